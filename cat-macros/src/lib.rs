@@ -1,0 +1,1 @@
+//! The cat! macro: a memory model as a Rust type.

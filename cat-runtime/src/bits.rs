@@ -1,0 +1,162 @@
+//! Sets and relations of any size, for data that enters or leaves an evaluator.
+//!
+//! The hot path uses the fixed-width types of [`crate::kernels`] instead.
+
+/// An event's number. The events of an execution are numbered from 0, without gaps.
+pub type EventId = usize;
+
+const WORD: usize = u64::BITS as usize;
+
+/// The positions of the set bits of `words`, in increasing order.
+pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
+    words.iter().enumerate().flat_map(|(index, &word)| {
+        let rest = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+        rest.take_while(|&rest| rest != 0)
+            .map(move |rest| index * WORD + rest.trailing_zeros() as usize)
+    })
+}
+
+/// A set of events.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EventSet {
+    words: Vec<u64>,
+}
+
+impl EventSet {
+    /// The empty set, with room for events below `events`.
+    pub fn new(events: usize) -> Self {
+        Self {
+            words: vec![0; events.div_ceil(WORD)],
+        }
+    }
+
+    /// Empties the set and gives it room for `events`, keeping its allocation.
+    pub fn reset(&mut self, events: usize) {
+        self.words.clear();
+        self.words.resize(events.div_ceil(WORD), 0);
+    }
+
+    /// Adds an event. Panics if the set has no room for it.
+    #[inline]
+    pub fn insert(&mut self, event: EventId) {
+        self.words[event / WORD] |= 1 << (event % WORD);
+    }
+
+    /// Removes an event. Panics if the set has no room for it.
+    #[inline]
+    pub fn remove(&mut self, event: EventId) {
+        self.words[event / WORD] &= !(1 << (event % WORD));
+    }
+
+    /// Whether the event is a member.
+    #[inline]
+    pub fn contains(&self, event: EventId) -> bool {
+        self.words
+            .get(event / WORD)
+            .is_some_and(|word| word >> (event % WORD) & 1 != 0)
+    }
+
+    /// Whether the set has no member.
+    pub fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
+    /// The members, in increasing order.
+    pub fn iter(&self) -> impl Iterator<Item = EventId> + '_ {
+        ones(&self.words)
+    }
+
+    /// Event `e` is bit `e % 64` of word `e / 64`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// As [`Self::words`]. Bits beyond the last event must stay clear.
+    #[doc(hidden)]
+    #[inline]
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+}
+
+/// A set of pairs of events.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Relation {
+    events: usize,
+    words: Vec<u64>,
+}
+
+impl Relation {
+    /// The empty relation on the events below `events`.
+    pub fn new(events: usize) -> Self {
+        Self {
+            events,
+            words: vec![0; events * events.div_ceil(WORD)],
+        }
+    }
+
+    /// Empties the relation and gives it room for `events`, keeping its allocation.
+    pub fn reset(&mut self, events: usize) {
+        self.events = events;
+        self.words.clear();
+        self.words.resize(events * events.div_ceil(WORD), 0);
+    }
+
+    /// The number of events that the relation has room for.
+    pub fn event_count(&self) -> usize {
+        self.events
+    }
+
+    /// Adds a pair. Panics if the relation has no room for it.
+    #[inline]
+    pub fn insert(&mut self, from: EventId, to: EventId) {
+        self.row_mut(from)[to / WORD] |= 1 << (to % WORD);
+    }
+
+    /// Adds a pair from `from` to each member of `targets`.
+    #[inline]
+    pub fn insert_all(&mut self, from: EventId, targets: &EventSet) {
+        for (word, more) in self.row_mut(from).iter_mut().zip(targets.words()) {
+            *word |= more;
+        }
+    }
+
+    /// Whether the pair is a member.
+    #[inline]
+    pub fn contains(&self, from: EventId, to: EventId) -> bool {
+        from.max(to) < self.events && self.row(from)[to / WORD] >> (to % WORD) & 1 != 0
+    }
+
+    /// Whether the relation has no pair.
+    pub fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
+    /// The events that `from` is related to, in increasing order.
+    pub fn successors(&self, from: EventId) -> impl Iterator<Item = EventId> + '_ {
+        ones(self.row(from))
+    }
+
+    /// The pairs, in increasing order.
+    pub fn iter(&self) -> impl Iterator<Item = (EventId, EventId)> + '_ {
+        (0..self.events).flat_map(|from| self.successors(from).map(move |to| (from, to)))
+    }
+
+    /// The successors of `from`, laid out as [`EventSet::words`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn row(&self, from: EventId) -> &[u64] {
+        let stride = self.events.div_ceil(WORD);
+        &self.words[from * stride..][..stride]
+    }
+
+    /// As [`Self::row`]. Bits beyond the last event must stay clear.
+    #[doc(hidden)]
+    #[inline]
+    pub fn row_mut(&mut self, from: EventId) -> &mut [u64] {
+        let stride = self.events.div_ceil(WORD);
+        &mut self.words[from * stride..][..stride]
+    }
+}

@@ -1,0 +1,182 @@
+//! What a model says about itself: the inputs that it reads, its checks and its choices.
+
+use std::fmt;
+
+/// Everything about a model that does not depend on an execution.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Description {
+    /// The title in the model's header; empty if it has none.
+    pub title: String,
+    /// The only architecture whose tests the model takes, if its header names one.
+    pub architecture: Option<String>,
+    /// Whether `_`, `id`, `po` and `loc` hold register events (`catdep`).
+    pub sees_registers: bool,
+    /// The variants that were on when the model was compiled, in lower case.
+    pub variants: Vec<String>,
+    /// The variants that the model asked about, on or off, in lower case.
+    pub variants_read: Vec<String>,
+    /// The predefined sets and relations that the model reads, apart from `rf` and `FW`.
+    pub inputs: Vec<Input>,
+    /// The model's checks and flags, in the order in which it runs them.
+    pub checks: Vec<Check>,
+    /// The model's `with` variables, in the order in which it chooses them.
+    pub choices: Vec<Choice>,
+    /// The annotations that the model declares.
+    pub annotations: Annotations,
+    /// Settings for running tests that came with the model, as from a `.cfg` file: `macros`
+    /// (the text of a macro file), `unroll`, `optace`, `checkfilter` and `archcheck`.
+    pub settings: Vec<(String, String)>,
+}
+
+/// A predefined set or relation that a model reads.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Input {
+    /// The name in cat (`po`, `MFENCE`, `_`), or the tag or location without its quote.
+    pub name: String,
+    /// What the name stands for.
+    pub kind: InputKind,
+}
+
+impl Input {
+    /// An input of the given kind.
+    pub fn new(kind: InputKind, name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+        }
+    }
+}
+
+/// What an [`Input`]'s name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InputKind {
+    /// A predefined set, such as `W`. The set `_` holds every event that the model ranges over.
+    Set,
+    /// A predefined relation, such as `po`.
+    Relation,
+    /// The set of the events that bear a tag.
+    Tag,
+    /// The relation between events whose threads share an instance of a scope.
+    Scope,
+    /// The set of the accesses to a memory region.
+    Region,
+    /// The set of the events on one memory location.
+    Location,
+}
+
+impl InputKind {
+    /// Whether the input is a relation rather than a set.
+    pub fn is_relation(self) -> bool {
+        matches!(self, Self::Relation | Self::Scope)
+    }
+}
+
+/// One statement that tests an execution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Check {
+    /// What the statement does with the result.
+    pub kind: CheckKind,
+    /// The name after `as`; empty if there is none. `undefined_unless` has `*undef*`.
+    pub name: String,
+    /// The statement's text, or for [`CheckKind::Error`] the message.
+    pub text: String,
+    /// Where the statement stands.
+    pub place: Place,
+}
+
+impl Check {
+    /// A check of the given kind.
+    pub fn new(kind: CheckKind, name: &str, text: &str, place: Place) -> Self {
+        Self {
+            kind,
+            name: name.to_owned(),
+            text: text.to_owned(),
+            place,
+        }
+    }
+}
+
+/// What a [`Check`] does with the result of its test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CheckKind {
+    /// Forbids the execution when the test fails.
+    Require,
+    /// As `Require`, but implied by a `with`: an order must extend what it linearises.
+    Implied,
+    /// Raises a flag when the test holds. `undefined_unless` is a flag on the negated test.
+    Flag,
+    /// Ends the run with an error when the test fails: an `assert`, or an unbound name.
+    Error,
+}
+
+/// One `with` statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The variable that it binds.
+    pub name: String,
+    /// Where the statement stands.
+    pub place: Place,
+}
+
+impl Choice {
+    /// A choice that binds `name`.
+    pub fn new(name: &str, place: Place) -> Self {
+        Self {
+            name: name.to_owned(),
+            place,
+        }
+    }
+}
+
+/// A place in a model's source.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name, without its folder.
+    pub file: String,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column, from 1.
+    pub column: u32,
+}
+
+impl Place {
+    /// The given place.
+    pub fn new(file: &str, line: u32, column: u32) -> Self {
+        Self {
+            file: file.to_owned(),
+            line,
+            column,
+        }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The tags, scopes and instruction forms of a model's bell file. Tags have no quote.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Annotations {
+    /// Whether the model has a bell file, or declares instructions itself.
+    pub declared: bool,
+    /// Every tag of every `enum`.
+    pub tags: Vec<String>,
+    /// The `instructions` lines: a kind such as `R`, and the tags allowed at each position.
+    pub instructions: Vec<(String, Vec<Vec<String>>)>,
+    /// The `default` lines: a kind, and the tags that `[]` stands for.
+    pub defaults: Vec<(String, Vec<String>)>,
+    /// Each scope with the next wider one. Only the root has none.
+    pub scopes: Vec<(String, Option<String>)>,
+    /// The tags of `enum regions`.
+    pub regions: Vec<String>,
+}

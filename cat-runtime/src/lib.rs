@@ -1,0 +1,17 @@
+//! The runtime of memory models compiled by catc.
+
+mod bits;
+pub mod description;
+#[doc(hidden)]
+pub mod general;
+#[doc(hidden)]
+pub mod kernels;
+mod model;
+#[doc(hidden)]
+pub mod plan;
+#[doc(hidden)]
+pub mod search;
+
+pub use bits::{EventId, EventSet, Relation};
+pub use description::Description;
+pub use model::{Evaluator, Model};

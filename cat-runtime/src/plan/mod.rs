@@ -1,0 +1,190 @@
+//! The contract between the compiler and the runtime.
+//!
+//! A model is a list of nodes in dependency order, cut into blocks. Its [`Code`] computes them;
+//! its [`Plan`] tells the runtime which node reads which, so that the runtime can ask for just
+//! the nodes that a check needs and a decision has outdated.
+
+mod op;
+mod steps;
+
+use std::ops::Range;
+
+use crate::description::{Check, Choice, Description};
+use crate::general::Function;
+pub use op::{Node, Op, Shape, Type};
+pub use steps::{Code, Steps};
+
+/// The most nodes that one block may define.
+pub const BLOCK_SIZE: usize = 32;
+
+/// The shape of a model: its nodes, loops and statements.
+pub struct Plan {
+    pub(crate) description: Description,
+    pub(crate) ops: Vec<Op>,
+    pub(crate) blocks: Vec<Range<usize>>,
+    pub(crate) fixed_blocks: usize,
+    pub(crate) loops: Vec<Loop>,
+    pub(crate) generals: Vec<General>,
+    pub(crate) statements: Vec<Statement>,
+}
+
+impl Plan {
+    /// What the model says about itself.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// The operation of each node.
+    pub fn ops(&self) -> &[Op] {
+        &self.ops
+    }
+
+    /// The nodes of each block.
+    pub fn blocks(&self) -> &[Range<usize>] {
+        &self.blocks
+    }
+}
+
+/// A `let rec` on sets and relations.
+pub(crate) struct Loop {
+    pub blocks: Range<usize>,
+    /// Each variable, with the node that is its value after a round.
+    pub updates: Vec<(Node, Node)>,
+}
+
+pub(crate) struct General {
+    pub arguments: Vec<Node>,
+    pub function: Function,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Statement {
+    Test {
+        check: usize,
+        holds: Node,
+        cause: Option<Node>,
+    },
+    Choose {
+        node: Node,
+    },
+}
+
+/// Builds a [`Plan`] by watching a model's blocks run once.
+///
+/// Nodes are numbered from 0 in the order of their definition. All fixed blocks come first.
+pub struct PlanBuilder {
+    plan: Plan,
+}
+
+impl PlanBuilder {
+    /// Starts a plan. The description's checks and choices are added by the statements.
+    pub fn new(description: Description) -> Self {
+        let plan = Plan {
+            description,
+            ops: Vec::new(),
+            blocks: Vec::new(),
+            fixed_blocks: 0,
+            loops: Vec::new(),
+            generals: Vec::new(),
+            statements: Vec::new(),
+        };
+        Self { plan }
+    }
+
+    /// Adds a block of 1 to [`BLOCK_SIZE`] nodes, none of which depends on the search.
+    pub fn fixed_block(&mut self, block: impl FnOnce(&mut Self)) {
+        assert_eq!(
+            self.plan.fixed_blocks,
+            self.plan.blocks.len(),
+            "fixed blocks come first"
+        );
+        self.plan.fixed_blocks += 1;
+        self.varying_block(block);
+    }
+
+    /// Adds a block of 1 to [`BLOCK_SIZE`] nodes that may depend on the search.
+    pub fn varying_block(&mut self, block: impl FnOnce(&mut Self)) {
+        let start = self.plan.ops.len();
+        block(self);
+        let nodes = start..self.plan.ops.len();
+        assert!(
+            (1..=BLOCK_SIZE).contains(&nodes.len()),
+            "a block has 1 to {BLOCK_SIZE} nodes"
+        );
+        self.plan.blocks.push(nodes);
+    }
+
+    /// Adds a `let rec`, whose `round` adds the blocks of one round, and any inner loops.
+    ///
+    /// The round's first nodes are the variables, which start empty. After each round, every
+    /// variable takes the value of its partner in `updates`, all at once; the loop ends when none
+    /// gained a member. A partner may be any node up to the end of the round. Code after the loop
+    /// may read the variables, but no other node of the round.
+    pub fn repeat(&mut self, updates: &[(Node, Node)], round: impl FnOnce(&mut Self)) {
+        let (index, start) = (self.plan.loops.len(), self.plan.blocks.len());
+        self.plan.loops.push(Loop {
+            blocks: start..start,
+            updates: updates.to_vec(),
+        });
+        round(self);
+        self.plan.loops[index].blocks.end = self.plan.blocks.len();
+    }
+
+    /// Adds the next general function. Its arguments may have any type, and come before the
+    /// node that calls it.
+    pub fn general_function(&mut self, arguments: &[Node], function: Function) {
+        self.plan.generals.push(General {
+            arguments: arguments.to_vec(),
+            function,
+        });
+    }
+
+    /// Adds a statement that tests the truth value `holds`.
+    pub fn check(&mut self, holds: Node, check: Check) {
+        self.test(holds, None, check);
+    }
+
+    /// As [`Self::check`], for an error whose message is that of the general value `cause`, if
+    /// that is an error.
+    pub fn check_with_cause(&mut self, holds: Node, cause: Node, check: Check) {
+        self.test(holds, Some(cause), check);
+    }
+
+    /// Adds a `with` statement. Each choice node has exactly one, before any statement that
+    /// depends on the node.
+    pub fn choose(&mut self, node: Node, choice: Choice) {
+        self.plan.description.choices.push(choice);
+        self.plan.statements.push(Statement::Choose { node });
+    }
+
+    /// Ends the plan.
+    pub fn finish(self) -> Plan {
+        self.plan
+    }
+
+    fn test(&mut self, holds: Node, cause: Option<Node>, check: Check) {
+        let checks = &mut self.plan.description.checks;
+        self.plan.statements.push(Statement::Test {
+            check: checks.len(),
+            holds,
+            cause,
+        });
+        checks.push(check);
+    }
+}
+
+impl Steps for PlanBuilder {
+    #[inline(never)]
+    fn step(&mut self, node: Node, op: Op) {
+        assert_eq!(
+            node.index(),
+            self.plan.ops.len(),
+            "nodes are defined in order"
+        );
+        self.plan.ops.push(op);
+    }
+
+    fn wanted(&self) -> u32 {
+        u32::MAX
+    }
+}

@@ -1,0 +1,69 @@
+//! The search for the executions of a program that a model allows.
+
+mod program;
+
+use crate::description::Check;
+use crate::plan::Node;
+use crate::{EventId, EventSet, Relation};
+pub use program::{Program, Read};
+
+/// How to search.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Builds every candidate and then runs the model on it, with no pruning: the reference.
+    pub plain: bool,
+    /// Offers the top of the tree to [`Program::claim`].
+    pub split: bool,
+}
+
+/// What the searches of one test have found. Each search adds to it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Whole candidates that the model judged.
+    pub tried: u64,
+    /// Candidates that the model allowed.
+    pub allowed: u64,
+    /// For each check, the whole candidates that it rejected.
+    pub rejected: Vec<u64>,
+    /// For each check, the partial candidates that it rejected.
+    pub pruned: Vec<u64>,
+    /// For each check, whether it is a flag that an allowed execution raised.
+    pub raised: Vec<bool>,
+}
+
+/// Why a model gave no verdict.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// An `assert` failed, or an expression could not be evaluated.
+    #[error("{}: {message}", check.place)]
+    Failed {
+        /// The statement.
+        check: Box<Check>,
+        /// What went wrong.
+        message: String,
+    },
+    /// Evaluation reached a resource limit, such as a `let rec` that never settles.
+    #[error("{0}")]
+    Limit(String),
+}
+
+/// A whole candidate. Its values are computed when they are asked for.
+pub trait Execution {
+    /// The source of each of the program's reads.
+    fn sources(&self) -> &[EventId];
+    /// The final write of each observed location.
+    fn final_writes(&self) -> &[EventId];
+    /// The positions, among the model's checks, of the flags that this execution raises.
+    fn flags(&mut self) -> Vec<usize>;
+    /// The value of the `with` variable at this position, if it is a relation.
+    fn choice(&mut self, choice: usize) -> Option<Relation>;
+    /// The value of a relation node that is not inside a loop.
+    fn relation(&mut self, node: Node) -> Relation;
+    /// The value of a set node that is not inside a loop.
+    fn set(&mut self, node: Node) -> EventSet;
+    /// The value of a truth node that is not inside a loop.
+    fn truth(&mut self, node: Node) -> bool;
+}

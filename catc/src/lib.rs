@@ -1,0 +1,1 @@
+//! Compiles memory models in the cat language to native Rust checkers.

@@ -1,0 +1,1 @@
+//! Parses litmus tests and runs them on memory models compiled by catc.

@@ -1,0 +1,1 @@
+//! The cat library and memory models that ship with catc.
