@@ -1,1 +1,24 @@
-//! The cat library and memory models that ship with catc.
+//! The cat library and the memory models that ship with catc, and the table of the names that
+//! litmus tests give to a model. Everything is constant data: nothing runs at start-up.
+//!
+//! ```
+//! // A file, by the name that `include` would use.
+//! assert!(cat_models::file("cos.cat").unwrap().text.contains("with co from"));
+//!
+//! // The model that a LISA test gets when none is named.
+//! let model = cat_models::default_model("LISA").unwrap();
+//! assert_eq!((model.name, model.file().name), ("sc", "sc.cat"));
+//!
+//! // A predefined name.
+//! let mfence = cat_models::predefined("MFENCE").unwrap();
+//! assert_eq!(mfence.kind, cat_models::Kind::Set);
+//! assert!(mfence.is_bound_in("X86") && !mfence.is_always_bound());
+//! ```
+
+mod catalogue;
+mod files;
+mod names;
+
+pub use catalogue::{Model, default_model, herd7_default_file, model, models};
+pub use files::{File, Role, file, files};
+pub use names::{Kind, Predefined, predefined, predefined_names};
