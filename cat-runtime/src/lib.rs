@@ -11,6 +11,8 @@ mod model;
 pub mod plan;
 #[doc(hidden)]
 pub mod search;
+#[doc(hidden)]
+pub mod text;
 
 pub use bits::{EventId, EventSet, Relation};
 pub use description::Description;

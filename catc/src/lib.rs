@@ -1,1 +1,9 @@
 //! Compiles memory models in the cat language to native Rust checkers.
+
+mod diagnostic;
+mod loader;
+mod options;
+mod source;
+mod syntax;
+
+pub use diagnostic::{Error, Kind as ErrorKind};

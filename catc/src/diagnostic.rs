@@ -1,0 +1,182 @@
+//! Errors and warnings as data, and their rendering in rustc's style.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::source::{SourceMap, Span};
+
+/// What sort of problem a message is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A file cannot be found, read or written.
+    File,
+    /// The text is not cat.
+    Syntax,
+    /// An option or a line of a `.cfg` file is wrong.
+    Option,
+    /// A name or a tag is not bound.
+    Unbound,
+    /// An operator or a function got a value of the wrong type.
+    Type,
+    /// The model is wrong in some other way.
+    Invalid,
+    /// The model is cat, but catc cannot compile it.
+    Unsupported,
+    /// A stated limit was reached.
+    Limit,
+    /// The model compiles, but may not do what its author meant.
+    Warning,
+}
+
+/// One error or warning.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    pub kind: Kind,
+    /// In lower case, with no full stop.
+    pub message: String,
+    /// The first is the place of the problem; the others give context.
+    pub labels: Vec<(Span, String)>,
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    /// A message with no place.
+    pub fn new(kind: Kind, message: impl Into<String>) -> Self {
+        Self {
+            kind,
+            message: message.into(),
+            labels: Vec::new(),
+            hint: None,
+        }
+    }
+
+    /// A message that underlines `span`.
+    pub fn at(kind: Kind, span: Span, message: impl Into<String>) -> Self {
+        Self::new(kind, message).label(span, "")
+    }
+
+    /// Underlines one more span.
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hint = Some(hint.into());
+        self
+    }
+
+    /// Hints at the candidate that `name` is most likely a misspelling of, if there is one.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(nearest) => self.hint(format!("did you mean `{nearest}`?")),
+            None => self,
+        }
+    }
+
+    pub fn render(&self, sources: &SourceMap) -> String {
+        let level = match self.kind {
+            Kind::Warning => Level::WARNING,
+            _ => Level::ERROR,
+        };
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        let mut kind = AnnotationKind::Primary;
+        for labels in self.labels.chunk_by(|a, b| a.0.file == b.0.file) {
+            let source = sources.file(labels[0].0.file);
+            let mut snippet = Snippet::source(&source.text).path(&source.name);
+            for (span, text) in labels {
+                let label = (!text.is_empty()).then_some(text);
+                snippet = snippet.annotation(kind.span(span.range()).label(label));
+                kind = AnnotationKind::Context;
+            }
+            group = group.element(snippet);
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.message(hint));
+        }
+        Renderer::plain().render(&[group])
+    }
+}
+
+/// The candidate closest to `name`, if it is close enough to be a slip. Ties go to the first in
+/// byte order, so the candidates may come in any order.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Edit distance is quadratic, and nobody types a longer name.
+    const LONGEST: usize = 100;
+    let lower = name.to_lowercase();
+    let tolerance = name.len().div_ceil(3).min(name.len().saturating_sub(1));
+    candidates
+        .into_iter()
+        .filter(|&candidate| candidate != name && candidate.len() <= LONGEST)
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance)
+        .map(|candidate| {
+            let distance = strsim::osa_distance(&lower, &candidate.to_lowercase());
+            (distance, candidate)
+        })
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Why a model did not compile. `Display` and `Debug` both show the message with its excerpt.
+#[derive(Clone)]
+pub struct Error {
+    diagnostic: Diagnostic,
+    sources: SourceMap,
+}
+
+impl Error {
+    pub(crate) fn new(diagnostic: Diagnostic, sources: SourceMap) -> Self {
+        Self {
+            diagnostic,
+            sources,
+        }
+    }
+
+    /// What sort of problem it is.
+    pub fn kind(&self) -> Kind {
+        self.diagnostic.kind
+    }
+
+    /// The message alone, with no place or excerpt.
+    pub fn message(&self) -> &str {
+        &self.diagnostic.message
+    }
+
+    /// Where the problem is, if it is in a file.
+    pub fn place(&self) -> Option<cat_runtime::description::Place> {
+        let (span, _) = self.diagnostic.labels.first()?;
+        Some(self.sources.place(*span))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.diagnostic.render(&self.sources))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn the_nearest_name_is_a_likely_slip() {
+        let names = ["po-loc", "po", "rfe", "MFENCE", "W"];
+        assert_eq!(nearest("po_loc", names), Some("po-loc"));
+        assert_eq!(nearest("mfence", names), Some("MFENCE"));
+        assert_eq!(nearest("ref", names), Some("rfe"));
+        assert_eq!(nearest("x", names), None);
+        assert_eq!(nearest("happens", names), None);
+    }
+}

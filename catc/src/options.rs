@@ -1,0 +1,79 @@
+//! Everything, apart from its text, that decides what a model compiles to.
+
+use std::path::PathBuf;
+
+/// The settings of one compilation.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// The model, when a `.cfg` file or `-model` names it.
+    pub model: Option<FileName>,
+    pub bell: Option<FileName>,
+    /// The macro file for C tests.
+    pub macros: Option<FileName>,
+    /// The variants that were asked for, in lower case. See [`Options::has_variant`].
+    pub variants: Vec<String>,
+    /// The `-I` folders, in order.
+    pub include_dirs: Vec<PathBuf>,
+    /// The library folders, searched after the `-I` ones: `$HERDLIB` and `-set-libdir`.
+    pub library_dirs: Vec<PathBuf>,
+    pub search: Search,
+    /// The checks, flags and calls to leave out, by their `as` names.
+    pub skip_checks: Vec<String>,
+    /// Whether plain checks always pass (`-through all` and `-through invalid`).
+    pub through: bool,
+    pub optace: Option<Optace>,
+    pub unroll: Option<u32>,
+    pub check_filter: Option<bool>,
+    pub arch_check: Option<bool>,
+    /// The name of the generated struct, if it is not to follow the file's stem.
+    pub name: Option<String>,
+    /// Whether to skip the optimising passes.
+    pub no_opt: bool,
+}
+
+impl Options {
+    /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
+    pub fn has_variant(&self, name: &str) -> bool {
+        self.variants.iter().any(|variant| variant == name)
+            || (name == "cos-opt" && self.optace == Some(Optace::True))
+    }
+}
+
+/// The name of a file that is yet to be looked for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileName {
+    pub name: PathBuf,
+    /// The folder of the file that names it; `None` on the command line.
+    pub beside: Option<PathBuf>,
+}
+
+impl FileName {
+    /// A name that the user gave directly.
+    pub fn new(name: impl Into<PathBuf>) -> Self {
+        Self {
+            name: name.into(),
+            beside: None,
+        }
+    }
+}
+
+/// The order in which folders are searched. The bundled files come last in both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Search {
+    /// Beside the file that names it, then the current folder, `-I` and the library folders.
+    #[default]
+    BesideFirst,
+    /// The current folder, `-I` and the library folders, then beside the file that names it.
+    Herd7,
+}
+
+/// herd7's `-optace`: which candidates are dropped before the model sees them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Optace {
+    /// None.
+    False,
+    /// Those where a read takes a later write of its own instruction. This is the default.
+    Iico,
+    /// Those that break coherence.
+    True,
+}

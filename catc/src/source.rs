@@ -1,0 +1,95 @@
+//! The texts that a compilation has read, and places in them.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use cat_runtime::description::Place;
+
+/// A file of a [`SourceMap`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A range of bytes in one file. The default is the empty range at the start of the first file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The limit on a file's size keeps offsets within 32 bits.
+    pub fn new(file: FileId, range: Range<usize>) -> Self {
+        Self {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
+    }
+
+    /// From the start of this span to the end of a later one in the same file.
+    pub fn to(self, last: Self) -> Self {
+        Self {
+            end: last.end,
+            ..self
+        }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// One file's text.
+#[derive(Debug)]
+pub struct Source {
+    /// The path as the user would type it, or the bare name of a bundled file.
+    pub name: String,
+    pub text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+/// Every file of a compilation. A clone shares the texts.
+#[derive(Clone, Debug, Default)]
+pub struct SourceMap {
+    files: Vec<Arc<Source>>,
+}
+
+impl SourceMap {
+    pub fn add(&mut self, name: String, text: String) -> FileId {
+        self.files.push(Arc::new(Source {
+            name,
+            text,
+            line_starts: OnceLock::new(),
+        }));
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file(&self, file: FileId) -> &Source {
+        &self.files[file.0 as usize]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.file(span.file).text[span.range()]
+    }
+
+    /// Where a span starts. The file has no folder, so the place is the same on every machine.
+    pub fn place(&self, span: Span) -> Place {
+        let source = self.file(span.file);
+        let line_starts = source.line_starts.get_or_init(|| {
+            let breaks = source.text.match_indices('\n');
+            std::iter::once(0)
+                .chain(breaks.map(|(at, _)| at as u32 + 1))
+                .collect()
+        });
+        let line = line_starts.partition_point(|&start| start <= span.start);
+        let before = &source.text[line_starts[line - 1] as usize..span.start as usize];
+        let name = Path::new(&source.name).file_name().unwrap_or_default();
+        Place::new(
+            &name.to_string_lossy(),
+            line as u32,
+            before.chars().count() as u32 + 1,
+        )
+    }
+}

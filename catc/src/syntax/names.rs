@@ -1,0 +1,31 @@
+//! Interns names, so that later stages compare numbers.
+
+use bumpalo::Bump;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::ast::Name;
+
+/// The names of one compilation.
+pub struct Names<'a> {
+    arena: &'a Bump,
+    known: FxHashMap<&'a str, Name<'a>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(arena: &'a Bump) -> Self {
+        Self {
+            arena,
+            known: FxHashMap::with_capacity_and_hasher(400, FxBuildHasher),
+        }
+    }
+
+    pub fn intern(&mut self, text: &str) -> Name<'a> {
+        if let Some(&name) = self.known.get(text) {
+            return name;
+        }
+        let text = &*self.arena.alloc_str(text);
+        let name = Name(self.arena.alloc((self.known.len() as u32, text)));
+        self.known.insert(text, name);
+        name
+    }
+}
