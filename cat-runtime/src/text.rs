@@ -49,8 +49,8 @@ pub fn decode_verbatim(mut bytes: Vec<u8>) -> String {
         [0xff, 0xfe, ..] => return decode_utf16(&bytes[2..], u16::from_le_bytes),
         [0xfe, 0xff, ..] => return decode_utf16(&bytes[2..], u16::from_be_bytes),
         // With no mark, UTF-16 shows by the zero halves of the ASCII that a file starts with.
-        [1.., 0, 1.., 0, ..] => return decode_utf16(&bytes, u16::from_le_bytes),
-        [0, 1.., 0, 1.., ..] => return decode_utf16(&bytes, u16::from_be_bytes),
+        [1..=0x7f, 0, 1..=0x7f, 0, ..] => return decode_utf16(&bytes, u16::from_le_bytes),
+        [0, 1..=0x7f, 0, 1..=0x7f, ..] => return decode_utf16(&bytes, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, ..] => drop(bytes.drain(..3)),
         _ => {}
     }
