@@ -1,6 +1,7 @@
 //! Compiles memory models in the cat language to native Rust checkers.
 
 mod diagnostic;
+mod ir;
 mod loader;
 mod options;
 mod source;

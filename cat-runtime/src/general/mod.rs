@@ -1,8 +1,11 @@
 //! Run-time cat values, for the parts of a model that the compiler could not make first-order.
 
+mod operator;
+
 use std::sync::Arc;
 
 use crate::{EventSet, Relation};
+pub use operator::{Binary, Unary};
 
 /// A computation on general values. It receives the number of events, and its arguments.
 pub type Function = Arc<dyn Fn(usize, &[Outcome]) -> Outcome + Send + Sync>;

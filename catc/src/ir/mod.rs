@@ -1,0 +1,161 @@
+//! The relational IR: a typed, first-order graph of sets, relations and tests.
+//!
+//! Nodes are interned, so equal expressions have one [`NodeId`], and a node that nothing reads
+//! costs nothing later. The constructors do no algebra: the graph is the model as written, and
+//! all rewriting is left to the optimiser.
+
+mod build;
+mod loops;
+mod node;
+mod term;
+
+use std::sync::Arc;
+
+use cat_runtime::Description;
+use cat_runtime::description::{Check, Choice, Input};
+pub use cat_runtime::plan::{Shape, Type};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::source::Span;
+pub use loops::{Loop, Variable};
+use node::Facts;
+pub use node::{ChoiceId, Chooser, GeneralId, InputId, LoopId, Node, NodeId, Stage, VariableId};
+pub use term::{Binary, Fixpoint, Function, Local, Pattern, SetMatch, Term, Unary};
+
+/// A model after partial evaluation.
+#[derive(Clone, Default)]
+pub struct Ir {
+    /// What the model says about itself. Lowering fills in the inputs, checks and choices.
+    pub description: Description,
+    /// The checks and choices, in the order in which they run.
+    pub statements: Vec<Statement>,
+    /// The model's names for nodes, in the order of their evaluation. A node may have many.
+    pub bindings: Vec<Binding>,
+    /// The relations that pictures show.
+    pub shown: Vec<Binding>,
+    nodes: Vec<Node>,
+    facts: Vec<Facts>,
+    interned: FxHashMap<Node, NodeId>,
+    inputs: Vec<Input>,
+    loops: Vec<Loop>,
+    variables: Vec<Variable>,
+    generals: Vec<General>,
+}
+
+/// One step of a model's run.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// A check, flag or possible error.
+    Test {
+        /// The truth value that is tested.
+        holds: NodeId,
+        /// For an error, the general value whose own error gives the message.
+        cause: Option<NodeId>,
+        /// What the result means.
+        check: Check,
+        /// The statement's text.
+        span: Span,
+    },
+    /// A `with`. It counts even if nothing reads its node.
+    Choose {
+        /// The [`Node::Choice`].
+        node: NodeId,
+        /// The variable's name and place.
+        choice: Choice,
+        /// The statement's text.
+        span: Span,
+    },
+}
+
+impl Statement {
+    /// The nodes that the statement reads.
+    pub fn roots(&self) -> impl Iterator<Item = NodeId> + use<> {
+        let (first, second) = match *self {
+            Self::Test { holds, cause, .. } => (holds, cause),
+            Self::Choose { node, .. } => (node, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+}
+
+/// A name that the model gave to a node.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    /// The name.
+    pub name: Arc<str>,
+    /// Its value.
+    pub node: NodeId,
+    /// Its definition.
+    pub span: Span,
+}
+
+/// A computation that stays dynamically typed until run time.
+#[derive(Clone, Debug)]
+pub struct General {
+    /// The computation, with a [`Term::Argument`] in place of each [`Term::Node`].
+    pub term: Arc<Term>,
+    /// The nodes that it reads. The first is the set `_`.
+    pub arguments: Vec<NodeId>,
+    /// The expression that it came from.
+    pub span: Span,
+}
+
+impl Ir {
+    /// The number of nodes, dead ones included.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Every node, operands first.
+    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+
+    /// How a node is computed.
+    #[inline]
+    pub fn node(&self, id: NodeId) -> Node {
+        self.nodes[id.index()]
+    }
+
+    /// The type of a node's value.
+    #[inline]
+    pub fn type_of(&self, id: NodeId) -> Type {
+        self.facts[id.index()].value_type
+    }
+
+    /// When a node must be computed again.
+    #[inline]
+    pub fn stage(&self, id: NodeId) -> Stage {
+        self.facts[id.index()].stage
+    }
+
+    /// The nodes that a node reads. A loop's result reads the next value of all its variables.
+    #[inline]
+    pub fn operands(&self, id: NodeId) -> SmallVec<[NodeId; 4]> {
+        match self.node(id) {
+            Node::Result(variable) => self.next_values(self[variable].owner).collect(),
+            Node::General(general) => SmallVec::from_slice(&self[general].arguments),
+            node => node.operands(),
+        }
+    }
+}
+
+macro_rules! tables {
+    ($($table:ident[$id:ty] -> $entry:ty;)*) => {$(
+        impl std::ops::Index<$id> for Ir {
+            type Output = $entry;
+
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.index()]
+            }
+        }
+    )*};
+}
+
+tables! {
+    inputs[InputId] -> Input;
+    loops[LoopId] -> Loop;
+    variables[VariableId] -> Variable;
+    generals[GeneralId] -> General;
+}
