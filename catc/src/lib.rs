@@ -5,6 +5,7 @@ mod ir;
 mod loader;
 mod options;
 mod source;
+mod stack;
 mod syntax;
 
 pub use diagnostic::{Error, Kind as ErrorKind};

@@ -90,8 +90,12 @@ pub enum StatementKind<'a> {
         test: &'a Test<'a>,
         name: Option<Ident<'a>>,
     },
-    /// `show`, `unshow` or `debug`, which have no effect on results.
-    Display,
+    /// `show e as name`, or `show a, b`, where each name stands for itself.
+    Show(&'a [(Ident<'a>, Expr<'a>)]),
+    /// `unshow a, b`
+    Unshow(&'a [Ident<'a>]),
+    /// `debug e`, which has no effect.
+    Debug,
     /// `include "file"`
     Include(&'a str),
     /// `with name from set`

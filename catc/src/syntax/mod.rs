@@ -1,20 +1,45 @@
-//! Reads the text of cat and bell files into a syntax tree.
+//! Reads the text of cat and bell files into a syntax tree. pest's pairs stay in this module.
 
 pub mod ast;
+mod builder;
+mod error;
+mod expression;
 mod names;
+mod statement;
+#[cfg(test)]
+mod tests;
 
 use bumpalo::Bump;
+use pest::Parser;
 
-use crate::diagnostic::{Diagnostic, Kind};
+use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
+use builder::Builder;
+use grammar::{Grammar, Rule};
 pub use names::Names;
+
+/// How deep brackets, comments, blocks, and `let ... in` and its kin may nest.
+/// The rule `allow_nesting` of the grammar holds the same number.
+pub const MAX_NESTING: usize = 200;
+
+/// How many prefix and postfix operators one operand may carry.
+pub const MAX_STACKED: usize = 16;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "syntax/cat.pest"]
+    pub struct Grammar;
+}
 
 /// Parses one file.
 pub fn parse<'a>(
-    _arena: &'a Bump,
-    _names: &mut Names<'a>,
-    _file: FileId,
-    _text: &'a str,
+    arena: &'a Bump,
+    names: &mut Names<'a>,
+    file: FileId,
+    text: &str,
 ) -> Result<ast::File<'a>, Diagnostic> {
-    Err(Diagnostic::new(Kind::Syntax, "there is no grammar yet"))
+    match Grammar::parse(Rule::file, text) {
+        Ok(pairs) => Builder::new(arena, names, file).file(pairs),
+        Err(error) => Err(error::explain(&error, file, text)),
+    }
 }
