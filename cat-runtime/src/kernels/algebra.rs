@@ -32,6 +32,8 @@ pub trait Algebra: Send + Sync + 'static {
     fn set_clear(&self, out: &mut Self::Set);
     /// Every event.
     fn set_fill(&self, out: &mut Self::Set);
+    /// Whether one event is a member.
+    fn set_contains(&self, set: &Self::Set, event: EventId) -> bool;
     /// Adds one event.
     fn set_insert(&self, set: &mut Self::Set, event: EventId);
     /// Removes one event.
@@ -67,6 +69,8 @@ pub trait Algebra: Send + Sync + 'static {
     fn remove(&self, r: &mut Self::Matrix, from: EventId, to: EventId);
     /// The successors of `from`.
     fn row(&self, out: &mut Self::Set, r: &Self::Matrix, from: EventId);
+    /// Whether a successor of `from` is in `set`.
+    fn row_meets(&self, r: &Self::Matrix, from: EventId, set: &Self::Set) -> bool;
     /// Replaces the successors of `from`.
     fn set_row(&self, r: &mut Self::Matrix, from: EventId, targets: &Self::Set);
     /// `a | b`.

@@ -1,0 +1,104 @@
+//! AVX2.
+
+use std::arch::x86_64::*;
+
+use super::{Lookup, Simd, basic_methods};
+use crate::kernels::matrix::Word;
+
+/// Proof that the processor has this level.
+#[derive(Clone, Copy)]
+pub(in crate::kernels) struct Avx2(());
+
+impl Avx2 {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(in crate::kernels) fn new() -> Self {
+        Self(())
+    }
+}
+
+macro_rules! lanes {
+    ($word:ty: $splat:ident, $equal:ident, |$zero:ident| $signs:expr) => {
+        impl Simd<$word> for Avx2 {
+            basic_methods!($word, __m256i: $splat, _mm256_or_si256, _mm256_and_si256, _mm256_xor_si256);
+
+            #[inline(always)]
+            fn keep(self, vector: __m256i, lanes: u64) -> __m256i {
+                let bits = self.load(<$word>::DIAGONAL);
+                // SAFETY: `self` proves that the processor has the instructions.
+                unsafe {
+                    let kept = _mm256_and_si256(self.splat(lanes as $word), bits);
+                    _mm256_and_si256(vector, $equal(kept, bits))
+                }
+            }
+
+            #[inline(always)]
+            fn occupied(self, vector: __m256i) -> u64 {
+                // SAFETY: `self` proves that the processor has the instructions.
+                let vacant = unsafe {
+                    let $zero = $equal(vector, _mm256_setzero_si256());
+                    $signs
+                };
+                vacant as u64 ^ ((1 << <Self as Simd<$word>>::LANES) - 1)
+            }
+
+            #[inline(always)]
+            fn is_zero(self, vector: __m256i) -> bool {
+                // SAFETY: `self` proves that the processor has the instruction.
+                unsafe { _mm256_testz_si256(vector, vector) != 0 }
+            }
+        }
+    };
+}
+
+lanes!(u16: _mm256_set1_epi16, _mm256_cmpeq_epi16, |zero| _mm_movemask_epi8(_mm_packs_epi16(
+    _mm256_castsi256_si128(zero),
+    _mm256_extracti128_si256::<1>(zero),
+)));
+lanes!(u32: _mm256_set1_epi32, _mm256_cmpeq_epi32, |zero| _mm256_movemask_ps(_mm256_castsi256_ps(zero)));
+lanes!(u64: _mm256_set1_epi64x, _mm256_cmpeq_epi64, |zero| _mm256_movemask_pd(_mm256_castsi256_pd(zero)));
+
+impl Lookup<u16> for Avx2 {
+    type Menu = __m256i;
+    const WINDOW: usize = 1;
+
+    #[inline(always)]
+    fn menu(self, rows: &[u16]) -> __m256i {
+        self.splat(rows[0])
+    }
+
+    #[inline(always)]
+    fn pick(self, menu: &__m256i, vector: __m256i, column: usize) -> __m256i {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let signs = _mm256_sll_epi16(vector, _mm_cvtsi32_si128(15 - column as i32));
+            _mm256_and_si256(_mm256_srai_epi16::<15>(signs), *menu)
+        }
+    }
+}
+
+impl Lookup<u32> for Avx2 {
+    type Menu = __m256i;
+    const WINDOW: usize = 3;
+
+    #[inline(always)]
+    fn menu(self, rows: &[u32]) -> __m256i {
+        let mut menu = self.splat(0_u32);
+        for (&row, holders) in rows[..3].iter().zip([0xaa, 0xcc, 0xf0]) {
+            menu = Simd::<u32>::or(
+                self,
+                menu,
+                Simd::<u32>::keep(self, self.splat(row), holders),
+            );
+        }
+        menu
+    }
+
+    #[inline(always)]
+    fn pick(self, menu: &__m256i, vector: __m256i, column: usize) -> __m256i {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            _mm256_permutevar8x32_epi32(*menu, _mm256_srlv_epi32(vector, self.splat(column as u32)))
+        }
+    }
+}
