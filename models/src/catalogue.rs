@@ -86,9 +86,65 @@ pub fn herd7_default_file(architecture: &str) -> Option<&'static str> {
     })
 }
 
-static MODELS: &[Model] = &[Model {
-    name: "sc",
-    summary: "Sequential consistency",
-    takes: "any test",
-    bell: None,
-}];
+macro_rules! catalogue {
+    ($($takes:literal, $bell:expr => { $($name:literal: $summary:literal,)* })*) => {
+        &[$($(Model { name: $name, summary: $summary, takes: $takes, bell: $bell },)*)*]
+    };
+}
+
+static MODELS: &[Model] = catalogue! {
+    "any test", None => {
+        "sc": "Sequential consistency",
+    }
+    "LISA with f[wr]", Some("kittens.bell") => {
+        "tso": "Total store order",
+    }
+    "X86, X86_64", None => {
+        "x86tso": "x86-TSO",
+    }
+    "AArch64", None => {
+        "aarch64": "The user-level core of Arm's model",
+    }
+    "RISCV", None => {
+        "riscv": "RVWMO, the RISC-V weak memory ordering",
+    }
+    "PPC", None => {
+        "ppc": "IBM Power, from Herding Cats",
+    }
+    "ARM", None => {
+        "arm": "Armv7, from Herding Cats",
+    }
+    "C with C11 atomics", None => {
+        "rc11": "RC11, the repaired C11 model",
+    }
+    "LISA with f[wr]", Some("kittens.bell") => {
+        "kittens": "Almost TSO: a read may overtake a write",
+    }
+    "LISA with f[dep], f[lw], f[hw]", Some("tiger.bell") => {
+        "tiger": "Five principles, in the spirit of Power and Arm",
+        "tiger-llh": "SC per location alone, with load-load hazards",
+        "rmo": "Relaxed memory order, as on Sparc",
+    }
+    "LISA with GPU scopes", Some("jaguar.bell") => {
+        "jaguar": "RMO in each scope of a GPU",
+        "jaguar-inclusion": "Jaguar, where a fence also acts in narrower scopes",
+    }
+    "LISA with plain, special", Some("panther.bell") => {
+        "panther": "Release and acquire, with data races",
+        "panther-rs": "Panther with release sequences",
+    }
+    "LISA with HSA tags", Some("hsa.bell") => {
+        "hsa": "The Heterogeneous System Architecture",
+    }
+    "LISA with HRF tags", Some("hrf.bell") => {
+        "hrf-direct": "SC if race-free; synchronisation keeps to one scope",
+        "hrf-indirect": "SC if race-free; synchronisation chains through scopes",
+        "hrf-direct-relaxed": "HRF-direct with relaxed atomics and scope inclusion",
+        "hrf-indirect-relaxed": "HRF-indirect with relaxed atomics and scope inclusion",
+        "hrf-direct-relaxed-observable": "HRF-direct-relaxed with coarse-grained memory",
+        "hrf-indirect-relaxed-observable": "HRF-indirect-relaxed with coarse-grained memory",
+        "hrf-indirect-relaxed-spaces": "HRF-indirect-relaxed with two address spaces",
+        "hrf-opencl": "OpenCL 2.0 in the terms of HRF",
+        "hrf-opencl-simplified": "HRF-OpenCL with one happens-before and one SC order",
+    }
+};

@@ -18,8 +18,8 @@ pub struct File {
 pub enum Role {
     /// A file that models expect the tool to supply. It means the same as herd7's of that name.
     Library,
-    /// Our rewrite of an architecture's or a language's model. It covers less than herd7's file
-    /// of that name, so whoever asks for herd7's should be told.
+    /// Our own version of a model that herd7 ships too. It is not the same as herd7's file of
+    /// that name, so whoever asks for herd7's should be told.
     Rewrite,
     /// Any other model, a bell, or a part that several models include.
     Model,
@@ -60,6 +60,22 @@ static FILES: &[File] = embed! {
     Library in "library":
         "stdlib.cat" "cos.cat" "cos-opt.cat" "cross.cat" "filters.cat" "tutorial.cat"
         "fences.cat" "aarch64fences.cat" "armfences.cat" "ppcfences.cat" "x86fences.cat";
+    Rewrite in "architectures":
+        "aarch64.cat" "arm.cat" "ppc.cat" "rc11.cat" "riscv.cat" "x86tso.cat";
+    Model in "architectures":
+        "herding-cats.cat";
+    Rewrite in "tutorial":
+        "sc.cat" "tso.cat";
     Model in "tutorial":
-        "sc.cat";
+        "kittens.bell" "kittens.cat"
+        "tiger.bell" "tiger.cat" "tiger-llh.cat" "rmo.cat"
+        "jaguar.bell" "jaguar.cat" "jaguar-inclusion.cat"
+        "panther.bell" "panther-axioms.cat" "panther.cat" "panther-rs.cat";
+    Model in "hsa":
+        "hsa.bell" "hsa.cat";
+    Model in "hrf":
+        "hrf.bell" "hrf-common.cat" "hrf-sc.cat" "hrf-relaxed.cat"
+        "hrf-direct.cat" "hrf-indirect.cat" "hrf-direct-relaxed.cat" "hrf-indirect-relaxed.cat"
+        "hrf-direct-relaxed-observable.cat" "hrf-indirect-relaxed-observable.cat"
+        "hrf-indirect-relaxed-spaces.cat" "hrf-opencl.cat" "hrf-opencl-simplified.cat";
 };
