@@ -1,1 +1,10 @@
 //! Parses litmus tests and runs them on memory models compiled by catc.
+
+mod datum;
+mod error;
+mod lang;
+mod symbols;
+mod text;
+mod thread;
+
+pub use error::{Error, ErrorKind, Warning};

@@ -1,0 +1,160 @@
+//! Concrete values, and the operations on them.
+
+use crate::symbols::Location;
+
+/// What a datum's bits count from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Base {
+    /// Nothing: the datum is a number, sign-extended from the language's word.
+    Zero,
+    /// The address of a location.
+    Memory(Location),
+    /// The address of a thread's first instruction.
+    Code(u32),
+    /// The datum is the free value of a cycle of copies, and its bits tell which cycle.
+    Unknown,
+    /// The datum is the result of an undefined operation.
+    Undefined,
+}
+
+/// A value that is known: a number, or an address with an offset in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Datum {
+    pub base: Base,
+    pub bits: i64,
+}
+
+/// The bytes between the addresses of two instructions.
+pub(crate) const INSTRUCTION_BYTES: i64 = 4;
+
+impl Datum {
+    pub const ZERO: Self = Self::int(0);
+    pub const UNDEFINED: Self = Self {
+        base: Base::Undefined,
+        bits: 0,
+    };
+
+    pub const fn int(bits: i64) -> Self {
+        Self {
+            base: Base::Zero,
+            bits,
+        }
+    }
+
+    pub const fn address(location: Location) -> Self {
+        Self {
+            base: Base::Memory(location),
+            bits: 0,
+        }
+    }
+
+    /// The address of the instruction at a position in a thread.
+    pub const fn code(thread: usize, position: usize) -> Self {
+        Self {
+            base: Base::Code(thread as u32),
+            bits: position as i64 * INSTRUCTION_BYTES,
+        }
+    }
+
+    pub fn as_int(self) -> Option<i64> {
+        (self.base == Base::Zero).then_some(self.bits)
+    }
+
+    /// Keeps the low bits of a number and extends them. Anything else passes through.
+    #[inline]
+    pub fn extend(self, width: Width) -> Self {
+        let unused = 64 - u32::from(width.bits);
+        match (self.base, width.signed) {
+            (Base::Zero, true) => Self::int(self.bits << unused >> unused),
+            (Base::Zero, false) => Self::int(((self.bits as u64) << unused >> unused) as i64),
+            _ => self,
+        }
+    }
+}
+
+/// An integer type of 1 to 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Width {
+    pub bits: u8,
+    pub signed: bool,
+}
+
+impl Width {
+    pub const fn signed(bits: u8) -> Self {
+        Self { bits, signed: true }
+    }
+
+    pub const fn unsigned(bits: u8) -> Self {
+        Self {
+            bits,
+            signed: false,
+        }
+    }
+}
+
+/// An operation on two values. Comparisons are signed, and give 0 or 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    Add,
+    Sub,
+    Mul,
+    And,
+    Or,
+    Xor,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    /// Any function of two numbers; `None` if it is undefined there. It is undefined on addresses.
+    Numeric(fn(i64, i64) -> Option<i64>),
+}
+
+impl Op {
+    /// The result, before it is cut to the language's word.
+    #[inline]
+    pub fn apply(self, a: Datum, b: Datum) -> Datum {
+        if a.base != Base::Zero || b.base != Base::Zero {
+            return self.apply_to_addresses(a, b);
+        }
+        let (a, b) = (a.bits, b.bits);
+        Datum::int(match self {
+            Self::Add => a.wrapping_add(b),
+            Self::Sub => a.wrapping_sub(b),
+            Self::Mul => a.wrapping_mul(b),
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::Eq => (a == b).into(),
+            Self::Ne => (a != b).into(),
+            Self::Lt => (a < b).into(),
+            Self::Le => (a <= b).into(),
+            Self::Gt => (a > b).into(),
+            Self::Ge => (a >= b).into(),
+            Self::Numeric(function) => return function(a, b).map_or(Datum::UNDEFINED, Datum::int),
+        })
+    }
+
+    fn apply_to_addresses(self, a: Datum, b: Datum) -> Datum {
+        let offset = |datum: Datum, by: i64| Datum {
+            bits: datum.bits.wrapping_add(by),
+            ..datum
+        };
+        match self {
+            _ if a.base == Base::Undefined || b.base == Base::Undefined => Datum::UNDEFINED,
+            Self::Eq => Datum::int((a == b).into()),
+            Self::Ne => Datum::int((a != b).into()),
+            Self::Add if b.base == Base::Zero => offset(a, b.bits),
+            Self::Add if a.base == Base::Zero => offset(b, a.bits),
+            Self::Sub if b.base == Base::Zero => offset(a, b.bits.wrapping_neg()),
+            Self::Or | Self::Xor if b == Datum::ZERO => a,
+            Self::Or | Self::Xor if a == Datum::ZERO => b,
+            Self::Xor if a == b => Datum::ZERO,
+            Self::Sub | Self::Lt | Self::Le | Self::Gt | Self::Ge if a.base == b.base => {
+                self.apply(Datum::int(a.bits), Datum::int(b.bits))
+            }
+            _ => Datum::UNDEFINED,
+        }
+    }
+}

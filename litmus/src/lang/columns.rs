@@ -1,0 +1,299 @@
+//! Programs laid out in columns, one for each thread: every language but C.
+
+use super::Code;
+use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Op};
+use crate::error::Error;
+use crate::symbols::Symbols;
+use crate::text::{Piece, Span};
+use crate::thread::{Flow, Stop, Thread, Value};
+
+/// One instruction of a language that is laid out in columns.
+pub(crate) trait Instruction: Sized + Send + Sync + 'static {
+    /// Parses a cell that is not empty, without its labels.
+    fn parse(cell: &mut Cell<'_>) -> Result<Self, Error>;
+
+    /// Does what the instruction does. `here` is its own position.
+    fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next>;
+
+    /// Refuses a program, before it runs, for its settings.
+    fn admit(_program: &Columns<Self>, _t: &mut Thread<'_>) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The text of one instruction, and the names that it may use.
+pub(crate) struct Cell<'a> {
+    /// It has no blank at either end.
+    pub piece: Piece<'a>,
+    pub symbols: &'a mut Symbols,
+    labels: &'a [(String, usize)],
+}
+
+impl Cell<'_> {
+    /// The instruction that a label of this thread stands for.
+    pub fn target(&self, label: Piece<'_>) -> Result<Target, Error> {
+        let found = self.labels.iter().find(|(name, _)| name == label.text);
+        found.map(|&(_, position)| Target(position)).ok_or_else(|| {
+            Error::invalid(
+                label.span(),
+                format!("this thread has no label `{}`", label.text),
+            )
+            .suggesting(
+                label.text,
+                self.labels.iter().map(|(name, _)| name.as_str()),
+            )
+        })
+    }
+}
+
+/// The position of an instruction in its thread; one past the last is the thread's end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Target(pub usize);
+
+impl Target {
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    /// The instruction's address, in the thread that is being run.
+    pub fn address(self, t: &Thread<'_>) -> Value {
+        Datum::code(t.number(), self.0).into()
+    }
+}
+
+/// Where a thread goes after an instruction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Next {
+    /// To the following instruction.
+    Step,
+    /// To a target. A jump backward counts against the unrolling bound.
+    Jump(Target),
+    /// To a target, whatever the unrolling bound.
+    JumpUnbounded(Target),
+    /// To the instruction that has this address.
+    JumpTo(Value),
+    /// To its end.
+    Exit,
+}
+
+/// A program in columns.
+pub(crate) struct Columns<I> {
+    pub threads: Vec<Column<I>>,
+}
+
+/// The code of one thread.
+pub(crate) struct Column<I> {
+    pub instructions: Vec<(I, Span)>,
+    pub labels: Vec<(String, usize)>,
+}
+
+/// The [`super::Parser`] of a language whose instructions are `I`.
+pub(crate) fn parse<I: Instruction>(
+    program: Piece<'_>,
+    symbols: &mut Symbols,
+) -> Result<Box<dyn Code>, Error> {
+    let mut threads = Vec::new();
+    for Column {
+        instructions: cells,
+        labels,
+    } in split(program)?
+    {
+        let mut instructions = Vec::with_capacity(cells.len());
+        for (piece, span) in cells {
+            instructions.push((
+                I::parse(&mut Cell {
+                    piece,
+                    symbols,
+                    labels: &labels,
+                })?,
+                span,
+            ));
+        }
+        threads.push(Column {
+            instructions,
+            labels,
+        });
+    }
+    Ok(Box::new(Columns { threads }))
+}
+
+impl<I: Instruction> Code for Columns<I> {
+    fn thread_count(&self) -> usize {
+        self.threads.len()
+    }
+
+    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error> {
+        I::admit(self, t)?;
+        self.threads.iter().try_for_each(|column| {
+            t.unfold(|t| column.run(t, |t, instruction, here| instruction.run(t, here)))
+        })
+    }
+
+    fn labels(&self, thread: usize) -> &[(String, usize)] {
+        &self.threads[thread].labels
+    }
+
+    fn as_any(&self) -> Option<&dyn std::any::Any> {
+        Some(self)
+    }
+}
+
+impl<I> Column<I> {
+    /// Runs the thread along one path.
+    pub fn run(
+        &self,
+        t: &mut Thread<'_>,
+        mut step: impl FnMut(&mut Thread<'_>, &I, Target) -> Flow<Next>,
+    ) -> Flow {
+        let mut jumps_back = smallvec::SmallVec::<[(usize, u32); 4]>::new();
+        let mut position = 0;
+        while let Some((instruction, span)) = self.instructions.get(position) {
+            t.begin(*span)?;
+            let (target, bounded) = match step(t, instruction, Target(position))? {
+                Next::Step => (position + 1, false),
+                Next::Jump(target) => (target.0, true),
+                Next::JumpUnbounded(target) => (target.0, false),
+                Next::JumpTo(address) => (self.position_of(t, address)?, true),
+                Next::Exit => break,
+            };
+            if bounded && target <= position {
+                let known = jumps_back.iter().position(|&(to, _)| to == target);
+                let index = known.unwrap_or_else(|| {
+                    jumps_back.push((target, 0));
+                    jumps_back.len() - 1
+                });
+                if jumps_back[index].1 == t.settings.unroll {
+                    return Err(Stop::Cut);
+                }
+                jumps_back[index].1 += 1;
+            }
+            position = target;
+        }
+        Ok(())
+    }
+
+    /// Where an indirect jump leads. An address that was read from memory may be any label's.
+    fn position_of(&self, t: &mut Thread<'_>, address: Value) -> Flow<usize> {
+        let Some(Datum { base, bits }) = address.known() else {
+            for &(_, position) in &self.labels {
+                let there = t.op(Op::Eq, address, Target(position).address(t));
+                if t.test(there) {
+                    return Ok(position);
+                }
+            }
+            t.undefined();
+            return Ok(self.instructions.len());
+        };
+        let position = usize::try_from(bits / INSTRUCTION_BYTES)
+            .ok()
+            .filter(|&position| {
+                base == Base::Code(t.number() as u32)
+                    && bits % INSTRUCTION_BYTES == 0
+                    && position <= self.instructions.len()
+            });
+        position.ok_or_else(|| t.unsupported("this jumps to an address outside its thread's code"))
+    }
+}
+
+/// Cuts the rows into cells, and takes the labels off.
+fn split(program: Piece<'_>) -> Result<Vec<Column<Piece<'_>>>, Error> {
+    let mut columns: Vec<Column<Piece<'_>>> = Vec::new();
+    let (mut in_header, mut column, mut start, mut row_start) = (true, 0, 0, 0);
+    for (offset, byte) in program.text.bytes().enumerate() {
+        if byte != b'|' && byte != b';' {
+            continue;
+        }
+        let cell = program.slice(start, offset).trim();
+        if byte == b';' && is_prefix(cell.text) {
+            continue;
+        }
+        if in_header {
+            check_heading(cell, column)?;
+            columns.push(Column {
+                instructions: Vec::with_capacity(8),
+                labels: Vec::new(),
+            });
+        } else if let Some(column) = columns.get_mut(column) {
+            column.add(cell)?;
+        }
+        (column, start) = (column + 1, offset + 1);
+        if byte == b';' {
+            let row = program.slice(row_start, start).trim();
+            if column != columns.len() && row.text != ";" {
+                let text = format!(
+                    "this row has {column} cells, but the test has {} threads",
+                    columns.len()
+                );
+                return Err(Error::invalid(row.span(), text)
+                    .with_help("cells are separated by `|`, and each row ends with `;`"));
+            }
+            (in_header, column, row_start) = (false, 0, start);
+        }
+    }
+    let rest = program.after(row_start).trim();
+    if in_header {
+        return Err(Error::invalid(
+            rest.span(),
+            "expected a row that names the threads, as in `P0 | P1 ;`",
+        ));
+    }
+    if !rest.text.is_empty() {
+        return Err(Error::invalid(
+            rest.span(),
+            "expected a row that ends with `;`, or a condition such as `exists (...)`",
+        ));
+    }
+    Ok(columns)
+}
+
+/// Whether a cell so far ends in an instruction prefix, after which `;` does not end the row.
+fn is_prefix(cell: &str) -> bool {
+    let last = cell.rsplit([':', ' ', '\t']).next().unwrap_or(cell);
+    last.eq_ignore_ascii_case("lock")
+        && cell[..cell.len() - last.len()]
+            .trim_end()
+            .bytes()
+            .last()
+            .is_none_or(|byte| byte == b':')
+}
+
+fn check_heading(cell: Piece<'_>, column: usize) -> Result<(), Error> {
+    match cell.text.strip_prefix(['P', 'p']).unwrap_or(cell.text) {
+        number if number.parse() == Ok(column) => Ok(()),
+        number if number.ends_with(".F") => Err(Error::unsupported(
+            cell.span(),
+            "fault handlers are not supported",
+        )),
+        _ => Err(Error::invalid(
+            cell.span(),
+            format!("expected `P{column}`, the name of this column's thread"),
+        )),
+    }
+}
+
+impl<'t> Column<Piece<'t>> {
+    fn add(&mut self, mut cell: Piece<'t>) -> Result<(), Error> {
+        let in_label =
+            |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$');
+        loop {
+            let length = cell.text.bytes().take_while(in_label).count();
+            let (label, rest) = (cell.slice(0, length), cell.after(length).trim());
+            if length == 0 || !rest.text.starts_with(':') {
+                break;
+            }
+            if self.labels.iter().any(|(name, _)| name == label.text) {
+                return Err(Error::invalid(
+                    label.span(),
+                    format!("this thread has two labels `{}`", label.text),
+                ));
+            }
+            self.labels
+                .push((label.text.to_owned(), self.instructions.len()));
+            cell = rest.after(1).trim();
+        }
+        if !cell.text.is_empty() {
+            self.instructions.push((cell, cell.span()));
+        }
+        Ok(())
+    }
+}

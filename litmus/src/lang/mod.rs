@@ -1,0 +1,93 @@
+//! The languages of litmus tests. Each has a folder, and a row in [`LANGUAGES`].
+
+pub(crate) mod columns;
+
+use crate::datum::Width;
+use crate::error::Error;
+use crate::symbols::{Register, Symbols};
+use crate::text::Piece;
+use crate::thread::{Sets, Thread};
+
+/// Every language, by the first word of a test.
+pub(crate) static LANGUAGES: &[&Language] = &[];
+
+/// What the shared parser and runner need to know of a language.
+pub(crate) struct Language {
+    /// The first word of its tests, and of a model that takes no others.
+    pub name: &'static str,
+    /// Parses the program: the text between the initial state and the final sections.
+    pub parse: Parser,
+    /// The register that a name stands for outside the code. Symbolic ones (`%r`) are not asked.
+    pub register: fn(&str, &mut Symbols) -> Option<Register>,
+    /// How a state spells the fixed register of this number.
+    pub register_name: fn(u32) -> String,
+    /// The width at which arithmetic wraps: 32 or 64.
+    pub word_bits: u8,
+    /// Its predefined sets beyond the shared ones, each with the marks that put an event in it.
+    /// A name with [`Sets::NONE`] is bound and empty.
+    pub sets: &'static [(&'static str, Sets)],
+    /// Its predefined relations beyond the shared ones, all of them empty.
+    pub empty_relations: &'static [&'static str],
+    /// The marks of an initial write.
+    pub initial_write: Sets,
+    /// Whether it binds what every machine does: `X`, `no-loc`, `CutOff` and the faults' sets.
+    pub is_machine: bool,
+    /// Whether the program is C: `(* *)` is no comment in it, and `po` follows the edges inside
+    /// an instruction.
+    pub is_c: bool,
+    /// Whether `rmw` links only events of one instruction.
+    pub rmw_in_one_instruction: bool,
+    /// Whether a cycle of copies gives an execution with an unknown value, or none.
+    pub keeps_copy_cycles: bool,
+}
+
+/// Parses a program. Unless it is C, its comments have been blanked.
+pub(crate) type Parser = fn(Piece<'_>, &mut Symbols) -> Result<Box<dyn Code>, Error>;
+
+impl Language {
+    /// The row of a 64-bit machine, to be completed with `..Language::machine(..)`.
+    pub const fn machine(
+        name: &'static str,
+        parse: Parser,
+        register: fn(&str, &mut Symbols) -> Option<Register>,
+        register_name: fn(u32) -> String,
+    ) -> Self {
+        Self {
+            name,
+            parse,
+            register,
+            register_name,
+            word_bits: 64,
+            sets: &[],
+            empty_relations: &[],
+            initial_write: Sets::NONE,
+            is_machine: true,
+            is_c: false,
+            rmw_in_one_instruction: false,
+            keeps_copy_cycles: true,
+        }
+    }
+
+    pub fn word(&self) -> Width {
+        Width::signed(self.word_bits)
+    }
+}
+
+/// A parsed program.
+pub(crate) trait Code: Send + Sync {
+    fn thread_count(&self) -> usize;
+
+    /// Calls [`Thread::unfold`] for each thread in turn. This is also the place to refuse a
+    /// variant, or to expand macros.
+    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error>;
+
+    /// A thread's labels, each with the position of its instruction.
+    fn labels(&self, _thread: usize) -> &[(String, usize)] {
+        &[]
+    }
+
+    /// For a tool that walks the instructions themselves, and so knows their type.
+    fn as_any(&self) -> Option<&dyn std::any::Any> {
+        None
+    }
+}

@@ -1,0 +1,110 @@
+//! The names in a test: its locations, and the registers that have no fixed number.
+
+use rustc_hash::FxHashMap;
+
+/// A memory location, by its position among the test's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Location(pub u32);
+
+/// A register of a thread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Register(u32);
+
+impl Register {
+    /// Fixed registers have numbers below this.
+    pub const FIXED: u32 = 1 << 24;
+
+    /// A register that its language knows by number. States list them in this order.
+    pub const fn fixed(number: u32) -> Self {
+        assert!(number < Self::FIXED);
+        Self(number)
+    }
+
+    /// The number of a fixed register.
+    pub const fn number(self) -> Option<u32> {
+        if self.0 < Self::FIXED {
+            Some(self.0)
+        } else {
+            None
+        }
+    }
+}
+
+/// Gives each name one number.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Symbols {
+    locations: Names,
+    registers: Names,
+}
+
+impl Symbols {
+    /// The location of this name. To name a location is to give it an initial write.
+    pub fn location(&mut self, name: &str) -> Location {
+        Location(self.locations.intern(name))
+    }
+
+    pub fn find_location(&self, name: &str) -> Option<Location> {
+        self.locations.find(name).map(Location)
+    }
+
+    pub fn location_name(&self, location: Location) -> &str {
+        self.locations.name(location.0)
+    }
+
+    pub fn location_count(&self) -> usize {
+        self.locations.ends.len()
+    }
+
+    /// A register that is known by name: a C variable, or a symbolic register with its `%`.
+    /// States list these after the fixed ones, in byte order.
+    pub fn register(&mut self, name: &str) -> Register {
+        Register(Register::FIXED + self.registers.intern(name))
+    }
+
+    /// The name of a register that is not fixed.
+    pub fn register_name(&self, register: Register) -> Option<&str> {
+        Some(
+            self.registers
+                .name(register.0.checked_sub(Register::FIXED)?),
+        )
+    }
+}
+
+/// Up to this many names are searched one by one, which beats hashing and allocates less.
+const FEW_NAMES: usize = 24;
+
+#[derive(Clone, Debug, Default)]
+struct Names {
+    /// The names, end to end.
+    text: String,
+    ends: Vec<u32>,
+    /// The names after the first few.
+    index: FxHashMap<Box<str>, u32>,
+}
+
+impl Names {
+    fn name(&self, number: u32) -> &str {
+        let start = number
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
+        &self.text[start as usize..self.ends[number as usize] as usize]
+    }
+
+    fn find(&self, name: &str) -> Option<u32> {
+        (0..self.ends.len().min(FEW_NAMES) as u32)
+            .find(|&number| self.name(number) == name)
+            .or_else(|| self.index.get(name).copied())
+    }
+
+    fn intern(&mut self, name: &str) -> u32 {
+        self.find(name).unwrap_or_else(|| {
+            let number = self.ends.len() as u32;
+            if self.ends.len() >= FEW_NAMES {
+                self.index.insert(name.into(), number);
+            }
+            self.text.push_str(name);
+            self.ends.push(self.text.len() as u32);
+            number
+        })
+    }
+}

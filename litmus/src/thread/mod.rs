@@ -1,0 +1,251 @@
+//! The vocabulary in which a language says what its instructions do.
+//!
+//! An instruction's meaning is straight-line code on a [`Thread`]:
+//!
+//! ```text
+//! let base = t.read_register(rn);
+//! let address = t.op(Op::Add, base, offset);
+//! let (_, value) = t.load(address, Marks::sized(4, ACQUIRE));
+//! t.write_register(rt, value);
+//! ```
+//!
+//! The `iico_data` edges follow from the flow of the [`Value`]s, and `po`, `rmw`, `addr`, `data`
+//! and `ctrl` from the events and edges. In these pages, a→b is an `iico_data` edge.
+
+mod events;
+mod forks;
+pub(crate) mod trace;
+mod value;
+
+use std::borrow::Cow;
+
+use cat_runtime::description::Annotations;
+
+use crate::datum::Datum;
+use crate::error::{Error, ErrorKind, Warning};
+use crate::lang::Language;
+use crate::symbols::{Register, Symbols};
+use crate::text::Span;
+pub(crate) use events::GuardDepth;
+use forks::Trail;
+pub(crate) use trace::{Edge, Event, Marks, Sets, Tags};
+use trace::{Operand, Trace};
+pub(crate) use value::Value;
+
+/// The most instructions, and the most events, on one path through one thread.
+pub(crate) const MAX_PATH_LENGTH: usize = 20_000;
+
+/// The most instructions and events on all paths of all threads together.
+pub(crate) const MAX_UNFOLDED_SIZE: usize = 4_000_000;
+
+/// The most distinct annotations in one test.
+pub(crate) const MAX_TAGS: usize = 64;
+
+/// Why a path ends before its thread does.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// No execution takes the path.
+    Impossible,
+    /// The path needs more iterations than the unrolling bound gives.
+    Cut,
+    /// The whole test is refused.
+    Refused(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+/// The result of running part of a thread.
+pub(crate) type Flow<T = ()> = Result<T, Stop>;
+
+/// What a program's meaning may depend on, beside its text.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    /// The unrolling bound.
+    pub unroll: u32,
+    /// The variants that are on, from the model and the test, in lower case.
+    pub variants: &'a [String],
+    /// What the model's bell file declares.
+    pub annotations: &'a Annotations,
+}
+
+impl Settings<'_> {
+    pub fn has_variant(&self, variant: &str) -> bool {
+        self.variants.iter().any(|on| on == variant)
+    }
+}
+
+/// A register's initial value. A symbolic register has it in every thread.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InitialRegister {
+    pub thread: Option<usize>,
+    pub register: Register,
+    pub value: Datum,
+}
+
+/// Unfolds a program's threads into their paths, and stands for the thread that is being run.
+pub(crate) struct Thread<'a> {
+    pub settings: Settings<'a>,
+    /// The test's names. Use `to_mut` to add one.
+    pub symbols: Cow<'a, Symbols>,
+    language: &'static Language,
+    initial: &'a [InitialRegister],
+    unfolded: Unfolded,
+    size: usize,
+
+    trail: Trail,
+    trace: Trace,
+    origins: Vec<Event>,
+    guards: Vec<Value>,
+    instance: u32,
+    instruction: Span,
+    span: Span,
+}
+
+/// The paths of a program's threads.
+#[derive(Debug, Default)]
+pub(crate) struct Unfolded {
+    pub threads: Vec<Vec<Trace>>,
+    /// The name of each bit of [`Tags`].
+    pub tags: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+impl<'a> Thread<'a> {
+    pub fn new(
+        language: &'static Language,
+        settings: Settings<'a>,
+        symbols: &'a Symbols,
+        initial: &'a [InitialRegister],
+    ) -> Self {
+        Self {
+            settings,
+            symbols: Cow::Borrowed(symbols),
+            language,
+            initial,
+            unfolded: Unfolded::default(),
+            size: 0,
+            trail: Trail::default(),
+            trace: Trace::default(),
+            origins: Vec::new(),
+            guards: Vec::new(),
+            instance: 0,
+            instruction: Span::default(),
+            span: Span::default(),
+        }
+    }
+
+    pub fn finish(self) -> (Unfolded, Cow<'a, Symbols>) {
+        (self.unfolded, self.symbols)
+    }
+
+    /// Adds the program's next thread. `run` is called once for each path, and must do the same
+    /// each time, given the same outcomes at its forks.
+    pub fn unfold(&mut self, mut run: impl FnMut(&mut Self) -> Flow) -> Result<(), Error> {
+        let mut paths = Vec::new();
+        loop {
+            self.restart();
+            let ending = run(self);
+            self.size += self.trace.events.len() + self.instance as usize;
+            match ending {
+                Ok(()) => paths.push(std::mem::take(&mut self.trace)),
+                Err(Stop::Cut) => paths.push(Trace {
+                    cut: Some(self.span),
+                    ..std::mem::take(&mut self.trace)
+                }),
+                Err(Stop::Impossible) => {}
+                Err(Stop::Refused(error)) => return Err(error),
+            }
+            if self.size > MAX_UNFOLDED_SIZE {
+                let text = format!(
+                    "the threads' paths have over {MAX_UNFOLDED_SIZE} instructions and events in all"
+                );
+                return Err(Error::limit(self.span, text)
+                    .with_help("lower the unrolling bound, or use fewer branches"));
+            }
+            if !self.trail.advance() {
+                self.unfolded.threads.push(paths);
+                return Ok(());
+            }
+        }
+    }
+
+    fn restart(&mut self) {
+        self.trace = Trace::default();
+        self.origins.clear();
+        self.guards.clear();
+        self.instance = 0;
+        let thread = self.number();
+        for initial in self.initial {
+            if initial.thread.is_none_or(|owner| owner == thread) {
+                let value = initial.value.extend(self.language.word());
+                self.set_register(initial.register, Operand::Known(value), None);
+            }
+        }
+    }
+
+    /// The number of the thread that is being run.
+    pub fn number(&self) -> usize {
+        self.unfolded.threads.len()
+    }
+
+    /// Starts an instruction, whose source is `span`. `po` orders it after all earlier ones.
+    pub fn begin(&mut self, span: Span) -> Flow {
+        self.instance += 1;
+        (self.instruction, self.span) = (span, span);
+        if self.trace.events.len().max(self.instance as usize) > MAX_PATH_LENGTH {
+            let text = format!(
+                "a path through this thread has over {MAX_PATH_LENGTH} instructions or events"
+            );
+            return Err(Error::limit(span, text)
+                .with_help("lower the unrolling bound")
+                .into());
+        }
+        Ok(())
+    }
+
+    /// Shows the instruction's next events as this part of the source, and gives the part before.
+    pub fn show_as(&mut self, span: Span) -> Span {
+        std::mem::replace(&mut self.span, span)
+    }
+
+    /// Refuses the test for a feature that the current instruction uses.
+    pub fn unsupported(&self, text: impl Into<String>) -> Stop {
+        Error::unsupported(self.span, text).into()
+    }
+
+    /// Makes the test an error if the model allows an execution on this path.
+    pub fn undefined(&mut self) {
+        self.trace.undefined.get_or_insert(self.span);
+    }
+
+    /// Reports something doubtful, once however many paths meet it.
+    pub fn warn(&mut self, doubt: Error) {
+        let warning = doubt.into_warning();
+        if !self.unfolded.warnings.contains(&warning) {
+            self.unfolded.warnings.push(warning);
+        }
+    }
+
+    /// The annotation of this name, which has no quote.
+    pub fn tag(&mut self, name: &str) -> Result<Tags, Error> {
+        let tags = &mut self.unfolded.tags;
+        let position = tags
+            .iter()
+            .position(|tag| tag == name)
+            .unwrap_or(tags.len());
+        if position == MAX_TAGS {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("the test has over {MAX_TAGS} distinct annotations"),
+            ));
+        }
+        if position == tags.len() {
+            tags.push(name.to_owned());
+        }
+        Ok(Tags(1 << position))
+    }
+}

@@ -1,0 +1,244 @@
+//! What one thread does along one of its paths.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use crate::datum::{Datum, Op, Width};
+use crate::symbols::Register;
+use crate::text::Span;
+
+/// An event, by its position in its thread's path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Event(pub u32);
+
+impl Event {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What an event is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Read,
+    Write,
+    /// A read-modify-write in one event.
+    Update,
+    /// It has a location but no value, and is outside `M`.
+    Lock,
+    /// It has a location and perhaps a value, is outside `M`, and ends no dependency.
+    Carrier,
+    Fence,
+    /// `BCC`: it decides a jump.
+    Branch,
+    /// `PRED`: it decides something within its instruction.
+    Predicate,
+    Blank,
+    ReadRegister(Register),
+    WriteRegister(Register),
+}
+
+impl Kind {
+    pub fn reads(self) -> bool {
+        matches!(self, Self::Read | Self::Update)
+    }
+
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::Update)
+    }
+
+    pub fn is_memory(self) -> bool {
+        self.reads() || self.writes()
+    }
+
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Self::ReadRegister(register) | Self::WriteRegister(register) => Some(register),
+            _ => None,
+        }
+    }
+}
+
+/// The predefined sets that an event belongs to, apart from those that its kind implies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sets(u128);
+
+impl Sets {
+    pub const NONE: Self = Self(0);
+    /// The accesses from which `rmw` is built; on machines, the set `X`.
+    pub const ATOMIC: Self = Self(1);
+    /// The set `AMO`.
+    pub const AMO: Self = Self(2);
+    /// The set `DATA`.
+    pub const DATA: Self = Self(4);
+
+    /// One of a language's own sets, of which it may have 125.
+    pub const fn own(number: u32) -> Self {
+        assert!(number < 125);
+        Self(8 << number)
+    }
+
+    /// `|`, for constants.
+    pub const fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl BitOr for Sets {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        self.and(other)
+    }
+}
+
+impl BitOrAssign for Sets {
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}
+
+/// A set of the annotations in one test.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Tags(pub(crate) u64);
+
+impl Tags {
+    pub const NONE: Self = Self(0);
+}
+
+impl BitOr for Tags {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// How an event is marked. [`Sets`] and [`Tags`] convert into it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Marks {
+    pub sets: Sets,
+    pub tags: Tags,
+    /// The size of an access in bytes; 0 in a language without sizes. A test is refused if two
+    /// accesses overlap without coinciding.
+    pub size: u8,
+}
+
+impl Marks {
+    pub const fn sized(size: u8, sets: Sets) -> Self {
+        Self {
+            sets,
+            tags: Tags::NONE,
+            size,
+        }
+    }
+
+    pub const fn tagged(tags: Tags, sets: Sets) -> Self {
+        Self {
+            sets,
+            tags,
+            size: 0,
+        }
+    }
+}
+
+impl From<Sets> for Marks {
+    fn from(sets: Sets) -> Self {
+        Self::sized(0, sets)
+    }
+}
+
+impl From<Tags> for Marks {
+    fn from(tags: Tags) -> Self {
+        Self::tagged(tags, Sets::NONE)
+    }
+}
+
+/// How two events of a thread are linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    /// `iico_data`.
+    Data,
+    /// `iico_ctrl`.
+    Ctrl,
+    /// `iico_order`.
+    Order,
+    /// It carries `addr`, `data` and `ctrl` as `Data` does, but is not in `iico_data`.
+    Dependency,
+    /// `rf-reg`.
+    Register,
+    /// Whatever feeds the first event is in `ctrl` with the second.
+    Guard,
+}
+
+/// A value: known, or the result of the term at this position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand {
+    Known(Datum),
+    Term(u32),
+}
+
+/// A value that depends on what is read. Its operands come before it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Term {
+    /// What a memory read takes.
+    Read(Event),
+    Extend(Width, Operand),
+    Binary(Op, Operand, Operand),
+    /// The second operand if the first is not zero, else the third.
+    Select(Operand, Operand, Operand),
+}
+
+/// What must hold of the values for a thread to take its path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    /// The value is not zero (`true`), or is (`false`).
+    Test(Operand, bool),
+    /// The two are equal. Unlike a test, this can give a value to a cycle of copies.
+    Equation(Operand, Operand),
+}
+
+/// All that is known of an event before the reads are decided.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    pub kind: Kind,
+    pub marks: Marks,
+    pub address: Option<Operand>,
+    /// What the event reads, writes or carries; for an update, what it writes.
+    pub value: Option<Operand>,
+    /// How many instructions the thread had begun before this event's.
+    pub instance: u32,
+    /// The source of the event's instruction.
+    pub instruction: Span,
+    /// The source that stands for the event itself.
+    pub span: Span,
+}
+
+/// A fence that orders only the events of some instructions with those of some others.
+#[derive(Clone, Debug)]
+pub(crate) struct PartialFence {
+    pub fence: Event,
+    pub before: Vec<Span>,
+    pub after: Vec<Span>,
+}
+
+/// One path through one thread.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Trace {
+    pub events: Vec<Record>,
+    pub edges: Vec<(Edge, Event, Event)>,
+    pub terms: Vec<Term>,
+    pub conditions: Vec<Condition>,
+    /// Each register that has a value, with the event that wrote it.
+    pub registers: Vec<(Register, Operand, Option<Event>)>,
+    pub partial_fences: Vec<PartialFence>,
+    /// The first instruction whose result is undefined whatever is read.
+    pub undefined: Option<Span>,
+    /// The instruction at which the unrolling bound cut the path short.
+    pub cut: Option<Span>,
+    /// The instruction that computes each term.
+    pub term_spans: Vec<Span>,
+}
