@@ -1,6 +1,9 @@
 //! Compiles memory models in the cat language to native Rust checkers.
 
+mod cfg;
+mod config;
 mod diagnostic;
+mod files;
 mod ir;
 mod loader;
 mod options;
@@ -8,4 +11,5 @@ mod source;
 mod stack;
 mod syntax;
 
+pub use config::Config;
 pub use diagnostic::{Error, Kind as ErrorKind};

@@ -1,16 +1,14 @@
-//! Finds, reads and parses the files of a model. No other part of the compiler opens a file.
+//! Hands the evaluator the syntax tree of each file that it asks for.
 
 use std::cell::{Ref, RefCell};
-use std::io;
-use std::path::{Component, Path, PathBuf};
 
 use bumpalo::Bump;
 use cat_runtime::description::Place;
-use cat_runtime::text;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Diagnostic, Kind};
-use crate::options::{FileName, Options, Search};
+use crate::diagnostic::Diagnostic;
+use crate::files::{Files, Origin};
+use crate::options::{FileName, NamedIn, Options};
 use crate::source::{FileId, SourceMap, Span};
 use crate::syntax::ast::{File, Name};
 use crate::syntax::{self, Names};
@@ -23,22 +21,12 @@ pub struct Program<'a> {
     pub model: &'a File<'a>,
 }
 
-/// Where a file's text came from.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Origin {
-    Disk(PathBuf),
-    Bundled(String),
-    Provided(String),
-}
-
 /// The files of one compilation. Their syntax trees live as long as the arena.
 pub struct Loader<'a> {
     arena: &'a Bump,
     options: &'a Options,
     names: RefCell<Names<'a>>,
-    sources: RefCell<SourceMap>,
-    provided: FxHashMap<String, String>,
-    origins: RefCell<Vec<(Origin, FileId)>>,
+    pub files: RefCell<Files>,
     parsed: RefCell<FxHashMap<FileId, &'a File<'a>>>,
 }
 
@@ -48,17 +36,19 @@ impl<'a> Loader<'a> {
             arena,
             options,
             names: RefCell::new(Names::new(arena)),
-            sources: RefCell::default(),
-            provided: FxHashMap::default(),
-            origins: RefCell::default(),
+            files: RefCell::default(),
             parsed: RefCell::default(),
         }
     }
 
     /// Supplies a file from memory. It wins over any other of its name.
+    #[cfg(test)]
     pub fn provide(&mut self, name: &str, text: &str) {
-        self.provided
-            .insert(name.to_owned(), text::clean(text).into_owned());
+        self.files.get_mut().provide(name, text);
+    }
+
+    pub fn arena(&self) -> &'a Bump {
+        self.arena
     }
 
     pub fn options(&self) -> &'a Options {
@@ -72,7 +62,7 @@ impl<'a> Loader<'a> {
 
     /// The files read so far. Drop the borrow before asking for another.
     pub fn sources(&self) -> Ref<'_, SourceMap> {
-        self.sources.borrow()
+        Ref::map(self.files.borrow(), |files| &files.sources)
     }
 
     pub fn text(&self, span: Span) -> String {
@@ -83,114 +73,60 @@ impl<'a> Loader<'a> {
         self.sources().place(span)
     }
 
-    /// Every file that was read from disk, in order.
-    pub fn files_read(&self) -> Vec<PathBuf> {
-        let origins = self.origins.borrow();
-        let on_disk = origins.iter().filter_map(|(origin, _)| match origin {
-            Origin::Disk(path) => Some(path.clone()),
-            _ => None,
-        });
-        on_disk.collect()
-    }
-
-    /// Parses the model, the bell file of the options and the standard library.
+    /// Parses the model, its bell file and the standard library.
     pub fn program(&self, model: &FileName) -> Result<Program<'a>, Diagnostic> {
         let model = self.find(model)?;
-        let bell = self.options.bell.as_ref();
         Ok(Program {
             model: self.parse(model)?,
-            bell: bell.map(|bell| self.parse(self.find(bell)?)).transpose()?,
-            stdlib: self.parse(self.find(&self.named_by("stdlib.cat", model))?)?,
+            bell: self.bell(model)?.map(|bell| self.parse(bell)).transpose()?,
+            stdlib: self.include("stdlib.cat", Span::new(model, 0..0))?,
         })
+    }
+
+    fn bell(&self, model: FileId) -> Result<Option<FileId>, Diagnostic> {
+        if let Some(bell) = &self.options.bell {
+            return self.find(bell).map(Some);
+        }
+        let origin = self.files.borrow().origin(model).clone();
+        match origin {
+            Origin::Disk(path) if self.options.bell_beside => {
+                let bell = self.files.borrow_mut().read(path.with_extension("bell"))?;
+                Ok(bell.filter(|&bell| bell != model))
+            }
+            Origin::Bundled { file, .. } => {
+                let entry = cat_models::model(file.name.trim_end_matches(".cat"));
+                let bell = entry.and_then(|entry| entry.bell()).map(|bell| FileName {
+                    name: bell.name.into(),
+                    named_in: NamedIn::Catalogue,
+                });
+                bell.map(|bell| self.find(&bell)).transpose()
+            }
+            _ => Ok(None),
+        }
     }
 
     /// The file that the `include` statement at `span` names. A file is parsed only once, so
     /// `std::ptr::eq` tells whether two results are the same file.
     pub fn include(&self, name: &str, span: Span) -> Result<&'a File<'a>, Diagnostic> {
-        let file = self.find(&self.named_by(name, span.file));
-        self.parse(file.map_err(|error| error.label(span, ""))?)
+        self.parse(self.find(&FileName {
+            name: name.into(),
+            named_in: NamedIn::File(span),
+        })?)
     }
 
-    fn named_by(&self, name: &str, file: FileId) -> FileName {
-        let origins = self.origins.borrow();
-        let beside = origins.iter().find_map(|(origin, id)| match origin {
-            Origin::Disk(path) if *id == file => path.parent().map(Path::to_owned),
-            _ => None,
-        });
-        FileName {
-            name: name.into(),
-            beside,
-        }
+    pub fn find(&self, file: &FileName) -> Result<FileId, Diagnostic> {
+        self.files.borrow_mut().find(file, self.options)
     }
 
     fn parse(&self, file: FileId) -> Result<&'a File<'a>, Diagnostic> {
         if let Some(parsed) = self.parsed.borrow().get(&file) {
             return Ok(parsed);
         }
-        let text = self.arena.alloc_str(&self.sources().file(file).text);
+        let sources = self.sources();
+        let text = &sources.file(file).text;
         let parsed = syntax::parse(self.arena, &mut self.names.borrow_mut(), file, text)?;
         let parsed = &*self.arena.alloc(parsed);
         self.parsed.borrow_mut().insert(file, parsed);
         Ok(parsed)
     }
-
-    /// Looks for a file and reads it.
-    pub fn find(&self, file: &FileName) -> Result<FileId, Diagnostic> {
-        let name = file.name.to_string_lossy();
-        if let Some(text) = self.provided.get(&*name) {
-            return Ok(self.add(Origin::Provided(name.into_owned()), text.clone()));
-        }
-        for folder in self.folders(file) {
-            let path = folder.join(&file.name);
-            match text::read(&path) {
-                Ok(text) => return Ok(self.add(Origin::Disk(path), text)),
-                Err(error) if is_absent(&error) => {}
-                Err(error) => return Err(unreadable(&path, &error)),
-            }
-        }
-        Err(Diagnostic::new(Kind::File, format!("cannot find `{name}`")))
-    }
-
-    fn folders<'f>(&'f self, file: &'f FileName) -> Vec<&'f Path> {
-        let mut folders = vec![Path::new("")];
-        if let Some(Component::Normal(_)) = file.name.components().next() {
-            let options = self.options;
-            let listed = options.include_dirs.iter().chain(&options.library_dirs);
-            folders.extend(listed.map(PathBuf::as_path));
-        }
-        match (&file.beside, self.options.search) {
-            (Some(beside), Search::BesideFirst) => folders.insert(0, beside),
-            (Some(beside), Search::Herd7) => folders.push(beside),
-            (None, _) => {}
-        }
-        folders.dedup();
-        folders
-    }
-
-    fn add(&self, origin: Origin, text: String) -> FileId {
-        let mut origins = self.origins.borrow_mut();
-        if let Some((_, file)) = origins.iter().find(|(known, _)| *known == origin) {
-            return *file;
-        }
-        let name = match &origin {
-            Origin::Disk(path) => path.display().to_string(),
-            Origin::Bundled(name) | Origin::Provided(name) => name.clone(),
-        };
-        let file = self.sources.borrow_mut().add(name, text);
-        origins.push((origin, file));
-        file
-    }
-}
-
-fn is_absent(error: &io::Error) -> bool {
-    use io::ErrorKind::{IsADirectory, NotADirectory, NotFound};
-    matches!(error.kind(), NotFound | NotADirectory | IsADirectory)
-}
-
-fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    let kind = match error.kind() {
-        io::ErrorKind::FileTooLarge => Kind::Limit,
-        _ => Kind::File,
-    };
-    Diagnostic::new(kind, format!("cannot read `{}`: {error}", path.display()))
 }

@@ -2,16 +2,21 @@
 
 use std::path::PathBuf;
 
+use crate::source::Span;
+
 /// The settings of one compilation.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    /// The model, when a `.cfg` file or `-model` names it.
     pub model: Option<FileName>,
     pub bell: Option<FileName>,
+    /// Whether `NAME.cat` takes the `NAME.bell` beside it when `bell` is not set.
+    pub bell_beside: bool,
     /// The macro file for C tests.
     pub macros: Option<FileName>,
     /// The variants that were asked for, in lower case. See [`Options::has_variant`].
     pub variants: Vec<String>,
+    /// The folder that relative paths start from; empty for the current one.
+    pub base_dir: PathBuf,
     /// The `-I` folders, in order.
     pub include_dirs: Vec<PathBuf>,
     /// The library folders, searched after the `-I` ones: `$HERDLIB` and `-set-libdir`.
@@ -22,9 +27,9 @@ pub struct Options {
     /// Whether plain checks always pass (`-through all` and `-through invalid`).
     pub through: bool,
     pub optace: Option<Optace>,
-    pub unroll: Option<u32>,
-    pub check_filter: Option<bool>,
-    pub arch_check: Option<bool>,
+    /// herd7's settings for running tests and for drawing, by their keys in a `.cfg` file, in the
+    /// order in which they were given. They do not change the compiled code.
+    pub settings: Vec<(String, String)>,
     /// The name of the generated struct, if it is not to follow the file's stem.
     pub name: Option<String>,
     /// Whether to skip the optimising passes.
@@ -43,8 +48,7 @@ impl Options {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileName {
     pub name: PathBuf,
-    /// The folder of the file that names it; `None` on the command line.
-    pub beside: Option<PathBuf>,
+    pub named_in: NamedIn,
 }
 
 impl FileName {
@@ -52,9 +56,20 @@ impl FileName {
     pub fn new(name: impl Into<PathBuf>) -> Self {
         Self {
             name: name.into(),
-            beside: None,
+            named_in: NamedIn::Command,
         }
     }
+}
+
+/// Where a [`FileName`] was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NamedIn {
+    /// The command line, or the caller's code.
+    Command,
+    /// Another file.
+    File(Span),
+    /// The catalogue of bundled models. No file of the user's stands in for such a one.
+    Catalogue,
 }
 
 /// The order in which folders are searched. The bundled files come last in both.

@@ -1,0 +1,237 @@
+//! herd7's settings, which are the same in a `.cfg` file and on its command line.
+
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::files::{Files, Origin};
+use crate::options::{FileName, NamedIn, Optace, Options};
+use crate::source::Span;
+
+/// How many `.cfg` files one may read through `conf` lines, itself included.
+const MAX_CFG_FILES: usize = 64;
+
+/// The settings that travel with a compiled model, for whatever runs tests on it.
+pub const RUN_KEYS: [&str; 6] = [
+    "archcheck",
+    "checkfilter",
+    "optace",
+    "speedcheck",
+    "timeout",
+    "unroll",
+];
+
+/// The other settings that change what is compiled.
+const MODEL_KEYS: [&str; 10] = [
+    "bell",
+    "cat",
+    "conf",
+    "include",
+    "macros",
+    "model",
+    "skipcheck",
+    "skipchecks",
+    "through",
+    "variant",
+];
+
+/// Settings that change only pictures, or herd7's own chatter. They take any value.
+const DRAWING_KEYS: &str = "arrowsize boxscale brackets classes debug doshow dotcom dotheader \
+    dotmode dsiy edgeattr edgefontsizedelta edgemerge extrachars finalrfpos fixedsize fontname \
+    fontsize graph initpos initrfpos labelbox labelinit margin mono morefences movelabel noid \
+    nshow o oneinit overlap pad penwidth ptscale relabel scale sep shift shortlegend show \
+    showevents showfinalrf showflag showinitrf showinitwrites showkind showlegend showobserved \
+    showone showpo showraw showthread siwidth splines squished suffix symetric texmacros \
+    threadposy tikz unshow verbose view withbox xscale yscale";
+
+/// Settings that would change the answer and that catc lacks, each with the value, if it has
+/// one, at which it changes nothing.
+const UNSUPPORTED_KEYS: [(&str, Option<&str>); 22] = [
+    ("badexecs", Some("true")),
+    ("badflag", Some("none")),
+    ("candidates", Some("false")),
+    ("conds", None),
+    ("cycles", None),
+    ("dumpallfaults", Some("false")),
+    ("dumpes", Some("false")),
+    ("endian", None),
+    ("excl", None),
+    ("exit", Some("false")),
+    ("hexa", Some("false")),
+    ("initwrites", Some("true")),
+    ("kinds", None),
+    ("machsize", Some("auto")),
+    ("maxphantom", Some("none")),
+    ("names", None),
+    ("outcomereads", Some("false")),
+    ("rename", None),
+    ("restrict", Some("none")),
+    ("statelessrc11", Some("false")),
+    ("strictskip", Some("false")),
+    ("throughflag", Some("none")),
+];
+
+/// Every key that [`apply`] knows.
+pub fn keys() -> impl Iterator<Item = &'static str> {
+    let unsupported = UNSUPPORTED_KEYS.iter().map(|&(key, _)| key);
+    let settings = MODEL_KEYS.into_iter().chain(RUN_KEYS);
+    settings.chain(DRAWING_KEYS.split(' ')).chain(unsupported)
+}
+
+/// Applies one setting, given on the command line.
+pub fn apply(
+    options: &mut Options,
+    files: &mut Files,
+    key: &str,
+    value: &str,
+) -> Result<(), Diagnostic> {
+    let mut reader = Reader {
+        options,
+        files,
+        cfg_files: 0,
+    };
+    reader.set(key, value, NamedIn::Command)
+}
+
+struct Reader<'r> {
+    options: &'r mut Options,
+    files: &'r mut Files,
+    cfg_files: usize,
+}
+
+impl Reader<'_> {
+    fn set(&mut self, key: &str, value: &str, named_in: NamedIn) -> Result<(), Diagnostic> {
+        let file = || FileName {
+            name: value.into(),
+            named_in,
+        };
+        let list = value
+            .split(',')
+            .map(str::trim)
+            .filter(|item| !item.is_empty());
+        let placed = |error: Diagnostic| match named_in {
+            NamedIn::File(span) => error.label(span, ""),
+            _ => error,
+        };
+        match key {
+            "conf" if self.cfg_files == MAX_CFG_FILES => {
+                let message = format!(
+                    "`conf` lines read more than {MAX_CFG_FILES} files, which is the limit"
+                );
+                return Err(placed(
+                    Diagnostic::new(Kind::Limit, message).hint("does a file name itself?"),
+                ));
+            }
+            "conf" => return self.read(&file()),
+            "model" | "cat" => self.options.model = Some(file()),
+            "bell" => self.options.bell = Some(file()),
+            "macros" => self.options.macros = Some(file()),
+            "include" => self.include(value, named_in),
+            "variant" => self.options.variants.extend(list.map(str::to_lowercase)),
+            "skipcheck" | "skipchecks" => self.options.skip_checks.extend(list.map(str::to_owned)),
+            _ => return self.set_checked(key, value).map_err(placed),
+        }
+        Ok(())
+    }
+
+    /// A folder that a `.cfg` file names is looked for from the current folder, and from its own.
+    fn include(&mut self, folder: &str, named_in: NamedIn) {
+        self.options.include_dirs.push(folder.into());
+        if let NamedIn::File(span) = named_in
+            && let Origin::Disk(cfg) = self.files.origin(span.file)
+        {
+            self.options
+                .include_dirs
+                .extend(cfg.parent().map(|beside| beside.join(folder)));
+        }
+    }
+
+    fn set_checked(&mut self, key: &str, value: &str) -> Result<(), Diagnostic> {
+        let word = value.to_lowercase();
+        let require = |holds: bool, expected: &str| match holds {
+            true => Ok(()),
+            false => Err(Diagnostic::new(
+                Kind::Option,
+                format!("`{key}` takes {expected}, not `{value}`"),
+            )),
+        };
+        let one_of = |words: &[&str]| {
+            require(
+                words.contains(&&*word),
+                &format!("`{}`", words.join("` or `")),
+            )
+        };
+        match key {
+            "through" => {
+                one_of(&["all", "invalid", "none"])?;
+                self.options.through = word != "none";
+            }
+            "optace" => {
+                one_of(&["false", "iico", "true"])?;
+                self.options.optace = Some(match &*word {
+                    "false" => Optace::False,
+                    "iico" => Optace::Iico,
+                    _ => Optace::True,
+                });
+            }
+            "archcheck" | "checkfilter" => one_of(&["false", "true"])?,
+            "speedcheck" => one_of(&["false", "true", "fast"])?,
+            "unroll" => require(word.parse::<u32>().is_ok(), "a number of iterations")?,
+            "timeout" => {
+                let seconds = word.parse().map(std::time::Duration::try_from_secs_f64);
+                require(
+                    word == "none" || matches!(seconds, Ok(Ok(_))),
+                    "a number of seconds or `none`",
+                )?;
+            }
+            _ if DRAWING_KEYS.split(' ').any(|known| known == key) => {}
+            _ => return refuse_unless_harmless(key, &word),
+        }
+        let value = if RUN_KEYS.contains(&key) {
+            word
+        } else {
+            value.to_owned()
+        };
+        self.options.settings.push((key.to_owned(), value));
+        Ok(())
+    }
+
+    /// A file has a `key value` or a `key = value` on each line, and comments that start with `#`.
+    fn read(&mut self, name: &FileName) -> Result<(), Diagnostic> {
+        self.cfg_files += 1;
+        let file = self.files.find(name, self.options)?;
+        let text = self.files.sources.file(file).text.clone();
+        let mut next = 0;
+        for line in text.split_inclusive('\n') {
+            let start = next + line.len() - line.trim_start().len();
+            next += line.len();
+            let line = line.trim();
+            if line.is_empty() || line.starts_with('#') {
+                continue;
+            }
+            let span = Span::new(file, start..start + line.len());
+            let (key, value) = line.split_at(line.find([' ', '\t', '=']).unwrap_or(line.len()));
+            let value = value.trim_start_matches([' ', '\t', '=']);
+            if value.is_empty() && keys().any(|known| known == key) {
+                return Err(Diagnostic::at(
+                    Kind::Option,
+                    span,
+                    format!("`{key}` needs a value"),
+                ));
+            }
+            self.set(key, value, NamedIn::File(span))?;
+        }
+        Ok(())
+    }
+}
+
+fn refuse_unless_harmless(key: &str, value: &str) -> Result<(), Diagnostic> {
+    match UNSUPPORTED_KEYS.iter().find(|(known, _)| *known == key) {
+        Some((_, harmless)) if *harmless == Some(value) => Ok(()),
+        Some(_) => {
+            let message =
+                format!("herd7's `{key} {value}` is not supported, and it would change the answer");
+            Err(Diagnostic::new(Kind::Unsupported, message))
+        }
+        None => Err(
+            Diagnostic::new(Kind::Option, format!("unknown setting `{key}`")).suggest(key, keys()),
+        ),
+    }
+}

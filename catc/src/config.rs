@@ -1,0 +1,105 @@
+//! Gathers the options of a compilation, for a build script, a macro or the command line.
+
+use std::path::{Path, PathBuf};
+
+use crate::cfg;
+use crate::diagnostic::Error;
+use crate::files::Files;
+use crate::options::{FileName, NamedIn, Options};
+
+/// How to read and compile a model.
+///
+/// A model is a `.cat` file, a herd7 `.cfg` file, or the name of a bundled model, such as `tso`.
+/// A file that another names is looked for beside that one, then in the current folder, then in
+/// each [`include_dir`](Self::include_dir), and last among the files that ship with catc.
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    pub(crate) options: Options,
+    pub(crate) files: Files,
+}
+
+impl Config {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the bell file. The default for `NAME.cat` is the `NAME.bell` beside it, if there is one.
+    pub fn bell(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.options.bell = Some(FileName::new(path));
+        self
+    }
+
+    /// Sets the macro file for C tests. Its text becomes part of the compiled model.
+    pub fn macros(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.options.macros = Some(FileName::new(path));
+        self
+    }
+
+    /// Turns on a variant, which a model tests with `if "name"`.
+    pub fn variant(&mut self, name: &str) -> &mut Self {
+        self.options.variants.push(name.to_lowercase());
+        self
+    }
+
+    /// Adds a folder in which to look for files.
+    pub fn include_dir(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.options.include_dirs.push(path.into());
+        self
+    }
+
+    /// Names the generated struct. The default follows the file's stem: `Hsa` for `hsa.cat`.
+    pub fn name(&mut self, name: &str) -> &mut Self {
+        self.options.name = Some(name.to_owned());
+        self
+    }
+
+    /// Turns the optimising passes on or off. They are on by default, and change no answer.
+    pub fn optimise(&mut self, on: bool) -> &mut Self {
+        self.options.no_opt = !on;
+        self
+    }
+
+    /// Sets the folder that relative paths start from, in place of the current one.
+    #[doc(hidden)]
+    pub fn base_dir(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.options.base_dir = path.into();
+        self
+    }
+
+    /// Supplies a file's text, so that `name` needs no file on disk.
+    pub fn source(&mut self, name: &str, text: &str) -> &mut Self {
+        self.files.provide(name, text);
+        self
+    }
+
+    /// Applies one of herd7's settings, by its key in a `.cfg` file.
+    pub(crate) fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
+        cfg::apply(&mut self.options, &mut self.files, key, value)
+            .map_err(|error| self.files.error(error))
+    }
+
+    /// These options, for a model that the user has named. They win over those of a `.cfg` file.
+    pub(crate) fn for_model(&self, model: &Path) -> Result<Self, Error> {
+        let mut config = self.clone();
+        let name = model.to_string_lossy();
+        if model
+            .extension()
+            .is_some_and(|extension| extension == "cfg")
+        {
+            config.set("conf", &name)?;
+            let (given, options) = (&self.options, &mut config.options);
+            options.bell = given.bell.clone().or(options.bell.take());
+            options.macros = given.macros.clone().or(options.macros.take());
+        } else if let Some(bundled) = cat_models::model(&name) {
+            config.options.model = Some(FileName {
+                name: bundled.file().name.into(),
+                named_in: NamedIn::Catalogue,
+            });
+        } else {
+            config.options.model = Some(FileName::new(model));
+            config.options.bell_beside = true;
+        }
+        Ok(config)
+    }
+}
