@@ -1,7 +1,10 @@
 //! The runtime of memory models compiled by catc.
 
 mod bits;
+mod cycles;
 pub mod description;
+mod engine;
+mod evaluator;
 #[doc(hidden)]
 pub mod general;
 #[doc(hidden)]
@@ -16,4 +19,5 @@ pub mod text;
 
 pub use bits::{EventId, EventSet, Relation};
 pub use description::Description;
-pub use model::{Evaluator, Model};
+pub use evaluator::Evaluator;
+pub use model::Model;

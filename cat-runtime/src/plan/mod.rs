@@ -4,6 +4,7 @@
 //! its [`Plan`] tells the runtime which node reads which, so that the runtime can ask for just
 //! the nodes that a check needs and a decision has outdated.
 
+pub(crate) mod flow;
 mod op;
 mod steps;
 
@@ -26,6 +27,7 @@ pub struct Plan {
     pub(crate) loops: Vec<Loop>,
     pub(crate) generals: Vec<General>,
     pub(crate) statements: Vec<Statement>,
+    pub(crate) flow: flow::Flow,
 }
 
 impl Plan {
@@ -87,6 +89,7 @@ impl PlanBuilder {
             loops: Vec::new(),
             generals: Vec::new(),
             statements: Vec::new(),
+            flow: flow::Flow::default(),
         };
         Self { plan }
     }
@@ -158,7 +161,8 @@ impl PlanBuilder {
     }
 
     /// Ends the plan.
-    pub fn finish(self) -> Plan {
+    pub fn finish(mut self) -> Plan {
+        self.plan.flow = flow::Flow::of(&self.plan);
         self.plan
     }
 

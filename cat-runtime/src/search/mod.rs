@@ -1,11 +1,22 @@
 //! The search for the executions of a program that a model allows.
 
+mod agenda;
+mod choices;
+mod decide;
+mod judge;
+mod lessons;
 mod program;
+mod prune;
+mod refute;
+mod walk;
 
 use crate::description::Check;
 use crate::plan::Node;
 use crate::{EventId, EventSet, Relation};
 pub use program::{Program, Read};
+pub use refute::{Obstacle, Refutation, Witness};
+pub(crate) use walk::Searcher;
+use walk::{Search, Stop};
 
 /// How to search.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +26,20 @@ pub struct Options {
     pub plain: bool,
     /// Offers the top of the tree to [`Program::claim`].
     pub split: bool,
+    /// Fixes the `with` variables at these positions. Each relation has room for exactly the
+    /// program's events.
+    pub given: Vec<(usize, Relation)>,
+    /// If no execution is allowed, finds [`Tally::refutation`].
+    pub refute: bool,
+}
+
+impl Options {
+    pub(crate) fn given(&self, choice: usize) -> Option<&Relation> {
+        self.given
+            .iter()
+            .find(|(fixed, _)| *fixed == choice)
+            .map(|(_, value)| value)
+    }
 }
 
 /// What the searches of one test have found. Each search adds to it.
@@ -31,6 +56,8 @@ pub struct Tally {
     pub pruned: Vec<u64>,
     /// For each check, whether it is a flag that an allowed execution raised.
     pub raised: Vec<bool>,
+    /// Under [`Options::refute`], why nothing was allowed, if the program had any candidate.
+    pub refutation: Option<Refutation>,
 }
 
 /// Why a model gave no verdict.
@@ -48,6 +75,9 @@ pub enum ModelError {
     /// Evaluation reached a resource limit, such as a `let rec` that never settles.
     #[error("{0}")]
     Limit(String),
+    /// `CATC_SIMD` asks for vector instructions that are unknown, or that this processor lacks.
+    #[error("{0}")]
+    Simd(String),
 }
 
 /// A whole candidate. Its values are computed when they are asked for.

@@ -1,0 +1,217 @@
+//! Evaluates a model's nodes on demand, as exact values or as bounds.
+//!
+//! The search writes the bounds of what it decides and says what it changed. A node is computed
+//! again only when a check needs it and something that it depends on has changed.
+
+mod blocks;
+mod compute;
+mod prepare;
+mod rounds;
+mod schedule;
+mod slots;
+
+use crate::kernels::{Algebra, Level};
+use crate::plan::flow::{Unknowns, lower_bit, upper_bit};
+use crate::plan::{BLOCK_SIZE, Node, Plan};
+use crate::search::{Options, Program};
+pub(crate) use blocks::{Blocks, InlineBlocks};
+use prepare::Preparation;
+pub(crate) use schedule::Demand;
+use schedule::{Schedules, Task, Work};
+pub(crate) use slots::{Side, Slots, slot};
+
+/// A model at one width, on one path at a time.
+pub(crate) struct Engine<'m, A: Algebra> {
+    pub slots: Slots<'m, A>,
+    pub scratch: [A::Matrix; 2],
+    code: Codes<'m, A>,
+    schedules: Schedules,
+    /// For each block, the bounds that are up to date, but for `changed`.
+    fresh: Vec<u64>,
+    changed: Unknowns,
+}
+
+/// A model's code, and its inline copy if this width has one.
+pub(crate) struct Codes<'m, A: Algebra> {
+    pub blocks: &'m dyn Blocks,
+    pub inline: Option<&'m dyn InlineBlocks<A>>,
+}
+
+impl<'m, A: Algebra> Engine<'m, A> {
+    pub fn new(plan: &'m Plan, code: Codes<'m, A>, level: Level) -> Self {
+        Self {
+            slots: Slots::new(plan, level),
+            scratch: Default::default(),
+            code,
+            schedules: Schedules::new(plan),
+            fresh: vec![0; plan.blocks.len()],
+            changed: Unknowns::default(),
+        }
+    }
+
+    /// Starts on a path, with nothing decided.
+    pub fn prepare(&mut self, program: &dyn Program, options: &Options) {
+        let (slots, scratch) = (&mut self.slots, &mut self.scratch);
+        Preparation {
+            slots,
+            program,
+            options,
+            scratch,
+        }
+        .run(self.code.blocks);
+        self.schedules.forget();
+        self.fresh.fill(0);
+        self.changed = Unknowns::default();
+    }
+
+    /// Whether a node that varies on this path reads which events carry equal values.
+    pub fn compares_values(&self) -> bool {
+        let plan = self.slots.plan;
+        plan.flow
+            .value_readers
+            .iter()
+            .any(|&reader| self.slots.varies[reader])
+    }
+
+    /// Notes that the search has written new bounds.
+    #[inline(always)]
+    pub fn outdate(&mut self, unknowns: Unknowns) {
+        self.changed |= unknowns;
+    }
+
+    /// A truth node's value, or under [`Demand::Lower`] whether it may yet hold.
+    #[inline]
+    pub fn holds(&mut self, node: Node, demand: Demand) -> bool {
+        self.refresh(node, demand);
+        self.slots.truths[slot(node.index(), Side::Lower)]
+    }
+
+    /// A truth node's value, if it is the same for every candidate of the path.
+    pub fn known(&self, node: Node) -> Option<bool> {
+        let constant = !self.slots.varies[node.index()];
+        constant.then(|| self.slots.truths[slot(node.index(), Side::Lower)])
+    }
+
+    /// Brings a node's lower slot up to date.
+    #[inline]
+    pub fn refresh(&mut self, node: Node, demand: Demand) {
+        let bounding = demand != Demand::Exact;
+        if self.slots.bounding != bounding {
+            self.slots.bounding = bounding;
+            self.changed |= Unknowns::EXACTNESS;
+        }
+        if self.changed != Unknowns::default() {
+            self.expire();
+        }
+        let tasks = self.schedules.of(&self.slots, node, demand);
+        self.code.run(
+            &mut self.slots,
+            &self.schedules.tasks[tasks],
+            &mut self.fresh,
+        );
+    }
+
+    #[inline]
+    fn expire(&mut self) {
+        let plan = self.slots.plan;
+        let mut changed = std::mem::take(&mut self.changed).0;
+        while let Some(outdated) = plan.flow.outdated.get(changed.trailing_zeros() as usize) {
+            for (fresh, outdated) in self.fresh[plan.fixed_blocks..].iter_mut().zip(outdated) {
+                *fresh &= !outdated;
+            }
+            changed &= changed - 1;
+        }
+    }
+}
+
+impl<A: Algebra> Codes<'_, A> {
+    #[inline]
+    fn run(&self, slots: &mut Slots<A>, mut tasks: &[Task], fresh: &mut [u64]) {
+        loop {
+            if let Some(inline) = self.inline {
+                tasks = &tasks[inline.run(slots, tasks, fresh)..];
+            }
+            if tasks.is_empty() {
+                return;
+            }
+            tasks = self.run_first(slots, tasks, fresh);
+        }
+    }
+
+    /// Does the first task, with its round if it is a loop, and returns the rest.
+    #[inline(never)]
+    fn run_first<'t>(
+        &self,
+        slots: &mut Slots<A>,
+        tasks: &'t [Task],
+        fresh: &mut [u64],
+    ) -> &'t [Task] {
+        let (task, rest) = (tasks[0], &tasks[1..]);
+        let stale = task.bounds & !fresh[task.block as usize];
+        fresh[task.block as usize] |= stale;
+        match task.work {
+            Work::Repeat { index, round } => {
+                let (round, rest) = rest.split_at(round as usize);
+                if stale != 0 {
+                    self.repeat(slots, index as usize, task.bounds, round, fresh);
+                }
+                return rest;
+            }
+            _ if stale == 0 => {}
+            Work::Block { .. } => {
+                let nodes = (stale | stale >> BLOCK_SIZE) as u32;
+                self.blocks
+                    .run(slots.plan, task.block as usize, nodes, &mut |node, op| {
+                        if stale & lower_bit(node.index()) != 0 {
+                            slots.compute_any(node, op, Side::Lower);
+                        }
+                        if stale & upper_bit(node.index()) != 0 {
+                            slots.compute_any(node, op, Side::Upper);
+                        }
+                    });
+            }
+            Work::Widen { index } => {
+                for &(variable, _) in &slots.plan.loops[index as usize].updates {
+                    slots.widen(slots.type_of(variable), variable.index());
+                }
+            }
+        }
+        rest
+    }
+
+    fn repeat(
+        &self,
+        slots: &mut Slots<A>,
+        index: usize,
+        bounds: u64,
+        round: &[Task],
+        fresh: &mut [u64],
+    ) {
+        let wanted = [
+            (Side::Lower, bounds as u32 != 0),
+            (Side::Upper, bounds >> BLOCK_SIZE != 0),
+        ];
+        let sides = || {
+            wanted
+                .into_iter()
+                .filter_map(|(side, wanted)| wanted.then_some(side))
+        };
+        for &(variable, _) in &slots.plan.loops[index].updates {
+            if slots.varies[variable.index()] {
+                let kind = slots.type_of(variable);
+                sides().for_each(|side| slots.clear(kind, slot(variable.index(), side)));
+            }
+        }
+        for rounds in 1.. {
+            round
+                .iter()
+                .for_each(|task| fresh[task.block as usize] &= !task.bounds);
+            self.run(slots, round, fresh);
+            let grows = sides().any(|side| slots.grows(index, side));
+            sides().for_each(|side| slots.update(index, side));
+            if !grows || slots.gives_up(index, rounds) {
+                break;
+            }
+        }
+    }
+}

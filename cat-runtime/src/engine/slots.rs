@@ -1,0 +1,160 @@
+//! The storage of a model's nodes: a lower and an upper bound for each.
+
+use crate::general::Outcome;
+use crate::kernels::{Algebra, Level};
+use crate::plan::flow::SPARE_NODES;
+use crate::plan::{Node, Plan, Type};
+use crate::{EventSet, Relation};
+
+/// One of a node's two bounds. A truth value's lower bound says whether it may hold, and its
+/// upper bound whether it must.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Lower = 0,
+    Upper = 1,
+}
+
+/// The values of all nodes. A node's lower slot also holds its exact value, and a node that is
+/// constant on the path has no other.
+pub(crate) struct Slots<'m, A: Algebra> {
+    pub plan: &'m Plan,
+    pub level: Level,
+    pub algebra: A,
+    pub events: usize,
+    pub sets: Vec<A::Set>,
+    pub matrices: Vec<A::Matrix>,
+    pub truths: Vec<bool>,
+    /// One for each node, if the plan has general values.
+    pub values: Vec<Option<Outcome>>,
+    /// Whether each node varies on the current path.
+    pub varies: Vec<bool>,
+    /// Whether each node is known to be empty on the path. Its lower slot is then cleared.
+    pub empty: Vec<bool>,
+    /// Whether bounds are being computed rather than exact values.
+    pub bounding: bool,
+    /// The limit that evaluation reached. Values computed since then mean nothing.
+    pub limit: Option<String>,
+    pub plain_set: EventSet,
+    pub plain_relation: Relation,
+}
+
+/// The index of one bound of a node.
+#[inline(always)]
+pub(crate) fn slot(node: usize, side: Side) -> usize {
+    2 * node + side as usize
+}
+
+impl<'m, A: Algebra> Slots<'m, A> {
+    pub fn new(plan: &'m Plan, level: Level) -> Self {
+        let nodes = plan.ops.len() + SPARE_NODES;
+        let has_values = plan.ops.iter().any(|op| op.result_type() == Type::Value);
+        Self {
+            plan,
+            level,
+            algebra: A::new(level),
+            events: 0,
+            sets: vec![A::Set::default(); 2 * nodes],
+            matrices: vec![A::Matrix::default(); 2 * nodes],
+            truths: vec![false; 2 * nodes],
+            values: vec![None; if has_values { nodes } else { 0 }],
+            varies: vec![false; nodes],
+            empty: vec![true; nodes],
+            bounding: false,
+            limit: None,
+            plain_set: EventSet::default(),
+            plain_relation: Relation::default(),
+        }
+    }
+
+    /// Where to read one bound of a node.
+    #[inline(always)]
+    pub fn bound(&self, node: Node, side: Side) -> usize {
+        let upper = side == Side::Upper && self.varies[node.index()];
+        2 * node.index() + usize::from(upper)
+    }
+
+    pub fn lower(&self, node: Node) -> &A::Matrix {
+        &self.matrices[slot(node.index(), Side::Lower)]
+    }
+
+    pub fn upper(&self, node: Node) -> &A::Matrix {
+        &self.matrices[self.bound(node, Side::Upper)]
+    }
+
+    /// The lower and upper bound of a relation that the search decides.
+    #[inline(always)]
+    pub fn bounds_mut(&mut self, node: usize) -> (&A, &mut A::Matrix, &mut A::Matrix) {
+        let [lower, upper] = &mut self.matrices[2 * node..2 * node + 2] else {
+            unreachable!()
+        };
+        (&self.algebra, lower, upper)
+    }
+
+    /// The lower and upper bound of a set that the search decides.
+    pub fn set_bounds_mut(&mut self, node: usize) -> (&A, &mut A::Set, &mut A::Set) {
+        let [lower, upper] = &mut self.sets[2 * node..2 * node + 2] else {
+            unreachable!()
+        };
+        (&self.algebra, lower, upper)
+    }
+
+    /// Empties a set or relation.
+    pub fn clear(&mut self, kind: Type, slot: usize) {
+        match kind {
+            Type::Set => self.algebra.set_clear(&mut self.sets[slot]),
+            _ => self.algebra.clear(&mut self.matrices[slot]),
+        }
+    }
+
+    /// Copies a set or relation.
+    pub fn copy(&mut self, kind: Type, to: usize, from: usize) {
+        if kind == Type::Set {
+            if let Ok([to, from]) = self.sets.get_disjoint_mut([to, from]) {
+                to.clone_from(from);
+            }
+        } else if let Ok([to, from]) = self.matrices.get_disjoint_mut([to, from]) {
+            self.algebra.copy(to, from);
+        }
+    }
+
+    /// Whether one set or relation is within another.
+    pub fn is_subset(&self, kind: Type, a: usize, b: usize) -> bool {
+        match kind {
+            Type::Set => self.algebra.set_is_subset(&self.sets[a], &self.sets[b]),
+            _ => self.algebra.is_subset(&self.matrices[a], &self.matrices[b]),
+        }
+    }
+
+    /// Gives a node the bounds that hold of anything.
+    pub fn widen(&mut self, kind: Type, node: usize) {
+        let (lower, upper) = (slot(node, Side::Lower), slot(node, Side::Upper));
+        match kind {
+            Type::Set | Type::Relation => {
+                self.clear(kind, lower);
+                // A relation's node does not use its set slot, so that can hold the factor.
+                let all = &mut self.sets[upper];
+                self.algebra.set_fill(all);
+                if kind == Type::Relation {
+                    self.algebra.product(&mut self.matrices[upper], all, all);
+                }
+            }
+            Type::Truth => (self.truths[lower], self.truths[upper]) = (true, false),
+            Type::Value => {}
+        }
+    }
+
+    /// A copy of a relation's lower slot.
+    pub fn relation(&self, node: Node) -> Relation {
+        let mut relation = Relation::default();
+        self.algebra.store(&mut relation, self.lower(node));
+        relation
+    }
+
+    /// A copy of a set's lower slot.
+    pub fn set(&self, node: Node) -> EventSet {
+        let mut set = EventSet::default();
+        self.algebra
+            .store_set(&mut set, &self.sets[slot(node.index(), Side::Lower)]);
+        set
+    }
+}

@@ -1,0 +1,283 @@
+//! Which node reads which, and which of the search's decisions each depends on.
+
+use super::{BLOCK_SIZE, Node, Op, Plan, Statement, Type};
+
+/// A set of the things that the search changes: `rf`, `FW`, the values, and each choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Unknowns(pub u64);
+
+impl Unknowns {
+    pub const READS_FROM: Self = Self(1);
+    pub const FINAL_WRITES: Self = Self(2);
+    pub const VALUES: Self = Self(4);
+    /// Whether exact values or bounds are wanted. It matters to nodes that have no useful bounds.
+    pub const EXACTNESS: Self = Self(8);
+    pub const ALL: Self = Self(u64::MAX);
+
+    /// Late choices share the last bit, which only makes more nodes look outdated.
+    pub fn choice(choice: usize) -> Self {
+        Self(1 << (4 + choice).min(63))
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl std::ops::BitOrAssign for Unknowns {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// How a result moves when an operand grows. Truth values grow from true to false, so that
+/// `acyclic r` follows r.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Polarity {
+    Follows,
+    Opposes,
+    Either,
+}
+
+/// The facts about a plan that hold on every path.
+#[derive(Default)]
+pub(crate) struct Flow {
+    /// The block of each node.
+    pub block_of: Vec<u32>,
+    /// The loop that starts at each block.
+    pub loop_at: Vec<Option<usize>>,
+    /// What each node depends on.
+    pub unknowns: Vec<Unknowns>,
+    /// Whether each node is, or depends on, a variable of a loop that it stands in.
+    pub in_round: Vec<bool>,
+    /// Whether each loop's rounds only ever grow its variables.
+    pub monotone: Vec<bool>,
+    /// For each unknown and each varying block, the bounds that a change outdates.
+    pub outdated: Vec<Vec<u64>>,
+    /// The node of each choice.
+    pub choices: Vec<Node>,
+    /// The nodes of `rf`, `FW` and the equal values. One that the model lacks gets a spare slot
+    /// past the end of the plan, so that the search can write to it all the same.
+    pub reads_from: usize,
+    pub final_writes: usize,
+    pub same_value: usize,
+    /// The nodes that depend on the equal values, other than their own.
+    pub value_readers: Vec<usize>,
+}
+
+/// The slots past a plan's last node.
+pub(crate) const SPARE_NODES: usize = 3;
+
+/// A node's bit in its block's mask of lower bounds; upper bounds take the high half.
+/// The nodes of a block are consecutive, so their remainders differ.
+#[inline(always)]
+pub(crate) fn lower_bit(node: usize) -> u64 {
+    1 << (node % BLOCK_SIZE)
+}
+
+#[inline(always)]
+pub(crate) fn upper_bit(node: usize) -> u64 {
+    lower_bit(node) << BLOCK_SIZE
+}
+
+impl Plan {
+    /// Calls `visit` on each operand of `op`.
+    #[inline]
+    pub(crate) fn operands(&self, op: Op, mut visit: impl FnMut(Node, Polarity)) {
+        use {Op::*, Polarity::*};
+        let mut all = |nodes: &[Node], polarity| nodes.iter().for_each(|&n| visit(n, polarity));
+        match op {
+            SetInput(_) | RelationInput(_) | Bound(_) | ReadsFrom | FinalWrites | SameValue
+            | NoEvents | AllEvents | NoPairs | Constant(_) | SetVariable | Variable => {}
+            Domain(a) | Range(a) | Inverse(a) | Closure(a) | Identity(a) | Acyclic(a)
+            | Irreflexive(a) | Empty(a) | SetEmpty(a) => all(&[a], Follows),
+            SetUnion(a, b)
+            | SetIntersection(a, b)
+            | Union(a, b)
+            | Intersection(a, b)
+            | Sequence(a, b)
+            | Product(a, b)
+            | IrreflexiveSequence(a, b)
+            | Disjoint(a, b)
+            | And(a, b)
+            | Or(a, b) => all(&[a, b], Follows),
+            Union3(a, b, c) | Restrict(a, b, c) => all(&[a, b, c], Follows),
+            SetDifference(a, b) | Difference(a, b) => {
+                all(&[a], Follows);
+                all(&[b], Opposes);
+            }
+            Not(a) => all(&[a], Opposes),
+            SetSelect(test, yes, no) | Select(test, yes, no) => {
+                all(&[test], Either);
+                all(&[yes, no], Follows);
+            }
+            Member(a) | Is(_, a) | AsSet(a) | AsRelation(a) => all(&[a], Either),
+            Orders(a, b) | Orientations(a, b) => all(&[a, b], Either),
+            Sources(a, b, c) => all(&[a, b, c], Either),
+            General(function) => all(&self.generals[function as usize].arguments, Either),
+        }
+    }
+
+    /// The nodes of a loop's blocks.
+    pub(crate) fn loop_nodes(&self, index: usize) -> std::ops::Range<usize> {
+        let blocks = &self.loops[index].blocks;
+        self.blocks[blocks.start].start..self.blocks[blocks.end - 1].end
+    }
+
+    /// The loop that a variable belongs to.
+    pub(crate) fn loop_of(&self, variable: Node) -> usize {
+        let owns = |l: &super::Loop| l.updates.iter().any(|&(own, _)| own == variable);
+        self.loops
+            .iter()
+            .position(owns)
+            .expect("every variable has a loop")
+    }
+}
+
+impl Op {
+    /// Whether the operation works on general values, which have no bounds.
+    #[inline(always)]
+    pub(crate) fn is_opaque(self) -> bool {
+        matches!(
+            self,
+            Op::General(_) | Op::Is(..) | Op::AsSet(_) | Op::AsRelation(_)
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_variable(self) -> bool {
+        matches!(self, Op::SetVariable | Op::Variable)
+    }
+}
+
+impl Flow {
+    pub fn of(plan: &Plan) -> Self {
+        let nodes = plan.ops.len();
+        let find = |op, spare| {
+            plan.ops
+                .iter()
+                .position(|&o| o == op)
+                .unwrap_or(nodes + spare)
+        };
+        let mut flow = Flow {
+            loop_at: vec![None; plan.blocks.len()],
+            unknowns: vec![Unknowns::default(); nodes],
+            in_round: vec![false; nodes],
+            reads_from: find(Op::ReadsFrom, 0),
+            final_writes: find(Op::FinalWrites, 1),
+            same_value: find(Op::SameValue, 2),
+            ..Flow::default()
+        };
+        for (block, nodes) in plan.blocks.iter().enumerate() {
+            flow.block_of.extend(nodes.clone().map(|_| block as u32));
+        }
+        for statement in &plan.statements {
+            if let Statement::Choose { node } = *statement {
+                flow.choices.push(node);
+            }
+        }
+        for (index, each) in plan.loops.iter().enumerate() {
+            flow.loop_at[each.blocks.start] = Some(index);
+            let monotone = flow.trace_round(plan, index);
+            flow.monotone.push(monotone);
+        }
+        flow.trace_unknowns(plan);
+        flow.index_outdated(plan);
+        let reads_values = |&node: &usize| flow.unknowns[node].meets(Unknowns::VALUES);
+        flow.value_readers = (flow.same_value + 1..nodes).filter(reads_values).collect();
+        flow
+    }
+
+    /// Marks the nodes that change from round to round, and tells whether they only grow.
+    fn trace_round(&mut self, plan: &Plan, index: usize) -> bool {
+        let nodes = plan.loop_nodes(index);
+        let mut changes = vec![false; nodes.len()];
+        let mut monotone = true;
+        for node in nodes.clone() {
+            let op = plan.ops[node];
+            let mut changing = op.is_variable();
+            plan.operands(op, |operand, polarity| {
+                if nodes.contains(&operand.index()) && changes[operand.index() - nodes.start] {
+                    changing = true;
+                    monotone &= polarity == Polarity::Follows && op.result_type() != Type::Truth;
+                }
+            });
+            changes[node - nodes.start] = changing;
+            self.in_round[node] |= changing;
+        }
+        monotone
+    }
+
+    fn trace_unknowns(&mut self, plan: &Plan) {
+        let mut block = 0;
+        while block < plan.blocks.len() {
+            let Some(outermost) = self.loop_at[block] else {
+                plan.blocks[block]
+                    .clone()
+                    .for_each(|node| self.trace_node(plan, node));
+                block += 1;
+                continue;
+            };
+            // A loop runs as a whole, so all of it depends on all that any part reads.
+            let blocks = plan.loops[outermost].blocks.clone();
+            let mut all = Unknowns::default();
+            for node in plan.loop_nodes(outermost) {
+                self.trace_node(plan, node);
+                all |= self.unknowns[node];
+            }
+            let loops = || self.loop_at[blocks.clone()].iter().flatten();
+            for &(_, partner) in loops().flat_map(|&each| &plan.loops[each].updates) {
+                all |= self.unknowns[partner.index()];
+            }
+            if all != Unknowns::default() && loops().any(|&each| !self.monotone[each]) {
+                all |= Unknowns::EXACTNESS;
+            }
+            for node in plan
+                .loop_nodes(outermost)
+                .filter(|&node| self.in_round[node])
+            {
+                self.unknowns[node] = all;
+            }
+            block = blocks.end;
+        }
+    }
+
+    fn trace_node(&mut self, plan: &Plan, node: usize) {
+        let op = plan.ops[node];
+        self.unknowns[node] = match op {
+            Op::ReadsFrom => Unknowns::READS_FROM,
+            Op::FinalWrites => Unknowns::FINAL_WRITES,
+            Op::SameValue => Unknowns::VALUES,
+            _ if op.is_choice() => Unknowns::choice(self.choice_at(node)),
+            _ => {
+                let mut all = Unknowns::default();
+                plan.operands(op, |operand, _| all |= self.unknowns[operand.index()]);
+                if op.is_opaque() && all != Unknowns::default() {
+                    all |= Unknowns::EXACTNESS;
+                }
+                all
+            }
+        };
+    }
+
+    fn index_outdated(&mut self, plan: &Plan) {
+        let count = Unknowns::choice(self.choices.len()).0.trailing_zeros() as usize + 1;
+        self.outdated = vec![vec![0; plan.blocks.len() - plan.fixed_blocks]; count];
+        for (block, nodes) in plan.blocks[plan.fixed_blocks..].iter().enumerate() {
+            for node in nodes.clone() {
+                for unknown in crate::bits::ones(&[self.unknowns[node].0]) {
+                    self.outdated[unknown][block] |= lower_bit(node) | upper_bit(node);
+                }
+            }
+        }
+    }
+
+    /// The position among the choices of a choice's node.
+    pub fn choice_at(&self, node: usize) -> usize {
+        let position = self
+            .choices
+            .iter()
+            .position(|choice| choice.index() == node);
+        position.expect("every choice node has a `with` statement")
+    }
+}

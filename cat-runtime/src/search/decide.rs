@@ -1,0 +1,416 @@
+//! Takes and takes back the decisions of each step, keeping the bounds true.
+//!
+//! A step is opened, then each of its options is taken and undone, then it is closed.
+
+use super::Search;
+use super::agenda::Step;
+use crate::EventId;
+use crate::engine::{Demand, Side, slot};
+use crate::general::Value;
+use crate::kernels::Algebra;
+use crate::plan::Op;
+use crate::plan::flow::Unknowns;
+
+/// The state of one open step.
+pub(super) struct Frame<A: Algebra> {
+    /// The position of the next option to try.
+    pub next: usize,
+    /// The event of the option that is taken.
+    taken: EventId,
+    /// The members of a class that must wait for another.
+    blocked: A::Set,
+}
+
+impl<A: Algebra> Default for Frame<A> {
+    fn default() -> Self {
+        Self {
+            next: 0,
+            taken: 0,
+            blocked: A::Set::default(),
+        }
+    }
+}
+
+/// What came of trying a step's next option.
+#[derive(PartialEq, Eq)]
+pub(super) enum Taken {
+    /// There is none left.
+    Exhausted,
+    /// It is taken, but leads nowhere.
+    Vetoed,
+    /// It is taken, and tells the checks nothing that they did not know.
+    Forced,
+    /// It is taken.
+    Chosen,
+}
+
+impl<A: Algebra> Search<'_, '_, A> {
+    /// The step at `depth`, with an own read resolved.
+    #[inline(always)]
+    fn step(&self, depth: usize) -> Step {
+        match self.agenda.steps[depth] {
+            Step::OwnRead => match self.agenda.own_read[self.frames[depth - 1].taken] {
+                Some(read) => Step::Source { read },
+                None => Step::OwnRead,
+            },
+            step => step,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn open(&mut self, depth: usize) {
+        self.frames[depth].next = 0;
+        match self.step(depth) {
+            Step::Append { class, .. } => self.find_blocked(depth, class),
+            step => self.set_possible(step, false),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn close(&mut self, depth: usize) {
+        match self.step(depth) {
+            Step::Constrain { choice } | Step::Listed { choice } => self.reset_choice(choice),
+            Step::Late { position, .. } => self.reset_choice(self.agenda.late[position].1),
+            step => self.set_possible(step, true),
+        }
+    }
+
+    /// Adds all of a step's options to the upper bound, or removes them so that the one that is
+    /// taken can stand alone.
+    #[inline(always)]
+    fn set_possible(&mut self, step: Step, possible: bool) {
+        let (slots, flow) = (&mut self.engine.slots, &self.plan.flow);
+        let set = |algebra: &A, upper: &mut A::Matrix, from, to| match possible {
+            true => algebra.insert(upper, from, to),
+            false => algebra.remove(upper, from, to),
+        };
+        match step {
+            Step::Final { location } => {
+                let (algebra, _, upper) = slots.set_bounds_mut(flow.final_writes);
+                for &write in &self.program.final_writes()[location] {
+                    match possible {
+                        true => algebra.set_insert(upper, write),
+                        false => algebra.set_remove(upper, write),
+                    }
+                }
+                self.engine.outdate(Unknowns::FINAL_WRITES);
+            }
+            Step::Source { read } => {
+                let (algebra, _, upper) = slots.bounds_mut(flow.reads_from);
+                let read = &self.program.reads()[read];
+                read.sources
+                    .iter()
+                    .for_each(|&write| set(algebra, upper, write, read.event));
+                self.engine.outdate(Unknowns::READS_FROM);
+            }
+            Step::Pick { family } => {
+                let family = &self.agenda.families[family];
+                let choice = &self.choices[family.choice];
+                let (algebra, _, upper) = slots.bounds_mut(choice.node);
+                let pairs = &self.agenda.pairs[family.pairs.clone()];
+                pairs
+                    .iter()
+                    .for_each(|&(from, to)| set(algebra, upper, from, to));
+                self.engine.outdate(choice.unknown);
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take(&mut self, depth: usize) -> Taken {
+        let (step, option) = (self.step(depth), self.frames[depth].next);
+        self.frames[depth].next += 1;
+        let only = |possible| {
+            if possible {
+                Taken::Forced
+            } else {
+                Taken::Vetoed
+            }
+        };
+        match step {
+            Step::Source { read } => self.take_source(depth, read, option),
+            Step::Append { class, left } => self.append(depth, class, left, option),
+            Step::Final { location } => self.take_final(depth, location, option),
+            Step::Pick { family } => {
+                if option == self.agenda.families[family].pairs.len() {
+                    return Taken::Exhausted;
+                }
+                self.set_pick(family, option, true);
+                Taken::Chosen
+            }
+            Step::Listed { choice } => self.take_listed(choice, option),
+            _ if option > 0 => Taken::Exhausted,
+            Step::OwnRead => Taken::Forced,
+            Step::Constrain { choice } => self.constrain(choice),
+            Step::Settle => only(self.settle()),
+            Step::Late { position, arenas } => {
+                self.agenda.cut_back(depth + 1, arenas);
+                only(self.start_late(position))
+            }
+            Step::Leaf => {
+                self.judge();
+                Taken::Exhausted
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn undo(&mut self, depth: usize) {
+        let (taken, flow) = (self.frames[depth].taken, &self.plan.flow);
+        match self.step(depth) {
+            Step::Source { read } => {
+                self.set_pair(
+                    flow.reads_from,
+                    (taken, self.program.reads()[read].event),
+                    false,
+                );
+                self.engine.outdate(Unknowns::READS_FROM);
+                self.program.retract();
+            }
+            Step::Append { class, left } => self.unappend(class, left, taken),
+            Step::Final { .. } => {
+                let (algebra, lower, upper) = self.engine.slots.set_bounds_mut(flow.final_writes);
+                algebra.set_remove(lower, taken);
+                algebra.set_remove(upper, taken);
+                self.engine.outdate(Unknowns::FINAL_WRITES);
+                self.program.retract();
+            }
+            Step::Pick { family } => self.set_pick(family, self.frames[depth].next - 1, false),
+            Step::Settle => self.unsettle(),
+            _ => {}
+        }
+    }
+
+    /// Adds a pair to both bounds of a relation, or removes it from both.
+    #[inline(always)]
+    fn set_pair(&mut self, node: usize, (from, to): (EventId, EventId), present: bool) {
+        let (algebra, lower, upper) = self.engine.slots.bounds_mut(node);
+        for bound in [lower, upper] {
+            if present {
+                algebra.insert(bound, from, to)
+            } else {
+                algebra.remove(bound, from, to)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn take_source(&mut self, depth: usize, read: usize, first: usize) -> Taken {
+        let (event, sources) = (
+            self.program.reads()[read].event,
+            &self.program.reads()[read].sources,
+        );
+        let is_open = |&option: &usize| {
+            !self
+                .lessons
+                .exclude(&self.engine.slots, read, option, sources[option])
+        };
+        let Some(option) = (first..sources.len()).find(is_open) else {
+            return Taken::Exhausted;
+        };
+        let write = sources[option];
+        (self.frames[depth].next, self.frames[depth].taken) = (option + 1, write);
+        self.sources[read] = write;
+        self.set_pair(self.plan.flow.reads_from, (write, event), true);
+        self.engine.outdate(Unknowns::READS_FROM);
+        if self.program.read_from(read, write) {
+            Taken::Chosen
+        } else {
+            Taken::Vetoed
+        }
+    }
+
+    fn take_final(&mut self, depth: usize, location: usize, option: usize) -> Taken {
+        let Some(&write) = self.program.final_writes()[location].get(option) else {
+            return Taken::Exhausted;
+        };
+        self.frames[depth].taken = write;
+        self.finals[location] = write;
+        let (algebra, lower, upper) = self
+            .engine
+            .slots
+            .set_bounds_mut(self.plan.flow.final_writes);
+        algebra.set_insert(lower, write);
+        algebra.set_insert(upper, write);
+        self.engine.outdate(Unknowns::FINAL_WRITES);
+        // The checks hear of it through the orders, which are constrained next.
+        if self.program.end_with(location, write) {
+            Taken::Forced
+        } else {
+            Taken::Vetoed
+        }
+    }
+
+    fn set_pick(&mut self, family: usize, option: usize, present: bool) {
+        let family = &self.agenda.families[family];
+        let (choice, pair) = (
+            family.choice,
+            self.agenda.pairs[family.pairs.start + option],
+        );
+        self.set_pair(self.choices[choice].node, pair, present);
+        self.engine.outdate(self.choices[choice].unknown);
+    }
+
+    fn take_listed(&mut self, choice: usize, option: usize) -> Taken {
+        let (op, choice) = (self.op_of(choice), &self.choices[choice]);
+        match (op, choice.listed.get(option)) {
+            (_, None) => return Taken::Exhausted,
+            (Op::Sources(..) | Op::Orientations(..), Some(Value::Relation(relation))) => {
+                let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
+                algebra.load(lower, relation);
+                algebra.copy(upper, lower);
+            }
+            (_, Some(value)) => self.engine.slots.values[choice.node] = Some(Ok(value.clone())),
+        }
+        self.engine.outdate(choice.unknown);
+        Taken::Chosen
+    }
+
+    /// Starts a choice of orders from the pairs that the decisions so far force on it.
+    fn constrain(&mut self, choice: usize) -> Taken {
+        let Op::Orders(classes, respected) = self.op_of(choice) else {
+            unreachable!()
+        };
+        let choice = &mut self.choices[choice];
+        // A late choice has had its operands computed exactly.
+        if choice.is_early {
+            self.engine.refresh(respected, Demand::Lower);
+        }
+        let (slots, [pairs, _]) = (&mut self.engine.slots, &mut self.engine.scratch);
+        slots
+            .algebra
+            .intersection(pairs, slots.lower(classes), slots.lower(respected));
+        slots
+            .algebra
+            .union(&mut choice.forced, pairs, &choice.undecided[0]);
+        slots
+            .algebra
+            .intersection(pairs, slots.lower(classes), &choice.undecided[1]);
+        let (algebra, lower, upper) = slots.bounds_mut(choice.node);
+        algebra.copy(lower, &choice.forced);
+        algebra.copy(upper, pairs);
+        let possible = algebra.is_acyclic(lower);
+        self.engine.outdate(choice.unknown);
+        if possible {
+            Taken::Chosen
+        } else {
+            Taken::Vetoed
+        }
+    }
+
+    #[inline(always)]
+    fn find_blocked(&mut self, depth: usize, class: usize) {
+        let (algebra, class) = (&self.engine.slots.algebra, &self.agenda.classes[class]);
+        let (blocked, [row, union]) = (&mut self.frames[depth].blocked, &mut *self.rows);
+        algebra.set_clear(blocked);
+        for &member in &self.agenda.members[class.members.clone()] {
+            if algebra.set_contains(&class.remaining, member) {
+                algebra.row(row, &self.choices[class.choice].forced, member);
+                algebra.set_union(union, blocked, row);
+                std::mem::swap(blocked, union);
+            }
+        }
+    }
+
+    /// An order's lower bound is its prefix, the prefix before the rest, and the forced pairs.
+    #[inline(always)]
+    fn append(&mut self, depth: usize, class: usize, left: usize, first: usize) -> Taken {
+        let (class, frame) = (&mut self.agenda.classes[class], &mut self.frames[depth]);
+        let choice = &self.choices[class.choice];
+        let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
+        let members = &self.agenda.members[class.members.clone()];
+        let [ready, _] = &mut *self.rows;
+        algebra.set_difference(ready, &class.remaining, &frame.blocked);
+        let is_ready = |&option: &usize| algebra.set_contains(ready, members[option]);
+        let Some(option) = (first..members.len()).find(is_ready) else {
+            return Taken::Exhausted;
+        };
+        let event = members[option];
+        (frame.next, frame.taken) = (option + 1, event);
+
+        algebra.set_remove(&mut class.remaining, event);
+        algebra.set_row(lower, event, &class.remaining);
+        algebra.set_row(upper, event, &class.remaining);
+        algebra.set_remove(ready, event);
+        let is_forced = algebra.set_is_empty(ready);
+        algebra.set_clear(ready);
+        for &later in members
+            .iter()
+            .filter(|&&member| algebra.set_contains(&class.remaining, member))
+        {
+            algebra.remove(upper, later, event);
+            if left == 2 {
+                algebra.set_row(lower, later, ready);
+            }
+        }
+        self.engine.outdate(choice.unknown);
+        if is_forced {
+            Taken::Forced
+        } else {
+            Taken::Chosen
+        }
+    }
+
+    #[inline(always)]
+    fn unappend(&mut self, class: usize, left: usize, event: EventId) {
+        let class = &mut self.agenda.classes[class];
+        let choice = &self.choices[class.choice];
+        let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
+        let [row, _] = &mut *self.rows;
+        let mut restore = |member| {
+            algebra.row(row, &choice.forced, member);
+            algebra.set_row(lower, member, row);
+        };
+        restore(event);
+        let members = self.agenda.members[class.members.clone()].iter();
+        for &later in members.filter(|&&member| algebra.set_contains(&class.remaining, member)) {
+            algebra.insert(upper, later, event);
+            if left == 2 {
+                restore(later);
+            }
+        }
+        algebra.set_insert(&mut class.remaining, event);
+        self.engine.outdate(choice.unknown);
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) -> bool {
+        if !self.program.settle() {
+            return false;
+        }
+        if self.compares_values {
+            let (slots, node) = (&mut self.engine.slots, self.plan.flow.same_value);
+            slots.plain_relation.reset(slots.events);
+            self.program.fill_same_value(&mut slots.plain_relation);
+            for side in [Side::Lower, Side::Upper] {
+                slots
+                    .algebra
+                    .load(&mut slots.matrices[slot(node, side)], &slots.plain_relation);
+            }
+            self.engine.outdate(Unknowns::VALUES);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn unsettle(&mut self) {
+        if self.compares_values {
+            self.engine
+                .slots
+                .widen(crate::plan::Type::Relation, self.plan.flow.same_value);
+            self.engine.outdate(Unknowns::VALUES);
+        }
+    }
+
+    fn start_late(&mut self, position: usize) -> bool {
+        let (statement, choice) = self.agenda.late[position];
+        let depth = self.agenda.steps.len();
+        // An error after the horizon counts even if this choice has no option.
+        let reached = statement < self.agenda.horizon || self.run_in_order(statement).is_none();
+        let possible = reached && self.expand(choice);
+        self.agenda.push_late(position + 1);
+        self.fit_steps(depth);
+        possible
+    }
+}

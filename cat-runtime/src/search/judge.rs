@@ -1,0 +1,137 @@
+//! Runs the model on a whole candidate.
+
+use std::ops::ControlFlow;
+
+use super::agenda::Goal;
+use super::{Execution, ModelError, Search, Stop};
+use crate::description::CheckKind;
+use crate::engine::{Demand, Engine};
+use crate::kernels::Algebra;
+use crate::plan::{Node, Statement, Type};
+use crate::{EventId, EventSet, Relation};
+
+impl<A: Algebra> Search<'_, '_, A> {
+    #[inline(always)]
+    pub(super) fn judge(&mut self) {
+        self.tally.tried += 1;
+        let rejecting = &mut self.agenda.rejecting;
+        let fails = |goal: &Goal| !self.engine.holds(goal.holds, Demand::Exact);
+        let failed = if let Some(position) = rejecting.iter().position(fails) {
+            let check = rejecting[position].check;
+            rejecting.swap(position, position.saturating_sub(1));
+            self.count_refutation();
+            Some(check)
+        } else if self.agenda.horizon < self.agenda.end {
+            self.run_in_order(self.agenda.end)
+        } else {
+            None
+        };
+        match failed {
+            Some(check) => self.tally.rejected[check] += 1,
+            None if self.agenda.end < self.plan.statements.len() => self.refute(),
+            None => self.allow(),
+        }
+    }
+
+    #[inline(always)]
+    fn allow(&mut self) {
+        for flag in &self.agenda.flags {
+            let raised = &mut self.tally.raised[flag.check];
+            *raised = *raised || self.engine.holds(flag.holds, Demand::Exact);
+        }
+        if self.engine.slots.limit.is_some() {
+            return;
+        }
+        self.tally.allowed += 1;
+        let (sources, finals, flags) =
+            (&self.sources[..], &self.finals[..], &self.agenda.flags[..]);
+        let mut candidate = Candidate {
+            engine: self.engine,
+            sources,
+            finals,
+            flags,
+        };
+        if let ControlFlow::Break(()) = self.program.allowed(&mut candidate) {
+            self.stop = Some(Stop::Asked);
+        }
+    }
+
+    /// Runs the tests before statement `end` as written, and returns the first that fails.
+    /// If that is an error, the search stops.
+    pub(super) fn run_in_order(&mut self, end: usize) -> Option<usize> {
+        self.plan.statements[..end].iter().find_map(|statement| {
+            let Statement::Test {
+                check,
+                holds,
+                cause,
+            } = *statement
+            else {
+                return None;
+            };
+            let described = &self.plan.description.checks[check];
+            if described.kind == CheckKind::Flag || self.engine.holds(holds, Demand::Exact) {
+                return None;
+            }
+            if described.kind == CheckKind::Error {
+                let error = cause.and_then(|cause| {
+                    self.engine.refresh(cause, Demand::Exact);
+                    self.engine.slots.outcome(cause).err()
+                });
+                let message = error.map_or_else(|| described.text.clone(), |error| error.message);
+                let check = Box::new(described.clone());
+                self.stop = Some(Stop::Error(ModelError::Failed { check, message }));
+            }
+            Some(check)
+        })
+    }
+}
+
+pub(super) struct Candidate<'a, 'm, A: Algebra> {
+    pub engine: &'a mut Engine<'m, A>,
+    pub sources: &'a [EventId],
+    pub finals: &'a [EventId],
+    pub flags: &'a [Goal],
+}
+
+impl<A: Algebra> Execution for Candidate<'_, '_, A> {
+    fn sources(&self) -> &[EventId] {
+        self.sources
+    }
+
+    fn final_writes(&self) -> &[EventId] {
+        self.finals
+    }
+
+    fn flags(&mut self) -> Vec<usize> {
+        let raised = self
+            .flags
+            .iter()
+            .filter(|flag| self.engine.holds(flag.holds, Demand::Exact));
+        raised.map(|flag| flag.check).collect()
+    }
+
+    fn choice(&mut self, choice: usize) -> Option<Relation> {
+        let slots = &self.engine.slots;
+        let node = *slots.plan.flow.choices.get(choice)?;
+        match slots.type_of(node) {
+            Type::Relation => Some(slots.relation(node)),
+            _ => Some(Relation::clone(
+                &*slots.value(node)?.to_relation(slots.events)?,
+            )),
+        }
+    }
+
+    fn relation(&mut self, node: Node) -> Relation {
+        self.engine.refresh(node, Demand::Exact);
+        self.engine.slots.relation(node)
+    }
+
+    fn set(&mut self, node: Node) -> EventSet {
+        self.engine.refresh(node, Demand::Exact);
+        self.engine.slots.set(node)
+    }
+
+    fn truth(&mut self, node: Node) -> bool {
+        self.engine.holds(node, Demand::Exact)
+    }
+}
