@@ -66,6 +66,24 @@ test_empty!(is_empty(r) = |simd| r);
 test_empty!(is_subset(a, b) = |simd| simd.xor(a, simd.and(a, b)));
 test_empty!(are_disjoint(a, b) = |simd| simd.and(a, b));
 
+/// Adds `more` to `r`, and tells whether that changed it.
+#[inline(always)]
+pub(super) fn add<W: Word, const N: usize, const P: usize, S: Simd<W>>(
+    simd: S,
+    extent: Extent<N, P>,
+    r: &mut Matrix<W, N, P>,
+    more: &Matrix<W, N, P>,
+) -> bool {
+    let mut changes = simd.splat(W::ZERO);
+    each_vector!(S, extent, |plane, row| {
+        let old = simd.load(&r.planes[plane][row..]);
+        let new = simd.or(old, simd.load(&more.planes[plane][row..]));
+        changes = simd.or(changes, simd.xor(old, new));
+        simd.store(&mut r.planes[plane][row..], new)
+    });
+    !simd.is_zero(changes)
+}
+
 /// Clears the whole matrix, so that it is empty at every extent.
 #[inline(always)]
 pub(super) fn clear<W: Word, const N: usize, const P: usize, S: Simd<W>>(
@@ -73,27 +91,30 @@ pub(super) fn clear<W: Word, const N: usize, const P: usize, S: Simd<W>>(
     _: Extent<N, P>,
     out: &mut Matrix<W, N, P>,
 ) {
-    for rows in out.planes.as_flattened_mut().chunks_exact_mut(S::LANES) {
-        simd.store(rows, simd.splat(W::ZERO));
-    }
+    each_vector!(S, Extent::<N, P>::new(N), |plane, row| {
+        simd.store(&mut out.planes[plane][row..], simd.splat(W::ZERO))
+    });
 }
 
-/// Flips the pairs from `from` to each of `targets`.
+/// Removes some successors of `from`, and then adds some.
 ///
 /// It rewrites whole vectors, because a load that spans a recent narrower store must wait for it.
 #[inline(always)]
-pub(super) fn flip<W: Word, const N: usize, const P: usize, S: Simd<W>>(
+pub(super) fn edit_row<W: Word, const N: usize, const P: usize, S: Simd<W>>(
     simd: S,
     extent: Extent<N, P>,
     r: &mut Matrix<W, N, P>,
     from: usize,
-    targets: Set<W, P>,
+    removed: Set<W, P>,
+    added: Set<W, P>,
 ) {
     let (row, lane) = (from % N / S::LANES * S::LANES, from % S::LANES);
     for plane in 0..extent.planes() {
-        let rows = &mut r.planes[plane][row..];
-        let change = simd.keep(simd.splat(targets.0[plane]), 1 << lane);
-        simd.store(rows, simd.xor(simd.load(rows), change));
+        let place = &mut r.planes[plane][row..];
+        let rows = simd.load(place);
+        let removed = simd.and(rows, simd.keep(simd.splat(removed.0[plane]), 1 << lane));
+        let added = simd.keep(simd.splat(added.0[plane]), 1 << lane);
+        simd.store(place, simd.or(simd.xor(rows, removed), added));
     }
 }
 
@@ -245,17 +266,19 @@ pub(super) fn is_irreflexive_sequence<W: Word, const N: usize, const P: usize, S
     b: &Matrix<W, N, P>,
 ) -> bool {
     let mut loops = simd.splat(W::ZERO);
-    let mut back = [W::ZERO; 64];
+    let mut back = Matrix::<W, 64, 1>::default();
+    let back = &mut back.planes[0];
     for sources in 0..extent.planes() {
         for targets in 0..extent.planes() {
             // Left-over rows of `b` become columns that `a` has clear.
-            simd.transpose(&mut back, b.tile(targets, sources), !W::ZERO);
-            let forth = &a.tile(sources, targets)[..extent.tile_rows(sources)];
-            for (forth, back) in forth
-                .chunks_exact(S::LANES)
-                .zip(back.chunks_exact(S::LANES))
-            {
-                loops = simd.or(loops, simd.and(simd.load(forth), simd.load(back)));
+            simd.transpose(back, b.tile(targets, sources), !W::ZERO);
+            let forth = a.tile(sources, targets);
+            for vector in 0..W::BITS / S::LANES {
+                let row = vector * S::LANES;
+                if row < extent.tile_rows(sources) {
+                    let both = simd.and(simd.load(&forth[row..]), simd.load(&back[row..]));
+                    loops = simd.or(loops, both);
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The algebra of a fixed width.
 
-use super::matrix::{Extent, Matrix, Set, Word};
-use super::simd::portable::GROUPS;
+use super::matrix::{Extent, GROUP, Matrix, Set, Word};
+use super::simd::portable::Arrays;
 use super::table::{Compiled, Table};
 use super::{Algebra, Level, elementwise};
 use crate::{EventId, EventSet, Relation};
@@ -12,6 +12,7 @@ pub struct Fixed<W: Word, const N: usize, const P: usize> {
     events: usize,
     extent: Extent<N, P>,
     all: Set<W, P>,
+    lane_bits: [W; GROUP],
 }
 
 impl<W: Word, const N: usize, const P: usize> Fixed<W, N, P> {
@@ -32,7 +33,7 @@ macro_rules! call {
 macro_rules! light {
     ($self:ident.$kernel:ident($($argument:expr),*)) => {
         if Self::INLINES {
-            elementwise::$kernel(GROUPS, $self.extent, $($argument),*)
+            elementwise::$kernel(Arrays { lane_bits: &$self.lane_bits }, $self.extent, $($argument),*)
         } else {
             call!($self.$kernel($($argument),*))
         }
@@ -60,6 +61,7 @@ where
             events: 0,
             extent: Extent::new(0),
             all: Set::default(),
+            lane_bits: *Arrays::CONSTANT.lane_bits,
         }
     }
 
@@ -164,12 +166,12 @@ where
 
     #[inline(always)]
     fn domain(&self, out: &mut Self::Set, r: &Self::Matrix) {
-        *out = light!(self.domain(r));
+        *out = call!(self.domain(r));
     }
 
     #[inline(always)]
     fn range(&self, out: &mut Self::Set, r: &Self::Matrix) {
-        *out = light!(self.range(r));
+        *out = call!(self.range(r));
     }
 
     #[inline(always)]
@@ -179,14 +181,12 @@ where
 
     #[inline(always)]
     fn insert(&self, r: &mut Self::Matrix, from: EventId, to: EventId) {
-        let change = Set::of(to).zip(&r.row(self.extent, from), |a, b| a & !b);
-        light!(self.flip(r, from, change));
+        light!(self.edit_row(r, from, Set::default(), Set::of(to)));
     }
 
     #[inline(always)]
     fn remove(&self, r: &mut Self::Matrix, from: EventId, to: EventId) {
-        let change = Set::of(to).zip(&r.row(self.extent, from), |a, b| a & b);
-        light!(self.flip(r, from, change));
+        light!(self.edit_row(r, from, Set::of(to), Set::default()));
     }
 
     #[inline(always)]
@@ -201,8 +201,7 @@ where
 
     #[inline(always)]
     fn set_row(&self, r: &mut Self::Matrix, from: EventId, targets: &Self::Set) {
-        let change = targets.zip(&r.row(self.extent, from), |a, b| a ^ b);
-        light!(self.flip(r, from, change));
+        light!(self.edit_row(r, from, self.all, *targets));
     }
 
     #[inline(always)]

@@ -124,7 +124,7 @@ impl<W: Word, const P: usize> Set<W, P> {
 
     #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
-        *self == Self::default()
+        self.0.iter().fold(W::ZERO, |all, &word| all | word) == W::ZERO
     }
 
     /// The members from `first` to the end of its word, with `first` as bit 0.
@@ -192,6 +192,7 @@ impl<const N: usize, const P: usize> Extent<N, P> {
     /// Whether a matrix is so few vectors that doing all of it beats deciding what to skip.
     pub(super) const IS_WHOLE: bool = N <= 32;
 
+    #[inline(always)]
     pub(super) fn new(events: usize) -> Self {
         Self {
             groups: events.div_ceil(GROUP).max(1),

@@ -3,7 +3,7 @@
 //! From width 64 up they pass over the events that no path can go through, those that lack either
 //! a predecessor or a successor. On Arm tests that is most events of most relations.
 
-use super::elementwise::{copy, domain, occupied_columns, occupied_rows, range};
+use super::elementwise::{add, copy, domain, occupied_columns, occupied_rows, range};
 use super::matrix::{Extent, GROUP, Matrix, Set, Word, low_bits};
 use super::simd::{Lookup, MAX_WINDOW, Simd};
 
@@ -112,9 +112,42 @@ fn take_window<W: Word, L: Lookup<W>>(columns: &mut u64, end: usize) -> usize {
     first
 }
 
-/// Warshall's algorithm, a window of pivots at a time.
 #[inline(always)]
 pub(super) fn closure<W: Word, const N: usize, const P: usize, S: Simd<W>, L: Lookup<W>>(
+    tokens: (S, L),
+    extent: Extent<N, P>,
+    out: &mut Matrix<W, N, P>,
+    r: &Matrix<W, N, P>,
+) {
+    // Warshall's algorithm does the work of one composition, but each step waits for the last.
+    // Where a composition is few instructions, several of them take less time.
+    if const { L::LANES > 1 && P <= 2 } {
+        closure_by_squaring(tokens, extent, out, r);
+    } else {
+        closure_by_pivots(tokens, extent, out, r);
+    }
+}
+
+#[inline(always)]
+fn closure_by_squaring<W: Word, const N: usize, const P: usize, S: Simd<W>, L: Lookup<W>>(
+    (simd, lookup): (S, L),
+    extent: Extent<N, P>,
+    out: &mut Matrix<W, N, P>,
+    r: &Matrix<W, N, P>,
+) {
+    copy(simd, extent, out, r);
+    let mut square = Matrix::default();
+    loop {
+        sequence((simd, lookup), extent, &mut square, out, out);
+        if !add(simd, extent, out, &square) {
+            return;
+        }
+    }
+}
+
+/// Warshall's algorithm, a window of pivots at a time.
+#[inline(always)]
+fn closure_by_pivots<W: Word, const N: usize, const P: usize, S: Simd<W>, L: Lookup<W>>(
     (simd, lookup): (S, L),
     extent: Extent<N, P>,
     out: &mut Matrix<W, N, P>,
@@ -155,7 +188,9 @@ fn close_window<W: Word, const N: usize, const P: usize>(
 ) -> [[W; MAX_WINDOW]; P] {
     let mut rows = [[W::ZERO; MAX_WINDOW]; P];
     for (plane, rows) in rows.iter_mut().enumerate() {
-        rows[..window].copy_from_slice(&r.tile(tile, plane)[column..][..window]);
+        for (row, word) in rows[..window].iter_mut().enumerate() {
+            *word = r.tile(tile, plane)[column + row];
+        }
     }
     let mut links = [W::ZERO; MAX_WINDOW];
     for (row, link) in links[..window].iter_mut().enumerate() {
@@ -208,7 +243,7 @@ pub(super) fn is_acyclic<W: Word, const N: usize, const P: usize, S: Simd<W>>(
             }
             alive.0[tile] = W::truncate(stay);
         }
-        if alive == before || alive.is_empty() {
+        if alive.zip(&before, |a, b| a ^ b).is_empty() || alive.is_empty() {
             return alive.is_empty();
         }
     }

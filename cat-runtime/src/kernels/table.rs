@@ -4,7 +4,7 @@ use super::level::{Kind, Level};
 use super::matrix::{Extent, Matrix, Set, Word};
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 use super::simd::neon::Neon;
-use super::simd::portable::{GROUPS, SCALAR};
+use super::simd::portable::{Arrays, Scalar};
 #[cfg(target_arch = "x86_64")]
 use super::simd::{avx2::Avx2, avx512::Avx512};
 use super::{elementwise, paths};
@@ -17,7 +17,7 @@ macro_rules! with_kernels {
             ($($argument)*)
             elementwise::clear[simd](out: &mut $matrix);
             elementwise::copy[simd](out: &mut $matrix, r: &$matrix);
-            elementwise::flip[simd](r: &mut $matrix, from: usize, targets: $set);
+            elementwise::edit_row[simd](r: &mut $matrix, from: usize, removed: $set, added: $set);
             elementwise::union[simd](out: &mut $matrix, a: &$matrix, b: &$matrix);
             elementwise::union3[simd](out: &mut $matrix, a: &$matrix, b: &$matrix, c: &$matrix);
             elementwise::intersection[simd](out: &mut $matrix, a: &$matrix, b: &$matrix);
@@ -116,7 +116,7 @@ macro_rules! compile {
                     Kind::Neon => table!(#[target_feature(enable = "neon")] Neon::new(), $neon_lookup),
                     kind => {
                         debug_assert_eq!(kind, Kind::Portable);
-                        table!(#[inline(never)] GROUPS, SCALAR)
+                        table!(#[inline(never)] Arrays::CONSTANT, Scalar)
                     }
                 }
             }
@@ -125,7 +125,7 @@ macro_rules! compile {
 }
 
 compile!(u16, 16, 1; avx2: Avx2::new(), neon: Neon::new());
-compile!(u32, 32, 1; avx2: Avx2::new(), neon: SCALAR);
-compile!(u64, 64, 1; avx2: SCALAR, neon: SCALAR);
-compile!(u64, 128, 2; avx2: SCALAR, neon: SCALAR);
-compile!(u64, 256, 4; avx2: SCALAR, neon: SCALAR);
+compile!(u32, 32, 1; avx2: Avx2::new(), neon: Scalar);
+compile!(u64, 64, 1; avx2: Scalar, neon: Scalar);
+compile!(u64, 128, 2; avx2: Scalar, neon: Scalar);
+compile!(u64, 256, 4; avx2: Scalar, neon: Scalar);

@@ -10,7 +10,8 @@ use std::cell::RefCell;
 
 use fixedbitset::Block;
 
-use super::simd::portable::transpose;
+use super::simd::Simd;
+use super::simd::portable::Scalar;
 use super::{Algebra, Level};
 use crate::{EventId, EventSet, Relation};
 use row::{BLOCK, Row, hull};
@@ -226,7 +227,7 @@ impl Algebra for Heap {
                     *word = row.block(targets) as u64;
                 }
                 if tile.iter().any(|&word| word != 0) {
-                    transpose(&mut transposed, &tile, u64::MAX);
+                    Scalar.transpose(&mut transposed, &tile, u64::MAX);
                     for (row, &word) in out[targets * BLOCK..].iter_mut().zip(&transposed) {
                         row.insert_block(sources, word as Block);
                     }

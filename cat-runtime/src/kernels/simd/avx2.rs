@@ -2,7 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{Lookup, Simd, basic_methods};
+use super::transpose::{Shuffle, by_quarters, exchanged_bytes};
+use super::{HOLDERS, Lookup, Simd, basic_methods};
 use crate::kernels::matrix::Word;
 
 /// Proof that the processor has this level.
@@ -47,6 +48,39 @@ macro_rules! lanes {
                 // SAFETY: `self` proves that the processor has the instruction.
                 unsafe { _mm256_testz_si256(vector, vector) != 0 }
             }
+
+            #[inline(always)]
+            fn transpose(self, out: &mut [$word], tile: &[$word], columns: $word) {
+                by_quarters(self, out, tile, columns);
+            }
+        }
+
+        impl Shuffle<$word> for Avx2 {
+            #[inline(always)]
+            fn shift_up(self, vector: Self::Vector, columns: usize) -> Self::Vector {
+                // SAFETY: `self` proves that the processor has the instructions.
+                unsafe { _mm256_sll_epi64(vector, _mm_cvtsi32_si128(columns as i32)) }
+            }
+
+            #[inline(always)]
+            fn shift_down(self, vector: Self::Vector, columns: usize) -> Self::Vector {
+                // SAFETY: `self` proves that the processor has the instructions.
+                unsafe { _mm256_srl_epi64(vector, _mm_cvtsi32_si128(columns as i32)) }
+            }
+
+            #[inline(always)]
+            fn exchange(self, vector: Self::Vector, distance: usize) -> Self::Vector {
+                let distance = distance * size_of::<$word>();
+                // SAFETY: `self` proves that the processor has the instructions, and any 16 bytes
+                // are a valid vector.
+                unsafe {
+                    if distance == 16 {
+                        return _mm256_permute2x128_si256::<1>(vector, vector);
+                    }
+                    let indices = std::mem::transmute::<u128, __m128i>(exchanged_bytes(distance));
+                    _mm256_shuffle_epi8(vector, _mm256_broadcastsi128_si256(indices))
+                }
+            }
         }
     };
 }
@@ -84,7 +118,8 @@ impl Lookup<u32> for Avx2 {
     #[inline(always)]
     fn menu(self, rows: &[u32]) -> __m256i {
         let mut menu = self.splat(0_u32);
-        for (&row, holders) in rows[..3].iter().zip([0xaa, 0xcc, 0xf0]) {
+        for (index, &row) in rows[..3].iter().enumerate() {
+            let holders = HOLDERS[index];
             menu = Simd::<u32>::or(
                 self,
                 menu,

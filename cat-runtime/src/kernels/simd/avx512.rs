@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Lookup, Simd, basic_methods};
+use super::{HOLDERS, Lookup, Simd, basic_methods};
 use crate::kernels::matrix::Word;
 
 /// Proof that the processor has this level.
@@ -16,9 +16,6 @@ impl Avx512 {
         Self(())
     }
 }
-
-/// The lanes of a 16-entry menu whose subset holds each of the four rows.
-const HOLDERS: [u16; 4] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
 
 /// Byte `i` has only bit `i`. Multiplying this by a block of 8 by 8 bits, whose rows are in reverse
 /// order, gives the block's transpose.
@@ -125,7 +122,7 @@ impl Simd<u32> for Avx512 {
         unsafe {
             let gathers = std::mem::transmute::<[u8; 128], [__m512i; 2]>(const { gather(4) });
             let scatter = std::mem::transmute::<[u8; 64], __m512i>(const { scatter(4) });
-            for (half, gather) in gathers.into_iter().enumerate() {
+            for (half, &gather) in gathers.iter().enumerate() {
                 let blocks = self.transpose_blocks(_mm512_permutex2var_epi8(upper, gather, lower));
                 let rows = _mm512_permutexvar_epi8(scatter, blocks);
                 self.store(
@@ -245,7 +242,7 @@ where
 {
     let mut menu = simd.splat(W::ZERO);
     for (index, &row) in rows.iter().enumerate() {
-        menu = simd.or(menu, simd.keep(simd.splat(row), HOLDERS[index].into()));
+        menu = simd.or(menu, simd.keep(simd.splat(row), HOLDERS[index]));
     }
     menu
 }

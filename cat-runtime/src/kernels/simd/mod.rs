@@ -10,6 +10,7 @@ pub(super) mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(super) mod neon;
 pub(super) mod portable;
+mod transpose;
 
 use super::matrix::Word;
 
@@ -38,8 +39,10 @@ pub(super) trait Simd<W: Word>: Copy {
         let mut lanes = [W::ZERO; super::matrix::GROUP];
         self.store(&mut lanes, vector);
         let mut merged = W::ZERO;
-        for &lane in &lanes[..Self::LANES] {
-            merged = merged | lane;
+        let mut lane = 0;
+        while lane < Self::LANES {
+            merged = merged | lanes[lane];
+            lane += 1;
         }
         merged
     }
@@ -50,10 +53,7 @@ pub(super) trait Simd<W: Word>: Copy {
     }
 
     /// Writes the transpose of a tile, with only the given columns kept.
-    #[inline(always)]
-    fn transpose(self, out: &mut [W], tile: &[W], columns: W) {
-        portable::transpose(out, tile, columns);
-    }
+    fn transpose(self, out: &mut [W], tile: &[W], columns: W);
 }
 
 /// The step of a composition, by the method of the Four Russians: the unions of a few consecutive
@@ -71,6 +71,10 @@ pub(super) trait Lookup<W: Word>: Simd<W> {
 
 /// The largest [`Lookup::WINDOW`].
 pub(super) const MAX_WINDOW: usize = 4;
+
+/// For each row of a window, the entries of a menu whose subset holds it.
+#[cfg(target_arch = "x86_64")]
+const HOLDERS: [u64; MAX_WINDOW] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
 
 /// The items of a [`Simd`] implementation that only name intrinsics.
 #[cfg(any(
