@@ -1,11 +1,26 @@
 //! Run-time cat values, for the parts of a model that the compiler could not make first-order.
+//!
+//! Generated code and the interpreter both evaluate those parts by calling a [`Machine`], which
+//! holds cat's dynamic semantics and bounds the work, so that no model can hang or overflow.
 
+mod apply;
+mod closure;
+mod machine;
+mod members;
 mod operator;
+mod primitives;
+mod relations;
+mod shallow;
+#[cfg(test)]
+mod tests;
+mod value;
 
 use std::sync::Arc;
 
-use crate::{EventSet, Relation};
+pub use closure::{Body, Slot, body};
+pub use machine::{Machine, function};
 pub use operator::{Binary, Unary};
+pub use value::Value;
 
 /// A computation on general values. It receives the number of events, and its arguments.
 pub type Function = Arc<dyn Fn(usize, &[Outcome]) -> Outcome + Send + Sync>;
@@ -23,45 +38,33 @@ pub struct Error {
     pub is_limit: bool,
 }
 
-/// Any cat value. Evaluators keep these between calls, so they are `Send` and `Sync`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Value {
-    /// The result of a test.
-    Truth(bool),
-    /// A set of events.
-    Set(Arc<EventSet>),
-    /// A relation.
-    Relation(Arc<Relation>),
-    /// A set of values, without repeats.
-    Values(Arc<[Value]>),
-}
-
-impl Value {
-    /// The value as a set on `events` events, if it can stand as one.
-    pub fn to_set(&self, _events: usize) -> Option<Arc<EventSet>> {
-        if let Value::Set(set) = self {
-            Some(set.clone())
-        } else {
-            None
+impl Error {
+    /// An error that `try` catches.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            is_limit: false,
         }
     }
 
-    /// The value as a relation on `events` events, if it can stand as one.
-    pub fn to_relation(&self, _events: usize) -> Option<Arc<Relation>> {
-        if let Value::Relation(relation) = self {
-            Some(relation.clone())
-        } else {
-            None
+    /// The error of a match on tags that has no clause for `tag`.
+    pub fn no_clause(tag: &str) -> Self {
+        Self::new(format!("no clause matches the tag '{tag}"))
+    }
+
+    fn limit(message: String) -> Self {
+        Self {
+            message,
+            is_limit: true,
         }
     }
 
-    /// The members, if the value is a set of values.
-    pub fn to_members(&self) -> Option<Vec<Value>> {
-        if let Value::Values(members) = self {
-            Some(members.to_vec())
-        } else {
-            None
-        }
+    fn expected(wanted: &str, found: &Value) -> Self {
+        Self::new(format!("expected {wanted}, found {}", found.kind()))
+    }
+
+    fn mismatch(operation: &str, a: &Value, b: &Value) -> Self {
+        let (a, b) = (a.kind(), b.kind());
+        Self::new(format!("{operation} does not apply to {a} and {b}"))
     }
 }

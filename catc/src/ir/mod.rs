@@ -7,6 +7,7 @@
 mod build;
 mod loops;
 mod node;
+mod print;
 mod term;
 
 use std::sync::Arc;

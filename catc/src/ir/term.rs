@@ -122,6 +122,37 @@ pub struct SetMatch {
     pub otherwise: Term,
 }
 
+impl Pattern {
+    /// The variables that it binds.
+    pub fn locals(&self) -> &[Local] {
+        match self {
+            Self::Name(local) => std::slice::from_ref(local),
+            Self::Tuple(locals) => locals,
+        }
+    }
+
+    /// The length of the tuple that it takes, if it takes one.
+    pub fn arity(&self) -> Option<usize> {
+        matches!(self, Self::Tuple(_)).then(|| self.locals().len())
+    }
+}
+
+impl Fixpoint {
+    /// The two terms of the guard; with none, a test that never fails.
+    pub fn guard_or_true(&self) -> (&Term, &Term) {
+        let guard = self.guard.as_ref();
+        guard.map_or((&Term::Truth(true), &Term::Empty), |(a, b)| (a, b))
+    }
+}
+
+impl SetMatch {
+    /// The variables of the second clause, in the order in which the runtime gives them.
+    pub fn locals(&self) -> Vec<&Local> {
+        let locals = [&self.member, &self.rest].into_iter();
+        locals.chain(&self.below).collect()
+    }
+}
+
 impl Term {
     /// Applies a unary operator.
     pub fn unary(operator: Unary, operand: Self) -> Self {
