@@ -217,9 +217,9 @@ impl Machine {
     /// A relation on events, or one on numbered classes.
     fn graph(&self, value: &Value) -> Result<Arc<Relation>, Error> {
         match value {
-            Value::ClassRelation(pairs) => {
-                Ok(Arc::new(Numbering::of_pairs(self, &[pairs])?.relation(pairs)))
-            }
+            Value::ClassRelation(pairs) => Ok(Arc::new(
+                Numbering::of_pairs(self, &[pairs])?.relation(pairs),
+            )),
             _ => self.relation(value),
         }
     }

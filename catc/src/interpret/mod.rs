@@ -29,7 +29,9 @@ impl Interpreter {
                     check,
                     ..
                 } => match cause.map(|cause| model.needed(cause)) {
-                    Some(cause) => plan.check_with_cause(model.needed(*holds), cause, check.clone()),
+                    Some(cause) => {
+                        plan.check_with_cause(model.needed(*holds), cause, check.clone())
+                    }
                     None => plan.check(model.needed(*holds), check.clone()),
                 },
                 Statement::Choose { node, choice, .. } => {

@@ -117,7 +117,13 @@ impl<'t> Compiler<'t> {
             }
             Term::If(test, yes, no) => {
                 let (test, yes, no) = (self.term(test), self.term(yes), self.term(no));
-                code(move |m, f| if test(m, f)?.truth()? { yes(m, f) } else { no(m, f) })
+                code(move |m, f| {
+                    if test(m, f)?.truth()? {
+                        yes(m, f)
+                    } else {
+                        no(m, f)
+                    }
+                })
             }
             Term::MatchTag(subject, clauses, default) => {
                 self.match_tag(subject, clauses, default.as_deref())
@@ -155,7 +161,10 @@ impl<'t> Compiler<'t> {
 
     fn function(&mut self, mut locals: Vec<&'t Local>, function: &'t Function) -> Definition {
         locals.extend(function.parameter.locals());
-        Definition(function.parameter.arity(), self.within(locals, &function.body))
+        Definition(
+            function.parameter.arity(),
+            self.within(locals, &function.body),
+        )
     }
 
     fn recursive(&mut self, functions: &'t [(Local, Function)], body: &'t Term) -> Code {
