@@ -11,6 +11,8 @@ pub mod general;
 pub mod kernels;
 mod model;
 #[doc(hidden)]
+pub mod output;
+#[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
 pub mod search;
