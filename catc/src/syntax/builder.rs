@@ -11,7 +11,7 @@ use crate::source::{FileId, Span};
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// The children of a pair, without the comments.
+/// The children of a pair that have not been read yet.
 pub struct Parts<'t> {
     next: Option<Pair<'t>>,
     rest: Pairs<'t, Rule>,
@@ -19,7 +19,7 @@ pub struct Parts<'t> {
 
 impl<'t> Parts<'t> {
     pub fn new(mut rest: Pairs<'t, Rule>) -> Self {
-        let next = rest.find(|pair| pair.as_rule() != Rule::comment);
+        let next = rest.next();
         Self { next, rest }
     }
 
@@ -46,8 +46,7 @@ impl<'t> Iterator for Parts<'t> {
     type Item = Pair<'t>;
 
     fn next(&mut self) -> Option<Pair<'t>> {
-        let following = self.rest.find(|pair| pair.as_rule() != Rule::comment);
-        std::mem::replace(&mut self.next, following)
+        std::mem::replace(&mut self.next, self.rest.next())
     }
 }
 

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 
 impl<'a> Builder<'a, '_> {
     pub fn file(&mut self, pairs: Pairs<Rule>) -> Result<File<'a>> {
-        let mut parts = Parts::new(pairs);
+        let mut parts = Parts::of(Parts::new(pairs).required());
         let mut catdep = false;
         let mut words = Vec::new();
         for item in Parts::of(parts.required()) {
