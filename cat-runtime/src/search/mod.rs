@@ -8,6 +8,8 @@ mod lessons;
 mod program;
 mod prune;
 mod refute;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use crate::description::Check;
