@@ -115,6 +115,12 @@ impl Relation {
         self.row_mut(from)[to / WORD] |= 1 << (to % WORD);
     }
 
+    /// Removes a pair. Panics if the relation has no room for it.
+    #[inline]
+    pub fn remove(&mut self, from: EventId, to: EventId) {
+        self.row_mut(from)[to / WORD] &= !(1 << (to % WORD));
+    }
+
     /// Adds a pair from `from` to each member of `targets`.
     #[inline]
     pub fn insert_all(&mut self, from: EventId, targets: &EventSet) {

@@ -48,6 +48,10 @@ impl<'m> Evaluator<'m> {
         self.plan.description()
     }
 
+    pub(crate) fn plan(&self) -> &'m Plan {
+        self.plan
+    }
+
     /// Gives `program` each of its executions that the model allows. Breaks if the program did.
     #[doc(hidden)]
     pub fn search(

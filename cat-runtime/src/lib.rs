@@ -5,6 +5,7 @@ mod cycles;
 pub mod description;
 mod engine;
 mod evaluator;
+pub mod execution;
 #[doc(hidden)]
 pub mod general;
 #[doc(hidden)]
@@ -22,4 +23,5 @@ pub mod text;
 pub use bits::{EventId, EventSet, Relation};
 pub use description::Description;
 pub use evaluator::Evaluator;
+pub use execution::{Execution, Verdict};
 pub use model::Model;

@@ -2,6 +2,7 @@
 
 use crate::Description;
 use crate::Evaluator;
+use crate::execution::{Error, Execution, Verdict};
 use crate::plan::Plan;
 
 /// A memory model: a type that catc generated, or a model that it loaded at run time.
@@ -16,5 +17,10 @@ pub trait Model: Send + Sync {
     /// The inputs that the model reads, its checks and its choices.
     fn description(&self) -> &Description {
         self.plan().description()
+    }
+
+    /// Judges one execution. For many, keep an evaluator and call [`Evaluator::judge`].
+    fn judge(&self, execution: &Execution) -> Result<Verdict, Error> {
+        self.evaluator().judge(execution)
     }
 }

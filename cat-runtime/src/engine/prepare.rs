@@ -185,12 +185,13 @@ impl<A: Algebra> Preparation<'_, '_, A> {
         let slots = &mut *self.slots;
         if let Some(given) = self.options.given(slots.plan.flow.choice_at(index)) {
             if let Op::Member(_) = op {
-                let value = crate::general::Value::Relation(given.clone().into());
-                slots.values[index] = Some(Ok(value));
+                slots.values[index] = Some(Ok(given.clone()));
             } else {
+                // A value of another type is refused when the choice is reached.
+                let relation = given.to_relation(slots.events).unwrap_or_default();
                 slots
                     .algebra
-                    .load(&mut slots.matrices[slot(index, Side::Lower)], given);
+                    .load(&mut slots.matrices[slot(index, Side::Lower)], &relation);
             }
             return self.make_constant(op.result_type(), index);
         }

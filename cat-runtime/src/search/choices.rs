@@ -229,18 +229,22 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Whether a value that the caller fixed is one of a choice's options.
-    fn admits(&mut self, choice: usize, given: &Relation) -> bool {
+    fn admits(&mut self, choice: usize, given: &Value) -> bool {
         let events = self.engine.slots.events;
-        let is_given = |value: &Value| value.to_relation(events).is_some_and(|r| *r == *given);
+        let is_given = |value: &Value| value == given;
         match self.op_of(choice) {
             Op::Orders(classes, _) => {
-                self.orders_classes(Node(self.choices[choice].node as u32), classes)
+                matches!(given, Value::Relation(_))
+                    && self.orders_classes(Node(self.choices[choice].node as u32), classes)
             }
             Op::Member(values) => {
                 let members = self.engine.slots.value(values).and_then(Value::to_members);
                 members.is_some_and(|members| members.iter().any(is_given))
             }
             _ => {
+                let Some(given) = given.to_relation(events) else {
+                    return false;
+                };
                 let first = self.agenda.families.len();
                 let seed = self.find_families(choice);
                 if !self.are_independent(first, seed) {

@@ -6,6 +6,7 @@ use super::agenda::Goal;
 use super::{Execution, ModelError, Search, Stop};
 use crate::description::CheckKind;
 use crate::engine::{Demand, Engine};
+use crate::general::Value;
 use crate::kernels::Algebra;
 use crate::plan::{Node, Statement, Type};
 use crate::{EventId, EventSet, Relation};
@@ -111,13 +112,16 @@ impl<A: Algebra> Execution for Candidate<'_, '_, A> {
     }
 
     fn choice(&mut self, choice: usize) -> Option<Relation> {
+        let relation = self.chosen(choice)?.to_relation(self.engine.slots.events)?;
+        Some(std::sync::Arc::unwrap_or_clone(relation))
+    }
+
+    fn chosen(&mut self, choice: usize) -> Option<Value> {
         let slots = &self.engine.slots;
         let node = *slots.plan.flow.choices.get(choice)?;
         match slots.type_of(node) {
-            Type::Relation => Some(slots.relation(node)),
-            _ => Some(Relation::clone(
-                &*slots.value(node)?.to_relation(slots.events)?,
-            )),
+            Type::Relation => Some(slots.relation(node).into()),
+            _ => slots.value(node).cloned(),
         }
     }
 

@@ -13,6 +13,7 @@ mod tests;
 mod walk;
 
 use crate::description::Check;
+use crate::general::Value;
 use crate::plan::Node;
 use crate::{EventId, EventSet, Relation};
 pub use program::{Program, Read};
@@ -28,15 +29,15 @@ pub struct Options {
     pub plain: bool,
     /// Offers the top of the tree to [`Program::claim`].
     pub split: bool,
-    /// Fixes the `with` variables at these positions. Each relation has room for exactly the
-    /// program's events.
-    pub given: Vec<(usize, Relation)>,
+    /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
+    /// the program's events.
+    pub given: Vec<(usize, Value)>,
     /// If no execution is allowed, finds [`Tally::refutation`].
     pub refute: bool,
 }
 
 impl Options {
-    pub(crate) fn given(&self, choice: usize) -> Option<&Relation> {
+    pub(crate) fn given(&self, choice: usize) -> Option<&Value> {
         self.given
             .iter()
             .find(|(fixed, _)| *fixed == choice)
@@ -92,6 +93,8 @@ pub trait Execution {
     fn flags(&mut self) -> Vec<usize>;
     /// The value of the `with` variable at this position, if it is a relation.
     fn choice(&mut self, choice: usize) -> Option<Relation>;
+    /// The value of the `with` variable at this position, whatever its type.
+    fn chosen(&mut self, choice: usize) -> Option<Value>;
     /// The value of a relation node that is not inside a loop.
     fn relation(&mut self, node: Node) -> Relation;
     /// The value of a set node that is not inside a loop.

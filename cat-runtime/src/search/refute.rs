@@ -2,6 +2,7 @@
 
 use super::judge::Candidate;
 use super::{Execution, Search, Stop};
+use crate::general::Value;
 use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Statement};
 use crate::{EventId, Relation};
@@ -14,8 +15,8 @@ pub struct Refutation {
     pub obstacle: Obstacle,
     /// The events that fail it.
     pub witness: Witness,
-    /// The candidate's value for each `with` variable before the statement, if it is a relation.
-    pub choices: Vec<Option<Relation>>,
+    /// The candidate's value for each `with` variable before the statement.
+    pub choices: Vec<Option<Value>>,
 }
 
 /// A statement that an execution cannot pass.
@@ -63,7 +64,7 @@ impl<A: Algebra> Search<'_, '_, A> {
                 witness(&self.plan.ops, holds, &mut candidate),
             ),
         };
-        let choices = (0..chosen).map(|choice| candidate.choice(choice)).collect();
+        let choices = (0..chosen).map(|choice| candidate.chosen(choice)).collect();
         self.tally.refutation = Some(Refutation {
             obstacle,
             witness,
