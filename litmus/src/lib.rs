@@ -8,3 +8,4 @@ mod text;
 mod thread;
 
 pub use error::{Error, ErrorKind, Warning};
+pub use lang::c::Macros;

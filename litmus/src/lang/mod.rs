@@ -1,5 +1,6 @@
 //! The languages of litmus tests. Each has a folder, and a row in [`LANGUAGES`].
 
+pub(crate) mod c;
 pub(crate) mod columns;
 
 use crate::datum::Width;
@@ -9,7 +10,7 @@ use crate::text::Piece;
 use crate::thread::{Sets, Thread};
 
 /// Every language, by the first word of a test.
-pub(crate) static LANGUAGES: &[&Language] = &[];
+pub(crate) static LANGUAGES: &[&Language] = &[&c::C];
 
 /// What the shared parser and runner need to know of a language.
 pub(crate) struct Language {

@@ -7,7 +7,7 @@ use crate::datum::Datum;
 use crate::symbols::Register;
 use crate::text::Span;
 
-/// How many guards were open before one was pushed.
+/// How many guards are open.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GuardDepth(usize);
 
@@ -184,12 +184,15 @@ impl Thread<'_> {
 
     /// C's rule for `ctrl`: until [`Self::pop_guards`], what feeds `condition` is in `ctrl` with
     /// every new memory, fence and lock event.
-    pub fn push_guard(&mut self, condition: Value) -> GuardDepth {
+    pub fn push_guard(&mut self, condition: Value) {
         self.guards.push(condition);
-        GuardDepth(self.guards.len() - 1)
     }
 
-    /// Ends the guard that gave `depth`, and all later ones.
+    pub fn guard_depth(&self) -> GuardDepth {
+        GuardDepth(self.guards.len())
+    }
+
+    /// Ends the guards that were pushed since `depth` was taken.
     pub fn pop_guards(&mut self, depth: GuardDepth) {
         self.guards.truncate(depth.0);
     }

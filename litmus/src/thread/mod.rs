@@ -24,6 +24,7 @@ use cat_runtime::description::Annotations;
 use crate::datum::Datum;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::lang::Language;
+use crate::lang::c::Macros;
 use crate::symbols::{Register, Symbols};
 use crate::text::Span;
 pub(crate) use events::GuardDepth;
@@ -70,6 +71,8 @@ pub(crate) struct Settings<'a> {
     pub variants: &'a [String],
     /// What the model's bell file declares.
     pub annotations: &'a Annotations,
+    /// The macro file of a C test.
+    pub macros: Option<&'a Macros>,
 }
 
 impl Settings<'_> {

@@ -1,0 +1,268 @@
+//! The events of each primitive, and the edges between them.
+//!
+//! a→b is `iico_data` and a⇒b is `iico_ctrl`; `po` follows both. The edges are herd7's, since they
+//! decide what a model sees in `po`, `addr`, `data` and `ctrl`.
+
+use super::program::{
+    Change, CompareExchange, Expr, Gives, Locking, PairMarks, Primitive, UpdateMarks,
+};
+use super::run::{Read, Role, Runner, Target};
+use super::sets;
+use crate::datum::Op;
+use crate::thread::{Edge, Event, Flow, Marks, Sets, Value};
+
+impl Runner<'_, '_> {
+    /// Makes a primitive's events, and gives its value, or 0 if it has none.
+    pub fn primitive(&mut self, primitive: &Primitive, role: Role) -> Flow<Value> {
+        match primitive {
+            Primitive::Load(address, marks) => {
+                let address = self.value(address, role)?;
+                return Ok(self.load(address, *marks, role).1);
+            }
+            Primitive::FencedLoad(address, marks, fence) => {
+                let address = self.value(address, role)?;
+                let (read, value) = self.load(address, *marks, role);
+                let fence = self.t.fence(*fence);
+                self.t.link(Edge::Data, address, fence);
+                self.t.edge(Edge::Ctrl, read, fence);
+                return Ok(value.detached());
+            }
+            Primitive::Store(address, value, marks) => {
+                let address = self.value(address, Role::Other)?;
+                let value = self.value(value, Role::Data)?;
+                self.t.store_unmarked(address, value, *marks);
+            }
+            Primitive::Fence(marks) => {
+                self.t.fence(*marks);
+            }
+            Primitive::Pair(address, change, marks) => {
+                return self.pair(address, change, marks, role);
+            }
+            Primitive::Update(address, op, operand, marks) => {
+                let address = self.value(address, Role::Other)?;
+                let operand = self.value(operand, Role::Data)?;
+                return Ok(self.update(address, *op, operand, *marks));
+            }
+            Primitive::CompareExchange(address, rest) => {
+                return self.compare_exchange(address, rest);
+            }
+            Primitive::Lock(address, locking) => return self.lock(address, *locking, role),
+            Primitive::Srcu(address, value, marks, opens) => {
+                return self.srcu(address, value.as_ref(), *marks, *opens);
+            }
+        }
+        Ok(0.into())
+    }
+
+    /// A kernel read-modify-write. A success may stand between fences, which hide where its
+    /// value came from.
+    fn pair(
+        &mut self,
+        address: &Expr,
+        change: &Change,
+        marks: &PairMarks,
+        role: Role,
+    ) -> Flow<Value> {
+        if let Change::CompareExchange { old: bound, .. } | Change::AddUnless { unless: bound, .. } =
+            change
+            && !self.t.either()
+        {
+            return self.failure(address, change, bound, marks.failed, role);
+        }
+        let Some(fence) = marks.fences else {
+            return Ok(self.success(address, change, marks, role)?.1);
+        };
+        let before = Value::from(0).flowing_from(self.t.fence(fence));
+        let earlier = self.reads.len();
+        let (write, value) = self.success(address, change, marks, role)?;
+        self.precede(Edge::Ctrl, before, earlier);
+        let after = self.t.fence(fence);
+        self.t.edge(Edge::Ctrl, write, after);
+        Ok(value.detached())
+    }
+
+    /// Gives the write and the result.
+    fn success(
+        &mut self,
+        address: &Expr,
+        change: &Change,
+        marks: &PairMarks,
+        role: Role,
+    ) -> Flow<(Event, Value)> {
+        let address = self.value(address, Role::Other)?;
+        match change {
+            Change::Exchange(new) => {
+                let new = self.value(new, Role::Data)?;
+                Ok(self.exchange(address, new, marks.read, marks.write))
+            }
+            Change::CompareExchange { old, new } => {
+                let (old, new) = (self.value(old, role)?, self.value(new, Role::Data)?);
+                let (write, seen) = self.exchange(address, new, marks.read, marks.write);
+                self.t.link(Edge::Ctrl, old, write);
+                self.t.assume_equal(seen, old)?;
+                Ok((write, seen))
+            }
+            Change::Apply(op, operand, gives) => {
+                let operand = self.value(operand, Role::Data)?;
+                let (_, old) = self.load(address, marks.read, Role::Data);
+                let new = self.t.op(*op, old, operand);
+                let write = self.t.store_unmarked(address.detached(), new, marks.write);
+                let result = if *gives == Gives::New { new } else { old };
+                Ok((write, self.t.depending_on(result, new)))
+            }
+            Change::AddUnless { addend, unless } => {
+                let addend = self.value(addend, Role::Data)?;
+                let unless = self.value(unless, Role::Data)?;
+                let (_, old) = self.load(address, marks.read, Role::Data);
+                let differs = self.t.op(Op::Ne, old, unless);
+                self.t.assume(differs)?;
+                let new = self.t.op(Op::Add, old, addend);
+                let write = self.t.store_unmarked(address, new, marks.write);
+                self.t.link(Edge::Ctrl, unless, write);
+                Ok((write, self.t.depending_on(1, differs)))
+            }
+        }
+    }
+
+    /// A lone read, whose value compared badly with `bound`. The other operand is not evaluated.
+    fn failure(
+        &mut self,
+        address: &Expr,
+        change: &Change,
+        bound: &Expr,
+        marks: Marks,
+        role: Role,
+    ) -> Flow<Value> {
+        let is_add = matches!(change, Change::AddUnless { .. });
+        let address = self.value(address, Role::Other)?;
+        let bound = self.value(bound, if is_add { Role::Data } else { role })?;
+        let (_, seen) = self.load(address, marks, Role::Data);
+        let fails = self.t.op(if is_add { Op::Eq } else { Op::Ne }, seen, bound);
+        self.t.assume(fails)?;
+        Ok(if is_add {
+            self.t.depending_on(0, fails)
+        } else {
+            seen
+        })
+    }
+
+    /// R⇒W. Gives the write and the value read.
+    fn exchange(
+        &mut self,
+        address: Value,
+        new: Value,
+        read: Marks,
+        write: Marks,
+    ) -> (Event, Value) {
+        let (read, old) = self.load(address, read, Role::Data);
+        let write = self.t.store_unmarked(address, new, write);
+        self.t.edge(Edge::Ctrl, read, write);
+        (write, old)
+    }
+
+    /// A C11 exchange or fetch-and-op. Gives the value read.
+    fn update(
+        &mut self,
+        address: Value,
+        op: Option<Op>,
+        operand: Value,
+        marks: UpdateMarks,
+    ) -> Value {
+        match (marks, op) {
+            (UpdateMarks::Single(marks), _) => {
+                // One event both reads and writes, so its operand feeds a read as an address does.
+                let address = self.t.depending_on(address, operand);
+                let operand = operand.detached();
+                let (event, old) = self.t.update(address, marks, |t, old| match op {
+                    Some(op) => t.op(op, old, operand),
+                    None => operand,
+                });
+                self.reads.push(Read::Memory(event));
+                old
+            }
+            (UpdateMarks::Split(read, write), None) => {
+                self.exchange(address, operand, read, write).1
+            }
+            (UpdateMarks::Split(read, write), Some(op)) => {
+                let address = self.t.depending_on(address, operand);
+                let (_, old) = self.load(address, read, Role::Data);
+                let new = self.t.op(op, old, operand.detached());
+                old.flowing_from(self.t.store_unmarked(address.detached(), new, write))
+            }
+        }
+    }
+
+    /// C11's compare-exchange: the expected value is read plainly, and a failure writes it back.
+    fn compare_exchange(&mut self, address: &Expr, rest: &CompareExchange) -> Flow<Value> {
+        let mut expected = self.locate(&rest.expected)?;
+        let earlier = self.reads.len();
+        let address = self.value(address, Role::Other)?;
+        if let Target::Memory(pointer) = &mut expected {
+            self.precede(Edge::Data, *pointer, earlier);
+            *pointer = self.t.depending_on(pointer.detached(), address);
+        }
+        let (_, wanted) = self.fetch(expected);
+        if self.t.either() {
+            let earlier = self.reads.len();
+            let desired = self.value(&rest.desired, Role::Data)?;
+            self.precede(Edge::Ctrl, wanted, earlier);
+            let first = self.t.next_event();
+            let seen = self.update(address, None, desired, rest.success);
+            self.t.link(Edge::Ctrl, wanted, first);
+            self.t.assume_equal(seen, wanted)?;
+            return Ok(self.t.depending_on(1, seen));
+        }
+        let (read, seen) = self.load(address, rest.failure, Role::Data);
+        self.t.link(Edge::Ctrl, wanted, read);
+        if !rest.is_weak {
+            let differs = self.t.op(Op::Ne, seen, wanted);
+            self.t.assume(differs)?;
+        }
+        if let Target::Register { .. } = expected {
+            self.put(expected, seen);
+            return Ok(self.t.depending_on(0, seen));
+        }
+        let write = self.put(expected, seen.detached());
+        self.t.edge(Edge::Ctrl, read, write);
+        Ok(Value::from(0).flowing_from(write))
+    }
+
+    /// Lock events have no value, so their outcomes are free: the model rules out the wrong ones.
+    fn lock(&mut self, address: &Expr, locking: Locking, role: Role) -> Flow<Value> {
+        let is_query = matches!(locking, Locking::TryLock | Locking::IsLocked);
+        let address = self.value(address, if is_query { role } else { Role::Other })?;
+        let result = !is_query || self.t.either();
+        let mut event = |set: Sets| self.t.lock_event(address, set | sets::NON_ATOMIC);
+        let last = match (locking, result) {
+            (Locking::TryLock, false) => event(sets::LOCK_FAILED),
+            (Locking::Lock | Locking::TryLock, _) => {
+                let (read, write) = (event(sets::LOCK_READ), event(sets::LOCK_WRITE));
+                self.t.edge(Edge::Ctrl, read, write);
+                write
+            }
+            (Locking::IsLocked, true) => event(sets::SEEN_LOCKED),
+            (Locking::IsLocked, false) => event(sets::SEEN_UNLOCKED),
+            (Locking::Unlock, _) => event(sets::UNLOCK),
+            (Locking::LockMutex, _) => event(sets::LOCK_MUTEX),
+        };
+        Ok(Value::from(i64::from(result)).flowing_from(last))
+    }
+
+    fn srcu(
+        &mut self,
+        address: &Expr,
+        value: Option<&Expr>,
+        marks: Marks,
+        opens: bool,
+    ) -> Flow<Value> {
+        let address = self.value(address, Role::Other)?;
+        // The index only has to differ from place to place. It is herd7's, as a state may show it.
+        let index = 307 * (self.t.number() as i64 + 1) + 599 * (self.position + 1);
+        let index = opens.then_some(Value::from(index));
+        let value = value
+            .map(|value| self.value(value, Role::Data))
+            .transpose()?;
+        let event = self.t.carrier(address, index.or(value), marks);
+        Ok(index.unwrap_or(0.into()).flowing_from(event))
+    }
+}

@@ -1,0 +1,215 @@
+//! Macro files (`.def`), which define a test's primitives by those that are built in.
+//!
+//! A script starts one process per test, and a test uses few of the kernel's hundred macros. So a
+//! file is only split into its entries when it is read, and each is parsed when first used.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::ast::Definition;
+use super::{is_word_char, parse};
+use crate::error::Error;
+use crate::text::{Piece, Span};
+
+/// The macros of a `.def` file, such as the kernel's `linux-kernel.def`. Cloning is cheap.
+///
+/// The file is a list of `NAME(A, B) expression` and `NAME(A, B) { statements }`.
+///
+/// ```
+/// let macros = cat_litmus::Macros::parse(
+///     "ours.def",
+///     "peek(P) __load{once}(*P)  poke(P, V) { __store{once}(*P, V); }",
+/// )?;
+/// assert!(macros.defines("peek"));
+/// # Ok::<(), cat_litmus::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Macros(Arc<File>);
+
+struct File {
+    name: String,
+    text: String,
+    /// Sorted by the length of the name, then the name; entries of one name are in file order.
+    entries: Vec<Entry>,
+}
+
+/// One definition in the file.
+pub(super) struct Entry {
+    name: Span,
+    whole: Span,
+    /// Whether it stands for statements, and not for an expression.
+    pub is_block: bool,
+    parsed: OnceLock<Result<Box<Definition>, Error>>,
+}
+
+impl Macros {
+    /// Reads the text of a macro file. Errors call the file `name`.
+    ///
+    /// A fault inside the body of a macro is reported when a test uses that macro.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        let text = text.to_owned();
+        let mut entries = split(&text).map_err(|error| error.in_text(&text).in_file(name))?;
+        entries.sort_by_key(|entry| key(&text[entry.name.range()]));
+        Ok(Self(Arc::new(File {
+            name: name.to_owned(),
+            text,
+            entries,
+        })))
+    }
+
+    /// Whether the file defines a macro of this name.
+    pub fn defines(&self, name: &str) -> bool {
+        self.entries(name).next().is_some()
+    }
+
+    /// Parses every macro now, and gives the first fault.
+    pub fn check(&self) -> Result<(), Error> {
+        let mut entries = self.0.entries.iter();
+        entries.try_for_each(|entry| self.definition(entry).map(drop))
+    }
+
+    /// The entries of a name, in file order. The last one of each kind is the one that counts.
+    pub(super) fn entries(&self, name: &str) -> std::slice::Iter<'_, Entry> {
+        let entries = &self.0.entries;
+        let start = entries.partition_point(|entry| key(self.name(entry)) < key(name));
+        let same = entries[start..]
+            .iter()
+            .take_while(|entry| self.name(entry) == name);
+        entries[start..start + same.count()].iter()
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.entries.iter().map(|entry| self.name(entry))
+    }
+
+    pub(super) fn definition<'m>(&'m self, entry: &'m Entry) -> Result<&'m Definition, Error> {
+        let parsed = entry.parsed.get_or_init(|| {
+            let range = entry.whole.range();
+            parse::definition(self.text().slice(range.start, range.end))
+                .map(Box::new)
+                .map_err(|error| error.in_text(&self.0.text).in_file(&self.0.name))
+        });
+        parsed.as_deref().map_err(Error::clone)
+    }
+
+    pub(super) fn text(&self) -> Piece<'_> {
+        Piece::whole(&self.0.text)
+    }
+
+    fn name(&self, entry: &Entry) -> &str {
+        &self.0.text[entry.name.range()]
+    }
+}
+
+impl fmt::Debug for Macros {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Macros").field(&self.0.name).finish()
+    }
+}
+
+/// Names share long prefixes, so their lengths tell them apart faster.
+fn key(name: &str) -> (usize, &str) {
+    (name.len(), name)
+}
+
+/// Finds where each definition starts and ends.
+fn split(text: &str) -> Result<Vec<Entry>, Error> {
+    let mut scanner = Scanner { text, at: 0 };
+    let mut entries = Vec::new();
+    while scanner.peek()?.is_some() {
+        let name = scanner.token()?;
+        if !text[name.range()].starts_with(is_word_char) || scanner.peek()? != Some(b'(') {
+            let text = "expected a macro: `NAME(A, B) expression` or `NAME(A, B) { statements }`";
+            return Err(Error::invalid(name, text));
+        }
+        scanner.token()?;
+        let is_block = scanner.peek()? == Some(b'{');
+        if is_block {
+            scanner.token()?;
+        } else {
+            scanner.expression()?;
+        }
+        entries.push(Entry {
+            name,
+            whole: Span::new(name.start as usize, scanner.at),
+            is_block,
+            parsed: OnceLock::new(),
+        });
+    }
+    Ok(entries)
+}
+
+struct Scanner<'t> {
+    text: &'t str,
+    at: usize,
+}
+
+impl Scanner<'_> {
+    /// Skips an expression. It ends before a word that follows a whole operand.
+    fn expression(&mut self) -> Result<(), Error> {
+        let mut after_operand = false;
+        while let Some(first) = self.peek()? {
+            let is_word = is_word_char(first.into());
+            if is_word && after_operand {
+                break;
+            }
+            after_operand = match first {
+                b'(' => after_operand || !parse::starts_with_known_cast(&self.text[self.at..]),
+                b'{' | b';' => true,
+                _ => is_word,
+            };
+            self.token()?;
+        }
+        Ok(())
+    }
+
+    /// Takes a word, a group in brackets, or one other character.
+    fn token(&mut self) -> Result<Span, Error> {
+        let start = self.at;
+        let mut depth = 0usize;
+        loop {
+            match self.peek()? {
+                None => {
+                    let bracket = Span::new(start, start + 1);
+                    return Err(Error::invalid(bracket, "this bracket is never closed"));
+                }
+                Some(b'(' | b'{') => depth += 1,
+                Some(b')' | b'}') => depth = depth.saturating_sub(1),
+                Some(_) => {}
+            }
+            let rest = &self.text[self.at..];
+            self.at += match rest
+                .bytes()
+                .take_while(|&byte| is_word_char(byte.into()))
+                .count()
+            {
+                0 => rest.chars().next().map_or(0, char::len_utf8),
+                word => word,
+            };
+            if depth == 0 {
+                return Ok(Span::new(start, self.at));
+            }
+        }
+    }
+
+    /// Skips blanks and comments, and gives the next byte.
+    fn peek(&mut self) -> Result<Option<u8>, Error> {
+        loop {
+            self.at += match &self.text.as_bytes()[self.at..] {
+                [b'/', b'/', ..] => {
+                    let rest = &self.text[self.at..];
+                    rest.find('\n').unwrap_or(rest.len())
+                }
+                [b'/', b'*', ..] => match self.text[self.at + 2..].find("*/") {
+                    Some(length) => length + 4,
+                    None => {
+                        let opening = Span::new(self.at, self.at + 2);
+                        return Err(Error::invalid(opening, "this comment is never closed"));
+                    }
+                },
+                [blank, ..] if blank.is_ascii_whitespace() => 1,
+                rest => return Ok(rest.first().copied()),
+            };
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! C tests: the Linux kernel's primitives, and C11 atomics.
+//!
+//! [`parse`] reads the text into an [`ast`]. Once the macros and variants are known, [`expand`]
+//! turns that into a [`program`], which [`run`] unfolds into paths of [`events`].
+
+mod ast;
+mod events;
+mod expand;
+mod macros;
+mod mistakes;
+mod operators;
+mod parse;
+mod primitives;
+mod program;
+mod run;
+mod sets;
+
+pub use macros::Macros;
+
+use super::{Code, Language};
+use crate::datum::Datum;
+use crate::error::Error;
+use crate::symbols::{Location, Register, Symbols};
+use crate::text::{Piece, Span};
+use crate::thread::Thread;
+
+/// How deep statements, expressions and macros may nest. Each operator of a chain is a level.
+const MAX_NESTING: usize = 200;
+
+/// The most statements and operations in a test, once its macros are expanded.
+const MAX_EXPANDED_SIZE: usize = 200_000;
+
+pub(crate) static C: Language = Language {
+    word_bits: 32,
+    sets: sets::BY_NAME,
+    initial_write: sets::NON_ATOMIC,
+    is_machine: false,
+    is_c: true,
+    rmw_in_one_instruction: true,
+    ..Language::machine("C", parse_program, register, |_| {
+        unreachable!("C has no fixed register")
+    })
+};
+
+struct Program {
+    text: String,
+    /// The offset of `text` in the test.
+    start: usize,
+    threads: Vec<(ast::Function, Vec<Parameter>)>,
+}
+
+/// A register that starts with the address of the location of its name.
+struct Parameter {
+    register: Register,
+    location: Location,
+    span: Span,
+}
+
+fn parse_program(input: Piece<'_>, symbols: &mut Symbols) -> Result<Box<dyn Code>, Error> {
+    let threads = parse::program(input)?.into_iter().map(|function| {
+        let parameters = function.parameters.iter().map(|&span| Parameter {
+            register: symbols.register(spelling(input, span)),
+            location: symbols.location(spelling(input, span)),
+            span,
+        });
+        let parameters = parameters.collect();
+        (function, parameters)
+    });
+    Ok(Box::new(Program {
+        text: input.text.to_owned(),
+        start: input.start,
+        threads: threads.collect(),
+    }))
+}
+
+fn register(name: &str, symbols: &mut Symbols) -> Option<Register> {
+    Some(symbols.register(name))
+}
+
+impl Code for Program {
+    fn thread_count(&self) -> usize {
+        self.threads.len()
+    }
+
+    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error> {
+        let text = Piece {
+            text: &self.text,
+            start: self.start,
+        };
+        let mut size = 0;
+        for (function, parameters) in &self.threads {
+            let function = expand::function(t, text, function, parameters, &mut size)?;
+            t.unfold(|t| {
+                pass_parameters(t, parameters)?;
+                for (register, doubt) in &function.doubts {
+                    if t.peek_register(*register).known() == Some(Datum::ZERO) {
+                        t.warn(doubt.clone());
+                    }
+                }
+                run::thread(t, &function.body)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn pass_parameters(t: &mut Thread<'_>, parameters: &[Parameter]) -> Result<(), Error> {
+    for parameter in parameters {
+        let initial = t.peek_register(parameter.register).known();
+        let address = Datum::address(parameter.location);
+        if initial.is_some_and(|initial| initial != Datum::ZERO && initial != address) {
+            let text = "the initial state gives this parameter another value than its location";
+            return Err(Error::invalid(parameter.span, text));
+        }
+        t.preset_register(parameter.register, address);
+    }
+    Ok(())
+}
+
+/// The text of a span that lies within `input`.
+fn spelling(input: Piece<'_>, span: Span) -> &str {
+    &input.text[span.start as usize - input.start..span.end as usize - input.start]
+}
+
+fn is_word_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}

@@ -1,0 +1,346 @@
+//! The built-in operations: how each is written, and how its events are marked.
+
+use super::ast::{self, Call, ExprKind};
+use super::expand::{Expander, Scope};
+use super::program::{
+    Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
+};
+use super::{mistakes, sets};
+use crate::datum::Op;
+use crate::error::Error;
+use crate::text::Span;
+use crate::thread::{Marks, Sets, Tags};
+
+/// The primitive that a call stands for, unless its name is not built in.
+pub(super) fn build(
+    expander: &mut Expander<'_, '_>,
+    call: &Call,
+    span: Span,
+    scope: &Scope<'_>,
+) -> Result<Option<Box<Primitive>>, Error> {
+    let name = scope.spelling(call.name);
+    let mut builder = Builder {
+        expander,
+        name,
+        call,
+        span,
+        scope,
+    };
+    let primitive = match name.strip_prefix("atomic_") {
+        Some(operation) => builder.c11(operation)?,
+        None => builder.kernel()?,
+    };
+    Ok(primitive.map(Box::new))
+}
+
+struct Builder<'b, 'e, 't> {
+    expander: &'b mut Expander<'e, 't>,
+    name: &'b str,
+    call: &'b Call,
+    span: Span,
+    scope: &'b Scope<'b>,
+}
+
+impl<'b> Builder<'b, '_, '_> {
+    fn kernel(&mut self) -> Result<Option<Primitive>, Error> {
+        let primitive = match self.name {
+            "__load" => self.load(),
+            "__store" => self.store(),
+            "__fence" => self.fence(),
+            "__xchg" => self.exchange(),
+            "__cmpxchg" => self.compare_exchange(),
+            "__atomic_op" => self.apply(Gives::Nothing),
+            "__atomic_fetch_op" => self.apply(Gives::Old),
+            "__atomic_op_return" => self.apply(Gives::New),
+            "__atomic_add_unless" => self.add_unless(),
+            "__srcu" => self.srcu(),
+            "__lock" => self.lock(Locking::Lock),
+            "__trylock" => self.lock(Locking::TryLock),
+            "__islocked" => self.lock(Locking::IsLocked),
+            "__unlock" | "unlock" => self.lock(Locking::Unlock),
+            "lock" => self.lock(Locking::LockMutex),
+            _ => return Ok(None),
+        };
+        primitive.map(Some)
+    }
+
+    fn load(&mut self) -> Result<Primitive, Error> {
+        let [location] = self.arguments()?;
+        let address = self.address_of(location)?;
+        Ok(match self.only_tag() {
+            Some("deref" | "lderef") => {
+                Primitive::FencedLoad(address, self.tagged("once")?, self.tagged("rb_dep")?)
+            }
+            _ => Primitive::Load(address, self.as_written()?),
+        })
+    }
+
+    fn store(&mut self) -> Result<Primitive, Error> {
+        let [location, value] = self.arguments()?;
+        let (address, value) = (self.address_of(location)?, self.expr(value)?);
+        Ok(Primitive::Store(address, value, self.as_written()?))
+    }
+
+    fn fence(&mut self) -> Result<Primitive, Error> {
+        let [] = self.arguments()?;
+        Ok(Primitive::Fence(self.as_written()?))
+    }
+
+    fn exchange(&mut self) -> Result<Primitive, Error> {
+        let [address, value] = self.arguments()?;
+        let change = Change::Exchange(self.expr(value)?);
+        self.pair(address, change)
+    }
+
+    fn compare_exchange(&mut self) -> Result<Primitive, Error> {
+        let [address, old, new] = self.arguments()?;
+        let (old, new) = (self.expr(old)?, self.expr(new)?);
+        self.pair(address, Change::CompareExchange { old, new })
+    }
+
+    fn apply(&mut self, gives: Gives) -> Result<Primitive, Error> {
+        let [address, operator, operand] = self.arguments()?;
+        let ExprKind::Operator(op) = self.scope.substitute(operator).0.kind else {
+            return Err(self.expected(operator, "one of `+ - & | ^ &~`"));
+        };
+        let change = Change::Apply(op, self.expr(operand)?, gives);
+        self.pair(address, change)
+    }
+
+    fn add_unless(&mut self) -> Result<Primitive, Error> {
+        let [address, addend, unless] = self.arguments()?;
+        let (addend, unless) = (self.expr(addend)?, self.expr(unless)?);
+        self.pair(address, Change::AddUnless { addend, unless })
+    }
+
+    /// Under `lkmmv2` every event carries the tags as written, and the model gives them their
+    /// meaning. Before, a tag chose among fixed patterns of events.
+    fn pair(&mut self, address: &ast::Expr, change: Change) -> Result<Primitive, Error> {
+        let (read, write, failed, fences);
+        if self.expander.t.settings.has_variant("lkmmv2") {
+            let marks = self.as_written()?;
+            (read, write, failed, fences) = (marks, marks, marks, None);
+        } else {
+            let (read_tag, write_tag, is_fenced) = match (&change, self.only_tag()) {
+                (Change::Apply(.., Gives::Nothing), _) => ("noreturn", "once", false),
+                (Change::AddUnless { .. }, _) | (_, Some("mb")) => ("once", "once", true),
+                (_, Some("acquire")) => ("acquire", "once", false),
+                (_, Some("release")) => ("once", "release", false),
+                _ => ("once", "once", false),
+            };
+            (read, write) = (self.tagged(read_tag)?, self.tagged(write_tag)?);
+            failed = self.tagged("once")?;
+            fences = is_fenced.then(|| self.tagged("mb")).transpose()?;
+        }
+        let marks = PairMarks {
+            read: also(read, sets::RMW | Sets::ATOMIC),
+            write: also(write, sets::RMW | Sets::ATOMIC),
+            failed: also(failed, sets::RMW),
+            fences,
+        };
+        Ok(Primitive::Pair(self.expr(address)?, change, marks))
+    }
+
+    fn srcu(&mut self) -> Result<Primitive, Error> {
+        let (address, value) = match &self.call.arguments[..] {
+            [address] => (address, None),
+            _ => self
+                .arguments()
+                .map(|[address, value]| (address, Some(value)))?,
+        };
+        let marks = Marks::tagged(self.as_written()?.tags, sets::NON_ATOMIC);
+        let opens = value.is_none() && self.only_tag() == Some("srcu-lock");
+        let value = value.map(|value| self.expr(value)).transpose()?;
+        Ok(Primitive::Srcu(self.expr(address)?, value, marks, opens))
+    }
+
+    fn lock(&mut self, locking: Locking) -> Result<Primitive, Error> {
+        self.refuse_tags()?;
+        let [address] = self.arguments()?;
+        Ok(Primitive::Lock(self.expr(address)?, locking))
+    }
+
+    /// `operation` is the name without its `atomic_`.
+    fn c11(&mut self, operation: &str) -> Result<Option<Primitive>, Error> {
+        let stem = operation.strip_suffix("_explicit");
+        let is_explicit = stem.is_some();
+        let stem = stem.unwrap_or(operation);
+        // A macro file has the last word on the short forms: the kernel's gives `atomic_fetch_add`
+        // another meaning, and its scripts expect `atomic_load` to be unknown.
+        let is_built_in = is_explicit || self.expander.macros.is_none();
+        let primitive = match stem {
+            "compare_exchange_strong" => self.c11_compare_exchange(is_explicit, false),
+            "compare_exchange_weak" => self.c11_compare_exchange(is_explicit, true),
+            "thread_fence" if !is_explicit => self.c11_fence(),
+            _ if !is_built_in => return Ok(None),
+            "load" => self.c11_load(is_explicit),
+            "store" => self.c11_store(is_explicit),
+            "exchange" => self.c11_update(is_explicit, None),
+            "fetch_add" => self.c11_update(is_explicit, Some(Op::Add)),
+            "fetch_sub" => self.c11_update(is_explicit, Some(Op::Sub)),
+            "fetch_and" => self.c11_update(is_explicit, Some(Op::And)),
+            "fetch_or" => self.c11_update(is_explicit, Some(Op::Or)),
+            "fetch_xor" => self.c11_update(is_explicit, Some(Op::Xor)),
+            _ => return Ok(None),
+        };
+        self.refuse_tags()?;
+        primitive.map(Some)
+    }
+
+    fn c11_fence(&mut self) -> Result<Primitive, Error> {
+        let ([], [order]) = self.ordered(true)?;
+        Ok(Primitive::Fence((order | sets::NON_ATOMIC).into()))
+    }
+
+    fn c11_load(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
+        let ([address], [order]) = self.ordered(is_explicit)?;
+        Ok(Primitive::Load(self.expr(address)?, atomic(order)))
+    }
+
+    fn c11_store(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
+        let ([address, value], [order]) = self.ordered(is_explicit)?;
+        let (address, value) = (self.expr(address)?, self.expr(value)?);
+        Ok(Primitive::Store(address, value, atomic(order)))
+    }
+
+    fn c11_update(&mut self, is_explicit: bool, op: Option<Op>) -> Result<Primitive, Error> {
+        let ([address, value], [order]) = self.ordered(is_explicit)?;
+        let (address, value) = (self.expr(address)?, self.expr(value)?);
+        Ok(Primitive::Update(
+            address,
+            op,
+            value,
+            self.update_marks(order),
+        ))
+    }
+
+    fn c11_compare_exchange(
+        &mut self,
+        is_explicit: bool,
+        is_weak: bool,
+    ) -> Result<Primitive, Error> {
+        let ([address, expected, desired], [success, failure]) = self.ordered(is_explicit)?;
+        let address = self.expr(address)?;
+        let (expected, scope) = self.scope.substitute(expected);
+        let rest = CompareExchange {
+            expected: match &expected.kind {
+                ExprKind::AddressOf(place) => self.expander.place(place, scope)?,
+                _ => Place::Memory(self.expander.expr(expected, scope)?),
+            },
+            desired: self.expr(desired)?,
+            success: self.update_marks(success),
+            failure: atomic(failure),
+            is_weak,
+        };
+        Ok(Primitive::CompareExchange(address, Box::new(rest)))
+    }
+
+    fn update_marks(&self, order: Sets) -> UpdateMarks {
+        if !self.expander.t.settings.has_variant("normw") {
+            return UpdateMarks::Single(atomic(order | sets::RMW));
+        }
+        let (read, write) = match order {
+            sets::ACQUIRE_RELEASE => (sets::ACQUIRE, sets::RELEASE),
+            sets::ACQUIRE | sets::CONSUME => (order, sets::RELAXED),
+            sets::RELEASE => (sets::RELAXED, order),
+            _ => (order, order),
+        };
+        let half = |order| atomic(order | sets::RMW | Sets::ATOMIC);
+        UpdateMarks::Split(half(read), half(write))
+    }
+
+    /// The operands and the memory orders of a C11 operation.
+    fn ordered<const N: usize, const ORDERS: usize>(
+        &self,
+        is_explicit: bool,
+    ) -> Result<(&'b [ast::Expr; N], [Sets; ORDERS]), Error> {
+        let arity = if is_explicit { N + ORDERS } else { N };
+        mistakes::check_arity(self.name, arity, self.call, self.span)?;
+        let (operands, written) = (self.call.arguments.split_first_chunk()).expect("just counted");
+        let mut orders = [sets::SEQUENTIAL; ORDERS];
+        for (order, written) in orders.iter_mut().zip(written) {
+            *order = self.order(written)?;
+        }
+        Ok((operands, orders))
+    }
+
+    fn order(&self, written: &ast::Expr) -> Result<Sets, Error> {
+        let (argument, scope) = self.scope.substitute(written);
+        let name = match argument.kind {
+            ExprKind::Name(name) => scope.spelling(name),
+            _ => "",
+        };
+        match sets::ORDERS.iter().find(|order| order.0 == name) {
+            Some(order) => Ok(order.1),
+            None => Err(self
+                .expected(written, "a memory order, such as `memory_order_relaxed`")
+                .suggesting(name, sets::ORDERS.map(|order| order.0))),
+        }
+    }
+
+    fn arguments<const N: usize>(&self) -> Result<&'b [ast::Expr; N], Error> {
+        self.ordered::<N, 0>(false).map(|(operands, _)| operands)
+    }
+
+    fn expr(&mut self, argument: &ast::Expr) -> Result<Expr, Error> {
+        self.expander.expr(argument, self.scope)
+    }
+
+    /// The `p` of an argument `*p`.
+    fn address_of(&mut self, location: &ast::Expr) -> Result<Expr, Error> {
+        match self.expr(location)? {
+            Expr::Dereference(address, _) => Ok(*address),
+            _ => Err(self.expected(location, "a location, such as `*x`")),
+        }
+    }
+
+    fn expected(&self, argument: &ast::Expr, what: &str) -> Error {
+        let (argument, scope) = self.scope.substitute(argument);
+        let text = format!("`{}` expects {what}", self.name);
+        Error::invalid(scope.site(argument.span), text)
+    }
+
+    fn refuse_tags(&self) -> Result<(), Error> {
+        if self.call.tags.is_empty() {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            self.span,
+            format!("`{}` takes no tags", self.name),
+        ))
+    }
+
+    fn only_tag(&self) -> Option<&'b str> {
+        match self.call.tags[..] {
+            [tag] => Some(self.scope.spelling(tag)),
+            _ => None,
+        }
+    }
+
+    fn as_written(&mut self) -> Result<Marks, Error> {
+        let mut tags = Tags::NONE;
+        for &tag in &self.call.tags {
+            tags = tags | self.tagged(self.scope.spelling(tag))?.tags;
+        }
+        Ok(Marks::tagged(tags, ANNOTATED))
+    }
+
+    fn tagged(&mut self, tag: &str) -> Result<Marks, Error> {
+        let tags = self
+            .expander
+            .t
+            .tag(tag)
+            .map_err(|error| error.at(self.span))?;
+        Ok(Marks::tagged(tags, ANNOTATED))
+    }
+}
+
+const ANNOTATED: Sets = sets::ANNOTATED.and(sets::NON_ATOMIC);
+
+fn atomic(sets: Sets) -> Marks {
+    (sets | sets::ATOMIC).into()
+}
+
+pub(super) fn also(marks: Marks, sets: Sets) -> Marks {
+    Marks::tagged(marks.tags, marks.sets | sets)
+}
