@@ -170,9 +170,6 @@ impl Runner<'_, '_> {
     ) -> Value {
         match (marks, op) {
             (UpdateMarks::Single(marks), _) => {
-                // One event both reads and writes, so its operand feeds a read as an address does.
-                let address = self.t.depending_on(address, operand);
-                let operand = operand.detached();
                 let (event, old) = self.t.update(address, marks, |t, old| match op {
                     Some(op) => t.op(op, old, operand),
                     None => operand,
@@ -201,7 +198,7 @@ impl Runner<'_, '_> {
             self.precede(Edge::Data, *pointer, earlier);
             *pointer = self.t.depending_on(pointer.detached(), address);
         }
-        let (_, wanted) = self.fetch(expected);
+        let wanted = self.fetch(expected);
         if self.t.either() {
             let earlier = self.reads.len();
             let desired = self.value(&rest.desired, Role::Data)?;

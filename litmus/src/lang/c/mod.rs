@@ -30,6 +30,9 @@ const MAX_NESTING: usize = 200;
 /// The most statements and operations in a test, once its macros are expanded.
 const MAX_EXPANDED_SIZE: usize = 200_000;
 
+/// The most statements and operations on all paths of all threads together.
+const MAX_STEPS: usize = 20_000_000;
+
 pub(crate) static C: Language = Language {
     word_bits: 32,
     sets: sets::BY_NAME,
@@ -87,7 +90,7 @@ impl Code for Program {
             text: &self.text,
             start: self.start,
         };
-        let mut size = 0;
+        let (mut size, mut steps) = (0, 0);
         for (function, parameters) in &self.threads {
             let function = expand::function(t, text, function, parameters, &mut size)?;
             t.unfold(|t| {
@@ -97,7 +100,7 @@ impl Code for Program {
                         t.warn(doubt.clone());
                     }
                 }
-                run::thread(t, &function.body)
+                run::thread(t, &function.body, &mut steps)
             })?;
         }
         Ok(())

@@ -341,6 +341,6 @@ fn atomic(sets: Sets) -> Marks {
     (sets | sets::ATOMIC).into()
 }
 
-pub(super) fn also(marks: Marks, sets: Sets) -> Marks {
+fn also(marks: Marks, sets: Sets) -> Marks {
     Marks::tagged(marks.tags, marks.sets | sets)
 }

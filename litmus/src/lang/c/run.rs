@@ -5,16 +5,19 @@
 
 use super::ast::Assignment;
 use super::program::{Assign, Condition, Expr, If, Jumps, Loop, Place, Statement};
-use super::sets;
+use super::{MAX_STEPS, sets};
 use crate::datum::Op;
+use crate::error::Error;
 use crate::symbols::Register;
 use crate::text::Span;
 use crate::thread::{Edge, Event, Flow, GuardDepth, Marks, Sets, Stop, Thread, Value};
 
-pub(super) fn thread(t: &mut Thread<'_>, body: &[Statement]) -> Flow {
+/// `steps` counts the statements and operations run for the whole test.
+pub(super) fn thread(t: &mut Thread<'_>, body: &[Statement], steps: &mut usize) -> Flow {
     let mut runner = Runner {
         loop_guards: t.guard_depth(),
         t,
+        steps,
         reads: Vec::new(),
         position: 0,
         statement: Span::default(),
@@ -68,6 +71,7 @@ pub(super) enum Read {
 
 pub(super) struct Runner<'r, 't> {
     pub t: &'r mut Thread<'t>,
+    steps: &'r mut usize,
     pub reads: Vec<Read>,
     /// herd7's count of the statements before this one, from which it makes up SRCU indices.
     pub position: i64,
@@ -80,6 +84,7 @@ pub(super) struct Runner<'r, 't> {
 
 impl Runner<'_, '_> {
     fn statement(&mut self, statement: &Statement) -> Flow<Exit> {
+        *self.steps += 1;
         self.reads.clear();
         match statement {
             Statement::Expr(expr, span) => {
@@ -189,6 +194,7 @@ impl Runner<'_, '_> {
     }
 
     pub fn value(&mut self, expr: &Expr, role: Role) -> Flow<Value> {
+        *self.steps += 1;
         match expr {
             Expr::Number(number) => Ok((*number).into()),
             Expr::Register(register) => Ok(self.register(*register, role)),
@@ -279,7 +285,7 @@ impl Runner<'_, '_> {
         let mut stored = self.value(&assign.value, Role::Data)?;
         let mut old = stored;
         if let Assignment::Compound(op) | Assignment::Postfix(op) = assign.how {
-            old = self.fetch(target).1;
+            old = self.fetch(target);
             stored = self.t.op(op, old, stored);
         }
         self.put(target, stored);
@@ -295,12 +301,10 @@ impl Runner<'_, '_> {
     }
 
     /// Reads a target plainly, for a value that will be stored or compared.
-    pub fn fetch(&mut self, target: Target) -> (Event, Value) {
+    pub fn fetch(&mut self, target: Target) -> Value {
         match target {
-            Target::Register { register, .. } => {
-                (self.t.next_event(), self.register(register, Role::Data))
-            }
-            Target::Memory(address) => self.load(address, PLAIN, Role::Data),
+            Target::Register { register, .. } => self.register(register, Role::Data),
+            Target::Memory(address) => self.load(address, PLAIN, Role::Data).1,
         }
     }
 
@@ -346,6 +350,12 @@ impl Runner<'_, '_> {
     }
 
     fn begin(&mut self, span: Span) -> Flow {
+        if *self.steps > MAX_STEPS {
+            let text = format!("the threads' paths have over {MAX_STEPS} operations in all");
+            return Err(Error::limit(span, text)
+                .with_help("lower the unrolling bound, or use fewer branches")
+                .into());
+        }
         self.statement = span;
         self.t.begin(span)
     }
