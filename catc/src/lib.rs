@@ -3,6 +3,7 @@
 mod cfg;
 mod config;
 mod diagnostic;
+mod emit;
 mod files;
 mod interpret;
 mod ir;

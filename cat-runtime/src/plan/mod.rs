@@ -5,6 +5,7 @@
 //! the nodes that a check needs and a decision has outdated.
 
 pub(crate) mod flow;
+mod format;
 mod op;
 mod steps;
 
@@ -12,6 +13,7 @@ use std::ops::Range;
 
 use crate::description::{Check, Choice, Description};
 use crate::general::Function;
+pub use format::FORMAT_VERSION;
 pub use op::{Node, Op, Shape, Type};
 pub use steps::{Code, Steps};
 

@@ -1,0 +1,29 @@
+//! The version of the contract between generated code and this runtime.
+
+/// The format of generated code that this runtime takes. It changes with the calls in it.
+pub const FORMAT_VERSION: usize = 1;
+
+/// Stops the build if generated code has another format than [`FORMAT_VERSION`].
+///
+/// Every release keeps this macro, so that code from any catc gets the message.
+///
+/// ```
+/// cat_runtime::require_format!(1);
+/// ```
+///
+/// ```compile_fail
+/// cat_runtime::require_format!(2);
+/// ```
+#[doc(hidden)]
+#[macro_export]
+macro_rules! require_format {
+    (1) => {};
+    ($format:literal) => {
+        ::core::compile_error!(::core::concat!(
+            "this model was generated in format ",
+            $format,
+            ", but this cat-runtime takes format 1: use the same release of catc and cat-runtime, ",
+            "and generate the file again with `catc MODEL.cat -o FILE.rs`"
+        ));
+    };
+}
