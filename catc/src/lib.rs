@@ -4,6 +4,7 @@ mod cfg;
 mod config;
 mod diagnostic;
 mod emit;
+mod eval;
 mod files;
 mod interpret;
 mod ir;

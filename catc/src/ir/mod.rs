@@ -35,6 +35,8 @@ pub struct Ir {
     pub bindings: Vec<Binding>,
     /// The relations that pictures show.
     pub shown: Vec<Binding>,
+    /// The names that `unshow` took out of pictures, which may be predefined ones.
+    pub unshown: Vec<Arc<str>>,
     nodes: Vec<Node>,
     facts: Vec<Facts>,
     interned: FxHashMap<Node, NodeId>,

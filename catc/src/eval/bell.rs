@@ -1,0 +1,329 @@
+//! Tags, scopes, regions and the forms of instructions.
+
+use cat_runtime::description::InputKind;
+
+use super::scope::{Env, Globals, Scope, entry};
+use super::value::Value;
+use super::{Eval, Evaluator, Stop};
+use crate::diagnostic::{Diagnostic, Kind, nearest};
+use crate::ir::NodeId;
+use crate::source::Span;
+use crate::syntax::ast::{Expr, File, Ident, Name};
+
+/// The kinds of instruction that can bear tags.
+const INSTRUCTION_KINDS: [&str; 7] = ["R", "W", "RMW", "F", "B", "SRCU", "CALL"];
+
+#[derive(Default)]
+pub struct Declarations<'a> {
+    pub pass: Pass,
+    /// The tags of each `enum`, in byte order.
+    enums: Vec<&'a [Name<'a>]>,
+    /// Whether each name is a tag of one.
+    is_tag: Vec<bool>,
+    /// Every tag, in the order of its declaration.
+    pub tags: Vec<Name<'a>>,
+    scopes: &'a [Ident<'a>],
+    regions: &'a [Ident<'a>],
+    /// The sets and relations that the declarations define.
+    pub names: Vec<Name<'a>>,
+}
+
+/// What `instructions`, `default` and `enum scopes` mean at present.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Pass {
+    /// There is no bell file, so the model's own declarations count.
+    #[default]
+    WithoutBell,
+    /// The bell file is being read for its declarations alone.
+    Declaring,
+    /// The bell file has had its say.
+    Declared,
+}
+
+impl<'a> Evaluator<'_, 'a> {
+    /// The first pass over a bell file, since its sets are predefined even before their lines.
+    pub(super) fn read_declarations(
+        &mut self,
+        stdlib: &'a File<'a>,
+        bell: &'a File<'a>,
+    ) -> Eval<'a, ()> {
+        self.ir.description.annotations.declared = true;
+        self.bell.pass = Pass::Declaring;
+        let mut scope = Scope::top_level();
+        self.run_file(stdlib, &mut scope)?;
+        self.run_file(bell, &mut scope)?;
+        self.order_scopes(scope.env)?;
+        self.bell.pass = Pass::Declared;
+        self.globals = Globals::default();
+        self.needs.forget_since(0);
+        Ok(())
+    }
+
+    pub(super) fn declare_enum(
+        &mut self,
+        scope: &mut Scope<'a>,
+        name: Ident<'a>,
+        tags: &'a [Ident<'a>],
+    ) {
+        let value = self.tag_set(tags.iter().map(|tag| tag.name));
+        if let Value::Tags(sorted) = value {
+            self.bell.enums.push(sorted);
+        }
+        for tag in tags {
+            if !std::mem::replace(entry(&mut self.bell.is_tag, tag.name), true) {
+                self.bell.tags.push(tag.name);
+                self.ir
+                    .description
+                    .annotations
+                    .tags
+                    .push(tag.name.to_string());
+            }
+        }
+        self.bind_value(scope, Some(name), value);
+        // `Scopes` is the tutorial's spelling.
+        match name.name.as_str() {
+            _ if self.bell.pass == Pass::Declared => {}
+            "scopes" | "Scopes" => {
+                self.bell.scopes = tags;
+                tags.iter()
+                    .for_each(|tag| self.define(tag.name, InputKind::Scope, tag.name));
+            }
+            "regions" => {
+                self.bell.regions = tags;
+                for tag in tags {
+                    self.ir
+                        .description
+                        .annotations
+                        .regions
+                        .push(tag.name.to_string());
+                    self.define_set(*tag, InputKind::Region);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// `instructions kind[...]`, or with `is_default`, `default kind[...]`.
+    pub(super) fn declare_form(
+        &mut self,
+        kind: Ident<'a>,
+        positions: &'a [Expr<'a>],
+        is_default: bool,
+        env: Env<'a>,
+    ) -> Eval<'a, ()> {
+        if self.bell.pass == Pass::Declared {
+            return Ok(());
+        }
+        if !INSTRUCTION_KINDS.contains(&kind.name.as_str()) {
+            let message = format!("`{}` is not a kind of instruction", kind.name);
+            let hint = format!("the kinds are {}", INSTRUCTION_KINDS.join(", "));
+            return Err(Diagnostic::at(Kind::Invalid, kind.span, message)
+                .hint(hint)
+                .into());
+        }
+        let mut form: Vec<Vec<String>> = Vec::new();
+        for position in positions {
+            let value = self.eval(position, env)?;
+            let tags = match value.tags() {
+                Some(tags) if !is_default || tags.len() == 1 => tags,
+                _ if is_default => return Err(self.type_error("a tag", value, position.span)),
+                _ => return Err(self.type_error("a tag or a set of tags", value, position.span)),
+            };
+            self.spend(tags.len())?;
+            form.push(tags.iter().map(Name::to_string).collect());
+            for &name in tags.iter().filter(|_| !is_default) {
+                let span = position.span;
+                self.define_set(Ident { name, span }, InputKind::Tag);
+            }
+        }
+        let annotations = &mut self.ir.description.annotations;
+        annotations.declared = true;
+        if is_default {
+            annotations
+                .defaults
+                .push((kind.name.to_string(), form.concat()));
+        } else {
+            annotations.instructions.push((kind.name.to_string(), form));
+        }
+        Ok(())
+    }
+
+    /// Defines the set that is named after a tag.
+    fn define_set(&mut self, tag: Ident<'a>, kind: InputKind) {
+        let name = self.loader.name(&capitalised(tag.name));
+        if cat_models::predefined(name.as_str()).is_some_and(|entry| entry.is_always_bound()) {
+            let message = format!(
+                "the set of the tag `'{}` replaces the predefined `{name}`",
+                tag.name
+            );
+            self.warn(Diagnostic::at(Kind::Warning, tag.span, message));
+        }
+        self.define(name, kind, tag.name);
+    }
+
+    fn define(&mut self, name: Name<'a>, kind: InputKind, tag: Name<'a>) {
+        self.bell.names.push(name);
+        self.predefined.declare(name, kind, tag.as_str());
+    }
+
+    pub(super) fn tag(&mut self, tag: Name<'a>, span: Span) -> Eval<'a, Value<'a>> {
+        if *entry(&mut self.bell.is_tag, tag) {
+            return Ok(Value::Tag(tag));
+        }
+        let mut message = format!("no `enum` declares the tag `'{tag}`");
+        if let Some(near) = nearest(tag.as_str(), self.bell.tags.iter().map(|tag| tag.as_str())) {
+            message += &format!("; did you mean `'{near}`?");
+        }
+        Err(self.fault(Kind::Unbound, span, &message))
+    }
+
+    /// The last `enum` that holds all these tags, or else the first of them.
+    pub(super) fn enum_of(&self, tags: &[Name<'a>]) -> &'a [Name<'a>] {
+        let holding = |tags: &[Name<'a>]| {
+            let mut enums = self.bell.enums.iter().rev();
+            enums
+                .find(|all| tags.iter().all(|tag| all.contains(tag)))
+                .copied()
+        };
+        holding(tags)
+            .or_else(|| holding(&tags[..1]))
+            .unwrap_or_default()
+    }
+
+    /// `~tags`
+    pub(super) fn other_tags(&self, tags: &[Name<'a>]) -> Value<'a> {
+        self.tag_set(
+            self.enum_of(tags)
+                .iter()
+                .copied()
+                .filter(|tag| !tags.contains(tag)),
+        )
+    }
+
+    pub(super) fn is_scope(&self, tag: Name<'a>) -> bool {
+        self.bell.scopes.iter().any(|scope| scope.name == tag)
+    }
+
+    pub(super) fn tagged_events(&mut self, tag: Name<'a>) -> NodeId {
+        let is_region = self.bell.regions.iter().any(|region| region.name == tag);
+        let kind = if is_region {
+            InputKind::Region
+        } else {
+            InputKind::Tag
+        };
+        self.ir.input(kind, tag.as_str())
+    }
+
+    /// Why `name` is not defined, if it is the set of a tag that no instruction bears.
+    pub(super) fn hint_at_tag_set(&self, name: Name<'a>) -> Option<String> {
+        let tag = self
+            .bell
+            .tags
+            .iter()
+            .find(|&&tag| capitalised(tag) == name.as_str())?;
+        Some(format!(
+            "the tag `'{tag}` gets a set only when an `instructions` line names it"
+        ))
+    }
+
+    /// Reads the hierarchy of scopes off `wider` and `narrower`, which must agree on a tree.
+    pub(super) fn order_scopes(&mut self, env: Env<'a>) -> Eval<'a, ()> {
+        let scopes = self.bell.scopes;
+        let Some(first) = scopes.first() else {
+            return Ok(());
+        };
+        self.spend(scopes.len() * scopes.len())?;
+        let mut parents: Vec<Option<usize>> = vec![None; scopes.len()];
+        let mut is_ordered = scopes.len() == 1;
+        for (function, goes_up) in [("wider", true), ("narrower", false)] {
+            let Some(slot) = self.find(self.loader.name(function), env) else {
+                continue;
+            };
+            is_ordered = true;
+            let invalid = |message: String| Diagnostic::at(Kind::Invalid, slot.span, message);
+            let callee = self.force(slot)?;
+            for (index, scope) in scopes.iter().enumerate() {
+                // A scope at an end of the hierarchy has no arm.
+                let result = match self.apply(callee, Value::Tag(scope.name), slot.span) {
+                    Err(Stop::Fault(fault)) if fault.kind == Kind::Invalid => continue,
+                    outcome => outcome?,
+                };
+                let Some(neighbours) = result.tags() else {
+                    return Err(self.type_error(
+                        "a function that gives scope tags",
+                        result,
+                        slot.span,
+                    ));
+                };
+                for &neighbour in neighbours.iter().filter(|&&tag| tag != scope.name) {
+                    let Some(other) = scopes.iter().position(|scope| scope.name == neighbour)
+                    else {
+                        return Err(invalid(format!(
+                            "`{function}` gives `'{neighbour}`, which is not a scope"
+                        ))
+                        .into());
+                    };
+                    let (child, parent) = if goes_up {
+                        (index, other)
+                    } else {
+                        (other, index)
+                    };
+                    if let Some(known) = parents[child]
+                        .replace(parent)
+                        .filter(|&known| known != parent)
+                    {
+                        let [child, a, b] = [child, known, parent].map(|index| scopes[index].name);
+                        return Err(invalid(format!(
+                            "the scope `'{child}` lies directly within both `'{a}` and `'{b}`"
+                        ))
+                        .into());
+                    }
+                }
+            }
+        }
+        if is_ordered {
+            check_tree(scopes, &parents).map_err(|message| {
+                Diagnostic::at(
+                    Kind::Invalid,
+                    first.span.to(scopes[scopes.len() - 1].span),
+                    message,
+                )
+            })?;
+            let name = |index: usize| scopes[index].name.to_string();
+            let pairs = parents
+                .iter()
+                .enumerate()
+                .map(|(index, parent)| (name(index), parent.map(name)));
+            self.ir.description.annotations.scopes = pairs.collect();
+        }
+        Ok(())
+    }
+}
+
+fn check_tree(scopes: &[Ident], parents: &[Option<usize>]) -> Result<(), String> {
+    for (index, scope) in scopes.iter().enumerate() {
+        let ancestors = std::iter::successors(parents[index], |&above| parents[above]);
+        if ancestors.take(scopes.len()).any(|above| above == index) {
+            return Err(format!("the scope `'{}` is wider than itself", scope.name));
+        }
+    }
+    let mut roots = scopes
+        .iter()
+        .zip(parents)
+        .filter(|(_, parent)| parent.is_none());
+    match (roots.next(), roots.next()) {
+        (Some((a, _)), Some((b, _))) => Err(format!(
+            "the hierarchy of scopes has two roots, `'{}` and `'{}`",
+            a.name, b.name
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn capitalised(tag: Name) -> String {
+    let mut name = tag.to_string();
+    if let Some(first) = name.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    name
+}

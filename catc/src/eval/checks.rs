@@ -1,0 +1,197 @@
+//! Checks, flags and `show`.
+
+use cat_runtime::description::{self, Check};
+
+use super::residual::Residual;
+use super::scope::Env;
+use super::value::Value;
+use super::{Eval, Evaluator, Stop};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::ir::{self, NodeId, Term, Type};
+use crate::source::Span;
+use crate::syntax::ast::{Binding, CheckKind, Expr, Ident, Name, Test, TestKind};
+
+/// The outcome of a statement's test.
+#[derive(Clone, Copy)]
+pub enum Verdict<'a> {
+    Known(NodeId),
+    /// The test reads the variable of a run-time `forall`.
+    Quantified(&'a Test<'a>, Env<'a>),
+    /// The `when` of a `let rec` that is left to run time.
+    Rounds(&'a [Binding<'a>], &'a Test<'a>, Env<'a>),
+}
+
+pub enum Display<'a> {
+    Show(&'a [(Ident<'a>, Expr<'a>)], Env<'a>),
+    Unshow(&'a [Ident<'a>]),
+}
+
+pub fn general_test(kind: TestKind) -> ir::Unary {
+    match kind {
+        TestKind::Acyclic => ir::Unary::Acyclic,
+        TestKind::Irreflexive => ir::Unary::Irreflexive,
+        TestKind::Empty => ir::Unary::IsEmpty,
+    }
+}
+
+impl<'a> Evaluator<'_, 'a> {
+    pub(super) fn is_skipped(&self, name: Name<'a>) -> bool {
+        let skipped = &self.loader.options().skip_checks;
+        skipped.iter().any(|skipped| skipped == name.as_str())
+    }
+
+    pub(super) fn run_check(
+        &mut self,
+        kind: CheckKind,
+        test: &'a Test<'a>,
+        name: Option<Ident<'a>>,
+        env: Env<'a>,
+        span: Span,
+    ) -> Eval<'a, ()> {
+        let name = name.map(|ident| ident.name);
+        let lets_through = kind == CheckKind::Require && self.loader.options().through;
+        if lets_through || name.is_some_and(|name| self.is_skipped(name)) {
+            return Ok(());
+        }
+        if kind == CheckKind::Flag && name.is_none() {
+            let warning =
+                Diagnostic::at(Kind::Warning, span, "a flag with no name is never raised");
+            self.warn(warning.hint("add `as` and a name"));
+            return Ok(());
+        }
+        let verdict = match self.eval_test(test, env) {
+            Err(Stop::Opaque) => Verdict::Quantified(test, env),
+            outcome => Verdict::Known(outcome?),
+        };
+        self.emit_check(kind, verdict, name, span)
+    }
+
+    pub(super) fn eval_test(&mut self, test: &'a Test<'a>, env: Env<'a>) -> Eval<'a, NodeId> {
+        let span = test.operand.span;
+        let operand = self.eval(&test.operand, env)?;
+        let answer = self.test_value(test.kind, operand, span)?;
+        let holds = self.truth(answer, span)?;
+        Ok(if test.negated { self.not(holds) } else { holds })
+    }
+
+    fn test_value(&mut self, kind: TestKind, value: Value<'a>, span: Span) -> Eval<'a, Value<'a>> {
+        Ok(Value::Truth(match (kind, value) {
+            (_, Value::Cases(cases)) => {
+                return self.distribute(cases, |this, case| this.test_value(kind, case, span));
+            }
+            (_, Value::General(_)) => return self.leave_unary(general_test(kind), value, span),
+            (_, Value::Empty) => self.constant(true),
+            (TestKind::Empty, Value::Tags(_)) => self.constant(false),
+            (TestKind::Empty, Value::Set(node) | Value::Relation(node)) => self.ir.empty(node),
+            (TestKind::Empty, Value::Universe) => {
+                let events = self.ir.universe();
+                self.ir.empty(events)
+            }
+            (TestKind::Empty, _) => {
+                return Err(self.type_error("a set of events or a relation", value, span));
+            }
+            (TestKind::Acyclic, _) => {
+                let r = self.coerce((value, span), Type::Relation)?;
+                self.ir.acyclic(r)
+            }
+            (TestKind::Irreflexive, _) => {
+                let r = self.coerce((value, span), Type::Relation)?;
+                self.ir.irreflexive(r)
+            }
+        }))
+    }
+
+    pub(super) fn emit_check(
+        &mut self,
+        kind: CheckKind,
+        verdict: Verdict<'a>,
+        name: Option<Name<'a>>,
+        span: Span,
+    ) -> Eval<'a, ()> {
+        // A flag is raised if its test ever holds; the other statements act if theirs ever fails.
+        let is_flag = kind == CheckKind::Flag;
+        let quiet = |term| {
+            if is_flag {
+                Term::unary(ir::Unary::Not, term)
+            } else {
+                term
+            }
+        };
+        let is_quiet = match verdict {
+            Verdict::Known(holds) if is_flag => self.not(holds),
+            Verdict::Known(holds) => holds,
+            Verdict::Quantified(test, env) => self
+                .holds_throughout(span, &|residual: &mut Residual| {
+                    residual.test(test, env).map(quiet)
+                })?,
+            Verdict::Rounds(bindings, test, env) => self
+                .holds_throughout(span, &|residual: &mut Residual| {
+                    residual.rounds_pass(bindings, test, env)
+                })?,
+        };
+        self.check_needs();
+        let is_quiet = self.guarded(is_quiet);
+        let text = self.one_line(span);
+        let name = name.or(self.call_name).map_or("", Name::as_str);
+        let (kind, name, text) = match kind {
+            CheckKind::Require => (description::CheckKind::Require, name, text),
+            CheckKind::Flag => (description::CheckKind::Flag, name, text),
+            CheckKind::UndefinedUnless => (description::CheckKind::Flag, "*undef*", text),
+            CheckKind::Assert => (
+                description::CheckKind::Error,
+                name,
+                format!("`{text}` fails"),
+            ),
+        };
+        let holds = match kind {
+            description::CheckKind::Flag => self.not(is_quiet),
+            _ => is_quiet,
+        };
+        let check = Check::new(kind, name, &text, self.loader.place(span));
+        self.ir.test(holds, None, check, span);
+        Ok(())
+    }
+
+    /// A statement's text, with each run of blanks as one space.
+    pub(super) fn one_line(&mut self, span: Span) -> String {
+        /// Copying this many bytes counts as one step.
+        const BYTES_PER_STEP: usize = 64;
+        self.budget.steps += span.range().len() / BYTES_PER_STEP;
+        let sources = self.loader.sources();
+        let words: Vec<_> = sources.text(span).split_whitespace().collect();
+        words.join(" ")
+    }
+
+    /// Records the relations that pictures show. One that cannot be evaluated is left out.
+    pub(super) fn evaluate_displays(&mut self) {
+        for display in std::mem::take(&mut self.displays) {
+            match display {
+                Display::Show(items, env) => {
+                    for (ident, expr) in items {
+                        let value = self.eval(expr, env);
+                        let node = value.and_then(|v| self.coerce((v, expr.span), Type::Relation));
+                        self.needs.forget_since(0);
+                        if let Ok(node) = node {
+                            self.forget_display(ident.name);
+                            let (name, span) = (ident.name.as_str().into(), expr.span);
+                            self.ir.shown.push(ir::Binding { name, node, span });
+                        }
+                    }
+                }
+                Display::Unshow(idents) => {
+                    for ident in idents {
+                        self.forget_display(ident.name);
+                        self.ir.unshown.push(ident.name.as_str().into());
+                    }
+                }
+            }
+        }
+    }
+
+    fn forget_display(&mut self, name: Name<'a>) {
+        self.ir.shown.retain(|shown| *shown.name != *name.as_str());
+        self.ir
+            .unshown
+            .retain(|unshown| **unshown != *name.as_str());
+    }
+}

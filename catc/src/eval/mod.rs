@@ -1,0 +1,235 @@
+//! Partial evaluation: runs a model with its sets and relations as symbols, and leaves the IR.
+//!
+//! Functions, tuples, tags, procedures and variants disappear here. Three things can outlast it:
+//! a condition on the test or the execution becomes a selection (`cases`), recursion over a
+//! run-time set becomes a choice point if it has a summary (`summary`), and all else becomes a
+//! general term that the runtime evaluates (`residual`).
+
+mod bell;
+mod cases;
+mod checks;
+mod choice;
+mod expression;
+mod fixpoint;
+mod free_names;
+mod limits;
+mod lint;
+mod needs;
+mod operators;
+mod predefined;
+mod primitives;
+mod quantifier;
+mod residual;
+mod scope;
+mod sets;
+mod statement;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use std::ptr;
+
+use bumpalo::Bump;
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::ir::{Ir, NodeId};
+use crate::loader::{Loader, Program};
+use crate::source::Span;
+use crate::syntax::ast::{Expr, File, Name};
+use needs::Needs;
+use scope::{Env, Globals, Scope};
+
+/// Work that only some commands need.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// Whether to give the warnings of `catc check`.
+    pub lints: bool,
+    /// Whether to evaluate the `show` statements, for [`Ir::shown`].
+    pub shown: bool,
+}
+
+/// Evaluates the standard library, the bell file and the model.
+pub fn evaluate<'a>(
+    loader: &Loader<'a>,
+    program: Program<'a>,
+    extras: Extras,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Ir, Diagnostic> {
+    let mut evaluator = Evaluator::new(loader);
+    let outcome = evaluator.run_program(program, extras);
+    warnings.append(&mut evaluator.warnings);
+    match outcome {
+        Ok(()) => Ok(evaluator.ir),
+        Err(stop) => Err(evaluator.diagnose(stop)),
+    }
+}
+
+type Eval<'a, T> = Result<T, Stop<'a>>;
+
+/// Why evaluation did not give a value.
+enum Stop<'a> {
+    /// An error of the model, which `try` catches.
+    Fault(&'a Fault<'a>),
+    /// An error that ends the compilation.
+    Fatal(Box<Diagnostic>),
+    /// The value depends on a variable that only an enclosing summary or run-time `forall` knows.
+    Opaque,
+    /// This conditional keeps meeting itself, so its outermost instance must be left to run time.
+    Unfolding(&'a Expr<'a>),
+    /// No execution gets past this statement.
+    Unreachable,
+}
+
+impl From<Diagnostic> for Stop<'_> {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Fatal(Box::new(diagnostic))
+    }
+}
+
+/// An error of the model. Libraries probe with `try`, so the costly hint waits for a report.
+struct Fault<'a> {
+    kind: Kind,
+    span: Span,
+    message: &'a str,
+    /// The name that was missed, and what was in scope.
+    unbound: Option<(Name<'a>, Env<'a>)>,
+}
+
+struct Evaluator<'l, 'a> {
+    loader: &'l Loader<'a>,
+    arena: &'a Bump,
+    ir: Ir,
+    warnings: Vec<Diagnostic>,
+    globals: Globals<'a>,
+    predefined: predefined::Cache<'a>,
+    bell: bell::Declarations<'a>,
+    needs: Needs<'a>,
+    budget: limits::Budget,
+    summaries: summary::Attempts<'a>,
+    /// The condition under which the current statement runs, if it does not always.
+    guard: Option<NodeId>,
+    /// The run-time `forall`s round the current statement, outermost first.
+    quantifiers: Vec<quantifier::Quantifier<'a>>,
+    /// The conditionals of which more than one arm is being evaluated.
+    undecided: Vec<&'a Expr<'a>>,
+    /// The files that are running, outermost first.
+    files: Vec<&'a File<'a>>,
+    /// The innermost `call ... as name`, which names the checks that have no name.
+    call_name: Option<Name<'a>>,
+    displays: Vec<checks::Display<'a>>,
+    free_names: FxHashMap<*const Expr<'a>, &'a [(Name<'a>, Span)]>,
+}
+
+impl<'l, 'a> Evaluator<'l, 'a> {
+    fn new(loader: &'l Loader<'a>) -> Self {
+        Self {
+            loader,
+            arena: loader.arena(),
+            ir: Ir::default(),
+            warnings: Vec::new(),
+            globals: Globals::default(),
+            predefined: predefined::Cache::default(),
+            bell: bell::Declarations::default(),
+            needs: Needs::default(),
+            budget: limits::Budget::default(),
+            summaries: summary::Attempts::default(),
+            guard: None,
+            quantifiers: Vec::new(),
+            undecided: Vec::new(),
+            files: Vec::new(),
+            call_name: None,
+            displays: Vec::new(),
+            free_names: FxHashMap::default(),
+        }
+    }
+
+    fn run_program(&mut self, program: Program<'a>, extras: Extras) -> Eval<'a, ()> {
+        self.describe(program.model);
+        if let Some(bell) = program.bell {
+            self.read_declarations(program.stdlib, bell)?;
+        }
+        self.drop_incoherent_candidates(program.model);
+        let mut scope = Scope::top_level();
+        let files = [Some(program.stdlib), program.bell, Some(program.model)];
+        let mut files = files.into_iter().flatten();
+        match files.try_for_each(|file| self.run_file(file, &mut scope)) {
+            Ok(()) | Err(Stop::Unreachable) => {}
+            Err(stop) => return Err(stop),
+        }
+        if program.bell.is_none() {
+            self.order_scopes(scope.env)?;
+        }
+        self.ir.description.variants_read.sort();
+        if extras.shown {
+            self.evaluate_displays();
+        }
+        if extras.lints {
+            self.lint(program);
+        }
+        Ok(())
+    }
+
+    fn describe(&mut self, model: &File<'a>) {
+        let options = self.loader.options();
+        let description = &mut self.ir.description;
+        description.title = model.title.to_owned();
+        description.architecture = model.architecture.map(str::to_owned);
+        description.sees_registers = model.catdep || options.has_variant("deps");
+        description.variants = options.variants.clone();
+    }
+
+    fn run_file(&mut self, file: &'a File<'a>, scope: &mut Scope<'a>) -> Eval<'a, ()> {
+        self.files.push(file);
+        let outcome = self.run_all(file.statements, scope);
+        self.files.pop();
+        outcome
+    }
+
+    fn is_running(&self, file: &File<'a>) -> bool {
+        self.files.iter().any(|&running| ptr::eq(running, file))
+    }
+
+    /// Whether a variant is on. A test that changes the answer needs another compilation.
+    fn read_variant(&mut self, name: &str) -> bool {
+        let read = &mut self.ir.description.variants_read;
+        if !read.iter().any(|known| known == name) {
+            read.push(name.to_owned());
+        }
+        self.loader.options().has_variant(name)
+    }
+
+    fn fault(&self, kind: Kind, span: Span, message: &str) -> Stop<'a> {
+        Stop::Fault(self.arena.alloc(Fault {
+            kind,
+            span,
+            message: self.arena.alloc_str(message),
+            unbound: None,
+        }))
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn diagnose(&self, stop: Stop<'a>) -> Diagnostic {
+        match stop {
+            Stop::Fatal(diagnostic) => *diagnostic,
+            Stop::Fault(fault) => {
+                let diagnostic = Diagnostic::at(fault.kind, fault.span, fault.message);
+                match fault.unbound {
+                    Some((name, env)) => self.hint_at_name(diagnostic, name, self.names_in(env)),
+                    None => diagnostic,
+                }
+            }
+            Stop::Opaque | Stop::Unfolding(_) | Stop::Unreachable => Diagnostic::at(
+                Kind::Unsupported,
+                self.budget.statement,
+                "this statement cannot be compiled inside a `forall` over a run-time set",
+            ),
+        }
+    }
+}

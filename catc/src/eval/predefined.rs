@@ -1,0 +1,185 @@
+//! The names that a model may use without defining them.
+
+use cat_runtime::description::{Check, CheckKind, InputKind, Place};
+
+use super::primitives::Primitive;
+use super::scope::{Env, entry};
+use super::value::Value;
+use super::{Eval, Evaluator, Fault, Stop};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::ir::{Node, NodeId};
+use crate::options::Optace;
+use crate::source::Span;
+use crate::syntax::ast::{File, Name};
+
+/// The meaning of each name that was asked for, or that the bell file gave.
+#[derive(Default)]
+pub struct Cache<'a>(Vec<Option<Meaning<'a>>>);
+
+#[derive(Clone, Copy)]
+pub enum Meaning<'a> {
+    Always(Value<'a>),
+    /// A value that only some tests bind, the node that tells, and the message for the others.
+    WhereBound(Value<'a>, NodeId, &'a str),
+    /// An input that the bell file declared, and that nothing has read yet.
+    Declared(InputKind, &'a str),
+    Unbound,
+}
+
+impl<'a> Cache<'a> {
+    pub fn declare(&mut self, name: Name<'a>, kind: InputKind, tag: &'a str) {
+        *entry(&mut self.0, name) = Some(Meaning::Declared(kind, tag));
+    }
+}
+
+impl<'a> Evaluator<'_, 'a> {
+    pub(super) fn predefined(
+        &mut self,
+        name: Name<'a>,
+        env: Env<'a>,
+        span: Span,
+    ) -> Eval<'a, Value<'a>> {
+        match self.meaning(name) {
+            Meaning::Always(value) => Ok(value),
+            Meaning::WhereBound(value, is_bound, message) => {
+                self.need(is_bound, None, message, span);
+                Ok(value)
+            }
+            Meaning::Declared(..) | Meaning::Unbound => Err(Stop::Fault(self.arena.alloc(Fault {
+                kind: Kind::Unbound,
+                span,
+                message: self.arena.alloc_str(&format!("`{name}` is not defined")),
+                unbound: Some((name, env)),
+            }))),
+        }
+    }
+
+    pub(super) fn meaning(&mut self, name: Name<'a>) -> Meaning<'a> {
+        let meaning = match *entry(&mut self.predefined.0, name) {
+            Some(Meaning::Declared(kind, tag)) => self.input(kind, tag, kind != InputKind::Scope),
+            Some(meaning) => return meaning,
+            None => self.built_in(name.as_str()),
+        };
+        self.predefined.0[name.index()] = Some(meaning);
+        meaning
+    }
+
+    fn built_in(&mut self, name: &str) -> Meaning<'a> {
+        Meaning::Always(match name {
+            "rf" => Value::Relation(self.ir.add(Node::ReadsFrom)),
+            "FW" => Value::Set(self.ir.add(Node::FinalWrites)),
+            "id" => Value::Relation(self.ir.id()),
+            "pco" => Value::Relation(self.known_coherence()),
+            // The tutorial's spelling.
+            "I" => Value::Set(self.set_input("IW")),
+            "addr" | "data" | "ctrl" if self.read_variant("deps") => return Meaning::Unbound,
+            _ => match (Primitive::named(name), cat_models::predefined(name)) {
+                (Some(primitive), _) => Value::Primitive(primitive),
+                (None, Some(entry)) => {
+                    let kind = match entry.kind {
+                        cat_models::Kind::Set => InputKind::Set,
+                        cat_models::Kind::Relation => InputKind::Relation,
+                    };
+                    return self.input(kind, name, entry.is_always_bound());
+                }
+                (None, None) => return Meaning::Unbound,
+            },
+        })
+    }
+
+    fn input(&mut self, kind: InputKind, name: &str, is_always_bound: bool) -> Meaning<'a> {
+        let input = self.ir.declare_input(kind, name);
+        let node = self.ir.add(Node::Input(input));
+        let value = Value::of_type(self.ir.type_of(node), node);
+        if is_always_bound {
+            return Meaning::Always(value);
+        }
+        let message = match kind {
+            InputKind::Scope => format!("the test has no scope `{name}`"),
+            _ => format!("`{name}` is not defined for tests in this language"),
+        };
+        let is_bound = self.ir.add(Node::Bound(input));
+        Meaning::WhereBound(value, is_bound, self.arena.alloc_str(&message))
+    }
+
+    fn set_input(&mut self, name: &str) -> NodeId {
+        self.ir.input(InputKind::Set, name)
+    }
+
+    pub(super) fn relation_input(&mut self, name: &str) -> NodeId {
+        self.ir.input(InputKind::Relation, name)
+    }
+
+    /// `pco`: the initial write comes first and the final write last. Under `-optace true`, a
+    /// thread also meets the writes to a location in coherence order.
+    fn known_coherence(&mut self) -> NodeId {
+        let [writes, initial] = ["W", "IW"].map(|name| self.set_input(name));
+        let location = self.relation_input("loc");
+        let last = self.ir.add(Node::FinalWrites);
+        let later = self.ir.difference(writes, initial);
+        let earlier = self.ir.difference(writes, last);
+        let from_initial = self.ir.product(initial, later);
+        let to_last = self.ir.product(earlier, last);
+        let ends = self.ir.union(from_initial, to_last);
+        let ends = self.ir.intersection(location, ends);
+        if self.loader.options().optace != Some(Optace::True) {
+            return ends;
+        }
+        let observed = self.observed_coherence(writes, location);
+        self.ir.union(ends, observed)
+    }
+
+    /// `let seen = ([W] | rf); po-loc in seen; [W] | (seen; rf^-1) \ id`
+    fn observed_coherence(&mut self, writes: NodeId, location: NodeId) -> NodeId {
+        let po = self.relation_input("po");
+        let ir = &mut self.ir;
+        let (rf, writes, id) = (ir.add(Node::ReadsFrom), ir.identity(writes), ir.id());
+        let (met, po_loc) = (ir.union(writes, rf), ir.intersection(po, location));
+        let (seen, source) = (ir.sequence(met, po_loc), ir.inverse(rf));
+        let (by_writing, by_reading) = (ir.sequence(seen, writes), ir.sequence(seen, source));
+        let by_reading = ir.difference(by_reading, id);
+        ir.union(by_writing, by_reading)
+    }
+
+    /// Under `-optace true`, herd7 drops the candidates that break coherence before the model.
+    pub(super) fn drop_incoherent_candidates(&mut self, model: &File<'a>) {
+        if self.loader.options().optace == Some(Optace::True) {
+            let span = model.statements.first().map(|first| first.span);
+            let known = self.known_coherence();
+            let holds = self.ir.acyclic(known);
+            let place = Place::new("-optace true", 1, 1);
+            let check = Check::new(CheckKind::Implied, "optace", "acyclic pco", place);
+            self.ir.test(holds, None, check, span.unwrap_or_default());
+        }
+    }
+
+    /// Adds the likeliest cure to a message about a name that is not defined.
+    pub(super) fn hint_at_name(
+        &self,
+        diagnostic: Diagnostic,
+        name: Name<'a>,
+        in_scope: Vec<Name<'a>>,
+    ) -> Diagnostic {
+        if let Some(hint) = self.hint_at_tag_set(name) {
+            return diagnostic.hint(hint);
+        }
+        if matches!(name.as_str(), "co" | "coi" | "coe" | "fr" | "fri" | "fre") {
+            return diagnostic.hint("a model gets `co` and `fr` with `include \"cos.cat\"`");
+        }
+        let inputs = cat_models::predefined_names()
+            .iter()
+            .map(|entry| entry.name);
+        let declared = self
+            .bell
+            .names
+            .iter()
+            .chain(&in_scope)
+            .map(|name| name.as_str());
+        let candidates = declared.chain(
+            inputs
+                .chain(Primitive::names())
+                .map(|name| -> &str { name }),
+        );
+        diagnostic.suggest(name.as_str(), candidates)
+    }
+}

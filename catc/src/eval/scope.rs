@@ -1,0 +1,277 @@
+//! Names, and their lazy values.
+
+use std::cell::Cell;
+use std::iter;
+use std::sync::Arc;
+
+use super::needs::Need;
+use super::value::Value;
+use super::{Eval, Evaluator, Fault, Stop};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::ir::NodeId;
+use crate::source::Span;
+use crate::syntax::ast::{Binding, Expr, Ident, Name, Pattern};
+
+/// The names that an expression sees.
+#[derive(Clone, Copy, Default)]
+pub struct Env<'a> {
+    locals: Option<&'a Frame<'a>>,
+    /// How many top-level bindings had been made.
+    globals: usize,
+}
+
+struct Frame<'a> {
+    slot: &'a Slot<'a>,
+    outer: Env<'a>,
+}
+
+/// An environment that statements extend.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub env: Env<'a>,
+    /// Top-level bindings go into a table, so that a long model is not a long list to search.
+    is_top_level: bool,
+}
+
+#[derive(Default)]
+pub struct Globals<'a> {
+    count: usize,
+    /// For each name, its bindings in order, with the count that each was made at.
+    histories: Vec<Vec<(usize, &'a Slot<'a>)>>,
+    /// Each name as the IR holds it.
+    shared: Vec<Option<Arc<str>>>,
+}
+
+/// One binding of a name.
+pub struct Slot<'a> {
+    pub name: Option<Name<'a>>,
+    pub span: Span,
+    pub state: Cell<State<'a>>,
+    /// For a recursive function, all the functions of its `let rec`.
+    pub group: Cell<&'a [&'a Slot<'a>]>,
+}
+
+#[derive(Clone, Copy)]
+pub enum State<'a> {
+    Delayed(&'a Expr<'a>, Env<'a>),
+    /// As `Delayed`, but to be left to run time as it stands.
+    Residual(&'a Expr<'a>, Env<'a>),
+    /// One name of `let a, b = e`.
+    Component(&'a Slot<'a>, usize),
+    /// The name's binding in each arm of a `match` statement that is decided at run time.
+    Merged(&'a [(NodeId, Option<&'a Slot<'a>>)]),
+    /// The value, which is right wherever the needs hold.
+    Ready(Value<'a>, &'a [Need<'a>]),
+    Failed(&'a Fault<'a>),
+    /// The variable of a `forall` over a run-time set.
+    Quantified,
+    /// Bound by an arm of a `match` statement on such a variable.
+    Escaped,
+}
+
+impl<'a> State<'a> {
+    pub fn ready(value: Value<'a>) -> Self {
+        Self::Ready(value, &[])
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn top_level() -> Self {
+        Self {
+            env: Env::default(),
+            is_top_level: true,
+        }
+    }
+
+    pub fn inside(env: Env<'a>) -> Self {
+        Self {
+            env,
+            is_top_level: false,
+        }
+    }
+}
+
+impl<'a> Env<'a> {
+    fn frames(self) -> impl Iterator<Item = &'a Frame<'a>> {
+        iter::successors(self.locals, |frame| frame.outer.locals)
+    }
+
+    /// The names that were bound locally since `outer`.
+    pub fn names_since(self, outer: Self) -> impl Iterator<Item = Name<'a>> {
+        let is_new =
+            move |frame: &&Frame<'a>| !outer.locals.is_some_and(|old| std::ptr::eq(old, *frame));
+        let frames = self.frames().take_while(is_new);
+        frames.filter_map(|frame| frame.slot.name)
+    }
+}
+
+/// The entry of a table that is indexed by names, which grows on demand.
+pub fn entry<'t, T: Default>(table: &'t mut Vec<T>, name: Name) -> &'t mut T {
+    if table.len() <= name.index() {
+        table.resize_with(name.index() + 1, T::default);
+    }
+    &mut table[name.index()]
+}
+
+impl<'a> Evaluator<'_, 'a> {
+    pub(super) fn slot(
+        &self,
+        ident: Option<Ident<'a>>,
+        span: Span,
+        state: State<'a>,
+    ) -> &'a Slot<'a> {
+        self.arena.alloc(Slot {
+            name: ident.map(|ident| ident.name),
+            span,
+            state: Cell::new(state),
+            group: Cell::new(&[]),
+        })
+    }
+
+    pub(super) fn bind(&mut self, scope: &mut Scope<'a>, slot: &'a Slot<'a>) {
+        let Some(name) = slot.name else { return };
+        if scope.is_top_level {
+            let globals = &mut self.globals;
+            entry(&mut globals.histories, name).push((globals.count, slot));
+            globals.count += 1;
+            scope.env.globals = globals.count;
+        } else {
+            let outer = scope.env;
+            scope.env.locals = Some(self.arena.alloc(Frame { slot, outer }));
+        }
+    }
+
+    pub(super) fn bind_value(
+        &mut self,
+        scope: &mut Scope<'a>,
+        ident: Option<Ident<'a>>,
+        value: Value<'a>,
+    ) {
+        if let Some(Ident { span, .. }) = ident {
+            self.bind(scope, self.slot(ident, span, State::ready(value)));
+        }
+    }
+
+    /// Runs a `let` without `rec`.
+    pub(super) fn bind_lazily(&mut self, scope: &mut Scope<'a>, bindings: &'a [Binding<'a>]) {
+        let outer = scope.env;
+        for binding in bindings {
+            let state = State::Delayed(&binding.value, outer);
+            self.bind_pattern_lazily(scope, binding.pattern, binding.span, state);
+        }
+    }
+
+    pub(super) fn bind_pattern_lazily(
+        &mut self,
+        scope: &mut Scope<'a>,
+        pattern: Pattern<'a>,
+        span: Span,
+        state: State<'a>,
+    ) {
+        match pattern {
+            Pattern::Single(ident) => self.bind(scope, self.slot(ident, span, state)),
+            Pattern::Tuple(idents) => {
+                let whole = self.slot(None, span, state);
+                for (index, &ident) in idents.iter().enumerate() {
+                    self.bind(
+                        scope,
+                        self.slot(ident, span, State::Component(whole, index)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// The model's own binding of a name.
+    pub(super) fn find(&mut self, name: Name<'a>, env: Env<'a>) -> Option<&'a Slot<'a>> {
+        /// Passing this many frames counts as one step.
+        const FRAMES_PER_STEP: usize = 64;
+        for (passed, frame) in env.frames().enumerate() {
+            self.budget.steps += usize::from((passed + 1).is_multiple_of(FRAMES_PER_STEP));
+            if frame.slot.name == Some(name) {
+                return Some(frame.slot);
+            }
+        }
+        let history = self.globals.histories.get(name.index())?;
+        let visible = history.partition_point(|&(count, _)| count < env.globals);
+        Some(history[..visible].last()?.1)
+    }
+
+    pub(super) fn look_up(
+        &mut self,
+        name: Name<'a>,
+        env: Env<'a>,
+        span: Span,
+    ) -> Eval<'a, Value<'a>> {
+        match self.find(name, env) {
+            Some(slot) => self.force(slot),
+            None => self.predefined(name, env, span),
+        }
+    }
+
+    /// Every name that the model has bound in `env`.
+    pub(super) fn names_in(&self, env: Env<'a>) -> Vec<Name<'a>> {
+        let firsts = self.globals.histories.iter().filter_map(|h| h.first());
+        let globals = firsts.filter(|(count, _)| *count < env.globals);
+        let locals = env.frames().map(|frame| frame.slot);
+        let slots = locals.chain(globals.map(|&(_, slot)| slot));
+        slots.filter_map(|slot| slot.name).collect()
+    }
+
+    pub(super) fn force(&mut self, slot: &'a Slot<'a>) -> Eval<'a, Value<'a>> {
+        let mark = self.needs.mark();
+        let outcome = match slot.state.get() {
+            State::Ready(value, needs) => {
+                self.needs.extend(needs);
+                return Ok(value);
+            }
+            State::Failed(fault) => return Err(Stop::Fault(fault)),
+            State::Quantified => return Err(Stop::Opaque),
+            State::Escaped => {
+                let message = "a name that is bound inside this `match` is used after it";
+                let hint = "its tag comes from a run-time `forall`: use a `match` expression";
+                let refusal = Diagnostic::at(Kind::Unsupported, slot.span, message);
+                return Err(refusal.hint(hint).into());
+            }
+            State::Delayed(expr, env) => self.eval(expr, env),
+            State::Residual(expr, env) => self.leave_expression(expr, env),
+            State::Component(whole, index) => self
+                .force(whole)
+                .and_then(|whole| self.component(whole, index, slot.span)),
+            State::Merged(arms) => self.descend(slot.span, |this| this.force_merged(slot, arms)),
+        };
+        match outcome {
+            Ok(value) => {
+                let needs = self.arena.alloc_slice_copy(self.needs.since(mark));
+                slot.state.set(State::Ready(value, needs));
+                self.record_name(slot.name, value, slot.span);
+            }
+            Err(Stop::Fault(fault)) => slot.state.set(State::Failed(fault)),
+            Err(_) => {}
+        }
+        outcome
+    }
+
+    fn force_merged(
+        &mut self,
+        slot: &Slot<'a>,
+        arms: &[(NodeId, Option<&'a Slot<'a>>)],
+    ) -> Eval<'a, Value<'a>> {
+        self.distribute(arms, |this, arm| match (arm, slot.name) {
+            (Some(arm), _) => this.force(arm),
+            (None, Some(name)) => this.predefined(name, Env::default(), slot.span),
+            (None, None) => Ok(Value::Empty),
+        })
+    }
+
+    /// Tells the IR what the model calls a set or relation.
+    pub(super) fn record_name(&mut self, name: Option<Name<'a>>, value: Value<'a>, span: Span) {
+        if let (Some(name), Some((_, node))) = (name, value.typed())
+            && !self.is_assumed(node)
+        {
+            let shared = entry(&mut self.globals.shared, name);
+            let shared = shared.get_or_insert_with(|| name.as_str().into());
+            self.ir.name(node, shared.clone(), span);
+        }
+    }
+}
