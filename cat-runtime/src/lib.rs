@@ -25,3 +25,8 @@ pub use description::Description;
 pub use evaluator::Evaluator;
 pub use execution::{Execution, Verdict};
 pub use model::Model;
+
+/// This crate's `src` folder.
+#[cfg(feature = "sources")]
+#[doc(hidden)]
+pub static SOURCES: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");

@@ -37,6 +37,12 @@ pub struct Options {
 }
 
 impl Options {
+    /// The last value that was given to one of [`Options::settings`].
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        let found = self.settings.iter().rfind(|(known, _)| known == key);
+        found.map(|(_, value)| value.as_str())
+    }
+
     /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
     pub fn has_variant(&self, name: &str) -> bool {
         self.variants.iter().any(|variant| variant == name)

@@ -9,3 +9,8 @@ mod thread;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use lang::c::Macros;
+
+/// This crate's `src` folder.
+#[cfg(feature = "sources")]
+#[doc(hidden)]
+pub static SOURCES: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");

@@ -1,0 +1,102 @@
+//! `catc MODEL` and `catc check`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::failure::Result;
+use super::model::{self, ModelOptions};
+use super::output;
+use crate::eval::Extras;
+
+#[derive(Args, Debug)]
+pub struct Compile {
+    /// A .cat file, a herd7 .cfg file, or the name of a bundled model
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    model: Option<PathBuf>,
+    /// Write to FILE rather than to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, value_enum, default_value_t = Emit::Rust)]
+    emit: Emit,
+    /// Name the generated struct [default: after the model's file]
+    #[arg(long)]
+    name: Option<String>,
+    /// Also write a rule for make or ninja that lists the files read
+    #[arg(long, value_name = "FILE", requires = "output")]
+    depfile: Option<PathBuf>,
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Emit {
+    /// Rust source that needs only cat-runtime
+    Rust,
+    /// A listing of the relational IR
+    Ir,
+}
+
+impl Compile {
+    pub fn run(self) -> Result<()> {
+        let mut config = self.options.config_for(&self.model.unwrap_or_default())?;
+        config.options.name = self.name;
+        let compiled = model::compile(config, Extras::default())?;
+        let text = match self.emit {
+            Emit::Rust => compiled.rust()?,
+            Emit::Ir => compiled.ir(),
+        };
+        let Some(path) = self.output.filter(|path| path != Path::new("-")) else {
+            return output::print(&text);
+        };
+        let inputs = compiled.files_read();
+        output::check_place(&path, &inputs)?;
+        if let Some(depfile) = &self.depfile {
+            output::check_place(depfile, &inputs)?;
+            output::write(depfile, &make_rule(&path, &inputs))?;
+        }
+        output::write(&path, &text)
+    }
+}
+
+/// A rule for `target`, and an empty one for each input, so that make survives its removal.
+fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
+    let escape = |path: &Path| {
+        let text = path.to_string_lossy().replace('$', "$$");
+        text.replace(' ', "\\ ")
+            .replace('#', "\\#")
+            .replace(':', "\\:")
+    };
+    let listed: String = inputs
+        .iter()
+        .map(|input| format!(" {}", escape(input)))
+        .collect();
+    let empty: String = inputs
+        .iter()
+        .map(|input| format!("{}:\n", escape(input)))
+        .collect();
+    format!("{}:{listed}\n{empty}", escape(target))
+}
+
+#[derive(Args, Debug)]
+pub struct Check {
+    /// A .cat file, a herd7 .cfg file, or the name of a bundled model
+    #[arg(value_hint = ValueHint::FilePath)]
+    model: PathBuf,
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+impl Check {
+    pub fn run(self) -> Result<()> {
+        let extras = Extras {
+            lints: true,
+            ..Extras::default()
+        };
+        model::check_macros(&model::compile(
+            self.options.config_for(&self.model)?,
+            extras,
+        )?)
+    }
+}

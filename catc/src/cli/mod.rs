@@ -1,0 +1,98 @@
+//! The `catc` command line.
+
+mod build;
+mod bundled;
+mod compile;
+mod failure;
+mod herd7_options;
+mod manual;
+mod model;
+mod native;
+mod output;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::diagnostic::nearest;
+use failure::{Failure, Result};
+
+/// Compiles memory models in the cat language, and runs litmus tests on them
+///
+/// With no command, catc compiles MODEL to Rust source.
+#[derive(Parser, Debug)]
+#[command(
+    name = "catc",
+    version,
+    arg_required_else_help = true,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
+failed, or diff found a difference; 2 bad input; 3 a limit was reached."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compile: compile::Compile,
+}
+
+#[derive(Subcommand, Debug)]
+enum Command {
+    /// Compile a stand-alone checker, which needs no model file, catc or Rust toolchain
+    Build(build::Build),
+    /// Report a model's errors and warnings
+    Check(compile::Check),
+    /// List the bundled models, print one, or write one out
+    Models(bundled::Bundled),
+    /// Print a script that completes catc's arguments in a shell
+    Completions(manual::Completions),
+    /// Print the manual page, or write a page for each command
+    Manual(manual::Manual),
+}
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    ExitCode::from(
+        dispatch(std::env::args_os().collect()).unwrap_or_else(|failure| {
+            output::note(&failure);
+            failure.status()
+        }),
+    )
+}
+
+/// Gives the exit status.
+fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
+    let first = arguments.get(1).and_then(|first| first.to_str());
+    let herd7_config = match first {
+        Some("build") => build::take_herd7_options(&mut arguments)?,
+        _ => None,
+    };
+    let parsed = match Arguments::try_parse_from(&arguments) {
+        Ok(parsed) => parsed,
+        Err(error) => return Err(misspelt_command(&arguments).unwrap_or_else(|| error.exit())),
+    };
+    match parsed.command {
+        None => parsed.compile.run()?,
+        Some(Command::Build(build)) => build.run(herd7_config)?,
+        Some(Command::Check(check)) => check.run()?,
+        Some(Command::Models(bundled)) => bundled.run()?,
+        Some(Command::Completions(completions)) => completions.run(Arguments::command())?,
+        Some(Command::Manual(manual)) => manual.run(Arguments::command())?,
+    }
+    Ok(0)
+}
+
+/// clap takes a misspelt command for a model, and then blames the next argument.
+fn misspelt_command(arguments: &[OsString]) -> Option<Failure> {
+    let word = arguments.get(1)?.to_str()?;
+    let command = Arguments::command();
+    let is_known = command.find_subcommand(word).is_some() || cat_models::model(word).is_some();
+    if is_known || word.starts_with('-') || word == "help" || Path::new(word).exists() {
+        return None;
+    }
+    let meant = nearest(word, command.get_subcommands().map(clap::Command::get_name))?;
+    Some(Failure::new(format!("unknown command `{word}`")).hint(format!("did you mean `{meant}`?")))
+}

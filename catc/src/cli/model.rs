@@ -1,0 +1,88 @@
+//! The model options that every command takes, and compiling a model for a command.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+
+use super::failure::Result;
+use super::output;
+use crate::eval::Extras;
+use crate::{Compiled, Config};
+
+#[derive(Args, Clone, Debug, Default, PartialEq, Eq)]
+#[command(next_help_heading = "Model options")]
+pub struct ModelOptions {
+    /// The bell file [default: NAME.bell, if it lies beside NAME.cat]
+    #[arg(long, value_name = "FILE")]
+    bell: Option<PathBuf>,
+    /// The macro file for C tests
+    #[arg(long, value_name = "FILE")]
+    macros: Option<PathBuf>,
+    /// Turn a variant on; repeat the option, or separate names with commas
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    variant: Vec<String>,
+    /// Look for files in DIR too
+    #[arg(short = 'I', long = "include", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    include: Vec<PathBuf>,
+    /// Skip the optimising passes
+    #[arg(long)]
+    no_opt: bool,
+}
+
+impl ModelOptions {
+    pub fn apply(&self, config: &mut Config) {
+        if let Some(bell) = &self.bell {
+            config.bell(bell);
+        }
+        if let Some(macros) = &self.macros {
+            config.macros(macros);
+        }
+        for variant in &self.variant {
+            config.variant(variant);
+        }
+        for folder in &self.include {
+            config.include_dir(folder);
+        }
+        config.optimise(!self.no_opt);
+    }
+
+    /// These options, with no model yet.
+    pub fn config(&self) -> Config {
+        let mut config = base_config();
+        self.apply(&mut config);
+        config
+    }
+
+    pub fn config_for(&self, model: &Path) -> Result<Config> {
+        Ok(self.config().for_model(model)?)
+    }
+}
+
+pub fn herdlib() -> impl Iterator<Item = PathBuf> {
+    env::var_os("HERDLIB").map(PathBuf::from).into_iter()
+}
+
+/// What the environment says, before any option.
+pub fn base_config() -> Config {
+    let mut config = Config::new();
+    config.options.library_dirs.extend(herdlib());
+    config
+}
+
+/// Compiles the model that `config` names, and prints its warnings.
+pub fn compile(config: Config, extras: Extras) -> Result<Compiled> {
+    let compiled = config.run_stages(extras)?;
+    compiled.warnings().iter().for_each(output::note);
+    Ok(compiled)
+}
+
+/// Finds the faults of a macro file now, which a run finds only as tests use the macros.
+pub fn check_macros(model: &Compiled) -> Result<()> {
+    let settings = &model.lowered.ir.description.settings;
+    let setting = |key| Some(&settings.iter().find(|(known, _)| known == key)?.1);
+    if let (Some(name), Some(text)) = (setting("macros-file"), setting("macros")) {
+        cat_litmus::Macros::parse(name, text)?.check()?;
+    }
+    Ok(())
+}

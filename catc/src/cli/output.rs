@@ -1,0 +1,60 @@
+//! Writes what a command has made.
+
+use std::fmt::Display;
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::failure::{Context, Failure, Result};
+
+/// Prints to standard output. A reader that has gone away is no error.
+pub fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::new(format!(
+            "cannot write to standard output: {error}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Prints a line to standard error. If that is closed, there is nobody to tell.
+pub fn note(text: impl Display) {
+    writeln!(io::stderr(), "{text}").ok();
+}
+
+pub fn write(path: &Path, text: &str) -> Result<()> {
+    cat_runtime::output::write(path, text.as_bytes()).context("write", path)
+}
+
+pub fn copy_executable(from: &Path, to: &Path) -> Result<()> {
+    let program = fs::read(from).context("read", from)?;
+    cat_runtime::output::write_executable(to, &program).context("write", to)
+}
+
+/// Fails, before any slow work is done, if `path` cannot be an output or is one of the `inputs`.
+pub fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let refuse = |reason| {
+        Err(Failure::new(format!(
+            "cannot write `{}`: {reason}",
+            path.display()
+        )))
+    };
+    let Ok(existing) = fs::canonicalize(path) else {
+        return match Path::new(".").join(path).parent().is_some_and(Path::is_dir) {
+            true => Ok(()),
+            false => refuse("its folder does not exist"),
+        };
+    };
+    let is_output = |input| fs::canonicalize(input).is_ok_and(|input| input == existing);
+    if existing.is_dir() {
+        refuse("it is a folder")
+    } else if inputs.iter().any(is_output) {
+        refuse("it is one of the model's own files")
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `catc` command.
+
+fn main() -> std::process::ExitCode {
+    catc::cli::main()
+}

@@ -1,0 +1,221 @@
+//! The stages of the compiler, in order, and what can be made of their result.
+
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+use cat_runtime::{Description, Evaluator, Model};
+use proc_macro2::Ident;
+
+use crate::diagnostic::{Diagnostic, Error, Kind};
+use crate::eval::{self, Extras};
+use crate::files::Origin;
+use crate::interpret::Interpreter;
+use crate::loader::Loader;
+use crate::lower::{self, Lowered};
+use crate::stack::with_deep_stack;
+use crate::{Config, cfg, emit, opt};
+
+/// Text to IR to lowered blocks.
+fn stages(
+    loader: &Loader,
+    extras: Extras,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Lowered, Diagnostic> {
+    let options = loader.options();
+    let model = options.model.as_ref().ok_or_else(|| {
+        Diagnostic::new(Kind::Option, "no model is named")
+            .hint("a `.cfg` file needs a line `model FILE`")
+    })?;
+    let mut ir = eval::evaluate(loader, loader.program(model)?, extras, warnings)?;
+    ir.description.settings = run_settings(loader)?;
+    if !options.no_opt {
+        ir = opt::optimise(&ir);
+    }
+    Ok(lower::lower(ir, &[]))
+}
+
+/// The last value of each setting that concerns tests, and the macro file.
+fn run_settings(loader: &Loader) -> Result<Vec<(String, String)>, Diagnostic> {
+    let options = loader.options();
+    let given = |key| Some((String::from(key), options.setting(key)?.to_owned()));
+    let mut settings: Vec<_> = cfg::RUN_KEYS.into_iter().filter_map(given).collect();
+    if let Some(macros) = &options.macros {
+        let file = loader.find(macros)?;
+        let name = macros
+            .name
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
+        settings.push(("macros-file".to_owned(), name.into_owned()));
+        settings.push((
+            "macros".to_owned(),
+            loader.sources().file(file).text.clone(),
+        ));
+    }
+    Ok(settings)
+}
+
+/// A model that has been through every stage.
+#[doc(hidden)]
+pub struct Compiled {
+    pub(crate) lowered: Lowered,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// The options that gave it, with every file that was read.
+    pub(crate) config: Config,
+}
+
+impl Config {
+    /// Compiles a model for the interpreter, which needs no Rust toolchain.
+    pub fn load(&self, model: impl AsRef<Path>) -> Result<LoadedModel, Error> {
+        Ok(self.translate(model)?.load())
+    }
+
+    /// Compiles a model to Rust source, which needs only `cat-runtime`.
+    pub fn to_rust(&self, model: impl AsRef<Path>) -> Result<String, Error> {
+        self.translate(model)?.rust()
+    }
+
+    /// Compiles a model to a listing of its IR. The listing is for people, and its form may change.
+    pub fn to_ir(&self, model: impl AsRef<Path>) -> Result<String, Error> {
+        Ok(self.translate(model)?.ir())
+    }
+
+    /// Runs every stage on a model.
+    #[doc(hidden)]
+    pub fn translate(&self, model: impl AsRef<Path>) -> Result<Compiled, Error> {
+        self.for_model(model.as_ref())?
+            .run_stages(Extras::default())
+    }
+
+    /// Runs every stage on the model that the options name.
+    pub(crate) fn run_stages(mut self, extras: Extras) -> Result<Compiled, Error> {
+        let mut warnings = Vec::new();
+        let lowered = with_deep_stack(|| {
+            let arena = Bump::with_capacity(256 << 10);
+            let loader = Loader::new(&arena, &self.options);
+            std::mem::swap(&mut self.files, &mut loader.files.borrow_mut());
+            let lowered = stages(&loader, extras, &mut warnings);
+            self.files = loader.files.take();
+            lowered
+        });
+        let no_thread = |error| {
+            Err(Diagnostic::new(
+                Kind::Limit,
+                format!("cannot start the compiler's thread: {error}"),
+            ))
+        };
+        Ok(Compiled {
+            lowered: lowered
+                .unwrap_or_else(no_thread)
+                .map_err(|error| self.files.error(error))?,
+            warnings,
+            config: self,
+        })
+    }
+}
+
+impl Compiled {
+    /// The model, on the interpreter.
+    pub fn load(&self) -> LoadedModel {
+        LoadedModel {
+            interpreter: Interpreter::new(&self.lowered),
+            warnings: self.warnings(),
+        }
+    }
+
+    /// The model as Rust source.
+    pub fn rust(&self) -> Result<String, Error> {
+        Ok(emit::source(&self.lowered, &self.type_name()?))
+    }
+
+    /// The model's IR, as text.
+    pub fn ir(&self) -> String {
+        self.lowered.ir.to_string()
+    }
+
+    /// The stem of the model's file.
+    pub fn stem(&self) -> String {
+        let model = self.config.options.model.as_ref();
+        let stem = model.and_then(|model| model.name.file_stem());
+        stem.unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn type_name(&self) -> Result<Ident, Error> {
+        let Some(name) = &self.config.options.name else {
+            return Ok(emit::type_name(&self.stem()));
+        };
+        syn::parse_str(name).map_err(|_| {
+            let message = format!("`{name}` cannot be the name of a Rust struct");
+            self.config
+                .files
+                .error(Diagnostic::new(Kind::Option, message))
+        })
+    }
+
+    /// Each warning, with its excerpt.
+    pub fn warnings(&self) -> Vec<String> {
+        let sources = &self.config.files.sources;
+        self.warnings
+            .iter()
+            .map(|warning| warning.render(sources))
+            .collect()
+    }
+
+    /// Every file that was read from disk.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        let on_disk = self
+            .config
+            .files
+            .origins()
+            .filter_map(|origin| match origin {
+                Origin::Disk(path) => Some(path.clone()),
+                _ => None,
+            });
+        on_disk.collect()
+    }
+}
+
+/// A model that was compiled at run time, and runs on the interpreter.
+pub struct LoadedModel {
+    interpreter: Interpreter,
+    warnings: Vec<String>,
+}
+
+impl LoadedModel {
+    /// What the compiler warned of, each with its excerpt.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl Model for LoadedModel {
+    fn plan(&self) -> &cat_runtime::plan::Plan {
+        self.interpreter.plan()
+    }
+
+    fn evaluator(&self) -> Evaluator<'_> {
+        self.interpreter.evaluator()
+    }
+}
+
+impl std::fmt::Debug for LoadedModel {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Description { title, .. } = self.description();
+        f.debug_struct("LoadedModel")
+            .field("title", title)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Compiles a model for the interpreter, with the default [`Config`].
+///
+/// ```
+/// use cat_runtime::Model;
+///
+/// let sc = catc::load("sc")?;
+/// assert_eq!(sc.description().choices[0].name, "co");
+/// # Ok::<(), catc::Error>(())
+/// ```
+pub fn load(model: impl AsRef<Path>) -> Result<LoadedModel, Error> {
+    Config::new().load(model)
+}
