@@ -109,7 +109,13 @@ pub(crate) enum Op {
     Ge,
     /// Any function of two numbers; `None` if it is undefined there. It is undefined on addresses.
     Numeric(fn(i64, i64) -> Option<i64>),
+    /// The flags that a comparison of two numbers sets. Addresses in one location compare as their
+    /// offsets do, and any others give [`UNORDERED`].
+    Compare(fn(i64, i64) -> i64),
 }
+
+/// The flags of a comparison of values that differ and have no order. It shares no bit with others.
+pub(crate) const UNORDERED: i64 = 16;
 
 impl Op {
     /// The result, before it is cut to the language's word.
@@ -132,6 +138,7 @@ impl Op {
             Self::Le => (a <= b).into(),
             Self::Gt => (a > b).into(),
             Self::Ge => (a >= b).into(),
+            Self::Compare(flags) => flags(a, b),
             Self::Numeric(function) => return function(a, b).map_or(Datum::UNDEFINED, Datum::int),
         })
     }
@@ -145,6 +152,8 @@ impl Op {
             _ if a.base == Base::Undefined || b.base == Base::Undefined => Datum::UNDEFINED,
             Self::Eq => Datum::int((a == b).into()),
             Self::Ne => Datum::int((a != b).into()),
+            Self::Compare(flags) if a.base == b.base => Datum::int(flags(a.bits, b.bits)),
+            Self::Compare(_) => Datum::int(UNORDERED),
             Self::Add if b.base == Base::Zero => offset(a, b.bits),
             Self::Add if a.base == Base::Zero => offset(b, a.bits),
             Self::Sub if b.base == Base::Zero => offset(a, b.bits.wrapping_neg()),

@@ -27,9 +27,20 @@ pub(crate) struct Cell<'a> {
     pub piece: Piece<'a>,
     pub symbols: &'a mut Symbols,
     labels: &'a [(String, usize)],
+    position: usize,
+    /// The number of instructions in its thread.
+    count: usize,
 }
 
 impl Cell<'_> {
+    /// The instruction that is `distance` after this one, if the thread has it or ends there.
+    pub fn ahead(&self, distance: i64) -> Option<Target> {
+        let position = self
+            .position
+            .checked_add_signed(distance.try_into().ok()?)?;
+        (position <= self.count).then_some(Target(position))
+    }
+
     /// The instruction that a label of this thread stands for.
     pub fn target(&self, label: Piece<'_>) -> Result<Target, Error> {
         let found = self.labels.iter().find(|(name, _)| name == label.text);
@@ -98,13 +109,16 @@ pub(crate) fn parse<I: Instruction>(
         labels,
     } in split(program)?
     {
-        let mut instructions = Vec::with_capacity(cells.len());
-        for (piece, span) in cells {
+        let count = cells.len();
+        let mut instructions = Vec::with_capacity(count);
+        for (position, (piece, span)) in cells.into_iter().enumerate() {
             instructions.push((
                 I::parse(&mut Cell {
                     piece,
                     symbols,
                     labels: &labels,
+                    position,
+                    count,
                 })?,
                 span,
             ));

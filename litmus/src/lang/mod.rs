@@ -1,7 +1,14 @@
 //! The languages of litmus tests. Each has a folder, and a row in [`LANGUAGES`].
 
+mod aarch64;
+mod arm;
+mod asm;
 pub(crate) mod c;
 pub(crate) mod columns;
+mod ppc;
+mod riscv;
+mod x86;
+mod x86_64;
 
 use crate::datum::Width;
 use crate::error::Error;
@@ -10,7 +17,15 @@ use crate::text::Piece;
 use crate::thread::{Sets, Thread};
 
 /// Every language, by the first word of a test.
-pub(crate) static LANGUAGES: &[&Language] = &[&c::C];
+pub(crate) static LANGUAGES: &[&Language] = &[
+    &c::C,
+    &aarch64::LANGUAGE,
+    &arm::LANGUAGE,
+    &ppc::LANGUAGE,
+    &riscv::LANGUAGE,
+    &x86::LANGUAGE,
+    &x86_64::LANGUAGE,
+];
 
 /// What the shared parser and runner need to know of a language.
 pub(crate) struct Language {

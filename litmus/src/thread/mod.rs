@@ -13,6 +13,7 @@
 //! and `ctrl` from the events and edges. In these pages, a→b is an `iico_data` edge.
 
 mod events;
+mod flow;
 mod forks;
 pub(crate) mod trace;
 mod value;

@@ -23,7 +23,7 @@ pub(super) enum Origin {
 }
 
 /// How deep two terms are compared to see that they are one value.
-const COMPARISON_DEPTH: u32 = 4;
+pub(super) const COMPARISON_DEPTH: u32 = 4;
 
 impl Value {
     /// The value, if it does not depend on what is read from memory.
@@ -173,7 +173,7 @@ impl Thread<'_> {
                     self.trace.terms[second as usize],
                 ) {
                     (Term::Extend(v, a), Term::Extend(w, b)) => v == w && same(a, b),
-                    (Term::Binary(Op::Numeric(_), ..), _) => false,
+                    (Term::Binary(Op::Numeric(_) | Op::Compare(_), ..), _) => false,
                     (Term::Binary(f, a, c), Term::Binary(g, b, d)) => {
                         std::mem::discriminant(&f) == std::mem::discriminant(&g)
                             && same(a, b)
@@ -224,7 +224,7 @@ impl Thread<'_> {
     }
 }
 
-fn for_each_origin(origins: &[Event], origin: Origin, mut visit: impl FnMut(Event)) {
+pub(super) fn for_each_origin(origins: &[Event], origin: Origin, mut visit: impl FnMut(Event)) {
     match origin {
         Origin::None => {}
         Origin::One(event) => visit(event),

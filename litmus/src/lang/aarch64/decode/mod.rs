@@ -1,0 +1,89 @@
+//! From AArch64's mnemonics, aliases included, to instructions.
+
+mod compute;
+mod control;
+mod memory;
+mod refusal;
+
+use super::Instruction;
+use super::compute::Operand;
+use super::registers::View;
+use crate::error::Error;
+use crate::lang::asm::{Arithmetic, Size, Statement};
+
+pub(super) fn instruction(mnemonic: &str, s: &mut Statement<'_, '_>) -> Result<Instruction, Error> {
+    supported(mnemonic, s).map_err(|error| {
+        refusal::feature(mnemonic, s.operand_text()).map_or(error, |feature| s.refuse(feature))
+    })
+}
+
+fn supported(mnemonic: &str, s: &mut Statement<'_, '_>) -> Result<Instruction, Error> {
+    if let Some(instruction) = memory::instruction(mnemonic, s)? {
+        Ok(Instruction::Memory(instruction))
+    } else if let Some(instruction) = control::instruction(mnemonic, s)? {
+        Ok(Instruction::Control(instruction))
+    } else if let Some(instruction) = compute::instruction(mnemonic, s)? {
+        Ok(Instruction::Compute(instruction))
+    } else {
+        Err(s.unknown("AArch64"))
+    }
+}
+
+fn register(s: &mut Statement<'_, '_>) -> Result<View, Error> {
+    s.try_name(View::named)
+        .ok_or_else(|| s.expected("a register"))
+}
+
+/// A register of this width.
+fn register_of(s: &mut Statement<'_, '_>, bits: u8) -> Result<View, Error> {
+    match register(s)? {
+        view if view.bits == bits => Ok(view),
+        _ if bits == 32 => Err(s.invalid("expected a 32-bit register, such as `W0`")),
+        _ => Err(s.invalid("expected a 64-bit register, such as `X0`")),
+    }
+}
+
+/// The amount of an optional `LSL #amount`.
+fn left_shift(s: &mut Statement<'_, '_>, bits: u8) -> Result<i64, Error> {
+    s.try_keyword(|word| (word == "lsl").then_some(()))
+        .map_or(Ok(0), |()| s.bit_position(bits))
+}
+
+/// A constant or register with an optional shift or extension, in an operation of this width.
+fn operand(s: &mut Statement<'_, '_>, bits: u8) -> Result<Operand, Error> {
+    if let Some(number) = s.try_number()? {
+        return Ok(Operand::Immediate(number << left_shift(s, bits)?));
+    }
+    let rm = s
+        .try_name(View::named)
+        .ok_or_else(|| s.expected("a register or a number"))?;
+    if let Some(size) = s.try_keyword(extension) {
+        let amount = if s.peek_number() {
+            s.number_in(0..=4)?
+        } else {
+            0
+        };
+        return Ok(Operand::Extended(rm, size, amount));
+    }
+    if rm.bits != bits {
+        return Err(s.invalid(format!(
+            "expected a {bits}-bit register, or an extension such as `SXTW` after it"
+        )));
+    }
+    match s.try_keyword(Arithmetic::arm_shift) {
+        Some(shift) => Ok(Operand::Shifted(rm, shift, s.bit_position(bits)?)),
+        None => Ok(Operand::register(rm)),
+    }
+}
+
+/// `uxtb` to `sxtx`.
+fn extension(word: &str) -> Option<Size> {
+    let &[sign @ (b's' | b'u'), b'x', b't', size] = word.as_bytes() else {
+        return None;
+    };
+    let bytes = 1 << b"bhwx".iter().position(|&letter| letter == size)?;
+    Some(Size {
+        bytes,
+        signed: sign == b's',
+    })
+}

@@ -1,0 +1,310 @@
+//! What AArch64's loads, stores and atomics do.
+
+use smallvec::SmallVec;
+
+use super::compute::Operand;
+use super::registers::{RESERVATION, View};
+use super::sets::{ACQUIRE_PC, RELEASE, RUN_TIME};
+use crate::datum::Op;
+use crate::lang::asm::{Arithmetic, Reservation, Size};
+use crate::thread::{Edge, Event, Flow, Marks, Sets, Thread, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Memory {
+    /// A load whose sets hold `X` is exclusive.
+    Load {
+        rt: Views,
+        address: Address,
+        size: Size,
+        sets: Sets,
+    },
+    Store {
+        rt: Views,
+        address: Address,
+        size: Size,
+        sets: Sets,
+    },
+    StoreExclusive {
+        status: View,
+        rt: Views,
+        rn: View,
+        size: Size,
+        sets: Sets,
+    },
+    ClearExclusive,
+    /// A swap has no operation.
+    Update {
+        op: Option<Arithmetic>,
+        rs: View,
+        rt: View,
+        atomic: Atomic,
+    },
+    CompareAndSwap {
+        rs: Views,
+        rt: Views,
+        atomic: Atomic,
+    },
+    CacheMaintenance {
+        rn: View,
+        sets: Sets,
+    },
+}
+
+/// One register, or a pair whose second member goes with the next address.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Views(pub View, pub Option<View>);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Address {
+    Offset(View, Operand),
+    PreIndex(View, i64),
+    PostIndex(View, i64),
+}
+
+/// The base and size of a read-modify-write, and the sets of its two halves apart from `X`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Atomic {
+    pub rn: View,
+    pub size: Size,
+    pub read: Sets,
+    pub write: Sets,
+}
+
+type Few<T> = SmallVec<[T; 2]>;
+
+impl Views {
+    fn iter(self) -> impl Iterator<Item = View> {
+        std::iter::once(self.0).chain(self.1)
+    }
+
+    /// Each register with the address of its access.
+    fn at(self, t: &mut Thread<'_>, address: Value, size: Size) -> Few<(View, Value)> {
+        let offsets = [0, i64::from(size.bytes)];
+        self.iter()
+            .zip(offsets)
+            .map(|(view, offset)| (view, t.op(Op::Add, address, offset)))
+            .collect()
+    }
+}
+
+impl Address {
+    /// The address of the access. Indexing also updates the base.
+    fn resolve(self, t: &mut Thread<'_>) -> Value {
+        match self {
+            Self::Offset(rn, offset) => {
+                let (base, offset) = (rn.read(t), offset.read(t));
+                t.op(Op::Add, base, offset)
+            }
+            Self::PreIndex(rn, step) | Self::PostIndex(rn, step) => {
+                let base = rn.read(t);
+                let moved = t.op(Op::Add, base, step);
+                rn.write(t, moved);
+                if let Self::PreIndex(..) = self {
+                    moved
+                } else {
+                    base
+                }
+            }
+        }
+    }
+}
+
+impl Memory {
+    pub fn run(self, t: &mut Thread<'_>) -> Flow {
+        match self {
+            Self::Load {
+                rt,
+                address,
+                size,
+                sets,
+            } => {
+                let address = address.resolve(t);
+                if sets.intersects(Sets::ATOMIC) {
+                    t.write_register(RESERVATION, address);
+                }
+                let mut reads = Few::new();
+                for (rt, address) in rt.at(t, address, size) {
+                    let (read, value) = t.load(address, Marks::sized(size.bytes, sets));
+                    let value = size.extend(t, value);
+                    rt.write(t, value);
+                    reads.push(read);
+                }
+                order_pair(t, &reads, sets.intersects(ACQUIRE_PC));
+            }
+            Self::Store {
+                rt,
+                address,
+                size,
+                sets,
+            } => {
+                let values: Few<Value> = rt.iter().map(|rt| read_data(t, rt, size)).collect();
+                let descends = matches!(address, Address::PreIndex(..));
+                let address = address.resolve(t);
+                let mut writes = Few::new();
+                for ((_, address), value) in rt.at(t, address, size).into_iter().zip(values) {
+                    writes.push(t.store(address, value, Marks::sized(size.bytes, sets)));
+                }
+                if descends {
+                    writes.reverse();
+                }
+                order_pair(t, &writes, sets.intersects(RELEASE));
+            }
+            Self::StoreExclusive {
+                status,
+                rt,
+                rn,
+                size,
+                sets,
+            } => store_exclusive(t, status, rt, rn, size, sets)?,
+            Self::ClearExclusive => {
+                t.write_register(RESERVATION, 0);
+            }
+            Self::Update { op, rs, rt, atomic } => {
+                let (address, operand) = (atomic.rn.read(t), read_data(t, rs, atomic.size));
+                let (read, old) = atomic.load(t, address, Sets::ATOMIC);
+                let new = op.map_or(operand, |op| op.apply(t, old, operand, atomic.size.bits()));
+                let write = atomic.store(t, address, new);
+                order_pair(t, &[read, write], op.is_none());
+                rt.write(t, old);
+            }
+            Self::CompareAndSwap { rs, rt, atomic } => compare_and_swap(t, rs, rt, atomic)?,
+            Self::CacheMaintenance { rn, sets } => {
+                let address = rn.read(t);
+                t.carrier(address, None, sets);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_data(t: &mut Thread<'_>, rt: View, size: Size) -> Value {
+    let value = rt.read_data(t);
+    size.cut(t, value)
+}
+
+fn order_pair(t: &mut Thread<'_>, events: &[Event], ordered: bool) {
+    if let (&[first, second], true) = (events, ordered) {
+        t.edge(Edge::Order, first, second);
+    }
+}
+
+/// Nothing flows to the status, so no dependency starts there.
+fn store_exclusive(
+    t: &mut Thread<'_>,
+    status: View,
+    rt: Views,
+    rn: View,
+    size: Size,
+    sets: Sets,
+) -> Flow {
+    let reservation = Reservation::take(t, RESERVATION);
+    let address = rn.read(t);
+    let succeeds = reservation.succeeds(t, address)?;
+    if succeeds {
+        for (rt, address) in rt.at(t, address, size) {
+            let value = read_data(t, rt, size);
+            reservation.store(t, address, value, Marks::sized(size.bytes, sets));
+        }
+    } else if rt.1.is_none() {
+        rt.0.read_data(t);
+    }
+    if let Some(write) = status.write(t, i64::from(!succeeds)) {
+        t.mark(write, RUN_TIME);
+    }
+    Ok(())
+}
+
+impl Atomic {
+    fn load(self, t: &mut Thread<'_>, address: Value, sets: Sets) -> (Event, Value) {
+        let (read, value) = t.load(address, Marks::sized(self.size.bytes, self.read | sets));
+        (read, self.size.cut(t, value))
+    }
+
+    fn store(self, t: &mut Thread<'_>, address: Value, value: Value) -> Event {
+        let value = self.size.cut(t, value);
+        t.store_unmarked(
+            address,
+            value,
+            Marks::sized(self.size.bytes, self.write | Sets::ATOMIC),
+        )
+    }
+}
+
+/// The ways in which the architecture lets a compare-and-swap happen. Each is an execution.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Swap {
+    /// The result is the value read.
+    Succeeds,
+    /// The result is the value expected, and only the comparison depends on the read.
+    SucceedsAsExpected,
+    Fails,
+    /// The result also waits for the comparison.
+    FailsAfterComparing,
+    /// The value read is written back.
+    FailsAndWritesBack,
+}
+
+fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic: Atomic) -> Flow {
+    use Swap::{Fails, FailsAfterComparing, FailsAndWritesBack, Succeeds, SucceedsAsExpected};
+    let ways = [
+        Succeeds,
+        SucceedsAsExpected,
+        Fails,
+        FailsAfterComparing,
+        FailsAndWritesBack,
+    ];
+    let way = ways[t.choose(ways.len())];
+    let succeeds = matches!(way, Succeeds | SucceedsAsExpected);
+    let writes = succeeds || way == FailsAndWritesBack;
+
+    let base = atomic.rn.read(t);
+    let (mut expected, mut old, mut equal) = (Few::new(), Few::new(), Value::from(1));
+    let (mut all_expected, mut all_old) = (Value::from(0), Value::from(0));
+    for (rs, address) in rs.at(t, base, atomic.size) {
+        let wanted = read_data(t, rs, atomic.size);
+        let (_, found) = atomic.load(t, address, if writes { Sets::ATOMIC } else { Sets::NONE });
+        let same = t.op(Op::Eq, found, wanted);
+        equal = t.select(same, equal, 0);
+        (all_expected, all_old) = (
+            t.depending_on(all_expected, wanted),
+            t.depending_on(all_old, found),
+        );
+        expected.push(wanted);
+        old.push(found);
+    }
+    let decision = t.predicate(equal);
+    let as_chosen = if succeeds {
+        equal
+    } else {
+        t.op(Op::Eq, equal, 0)
+    };
+    t.assume(as_chosen)?;
+
+    if writes {
+        for ((rt, address), old) in rt.at(t, base, atomic.size).into_iter().zip(&old) {
+            let value = if succeeds {
+                rt.read_data(t)
+            } else {
+                old.detached()
+            };
+            let write = atomic.store(t, address, value);
+            t.edge(Edge::Ctrl, decision, write);
+        }
+    }
+    let (results, sources) = if way == SucceedsAsExpected {
+        (expected, all_expected)
+    } else {
+        (old, all_old)
+    };
+    for (rs, result) in rs.iter().zip(results) {
+        let result = t.depending_on(result, sources);
+        let Some(write) = rs.write(t, result) else {
+            continue;
+        };
+        t.mark(write, RUN_TIME);
+        if matches!(way, SucceedsAsExpected | FailsAfterComparing) {
+            t.edge(Edge::Ctrl, decision, write);
+        }
+    }
+    Ok(())
+}

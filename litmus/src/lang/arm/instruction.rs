@@ -1,0 +1,352 @@
+//! What each 32-bit Arm instruction does.
+
+use smallvec::SmallVec;
+
+use super::{FLAGS, LINK, RESERVATION, decode};
+use crate::datum::Op;
+use crate::error::Error;
+use crate::lang::asm::{self, Arithmetic, Condition, Flags, Size, Statement, Unary};
+use crate::lang::columns::{self, Cell, Columns, Next, Target};
+use crate::symbols::Register;
+use crate::thread::{Edge, Flow, Marks, Sets, Thread, Value};
+
+const BITS: u8 = 32;
+
+#[derive(Clone, Debug)]
+pub(super) struct Instruction {
+    pub condition: Condition,
+    pub action: Action,
+}
+
+/// The registers of a transfer, in the order of their addresses.
+pub(super) type Registers = SmallVec<[Register; 4]>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Action {
+    Nothing,
+    /// A compare or test has no destination.
+    Compute {
+        op: Arithmetic,
+        set_flags: bool,
+        rd: Option<Register>,
+        a: Operand,
+        b: Operand,
+    },
+    MoveTop {
+        rd: Register,
+        half: i64,
+    },
+    MultiplyAccumulate {
+        op: Arithmetic,
+        rd: Register,
+        rn: Register,
+        rm: Register,
+        ra: Register,
+    },
+    Unary {
+        op: Unary,
+        rd: Register,
+        rm: Register,
+    },
+    Extend {
+        size: Size,
+        rd: Register,
+        rm: Register,
+    },
+    Load {
+        registers: Registers,
+        access: Access,
+        exclusive: bool,
+    },
+    Store {
+        registers: Registers,
+        access: Access,
+    },
+    StoreExclusive {
+        status: Register,
+        rt: Register,
+        access: Access,
+    },
+    ClearExclusive,
+    Fence(Sets),
+    Jump {
+        target: Target,
+        link: bool,
+    },
+    JumpToRegister {
+        rm: Register,
+        link: bool,
+    },
+    CompareAndBranch {
+        test: Op,
+        rn: Register,
+        target: Target,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Immediate(i64),
+    Register(Register),
+    Shifted(Register, Arithmetic, i64),
+    ShiftedByRegister(Register, Arithmetic, Register),
+}
+
+/// A memory operand, with the size and ordering of the access.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Access {
+    pub base: Register,
+    /// What is added to the base to give the address.
+    pub offset: Operand,
+    pub write_back: WriteBack,
+    pub size: Size,
+    pub sets: Sets,
+}
+
+/// What the base register becomes.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum WriteBack {
+    None,
+    Address,
+    BasePlus(Operand),
+}
+
+impl columns::Instruction for Instruction {
+    fn parse(cell: &mut Cell<'_>) -> Result<Self, Error> {
+        Statement::decode(cell, decode::instruction)
+    }
+
+    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
+        asm::admit_variants(t)
+    }
+
+    /// Only a conditional jump makes a branch event, and so a control dependency.
+    fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {
+        if self.condition == Condition::ALWAYS {
+            return self.action.run(t, here);
+        }
+        let flags = t.read_register(FLAGS);
+        let holds = self.condition.holds(t, flags);
+        if let Action::Jump { .. } | Action::JumpToRegister { .. } = self.action {
+            t.branch(holds, Sets::NONE);
+        }
+        match self.action {
+            Action::Jump {
+                target,
+                link: false,
+            } => Ok(asm::jump_if(t, holds, here, target)),
+            _ if t.test(holds) => t.preceded_by(Edge::Ctrl, flags, |t| self.action.run(t, here)),
+            _ => Ok(Next::Step),
+        }
+    }
+}
+
+impl Action {
+    fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {
+        match *self {
+            Self::Nothing => {}
+            Self::Compute {
+                op,
+                set_flags,
+                rd,
+                a,
+                b,
+            } => {
+                let (a, b) = (a.read(t), b.read(t));
+                compute(t, op, set_flags, rd, a, b);
+            }
+            Self::MoveTop { rd, half } => {
+                let old = t.read_register(rd);
+                let low = t.op(Op::And, old, 0xffff);
+                let new = t.op(Op::Or, low, half << 16);
+                t.write_register(rd, new);
+            }
+            Self::MultiplyAccumulate { op, rd, rn, rm, ra } => {
+                let [n, m, a] = [rn, rm, ra].map(|register| t.read_register(register));
+                let product = t.op(Op::Mul, n, m);
+                compute(t, op, false, Some(rd), a, product);
+            }
+            Self::Unary { op, rd, rm } => {
+                let value = t.read_register(rm);
+                let value = op.apply(t, value, BITS);
+                t.write_register(rd, value);
+            }
+            Self::Extend { size, rd, rm } => {
+                let value = t.read_register(rm);
+                let value = size.extend(t, value);
+                t.write_register(rd, value);
+            }
+            Self::Load {
+                ref registers,
+                access,
+                exclusive,
+            } => load(t, registers, access, exclusive),
+            Self::Store {
+                ref registers,
+                access,
+            } => {
+                let values: SmallVec<[Value; 4]> =
+                    registers.iter().map(|&rt| t.read_register(rt)).collect();
+                let address = access.address(t);
+                for (position, value) in (0..).zip(values) {
+                    let address = t.op(Op::Add, address, 4 * position);
+                    let value = access.size.cut(t, value);
+                    t.store(address, value, access.marks());
+                }
+            }
+            Self::StoreExclusive { status, rt, access } => store_exclusive(t, status, rt, access)?,
+            Self::ClearExclusive => {
+                t.write_register(RESERVATION, 0);
+            }
+            Self::Fence(sets) => {
+                t.fence(sets);
+            }
+            Self::Jump { target, link } => {
+                link_if(t, link, here);
+                return Ok(Next::Jump(target));
+            }
+            Self::JumpToRegister { rm, link } => {
+                let address = t.read_register(rm);
+                let returns = rm == LINK && !link && t.settings.has_variant(asm::RETURN_EXITS);
+                link_if(t, link, here);
+                return Ok(if returns {
+                    Next::Exit
+                } else {
+                    Next::JumpTo(address)
+                });
+            }
+            Self::CompareAndBranch { test, rn, target } => {
+                let value = t.read_register(rn);
+                let taken = t.op(test, value, 0);
+                t.branch(taken, Sets::NONE);
+                return Ok(asm::jump_if(t, taken, here, target));
+            }
+        }
+        Ok(Next::Step)
+    }
+}
+
+fn link_if(t: &mut Thread<'_>, link: bool, here: Target) {
+    if link {
+        t.write_register(LINK, here.next().address(t));
+    }
+}
+
+fn compute(
+    t: &mut Thread<'_>,
+    op: Arithmetic,
+    set_flags: bool,
+    rd: Option<Register>,
+    a: Value,
+    b: Value,
+) {
+    // `CMP` takes no difference, since two addresses may be compared but not subtracted.
+    let result = match op {
+        Arithmetic::Subtract if rd.is_none() => a,
+        Arithmetic::Divide | Arithmetic::DivideUnsigned => op.divide_or(t, a, b, BITS, 0.into()),
+        _ => op.apply(t, a, b, BITS),
+    };
+    if let Some(rd) = rd {
+        t.write_register(rd, result);
+    }
+    if !set_flags {
+        return;
+    }
+    let flags = match op {
+        Arithmetic::Add => Flags::OfSum.of(t, a, b, BITS),
+        Arithmetic::Subtract if t.are_same(a, b) => {
+            let operands = t.depending_on(a, b);
+            t.depending_on(Flags::ZERO | Flags::CARRY, operands)
+        }
+        Arithmetic::Subtract => Flags::OfDifference.of(t, a, b, BITS),
+        _ => {
+            let kept = t.op(
+                Op::And,
+                t.peek_register(FLAGS),
+                Flags::CARRY | Flags::OVERFLOW,
+            );
+            let set = Flags::of_result(t, result, BITS);
+            t.op(Op::Or, set, kept)
+        }
+    };
+    t.write_register(FLAGS, flags);
+}
+
+/// In a load of several registers, each read flows to all of them.
+fn load(t: &mut Thread<'_>, registers: &[Register], access: Access, exclusive: bool) {
+    let address = access.address(t);
+    if exclusive {
+        t.write_register(RESERVATION, address);
+    }
+    let mut values = SmallVec::<[Value; 4]>::new();
+    let mut all = Value::from(0);
+    for position in 0..registers.len() as i64 {
+        let address = t.op(Op::Add, address, 4 * position);
+        let (_, value) = t.load(address, access.marks());
+        all = t.depending_on(all, value);
+        values.push(access.size.extend(t, value));
+    }
+    for (&rt, value) in registers.iter().zip(values) {
+        let value = t.depending_on(value, all);
+        t.write_register(rt, value);
+    }
+}
+
+/// Every register that `STREX` reads flows to all that it writes, but nothing leaves the store.
+fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: Access) -> Flow {
+    let (reserved, value) = (t.read_register(RESERVATION), t.read_register(rt));
+    t.mark_data(value);
+    let address = access.address(t);
+    let address = t.depending_on(address, reserved);
+    let succeeds = t.either();
+    if succeeds {
+        t.assume_equal(reserved, address)?;
+        let value = access.size.cut(t, value);
+        t.store(address, value, access.marks());
+    }
+    let inputs = t.depending_on(value, address);
+    for (register, result) in [(RESERVATION, 0), (status, i64::from(!succeeds))] {
+        let result = t.depending_on(result, inputs);
+        t.write_register(register, result);
+    }
+    Ok(())
+}
+
+impl Operand {
+    fn read(self, t: &mut Thread<'_>) -> Value {
+        match self {
+            Self::Immediate(number) => number.into(),
+            Self::Register(rm) => t.read_register(rm),
+            Self::Shifted(rm, shift, amount) => {
+                let value = t.read_register(rm);
+                shift.shift(t, value, amount, BITS)
+            }
+            Self::ShiftedByRegister(rm, shift, rs) => {
+                let (value, amount) = (t.read_register(rm), t.read_register(rs));
+                let amount = t.op(Op::And, amount, 0xff);
+                shift.apply(t, value, amount, BITS)
+            }
+        }
+    }
+}
+
+impl Access {
+    fn address(self, t: &mut Thread<'_>) -> Value {
+        let (base, offset) = (t.read_register(self.base), self.offset.read(t));
+        let address = t.op(Op::Add, base, offset);
+        let new_base = match self.write_back {
+            WriteBack::None => return address,
+            WriteBack::Address => address,
+            WriteBack::BasePlus(step) => {
+                let step = step.read(t);
+                t.op(Op::Add, base, step)
+            }
+        };
+        t.write_register(self.base, new_base);
+        address
+    }
+
+    fn marks(self) -> Marks {
+        Marks::sized(self.size.bytes, self.sets)
+    }
+}

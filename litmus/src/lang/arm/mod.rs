@@ -1,0 +1,62 @@
+//! 32-bit Arm.
+
+mod decode;
+mod instruction;
+
+use super::asm::{numbered, position_in};
+use super::{Language, columns};
+use crate::symbols::Register;
+use crate::thread::Sets;
+
+pub(super) static LANGUAGE: Language = Language {
+    word_bits: 32,
+    sets: &[
+        ("A", ACQUIRE),
+        ("AL", ACQUIRE),
+        ("L", RELEASE),
+        ("NoRet", Sets::NONE),
+        ("DMB", DMB),
+        ("DMB.ISH", DMB_ISH),
+        ("DMB.ST", DMB_ST),
+        ("DSB", DSB),
+        ("DSB.ST", DSB_ST),
+        ("ISB", ISB),
+    ],
+    ..Language::machine(
+        "ARM",
+        columns::parse::<instruction::Instruction>,
+        |name, _| register(name),
+        register_name,
+    )
+};
+
+const ACQUIRE: Sets = Sets::own(0);
+const RELEASE: Sets = Sets::own(1);
+const DMB: Sets = Sets::own(2);
+const DMB_ISH: Sets = Sets::own(3);
+const DMB_ST: Sets = Sets::own(4);
+const DSB: Sets = Sets::own(5);
+const DSB_ST: Sets = Sets::own(6);
+const ISB: Sets = Sets::own(7);
+
+/// The registers from 13 on. As in herd7, `FP` is not `R11`, and the flags go by the name `Z`.
+const NAMED: [&str; 6] = ["SP", "LR", "PC", "FP", "Z", "RESADDR"];
+const FIRST_NAMED: u32 = 13;
+const LINK: Register = Register::fixed(14);
+const PROGRAM_COUNTER: Register = Register::fixed(15);
+const FLAGS: Register = Register::fixed(17);
+const RESERVATION: Register = Register::fixed(18);
+
+fn register(name: &str) -> Option<Register> {
+    let number = numbered(name, b'r', 16)
+        .or_else(|| Some(FIRST_NAMED + position_in(&NAMED[..4], name)?))
+        .or_else(|| name.eq_ignore_ascii_case("ip").then_some(12));
+    number.map(Register::fixed)
+}
+
+fn register_name(number: u32) -> String {
+    match number.checked_sub(FIRST_NAMED) {
+        Some(position) => NAMED[position as usize].to_owned(),
+        None => format!("R{number}"),
+    }
+}

@@ -1,0 +1,89 @@
+//! The features of assembly tests that catc refuses.
+
+use crate::error::{Error, ErrorKind};
+use crate::thread::Thread;
+
+/// Something that a test may need, and catc lacks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Feature {
+    VirtualMemory,
+    MemoryTagging,
+    InstructionFetch,
+    Vectors,
+    MixedSizes,
+    Faults,
+    Capabilities,
+    PointerAuthentication,
+    SystemRegisters,
+    ProgramCounter,
+    Stack,
+    ShifterCarry,
+    OtherSemantics,
+}
+
+impl Feature {
+    /// The error for `user`, which needs this feature.
+    pub fn needed_by(self, user: &str) -> Error {
+        let feature = match self {
+            Self::VirtualMemory => "virtual memory",
+            Self::MemoryTagging => "memory tagging",
+            Self::InstructionFetch => "instruction fetch",
+            Self::Vectors => "vector or floating-point instructions",
+            Self::MixedSizes => "mixed-size accesses",
+            Self::Faults => "faults and exceptions",
+            Self::Capabilities => "capabilities",
+            Self::PointerAuthentication => "pointer authentication",
+            Self::SystemRegisters => "system registers",
+            Self::ProgramCounter => "the program counter as a number",
+            Self::Stack => "a call stack",
+            Self::ShifterCarry => "the carry out of a shifted operand",
+            Self::OtherSemantics => "another meaning for instructions than herd7's default",
+        };
+        Error::new(
+            ErrorKind::Unsupported,
+            format!("{user} needs {feature}, which catc does not support"),
+        )
+    }
+
+    /// The feature that one of herd7's variants switches on. Others matter only to models.
+    fn of_variant(variant: &str) -> Option<Self> {
+        Some(match variant {
+            "vmsa" | "kvm" | "pte2" | "pte-squared" | "noptebranch" | "phantomonload" | "d128" => {
+                Self::VirtualMemory
+            }
+            "memtag" | "mte" | "sync" | "synchronous" | "async" | "asynchronous" | "asym"
+            | "asymmetric" => Self::MemoryTagging,
+            "self" | "ifetch" => Self::InstructionFetch,
+            "neon" | "sve" | "sme" => Self::Vectors,
+            "mixed" | "dontcheckmixed" | "unaligned" | "s128" => Self::MixedSizes,
+            "handled" | "fatal" | "faulttonext" | "precise" | "imprecise" => Self::Faults,
+            "morello" => Self::Capabilities,
+            "pac" | "fpac" | "const-pac-field" => Self::PointerAuthentication,
+            "success"
+            | "specialx0"
+            | "normw"
+            | "acqrelasfence"
+            | "backcompat"
+            | "fullscdepend"
+            | "splittedrmw"
+            | "switchdepscwrite"
+            | "switchdepscresult"
+            | "lrscdiffok"
+            | "constrainedunpredictable"
+            | "asl" => Self::OtherSemantics,
+            _ if variant.starts_with("sve:") || variant.starts_with("sme:") => Self::Vectors,
+            _ => return None,
+        })
+    }
+}
+
+/// Refuses the variants that would change a machine's events.
+pub(crate) fn admit_variants(t: &Thread<'_>) -> Result<(), Error> {
+    t.settings
+        .variants
+        .iter()
+        .try_for_each(|variant| match Feature::of_variant(variant) {
+            Some(feature) => Err(feature.needed_by(&format!("the variant `{variant}`"))),
+            None => Ok(()),
+        })
+}

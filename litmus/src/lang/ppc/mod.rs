@@ -1,0 +1,60 @@
+//! 64-bit Power.
+
+mod decode;
+mod instruction;
+
+use super::asm::numbered;
+use super::{Language, columns};
+use crate::symbols::Register;
+use crate::thread::Sets;
+
+pub(super) static LANGUAGE: Language = Language {
+    sets: &[
+        ("SYNC", SYNC),
+        ("LWSYNC", LWSYNC),
+        ("EIEIO", EIEIO),
+        ("ISYNC", ISYNC),
+    ],
+    ..Language::machine(
+        "PPC",
+        columns::parse::<instruction::Instruction>,
+        |name, _| register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK)),
+        register_name,
+    )
+};
+
+const SYNC: Sets = Sets::own(0);
+const LWSYNC: Sets = Sets::own(1);
+const EIEIO: Sets = Sets::own(2);
+const ISYNC: Sets = Sets::own(3);
+
+const FIRST_GENERAL: u32 = 1;
+const FIRST_CONDITION: u32 = 33;
+const LINK: Register = Register::fixed(0);
+const R0: Register = Register::fixed(FIRST_GENERAL);
+const CR0: Register = Register::fixed(FIRST_CONDITION);
+const COUNT: Register = Register::fixed(41);
+/// Whether the thread holds a reservation.
+const RESERVED: Register = Register::fixed(42);
+const RESERVED_ADDRESS: Register = Register::fixed(43);
+
+fn register(name: &str) -> Option<Register> {
+    numbered(name, b'r', 32).map(|number| Register::fixed(FIRST_GENERAL + number))
+}
+
+/// `cr0` to `cr7`, in lower case.
+fn condition_field(name: &str) -> Option<Register> {
+    numbered(name.strip_prefix('c')?, b'r', 8)
+        .map(|number| Register::fixed(FIRST_CONDITION + number))
+}
+
+fn register_name(number: u32) -> String {
+    match Register::fixed(number) {
+        LINK => "LR".to_owned(),
+        COUNT => "CTR".to_owned(),
+        RESERVED => "RES".to_owned(),
+        RESERVED_ADDRESS => "RESADDR".to_owned(),
+        _ if number < FIRST_CONDITION => format!("r{}", number - FIRST_GENERAL),
+        _ => format!("CR{}", number - FIRST_CONDITION),
+    }
+}

@@ -1,0 +1,74 @@
+//! x86's flags. Each has a register, and holds all four as its last writer computed them.
+
+use super::FIRST_FLAG;
+use crate::datum::{Op, UNORDERED};
+use crate::lang::asm::{Arithmetic, Condition, Flags};
+use crate::symbols::Register;
+use crate::thread::{Thread, Value};
+
+pub(super) const ZF: Register = Register::fixed(FIRST_FLAG);
+pub(super) const SF: Register = Register::fixed(FIRST_FLAG + 1);
+pub(super) const CF: Register = Register::fixed(FIRST_FLAG + 2);
+
+/// A flag's register holds this once an instruction has set it in a way that catc does not follow.
+const UNDEFINED: i64 = UNORDERED;
+
+/// The flags of `a op b`, whose result is `result`.
+pub(super) fn of(
+    t: &mut Thread<'_>,
+    op: Arithmetic,
+    a: Value,
+    b: Value,
+    result: Value,
+    bits: u8,
+) -> Value {
+    match op {
+        Arithmetic::Add => Flags::OfSum.of(t, a, b, bits),
+        Arithmetic::Subtract => {
+            let flags = Flags::OfDifference.of(t, a, b, bits);
+            t.op(Op::Xor, flags, Flags::CARRY)
+        }
+        _ => Flags::of_result(t, result, bits),
+    }
+}
+
+pub(super) fn write(t: &mut Thread<'_>, registers: &[Register], flags: Value) {
+    for &register in registers {
+        t.write_register(register, flags);
+    }
+}
+
+/// Sets the flags after an operation. After a shift or product, only ZF may be tested.
+pub(super) fn write_after(t: &mut Thread<'_>, op: Arithmetic, flags: Value) {
+    t.write_register(ZF, flags);
+    let others = if op.is_shift() || op == Arithmetic::Multiply {
+        t.depending_on(UNDEFINED, flags)
+    } else {
+        flags
+    };
+    write(t, &[SF, CF], others);
+}
+
+/// Reads the flags that a condition needs, and gives 1 if it holds, else 0.
+pub(super) fn test(t: &mut Thread<'_>, condition: Condition) -> Value {
+    let (register, with_zero) = match condition.positive() {
+        Condition::EQUAL => (ZF, false),
+        Condition::CARRY => (CF, false),
+        Condition::HIGHER => (CF, true),
+        Condition::GREATER_OR_EQUAL => (SF, true),
+        _ => (SF, false),
+    };
+    let zero = with_zero.then(|| t.read_register(ZF));
+    let mut flags = t.read_register(register);
+    if let Some(zero) = zero {
+        let (zero, others) = (
+            t.op(Op::And, zero, Flags::ZERO),
+            t.op(Op::And, flags, !Flags::ZERO),
+        );
+        flags = t.op(Op::Or, zero, others);
+    }
+    if register == CF {
+        flags = t.op(Op::Xor, flags, Flags::CARRY);
+    }
+    condition.holds(t, flags)
+}

@@ -1,0 +1,101 @@
+//! 32-bit x86 in Intel's syntax, and what it shares with `x86_64`: the mnemonics and their meaning.
+
+mod decode;
+mod flags;
+mod instruction;
+mod operand;
+
+pub(super) use decode::Syntax;
+pub(super) use instruction::Instruction;
+pub(super) use operand::{Address, Operand, View};
+
+use super::asm::{Statement, position_in};
+use super::{Language, columns};
+use crate::error::Error;
+use crate::symbols::Register;
+use crate::thread::Sets;
+
+pub(super) static LANGUAGE: Language = Language {
+    word_bits: 32,
+    sets: &[("MFENCE", MFENCE), ("LFENCE", LFENCE), ("SFENCE", SFENCE)],
+    rmw_in_one_instruction: true,
+    ..Language::machine(
+        "X86",
+        columns::parse::<Instruction<Intel>>,
+        |name, _| register(name),
+        register_name,
+    )
+};
+
+pub(super) const MFENCE: Sets = Sets::own(0);
+pub(super) const LFENCE: Sets = Sets::own(1);
+pub(super) const SFENCE: Sets = Sets::own(2);
+pub(super) const NON_TEMPORAL: Sets = Sets::own(3);
+pub(super) const FLUSH: Sets = Sets::own(4);
+pub(super) const OPTIMISED_FLUSH: Sets = Sets::own(5);
+/// The memory type of every location.
+pub(super) const WRITE_BACK: Sets = Sets::own(6);
+
+const REGISTERS: [&str; 8] = ["EAX", "EBX", "ECX", "EDX", "ESI", "EDI", "EBP", "ESP"];
+const ACCUMULATOR: Register = Register::fixed(0);
+
+/// Each flag is a register of its own.
+pub(super) const FLAG_NAMES: [&str; 3] = ["ZF", "SF", "CF"];
+pub(super) const FIRST_FLAG: u32 = 32;
+
+fn register(name: &str) -> Option<Register> {
+    position_in(&REGISTERS, name).map(Register::fixed)
+}
+
+fn register_name(number: u32) -> String {
+    let name = number.checked_sub(FIRST_FLAG).map_or_else(
+        || REGISTERS[number as usize],
+        |flag| FLAG_NAMES[flag as usize],
+    );
+    name.to_owned()
+}
+
+/// `MOV [x],$1`.
+#[derive(Clone, Copy, Debug)]
+struct Intel;
+
+impl Syntax for Intel {
+    const NAME: &str = "X86";
+    const IS_64_BIT: bool = false;
+
+    fn operand(s: &mut Statement<'_, '_>) -> Result<Operand, Error> {
+        if let Some(register) = s.try_register(register) {
+            return Ok(Operand::Register(View {
+                register,
+                bits: 32,
+                shift: 0,
+            }));
+        }
+        if s.peek_number() {
+            return Ok(Operand::Immediate(
+                s.number_in(i32::MIN.into()..=u32::MAX.into())?,
+            ));
+        }
+        if !s.eat(b'[') {
+            return Err(s.expected("a register, a number or an address such as `[x]`"));
+        }
+        let base = s.try_register(register);
+        let location = if base.is_none() {
+            s.try_name(|name, symbols| Some(symbols.location(name)))
+        } else {
+            None
+        };
+        if base.is_none() && location.is_none() {
+            return Err(s.expected("a location or a register"));
+        }
+        let index = s.try_register(register).map(|index| (index, 1));
+        let offset = s.try_number()?.unwrap_or(0);
+        s.expect(b']')?;
+        Ok(Operand::Memory(Address {
+            location,
+            base,
+            index,
+            offset,
+        }))
+    }
+}

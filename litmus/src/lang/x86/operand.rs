@@ -1,0 +1,180 @@
+//! x86's operands, and the events that reading and writing them make.
+//!
+//! herd7's two languages differ in these, and so in their dependencies. In `X86_64`, every
+//! register source is in `DATA`, and a value flows into a register through a read of it.
+
+use super::WRITE_BACK;
+use crate::datum::Op;
+use crate::lang::asm::Arithmetic;
+use crate::symbols::{Location, Register};
+use crate::thread::{Edge, Marks, Sets, Thread, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Operand {
+    Immediate(i64),
+    Register(View),
+    Memory(Address),
+}
+
+/// The part of a register that an operand names: `bits` bits, from bit `shift` up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub register: Register,
+    pub bits: u8,
+    pub shift: u8,
+}
+
+/// The sum of its parts. The index has a scale.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Address {
+    pub location: Option<Location>,
+    pub base: Option<Register>,
+    pub index: Option<(Register, i64)>,
+    pub offset: i64,
+}
+
+/// An operand whose address, if it has one, has been computed.
+#[derive(Clone, Copy)]
+pub(super) enum Resolved {
+    Constant(Value),
+    Register(View),
+    Memory(Value),
+}
+
+impl Address {
+    pub(super) fn compute(self, t: &mut Thread<'_>) -> Value {
+        let mut address = t.op(
+            Op::Add,
+            self.location.map_or(0.into(), Value::from),
+            self.offset,
+        );
+        for (register, scale) in self
+            .base
+            .map(|base| (base, 1))
+            .into_iter()
+            .chain(self.index)
+        {
+            let value = t.read_register(register);
+            let scaled = if scale == 1 {
+                value
+            } else {
+                t.op(Op::Mul, value, scale)
+            };
+            address = t.op(Op::Add, address, scaled);
+        }
+        address
+    }
+}
+
+impl Operand {
+    pub(super) fn resolve(self, t: &mut Thread<'_>) -> Resolved {
+        match self {
+            Self::Immediate(number) => Resolved::Constant(number.into()),
+            Self::Register(view) => Resolved::Register(view),
+            Self::Memory(address) => Resolved::Memory(address.compute(t)),
+        }
+    }
+}
+
+impl Resolved {
+    /// What the address flows from.
+    pub fn address(self) -> Value {
+        if let Self::Memory(address) = self {
+            address
+        } else {
+            0.into()
+        }
+    }
+
+    /// The same operand, for a second access that its address does not flow to.
+    pub fn again(self) -> Self {
+        if let Self::Memory(address) = self {
+            Self::Memory(address.detached())
+        } else {
+            self
+        }
+    }
+}
+
+/// How one instruction reads and writes its operands.
+#[derive(Clone, Copy)]
+pub(super) struct Port {
+    pub is_64_bit: bool,
+    pub bits: u8,
+    /// The sets of its memory accesses.
+    pub sets: Sets,
+}
+
+impl Port {
+    pub fn with(self, sets: Sets) -> Self {
+        Self {
+            sets: self.sets | sets,
+            ..self
+        }
+    }
+
+    fn marks(self) -> Marks {
+        Marks::sized(self.bits / 8, self.sets | WRITE_BACK)
+    }
+
+    pub fn read(self, t: &mut Thread<'_>, operand: Resolved) -> Value {
+        let value = match operand {
+            Resolved::Constant(value) => value,
+            Resolved::Memory(address) => t.load(address, self.marks()).1,
+            Resolved::Register(view) => {
+                let whole = t.read_register(view.register);
+                if self.is_64_bit {
+                    t.mark_data(whole);
+                }
+                Arithmetic::ShiftRight.shift(t, whole, view.shift.into(), 64)
+            }
+        };
+        t.zero_extend(value, self.bits)
+    }
+
+    /// Reads an operand that the instruction also writes. In `X86`, only these are in `DATA`.
+    pub fn read_to_modify(self, t: &mut Thread<'_>, operand: Resolved) -> Value {
+        let value = self.read(t, operand);
+        if !self.is_64_bit {
+            t.mark_data(value);
+        }
+        value
+    }
+
+    /// The decoder lets no constant be written.
+    pub fn write(self, t: &mut Thread<'_>, operand: Resolved, value: Value) {
+        match operand {
+            Resolved::Constant(_) => {}
+            Resolved::Memory(address) => {
+                let value = t.zero_extend(value, self.bits);
+                t.store_unmarked(address, value, self.marks());
+            }
+            Resolved::Register(view) if self.is_64_bit => {
+                let (read, old) = t.register_read(view.register);
+                t.link(Edge::Data, value, read);
+                let new = merge(t, old, value, view.bits.min(self.bits), view.shift);
+                t.write_register(view.register, new.flowing_from(read));
+            }
+            Resolved::Register(view) => {
+                t.write_register(view.register, value);
+            }
+        }
+    }
+}
+
+/// Writing 32 bits clears the upper half of a register. Writing fewer keeps the others.
+fn merge(t: &mut Thread<'_>, old: Value, value: Value, bits: u8, shift: u8) -> Value {
+    if bits == 64 {
+        return value;
+    }
+    let mask = (1 << bits) - 1;
+    let value = t.op(Op::And, value, mask);
+    if bits == 32 {
+        return value;
+    }
+    let (kept, value) = (
+        t.op(Op::And, old, !(mask << shift)),
+        t.op(Op::Mul, value, 1 << shift),
+    );
+    t.op(Op::Or, kept, value)
+}

@@ -1,0 +1,59 @@
+//! Shaping and following the flow between the events of machine instructions.
+
+use super::trace::{Edge, Event, Sets};
+use super::value::{COMPARISON_DEPTH, for_each_origin};
+use super::{Thread, Value};
+
+impl Thread<'_> {
+    /// Runs `part` of an instruction after `value`: what the value flows from gets an edge to each
+    /// of the part's events that no other of them leads to.
+    pub fn preceded_by<T>(
+        &mut self,
+        edge: Edge,
+        value: Value,
+        part: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (first, first_edge) = (self.next_event(), self.trace.edges.len());
+        let result = part(self);
+        for event in (first.0..self.next_event().0).map(Event) {
+            if !self.trace.edges[first_edge..]
+                .iter()
+                .any(|&(_, from, to)| to == event && from >= first)
+            {
+                self.link(edge, value, event);
+            }
+        }
+        result
+    }
+
+    /// Adds an event to some sets.
+    pub fn mark(&mut self, event: Event, sets: Sets) {
+        self.trace.events[event.index()].marks.sets |= sets;
+    }
+
+    /// Whether an event in one of `sets` flows to `value`, through any number of instructions.
+    pub fn flows_from(&self, value: Value, sets: Sets) -> bool {
+        let events = &self.trace.events;
+        if !events.iter().any(|event| event.marks.sets.intersects(sets)) {
+            return false;
+        }
+        let mut reached = vec![false; events.len()];
+        for_each_origin(&self.origins, value.origin, |event| {
+            reached[event.index()] = true
+        });
+        // The edges into an event are recorded before those out of it.
+        for &(edge, from, to) in self.trace.edges.iter().rev() {
+            reached[from.index()] |=
+                reached[to.index()] && matches!(edge, Edge::Data | Edge::Register);
+        }
+        events
+            .iter()
+            .zip(reached)
+            .any(|(event, reached)| reached && event.marks.sets.intersects(sets))
+    }
+
+    /// Whether two values are sure to be equal, whatever is read.
+    pub fn are_same(&self, a: Value, b: Value) -> bool {
+        self.same(self.operand(a), self.operand(b), COMPARISON_DEPTH)
+    }
+}
