@@ -199,11 +199,7 @@ impl Ir {
                 stage.within = Some(owner);
                 stage.varies = self[owner].stage.varies;
             }
-            _ => {
-                for operand in self.operands(id) {
-                    stage = stage.join(self.stage(operand));
-                }
-            }
+            _ => self.for_each_operand(id, |operand| stage = stage.join(self.stage(operand))),
         }
         stage
     }

@@ -34,17 +34,9 @@ pub struct Variable {
 impl Ir {
     /// Starts a loop.
     pub fn open_loop(&mut self) -> LoopId {
-        self.open_loop_known_to_vary(false)
-    }
-
-    /// Starts a loop. Whether it varies is otherwise not known until it is closed.
-    pub(crate) fn open_loop_known_to_vary(&mut self, varies: bool) -> LoopId {
         self.loops.push(Loop {
             variables: Vec::new(),
-            stage: Stage {
-                within: None,
-                varies,
-            },
+            stage: Stage::default(),
             start: self.nodes.len(),
         });
         LoopId::new(self.loops.len() - 1)
@@ -74,13 +66,12 @@ impl Ir {
             debug_assert_eq!(self[variable].value_type, self.type_of(next));
             self.variables[variable.index()].next = next;
         }
-        let mut stage = self[id].stage;
+        let mut stage = Stage::default();
         for outer in self.read_from_outside(id) {
             stage = stage.join(self.stage(outer));
         }
-        let newly_varies = stage.varies && !self[id].stage.varies;
         self.loops[id.index()].stage = stage;
-        if newly_varies {
+        if stage.varies {
             self.mark_round_varying(id);
         }
         let results = variables.into_iter();
@@ -92,8 +83,28 @@ impl Ir {
         self[id].variables.iter().map(|&v| self[v].next)
     }
 
+    /// Gives a closed loop other next values with the same meaning, and no later stage.
+    pub(crate) fn replace_next_values(&mut self, id: LoopId, replace: impl Fn(NodeId) -> NodeId) {
+        for variable in &self.loops[id.index()].variables {
+            let next = &mut self.variables[variable.index()].next;
+            *next = replace(*next);
+        }
+    }
+
+    /// A variable's result. If replaced next values come after its node, it gets a new one.
+    pub(crate) fn result_after_next_values(&mut self, variable: VariableId) -> NodeId {
+        let result = self.add(Node::Result(variable));
+        if self
+            .next_values(self[variable].owner)
+            .any(|next| next > result)
+        {
+            self.interned.remove(&Node::Result(variable));
+        }
+        self.add(Node::Result(variable))
+    }
+
     /// The nodes that a loop's round reads, but that do not depend on its variables.
-    pub fn read_from_outside(&self, id: LoopId) -> Vec<NodeId> {
+    fn read_from_outside(&self, id: LoopId) -> Vec<NodeId> {
         let start = self[id].start;
         let mut seen = vec![false; self.nodes.len() - start];
         let mut pending: Vec<NodeId> = self.next_values(id).collect();

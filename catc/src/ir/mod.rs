@@ -80,6 +80,15 @@ impl Statement {
         };
         std::iter::once(first).chain(second)
     }
+
+    /// As [`Self::roots`].
+    pub fn roots_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let (first, second) = match self {
+            Self::Test { holds, cause, .. } => (holds, cause.as_mut()),
+            Self::Choose { node, .. } => (node, None),
+        };
+        std::iter::once(first).chain(second)
+    }
 }
 
 /// A name that the model gave to a node.
@@ -136,10 +145,23 @@ impl Ir {
     /// The nodes that a node reads. A loop's result reads the next value of all its variables.
     #[inline]
     pub fn operands(&self, id: NodeId) -> SmallVec<[NodeId; 4]> {
+        let mut operands = SmallVec::new();
+        self.for_each_operand(id, |operand| operands.push(operand));
+        operands
+    }
+
+    /// Visits each of [`Self::operands`].
+    #[inline]
+    pub fn for_each_operand(&self, id: NodeId, mut visit: impl FnMut(NodeId)) {
         match self.node(id) {
-            Node::Result(variable) => self.next_values(self[variable].owner).collect(),
-            Node::General(general) => SmallVec::from_slice(&self[general].arguments),
-            node => node.operands(),
+            Node::Result(variable) => self.next_values(self[variable].owner).for_each(visit),
+            Node::General(general) => self[general].arguments.iter().copied().for_each(visit),
+            node => {
+                node.map(|operand| {
+                    visit(operand);
+                    operand
+                });
+            }
         }
     }
 }
