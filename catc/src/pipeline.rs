@@ -29,7 +29,7 @@ fn stages(
     let mut ir = eval::evaluate(loader, loader.program(model)?, extras, warnings)?;
     ir.description.settings = run_settings(loader)?;
     if !options.no_opt {
-        ir = opt::optimise(&ir);
+        opt::optimise(&mut ir);
     }
     Ok(lower::lower(ir, &[]))
 }

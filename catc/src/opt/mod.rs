@@ -42,10 +42,8 @@ const PASSES: [fn(&mut Ir); 12] = [
 ];
 
 /// Runs every pass. Only the bindings whose nodes are still computed remain.
-pub fn optimise(ir: &Ir) -> Ir {
-    let mut ir = ir.clone();
+pub fn optimise(ir: &mut Ir) {
     for pass in PASSES {
-        pass(&mut ir);
+        pass(ir);
     }
-    ir
 }

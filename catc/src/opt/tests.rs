@@ -170,6 +170,8 @@ fn operations_fuse() {
 #[test]
 fn choices_are_neither_dead_nor_merged() {
     let with = "with a from linearisations(W, 0)";
-    let text = optimise(&evaluate(&format!("{with} {with}"))).to_string();
+    let mut ir = evaluate(&format!("{with} {with}"));
+    optimise(&mut ir);
+    let text = ir.to_string();
     assert_eq!(text.matches("= orders(").count(), 2, "{text}");
 }
