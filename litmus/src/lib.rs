@@ -3,12 +3,20 @@
 mod datum;
 mod error;
 mod lang;
+mod outcome;
+mod paths;
+mod run;
 mod symbols;
+mod test;
 mod text;
 mod thread;
+mod values;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use lang::c::Macros;
+pub use outcome::{Observation, Outcome, State, Stats, Value};
+pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
+pub use test::{Quantifier, Test};
 
 /// This crate's `src` folder.
 #[cfg(feature = "sources")]

@@ -15,6 +15,11 @@ pub(crate) trait Instruction: Sized + Send + Sync + 'static {
     /// Does what the instruction does. `here` is its own position.
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next>;
 
+    /// Completes a thread's instructions from their neighbours, once all are parsed.
+    fn link(_column: &mut Column<Self>) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Refuses a program, before it runs, for its settings.
     fn admit(_program: &Columns<Self>, _t: &mut Thread<'_>) -> Result<(), Error> {
         Ok(())
@@ -28,17 +33,22 @@ pub(crate) struct Cell<'a> {
     pub symbols: &'a mut Symbols,
     labels: &'a [(String, usize)],
     position: usize,
-    /// The number of instructions in its thread.
-    count: usize,
+    /// The cells of its thread.
+    cells: &'a [(Piece<'a>, Span)],
 }
 
 impl Cell<'_> {
+    /// The source of the instruction at a target, unless that is the thread's end.
+    pub fn source(&self, target: Target) -> Option<Span> {
+        Some(self.cells.get(target.0)?.1)
+    }
+
     /// The instruction that is `distance` after this one, if the thread has it or ends there.
     pub fn ahead(&self, distance: i64) -> Option<Target> {
         let position = self
             .position
             .checked_add_signed(distance.try_into().ok()?)?;
-        (position <= self.count).then_some(Target(position))
+        (position <= self.cells.len()).then_some(Target(position))
     }
 
     /// The instruction that a label of this thread stands for.
@@ -109,24 +119,25 @@ pub(crate) fn parse<I: Instruction>(
         labels,
     } in split(program)?
     {
-        let count = cells.len();
-        let mut instructions = Vec::with_capacity(count);
-        for (position, (piece, span)) in cells.into_iter().enumerate() {
+        let mut instructions = Vec::with_capacity(cells.len());
+        for (position, &(piece, span)) in cells.iter().enumerate() {
             instructions.push((
                 I::parse(&mut Cell {
                     piece,
                     symbols,
                     labels: &labels,
                     position,
-                    count,
+                    cells: &cells,
                 })?,
                 span,
             ));
         }
-        threads.push(Column {
+        let mut column = Column {
             instructions,
             labels,
-        });
+        };
+        I::link(&mut column)?;
+        threads.push(column);
     }
     Ok(Box::new(Columns { threads }))
 }

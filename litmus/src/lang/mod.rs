@@ -5,19 +5,21 @@ mod arm;
 mod asm;
 pub(crate) mod c;
 pub(crate) mod columns;
+pub(crate) mod lisa;
 mod ppc;
 mod riscv;
 mod x86;
 mod x86_64;
 
-use crate::datum::Width;
+use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Register, Symbols};
-use crate::text::Piece;
+use crate::text::{Piece, Span};
 use crate::thread::{Sets, Thread};
 
 /// Every language, by the first word of a test.
 pub(crate) static LANGUAGES: &[&Language] = &[
+    &lisa::LISA,
     &c::C,
     &aarch64::LANGUAGE,
     &arm::LANGUAGE,
@@ -81,6 +83,34 @@ impl Language {
             is_c: false,
             rmw_in_one_instruction: false,
             keeps_copy_cycles: true,
+        }
+    }
+
+    /// A number that a test writes, if it fits in a word.
+    pub fn constant(&self, number: i64, span: Span) -> Result<Datum, Error> {
+        let datum = Datum::int(number);
+        if datum.extend(self.word()) == datum
+            || datum.extend(Width::unsigned(self.word_bits)) == datum
+        {
+            return Ok(datum);
+        }
+        Err(Error::invalid(
+            span,
+            format!(
+                "this number does not fit in the {} bits of {}'s words",
+                self.word_bits, self.name
+            ),
+        ))
+    }
+
+    /// A register's name, as a state spells it.
+    pub fn spell(&self, register: Register, symbols: &Symbols) -> String {
+        match register.number() {
+            Some(number) => (self.register_name)(number),
+            None => symbols
+                .register_name(register)
+                .unwrap_or_default()
+                .to_owned(),
         }
     }
 

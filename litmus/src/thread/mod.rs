@@ -34,7 +34,7 @@ pub(crate) use trace::{Edge, Event, Marks, Sets, Tags};
 use trace::{Operand, Trace};
 pub(crate) use value::Value;
 
-/// The most instructions, and the most events, on one path through one thread.
+/// The most instructions and events on one path through one thread.
 pub(crate) const MAX_PATH_LENGTH: usize = 20_000;
 
 /// The most instructions and events on all paths of all threads together.
@@ -153,7 +153,7 @@ impl<'a> Thread<'a> {
         loop {
             self.restart();
             let ending = run(self);
-            self.size += self.trace.events.len() + self.instance as usize;
+            self.size += self.size_of_path();
             match ending {
                 Ok(()) => paths.push(std::mem::take(&mut self.trace)),
                 Err(Stop::Cut) => paths.push(Trace {
@@ -177,8 +177,20 @@ impl<'a> Thread<'a> {
         }
     }
 
+    fn size_of_path(&self) -> usize {
+        /// How many edges take the room of one event.
+        const EDGES: usize = 8;
+        self.trace.events.len() + self.trace.edges.len() / EDGES + self.instance as usize
+    }
+
     fn restart(&mut self) {
-        self.trace = Trace::default();
+        const USUAL: usize = 24;
+        self.trace = Trace {
+            events: Vec::with_capacity(USUAL),
+            edges: Vec::with_capacity(USUAL),
+            registers: Vec::with_capacity(8),
+            ..Trace::default()
+        };
         self.origins.clear();
         self.guards.clear();
         self.instance = 0;
@@ -200,9 +212,9 @@ impl<'a> Thread<'a> {
     pub fn begin(&mut self, span: Span) -> Flow {
         self.instance += 1;
         (self.instruction, self.span) = (span, span);
-        if self.trace.events.len().max(self.instance as usize) > MAX_PATH_LENGTH {
+        if self.size_of_path() > MAX_PATH_LENGTH {
             let text = format!(
-                "a path through this thread has over {MAX_PATH_LENGTH} instructions or events"
+                "a path through this thread has over {MAX_PATH_LENGTH} instructions and events"
             );
             return Err(Error::limit(span, text)
                 .with_help("lower the unrolling bound")

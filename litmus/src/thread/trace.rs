@@ -242,3 +242,11 @@ pub(crate) struct Trace {
     /// The instruction that computes each term.
     pub term_spans: Vec<Span>,
 }
+
+impl Trace {
+    /// The value in which a register ends.
+    pub fn register(&self, register: Register) -> Operand {
+        let state = self.registers.iter().find(|state| state.0 == register);
+        state.map_or(Operand::Known(Datum::ZERO), |state| state.1)
+    }
+}

@@ -1,0 +1,285 @@
+//! The answer to a test.
+
+pub(crate) mod block;
+pub(crate) mod packed;
+mod value;
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::{Quantifier, Test, Warning};
+use block::Block;
+use packed::{Count, Packed, StateSet, unpack};
+pub use value::Value;
+
+/// The final states that a model allows for a test, and how often its condition holds.
+///
+/// It prints as herd7's block.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    name: String,
+    quantifier: Quantifier,
+    condition: String,
+    hash: Option<String>,
+    items: Vec<ItemName>,
+    states: Vec<(Packed, Count)>,
+    positive: u64,
+    negative: u64,
+    pub(crate) flags: Vec<String>,
+    pub(crate) cut: bool,
+    pub(crate) complete: bool,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) stats: Stats,
+    pub(crate) elapsed: Duration,
+}
+
+/// How an item of a state is spelt.
+#[derive(Clone, Debug)]
+pub(crate) struct ItemName {
+    name: String,
+    /// The length of an array.
+    elements: Option<usize>,
+}
+
+impl ItemName {
+    /// The items of a test's states.
+    pub fn list(test: &Test) -> Vec<Self> {
+        let items = test
+            .observed
+            .printed
+            .iter()
+            .map(|&item| &test.observed.items[item]);
+        items
+            .map(|item| Self {
+                name: item.name.clone(),
+                elements: item.is_array.then_some(item.slots.len()),
+            })
+            .collect()
+    }
+}
+
+/// How often a test's proposition holds in the allowed executions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Observation {
+    /// In none; there may be no execution at all.
+    Never,
+    /// In some but not all.
+    Sometimes,
+    /// In all, and there is at least one.
+    Always,
+}
+
+/// Where a search spent its effort. The figures vary with the number of threads.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The paths that the model was asked about.
+    pub paths: u64,
+    /// The whole candidates that the model judged.
+    pub tried: u64,
+    /// For each of the model's checks, the whole candidates that it rejected.
+    pub rejected: Vec<u64>,
+    /// For each of the model's checks, the partial candidates that it rejected.
+    pub pruned: Vec<u64>,
+}
+
+/// A final state. It prints as a line of herd7's block.
+#[derive(Clone, Copy)]
+pub struct State<'a> {
+    pub(crate) items: &'a [ItemName],
+    pub(crate) packed: &'a [u8],
+    pub(crate) count: Count,
+}
+
+impl Outcome {
+    /// The outcome with these states, and no flags.
+    pub(crate) fn new(test: &Test, states: StateSet) -> Self {
+        let states = states.into_sorted();
+        let total = |satisfies| {
+            states
+                .iter()
+                .filter(|(_, count)| count.satisfies == satisfies)
+                .map(|(_, count)| count.executions)
+                .sum()
+        };
+        Self {
+            name: test.name().to_owned(),
+            quantifier: test.quantifier,
+            condition: test.condition(),
+            hash: test.hash.clone(),
+            items: ItemName::list(test),
+            positive: total(true),
+            negative: total(false),
+            states,
+            flags: Vec::new(),
+            cut: false,
+            complete: true,
+            warnings: Vec::new(),
+            stats: Stats::default(),
+            elapsed: Duration::ZERO,
+        }
+    }
+
+    /// The test's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The distinct final states, in herd7's order.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = State<'_>> {
+        self.states.iter().map(|(packed, count)| State {
+            items: &self.items,
+            packed,
+            count: *count,
+        })
+    }
+
+    /// The number of allowed executions in which the proposition holds.
+    pub fn positive(&self) -> u64 {
+        self.positive
+    }
+
+    /// The number of allowed executions in which it does not.
+    pub fn negative(&self) -> u64 {
+        self.negative
+    }
+
+    /// Whether the proposition holds never, sometimes or always.
+    pub fn observation(&self) -> Observation {
+        Observation::of(self.positive, self.negative)
+    }
+
+    /// Whether the condition, with its quantifier, is true.
+    pub fn condition_holds(&self) -> bool {
+        self.block().holds()
+    }
+
+    /// The flags that allowed executions raise. `undefined_unless` raises `*undef*`.
+    pub fn flags(&self) -> &[String] {
+        &self.flags
+    }
+
+    /// Whether the unrolling bound left executions out: herd7's `Loop`.
+    pub fn is_cut(&self) -> bool {
+        self.cut
+    }
+
+    /// Whether every allowed execution was counted, rather than only those that were asked for.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    /// What is doubtful about the test, such as a misspelt register in its condition.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Where the search spent its effort.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// How long the run took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    pub(crate) fn block(&self) -> Block<'_> {
+        Block {
+            name: &self.name,
+            quantifier: self.quantifier,
+            condition: &self.condition,
+            positive: self.positive,
+            negative: self.negative,
+            flags: &self.flags,
+            cut: self.cut,
+            seconds: self.elapsed.as_secs_f64(),
+            hash: self.hash.as_deref(),
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.block().write(self.states(), f)
+    }
+}
+
+impl Observation {
+    pub(crate) fn of(positive: u64, negative: u64) -> Self {
+        match (positive, negative) {
+            (0, _) => Self::Never,
+            (_, 0) => Self::Always,
+            _ => Self::Sometimes,
+        }
+    }
+}
+
+impl fmt::Display for Observation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Never => "Never",
+            Self::Sometimes => "Sometimes",
+            Self::Always => "Always",
+        })
+    }
+}
+
+impl<'a> State<'a> {
+    /// Each item, spelt as `0:r1` or `[x]`, with its value.
+    pub fn iter(&self) -> impl Iterator<Item = (&'a str, Value)> + use<'a> {
+        let mut packed = self.packed;
+        self.items.iter().map_while(move |item| {
+            let value = match item.elements {
+                None => unpack(&mut packed)?,
+                Some(length) => {
+                    Value::Array((0..length).map_while(|_| unpack(&mut packed)).collect())
+                }
+            };
+            Some((item.name.as_str(), value))
+        })
+    }
+
+    /// The value of an item, such as `0:r1`, `x` or `[x]`, if the state lists it.
+    pub fn get(&self, item: &str) -> Option<Value> {
+        let matches = |name: &str| {
+            name == item
+                || name
+                    .strip_prefix('[')
+                    .and_then(|name| name.strip_suffix(']'))
+                    == Some(item)
+        };
+        self.iter()
+            .find(|(name, _)| matches(name))
+            .map(|(_, value)| value)
+    }
+
+    /// Whether the test's proposition holds in this state.
+    pub fn satisfies(&self) -> bool {
+        self.count.satisfies
+    }
+
+    /// How many allowed executions end in this state; during a visit, how many so far.
+    pub fn executions(&self) -> u64 {
+        self.count.executions
+    }
+}
+
+impl fmt::Display for State<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, (name, value)) in self.iter().enumerate() {
+            f.write_str(if position > 0 { " " } else { "" })?;
+            f.write_str(name)?;
+            f.write_str("=")?;
+            value.fmt(f)?;
+            f.write_str(";")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for State<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}

@@ -1,0 +1,231 @@
+//! The events of one path, numbered.
+
+use std::ops::Range;
+
+use cat_runtime::EventId;
+
+use super::links::Links;
+use super::{Cell, MAX_EVENTS, NO_CELL, Route, Unfolding, too_many_events};
+use crate::error::Error;
+use crate::thread::trace::{Event, Kind, Record, Sets, Trace};
+
+/// One route from each thread. Initial writes are numbered first, each as its cell; then each
+/// thread's events; and last, if the model can see them, each thread's register events.
+pub(crate) struct Path<'u> {
+    pub unfolding: &'u Unfolding<'u>,
+    pub threads: Vec<Strand<'u>>,
+    pub events: Vec<Entry<'u>>,
+    /// The first register event.
+    pub first_register: EventId,
+    /// The pairs of `rmw`.
+    pub rmw: Vec<(EventId, EventId)>,
+    /// The number of each event of each trace; none for a register event that is left out.
+    numbers: Vec<Option<u16>>,
+    with_registers: bool,
+}
+
+/// One thread's part of a path.
+pub(crate) struct Strand<'u> {
+    pub route: &'u Route,
+    pub trace: &'u Trace,
+    pub events: Range<EventId>,
+    pub register_events: Range<EventId>,
+    first_number: usize,
+}
+
+/// An event of a path.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'u> {
+    pub record: &'u Record,
+    /// An initial write has none.
+    pub thread: Option<u16>,
+    /// Its position in its trace.
+    pub local: Event,
+    pub cell: Cell,
+}
+
+impl<'u> Path<'u> {
+    pub fn new(unfolding: &'u Unfolding<'u>, with_registers: bool) -> Self {
+        let longest = |traces: &Vec<Trace>| {
+            traces
+                .iter()
+                .map(|trace| trace.events.len())
+                .max()
+                .unwrap_or(0)
+        };
+        let most =
+            unfolding.memory.initial.len() + unfolding.traces.iter().map(longest).sum::<usize>();
+        Self {
+            unfolding,
+            threads: Vec::with_capacity(unfolding.traces.len()),
+            events: Vec::with_capacity(most),
+            first_register: 0,
+            rmw: Vec::new(),
+            numbers: Vec::with_capacity(most),
+            with_registers,
+        }
+    }
+
+    /// Becomes the path through these routes.
+    pub fn take(&mut self, routes: impl Iterator<Item = &'u Route>) -> Result<(), Error> {
+        let unfolding = self.unfolding;
+        self.threads.clear();
+        self.events.clear();
+        self.numbers.clear();
+        self.rmw.clear();
+        let initial = |cell| Entry {
+            record: &unfolding.initial_write,
+            thread: None,
+            local: Event(0),
+            cell,
+        };
+        self.events
+            .extend((0..unfolding.memory.initial.len() as Cell).map(initial));
+        for (thread, route) in routes.enumerate() {
+            let (trace, first_number) = (unfolding.trace(thread, route), self.numbers.len());
+            self.numbers.resize(first_number + trace.events.len(), None);
+            self.threads.push(Strand {
+                route,
+                trace,
+                events: 0..0,
+                register_events: 0..0,
+                first_number,
+            });
+            self.threads[thread].events = self.number_events(thread, false)?;
+        }
+        self.first_register = self.events.len();
+        for thread in 0..self.threads.len() {
+            if self.with_registers {
+                self.threads[thread].register_events = self.number_events(thread, true)?;
+            }
+            self.pair_atomics(thread);
+        }
+        Ok(())
+    }
+
+    fn number_events(&mut self, thread: usize, registers: bool) -> Result<Range<EventId>, Error> {
+        let (strand, first) = (&self.threads[thread], self.events.len());
+        for (local, record) in strand.trace.events.iter().enumerate() {
+            if record.kind.register().is_some() == registers {
+                self.numbers[strand.first_number + local] = Some(self.events.len() as u16);
+                self.events.push(Entry {
+                    record,
+                    thread: Some(thread as u16),
+                    local: Event(local as u32),
+                    cell: strand.route.cells[local],
+                });
+            }
+        }
+        if self.events.len() > MAX_EVENTS {
+            Err(too_many_events())
+        } else {
+            Ok(first..self.events.len())
+        }
+    }
+
+    /// Pairs each atomic read with the atomic writes of its cell that no atomic access parts it from.
+    fn pair_atomics(&mut self, thread: usize) {
+        let is_atomic = |event: &EventId| {
+            let record = self.events[*event].record;
+            matches!(record.kind, Kind::Read | Kind::Write)
+                && record.marks.sets.intersects(Sets::ATOMIC)
+        };
+        let (language, events) = (
+            self.unfolding.test.language,
+            self.threads[thread].events.clone(),
+        );
+        let record = |event: EventId| self.events[event].record;
+        let before = |a: EventId, b: EventId| {
+            record(a).instance < record(b).instance
+                || if language.is_c {
+                    self.leads(a, b)
+                } else {
+                    record(a).kind.reads() && record(b).kind.writes()
+                }
+        };
+        let mut pairs = smallvec::SmallVec::<[(EventId, EventId); 4]>::new();
+        for read in events
+            .clone()
+            .filter(is_atomic)
+            .filter(|&read| record(read).kind.reads())
+        {
+            let mut last_instance = if language.rmw_in_one_instruction {
+                record(read).instance
+            } else {
+                u32::MAX
+            };
+            for write in (read + 1..events.end)
+                .filter(is_atomic)
+                .filter(|&later| before(read, later))
+            {
+                if record(write).instance > last_instance {
+                    break;
+                }
+                last_instance = record(write).instance;
+                let parted = (read + 1..write)
+                    .filter(is_atomic)
+                    .any(|other| before(read, other) && before(other, write));
+                if record(write).kind.writes()
+                    && self.events[write].cell == self.events[read].cell
+                    && !parted
+                {
+                    pairs.push((read, write));
+                }
+            }
+        }
+        self.rmw.extend(pairs);
+    }
+
+    /// The number of an event of a thread's trace, if it has one.
+    pub fn number(&self, thread: usize, event: Event) -> Option<EventId> {
+        self.numbers[self.threads[thread].first_number + event.index()].map(EventId::from)
+    }
+
+    pub(super) fn links(&self, thread: usize) -> &'u Links {
+        let strand = &self.threads[thread];
+        self.unfolding.links[thread][strand.route.trace].get_or_init(|| Links::new(strand.trace))
+    }
+
+    /// Whether two events are of one instruction, whose edges lead from the first to the second.
+    pub fn leads(&self, from: EventId, to: EventId) -> bool {
+        let (from, to) = (self.events[from], self.events[to]);
+        from.thread == to.thread
+            && from.record.instance == to.record.instance
+            && from
+                .thread
+                .is_some_and(|thread| self.links(thread.into()).leads(from.local, to.local))
+    }
+
+    /// The writes to a cell, the initial one first.
+    pub fn writes(&self, cell: Cell) -> impl Iterator<Item = EventId> {
+        let is_write = move |&event: &EventId| {
+            self.events[event].cell == cell && self.events[event].record.kind.writes()
+        };
+        (0..self.first_register).filter(is_write)
+    }
+
+    /// An access that overlaps another, or an array's next element, without coinciding with it.
+    pub fn mixed_size_access(&self) -> Option<&'u Record> {
+        let unfolding = self.unfolding;
+        if !unfolding.may_overlap {
+            return None;
+        }
+        let accesses = || {
+            self.events
+                .iter()
+                .filter(|event| event.cell != NO_CELL && event.record.kind.is_memory())
+        };
+        let overlaps = |a: &Entry<'_>, b: &Entry<'_>| {
+            let [start, other] = [a, b].map(|access| unfolding.memory.cells[access.cell as usize]);
+            let (size, other_size) = (a.record.marks.size, b.record.marks.size);
+            match other.bits.wrapping_sub(start.bits) {
+                _ if start.base != other.base => false,
+                0 => size != other_size && size.min(other_size) > 0,
+                distance => (0..i64::from(size)).contains(&distance),
+            }
+        };
+        accesses()
+            .rfind(|a| accesses().any(|b| overlaps(a, b)))
+            .map(|access| access.record)
+    }
+}

@@ -1,0 +1,214 @@
+//! What each computed address may be. The answer errs on the side of too much.
+//!
+//! A value may justify itself through a cycle, so the analysis starts from "any access may touch
+//! any location" and narrows. Whatever lies on or after a cycle of data may be anything.
+
+use smallvec::SmallVec;
+
+use super::Memory;
+use crate::datum::{Base, Datum, Op, Width};
+use crate::thread::trace::{Operand, Term, Trace};
+
+/// Above this many numbers, or this many addresses, a set only says that it holds some.
+const MAX_LISTED: usize = 64;
+
+/// How often the accesses' locations are narrowed, and how long a chain of copies is followed.
+const MAX_ROUNDS: usize = 8;
+
+/// The values that a term may have.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Values {
+    /// In increasing order.
+    pub listed: SmallVec<[Datum; 4]>,
+    pub any_number: bool,
+    pub any_address: bool,
+}
+
+impl Values {
+    fn anything() -> Self {
+        Self {
+            listed: SmallVec::new(),
+            any_number: true,
+            any_address: true,
+        }
+    }
+
+    fn only(datum: Datum) -> Self {
+        Self {
+            listed: smallvec::smallvec![datum],
+            ..Self::default()
+        }
+    }
+
+    fn insert(&mut self, datum: Datum) {
+        let any = if datum.base == Base::Zero {
+            &mut self.any_number
+        } else {
+            &mut self.any_address
+        };
+        match self.listed.binary_search(&datum) {
+            Err(_) if self.listed.len() >= MAX_LISTED => *any = true,
+            Err(position) if !*any => self.listed.insert(position, datum),
+            _ => {}
+        }
+    }
+
+    fn join(&mut self, other: &Self) {
+        self.any_number |= other.any_number;
+        self.any_address |= other.any_address;
+        other.listed.iter().for_each(|&datum| self.insert(datum));
+    }
+
+    fn has_address(&self) -> bool {
+        self.any_address || self.listed.iter().any(|datum| datum.base != Base::Zero)
+    }
+
+    fn combine(op: Op, a: &Self, b: &Self, word: Width) -> Self {
+        let open = |values: &Self| values.any_number || values.any_address;
+        if open(a) || open(b) {
+            return Self {
+                any_address: a.has_address() || b.has_address(),
+                ..Self::anything()
+            };
+        }
+        let mut result = Self::default();
+        for &a in &a.listed {
+            b.listed
+                .iter()
+                .for_each(|&b| result.insert(op.apply(a, b).extend(word)));
+        }
+        result
+    }
+
+    /// The locations, among `count`, that an access to one of these addresses may touch.
+    fn locations(&self, count: usize) -> impl Iterator<Item = usize> {
+        let listed = self.listed.iter().filter_map(|datum| location(*datum));
+        (0..if self.any_address { count } else { 0 }).chain(listed)
+    }
+}
+
+fn location(address: Datum) -> Option<usize> {
+    match address.base {
+        Base::Memory(location) => Some(location.0 as usize),
+        _ => None,
+    }
+}
+
+/// The values of each term of each trace, with the traces of all threads in one list.
+pub(super) fn analyse(traces: &[&Trace], memory: &Memory, word: Width) -> Vec<Vec<Values>> {
+    let count = memory
+        .cells
+        .iter()
+        .filter_map(|&cell| location(cell))
+        .max()
+        .map_or(0, |last| last + 1);
+    let mut initial = vec![Values::default(); count];
+    for (&cell, &value) in memory.cells.iter().zip(&memory.initial) {
+        location(cell)
+            .into_iter()
+            .for_each(|location| initial[location].insert(value));
+    }
+    let mut terms: Vec<_> = traces
+        .iter()
+        .map(|trace| vec![Values::anything(); trace.terms.len()])
+        .collect();
+    for _ in 0..MAX_ROUNDS {
+        let contents = contents(traces, &terms, &initial, word);
+        let narrow = |(trace, wide): (&&Trace, &Vec<Values>)| {
+            let values = evaluate(trace, wide, &contents, word).into_iter();
+            values
+                .map(|values| values.unwrap_or_else(Values::anything))
+                .collect()
+        };
+        let narrowed: Vec<Vec<Values>> = traces.iter().zip(&terms).map(narrow).collect();
+        if narrowed == terms {
+            break;
+        }
+        terms = narrowed;
+    }
+    terms
+}
+
+/// What each location may hold, if addresses are as in `terms`; `None` after a cycle.
+fn contents(
+    traces: &[&Trace],
+    terms: &[Vec<Values>],
+    initial: &[Values],
+    word: Width,
+) -> Vec<Option<Values>> {
+    let mut contents = vec![None; initial.len()];
+    for _ in 0..MAX_ROUNDS {
+        let mut next: Vec<_> = initial.iter().cloned().map(Some).collect();
+        for (trace, addresses) in traces.iter().zip(terms) {
+            let values = evaluate(trace, addresses, &contents, word);
+            for write in trace.events.iter().filter(|event| event.kind.writes()) {
+                let value = write.value.and_then(|value| operand(value, &values));
+                for location in targets(write.address, addresses).locations(initial.len()) {
+                    match (&mut next[location], &value) {
+                        (Some(held), Some(value)) => held.join(value),
+                        (held, _) => *held = None,
+                    }
+                }
+            }
+        }
+        if next == contents {
+            break;
+        }
+        contents = next;
+    }
+    contents
+}
+
+fn targets(address: Option<Operand>, terms: &[Values]) -> Values {
+    match address {
+        Some(Operand::Known(datum)) => Values::only(datum),
+        Some(Operand::Term(term)) => terms[term as usize].clone(),
+        None => Values::default(),
+    }
+}
+
+fn operand(operand: Operand, terms: &[Option<Values>]) -> Option<Values> {
+    match operand {
+        Operand::Known(datum) => Some(Values::only(datum)),
+        Operand::Term(term) => terms[term as usize].clone(),
+    }
+}
+
+fn evaluate(
+    trace: &Trace,
+    addresses: &[Values],
+    contents: &[Option<Values>],
+    word: Width,
+) -> Vec<Option<Values>> {
+    let mut terms: Vec<Option<Values>> = Vec::with_capacity(trace.terms.len());
+    for &term in &trace.terms {
+        let value = || {
+            let mut result = Values::default();
+            match term {
+                Term::Read(read) => {
+                    for location in targets(trace.events[read.index()].address, addresses)
+                        .locations(contents.len())
+                    {
+                        result.join(contents[location].as_ref()?);
+                    }
+                }
+                Term::Extend(width, of) => {
+                    result = operand(of, &terms)?;
+                    std::mem::take(&mut result.listed)
+                        .into_iter()
+                        .for_each(|datum| result.insert(datum.extend(width)));
+                }
+                Term::Binary(op, a, b) => {
+                    result = Values::combine(op, &operand(a, &terms)?, &operand(b, &terms)?, word)
+                }
+                Term::Select(_, a, b) => {
+                    result = operand(a, &terms)?;
+                    result.join(&operand(b, &terms)?);
+                }
+            }
+            Some(result)
+        };
+        terms.push(value());
+    }
+    terms
+}

@@ -1,0 +1,350 @@
+//! The predefined relations of a path.
+
+use std::ops::Range;
+
+use cat_runtime::{EventId, Relation};
+
+use super::links::Links;
+use super::path::Strand;
+use super::{Entry, NO_CELL, Path};
+use crate::thread::trace::{Edge, Event, Kind};
+
+/// A predefined relation that may have pairs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pairing {
+    Identity,
+    /// The identity on `M`.
+    SameAccess,
+    ProgramOrder,
+    SameLocation,
+    SameOffset,
+    Internal,
+    External,
+    Rmw,
+    Amo,
+    Addr,
+    Data,
+    Ctrl,
+    Depend,
+    Edges(Edge),
+    SameInstance,
+    SameInstruction,
+    SameStatic,
+    /// An event to a later fence that orders it.
+    BeforeFence,
+    /// A fence to a later event that it orders.
+    AfterFence,
+}
+
+impl Pairing {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "id" => Self::Identity,
+            "si" | "sm" => Self::SameAccess,
+            "po" => Self::ProgramOrder,
+            "loc" => Self::SameLocation,
+            "same-low-order-bits" => Self::SameOffset,
+            "int" => Self::Internal,
+            "ext" => Self::External,
+            "rmw" => Self::Rmw,
+            "amo" => Self::Amo,
+            "addr" => Self::Addr,
+            "data" => Self::Data,
+            "ctrl" => Self::Ctrl,
+            "depend" => Self::Depend,
+            "iico_data" => Self::Edges(Edge::Data),
+            "iico_ctrl" => Self::Edges(Edge::Ctrl),
+            "iico_order" => Self::Edges(Edge::Order),
+            "rf-reg" => Self::Edges(Edge::Register),
+            "same-instance" => Self::SameInstance,
+            "same-instr" => Self::SameInstruction,
+            "same-static" => Self::SameStatic,
+            "fromto.before" => Self::BeforeFence,
+            "fromto.after" => Self::AfterFence,
+            _ => return None,
+        })
+    }
+
+    /// Whether it holds register events even when `_` does not.
+    pub fn mentions_registers(self) -> bool {
+        matches!(
+            self,
+            Self::Depend
+                | Self::Edges(_)
+                | Self::SameInstance
+                | Self::SameInstruction
+                | Self::SameStatic
+        )
+    }
+
+    pub fn fill(self, path: &Path<'_>, sees_registers: bool, relation: &mut Relation) {
+        let mut filler = Filler {
+            path,
+            sees_registers,
+            relation,
+        };
+        let universe = 0..filler.universe();
+        let record = |event: EventId| path.events[event].record;
+        match self {
+            Self::Identity => universe.for_each(|event| filler.relation.insert(event, event)),
+            Self::SameAccess => universe
+                .filter(|&event| record(event).kind.is_memory())
+                .for_each(|event| filler.relation.insert(event, event)),
+            Self::ProgramOrder => filler.program_order(),
+            Self::SameLocation => filler.same_location(),
+            Self::SameOffset => filler.classes(0..path.first_register, |event| {
+                let cell = path.unfolding.memory.cells.get(event.cell as usize)?;
+                event.record.kind.is_memory().then_some(cell.bits)
+            }),
+            Self::Internal => filler.threads(|a, b| a == b),
+            Self::External => filler.external(),
+            Self::Rmw | Self::Amo => {
+                let pairs = path.rmw.iter().filter(|&&(read, write)| {
+                    self == Self::Rmw || record(read).instance == record(write).instance
+                });
+                pairs.for_each(|&(read, write)| filler.relation.insert(read, write));
+            }
+            Self::Addr => filler.linked(|links| &links.addr),
+            Self::Data => filler.linked(|links| &links.data),
+            Self::Depend => filler.linked(|links| &links.depend),
+            Self::Ctrl => filler.control(),
+            Self::Edges(kind) => {
+                for (thread, strand) in path.threads.iter().enumerate() {
+                    let edges = strand.trace.edges.iter().filter(|edge| edge.0 == kind);
+                    edges.for_each(|&(_, from, to)| filler.insert_local(thread, from, to));
+                }
+            }
+            Self::SameInstance => filler.same_instance(),
+            Self::SameInstruction => filler.classes(0..path.events.len(), |event| {
+                Some((event.thread?, event.record.instruction))
+            }),
+            Self::SameStatic => filler.classes(0..path.events.len(), |event| {
+                let earlier =
+                    &path.threads[usize::from(event.thread?)].trace.events[..event.local.index()];
+                let rank = earlier
+                    .iter()
+                    .rev()
+                    .take_while(|other| other.instance == event.record.instance)
+                    .count();
+                Some((event.thread, event.record.instruction, rank))
+            }),
+            Self::BeforeFence | Self::AfterFence => filler.fenced(self == Self::BeforeFence),
+        }
+    }
+}
+
+/// Relates the events of threads that share an instance of a scope.
+pub(super) fn fill_scope(
+    scope: &str,
+    path: &Path<'_>,
+    sees_registers: bool,
+    relation: &mut Relation,
+) {
+    let Some(tree) = &path.unfolding.scopes else {
+        return;
+    };
+    let instance = |thread| tree.instance(thread, scope, path.unfolding.settings.annotations);
+    let instances: smallvec::SmallVec<[_; 8]> = (0..path.threads.len()).map(instance).collect();
+    Filler {
+        path,
+        sees_registers,
+        relation,
+    }
+    .threads(|a, b| instances[a].is_some() && instances[a] == instances[b]);
+}
+
+struct Filler<'a, 'u> {
+    path: &'a Path<'u>,
+    sees_registers: bool,
+    relation: &'a mut Relation,
+}
+
+impl<'u> Filler<'_, 'u> {
+    fn universe(&self) -> EventId {
+        if self.sees_registers {
+            self.path.events.len()
+        } else {
+            self.path.first_register
+        }
+    }
+
+    /// A thread's events that are in `_`.
+    fn visible(&self, strand: &Strand<'_>) -> [Range<EventId>; 2] {
+        [
+            strand.events.clone(),
+            if self.sees_registers {
+                strand.register_events.clone()
+            } else {
+                0..0
+            },
+        ]
+    }
+
+    fn insert_range(&mut self, from: EventId, targets: Range<EventId>) {
+        let row = self.relation.row_mut(from);
+        let mut start = targets.start;
+        while start < targets.end {
+            let length = (targets.end - start).min(64 - start % 64);
+            row[start / 64] |= u64::MAX >> (64 - length) << (start % 64);
+            start += length;
+        }
+    }
+
+    fn insert_local(&mut self, thread: usize, from: Event, to: Event) {
+        if let (Some(from), Some(to)) =
+            (self.path.number(thread, from), self.path.number(thread, to))
+        {
+            self.relation.insert(from, to);
+        }
+    }
+
+    fn linked(&mut self, pairs: impl Fn(&Links) -> &[(Event, Event)]) {
+        for thread in 0..self.path.threads.len() {
+            pairs(self.path.links(thread))
+                .iter()
+                .for_each(|&(from, to)| self.insert_local(thread, from, to));
+        }
+    }
+
+    /// Those of some events of one thread, in its order, that come from later instructions.
+    fn after(&self, events: &Range<EventId>, instance: u32) -> Range<EventId> {
+        let earlier = self.path.events[events.clone()]
+            .partition_point(|event| event.record.instance <= instance);
+        events.start + earlier..events.end
+    }
+
+    fn program_order(&mut self) {
+        for strand in &self.path.threads {
+            let parts = self.visible(strand);
+            for event in parts.clone().into_iter().flatten() {
+                for part in &parts {
+                    self.insert_range(
+                        event,
+                        self.after(part, self.path.events[event].record.instance),
+                    );
+                }
+            }
+        }
+        if self.path.unfolding.test.language.is_c {
+            self.linked(|links| &links.inner);
+        }
+    }
+
+    fn same_instance(&mut self) {
+        for strand in &self.path.threads {
+            let parts = [strand.events.clone(), strand.register_events.clone()];
+            for event in parts.clone().into_iter().flatten() {
+                let instance = self.path.events[event].record.instance;
+                for part in &parts {
+                    let start = instance
+                        .checked_sub(1)
+                        .map_or(part.start, |last| self.after(part, last).start);
+                    self.insert_range(event, start..self.after(part, instance).start);
+                }
+            }
+        }
+    }
+
+    fn same_location(&mut self) {
+        self.classes(0..self.path.first_register, |event| {
+            (event.cell != NO_CELL).then_some(event.cell)
+        });
+        for strand in &self.path.threads {
+            let [_, registers] = self.visible(strand);
+            self.classes(registers, |event| event.record.kind.register());
+        }
+    }
+
+    /// Relates the events that have equal keys.
+    fn classes<K: PartialEq>(
+        &mut self,
+        events: Range<EventId>,
+        key: impl Fn(&Entry<'u>) -> Option<K>,
+    ) {
+        let keys: smallvec::SmallVec<[Option<K>; 64]> =
+            self.path.events[events.clone()].iter().map(key).collect();
+        for (event, key) in events.clone().zip(&keys).filter(|(_, key)| key.is_some()) {
+            let row = self.relation.row_mut(event);
+            for (other, other_key) in events.clone().zip(&keys) {
+                row[other / 64] |= u64::from(key == other_key) << (other % 64);
+            }
+        }
+    }
+
+    /// Relates all events of the threads that are related.
+    fn threads(&mut self, related: impl Fn(usize, usize) -> bool) {
+        let threads = || self.path.threads.iter().enumerate();
+        for (a, strand) in threads() {
+            for (_, other) in threads().filter(|&(b, _)| related(a, b)) {
+                for event in self.visible(strand).into_iter().flatten() {
+                    self.visible(other)
+                        .into_iter()
+                        .for_each(|part| self.insert_range(event, part));
+                }
+            }
+        }
+    }
+
+    fn external(&mut self) {
+        let (initial, universe) = (self.path.unfolding.memory.initial.len(), self.universe());
+        (0..initial).for_each(|write| self.insert_range(write, initial..universe));
+        for strand in &self.path.threads {
+            let [own, registers] = self.visible(strand);
+            let gap = if registers.is_empty() {
+                universe..universe
+            } else {
+                registers.clone()
+            };
+            for event in own.clone().chain(registers) {
+                for others in [0..own.start, own.end..gap.start, gap.end..universe] {
+                    self.insert_range(event, others);
+                }
+            }
+        }
+    }
+
+    fn control(&mut self) {
+        self.linked(|links| &links.ctrl);
+        let path = self.path;
+        for (thread, strand) in path.threads.iter().enumerate() {
+            for &(read, jump) in &path.links(thread).jumps {
+                let later = self.after(&strand.events, strand.trace.events[jump.index()].instance);
+                for event in path.events[later]
+                    .iter()
+                    .filter(|event| event.record.kind != Kind::Blank)
+                {
+                    self.insert_local(thread, read, event.local);
+                }
+            }
+        }
+    }
+
+    fn fenced(&mut self, before: bool) {
+        let mut order = Relation::new(self.path.events.len());
+        Filler {
+            relation: &mut order,
+            ..*self
+        }
+        .program_order();
+        for (from, to) in order.iter() {
+            let (fence, other) = if before { (to, from) } else { (from, to) };
+            let (fence, other) = (self.path.events[fence], self.path.events[other]);
+            let partial_fences = fence.thread.map_or(&[][..], |thread| {
+                &self.path.threads[usize::from(thread)].trace.partial_fences
+            });
+            let partial = partial_fences
+                .iter()
+                .find(|partial| partial.fence == fence.local);
+            if partial.is_none_or(|partial| {
+                if before {
+                    &partial.before
+                } else {
+                    &partial.after
+                }
+                .contains(&other.record.instruction)
+            }) {
+                self.relation.insert(from, to);
+            }
+        }
+    }
+}

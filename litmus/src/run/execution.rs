@@ -1,0 +1,196 @@
+//! One allowed execution, as a visitor sees it.
+
+use cat_runtime::{Description, EventId, EventSet, Relation, search};
+
+use crate::outcome::block::sort_flags;
+use crate::paths::Path;
+use crate::paths::inputs::Inputs;
+use crate::thread::trace::Kind;
+use crate::values::Valuation;
+use crate::{State, Value};
+
+/// An execution that the model allows. Its events are numbered from 0.
+pub struct Execution<'a> {
+    pub(super) path: &'a Path<'a>,
+    pub(super) valuation: &'a Valuation<'a>,
+    pub(super) description: &'a Description,
+    pub(super) inputs: &'a Inputs<'a>,
+    pub(super) state: State<'a>,
+    pub(super) candidate: &'a mut dyn search::Execution,
+}
+
+/// An event of an [`Execution`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// What it is.
+    pub kind: EventKind,
+    /// Its thread; an initial write has none.
+    pub thread: Option<usize>,
+    /// How many instructions its thread had begun, its own included.
+    pub instruction: usize,
+    /// The source that it comes from, on one line; empty for an initial write.
+    pub text: String,
+    /// The location or register that it accesses, as `x`, `a+4` or `X0`.
+    pub location: Option<String>,
+    /// The value that it reads.
+    pub read: Option<Value>,
+    /// The value that it writes or carries.
+    pub written: Option<Value>,
+    /// Its annotations.
+    pub tags: Vec<String>,
+    /// The sets of its own language that hold it, such as `LKR` or `DMB.SY`.
+    pub sets: Vec<&'static str>,
+}
+
+/// The kinds of [`Event`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// A read of memory.
+    Read,
+    /// A write to memory.
+    Write,
+    /// A read and a write of memory in one event.
+    ReadModifyWrite,
+    /// An operation on a lock.
+    Lock,
+    /// A fence.
+    Fence,
+    /// A conditional jump, or a decision inside an instruction.
+    Branch,
+    /// A read of a register. Register events exist only if the model can see them.
+    RegisterRead,
+    /// A write to a register.
+    RegisterWrite,
+    /// Anything else.
+    Other,
+}
+
+impl Execution<'_> {
+    /// The final state.
+    pub fn state(&self) -> State<'_> {
+        self.state
+    }
+
+    /// The events, by their numbers.
+    pub fn events(&self) -> Vec<Event> {
+        (0..self.path.events.len())
+            .map(|event| self.event(event))
+            .collect()
+    }
+
+    /// The pairs of `rf`: each read, after the write that it takes.
+    pub fn reads_from(&self) -> Vec<(EventId, EventId)> {
+        let reads = self.valuation.reads().iter().map(|read| read.event);
+        self.candidate
+            .sources()
+            .iter()
+            .copied()
+            .zip(reads)
+            .collect()
+    }
+
+    /// The relation that the model chose for a `with` variable, such as `co`.
+    pub fn choice(&mut self, name: &str) -> Option<Relation> {
+        let position = self
+            .description
+            .choices
+            .iter()
+            .rposition(|choice| choice.name == name)?;
+        self.candidate.choice(position)
+    }
+
+    /// The flags that it raises.
+    pub fn flags(&mut self) -> Vec<String> {
+        let mut flags = self
+            .candidate
+            .flags()
+            .into_iter()
+            .map(|check| self.description.checks[check].name.clone())
+            .collect();
+        sort_flags(&mut flags);
+        flags
+    }
+
+    /// The members of `FW`: the final write of each location that the test observes.
+    pub fn final_writes(&self) -> &[EventId] {
+        self.candidate.final_writes()
+    }
+
+    /// The set at this position among the model's inputs, if the test binds it.
+    #[doc(hidden)]
+    pub fn input_set(&self, input: usize) -> Option<EventSet> {
+        let mut set = EventSet::new(self.path.events.len());
+        self.inputs.fill_set(input, self.path, &mut set);
+        self.inputs.binds(input, self.path).then_some(set)
+    }
+
+    /// The relation at this position among the model's inputs, if the test binds it.
+    #[doc(hidden)]
+    pub fn input_relation(&self, input: usize) -> Option<Relation> {
+        let mut relation = Relation::new(self.path.events.len());
+        self.inputs.fill_relation(input, self.path, &mut relation);
+        self.inputs.binds(input, self.path).then_some(relation)
+    }
+
+    /// The search's own view, which has the value of each of the model's nodes.
+    #[doc(hidden)]
+    pub fn candidate(&mut self) -> &mut dyn search::Execution {
+        self.candidate
+    }
+
+    fn event(&self, number: EventId) -> Event {
+        let (unfolding, entry) = (self.path.unfolding, self.path.events[number]);
+        let (test, record) = (unfolding.test, entry.record);
+        let carried = self.valuation.carried(self.path, number);
+        let source = || {
+            self.valuation
+                .reads()
+                .iter()
+                .position(|read| read.event == number)
+                .map(|read| self.candidate.sources()[read])
+        };
+        let (kind, read, written) = match record.kind {
+            Kind::Read => (EventKind::Read, carried, None),
+            Kind::Write => (EventKind::Write, None, carried),
+            Kind::Update => (
+                EventKind::ReadModifyWrite,
+                source().and_then(|write| self.valuation.written(write)),
+                carried,
+            ),
+            Kind::Lock => (EventKind::Lock, None, None),
+            Kind::Fence => (EventKind::Fence, None, None),
+            Kind::Branch | Kind::Predicate => (EventKind::Branch, None, None),
+            Kind::ReadRegister(_) => (EventKind::RegisterRead, carried, None),
+            Kind::WriteRegister(_) => (EventKind::RegisterWrite, None, carried),
+            Kind::Carrier | Kind::Blank => (EventKind::Other, None, carried),
+        };
+        let cell = unfolding
+            .memory
+            .cells
+            .get(entry.cell as usize)
+            .map(|&address| test.value(address).to_string());
+        let sets = test
+            .language
+            .sets
+            .iter()
+            .filter(|(_, sets)| record.marks.sets.intersects(*sets));
+        Event {
+            kind,
+            thread: entry.thread.map(usize::from),
+            instruction: record.instance as usize,
+            text: test.quote(record.span),
+            location: cell.or_else(|| {
+                Some(
+                    test.language
+                        .spell(record.kind.register()?, &unfolding.symbols),
+                )
+            }),
+            read: read.map(|datum| test.value(datum)),
+            written: written.map(|datum| test.value(datum)),
+            tags: unfolding.tags(record).map(str::to_owned).collect(),
+            sets: sets.map(|&(name, _)| name).collect(),
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! One thread's search through the paths of a test.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering::Relaxed;
+
+use cat_runtime::search::{self, ModelError, Program, Read, Tally};
+use cat_runtime::{Evaluator, EventId, EventSet, Relation};
+
+use super::execution::Execution;
+use super::job::{Job, Task, interruption};
+use super::options::Goal;
+use crate::State;
+use crate::error::{Error, ErrorKind};
+use crate::outcome::ItemName;
+use crate::outcome::packed::{MAX_STATES, StateSet};
+use crate::paths::Path;
+use crate::text::Span;
+use crate::values::{Settlement, Valuation};
+
+/// How often the search for an allowed candidate that is stuck may ask whether to go on.
+const STUCK_PATIENCE: u32 = 4;
+
+/// A visitor of allowed executions.
+pub(super) type Visitor<'v> = dyn FnMut(&mut Execution<'_>) -> ControlFlow<()> + 'v;
+
+/// What a search has found.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub states: StateSet,
+    pub tally: Tally,
+    pub paths: u64,
+    /// The first path on which the model allows a candidate whose values wait on a cycle, and
+    /// the reads that wait, with their threads.
+    pub stuck: Option<(u64, Vec<(usize, Span)>)>,
+    pub error: Option<Error>,
+}
+
+impl Findings {
+    pub fn merge(&mut self, other: Self) {
+        fn join<T: Copy + Default>(own: &mut Vec<T>, other: &[T], join: impl Fn(T, T) -> T) {
+            own.resize(own.len().max(other.len()), T::default());
+            own.iter_mut()
+                .zip(other)
+                .for_each(|(own, other)| *own = join(*own, *other));
+        }
+        self.states.merge(other.states);
+        self.tally.tried += other.tally.tried;
+        join(&mut self.tally.rejected, &other.tally.rejected, |a, b| {
+            a + b
+        });
+        join(&mut self.tally.pruned, &other.tally.pruned, |a, b| a + b);
+        join(&mut self.tally.raised, &other.tally.raised, |a, b| a | b);
+        self.paths += other.paths;
+        self.stuck = self
+            .stuck
+            .take()
+            .into_iter()
+            .chain(other.stuck)
+            .min_by_key(|(path, _)| *path);
+        self.error = self.error.take().or(other.error);
+    }
+}
+
+/// The [`Program`] of each path in turn.
+pub(super) struct Explorer<'a, 'v> {
+    job: &'a Job<'a>,
+    path: Path<'a>,
+    valuation: Valuation<'a>,
+    task: Option<Task>,
+    findings: Findings,
+    /// An operation that is undefined in every execution of the path.
+    undefined: Option<Span>,
+    met_stuck: bool,
+    /// While only stuck candidates are sought, how much longer.
+    stuck_patience: Option<u32>,
+    visitor: Option<(&'a mut Visitor<'v>, Vec<ItemName>)>,
+    /// Called now and then, to start helpers.
+    recruit: Option<&'a mut dyn FnMut()>,
+}
+
+impl<'a, 'v> Explorer<'a, 'v> {
+    pub fn new(
+        job: &'a Job<'a>,
+        visitor: Option<&'a mut Visitor<'v>>,
+        recruit: Option<&'a mut dyn FnMut()>,
+    ) -> Self {
+        Self {
+            job,
+            path: Path::new(job.unfolding, job.inputs.needs_registers),
+            valuation: Valuation::new(job.unfolding, job.reads_own_write),
+            task: None,
+            findings: Findings::default(),
+            undefined: None,
+            met_stuck: false,
+            stuck_patience: None,
+            visitor: visitor.map(|visitor| (visitor, ItemName::list(job.unfolding.test))),
+            recruit,
+        }
+    }
+
+    /// Searches until no work is left.
+    pub fn explore(mut self, evaluator: &mut Evaluator<'_>) -> Findings {
+        while let Some(task) = self.job.next_task(self.task.take()) {
+            let path = self.task.insert(task).path;
+            if let Err(error) = self.explore_path(path, evaluator) {
+                self.fail(error);
+            }
+        }
+        self.findings
+    }
+
+    fn explore_path(&mut self, number: u64, evaluator: &mut Evaluator<'_>) -> Result<(), Error> {
+        let job = self.job;
+        self.path.take(job.paths.path(number))?;
+        if !self.keep_going() || !self.valuation.take(&self.path, job.demands) {
+            return Ok(());
+        }
+        if let Some(access) = self.path.mixed_size_access() {
+            if self
+                .valuation
+                .has_candidate(&mut || interruption(job.options, job.started).is_ok())
+            {
+                let text = "mixed-size accesses are not supported: this one overlaps another of a different size or address";
+                return Err(Error::unsupported(access.span, text));
+            }
+            return interruption(job.options, job.started);
+        }
+        self.undefined = self
+            .path
+            .threads
+            .iter()
+            .find_map(|strand| strand.trace.undefined);
+        self.findings.paths += 1;
+
+        let mut options = search::Options::default();
+        (options.plain, options.split) = (job.options.plain, job.splits());
+        let mut tally = std::mem::take(&mut self.findings.tally);
+        let result = evaluator.search(self, &options, &mut tally);
+        self.findings.tally = tally;
+        if result.map_err(model_error)?.is_break() {
+            job.is_over.store(true, Relaxed);
+        } else if std::mem::take(&mut self.met_stuck) && self.findings.stuck.is_none() {
+            // herd7 drops such a candidate unseen. It deserves a warning only if the model would
+            // allow it, and a search of its own keeps its flags and errors out of the answer.
+            (self.stuck_patience, options.split) = (Some(STUCK_PATIENCE), false);
+            let _ = evaluator.search(self, &options, &mut Tally::default());
+            self.stuck_patience = None;
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, error: Error) {
+        self.findings.error.get_or_insert(error);
+        self.job.is_over.store(true, Relaxed);
+    }
+
+    #[cold]
+    fn note_stuck(&mut self) {
+        let reads = self
+            .valuation
+            .stuck_reads()
+            .map(|read| self.path.events[read]);
+        let reads = reads
+            .filter_map(|read| Some((read.thread?.into(), read.record.span)))
+            .collect();
+        self.findings.stuck = self.task.as_ref().map(|task| (task.path, reads));
+    }
+}
+
+fn model_error(error: ModelError) -> Error {
+    let kind = if matches!(error, ModelError::Limit(_)) {
+        ErrorKind::Limit
+    } else {
+        ErrorKind::Model
+    };
+    Error::new(kind, error.to_string())
+}
+
+impl Program for Explorer<'_, '_> {
+    fn event_count(&self) -> usize {
+        self.path.events.len()
+    }
+
+    fn binds(&self, input: usize) -> bool {
+        self.job.inputs.binds(input, &self.path)
+    }
+
+    fn fill_set(&self, input: usize, set: &mut EventSet) {
+        self.job.inputs.fill_set(input, &self.path, set);
+    }
+
+    fn fill_relation(&self, input: usize, relation: &mut Relation) {
+        self.job.inputs.fill_relation(input, &self.path, relation);
+    }
+
+    fn reads(&self) -> &[Read] {
+        self.valuation.reads()
+    }
+
+    fn final_writes(&self) -> &[Vec<EventId>] {
+        self.valuation.final_writes()
+    }
+
+    fn read_from(&mut self, read: usize, write: EventId) -> bool {
+        self.valuation.read_from(read, write)
+    }
+
+    fn end_with(&mut self, location: usize, write: EventId) -> bool {
+        self.valuation.end_with(location, write)
+    }
+
+    fn retract(&mut self) {
+        self.valuation.retract();
+    }
+
+    fn settle(&mut self) -> bool {
+        match self.valuation.settle() {
+            Settlement::Consistent => self.stuck_patience.is_none(),
+            Settlement::Inconsistent => false,
+            Settlement::Stuck => {
+                self.met_stuck = self.stuck_patience.is_none();
+                !self.met_stuck
+            }
+        }
+    }
+
+    fn fill_same_value(&self, relation: &mut Relation) {
+        let events = 0..self.path.events.len();
+        let carried =
+            events.filter_map(|event| Some((self.valuation.carried(&self.path, event)?, event)));
+        let mut carriers: smallvec::SmallVec<[_; 64]> = carried.collect();
+        carriers.sort_unstable();
+        for class in carriers.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, from) in class {
+                class.iter().for_each(|&(_, to)| relation.insert(from, to));
+            }
+        }
+    }
+
+    fn allowed(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+        if self.stuck_patience.is_some() {
+            self.note_stuck();
+            return ControlFlow::Break(());
+        }
+        if let Some(span) = self.undefined.or_else(|| self.valuation.undefined()) {
+            let error = Error::new(
+                ErrorKind::Undefined,
+                "this operation is undefined in an execution that the model allows",
+            );
+            self.fail(
+                error.at(span).with_help(
+                    "it divides by 0, or computes with an address as if it were a number",
+                ),
+            );
+            return ControlFlow::Break(());
+        }
+        let (job, valuation) = (self.job, &self.valuation);
+        let count = self
+            .findings
+            .states
+            .add(job.unfolding.test, |slot| valuation.slot(slot));
+        if let Some((visitor, items)) = &mut self.visitor {
+            let state = State {
+                items,
+                packed: self.findings.states.latest(),
+                count,
+            };
+            visitor(&mut Execution {
+                path: &self.path,
+                valuation,
+                description: job.description,
+                inputs: job.inputs,
+                state,
+                candidate,
+            })?;
+        }
+        match job.options.goal {
+            Goal::All | Goal::Satisfying => ControlFlow::Continue(()),
+            Goal::Witness | Goal::Decisive => ControlFlow::Break(()),
+        }
+    }
+
+    fn keep_going(&mut self) -> bool {
+        if let Some(patience) = &mut self.stuck_patience {
+            *patience = patience.saturating_sub(1);
+            return *patience > 0;
+        }
+        if let Err(error) = interruption(self.job.options, self.job.started) {
+            self.fail(error);
+        } else if self.findings.states.is_overfull() {
+            self.fail(Error::new(
+                ErrorKind::Limit,
+                format!("the test has over {MAX_STATES} final states"),
+            ));
+        } else if let Some(recruit) = &mut self.recruit {
+            recruit();
+        }
+        !self.job.is_over.load(Relaxed)
+    }
+
+    fn claim(&mut self, subtree: u64) -> bool {
+        self.task
+            .as_ref()
+            .is_some_and(|task| self.job.claim(task, subtree))
+    }
+}

@@ -1,0 +1,141 @@
+//! What the threads that search one test share.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use cat_runtime::Description;
+use rustc_hash::FxHashSet;
+
+use super::options::Options;
+use crate::error::{Error, ErrorKind};
+use crate::paths::inputs::Inputs;
+use crate::paths::{Product, Unfolding};
+use crate::test::proposition::Proposition;
+
+/// With this many paths for each shard, shards take whole paths rather than parts of each.
+const PATHS_PER_SHARD: u64 = 64;
+
+/// The search of one test.
+pub(super) struct Job<'a> {
+    pub unfolding: &'a Unfolding<'a>,
+    pub description: &'a Description,
+    pub inputs: &'a Inputs<'a>,
+    pub options: &'a Options,
+    pub paths: Product<'a>,
+    /// Propositions that an execution must make true, or false, to count.
+    pub demands: &'a [(&'a Proposition, bool)],
+    pub reads_own_write: bool,
+    pub started: Instant,
+    /// Whether other threads may join.
+    pub is_shared: bool,
+    /// Set when an error, or the execution that was asked for, is found.
+    pub is_over: AtomicBool,
+    pub board: Mutex<Board>,
+}
+
+/// Which paths have been taken.
+#[derive(Default)]
+pub(super) struct Board {
+    next: u64,
+    /// Those that are being searched, and may have subtrees left.
+    open: Vec<Arc<Claims>>,
+}
+
+/// The subtrees of one path that threads have taken.
+pub(super) struct Claims {
+    path: u64,
+    taken: Mutex<FxHashSet<u64>>,
+}
+
+/// A path to search.
+pub(super) struct Task {
+    pub path: u64,
+    claims: Option<Arc<Claims>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The error that ends a run which began at `started`, if it must end.
+pub(super) fn interruption(options: &Options, started: Instant) -> Result<(), Error> {
+    if options
+        .cancel
+        .as_ref()
+        .is_some_and(|cancel| cancel.is_cancelled())
+    {
+        return Err(Error::new(ErrorKind::Cancelled, "the run was cancelled"));
+    }
+    match options.timeout {
+        Some(timeout) if started.elapsed() > timeout => Err(Error::new(
+            ErrorKind::Limit,
+            format!("timed out after {} s", timeout.as_secs_f64()),
+        )),
+        _ => Ok(()),
+    }
+}
+
+impl Job<'_> {
+    /// A path that nobody has begun; failing that, one whose search can be joined.
+    /// Whoever has finished a path has left none of its subtrees untaken.
+    pub fn next_task(&self, finished: Option<Task>) -> Option<Task> {
+        let mut board = lock(&self.board);
+        if let Some(finished) = finished {
+            board.open.retain(|claims| claims.path != finished.path);
+        }
+        if self.is_over.load(Relaxed) {
+            return None;
+        }
+        while board.next < self.paths.count {
+            let path = board.next;
+            board.next += 1;
+            if !self.shards_by_path() || self.is_own(path, 0) {
+                let claims = self.is_shared.then(|| {
+                    Arc::new(Claims {
+                        path,
+                        taken: Mutex::default(),
+                    })
+                });
+                board.open.extend(claims.clone());
+                return Some(Task { path, claims });
+            }
+        }
+        let claims = board
+            .open
+            .iter()
+            .min_by_key(|claims| Arc::strong_count(claims))?;
+        Some(Task {
+            path: claims.path,
+            claims: Some(claims.clone()),
+        })
+    }
+
+    /// Whether the search must ask before it enters each subtree.
+    pub fn splits(&self) -> bool {
+        self.is_shared || self.options.shard.is_some() && !self.shards_by_path()
+    }
+
+    /// Takes a subtree, unless it belongs to another shard or thread.
+    pub fn claim(&self, task: &Task, subtree: u64) -> bool {
+        (self.shards_by_path() || self.is_own(task.path, subtree))
+            && task
+                .claims
+                .as_ref()
+                .is_none_or(|claims| lock(&claims.taken).insert(subtree))
+    }
+
+    fn shards_by_path(&self) -> bool {
+        self.options
+            .shard
+            .is_some_and(|shard| self.paths.count / PATHS_PER_SHARD >= shard.count)
+    }
+
+    fn is_own(&self, path: u64, subtree: u64) -> bool {
+        // The odd multiplier spreads paths whose numbers differ only in one thread's route.
+        let mixed = (path.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32).wrapping_add(subtree);
+        self.options
+            .shard
+            .is_none_or(|shard| mixed % shard.count == shard.index)
+    }
+}

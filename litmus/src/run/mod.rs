@@ -1,0 +1,267 @@
+//! Runs tests on a model.
+
+mod execution;
+mod explorer;
+mod job;
+pub(crate) mod options;
+mod stray;
+pub(crate) mod team;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use cat_runtime::{Description, Evaluator, Model};
+
+use crate::error::{Error, ErrorKind};
+use crate::outcome::block::sort_flags;
+use crate::paths::inputs::Inputs;
+use crate::paths::{Product, Unfolding};
+use crate::text::Span;
+use crate::thread::Settings;
+use crate::{Macros, Outcome, Quantifier, Stats, Test};
+pub use execution::{Event, EventKind, Execution};
+use explorer::{Explorer, Findings, Visitor};
+use job::Job;
+pub use options::{Cancel, Goal, Options};
+use stray::Strays;
+use team::SpareThreads;
+
+/// The unrolling bound when nothing sets it, as in herd7.
+pub(crate) const DEFAULT_UNROLL: u32 = 2;
+
+/// Runs tests on one model, and keeps its scratch space between them.
+pub struct Runner<'m> {
+    model: &'m dyn Model,
+    evaluator: Evaluator<'m>,
+    pub(crate) options: Options,
+    /// The model's inputs, for each language that has been met.
+    inputs: Vec<(&'static str, Inputs<'m>)>,
+    pub(crate) spare: Arc<SpareThreads>,
+}
+
+/// One of the settings that came with a model.
+fn setting<'d>(description: &'d Description, key: &str) -> Option<&'d str> {
+    description
+        .settings
+        .iter()
+        .rfind(|(name, _)| name == key)
+        .map(|(_, value)| value.as_str())
+}
+
+impl<'m> Runner<'m> {
+    /// Prepares to run tests on `model`.
+    pub fn new(model: &'m dyn Model, options: &Options) -> Self {
+        let spare = Arc::new(SpareThreads::default());
+        spare.give(options.threads.saturating_sub(1));
+        Self {
+            model,
+            evaluator: model.evaluator(),
+            options: options.clone(),
+            inputs: Vec::new(),
+            spare,
+        }
+    }
+
+    /// Finds the executions of a test that the model allows.
+    pub fn run(&mut self, test: &Test) -> Result<Outcome, Error> {
+        self.answer(test, None)
+            .map_err(|error| error.in_text(&test.text))
+    }
+
+    /// As [`Self::run`], but on the calling thread alone, and shows each execution to `visitor`.
+    /// If that breaks, the outcome counts the executions so far.
+    pub fn visit(
+        &mut self,
+        test: &Test,
+        mut visitor: impl FnMut(&mut Execution<'_>) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        self.answer(test, Some(&mut visitor))
+            .map_err(|error| error.in_text(&test.text))
+    }
+
+    fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
+        let (started, description) = (Instant::now(), self.model.description());
+        if test.language.is_c && self.options.macros.is_none() {
+            let name = setting(description, "macros-file").unwrap_or("the model's macro file");
+            let parse = |text| Macros::parse(name, &cat_runtime::text::clean(text));
+            self.options.macros = setting(description, "macros").map(parse).transpose()?;
+        }
+        let options = &self.options;
+        let is_off = |key| setting(description, key) == Some("false");
+        if !is_off("archcheck") {
+            check_architecture(test, description)?;
+        }
+        let variants = variants(test, description)?;
+        let unroll = test
+            .unroll
+            .or(options.unroll)
+            .or_else(|| setting(description, "unroll")?.parse().ok());
+        let settings = Settings {
+            unroll: unroll.unwrap_or(DEFAULT_UNROLL),
+            variants: &variants,
+            annotations: &description.annotations,
+            macros: options.macros.as_ref(),
+        };
+        let unfolding = &Unfolding::new(test, settings)?;
+
+        let mut demands = smallvec::SmallVec::<[_; 2]>::new();
+        demands.extend(
+            test.filter
+                .iter()
+                .filter(|_| !is_off("checkfilter"))
+                .map(|filter| (filter, true)),
+        );
+        let reads_own_write = is_off("optace");
+        let strays = Strays {
+            unfolding,
+            options,
+            reads_own_write,
+            started,
+        };
+        strays.check_accesses()?;
+        let cut = strays.cut_loop(&demands)?;
+        if options.goal != Goal::All {
+            demands.push((
+                &test.proposition,
+                options.goal != Goal::Decisive || test.quantifier != Quantifier::Forall,
+            ));
+        }
+
+        let known = self
+            .inputs
+            .iter()
+            .position(|(language, _)| *language == test.language.name);
+        let position = known.unwrap_or_else(|| {
+            self.inputs
+                .push((test.language.name, Inputs::new(description, test.language)));
+            self.inputs.len() - 1
+        });
+        let job = Job {
+            unfolding,
+            description,
+            inputs: &self.inputs[position].1,
+            options,
+            paths: Product::new(unfolding, |thread, route| {
+                route.fault.is_none()
+                    && unfolding.trace(thread, route).cut.is_none()
+                    && unfolding.may_meet(thread, route, &demands)
+            })?,
+            demands: &demands,
+            reads_own_write,
+            started,
+            is_shared: options.threads > 1 && visitor.is_none(),
+            is_over: false.into(),
+            board: Default::default(),
+        };
+        let findings = match job.is_shared {
+            true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
+            false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
+        };
+        conclude(&job, findings, cut)
+    }
+}
+
+fn check_architecture(test: &Test, description: &Description) -> Result<(), Error> {
+    match &description.architecture {
+        Some(architecture) if architecture != test.language.name => {
+            let text = format!(
+                "the model is for {architecture}, but the test is in {}",
+                test.language.name
+            );
+            Err(Error::new(ErrorKind::Invalid, text))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A variant of the test's that would change the model, which was compiled without it.
+pub(crate) fn missing_variant<'t>(test: &'t Test, description: &Description) -> Option<&'t String> {
+    test.variants().iter().find(|variant| {
+        description.variants_read.contains(variant) && !description.variants.contains(variant)
+    })
+}
+
+/// The variants of the model and the test together.
+fn variants<'d>(
+    test: &Test,
+    description: &'d Description,
+) -> Result<std::borrow::Cow<'d, [String]>, Error> {
+    if let Some(variant) = missing_variant(test, description) {
+        let text = format!(
+            "{} asks for the variant `{variant}`, but the model was compiled without it",
+            test.name()
+        );
+        return Err(Error::unsupported(test.variants_span, text)
+            .with_help(format!("compile the model with the variant `{variant}`")));
+    }
+    Ok(match test.variants() {
+        [] => (&description.variants[..]).into(),
+        own => [&description.variants[..], own].concat().into(),
+    })
+}
+
+fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outcome, Error> {
+    let Findings {
+        states,
+        tally,
+        paths,
+        stuck,
+        error,
+    } = findings;
+    error.map_or(Ok(()), Err)?;
+    let test = job.unfolding.test;
+    let mut outcome = Outcome::new(test, states);
+    let raised = job
+        .description
+        .checks
+        .iter()
+        .zip(&tally.raised)
+        .filter(|(check, raised)| **raised && !check.name.is_empty());
+    outcome.flags = raised.map(|(check, _)| check.name.clone()).collect();
+    sort_flags(&mut outcome.flags);
+    outcome.cut = cut.is_some();
+    outcome.complete = job.options.goal == Goal::All && !job.is_over.load(Relaxed);
+    outcome.stats = Stats {
+        paths,
+        tried: tally.tried,
+        rejected: tally.rejected,
+        pruned: tally.pruned,
+    };
+
+    let cut = cut.map(|span| {
+        let text = format!(
+            "this loop was cut at the unrolling bound of {}, so executions may be missing",
+            job.unfolding.settings.unroll
+        );
+        Error::invalid(span, text).into_warning()
+    });
+    let stuck = stuck.map(|(_, reads)| {
+        let names: Vec<_> = reads
+            .iter()
+            .map(|&(thread, span)| format!("P{thread} `{}`", test.quote(span)))
+            .collect();
+        let text = format!(
+            "executions are left out, as in herd7, because their values depend on themselves: {}",
+            names.join(", ")
+        );
+        Error::invalid(
+            reads.first().map_or_else(Span::default, |read| read.1),
+            text,
+        )
+        .into_warning()
+    });
+    let warnings = job
+        .unfolding
+        .warnings
+        .iter()
+        .cloned()
+        .chain(cut)
+        .chain(stuck);
+    outcome.warnings = warnings
+        .map(|warning| warning.in_text(&test.text))
+        .collect();
+    outcome.elapsed = job.started.elapsed();
+    Ok(outcome)
+}

@@ -1,0 +1,114 @@
+//! How to run tests.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::Macros;
+
+/// How to run tests. What is not set comes from the model's `.cfg` file, or is herd7's default.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) threads: usize,
+    pub(crate) unroll: Option<u32>,
+    pub(crate) macros: Option<Macros>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) cancel: Option<Cancel>,
+    pub(crate) goal: Goal,
+    pub(crate) plain: bool,
+    pub(crate) shard: Option<Shard>,
+}
+
+/// Which executions a run looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Goal {
+    /// All that the model allows.
+    #[default]
+    All,
+    /// Those that satisfy the test's proposition.
+    Satisfying,
+    /// The first that satisfies the proposition.
+    Witness,
+    /// The first that decides the condition: one that satisfies the proposition, or under
+    /// `forall` one that does not. This is herd7's `-speedcheck`.
+    Decisive,
+}
+
+/// One of several parts of a search, numbered from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+/// Ends runs from another thread. Its clones are one switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that is off.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes every run that has this switch end soon, with [`crate::ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+impl Options {
+    /// Finds all executions, on the calling thread, with no time limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets a hard test use up to this many threads, the caller's included. An easy one starts none.
+    pub fn threads(&mut self, threads: usize) -> &mut Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Sets the unrolling bound, which is 2 by default. A test's own `Unroll=` line overrides it.
+    pub fn unroll(&mut self, bound: u32) -> &mut Self {
+        self.unroll = Some(bound);
+        self
+    }
+
+    /// Sets the macro file of C tests.
+    pub fn macros(&mut self, macros: &Macros) -> &mut Self {
+        self.macros = Some(macros.clone());
+        self
+    }
+
+    /// Ends each run that takes longer than this, with [`crate::ErrorKind::Limit`].
+    pub fn timeout(&mut self, timeout: Duration) -> &mut Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Lets another thread end the runs.
+    pub fn cancel(&mut self, cancel: &Cancel) -> &mut Self {
+        self.cancel = Some(cancel.clone());
+        self
+    }
+
+    /// Looks only for some executions. The test's condition then prunes the search.
+    pub fn goal(&mut self, goal: Goal) -> &mut Self {
+        self.goal = goal;
+        self
+    }
+
+    /// Builds every candidate before the model sees it: the reference for the pruned search.
+    #[doc(hidden)]
+    pub fn plain(&mut self, plain: bool) -> &mut Self {
+        self.plain = plain;
+        self
+    }
+}

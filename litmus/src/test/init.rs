@@ -1,0 +1,264 @@
+//! The initial state, and the declared types.
+
+use pest::iterators::Pair;
+use smallvec::{SmallVec, smallvec};
+
+use super::names::{Names, Place, Rule, Written, tokens};
+use crate::datum::{Datum, Width};
+use crate::error::Error;
+use crate::symbols::{Location, Register};
+use crate::text::{Piece, Span};
+use crate::thread::InitialRegister;
+
+/// The most elements of an array.
+pub(crate) const MAX_ARRAY_LENGTH: usize = 1024;
+
+/// The most items in the initial state, and the most that the final sections observe.
+pub(crate) const MAX_ITEMS: usize = 4096;
+
+const INT: Width = Width::signed(32);
+
+/// What a test says of its start.
+#[derive(Debug, Default)]
+pub(crate) struct Init {
+    pub registers: Vec<InitialRegister>,
+    register_types: Vec<(Option<usize>, Register, Width)>,
+    /// By location. A location that is not here is an `int` that holds 0.
+    variables: Vec<Option<Variable>>,
+}
+
+/// A location, with its type and initial contents.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub width: Width,
+    pub is_array: bool,
+    pub elements: SmallVec<[Datum; 1]>,
+}
+
+static UNDECLARED: std::sync::LazyLock<Variable> = std::sync::LazyLock::new(|| Variable {
+    width: INT,
+    is_array: false,
+    elements: smallvec![Datum::ZERO],
+});
+
+impl Variable {
+    /// The address of an element of this variable, which is at `location`.
+    pub fn address(&self, location: Location, index: usize) -> Datum {
+        Datum {
+            bits: index as i64 * i64::from(self.width.bits / 8),
+            ..Datum::address(location)
+        }
+    }
+}
+
+impl Init {
+    pub(super) fn parse(names: &mut Names<'_>) -> Result<Self, Error> {
+        let mut init = Self::default();
+        if names.section.text.trim_ascii().is_empty() {
+            return Ok(init);
+        }
+        refuse_page_tables(names.section)?;
+        let entries =
+            tokens(Rule::init, names.section)?.filter(|token| token.as_rule() == Rule::entry);
+        for (count, entry) in entries.enumerate() {
+            if count == MAX_ITEMS {
+                let text = format!("the initial state has over {MAX_ITEMS} items");
+                return Err(Error::limit(names.section.part(&entry).span(), text));
+            }
+            init.add(entry, names)?;
+        }
+        Ok(init)
+    }
+
+    pub fn variable(&self, location: Location) -> &Variable {
+        self.variables
+            .get(location.0 as usize)
+            .and_then(Option::as_ref)
+            .unwrap_or(&UNDECLARED)
+    }
+
+    pub fn register_width(&self, thread: usize, register: Register) -> Width {
+        let declared = self
+            .register_types
+            .iter()
+            .find(|entry| entry.1 == register && entry.0.is_none_or(|owner| owner == thread));
+        declared.map_or(INT, |entry| entry.2)
+    }
+
+    fn add(&mut self, entry: Pair<'_, Rule>, names: &mut Names<'_>) -> Result<(), Error> {
+        let span = names.section.part(&entry).trim().span();
+        let mut parts = entry.into_inner();
+        let words: SmallVec<[Piece<'_>; 4]> = (&mut parts)
+            .take_while(|part| part.as_rule() != Rule::equals)
+            .map(|part| names.section.part(&part))
+            .collect();
+        let Some((&name, type_words)) = words.split_last().filter(|(name, _)| name.text != "*")
+        else {
+            return Err(Error::invalid(span, "expected a name after the type"));
+        };
+        let width = declared_width(type_words, names.language.word())?;
+        let place = names.place(name)?;
+        let value = match parts
+            .next()
+            .map(|first| names.value(first, &mut parts))
+            .transpose()?
+        {
+            Some(Written::Place(_)) => {
+                return Err(Error::invalid(
+                    span,
+                    "an initial value is a number, a location's name or a label",
+                ));
+            }
+            Some(Written::Constant(value)) => Some(value),
+            None => None,
+        };
+        let length = match place {
+            Place::Element(_, length)
+                if width.is_none() || !(1..=MAX_ARRAY_LENGTH).contains(&length) =>
+            {
+                let text = format!(
+                    "an array is declared with a type and 1 to {MAX_ARRAY_LENGTH} elements, as in `int a[2]={{1,2}}`"
+                );
+                return Err(Error::invalid(span, text));
+            }
+            Place::Element(_, length) => length,
+            _ => 1,
+        };
+        let mut elements = value.unwrap_or_default();
+        if elements.len() > length {
+            return Err(Error::invalid(
+                span,
+                format!("`{}` is given {} values", name.text, elements.len()),
+            ));
+        }
+        elements.resize(length, Datum::ZERO);
+        let twice = || Error::invalid(span, format!("`{}` is initialised twice", name.text));
+        match place {
+            Place::Register(thread, register) => {
+                let value = width.map_or(elements[0], |width| elements[0].extend(width));
+                self.register_types
+                    .extend(width.map(|width| (thread, register, width)));
+                match self
+                    .registers
+                    .iter_mut()
+                    .find(|earlier| (earlier.thread, earlier.register) == (thread, register))
+                {
+                    None => self.registers.push(InitialRegister {
+                        thread,
+                        register,
+                        value,
+                    }),
+                    Some(earlier) => merge(&mut earlier.value, value).ok_or_else(twice)?,
+                }
+            }
+            Place::Memory(location) | Place::Element(location, _) => {
+                let index = location.0 as usize;
+                self.variables
+                    .resize(self.variables.len().max(index + 1), None);
+                let earlier = self.variables[index].take();
+                let width = width
+                    .or(earlier.as_ref().map(|earlier| earlier.width))
+                    .unwrap_or(INT);
+                if let Some(earlier) = earlier {
+                    let mergeable = !earlier.is_array && length == 1;
+                    merge(&mut elements[0], earlier.elements[0])
+                        .filter(|()| mergeable)
+                        .ok_or_else(twice)?;
+                }
+                elements.iter_mut().for_each(|element| {
+                    *element = element.extend(width).extend(names.language.word())
+                });
+                self.variables[index] = Some(Variable {
+                    width,
+                    is_array: matches!(place, Place::Element(..)),
+                    elements,
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Joins a bare declaration with an initialisation of the same name; two values do not join.
+fn merge(value: &mut Datum, other: Datum) -> Option<()> {
+    if *value == Datum::ZERO {
+        *value = other;
+    }
+    (other == Datum::ZERO || other == *value).then_some(())
+}
+
+/// The width of a type. One that is not known, such as `atomic_t`, is an `int`.
+fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Error> {
+    let Some((first, last)) = words.first().zip(words.last()) else {
+        return Ok(None);
+    };
+    let span = Span {
+        start: first.span().start,
+        end: last.span().end,
+    };
+    let mut width = INT;
+    for piece in words {
+        let sized = |name: &str| name.strip_suffix("_t")?.parse::<u8>().ok();
+        match piece.text {
+            "*" => return Ok(Some(word)),
+            "unsigned" => width.signed = false,
+            "char" => width.bits = 8,
+            "short" => width.bits = 16,
+            "long" | "intptr_t" => width.bits = word.bits,
+            "uintptr_t" | "size_t" => width = Width::unsigned(word.bits),
+            "__int128" | "__int128_t" | "__uint128" | "__uint128_t" => width.bits = 128,
+            name if name.contains([':', '[', '%']) => {
+                return Err(Error::invalid(
+                    piece.span(),
+                    format!("expected `=` or `;` after `{name}`"),
+                ));
+            }
+            name => {
+                let signed = name.strip_prefix("int").and_then(sized).map(Width::signed);
+                let unsigned = name
+                    .strip_prefix("uint")
+                    .and_then(sized)
+                    .map(Width::unsigned);
+                width = signed.or(unsigned).unwrap_or(width);
+            }
+        }
+    }
+    if width.bits > word.bits || !matches!(width.bits, 8 | 16 | 32 | 64) {
+        let text = format!(
+            "integers of {} bits are not supported in a language whose words have {}",
+            width.bits, word.bits
+        );
+        return Err(Error::unsupported(span, text));
+    }
+    Ok(Some(width))
+}
+
+/// Names the features of herd7 that show in a section's text, and that catc lacks.
+pub(super) fn refuse_page_tables(section: Piece<'_>) -> Result<(), Error> {
+    let mut start = 0;
+    for (at, byte) in section.text.bytes().enumerate() {
+        if byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii() {
+            continue;
+        }
+        let word = section.slice(start, at);
+        start = at + 1;
+        let feature = match (word.text, byte) {
+            ("PTE" | "TTD" | "PA" | "pte" | "ttd", b'(') | ("oa", b':') | ("pteval_t", _) => {
+                "virtual memory"
+            }
+            ("fault" | "Fault", b'(') => "fault handling",
+            ("tag" | "TAG", b'(') | ("green" | "red", _)
+                if byte == b'(' || section.text[..word.start - section.start].ends_with(':') =>
+            {
+                "memory tagging"
+            }
+            ("instr", b':') | ("ins_t", _) => "instruction fetch",
+            _ => continue,
+        };
+        return Err(Error::unsupported(
+            word.span(),
+            format!("{feature} is not supported"),
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,326 @@
+//! A parsed litmus test.
+
+pub(crate) mod init;
+mod layout;
+mod names;
+pub(crate) mod observed;
+pub(crate) mod proposition;
+pub(crate) mod scopes;
+
+use std::fmt;
+
+use cat_runtime::Model;
+
+use crate::datum::{Base, Datum, INSTRUCTION_BYTES};
+use crate::error::{Error, ErrorKind};
+use crate::lang::{Code, Language};
+use crate::symbols::Symbols;
+use crate::text::{Piece, Span};
+use crate::{Options, Outcome, Runner, Value};
+use init::Init;
+use layout::{Header, Sections};
+pub(crate) use names::Place;
+use names::{Names, Rule};
+use observed::Observed;
+use proposition::{Proposition, Reader};
+use scopes::{Region, ScopeTree};
+
+/// The most threads in a test.
+pub(crate) const MAX_THREADS: usize = 256;
+
+/// A litmus test: a concurrent program, and a condition on its final state.
+pub struct Test {
+    pub(crate) text: String,
+    name: String,
+    pub(crate) language: &'static Language,
+    /// In lower case.
+    variants: Vec<String>,
+    pub(crate) variants_span: Span,
+    pub(crate) unroll: Option<u32>,
+    pub(crate) hash: Option<String>,
+    pub(crate) symbols: Symbols,
+    /// How many locations are named before the final sections.
+    pub(crate) program_locations: usize,
+    pub(crate) init: Init,
+    pub(crate) code: Box<dyn Code>,
+    pub(crate) scopes: Option<ScopeTree>,
+    pub(crate) regions: Vec<Region>,
+    pub(crate) observed: Observed,
+    pub(crate) filter: Option<Proposition>,
+    pub(crate) quantifier: Quantifier,
+    pub(crate) proposition: Proposition,
+}
+
+/// What a test's condition claims of its proposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    /// `exists`: some execution satisfies it.
+    Exists,
+    /// `~exists`: none does.
+    NotExists,
+    /// `forall`: all do.
+    Forall,
+}
+
+impl Test {
+    /// Parses a test in any of the languages.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        if text.len() as u64 > cat_runtime::text::MAX_FILE_BYTES {
+            let text = format!(
+                "the test has over {} bytes",
+                cat_runtime::text::MAX_FILE_BYTES
+            );
+            return Err(Error::new(ErrorKind::Limit, text));
+        }
+        let text = cat_runtime::text::clean(text);
+        Self::parse_clean(&text).map_err(|error| match layout::looks_like_cat(&text) {
+            true => Error::new(ErrorKind::Invalid, "this is a model, not a litmus test"),
+            false => error.in_text(&text),
+        })
+    }
+
+    /// Finds every execution that `model` allows, on this thread, with the model's own settings.
+    /// To set options, or to run many tests, use a [`Runner`].
+    pub fn run(&self, model: &dyn Model) -> Result<Outcome, Error> {
+        Runner::new(model, &Options::new()).run(self)
+    }
+
+    /// The name in the test's header.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The test's language, such as `C` or `AArch64`.
+    pub fn architecture(&self) -> &'static str {
+        self.language.name
+    }
+
+    /// The variants that its `Variant=` line asks for, in lower case.
+    pub fn variants(&self) -> &[String] {
+        &self.variants
+    }
+
+    /// The number of threads.
+    pub fn thread_count(&self) -> usize {
+        self.code.thread_count()
+    }
+
+    /// What the condition claims.
+    pub fn quantifier(&self) -> Quantifier {
+        self.quantifier
+    }
+
+    /// The condition as herd7 prints it, such as `exists (0:r0=0 /\ [x]=1)`.
+    pub fn condition(&self) -> String {
+        let mut text = String::with_capacity(96);
+        text.push_str(match self.quantifier {
+            Quantifier::Exists => "exists (",
+            Quantifier::NotExists => "~exists (",
+            Quantifier::Forall => "forall (",
+        });
+        self.proposition.write(self, &mut text);
+        text.push(')');
+        text
+    }
+
+    /// A datum with its names spelt out.
+    pub(crate) fn value(&self, datum: Datum) -> Value {
+        match datum.base {
+            Base::Zero => Value::Int(datum.bits.into()),
+            Base::Memory(location) => Value::Address {
+                location: self.symbols.location_name(location).to_owned(),
+                offset: datum.bits,
+            },
+            Base::Code(thread) => match self.label(thread as usize, datum.bits) {
+                Some(label) => Value::Label {
+                    thread: thread as usize,
+                    label: label.to_owned(),
+                },
+                None => Value::Int(unlabelled_address(thread, datum.bits).into()),
+            },
+            Base::Unknown | Base::Undefined => Value::Unknown(datum.bits as usize),
+        }
+    }
+
+    /// The label of the instruction at an offset in a thread's code.
+    pub(crate) fn label(&self, thread: usize, offset: i64) -> Option<&str> {
+        let mut labels = self.code.labels(thread).iter();
+        labels
+            .find(|(_, position)| *position as i64 * INSTRUCTION_BYTES == offset)
+            .map(|(label, _)| label.as_str())
+    }
+
+    /// A part of the source, on one line.
+    pub(crate) fn quote(&self, span: Span) -> String {
+        let words: Vec<_> = self
+            .text
+            .get(span.range())
+            .unwrap_or_default()
+            .split_ascii_whitespace()
+            .collect();
+        words.join(" ")
+    }
+
+    fn parse_clean(text: &str) -> Result<Self, Error> {
+        let header = Header::read(text)?;
+        let parse = |skip_c_comments| {
+            Self::from_sections(
+                text,
+                &header,
+                &Sections::find(text, &header, skip_c_comments)?,
+            )
+        };
+        parse(false).or_else(|error| {
+            if header.language.is_c {
+                parse(true)
+            } else {
+                Err(error)
+            }
+        })
+    }
+
+    fn from_sections(
+        text: &str,
+        header: &Header<'_>,
+        sections: &Sections<'_>,
+    ) -> Result<Self, Error> {
+        let (language, mut symbols) = (header.language, Symbols::default());
+        let code = (language.parse)(sections.program(), &mut symbols)?;
+        if code.thread_count() > MAX_THREADS {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("the test has over {MAX_THREADS} threads"),
+            ));
+        }
+        let init = Init::parse(&mut Names {
+            section: sections.init(),
+            language,
+            code: &*code,
+            symbols: &mut symbols,
+        })?;
+        let mut test = Self {
+            text: text.to_owned(),
+            name: header.name.to_owned(),
+            language,
+            variants: Vec::new(),
+            variants_span: Span::default(),
+            unroll: None,
+            hash: None,
+            program_locations: symbols.location_count(),
+            symbols,
+            init,
+            code,
+            scopes: None,
+            regions: Vec::new(),
+            observed: Observed::default(),
+            filter: None,
+            quantifier: Quantifier::Forall,
+            proposition: Proposition::Constant(true),
+        };
+        header
+            .info
+            .iter()
+            .try_for_each(|&(key, value)| test.read_info(key, value))?;
+        test.read_finals(sections.finals())?;
+        Ok(test)
+    }
+
+    fn read_info(&mut self, key: &str, value: Piece<'_>) -> Result<(), Error> {
+        if key.eq_ignore_ascii_case("Variant") {
+            let variants = value
+                .text
+                .split([',', ' ', '\t'])
+                .filter(|variant| !variant.is_empty());
+            self.variants.extend(variants.map(str::to_ascii_lowercase));
+            self.variants_span = value.span();
+        } else if key.eq_ignore_ascii_case("Unroll") {
+            let bound = value.text.parse().map_err(|_| {
+                Error::invalid(
+                    value.span(),
+                    "expected the unrolling bound, a number from 0",
+                )
+            })?;
+            self.unroll = Some(bound);
+        } else if key.eq_ignore_ascii_case("Hash") {
+            self.hash = Some(value.text.to_owned());
+        }
+        Ok(())
+    }
+
+    fn read_finals(&mut self, section: Piece<'_>) -> Result<(), Error> {
+        let tokens = names::tokens(Rule::finals, section)
+            .map_err(|error| init::refuse_page_tables(section).err().unwrap_or(error))?;
+        let names = &mut Names {
+            section,
+            language: self.language,
+            code: &*self.code,
+            symbols: &mut self.symbols,
+        };
+        let observed = &mut self.observed;
+        for part in tokens {
+            let (rule, span) = (part.as_rule(), section.part(&part).span());
+            let mut tokens = part.into_inner();
+            match rule {
+                Rule::scopes if self.scopes.is_some() => {
+                    return Err(Error::invalid(span, "the test has two scope trees"));
+                }
+                Rule::scopes => self.scopes = Some(ScopeTree::parse(tokens, names)?),
+                Rule::regions => self.regions.extend(Region::parse(tokens, names)),
+                Rule::locations => {
+                    for token in tokens.map(|token| section.part(&token)) {
+                        observed.add(names.place(token)?, token.span(), true)?;
+                    }
+                }
+                Rule::filter => {
+                    self.filter = Some(
+                        Reader {
+                            names,
+                            observed,
+                            printed: false,
+                            tokens,
+                        }
+                        .read()?,
+                    )
+                }
+                Rule::condition => {
+                    self.quantifier = match tokens.next().map(|token| token.as_str()) {
+                        Some("forall") => Quantifier::Forall,
+                        Some("exists" | "final") => Quantifier::Exists,
+                        _ => Quantifier::NotExists,
+                    };
+                    self.proposition = Reader {
+                        names,
+                        observed,
+                        printed: true,
+                        tokens,
+                    }
+                    .read()?;
+                }
+                _ => {}
+            }
+        }
+        observed.arrange(self.language, &self.symbols, &self.init)
+    }
+}
+
+/// The number that herd7 shows for the address of an instruction without a label.
+pub(crate) fn unlabelled_address(thread: u32, offset: i64) -> i64 {
+    offset.wrapping_add(10_000 * (i64::from(thread) + 1))
+}
+
+impl fmt::Debug for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Test")
+            .field("architecture", &self.language.name)
+            .field("name", &self.name)
+            .finish_non_exhaustive()
+    }
+}
+
+impl std::str::FromStr for Test {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::parse(text)
+    }
+}

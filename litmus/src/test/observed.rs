@@ -1,0 +1,169 @@
+//! The registers and locations whose final values a test looks at.
+
+use std::ops::Range;
+
+use super::init::{Init, MAX_ITEMS};
+use super::names::Place;
+use crate::datum::{Base, Datum, Width};
+use crate::error::Error;
+use crate::lang::Language;
+use crate::symbols::{Location, Register, Symbols};
+use crate::text::Span;
+
+/// What the final sections name.
+#[derive(Debug, Default)]
+pub(crate) struct Observed {
+    /// In the order of their first mention.
+    pub items: Vec<Item>,
+    /// The positions of the items that a state lists, in its order.
+    pub printed: Vec<usize>,
+    /// The items' single values. Those of a state come first, in its order.
+    pub slots: Vec<Slot>,
+    /// How many slots a state has.
+    pub printed_slots: usize,
+    /// The locations whose addresses are compared with.
+    pub addresses: Vec<(Location, Span)>,
+}
+
+/// A register, a location or an array.
+#[derive(Debug)]
+pub(crate) struct Item {
+    pub place: Place,
+    /// As a condition spells it.
+    pub name: String,
+    pub span: Span,
+    pub slots: Range<usize>,
+    pub is_array: bool,
+    is_printed: bool,
+}
+
+/// One final value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slot {
+    pub holder: Holder,
+    /// The type to which it is cut.
+    pub width: Width,
+}
+
+/// Where a final value is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holder {
+    Register(usize, Register),
+    /// The memory at this address.
+    Memory(Datum),
+}
+
+impl Observed {
+    /// Gives the position of an item, adding it if it is new.
+    pub(super) fn add(&mut self, place: Place, span: Span, printed: bool) -> Result<usize, Error> {
+        let position = self
+            .items
+            .iter()
+            .position(|item| item.place == place)
+            .unwrap_or(self.items.len());
+        if position == MAX_ITEMS {
+            return Err(Error::limit(
+                span,
+                format!("the test observes over {MAX_ITEMS} registers and locations"),
+            ));
+        }
+        if position == self.items.len() {
+            self.items.push(Item {
+                place,
+                name: String::new(),
+                span,
+                slots: 0..0,
+                is_array: false,
+                is_printed: false,
+            });
+        }
+        self.items[position].is_printed |= printed;
+        Ok(position)
+    }
+
+    pub(super) fn mention(&mut self, constants: &[Datum], span: Span) {
+        if let [
+            Datum {
+                base: Base::Memory(location),
+                ..
+            },
+        ] = constants
+        {
+            self.addresses.push((*location, span));
+        }
+    }
+
+    /// Orders and names the items, and gives them their slots.
+    pub(super) fn arrange(
+        &mut self,
+        language: &Language,
+        symbols: &Symbols,
+        init: &Init,
+    ) -> Result<(), Error> {
+        let mut order: Vec<usize> = (0..self.items.len()).collect();
+        order.sort_by_key(|&item| {
+            let rank = match self.items[item].place {
+                Place::Register(thread, register) => (
+                    0,
+                    thread,
+                    symbols.register_name(register),
+                    register.number().unwrap_or(0) as usize,
+                ),
+                Place::Memory(location) => (1, None, Some(symbols.location_name(location)), 0),
+                Place::Element(location, index) => {
+                    (2, None, Some(symbols.location_name(location)), index)
+                }
+            };
+            (!self.items[item].is_printed, rank)
+        });
+        for &position in &order {
+            let (item, start) = (&mut self.items[position], self.slots.len());
+            item.name = match item.place {
+                Place::Register(None, _) => {
+                    return Err(Error::invalid(
+                        item.span,
+                        "name this register's thread, as in `0:%r`",
+                    ));
+                }
+                Place::Register(Some(thread), register) => {
+                    self.slots.push(Slot {
+                        holder: Holder::Register(thread, register),
+                        width: init.register_width(thread, register),
+                    });
+                    format!("{thread}:{}", language.spell(register, symbols))
+                }
+                Place::Memory(location) | Place::Element(location, _) => {
+                    let (variable, name) =
+                        (init.variable(location), symbols.location_name(location));
+                    let (indices, name) = match item.place {
+                        Place::Element(_, index)
+                            if !variable.is_array || index >= variable.elements.len() =>
+                        {
+                            return Err(Error::invalid(
+                                item.span,
+                                format!("`{name}` has no element {index}"),
+                            ));
+                        }
+                        Place::Element(_, index) => (index..index + 1, format!("{name}[{index}]")),
+                        _ if variable.is_array => (0..variable.elements.len(), name.to_owned()),
+                        _ => (0..1, ["[", name, "]"].concat()),
+                    };
+                    item.is_array = variable.is_array && matches!(item.place, Place::Memory(_));
+                    let slot = |index| Slot {
+                        holder: Holder::Memory(variable.address(location, index)),
+                        width: variable.width,
+                    };
+                    self.slots.extend(indices.map(slot));
+                    name
+                }
+            };
+            item.slots = start..self.slots.len();
+            if item.is_printed {
+                self.printed_slots = self.slots.len();
+            }
+        }
+        order.retain(|&item| self.items[item].is_printed);
+        self.printed = order;
+        Ok(())
+    }
+}

@@ -1,0 +1,242 @@
+//! Propositions about a final state.
+
+use std::fmt::Write;
+
+use pest::iterators::{Pair, Pairs};
+use smallvec::SmallVec;
+
+use super::Test;
+use super::names::{Names, Rule, Written};
+use super::observed::Observed;
+use crate::datum::Datum;
+use crate::error::Error;
+use crate::text::Span;
+
+/// How deep a proposition or a scope tree may nest.
+pub(crate) const MAX_NESTING: usize = 200;
+
+/// A proposition. Its numbers are positions among the observed items.
+#[derive(Clone, Debug)]
+pub(crate) enum Proposition {
+    Constant(bool),
+    /// The item has this value, or these elements.
+    Has(usize, SmallVec<[Datum; 1]>),
+    Same(usize, usize),
+    Not(Box<Self>),
+    And(Vec<Self>),
+    Or(Vec<Self>),
+    Implies(Box<[Self; 2]>),
+}
+
+impl Proposition {
+    /// Whether it holds, given the slots' values, cut to their types; `None` if those that are
+    /// known do not tell.
+    pub fn holds(
+        &self,
+        observed: &Observed,
+        value: &impl Fn(usize) -> Option<Datum>,
+    ) -> Option<bool> {
+        let slots = |item: usize| observed.items[item].slots.clone();
+        let holds = |part: &Self| part.holds(observed, value);
+        match self {
+            Self::Constant(truth) => Some(*truth),
+            Self::Has(item, constants) if slots(*item).len() == constants.len() => {
+                all(slots(*item).zip(constants).map(|(slot, constant)| {
+                    Some(value(slot)? == constant.extend(observed.slots[slot].width))
+                }))
+            }
+            Self::Same(a, b) if slots(*a).len() == slots(*b).len() => all(slots(*a)
+                .zip(slots(*b))
+                .map(|(a, b)| Some(value(a)? == value(b)?))),
+            Self::Has(..) | Self::Same(..) => Some(false),
+            Self::Not(part) => not(holds(part)),
+            Self::And(parts) => all(parts.iter().map(holds)),
+            Self::Or(parts) => not(all(parts.iter().map(holds).map(not))),
+            Self::Implies(parts) => not(all([holds(&parts[0]), not(holds(&parts[1]))])),
+        }
+    }
+
+    /// Writes the proposition as herd7 does.
+    pub fn write(&self, test: &Test, out: &mut String) {
+        let join = |parts: &[Self], connective: &str, out: &mut String| {
+            for (position, part) in parts.iter().enumerate() {
+                out.push_str(if position > 0 { connective } else { "" });
+                let enclosed = matches!(
+                    (self, part),
+                    (Self::And(_), Self::Or(_))
+                        | (Self::And(_) | Self::Or(_), Self::Implies(_))
+                        | (Self::Implies(_), Self::And(_) | Self::Or(_))
+                );
+                out.push_str(if enclosed { "(" } else { "" });
+                part.write(test, out);
+                out.push_str(if enclosed { ")" } else { "" });
+            }
+        };
+        let name = |item: usize| &test.observed.items[item].name;
+        // Writing to a `String` cannot fail.
+        let _ = match self {
+            Self::Constant(truth) => write!(out, "{truth}"),
+            Self::Has(item, constants) => {
+                let value = |datum: &Datum| test.value(datum.extend(test.language.word()));
+                match &constants[..] {
+                    [only] => write!(out, "{}={}", name(*item), value(only)),
+                    elements => write!(
+                        out,
+                        "{}={}",
+                        name(*item),
+                        crate::Value::Array(elements.iter().map(value).collect())
+                    ),
+                }
+            }
+            Self::Same(a, b) => write!(out, "{}={}", name(*a), name(*b)),
+            Self::Not(part) => {
+                out.push_str("not (");
+                part.write(test, out);
+                out.write_char(')')
+            }
+            Self::And(parts) => return join(parts, " /\\ ", out),
+            Self::Or(parts) => return join(parts, " \\/ ", out),
+            Self::Implies(parts) => return join(&parts[..], " => ", out),
+        };
+    }
+}
+
+fn not(truth: Option<bool>) -> Option<bool> {
+    truth.map(|truth| !truth)
+}
+
+fn all(parts: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+    let mut result = Some(true);
+    for part in parts {
+        match part {
+            Some(true) => {}
+            Some(false) => return Some(false),
+            None => result = None,
+        }
+    }
+    result
+}
+
+/// Builds a proposition from its flat list of tokens.
+pub(super) struct Reader<'a, 'n, 't> {
+    pub names: &'a mut Names<'n>,
+    pub observed: &'a mut Observed,
+    /// Whether states list the items that the proposition names.
+    pub printed: bool,
+    pub tokens: Pairs<'t, Rule>,
+}
+
+impl<'t> Reader<'_, '_, 't> {
+    pub fn read(mut self) -> Result<Proposition, Error> {
+        if self.tokens.peek().is_none() {
+            return Ok(Proposition::Constant(true));
+        }
+        let proposition = self.disjunction(0)?;
+        match self.tokens.next() {
+            Some(token) => Err(Error::invalid(self.span(&token), "this `)` closes nothing")),
+            None => Ok(proposition),
+        }
+    }
+
+    fn span(&self, token: &Pair<'_, Rule>) -> Span {
+        self.names.section.part(token).span()
+    }
+
+    fn take(&mut self, text: &str) -> bool {
+        let found = self
+            .tokens
+            .peek()
+            .is_some_and(|token| token.as_str() == text);
+        found && self.tokens.next().is_some()
+    }
+
+    fn token(&mut self) -> Pair<'t, Rule> {
+        self.tokens
+            .next()
+            .expect("the grammar completes each operand")
+    }
+
+    fn list(
+        &mut self,
+        connective: &str,
+        join: fn(Vec<Proposition>) -> Proposition,
+        mut part: impl FnMut(&mut Self) -> Result<Proposition, Error>,
+    ) -> Result<Proposition, Error> {
+        let first = part(self)?;
+        if !self.take(connective) {
+            return Ok(first);
+        }
+        let mut parts = vec![first, part(self)?];
+        while self.take(connective) {
+            parts.push(part(self)?);
+        }
+        Ok(join(parts))
+    }
+
+    fn disjunction(&mut self, depth: usize) -> Result<Proposition, Error> {
+        self.list("\\/", Proposition::Or, |reader| {
+            reader.list("/\\", Proposition::And, |reader| reader.implication(depth))
+        })
+    }
+
+    fn implication(&mut self, depth: usize) -> Result<Proposition, Error> {
+        let premise = self.operand(depth)?;
+        if self.take("=>") {
+            return Ok(Proposition::Implies(Box::new([
+                premise,
+                self.implication(depth + 1)?,
+            ])));
+        }
+        Ok(premise)
+    }
+
+    fn operand(&mut self, depth: usize) -> Result<Proposition, Error> {
+        let token = self.token();
+        if depth > MAX_NESTING {
+            return Err(Error::limit(
+                self.span(&token),
+                format!("this is nested over {MAX_NESTING} deep"),
+            ));
+        }
+        match token.as_rule() {
+            Rule::not => Ok(Proposition::Not(Box::new(self.operand(depth + 1)?))),
+            Rule::truth => Ok(Proposition::Constant(token.as_str() == "true")),
+            Rule::open => {
+                let inside = self.disjunction(depth + 1)?;
+                if self.take(")") {
+                    Ok(inside)
+                } else {
+                    Err(Error::invalid(
+                        self.span(&token),
+                        "this `(` is never closed",
+                    ))
+                }
+            }
+            _ => self.comparison(&token),
+        }
+    }
+
+    fn comparison(&mut self, left: &Pair<'_, Rule>) -> Result<Proposition, Error> {
+        let place = self.names.place(self.names.section.part(left))?;
+        let item = self.observed.add(place, self.span(left), self.printed)?;
+        let (relation, right) = (self.token().as_rule(), self.token());
+        let span = self.span(&right);
+        let equal = match self.names.value(right, &mut self.tokens)? {
+            Written::Constant(constants) => {
+                self.observed.mention(&constants, span);
+                Proposition::Has(item, constants)
+            }
+            Written::Place(other) => {
+                Proposition::Same(item, self.observed.add(other, span, self.printed)?)
+            }
+        };
+        match self.tokens.peek() {
+            Some(offset) if offset.as_rule() == Rule::number => Err(Error::invalid(
+                self.span(&offset),
+                "only a location's name takes an offset",
+            )),
+            _ if relation == Rule::differs => Ok(Proposition::Not(Box::new(equal))),
+            _ => Ok(equal),
+        }
+    }
+}

@@ -1,0 +1,443 @@
+//! The values on one path, as its reads are given their sources.
+
+mod cycles;
+mod network;
+mod witness;
+
+use cat_runtime::EventId;
+use cat_runtime::search::Read;
+
+use crate::datum::{Base, Datum};
+use crate::paths::{Cell, NO_CELL, Path, Pin, Unfolding};
+use crate::test::observed::{Holder, Observed};
+use crate::test::proposition::Proposition;
+use crate::text::Span;
+use crate::thread::trace::{Condition, Kind, Operand, Term};
+pub(crate) use cycles::Settlement;
+use network::{Network, Node, NodeId};
+
+/// The values of a path's events and final state, and the choices that decide them.
+pub(crate) struct Valuation<'u> {
+    network: Network<'u>,
+    /// The first `read_count` are this path's; the others keep their allocations.
+    reads: Vec<Read>,
+    read_count: usize,
+    read_nodes: Vec<NodeId>,
+    /// The observed cells, with the writes that may be last in each.
+    final_cells: Vec<Cell>,
+    final_writes: Vec<Vec<EventId>>,
+    final_nodes: Vec<NodeId>,
+    /// By event; only those of writes mean anything.
+    written: Vec<NodeId>,
+    /// For each thread, the node of its first term.
+    first_terms: Vec<usize>,
+    term_nodes: Vec<NodeId>,
+    slot_nodes: Vec<NodeId>,
+    /// The requirements on the addresses of writes, each with such a write.
+    write_pins: Vec<(NodeId, EventId)>,
+    /// The computations whose result may be undefined.
+    fallible: Vec<(NodeId, Span)>,
+    settlement: Option<Settlement>,
+    keeps_copy_cycles: bool,
+    /// Whether a read may take a write that follows it in its own instruction.
+    reads_own_write: bool,
+}
+
+impl<'u> Valuation<'u> {
+    pub fn new(unfolding: &'u Unfolding<'_>, reads_own_write: bool) -> Self {
+        let (test, mut final_cells) = (unfolding.test, Vec::new());
+        for slot in &test.observed.slots {
+            if let Holder::Memory(address) = slot.holder {
+                final_cells.extend(unfolding.memory.initialised(address));
+            }
+        }
+        final_cells.sort_unstable();
+        final_cells.dedup();
+        Self {
+            network: Network::new(test.language.word(), &unfolding.memory.cells),
+            reads: Vec::new(),
+            read_count: 0,
+            read_nodes: Vec::new(),
+            final_writes: vec![Vec::new(); final_cells.len()],
+            final_cells,
+            final_nodes: Vec::new(),
+            written: Vec::new(),
+            first_terms: Vec::new(),
+            term_nodes: Vec::new(),
+            slot_nodes: Vec::new(),
+            write_pins: Vec::new(),
+            fallible: Vec::new(),
+            settlement: None,
+            keeps_copy_cycles: test.language.keeps_copy_cycles,
+            reads_own_write,
+        }
+    }
+
+    /// Becomes the valuation of `path`, on which each proposition of `demands` must have the truth
+    /// beside it. False if it is plain already that no candidate does.
+    pub fn take(&mut self, path: &Path<'_>, demands: &[(&Proposition, bool)]) -> bool {
+        self.network.clear();
+        self.settlement = None;
+        for list in [
+            &mut self.read_nodes,
+            &mut self.final_nodes,
+            &mut self.written,
+            &mut self.term_nodes,
+            &mut self.slot_nodes,
+        ] {
+            list.clear();
+        }
+        self.first_terms.clear();
+        self.write_pins.clear();
+        self.fallible.clear();
+        (0..path.threads.len()).for_each(|thread| self.add_thread(path, thread));
+        self.add_writes(path);
+        self.add_final_state(path);
+        for &(proposition, truth) in demands {
+            let holds = self.add_proposition(proposition, &path.unfolding.test.observed);
+            self.network.add(Node::Test(holds, truth));
+        }
+        !self.network.is_contradictory && self.find_sources(path)
+    }
+
+    fn node(&mut self, thread: usize, operand: Operand) -> NodeId {
+        match operand {
+            Operand::Known(datum) => self.network.constant(datum),
+            Operand::Term(term) => self.term_nodes[self.first_terms[thread] + term as usize],
+        }
+    }
+
+    fn add_thread(&mut self, path: &Path<'_>, thread: usize) {
+        let (trace, route) = (path.threads[thread].trace, path.threads[thread].route);
+        self.first_terms.push(self.term_nodes.len());
+        for (&term, &span) in trace.terms.iter().zip(&trace.term_spans) {
+            let mut node = |operand| self.node(thread, operand);
+            let node = match term {
+                Term::Read(read) if route.cells[read.index()] == NO_CELL => {
+                    self.term_nodes
+                        .push(self.network.constant(Datum::UNDEFINED));
+                    continue;
+                }
+                Term::Read(_) => Node::Copy(None),
+                Term::Extend(width, of) => Node::Extend(width, node(of)),
+                Term::Binary(op, a, b) => Node::Binary(op, node(a), node(b)),
+                Term::Select(condition, a, b) => Node::Select(node(condition), node(a), node(b)),
+            };
+            let id = self.network.add(node);
+            self.term_nodes.push(id);
+            match node {
+                Node::Copy(_) => self.read_nodes.push(id),
+                Node::Binary(..) => self.fallible.push((id, span)),
+                _ => {}
+            }
+        }
+        for &condition in &trace.conditions {
+            let node = match condition {
+                Condition::Test(value, expected) => Node::Test(self.node(thread, value), expected),
+                Condition::Equation(a, b) => Node::Equal {
+                    a: self.node(thread, a),
+                    b: self.node(thread, b),
+                    solves: true,
+                },
+            };
+            self.network.add(node);
+        }
+        for &(term, pin) in &route.pins {
+            let a = self.node(thread, Operand::Term(term));
+            let Pin::At(cell) = pin else {
+                self.network.add(Node::Elsewhere(a));
+                continue;
+            };
+            let accesses = path.threads[thread]
+                .events
+                .clone()
+                .filter(|&event| path.events[event].record.address == Some(Operand::Term(term)));
+            let solves = accesses
+                .clone()
+                .any(|event| path.events[event].record.kind.reads());
+            let b = self
+                .network
+                .constant(path.unfolding.memory.cells[cell as usize]);
+            let requirement = self.network.add(Node::Equal { a, b, solves });
+            self.write_pins
+                .extend(accesses.map(|event| (requirement, event)));
+        }
+    }
+
+    fn add_writes(&mut self, path: &Path<'_>) {
+        for event in &path.events[..path.first_register] {
+            let node = match (event.thread, event.record.value) {
+                (None, _) => self
+                    .network
+                    .constant(path.unfolding.memory.initial[event.cell as usize]),
+                (Some(thread), Some(value)) if event.record.kind.writes() => {
+                    self.node(thread.into(), value)
+                }
+                _ => 0,
+            };
+            self.written.push(node);
+        }
+    }
+
+    fn add_final_state(&mut self, path: &Path<'_>) {
+        self.final_nodes.extend(
+            self.final_cells
+                .iter()
+                .map(|_| self.network.add(Node::Copy(None))),
+        );
+        for slot in &path.unfolding.test.observed.slots {
+            let node = match slot.holder {
+                Holder::Register(thread, register) => {
+                    self.node(thread, path.threads[thread].trace.register(register))
+                }
+                Holder::Memory(address) => {
+                    let cells = &path.unfolding.memory.cells;
+                    self.final_nodes[self
+                        .final_cells
+                        .partition_point(|&cell| cells[cell as usize] < address)]
+                }
+            };
+            self.slot_nodes.push(node);
+        }
+    }
+
+    fn add_proposition(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
+        let slots = |item: usize| observed.items[item].slots.clone();
+        let cut = |this: &mut Self, slot: usize| {
+            this.network.add(Node::Extend(
+                observed.slots[slot].width,
+                this.slot_nodes[slot],
+            ))
+        };
+        let mut conjuncts = smallvec::SmallVec::<[NodeId; 8]>::new();
+        let mut negated = false;
+        match proposition {
+            Proposition::Constant(truth) => negated = !truth,
+            Proposition::Has(item, constants) if slots(*item).len() == constants.len() => {
+                for (slot, constant) in slots(*item).zip(constants) {
+                    let same = Node::Same(
+                        cut(self, slot),
+                        self.network
+                            .constant(constant.extend(observed.slots[slot].width)),
+                    );
+                    conjuncts.push(self.network.add(same));
+                }
+            }
+            Proposition::Same(a, b) if slots(*a).len() == slots(*b).len() => {
+                for (a, b) in slots(*a).zip(slots(*b)) {
+                    let same = Node::Same(cut(self, a), cut(self, b));
+                    conjuncts.push(self.network.add(same));
+                }
+            }
+            Proposition::Has(..) | Proposition::Same(..) => negated = true,
+            Proposition::And(parts) => conjuncts.extend(
+                parts
+                    .iter()
+                    .map(|part| self.add_proposition(part, observed)),
+            ),
+            Proposition::Not(part) => {
+                conjuncts.push(self.add_proposition(part, observed));
+                negated = true;
+            }
+            Proposition::Or(parts) => {
+                conjuncts.extend(parts.iter().map(|part| self.add_negation(part, observed)));
+                negated = true;
+            }
+            Proposition::Implies(parts) => {
+                conjuncts.extend([
+                    self.add_proposition(&parts[0], observed),
+                    self.add_negation(&parts[1], observed),
+                ]);
+                negated = true;
+            }
+        }
+        let all = conjuncts
+            .into_iter()
+            .reduce(|a, b| self.network.add(Node::Both(a, b)));
+        let all = all.unwrap_or_else(|| self.network.constant(Datum::int(1)));
+        if negated {
+            self.network.add(Node::Not(all))
+        } else {
+            all
+        }
+    }
+
+    fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
+        let holds = self.add_proposition(proposition, observed);
+        self.network.add(Node::Not(holds))
+    }
+
+    /// Lists what each read and each final value may be a copy of, less what fails at once.
+    fn find_sources(&mut self, path: &Path<'_>) -> bool {
+        let (network, written) = (&mut self.network, &self.written);
+        let mut may_copy = |copy: NodeId, write: EventId| {
+            network.requirements.is_empty() || {
+                let holds = network.connect(copy, written[write]);
+                network.disconnect();
+                holds
+            }
+        };
+        self.read_count = self.read_nodes.len();
+        self.reads
+            .resize_with(self.reads.len().max(self.read_count), Read::default);
+        let events = (0..path.first_register).filter(|&event| {
+            path.events[event].record.kind.reads() && path.events[event].cell != NO_CELL
+        });
+        for ((event, read), &node) in events.zip(&mut self.reads).zip(&self.read_nodes) {
+            let entry = path.events[event];
+            let paired = || {
+                path.rmw
+                    .iter()
+                    .find(|pair| pair.0 == event)
+                    .map(|pair| pair.1)
+            };
+            (read.event, read.own_write) = (
+                event,
+                (entry.record.kind == Kind::Update)
+                    .then_some(event)
+                    .or_else(paired),
+            );
+            read.sources.clear();
+            let possible = |&write: &EventId| {
+                write != event && (self.reads_own_write || !path.leads(event, write))
+            };
+            read.sources.extend(
+                path.writes(entry.cell)
+                    .filter(possible)
+                    .filter(|&write| may_copy(node, write)),
+            );
+            if read.sources.is_empty() {
+                return false;
+            }
+        }
+        self.final_cells
+            .iter()
+            .zip(&mut self.final_writes)
+            .zip(&self.final_nodes)
+            .all(|((&cell, writes), &node)| {
+                writes.clear();
+                writes.extend(path.writes(cell).skip(1));
+                if writes.is_empty() {
+                    writes.push(cell as EventId);
+                }
+                writes.retain(|&write| may_copy(node, write));
+                !writes.is_empty()
+            })
+    }
+
+    #[inline]
+    pub fn reads(&self) -> &[Read] {
+        &self.reads[..self.read_count]
+    }
+
+    #[inline]
+    pub fn final_writes(&self) -> &[Vec<EventId>] {
+        &self.final_writes
+    }
+
+    #[inline]
+    pub fn read_from(&mut self, read: usize, write: EventId) -> bool {
+        self.network
+            .connect(self.read_nodes[read], self.written[write])
+    }
+
+    #[inline]
+    pub fn end_with(&mut self, location: usize, write: EventId) -> bool {
+        self.network
+            .connect(self.final_nodes[location], self.written[write])
+    }
+
+    #[inline]
+    pub fn retract(&mut self) {
+        self.settlement = None;
+        self.network.disconnect();
+    }
+
+    /// With everything decided, finds the values that are still open.
+    #[inline]
+    pub fn settle(&mut self) -> Settlement {
+        match self.settlement {
+            Some(settlement) => settlement,
+            None if self.network.is_complete() => Settlement::Consistent,
+            None => self.settle_cycles(),
+        }
+    }
+
+    #[cold]
+    fn settle_cycles(&mut self) -> Settlement {
+        // A read that takes a write equates their addresses.
+        let is_read = |network: &Network<'_>, write: EventId| {
+            let takes = |(read, &node): (&Read, &NodeId)| {
+                read.sources.contains(&write)
+                    && network.nodes[node as usize]
+                        .operands()
+                        .eq([self.written[write]])
+            };
+            self.reads.iter().zip(&self.read_nodes).any(takes)
+        };
+        let also_solves = |network: &Network<'_>, node| {
+            self.write_pins
+                .iter()
+                .any(|&(pin, write)| pin == node && is_read(network, write))
+        };
+        *self.settlement.insert(
+            self.network
+                .break_cycles(self.keeps_copy_cycles, also_solves),
+        )
+    }
+
+    /// After a settlement that is stuck, the reads that have no definite value.
+    pub fn stuck_reads(&self) -> impl Iterator<Item = EventId> {
+        let is_open = |node| {
+            self.network
+                .value(node)
+                .is_none_or(|datum| datum.base == Base::Unknown)
+        };
+        self.reads()
+            .iter()
+            .zip(&self.read_nodes)
+            .filter(move |&(_, &node)| is_open(node))
+            .map(|(read, _)| read.event)
+    }
+
+    /// A final value, before it is cut to its type.
+    #[inline]
+    pub fn slot(&self, slot: usize) -> Datum {
+        self.network
+            .value(self.slot_nodes[slot])
+            .unwrap_or(Datum::UNDEFINED)
+    }
+
+    /// What an event reads, writes or carries; for an update, what it writes.
+    pub fn carried(&self, path: &Path<'_>, event: EventId) -> Option<Datum> {
+        let entry = path.events[event];
+        let Some(thread) = entry.thread else {
+            return self.written(event);
+        };
+        match entry.record.value? {
+            Operand::Known(datum) => Some(datum),
+            Operand::Term(term) => self
+                .network
+                .value(self.term_nodes[self.first_terms[usize::from(thread)] + term as usize]),
+        }
+    }
+
+    /// What a write writes.
+    pub fn written(&self, write: EventId) -> Option<Datum> {
+        self.network.value(self.written[write])
+    }
+
+    /// The first computation whose result is undefined.
+    #[inline]
+    pub fn undefined(&self) -> Option<Span> {
+        let is_undefined = |node| {
+            self.network
+                .value(node)
+                .is_some_and(|datum| datum.base == Base::Undefined)
+        };
+        self.fallible
+            .iter()
+            .find(|(node, _)| is_undefined(*node))
+            .map(|&(_, span)| span)
+    }
+}
