@@ -27,7 +27,7 @@ impl Bundled {
         let files = files_of(&name)?;
         match self.output {
             Some(folder) => write(&files, &folder),
-            None => output::print(files[0].text),
+            None => output::print(&files[0].1),
         }
     }
 }
@@ -48,13 +48,20 @@ fn list() -> String {
     models.iter().map(line).collect()
 }
 
-/// The file that `name` stands for, and then those that it needs.
-fn files_of(name: &str) -> Result<Vec<&'static File>> {
+/// The name and text of the file that `name` stands for, and then of those that it needs.
+fn files_of(name: &str) -> Result<Vec<(String, String)>> {
+    let named = |file: &File| (file.name.to_owned(), file.text.to_owned());
     if let Some(model) = cat_models::model(name.trim_end_matches(".cat")) {
-        return Ok(model.files());
+        let mut files: Vec<_> = model.files().into_iter().map(named).collect();
+        // `NAME.cat` finds a bell by itself only if that is called `NAME.bell`.
+        let own_bell = format!("{}.bell", model.name);
+        if let Some(shared) = model.bell().filter(|bell| bell.name != own_bell) {
+            files.push((own_bell, format!("include \"{}\"\n", shared.name)));
+        }
+        return Ok(files);
     }
     cat_models::file(name)
-        .map(|file| vec![file])
+        .map(|file| vec![named(file)])
         .ok_or_else(|| {
             let models = cat_models::models().iter().map(|model| model.name);
             let files = cat_models::files().iter().map(|file| file.name);
@@ -68,10 +75,10 @@ fn files_of(name: &str) -> Result<Vec<&'static File>> {
 }
 
 /// The files are meant to be edited, so one that differs from ours is never replaced.
-fn write(files: &[&File], folder: &Path) -> Result<()> {
-    for file in files {
-        let path = folder.join(file.name);
-        if path.is_file() && fs::read(&path).context("read", &path)? != file.text.as_bytes() {
+fn write(files: &[(String, String)], folder: &Path) -> Result<()> {
+    for (name, text) in files {
+        let path = folder.join(name);
+        if path.is_file() && fs::read(&path).context("read", &path)? != text.as_bytes() {
             let message = format!(
                 "`{}` exists, and differs from the bundled file",
                 path.display()
@@ -80,9 +87,9 @@ fn write(files: &[&File], folder: &Path) -> Result<()> {
         }
     }
     fs::create_dir_all(folder).context("create", folder)?;
-    for file in files {
-        let path = folder.join(file.name);
-        output::write(&path, file.text)?;
+    for (name, text) in files {
+        let path = folder.join(name);
+        output::write(&path, text)?;
         output::print(&format!("{}\n", path.display()))?;
     }
     Ok(())

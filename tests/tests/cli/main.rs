@@ -1,0 +1,6 @@
+//! The `catc` program, run as a user runs it.
+
+mod checker_project;
+mod compile;
+mod files;
+mod models;
