@@ -7,7 +7,6 @@ use super::scope::Scope;
 use super::summary::Recognised;
 use super::value::Value;
 use super::{Eval, Evaluator, Stop};
-use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Binary, Chooser, Node, NodeId, Shape, Term};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Ident};
@@ -21,11 +20,7 @@ impl<'a> Evaluator<'_, 'a> {
         scope: &mut Scope<'a>,
     ) -> Eval<'a, ()> {
         if !self.quantifiers.is_empty() {
-            let message = "`with` cannot be compiled inside a `forall` over a run-time set";
-            let hint = "make all the choices at once, as in `with x from cross (map options set)`";
-            return Err(Diagnostic::at(Kind::Unsupported, span, message)
-                .hint(hint)
-                .into());
+            return self.choose_throughout(name, set, span, scope);
         }
         let options = self.eval(set, scope.env)?;
         let chosen = self.choose(name, options, set.span, span)?;
@@ -95,20 +90,8 @@ impl<'a> Evaluator<'_, 'a> {
         set: Span,
         span: Span,
     ) -> Eval<'a, Value<'a>> {
-        let mut term = self.term(&[], set, |residual| residual.value(options))?;
-        if let Some(guard) = self.guard {
-            // Where the statement does not run, it must not multiply the executions.
-            let only = Term::Node(self.ir.add(Node::NoPairs));
-            term = conditional(Term::Node(guard), term, Term::Set(vec![only]));
-        }
-        let all = match term {
-            Term::Node(node) => node,
-            term => self.ir.general(term, set),
-        };
-        let is_set = self.ir.add(Node::Is(Shape::Values, all));
-        self.need(is_set, Some(all), "expected a set of values", set);
-        self.check_needs();
-        let member = self.emit_choice(name, Chooser::Member(all), span);
+        let all = self.term(&[], set, |residual| residual.value(options))?;
+        let member = self.emit_member(name, all, set, span);
         match options {
             Value::Tags(tags) => {
                 let mut cases = Vec::new();
@@ -140,6 +123,29 @@ impl<'a> Evaluator<'_, 'a> {
             }
             _ => Ok(Value::General(member)),
         }
+    }
+
+    /// Chooses a member of the set that a closed term gives.
+    pub(super) fn emit_member(
+        &mut self,
+        name: Ident<'a>,
+        mut term: Term,
+        set: Span,
+        span: Span,
+    ) -> NodeId {
+        if let Some(guard) = self.guard {
+            // Where the statement does not run, it must not multiply the executions.
+            let only = Term::Node(self.ir.add(Node::NoPairs));
+            term = conditional(Term::Node(guard), term, Term::Set(vec![only]));
+        }
+        let all = match term {
+            Term::Node(node) => node,
+            term => self.ir.general(term, set),
+        };
+        let is_set = self.ir.add(Node::Is(Shape::Values, all));
+        self.need(is_set, Some(all), "expected a set of values", set);
+        self.check_needs();
+        self.emit_choice(name, Chooser::Member(all), span)
     }
 
     fn emit_choice(&mut self, name: Ident<'a>, chooser: Chooser, span: Span) -> NodeId {

@@ -32,19 +32,24 @@ pub trait Visitor<'a> {
     }
 
     fn bindings(&mut self, bindings: &[Binding<'a>], recursive: bool) {
-        if !recursive {
-            bindings
-                .iter()
-                .for_each(|binding| self.expression(&binding.value));
+        if recursive {
+            return self.recursive_bindings(bindings);
         }
         bindings
             .iter()
+            .for_each(|binding| self.expression(&binding.value));
+        bindings
+            .iter()
             .for_each(|binding| self.pattern(binding.pattern, true));
-        if recursive {
-            bindings
-                .iter()
-                .for_each(|binding| self.expression(&binding.value));
-        }
+    }
+
+    fn recursive_bindings(&mut self, bindings: &[Binding<'a>]) {
+        bindings
+            .iter()
+            .for_each(|binding| self.pattern(binding.pattern, true));
+        bindings
+            .iter()
+            .for_each(|binding| self.expression(&binding.value));
     }
 
     fn set_arms(&mut self, parts: &SetMatch<'a>) {

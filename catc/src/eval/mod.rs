@@ -210,7 +210,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        if !self.warnings.contains(&warning) {
+        if self.warnings.len() < lint::MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }

@@ -2,13 +2,14 @@
 //!
 //! The body runs once, with a variable that has no value. A check that does not read the variable
 //! is compiled as usual, and counts if the set has a member. One that does becomes a general term
-//! that runs through the set.
+//! that runs through the set. A `with` in the body chooses for all the members at once: a table
+//! that pairs each with one of its options.
 
-use super::residual::Residual;
+use super::residual::{Residual, conditional};
 use super::scope::{Env, Scope, Slot, State};
 use super::statement::{Arms, Block};
 use super::{Eval, Evaluator};
-use crate::ir::{NodeId, Term};
+use crate::ir::{Binary, Function, Local, NodeId, Pattern, SetMatch, Term};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Ident};
 
@@ -19,6 +20,14 @@ pub enum Quantifier<'a> {
     ForAll(&'a Slot<'a>, &'a Expr<'a>, Env<'a>),
     /// If the subject, which reads such a variable, takes the arm at this position.
     Arm(&'a Expr<'a>, Env<'a>, Arms<'a>, usize),
+    /// With the variable as a table that was chosen has it, for the values of the outer ones.
+    Chosen(&'a Slot<'a>, NodeId),
+}
+
+/// A quantifier, as part of a term.
+enum Level {
+    ForAll(Local, Term),
+    If(Term),
 }
 
 impl Arms<'_> {
@@ -55,13 +64,14 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
         statements: &mut dyn FnMut(&mut Self) -> Eval<'a, ()>,
     ) -> Eval<'a, ()> {
+        let outer = self.quantifiers.len();
         self.quantifiers.push(quantifier);
         let never_reached = self.holds_throughout(span, &|_| Ok(Term::Truth(false)));
         let outcome = never_reached.and_then(|never_reached| {
             let is_reached = self.not(never_reached);
             self.run_where(is_reached, statements)
         });
-        self.quantifiers.pop();
+        self.quantifiers.truncate(outer);
         outcome
     }
 
@@ -71,30 +81,163 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
         test: &dyn Fn(&mut Residual<'_, '_, 'a>) -> Eval<'a, Term>,
     ) -> Eval<'a, NodeId> {
-        let mut variables = Vec::new();
-        let mut levels = Vec::new();
-        for quantifier in self.quantifiers.clone() {
-            let (Quantifier::ForAll(_, expr, env) | Quantifier::Arm(expr, env, ..)) = quantifier;
-            let subject = self.term(&variables, span, |residual| residual.expression(expr, env))?;
-            if let Quantifier::ForAll(variable, ..) = quantifier {
-                variables.push(variable);
-            }
-            levels.push((quantifier, subject, variables.len()));
-        }
-        let mut term = self.term(&variables, span, test)?;
-        for (quantifier, subject, count) in levels.into_iter().rev() {
-            let body = Box::new(term);
-            term = match quantifier {
-                Quantifier::ForAll(variable, ..) => {
-                    Term::ForAll(variable.local(count - 1), Box::new(subject), body)
+        let (levels, variables) = self.levels(span)?;
+        let test = self.term(&variables, span, test)?;
+        let term = levels
+            .into_iter()
+            .rev()
+            .fold(test, |body, level| match level {
+                Level::ForAll(variable, set) => {
+                    Term::ForAll(variable, Box::new(set), Box::new(body))
                 }
-                Quantifier::Arm(_, _, arms, index) => {
-                    let is_taken = Box::new(arms.is_taken(subject, index));
-                    Term::If(is_taken, body, Box::new(Term::Truth(true)))
-                }
-            };
-        }
+                Level::If(is_taken) => conditional(is_taken, body, Term::Truth(true)),
+            });
         let answer = self.general(term, span);
         self.truth(answer, span)
     }
+
+    /// A `with` inside a quantifier.
+    pub(super) fn choose_throughout(
+        &mut self,
+        name: Ident<'a>,
+        set: &'a Expr<'a>,
+        span: Span,
+        scope: &mut Scope<'a>,
+    ) -> Eval<'a, ()> {
+        let (levels, variables) = self.levels(span)?;
+        let options = self.term(&variables, set.span, |residual| {
+            residual.expression(set, scope.env)
+        })?;
+        let [tables, option, table, longer] = [0, 1, 2, 3].map(helper);
+        let read = |local: &Local| Term::Local(local.clone());
+        let row = Term::Tuple(vec![key(&variables), read(&option)]);
+        let add = |element, set| Term::binary(Binary::Add, element, set);
+        let with_row = add(add(row, read(&table)), read(&longer));
+        let with_option = fold(
+            table,
+            read(&tables),
+            longer.clone(),
+            read(&longer),
+            with_row,
+        );
+        let extended = fold(
+            option,
+            expect_values(options),
+            longer,
+            Term::Empty,
+            with_option,
+        );
+        let all = levels
+            .into_iter()
+            .rev()
+            .fold(extended, |body, level| match level {
+                Level::ForAll(variable, set) => {
+                    // A lone tag stands for a set.
+                    let set = Term::binary(Binary::Union, set, Term::Empty);
+                    fold(variable, set, tables.clone(), read(&tables), body)
+                }
+                Level::If(is_taken) => conditional(is_taken, body, read(&tables)),
+            });
+        let all = Term::Let(
+            tables,
+            Box::new(Term::Set(vec![Term::Empty])),
+            Box::new(all),
+        );
+        let chosen = self.emit_member(name, all, set.span, span);
+        let variable = self.slot(Some(name), span, State::Quantified);
+        self.bind(scope, variable);
+        self.quantifiers.push(Quantifier::Chosen(variable, chosen));
+        Ok(())
+    }
+
+    /// The quantifiers as terms, outermost first, and their variables.
+    fn levels(&mut self, span: Span) -> Eval<'a, (Vec<Level>, Vec<&'a Slot<'a>>)> {
+        let (mut levels, mut variables) = (Vec::new(), Vec::new());
+        for quantifier in self.quantifiers.clone() {
+            let mut subject =
+                |expr, env| self.term(&variables, span, |residual| residual.expression(expr, env));
+            let (variable, set) = match quantifier {
+                Quantifier::ForAll(variable, set, env) => (variable, subject(set, env)?),
+                Quantifier::Chosen(variable, table) => (variable, look_up(table, &variables)),
+                Quantifier::Arm(tag, env, arms, index) => {
+                    levels.push(Level::If(arms.is_taken(subject(tag, env)?, index)));
+                    continue;
+                }
+            };
+            levels.push(Level::ForAll(variable.local(variables.len()), set));
+            variables.push(variable);
+        }
+        Ok((levels, variables))
+    }
+}
+
+/// A local whose number no part of the model's own text has.
+fn helper(index: u32) -> Local {
+    const NAMES: [&str; 7] = ["tables", "option", "table", "longer", "row", "fold", "rest"];
+    Local {
+        id: u32::MAX - index,
+        name: NAMES[index as usize].into(),
+    }
+}
+
+fn key(variables: &[&Slot]) -> Term {
+    let locals = variables
+        .iter()
+        .enumerate()
+        .map(|(id, variable)| Term::Local(variable.local(id)));
+    Term::Tuple(locals.collect())
+}
+
+/// The set of what a table has for the variables' values.
+///
+/// It has one member, or none if a `with` did not run, and then there is a dummy in its place.
+fn look_up(table: NodeId, variables: &[&Slot]) -> Term {
+    let (row, found) = (helper(4), helper(1));
+    let column = |index| Term::Component(Box::new(Term::Local(row.clone())), index);
+    let is_it = Term::binary(Binary::Equal, column(0), key(variables));
+    let step = conditional(
+        is_it,
+        Term::Set(vec![column(1)]),
+        Term::Local(found.clone()),
+    );
+    fold(
+        row,
+        Term::Node(table),
+        found,
+        Term::Set(vec![Term::Empty]),
+        step,
+    )
+}
+
+/// The set, unless it is one of events or pairs, which `with` refuses.
+fn expect_values(set: Term) -> Term {
+    let local = helper(1);
+    let read = || Box::new(Term::Local(local.clone()));
+    let check = Term::ForAll(helper(4), read(), Box::new(Term::Truth(true)));
+    let checked = Term::Component(Box::new(Term::Tuple(vec![check, *read()])), 1);
+    Term::Let(local, Box::new(set), Box::new(checked))
+}
+
+/// Starts `so_far` at `first`, and replaces it by `step` for each `member` of a set.
+fn fold(member: Local, set: Term, so_far: Local, first: Term, step: Term) -> Term {
+    let (function, rest) = (helper(5), helper(6));
+    let call = |set, value| {
+        Term::Apply(
+            Box::new(Term::Local(function.clone())),
+            Box::new(Term::Tuple(vec![set, value])),
+        )
+    };
+    let body = Term::MatchSet(Box::new(SetMatch {
+        subject: Term::Local(rest.clone()),
+        if_empty: Term::Local(so_far.clone()),
+        below: None,
+        member,
+        rest: rest.clone(),
+        otherwise: call(Term::Local(rest.clone()), step),
+    }));
+    let (parameter, start) = (Pattern::Tuple(vec![rest, so_far]), call(set, first));
+    Term::Recursive(
+        vec![(function, Function { parameter, body })],
+        Box::new(start),
+    )
 }

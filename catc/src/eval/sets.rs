@@ -6,6 +6,7 @@ use super::operators::Operand;
 use super::summary::Branch;
 use super::value::{Origin, Value};
 use super::{Eval, Evaluator};
+use crate::diagnostic::Kind;
 use crate::ir::{Binary, NodeId, Type};
 use crate::source::Span;
 
@@ -113,7 +114,12 @@ impl<'a> Evaluator<'_, 'a> {
         if let (Some(a), Some(b)) = (typical(left), typical(right))
             && discriminant(&a) != discriminant(&b)
         {
-            return Err(self.type_error(b.describe(), a, span));
+            let message = format!(
+                "one set cannot hold both {} and {}",
+                a.describe(),
+                b.describe()
+            );
+            return Err(self.fault(Kind::Type, span, &message));
         }
         let is_listed = |branch: &Branch| branch.binders.is_empty();
         let is_new = |new: &&Branch<'a>| {

@@ -179,6 +179,10 @@ impl<'a> Evaluator<'_, 'a> {
                 families,
                 may_repeat,
             } => {
+                let mut indices = families.iter().flat_map(|family| family.binders);
+                let may_repeat = may_repeat || indices.any(|index| {
+                    matches!(index.source, Source::Unknown(set) if value_of(set, substitution).is_some())
+                });
                 let families = self.substitute_branches(families, substitution)?;
                 let families = self.arena.alloc_slice_copy(&families);
                 Source::Product {
