@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::choice::note_own_model;
 use super::failure::{Failure, Result};
 use super::model::{self, ModelOptions};
 use super::native::{self, Request};
@@ -93,6 +94,7 @@ impl Build {
             }
         }
         let compiled = model::compile(config, Extras::default())?;
+        note_own_model(&compiled.config);
         output::check_place(&path, &compiled.files_read())?;
         let request = Request {
             target: self.target,

@@ -2,8 +2,10 @@
 
 mod build;
 mod bundled;
+mod choice;
 mod compile;
 mod failure;
+mod herd7;
 mod herd7_options;
 mod manual;
 mod model;
@@ -43,6 +45,13 @@ struct Arguments {
 enum Command {
     /// Compile a stand-alone checker, which needs no model file, catc or Rust toolchain
     Build(build::Build),
+    /// Run tests with herd7's options, file search and output; also under the name herd7
+    #[command(disable_help_flag = true)]
+    Herd7 {
+        /// herd7's options, and tests; `catc herd7 -help` lists them
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
     /// Report a model's errors and warnings
     Check(compile::Check),
     /// List the bundled models, print one, or write one out
@@ -65,8 +74,13 @@ pub fn main() -> ExitCode {
 
 /// Gives the exit status.
 fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
+    let program = arguments.first().map(Path::new).and_then(Path::file_stem);
+    if program.is_some_and(|program| program == "herd7") {
+        return herd7::run(arguments.into_iter().skip(1));
+    }
     let first = arguments.get(1).and_then(|first| first.to_str());
     let herd7_config = match first {
+        Some("herd7") => return herd7::run(arguments.into_iter().skip(2)),
         Some("build") => build::take_herd7_options(&mut arguments)?,
         _ => None,
     };
@@ -77,6 +91,7 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
     match parsed.command {
         None => parsed.compile.run()?,
         Some(Command::Build(build)) => build.run(herd7_config)?,
+        Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Check(check)) => check.run()?,
         Some(Command::Models(bundled)) => bundled.run()?,
         Some(Command::Completions(completions)) => completions.run(Arguments::command())?,

@@ -1,0 +1,79 @@
+//! `catc herd7`. Scripts start it once for each test, so it does without clap.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::choice::Chooser;
+use super::failure::{Context, Failure, Result};
+use super::{herd7_options, output};
+
+/// Scripts look for herd7's version at the start of the line.
+const VERSION: &str = concat!("7.58, Rev: catc ", env!("CARGO_PKG_VERSION"), "\n");
+
+/// Gives the exit status.
+pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<u8> {
+    let mut config = herd7_options::config();
+    let mut tests = Vec::new();
+    let mut jobs = None;
+    while let Some(argument) = arguments.next() {
+        if let Some(name) = herd7_options::recognise(&argument) {
+            herd7_options::apply(&mut config, name, &mut arguments)?;
+            continue;
+        }
+        match &*argument.to_string_lossy() {
+            "-version" | "--version" => return output::print(VERSION).map(|()| 0),
+            "-help" | "--help" | "-h" => {
+                return output::print(include_str!("herd7_help.txt")).map(|()| 0);
+            }
+            "-libdir" => return print_library(&config.options.library_dirs),
+            "-j" => {
+                jobs = Some(parse_jobs(
+                    &herd7_options::value("j", &mut arguments)?.to_string_lossy(),
+                )?)
+            }
+            joined if joined.starts_with("-j") => jobs = Some(parse_jobs(&joined[2..])?),
+            option if option.starts_with('-') && option != "-" => {
+                return Err(herd7_options::unknown(option));
+            }
+            _ => tests.push(PathBuf::from(argument)),
+        }
+    }
+    if tests.is_empty() {
+        return Err(Failure::new("no tests are given").hint("`-help` shows how to give them"));
+    }
+    let chooser = Chooser::new(config)?;
+    let mut options = cat_litmus::Options::new();
+    options.threads(jobs.map_or(1, usize::from));
+    let mut status = 0;
+    for path in &tests {
+        let answer = || -> Result<()> {
+            let name = path.to_string_lossy();
+            let text = cat_runtime::text::read(path).context("read", path)?;
+            let test = cat_litmus::Test::parse(&text).map_err(|error| error.in_file(&name))?;
+            let model = chooser.model_for(test.architecture(), test.variants())?;
+            let outcome = cat_litmus::Runner::new(&*model, &options).run(&test);
+            output::print(&format!(
+                "{}\n",
+                outcome.map_err(|error| error.in_file(&name))?
+            ))
+        };
+        if let Err(failure) = answer() {
+            output::note(&failure);
+            status = status.max(failure.status());
+        }
+    }
+    Ok(status)
+}
+
+fn parse_jobs(text: &str) -> Result<std::num::NonZeroUsize> {
+    text.parse()
+        .map_err(|_| Failure::new(format!("`-j` takes a number of threads, not `{text}`")))
+}
+
+fn print_library(folders: &[PathBuf]) -> Result<u8> {
+    let folder = folders.last().ok_or_else(|| {
+        Failure::new("catc has no library folder: its cat files are inside the program")
+            .hint("`catc models NAME -o DIR` writes them out")
+    })?;
+    output::print(&format!("{}\n", folder.display())).map(|()| 0)
+}
