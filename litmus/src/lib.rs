@@ -3,6 +3,7 @@
 mod datum;
 mod error;
 mod lang;
+mod machine;
 mod outcome;
 mod paths;
 mod run;
@@ -14,6 +15,9 @@ mod values;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use lang::c::Macros;
+#[doc(hidden)]
+pub use machine::Flaw;
+pub use machine::HrfCaches;
 pub use outcome::{Observation, Outcome, State, Stats, Value};
 pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
 pub use test::{Quantifier, Test};

@@ -59,7 +59,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// The error that ends a run which began at `started`, if it must end.
-pub(super) fn interruption(options: &Options, started: Instant) -> Result<(), Error> {
+pub(crate) fn interruption(options: &Options, started: Instant) -> Result<(), Error> {
     if options
         .cancel
         .as_ref()

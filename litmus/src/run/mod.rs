@@ -2,7 +2,7 @@
 
 mod execution;
 mod explorer;
-mod job;
+pub(crate) mod job;
 pub(crate) mod options;
 mod stray;
 pub(crate) mod team;
