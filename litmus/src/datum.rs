@@ -56,10 +56,6 @@ impl Datum {
         }
     }
 
-    pub fn as_int(self) -> Option<i64> {
-        (self.base == Base::Zero).then_some(self.bits)
-    }
-
     /// Keeps the low bits of a number and extends them. Anything else passes through.
     #[inline]
     pub fn extend(self, width: Width) -> Self {

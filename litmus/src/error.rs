@@ -141,6 +141,15 @@ impl Error {
         self
     }
 
+    /// Says which test the error is about, unless it shows a place in the test.
+    #[cfg(feature = "cli")]
+    pub(crate) fn of_test(mut self, name: &str) -> Self {
+        if self.0.1.excerpt.is_none() {
+            self.0.1.text = format!("{name}: {}", self.0.1.text);
+        }
+        self
+    }
+
     /// Reports the same message without ending the run.
     pub(crate) fn into_warning(self) -> Warning {
         Warning(self.0.1)

@@ -1,5 +1,8 @@
 //! Parses litmus tests and runs them on memory models compiled by catc.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod datum;
 mod error;
 mod lang;

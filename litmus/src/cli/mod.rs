@@ -1,0 +1,119 @@
+//! What `catc run`, `catc herd7`, `catc merge` and every built checker share.
+
+mod arguments;
+mod baseline;
+mod console;
+mod expect;
+mod gather;
+mod junit;
+mod merge;
+mod record;
+mod report;
+mod suite;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use cat_runtime::Model;
+use clap::{CommandFactory, FromArgMatches, Parser};
+
+use crate::{Error, ErrorKind, Options, Outcome, Test};
+pub use arguments::{ReportArgs, RunArgs};
+pub use gather::{Input, gather};
+pub use merge::merge;
+pub use suite::run;
+
+/// How a run ended, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// Every test was answered.
+    Answered,
+    /// An expectation failed.
+    Mismatch,
+    /// A limit was reached.
+    Limit,
+    /// Some input was bad.
+    BadInput,
+}
+
+impl Status {
+    /// The process's exit status.
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Answered => 0,
+            Self::Mismatch => 1,
+            Self::BadInput => 2,
+            Self::Limit => 3,
+        }
+    }
+}
+
+impl From<&Error> for Status {
+    fn from(error: &Error) -> Self {
+        if error.kind() == ErrorKind::Limit {
+            Self::Limit
+        } else {
+            Self::BadInput
+        }
+    }
+}
+
+/// Answers a test in some way of its own.
+pub type Procedure<'a> = dyn Fn(&Test, &Options) -> Result<Outcome, Error> + Sync + 'a;
+
+/// What answers one test.
+#[derive(Clone, Copy)]
+pub enum Judge<'a> {
+    /// A model. Each thread keeps one evaluator for each model, which it knows by its address.
+    Model(&'a dyn Model),
+    /// Anything else, with a name that tells its shards from those of others. In a split search,
+    /// the first shard does all its work.
+    Other(&'a str, &'a Procedure<'a>),
+}
+
+/// Finds the judge of each test.
+pub trait Judges: Sync {
+    /// The judge of a test, or why it has none.
+    fn judge(&self, test: &Test) -> Result<Judge<'_>, Error>;
+}
+
+impl Judges for Judge<'_> {
+    fn judge(&self, _: &Test) -> Result<Judge<'_>, Error> {
+        Ok(*self)
+    }
+}
+
+/// An error of a kind, with no place. `text` does not start with `error:`, and may have many lines.
+pub fn error(kind: ErrorKind, text: &str) -> Error {
+    Error::new(kind, text)
+}
+
+/// Whether a model must be compiled again, with the test's variants, to answer it.
+pub fn needs_variants(test: &Test, model: &dyn Model) -> bool {
+    crate::run::missing_variant(test, model.description()).is_some()
+}
+
+/// Runs litmus tests on a memory model that catc compiled
+#[derive(Parser)]
+#[command(
+    version,
+    arg_required_else_help = true,
+    after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
+failed; 2 bad input; 3 a limit was reached."
+)]
+struct Checker {
+    /// Files, folders (searched for *.litmus), @list files, or - for standard input
+    #[arg(required = true, value_name = "TESTS")]
+    tests: Vec<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+/// The `main` of a built checker.
+pub fn checker_main(model: &dyn Model) -> ExitCode {
+    let matches = Checker::command().name("checker").get_matches();
+    let checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    run(&checker.run, &checker.tests, &Judge::Model(model))
+        .code()
+        .into()
+}

@@ -1,0 +1,332 @@
+//! The result of one test, as `--json` writes it and every other report reads it.
+
+use std::fmt::Write;
+
+use cat_runtime::Description;
+use serde::{Deserialize, Serialize};
+
+use super::Status;
+use crate::outcome::block::Block;
+use crate::{Error, ErrorKind, Observation, Outcome, Quantifier};
+
+/// The version of the JSON format.
+pub(super) const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Record {
+    pub format: u32,
+    pub path: String,
+    /// A test that could not be parsed has none.
+    pub name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub architecture: Option<String>,
+    #[serde(flatten)]
+    pub answer: Option<Answer>,
+    /// Under `--verdict-only`, this stands for the answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reachable: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<Failure>,
+    /// Whether the unrolling bound left executions out.
+    #[serde(rename = "loop")]
+    pub cut: bool,
+    pub seconds: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stats: Option<Effort>,
+    /// What follows `Result:` in the test.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mismatches: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Part>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Answer {
+    pub condition: String,
+    pub verdict: String,
+    pub observation: String,
+    pub positive: u64,
+    pub negative: u64,
+    pub states: Vec<String>,
+    pub flags: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hash: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Failure {
+    pub kind: String,
+    pub message: String,
+    /// The message with its place and excerpt.
+    pub rendered: String,
+}
+
+/// What `--stats` shows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Effort {
+    pub paths: u64,
+    pub tried: u64,
+    pub allowed: u64,
+    pub checks: Vec<CheckEffort>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct CheckEffort {
+    /// The check's position among the model's.
+    pub number: usize,
+    pub name: String,
+    pub place: String,
+    pub rejected: u64,
+    pub pruned: u64,
+}
+
+/// Where a record belongs in a sharded run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Part {
+    /// From 1.
+    pub index: u64,
+    pub count: u64,
+    /// A digest of catc's version, the tests and the options that affect results.
+    pub run: String,
+    /// How many tests the whole run has, and this one's position among them.
+    pub tests: usize,
+    pub position: usize,
+    /// What chose the test's model, and a digest of that model.
+    pub model: Option<(String, String)>,
+    /// If the search was split, a key for each state by which it is sorted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<String>,
+}
+
+impl Failure {
+    pub fn new(error: &Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::Invalid => "invalid",
+            ErrorKind::Unsupported => "unsupported",
+            ErrorKind::Undefined => "undefined",
+            ErrorKind::Model => "model",
+            ErrorKind::Limit | ErrorKind::Cancelled => "limit",
+        };
+        Self {
+            kind: kind.to_owned(),
+            message: error.message().to_owned(),
+            rendered: error.to_string(),
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        if self.kind == "limit" {
+            Status::Limit
+        } else {
+            Status::BadInput
+        }
+    }
+}
+
+impl Answer {
+    pub fn new(outcome: &Outcome) -> Self {
+        let block = outcome.block();
+        let mut length = 0;
+        let spell = |state| {
+            let mut line = String::with_capacity(length);
+            // Writing to a `String` cannot fail.
+            let _ = write!(line, "{state}");
+            length = line.len();
+            line
+        };
+        Self {
+            condition: block.condition.to_owned(),
+            verdict: block.verdict().to_owned(),
+            observation: outcome.observation().to_string(),
+            positive: block.positive,
+            negative: block.negative,
+            states: outcome.states().map(spell).collect(),
+            flags: block.flags.to_vec(),
+            hash: block.hash.map(str::to_owned),
+        }
+    }
+
+    /// Brings the verdict and the observation into line with the counts and flags.
+    pub fn conclude(&mut self) {
+        self.verdict = self.block("", false, 0.0).verdict().to_owned();
+        self.observation = Observation::of(self.positive, self.negative).to_string();
+    }
+
+    fn block<'a>(&'a self, name: &'a str, cut: bool, seconds: f64) -> Block<'a> {
+        Block {
+            name,
+            quantifier: match self.condition.bytes().next() {
+                Some(b'e') => Quantifier::Exists,
+                Some(b'~') => Quantifier::NotExists,
+                _ => Quantifier::Forall,
+            },
+            condition: &self.condition,
+            positive: self.positive,
+            negative: self.negative,
+            flags: &self.flags,
+            cut,
+            seconds,
+            hash: self.hash.as_deref(),
+        }
+    }
+}
+
+impl Effort {
+    pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {
+        let stats = outcome.stats();
+        let checks = description
+            .iter()
+            .flat_map(|description| &description.checks)
+            .zip(stats.rejected.iter().zip(&stats.pruned));
+        let checks = checks
+            .enumerate()
+            .filter(|(_, (_, (rejected, pruned)))| **rejected + **pruned > 0);
+        let checks = checks.map(|(number, (check, (&rejected, &pruned)))| CheckEffort {
+            number,
+            name: if check.name.is_empty() {
+                check.text.split_whitespace().collect::<Vec<_>>().join(" ")
+            } else {
+                check.name.clone()
+            },
+            place: check.place.to_string(),
+            rejected,
+            pruned,
+        });
+        Self {
+            paths: stats.paths,
+            tried: stats.tried,
+            allowed: outcome.positive() + outcome.negative(),
+            checks: checks.collect(),
+        }
+    }
+
+    fn write(&self, name: &str, out: &mut String) -> std::fmt::Result {
+        let Self {
+            paths,
+            tried,
+            allowed,
+            checks,
+        } = self;
+        let pruned: u64 = checks.iter().map(|check| check.pruned).sum();
+        writeln!(
+            out,
+            "Stats {name} paths {paths} tried {tried} pruned {pruned} allowed {allowed}"
+        )?;
+        checks.iter().try_for_each(
+            |CheckEffort {
+                 name,
+                 place,
+                 rejected,
+                 pruned,
+                 ..
+             }| {
+                writeln!(
+                    out,
+                    "  {name} ({place}) rejected {rejected} pruned {pruned}"
+                )
+            },
+        )
+    }
+}
+
+impl Record {
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or("-")
+    }
+
+    /// Whether the condition's proposition can hold, if the test was answered.
+    pub fn can_hold(&self) -> Option<bool> {
+        self.reachable
+            .or(self.answer.as_ref().map(|answer| answer.positive > 0))
+    }
+
+    /// The default report: herd7's block, or the line of `--verdict-only`.
+    pub fn write_block(&self, out: &mut String) -> std::fmt::Result {
+        if let Some(answer) = &self.answer {
+            answer
+                .block(self.name(), self.cut, self.seconds)
+                .write(answer.states.iter(), out)?;
+        }
+        if let Some(reachable) = self.reachable {
+            writeln!(out, "Verdict {} {}", self.name(), reachability(reachable))?;
+        }
+        self.write_stats(out)?;
+        self.answer.as_ref().map_or(Ok(()), |_| writeln!(out))
+    }
+
+    pub fn write_stats(&self, out: &mut String) -> std::fmt::Result {
+        self.stats
+            .as_ref()
+            .map_or(Ok(()), |stats| stats.write(self.name(), out))
+    }
+
+    /// The result in one word.
+    pub fn word(&self) -> &str {
+        match (&self.answer, self.reachable, &self.error) {
+            (Some(answer), ..) => &answer.observation,
+            (_, Some(reachable), _) => reachability(reachable),
+            (.., Some(error)) if error.status() == Status::Limit => "Limit",
+            _ => "Error",
+        }
+    }
+
+    /// Reads the lines that `--json` wrote.
+    pub fn parse_lines(text: &str) -> Result<Vec<Self>, Error> {
+        let parse = |(index, line): (usize, &str)| {
+            let refuse =
+                |why: String| Error::new(ErrorKind::Invalid, format!("line {} {why}", index + 1));
+            let record: Self = serde_json::from_str(line)
+                .map_err(|error| refuse(format!("is not a result that --json wrote: {error}")))?;
+            match record.format {
+                FORMAT if record.can_hold().is_some() || record.error.is_some() => Ok(record),
+                0 | FORMAT => Err(refuse("is not a result that --json wrote".to_owned())),
+                other => Err(refuse(format!(
+                    "has format {other}, but this catc reads format {FORMAT}"
+                ))),
+            }
+        };
+        text.lines()
+            .enumerate()
+            .filter(|(_, line)| !line.trim().is_empty())
+            .map(parse)
+            .collect()
+    }
+}
+
+fn reachability(reachable: bool) -> &'static str {
+    if reachable {
+        "Reachable"
+    } else {
+        "Unreachable"
+    }
+}
+
+/// The most bytes in a saved log or a shard's results.
+const MAX_LOG_BYTES: u64 = 1 << 29;
+
+/// Reads a file of results, which may be far larger than a test.
+pub(super) fn read_log(path: &std::path::Path) -> Result<String, Error> {
+    use std::io::Read;
+    let too_large = || Error::new(ErrorKind::Limit, format!("has over {MAX_LOG_BYTES} bytes"));
+    let file = std::fs::File::open(path).map_err(|error| super::gather::unreadable(&error))?;
+    if file
+        .metadata()
+        .is_ok_and(|metadata| metadata.len() > MAX_LOG_BYTES)
+    {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(MAX_LOG_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| super::gather::unreadable(&error))?;
+    if bytes.len() as u64 > MAX_LOG_BYTES {
+        Err(too_large())
+    } else {
+        Ok(cat_runtime::text::decode_verbatim(bytes))
+    }
+}

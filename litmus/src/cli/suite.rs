@@ -1,0 +1,301 @@
+//! Runs many tests on many threads, and reports them in order.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use cat_runtime::Model;
+
+use super::expect::result_comment;
+use super::gather::{Input, gather};
+use super::merge::{self, Digest};
+use super::record::{Answer, Effort, FORMAT, Failure, Part, Record};
+use super::report::{Reporter, refuse};
+use super::{Judge, Judges, ReportArgs, RunArgs, Status};
+use crate::outcome::packed::StateSet;
+use crate::run::team::{STACK, SpareThreads};
+use crate::{Cancel, Error, ErrorKind, Options, Outcome, Runner, Test};
+
+/// Answers the tests that `tests` name, and reports on them.
+pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
+    let (inputs, cancel, mut options) = (gather(tests), Cancel::new(), args.options());
+    options.cancel(&cancel);
+    options.shard = args
+        .shard
+        .filter(|shard| merge::splits_searches(inputs.len(), shard.count));
+    let is_own = |position: &usize| {
+        args.shard.is_none_or(|shard| {
+            options.shard.is_some() || *position as u64 % shard.count == shard.index
+        })
+    };
+    let positions: Vec<_> = (0..inputs.len()).filter(is_own).collect();
+
+    let report = match options.shard {
+        None => Ok(args.report.clone()),
+        Some(_) => for_merging(&args.report),
+    };
+    let names = inputs.iter().filter_map(|input| {
+        Some((
+            input.parse().ok()?.name().to_owned(),
+            input.name().into_owned(),
+        ))
+    });
+    let reporter = match report
+        .as_ref()
+        .map_err(Error::clone)
+        .and_then(|report| Reporter::new(report, positions.len(), names))
+    {
+        Ok(reporter) => reporter,
+        Err(error) => return refuse(&error),
+    };
+    let part = args.shard.map(|shard| Part {
+        index: shard.index + 1,
+        count: shard.count,
+        run: digest_run(args, &inputs),
+        tests: inputs.len(),
+        ..Part::default()
+    });
+    let suite = Suite {
+        args,
+        judges,
+        inputs: &inputs,
+        positions: &positions,
+        options: &options,
+        cancel,
+        part,
+        taken: AtomicUsize::new(0),
+        spare: Arc::default(),
+        queue: Mutex::new(Queue {
+            reporter,
+            next: 0,
+            waiting: BTreeMap::new(),
+        }),
+    };
+    let workers = options.threads.min(positions.len()).max(1);
+    suite.spare.give(options.threads - workers);
+    std::thread::scope(|scope| {
+        for _ in 1..workers {
+            // If the system refuses a thread, the others do its share.
+            let _ = std::thread::Builder::new()
+                .stack_size(STACK)
+                .spawn_scoped(scope, || suite.work());
+        }
+        suite.work();
+    });
+    suite
+        .queue
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+        .reporter
+        .finish()
+}
+
+/// Part of a search is no answer, so it is only ever written for `catc merge`.
+fn for_merging(report: &ReportArgs) -> Result<ReportArgs, Error> {
+    if report.expect
+        || report.summary
+        || report.kinds.is_some()
+        || report.baseline.is_some()
+        || report.junit.is_some()
+    {
+        let error = Error::new(
+            ErrorKind::Invalid,
+            "with fewer tests than shards, each shard has only part of each answer",
+        );
+        return Err(error.with_help("give the report options to `catc merge`"));
+    }
+    Ok(ReportArgs {
+        json: true,
+        ..ReportArgs::default()
+    })
+}
+
+fn digest_run(args: &RunArgs, inputs: &[Input]) -> String {
+    let mut digest = Digest::default();
+    digest.add(&format_args!(
+        "{} {:?} {} {}",
+        env!("CARGO_PKG_VERSION"),
+        args.unroll,
+        args.verdict_only,
+        args.stats
+    ));
+    inputs.iter().for_each(|input| {
+        digest.add(&format_args!(
+            "{} {}",
+            input.name(),
+            input.text().unwrap_or_default()
+        ))
+    });
+    digest.to_string()
+}
+
+struct Suite<'a> {
+    args: &'a RunArgs,
+    judges: &'a dyn Judges,
+    inputs: &'a [Input],
+    /// The inputs that are this shard's.
+    positions: &'a [usize],
+    options: &'a Options,
+    cancel: Cancel,
+    part: Option<Part>,
+    taken: AtomicUsize,
+    spare: Arc<SpareThreads>,
+    queue: Mutex<Queue<'a>>,
+}
+
+/// Results that wait for earlier ones.
+struct Queue<'a> {
+    reporter: Reporter<'a>,
+    next: usize,
+    waiting: BTreeMap<usize, Record>,
+}
+
+/// What a thread keeps for each model that it has met.
+struct Seat<'a> {
+    model: &'a dyn Model,
+    runner: Runner<'a>,
+    digest: Option<String>,
+}
+
+impl<'a> Suite<'a> {
+    fn work(&self) {
+        let mut seats = Vec::new();
+        while !self.cancel.is_cancelled() {
+            let turn = self.taken.fetch_add(1, Relaxed);
+            let Some(&position) = self.positions.get(turn) else {
+                break;
+            };
+            let record = self.record(position, &mut seats);
+            let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+            queue.waiting.insert(turn, record);
+            while let Some(record) = queue.waiting.remove(&queue.next) {
+                queue.reporter.add(record);
+                queue.next += 1;
+            }
+            if queue.reporter.is_closed() {
+                self.cancel.cancel();
+            }
+        }
+        // A hard test that is still running may now have this thread's place.
+        self.spare.give(1);
+    }
+
+    fn record(&self, position: usize, seats: &mut Vec<Seat<'a>>) -> Record {
+        let (input, started) = (&self.inputs[position], Instant::now());
+        let shard = self.part.clone().map(|part| Part { position, ..part });
+        let mut record = Record {
+            format: FORMAT,
+            path: input.name().into_owned(),
+            shard,
+            ..Record::default()
+        };
+        if let Err(error) = input.parse().and_then(|test| {
+            self.answer(&test, &mut record, seats)
+                .map_err(|error| error.of_test(test.name()))
+        }) {
+            record.error = Some(Failure::new(&error.in_file(&record.path)));
+        }
+        record.seconds = started.elapsed().as_micros() as f64 / 1e6;
+        record
+    }
+
+    fn answer(
+        &self,
+        test: &Test,
+        record: &mut Record,
+        seats: &mut Vec<Seat<'a>>,
+    ) -> Result<(), Error> {
+        record.name = Some(test.name().to_owned());
+        record.architecture = Some(test.architecture().to_owned());
+        record.expected = result_comment(&test.text).map(str::to_owned);
+        let (outcome, description, digest) = match self.judges.judge(test)? {
+            Judge::Model(model) => {
+                let seat = self.seat(model, seats);
+                (
+                    seat.runner.run(test)?,
+                    Some(model.description()),
+                    seat.digest.as_deref(),
+                )
+            }
+            Judge::Other(name, _) if self.options.shard.is_some_and(|shard| shard.index > 0) => {
+                (Outcome::new(test, StateSet::default()), None, Some(name))
+            }
+            Judge::Other(name, procedure) => (
+                procedure(
+                    test,
+                    &Options {
+                        shard: None,
+                        ..self.options.clone()
+                    },
+                )?,
+                None,
+                Some(name),
+            ),
+        };
+        if self.args.verdict_only {
+            record.reachable = Some(outcome.positive() > 0);
+        } else {
+            record.answer = Some(Answer::new(&outcome));
+        }
+        record.cut = outcome.is_cut();
+        record.stats = self.args.stats.then(|| Effort::new(&outcome, description));
+        record.warnings = outcome
+            .warnings()
+            .iter()
+            .map(|warning| warning.clone().in_file(&record.path).to_string())
+            .collect();
+        if let Some(part) = &mut record.shard {
+            part.model = digest.map(|digest| {
+                (
+                    [test.architecture(), &test.variants().join(",")].join(" "),
+                    digest.to_owned(),
+                )
+            });
+            if self.options.shard.is_some() && record.answer.is_some() {
+                part.order = outcome
+                    .states()
+                    .map(|state| hexadecimal(state.packed))
+                    .collect();
+            }
+        }
+        Ok(())
+    }
+
+    fn seat<'s>(&self, model: &'a dyn Model, seats: &'s mut Vec<Seat<'a>>) -> &'s mut Seat<'a> {
+        let known = seats
+            .iter()
+            .position(|seat| std::ptr::eq(seat.model.plan(), model.plan()));
+        let position = known.unwrap_or_else(|| {
+            let mut runner = Runner::new(model, self.options);
+            runner.spare = self.spare.clone();
+            seats.push(Seat {
+                model,
+                runner,
+                digest: self.part.as_ref().map(|_| digest_model(model)),
+            });
+            seats.len() - 1
+        });
+        &mut seats[position]
+    }
+}
+
+fn digest_model(model: &dyn Model) -> String {
+    let mut digest = Digest::default();
+    digest.add(&format_args!(
+        "{:?} {:?}",
+        model.description(),
+        model.plan().ops()
+    ));
+    digest.to_string()
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        // Writing to a `String` cannot fail.
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}
