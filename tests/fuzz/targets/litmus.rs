@@ -1,0 +1,28 @@
+//! A litmus test in any language, read and then run for a moment.
+#![no_main]
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use cat_litmus::{Options, Runner, Test};
+
+/// It has a bell so that tests with scopes and tags get as far as the search.
+static MODEL: LazyLock<catc::LoadedModel> = LazyLock::new(|| {
+    let model = "include \"cos.cat\" acyclic po-loc | rf | co | fr acyclic addr | data | ctrl | rf";
+    let bell = "enum scopes = 'wg || 'agent || 'system  enum marks = 'once || 'acq || 'rel";
+    let mut config = catc::Config::new();
+    config.source("fuzz.cat", model).source("fuzz.bell", bell);
+    config.bell("fuzz.bell").load("fuzz.cat").expect("it compiles")
+});
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text = cat_runtime::text::decode(bytes.to_vec());
+    let mut options = Options::new();
+    options.timeout(Duration::from_millis(20));
+    let answer = Test::parse(&text).and_then(|test| Runner::new(&*MODEL, &options).run(&test));
+    let printed = match answer {
+        Ok(outcome) => outcome.warnings().iter().fold(outcome.to_string(), |all, warning| all + &warning.to_string()),
+        Err(error) => error.to_string(),
+    };
+    assert!(!printed.is_empty());
+});
