@@ -96,7 +96,7 @@ static MODELS: &[Model] = catalogue! {
     "any test", None => {
         "sc": "Sequential consistency",
     }
-    "LISA with f[wr]", Some("kittens.bell") => {
+    "any test; in LISA, f[wr]", Some("kittens.bell") => {
         "tso": "Total store order",
     }
     "X86, X86_64", None => {

@@ -2,5 +2,6 @@
 
 mod checker_project;
 mod compile;
+mod docs;
 mod files;
 mod models;
