@@ -203,6 +203,9 @@ impl Machine {
     /// A set operand. It pays for a relation, which is what set operands are made into.
     fn event_set(&self, value: &Value) -> Result<Arc<EventSet>, Error> {
         self.spend(relations::words(self.events))?;
+        if let Value::Event(event) = *value {
+            return Ok(Arc::new(relations::set_of(self.events, [event])));
+        }
         let set = value.to_set(self.events);
         set.ok_or_else(|| Error::expected("a set of events", value))
     }

@@ -40,7 +40,11 @@ impl<'a> Evaluator<'_, 'a> {
             Value::Universe | Value::Closure(_) | Value::Primitive(_) | Value::Procedure(_) => {
                 return Err(self.type_error("a value that a set can hold", element.0, element.1));
             }
-            // It may be a pair of events.
+            // A tuple of two events is a pair only when it joins a relation.
+            Value::Tuple(&[Value::Event(a), Value::Event(b)]) if matches!(set.0, Value::Relation(_)) => {
+                let pair = Value::Relation(self.ir.product(a, b));
+                return self.binary(Binary::Union, (pair, element.1), set);
+            }
             Value::Tuple([Value::General(_), Value::General(_)]) => {
                 return self.leave_binary(Binary::Add, element, set);
             }
@@ -64,9 +68,6 @@ impl<'a> Evaluator<'_, 'a> {
             Value::Tag(tag) => Some(self.tag_set([tag])),
             Value::Event(event) => Some(Value::Set(event)),
             Value::Pair(pair) => Some(Value::Relation(pair)),
-            Value::Tuple(&[Value::Event(a), Value::Event(b)]) => {
-                Some(Value::Relation(self.ir.product(a, b)))
-            }
             _ => None,
         }
     }

@@ -202,7 +202,8 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     pub(super) fn type_error(&self, expected: &str, found: Value<'a>, span: Span) -> Stop<'a> {
-        if let Value::Opaque(_) = found {
+        // These occur only in a summary, which gives up and leaves the verdict to run time.
+        if let Value::Opaque(_) | Value::Event(_) | Value::Pair(_) = found {
             return Stop::Opaque;
         }
         let message = format!("expected {expected}, found {}", found.describe());

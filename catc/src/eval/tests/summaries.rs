@@ -63,7 +63,7 @@ fn choice_points() {
             "with o from linearisations(W, po | rf)",
             "with o from cross (map (fun S -> linearisations(S \\ IW, po & (S \\ IW) * (S \\ IW))) (classes loc))",
             "with r from cross (map (fun e -> edges ([{e}]; loc; [W] \\ id)) R)",
-            "with r from cross (map (fun e -> map (fun w -> {(w, e)}) (domain (loc; [W & {e}]))) R)",
+            "with r from cross (map (fun e -> map (fun w -> (w, e) ++ 0) (domain (loc; [W & {e}]))) R)",
             "with r from cross (map (fun e -> edges (LKR * {e})) R)",
             "let rec orient (pairs, sofar) = match pairs with {} -> sofar || p ++ pairs ->
   let both r = {r | {p}, {p}^-1 | r} in
