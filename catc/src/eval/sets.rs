@@ -41,7 +41,9 @@ impl<'a> Evaluator<'_, 'a> {
                 return Err(self.type_error("a value that a set can hold", element.0, element.1));
             }
             // A tuple of two events is a pair only when it joins a relation.
-            Value::Tuple(&[Value::Event(a), Value::Event(b)]) if matches!(set.0, Value::Relation(_)) => {
+            Value::Tuple(&[Value::Event(a), Value::Event(b)])
+                if matches!(set.0, Value::Relation(_)) =>
+            {
                 let pair = Value::Relation(self.ir.product(a, b));
                 return self.binary(Binary::Union, (pair, element.1), set);
             }

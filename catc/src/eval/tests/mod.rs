@@ -1,5 +1,7 @@
 //! Each test gives a small model to `check`, and pins the IR and the messages.
 
+#[cfg(feature = "cli")]
+mod answers;
 mod language;
 mod messages;
 mod summaries;
