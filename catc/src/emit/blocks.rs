@@ -37,7 +37,7 @@ pub fn code(model: &Lowered, names: &mut Names) -> Code {
     }
     let imports = (!model.generals.is_empty()).then(|| {
         quote!(
-            use ::cat_runtime::general::{self, Outcome, Value};
+            use ::cat_runtime::general;
         )
     });
     let fixed = dispatch(quote!(fixed), &writer.fixed);

@@ -48,15 +48,15 @@ impl<'t> Writer<'t> {
     /// An expression of type `Value`, which returns early on an error.
     fn value(&mut self, term: &'t Term) -> TokenStream {
         match term {
-            Term::Empty => quote!(Value::Empty),
-            Term::Truth(truth) => quote!(Value::Truth(#truth)),
+            Term::Empty => quote!(general::Value::Empty),
+            Term::Truth(truth) => quote!(general::Value::Truth(#truth)),
             Term::Universe => {
                 let m = self.machine();
                 quote!(#m.universe())
             }
             Term::Tag(name, family) => {
                 let (name, family) = (&**name, family.iter().map(|tag| &**tag));
-                quote!(Value::tag::<&str>(#name, &[#(#family),*]))
+                quote!(general::Value::tag::<&str>(#name, &[#(#family),*]))
             }
             Term::Let(..) | Term::Recursive(..) | Term::MatchTag(..) => {
                 let statements = self.outcome(term);
@@ -80,14 +80,14 @@ impl<'t> Writer<'t> {
             }
             Term::Empty | Term::Universe | Term::Truth(_) | Term::Tag(..) => {
                 let value = self.value(term);
-                quote!(Outcome::Ok(#value))
+                quote!(general::Outcome::Ok(#value))
             }
-            Term::Fail(message) => quote!(Outcome::Err(general::Error::new(#message))),
+            Term::Fail(message) => quote!(general::Outcome::Err(general::Error::new(#message))),
             Term::Tuple(items) => self.collect(quote!(tuple), items),
             Term::Set(members) => self.collect(quote!(set), members),
             Term::Component(tuple, position) => {
                 let (tuple, position) = (self.value(tuple), number(*position));
-                quote!(Value::component(&#tuple, #position))
+                quote!(general::Value::component(&#tuple, #position))
             }
             Term::Unary(operator, a) => {
                 let (m, operator, a) = (self.machine(), variant(operator), self.value(a));
@@ -122,7 +122,7 @@ impl<'t> Writer<'t> {
             }
             Term::If(test, yes, no) => {
                 let (test, yes, no) = (self.value(test), self.outcome(yes), self.outcome(no));
-                quote!(if Value::truth(&#test)? { #yes } else { #no })
+                quote!(if general::Value::truth(&#test)? { #yes } else { #no })
             }
             Term::MatchTag(subject, clauses, default) => {
                 self.match_tag(subject, clauses, default.as_deref())
@@ -210,7 +210,7 @@ impl<'t> Writer<'t> {
         }
         arms.extend(match default.map(|default| self.outcome(default)) {
             Some(default) => quote!(_ => { #default }),
-            None => quote!(other => Outcome::Err(general::Error::no_clause(other))),
+            None => quote!(other => general::Outcome::Err(general::Error::no_clause(other))),
         });
         quote!(let subject = #subject; match subject.tag_name()? { #arms })
     }

@@ -1,0 +1,263 @@
+//! Random cat models. They need not be monotone or coherent, and some stay dynamically typed.
+
+use fastrand::Rng;
+
+/// Functions that the compiler must summarise, or else leave to run time.
+const LIBRARY: &str = "\
+include \"cross.cat\"
+enum side = 'left || 'right
+let first S = match S with {} -> emptyset || e ++ rest -> {e} end
+let lower S = match S with {} -> emptyset || below | e ++ above -> below end
+let rec reverse r = match r with
+  || {} -> 0
+  || pair ++ rest -> let a, b = pair in {b} * {a} | reverse rest
+end
+let rec odd S = match S with {} -> emptyset || e ++ rest -> e ++ even rest end
+and even S = match S with {} -> emptyset || e ++ rest -> odd rest end
+let rec spread(r, S) = match S with
+  || {} -> 0
+  || e ++ rest -> (let rec t = [{e}] | t; r in t | 0) | spread(r, rest)
+end
+let rec parity S = match S with
+  || {} -> 'left
+  || e ++ rest -> match parity rest with 'left -> 'right || _ -> 'left end
+end
+let rec either r = match r with
+  || {} -> { 0 }
+  || pair ++ rest -> let others = either rest in others | map (fun t -> pair ++ t) others
+end
+";
+
+/// A model for a seed. It ends by choosing one value, so that tests can see it whole.
+pub fn model(seed: u64) -> String {
+    let names = |text: &str| text.split(' ').map(String::from).collect();
+    let mut writer = Writer {
+        rng: Rng::with_seed(seed),
+        relations: names("po po loc int ext rmw data ctrl addr iico_data id rf rf rf rfe"),
+        sets: names("R W M IW F FW"),
+        names: 0,
+        is_monotone: false,
+    };
+    let mut text = format!("\"random {seed}\"\n{LIBRARY}");
+    if writer.rng.u8(..4) > 0 {
+        text += "include \"cos.cat\"\n";
+        writer.relations.extend::<Vec<_>>(names("co co fr coe fre"));
+    }
+    for _ in 0..writer.rng.u8(3..9) {
+        text += &(writer.statement() + "\n");
+    }
+    let probe = writer.relation(3);
+    text + &format!("with probe from {{ {probe} | 0 }}\n")
+}
+
+struct Writer {
+    rng: Rng,
+    relations: Vec<String>,
+    sets: Vec<String>,
+    names: usize,
+    /// Whether to use only operators under which a `let rec` surely settles.
+    is_monotone: bool,
+}
+
+impl Writer {
+    fn statement(&mut self) -> String {
+        let name = self.fresh();
+        let (text, is_relation) = match self.rng.u8(..40) {
+            0..10 => (format!("let {name} = {}", self.relation(3)), true),
+            10..12 => (format!("let {name} = {}", self.set(2)), false),
+            12..17 => (self.recursion(&name, 2), true),
+            17..24 => return format!("{} as {name}", self.sparse_check()),
+            24..34 => return format!("flag {} as {name}", self.check()),
+            34 => return format!("undefined_unless {}", self.check()),
+            35 => return format!("assert ~empty {} | {}", self.relation(2), self.relation(1)),
+            36 => {
+                let r = self.relation(1);
+                return format!(
+                    "forall K in classes(loc & W * M) do acyclic {r} & K * K \\ id end"
+                );
+            }
+            37 => {
+                let (set, r) = (self.set(1), self.relation(1));
+                (
+                    format!("with {name} from linearisations(R & {set}, {r} \\ id)"),
+                    true,
+                )
+            }
+            38 => (
+                format!(
+                    "with {name} from {{ {}, {} }}",
+                    self.relation(1),
+                    self.relation(1)
+                ),
+                true,
+            ),
+            _ => (
+                format!("with {name} from either({} & rf)", self.relation(1)),
+                true,
+            ),
+        };
+        let pool = if is_relation {
+            &mut self.relations
+        } else {
+            &mut self.sets
+        };
+        pool.extend([name.clone(), name]);
+        text
+    }
+
+    fn fresh(&mut self) -> String {
+        self.names += 1;
+        format!("v{}", self.names)
+    }
+
+    fn check(&mut self) -> String {
+        let negation = self.pick(&["", "", "~"]);
+        match self.pick(&[
+            "acyclic",
+            "acyclic",
+            "irreflexive",
+            "irreflexive",
+            "empty",
+            "set",
+        ]) {
+            "set" => format!("{negation}empty {}", self.set(2)),
+            test => format!("{negation}{test} {}", self.relation(3)),
+        }
+    }
+
+    /// A check that many executions pass.
+    fn sparse_check(&mut self) -> String {
+        let (a, b) = (self.relation(2), self.relation(1));
+        match self.rng.u8(..6) {
+            0 => format!("acyclic ({a} \\ id) & (po | rf) | {b} & rfe"),
+            1 => format!("acyclic po & {a} | ({b} & rf)^-1"),
+            2 => format!("irreflexive po; {a} & ext; {b} & rf"),
+            3 => format!("empty rf & {a} \\ {b}"),
+            4 => format!("~empty {a} | {b}"),
+            _ => self.check(),
+        }
+    }
+
+    fn recursion(&mut self, x: &str, depth: u32) -> String {
+        let (y, outer) = (self.fresh(), self.relations.len());
+        let [a, b, c] = [depth, depth / 2, depth / 2].map(|depth| self.relation(depth));
+        let forms = [
+            "X;X", "B;X", "X;C", "X;B;X", "X+", "B;X;C", "X", "X^-1", "X;Y", "Y", "A;X",
+        ];
+        let terms = |writer: &mut Self, x: &str, y: &str| {
+            let terms = (0..writer.rng.u8(1..4)).map(|_| writer.pick(&forms));
+            let terms = terms.collect::<Vec<_>>().join(" | ");
+            let spell = |letter| match letter {
+                'X' => x.to_owned(),
+                'Y' => y.to_owned(),
+                'A' => a.clone(),
+                'B' => b.clone(),
+                'C' => c.clone(),
+                other => other.to_string(),
+            };
+            terms.chars().map(spell).collect::<String>()
+        };
+        let text = match self.rng.u8(..if self.is_monotone { 3 } else { 7 }) {
+            0 | 1 => format!("let rec {x} = {a} | {}", terms(self, x, x)),
+            2 => {
+                let (first, second) = (terms(self, x, &y), terms(self, &y, x));
+                format!("let rec {x} = {a} | {first} and {y} = {b} | {second}")
+            }
+            3 => format!("let rec {x} = {a} \\ {x}"),
+            kind => {
+                self.relations.extend(std::iter::repeat_n(x.to_owned(), 8));
+                self.is_monotone = kind == 4;
+                let (first, second) = (self.relation(depth), self.relation(depth));
+                self.is_monotone = false;
+                match kind {
+                    4 => format!("let rec {x} = {a} | {first}"),
+                    5 => format!("let rec {x} = {x} | {a} \\ {first}"),
+                    _ => format!("let rec {y} = {a} \\ {x} and {x} = {x} | {y} & {second}"),
+                }
+            }
+        };
+        self.relations.truncate(outer);
+        text
+    }
+
+    /// A relation, as an atom.
+    fn relation(&mut self, depth: u32) -> String {
+        if depth == 0 || self.rng.u8(..8) == 0 {
+            return self.relations[self.rng.usize(..self.relations.len())].clone();
+        }
+        #[rustfmt::skip]
+        const MONOTONE: &[&str] = &[
+            "a | b", "a | b", "a | b | c", "a & b", "a & b", "a; b", "a; b", "a; b; c", "a+", "a*",
+            "a?", "a^-1", "[S]; a", "a; [T]", "[S]; a; [T]; b", "[S]; [T]; a; b; [S]", "[S]",
+            "S * T", "a & S * T", "a; c | b; c", "a; b | a; c | c", "a; a*", "a*; a", "a | a; a+",
+            "(a+ | b)+", "(a | b | a; b)+", "(a? | b)*", "a & int | a & loc", "a \\ int | a & po",
+            "a \\ po | a \\ loc", "po; a; loc", "a; b; c | b; c; a", "a | 0", "(a; po)^-1",
+        ];
+        const OPPOSED: &[&str] = &[
+            "a \\ b",
+            "a \\ b",
+            "a \\ b \\ c",
+            "(a \\ b) & c",
+            "a \\ (a & b)",
+            "a \\ (a \\ b)",
+            "a & ~b",
+            "~a",
+            "a \\ a",
+            "different-values(a | 0)",
+            "if a subset b then b else c",
+            "if S = T then a else b",
+            "REC",
+            "REC",
+        ];
+        const GENERAL: &[&str] = &[
+            "reverse a",
+            "spread(a, S)",
+            "delift(lift(classes(a | 0), b | 0))",
+            "bisimulation(a | 0, b | 0)",
+            "match parity S with 'left -> a || 'right -> b end",
+            "try (match S with {} -> fail 0 || e ++ rest -> [rest]; a end) with b",
+        ];
+        let form = match self.rng.u8(..if self.is_monotone { 1 } else { 24 }) {
+            0..17 => self.pick(MONOTONE),
+            17..23 => self.pick(OPPOSED),
+            _ => self.pick(GENERAL),
+        };
+        if form == "REC" {
+            let name = self.fresh();
+            return format!("({} in {name} | 0)", self.recursion(&name, depth - 1));
+        }
+        self.fill(form, depth - 1)
+    }
+
+    /// A set, as an atom.
+    fn set(&mut self, depth: u32) -> String {
+        if depth == 0 || self.rng.u8(..3) == 0 {
+            return self.sets[self.rng.usize(..self.sets.len())].clone();
+        }
+        let forms = [
+            "S | T", "S & T", "domain a", "range a", "S \\ T", "~S", "first S", "lower S", "odd S",
+        ];
+        let form = self.pick(&forms[..if self.is_monotone { 4 } else { 9 }]);
+        self.fill(form, depth - 1)
+    }
+
+    /// Puts a random operand for each of the words `a`, `b`, `c`, `S` and `T`.
+    fn fill(&mut self, form: &str, depth: u32) -> String {
+        let mut operands = std::collections::BTreeMap::new();
+        let mut text = String::from("(");
+        for piece in form.split_inclusive(|character: char| !character.is_alphabetic()) {
+            let word = piece.trim_end_matches(|character: char| !character.is_alphabetic());
+            text += operands.entry(word).or_insert_with(|| match word {
+                "a" | "b" | "c" => self.relation(depth),
+                "S" | "T" => self.set(depth),
+                _ => word.to_owned(),
+            });
+            text += &piece[word.len()..];
+        }
+        text + ")"
+    }
+
+    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+        options[self.rng.usize(..options.len())]
+    }
+}
