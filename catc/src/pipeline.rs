@@ -27,6 +27,7 @@ fn stages(
             .hint("a `.cfg` file needs a line `model FILE`")
     })?;
     let mut ir = eval::evaluate(loader, loader.program(model)?, extras, warnings)?;
+    ir.check_nesting()?;
     ir.description.settings = run_settings(loader)?;
     if !options.no_opt {
         opt::optimise(&mut ir);
@@ -98,20 +99,19 @@ impl Config {
             self.files = loader.files.take();
             lowered
         });
-        let no_thread = |error| {
-            Err(Diagnostic::new(
-                Kind::Limit,
-                format!("cannot start the compiler's thread: {error}"),
-            ))
-        };
         Ok(Compiled {
             lowered: lowered
-                .unwrap_or_else(no_thread)
+                .unwrap_or_else(|error| Err(no_thread(error)))
                 .map_err(|error| self.files.error(error))?,
             warnings,
             config: self,
         })
     }
+}
+
+fn no_thread(error: std::io::Error) -> Diagnostic {
+    let message = format!("cannot start the compiler's thread: {error}");
+    Diagnostic::new(Kind::Limit, message)
 }
 
 impl Compiled {
@@ -125,7 +125,10 @@ impl Compiled {
 
     /// The model as Rust source.
     pub fn rust(&self) -> Result<String, Error> {
-        Ok(emit::source(&self.lowered, &self.type_name()?))
+        // Identifiers cannot cross threads.
+        let (lowered, name) = (&self.lowered, self.type_name()?.to_string());
+        let source = with_deep_stack(|| emit::source(lowered, &quote::format_ident!("{name}")));
+        source.map_err(|error| self.config.files.error(no_thread(error)))
     }
 
     /// The model's IR, as text.

@@ -5,6 +5,7 @@
 //! all rewriting is left to the optimiser.
 
 mod build;
+mod limits;
 mod loops;
 mod node;
 mod print;

@@ -168,6 +168,40 @@ fn operations_fuse() {
 }
 
 #[test]
+fn long_chains_keep_every_operand() {
+    let terms: Vec<String> = (0..300)
+        .map(|n| format!("[loc2events('x{n})];rf"))
+        .collect();
+    let tags: Vec<String> = (0..300).map(|n| format!("'x{n}")).collect();
+    let mut ir = evaluate(&format!(
+        "enum e = {} acyclic {}",
+        tags.join(" || "),
+        terms.join(" | ")
+    ));
+    optimise(&mut ir);
+    let text = ir.to_string();
+    assert!(
+        tags.iter().all(|tag| text.contains(&format!("({tag})"))),
+        "{text}"
+    );
+}
+
+#[test]
+fn loops_nest_up_to_a_limit() {
+    let nested = |depth: usize| {
+        let level = |n| format!("let f{n} x = let rec y = x | f{}(y;po) in y ", n - 1);
+        let levels: String = (1..=depth).map(level).collect();
+        let text = format!("let f0 x = x {levels} acyclic f{depth} rf");
+        crate::stack::with_deep_stack(|| evaluate(&text).check_nesting()).unwrap()
+    };
+    assert!(nested(64).is_ok());
+    assert_eq!(
+        nested(65).unwrap_err().message,
+        "`let rec` nests more than 64 deep"
+    );
+}
+
+#[test]
 fn choices_are_neither_dead_nor_merged() {
     let with = "with a from linearisations(W, 0)";
     let mut ir = evaluate(&format!("{with} {with}"));
