@@ -1,9 +1,10 @@
 //! Chooses the model for each test of a run, and compiles each at most once.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
+use cat_litmus::Test;
+use cat_litmus::cli::{self, Judge, Judges};
 use cat_models::Role;
-use cat_runtime::Model;
 
 use super::failure::{Failure, Result};
 use super::{model, output};
@@ -14,7 +15,7 @@ use crate::{Config, LoadedModel};
 
 /// A model on the interpreter, and the options that compile it again from the same texts.
 struct Loaded {
-    model: Arc<LoadedModel>,
+    model: LoadedModel,
     config: Config,
 }
 
@@ -24,7 +25,7 @@ type Key = (Option<&'static str>, Vec<String>);
 pub struct Chooser {
     /// If it names no model, each architecture has its default.
     config: Config,
-    loaded: Mutex<Vec<(Key, Result<Arc<Loaded>>)>>,
+    loaded: Mutex<Vec<(Key, Result<&'static Loaded>)>>,
 }
 
 impl Chooser {
@@ -40,33 +41,22 @@ impl Chooser {
         Ok(chooser)
     }
 
-    /// The model for a test of this architecture, whose `Variant=` line lists `variants`.
-    pub fn model_for(&self, architecture: &str, variants: &[String]) -> Result<Arc<LoadedModel>> {
+    fn model_for(&self, test: &Test) -> Result<&'static LoadedModel> {
         let default = match self.config.options.model {
             Some(_) => None,
-            None => Some(self.default_file(architecture)?),
+            None => Some(self.default_file(test.architecture())?),
         };
         let base = self.base(default)?;
-        let description = base.model.description();
-        let mut added: Vec<_> = variants
-            .iter()
-            .map(|variant| variant.to_lowercase())
-            .collect();
-        added.retain(|variant| !description.variants.contains(variant));
-        if !added
-            .iter()
-            .any(|variant| description.variants_read.contains(variant))
-        {
-            return Ok(base.model.clone());
+        if !cli::needs_variants(test, &base.model) {
+            return Ok(&base.model);
         }
         // Under one new variant the model may ask about another, so it gets them all.
-        added.sort();
-        let varied = self.cached((default, added.clone()), || {
+        let varied = self.cached((default, test.variants().to_vec()), || {
             let mut config = base.config.clone();
-            config.options.variants.extend(added);
+            config.options.variants.extend_from_slice(test.variants());
             load(config)
         })?;
-        Ok(varied.model.clone())
+        Ok(&varied.model)
     }
 
     fn default_file(&self, architecture: &str) -> Result<&'static str> {
@@ -80,7 +70,7 @@ impl Chooser {
         })
     }
 
-    fn base(&self, default: Option<&'static str>) -> Result<Arc<Loaded>> {
+    fn base(&self, default: Option<&'static str>) -> Result<&'static Loaded> {
         self.cached((default, Vec::new()), || {
             let mut config = self.config.clone();
             match (default, config.options.search) {
@@ -92,21 +82,28 @@ impl Chooser {
         })
     }
 
-    fn cached(&self, key: Key, load: impl FnOnce() -> Result<Loaded>) -> Result<Arc<Loaded>> {
+    fn cached(&self, key: Key, load: impl FnOnce() -> Result<Loaded>) -> Result<&'static Loaded> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = loaded.iter().find(|(known, _)| *known == key) {
             return known.clone();
         }
-        let result = load().map(Arc::new);
+        // A model is needed until the process ends.
+        let result = load().map(|loaded| &*Box::leak(Box::new(loaded)));
         loaded.push((key, result.clone()));
         result
+    }
+}
+
+impl Judges for Chooser {
+    fn judge(&self, test: &Test) -> std::result::Result<Judge<'_>, cat_litmus::Error> {
+        Ok(Judge::Model(self.model_for(test)?))
     }
 }
 
 fn load(config: Config) -> Result<Loaded> {
     let compiled = model::compile(config, Extras::default())?;
     Ok(Loaded {
-        model: Arc::new(compiled.load()),
+        model: compiled.load(),
         config: compiled.config,
     })
 }

@@ -11,7 +11,7 @@ pub type Result<T> = std::result::Result<T, Failure>;
 pub struct Failure {
     text: String,
     /// Whether a limit was reached. Otherwise the input was bad.
-    pub is_limit: bool,
+    is_limit: bool,
 }
 
 impl Failure {
@@ -55,6 +55,16 @@ impl From<cat_litmus::Error> for Failure {
             text: error.render(false),
             is_limit: error.kind() == cat_litmus::ErrorKind::Limit,
         }
+    }
+}
+
+impl From<Failure> for cat_litmus::Error {
+    fn from(failure: Failure) -> Self {
+        let kind = match failure.is_limit {
+            true => cat_litmus::ErrorKind::Limit,
+            false => cat_litmus::ErrorKind::Invalid,
+        };
+        cat_litmus::cli::error(kind, failure.text.trim_start_matches("error: "))
     }
 }
 

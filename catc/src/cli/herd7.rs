@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::choice::Chooser;
-use super::failure::{Context, Failure, Result};
+use cat_litmus::cli::RunArgs;
+
+use super::failure::{Failure, Result};
+use super::run::interpret;
 use super::{herd7_options, output};
 
 /// Scripts look for herd7's version at the start of the line.
@@ -41,28 +43,9 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<u8> {
     if tests.is_empty() {
         return Err(Failure::new("no tests are given").hint("`-help` shows how to give them"));
     }
-    let chooser = Chooser::new(config)?;
-    let mut options = cat_litmus::Options::new();
-    options.threads(jobs.map_or(1, usize::from));
-    let mut status = 0;
-    for path in &tests {
-        let answer = || -> Result<()> {
-            let name = path.to_string_lossy();
-            let text = cat_runtime::text::read(path).context("read", path)?;
-            let test = cat_litmus::Test::parse(&text).map_err(|error| error.in_file(&name))?;
-            let model = chooser.model_for(test.architecture(), test.variants())?;
-            let outcome = cat_litmus::Runner::new(&*model, &options).run(&test);
-            output::print(&format!(
-                "{}\n",
-                outcome.map_err(|error| error.in_file(&name))?
-            ))
-        };
-        if let Err(failure) = answer() {
-            output::note(&failure);
-            status = status.max(failure.status());
-        }
-    }
-    Ok(status)
+    let mut run = RunArgs::default();
+    run.jobs = jobs;
+    interpret(config, run, &tests)
 }
 
 fn parse_jobs(text: &str) -> Result<std::num::NonZeroUsize> {

@@ -11,6 +11,7 @@ mod manual;
 mod model;
 mod native;
 mod output;
+mod run;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -43,6 +44,8 @@ struct Arguments {
 
 #[derive(Subcommand, Debug)]
 enum Command {
+    /// Run litmus tests on a model
+    Run(run::Run),
     /// Compile a stand-alone checker, which needs no model file, catc or Rust toolchain
     Build(build::Build),
     /// Run tests with herd7's options, file search and output; also under the name herd7
@@ -56,6 +59,8 @@ enum Command {
     Check(compile::Check),
     /// List the bundled models, print one, or write one out
     Models(bundled::Bundled),
+    /// Join the results of the shards of a run, and report on them
+    Merge(run::Merge),
     /// Print a script that completes catc's arguments in a shell
     Completions(manual::Completions),
     /// Print the manual page, or write a page for each command
@@ -92,6 +97,8 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
         None => parsed.compile.run()?,
         Some(Command::Build(build)) => build.run(herd7_config)?,
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
+        Some(Command::Run(run)) => return run.run(),
+        Some(Command::Merge(merge)) => return Ok(merge.run()),
         Some(Command::Check(check)) => check.run()?,
         Some(Command::Models(bundled)) => bundled.run()?,
         Some(Command::Completions(completions)) => completions.run(Arguments::command())?,

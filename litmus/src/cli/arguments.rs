@@ -89,6 +89,20 @@ impl RunArgs {
         }
     }
 
+    /// Takes `timeout` and `speedcheck` from herd7's settings, where no option says otherwise.
+    pub fn default_to(&mut self, settings: &[(String, String)]) {
+        let setting = |key| Some(settings.iter().rfind(|(name, _)| name == key)?.1.as_str());
+        self.timeout = self.timeout.or_else(|| seconds(setting("timeout")?).ok());
+        let report = &self.report;
+        let needs_more = self.verdict_only
+            || self.shard.is_some()
+            || report.expect
+            || report.kinds.is_some()
+            || report.baseline.is_some();
+        self.speedcheck |=
+            !needs_more && setting("speedcheck").is_some_and(|value| value != "false");
+    }
+
     /// The same options, spelt for a built checker.
     pub fn to_arguments(&self) -> Vec<OsString> {
         let Self {

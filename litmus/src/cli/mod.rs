@@ -112,7 +112,8 @@ struct Checker {
 /// The `main` of a built checker.
 pub fn checker_main(model: &dyn Model) -> ExitCode {
     let matches = Checker::command().name("checker").get_matches();
-    let checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let mut checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    checker.run.default_to(&model.description().settings);
     run(&checker.run, &checker.tests, &Judge::Model(model))
         .code()
         .into()
