@@ -1,4 +1,32 @@
 //! The runtime of memory models compiled by catc.
+//!
+//! A compiled model is a [`Model`]. It judges an [`Execution`] that your program has built, such as
+//! a simulator's trace, and gives a [`Verdict`]:
+//!
+//! ```
+//! use cat_runtime::{Execution, Model};
+//!
+//! cat_macros::cat!(Sc, file = "sc");
+//! cat_macros::cat!(Tso, file = "tso");
+//!
+//! // Each of two threads writes one location, and misses the other's write.
+//! let mut execution = Execution::new();
+//! for (thread, mine, theirs) in [(0, "x", "y"), (1, "y", "x")] {
+//!     execution.write(thread, mine, 1);
+//!     let read = execution.read(thread, theirs, 0);
+//!     let initial = execution.initial_write(theirs);
+//!     execution.reads_from(initial, read);
+//! }
+//!
+//! assert!(Tso.judge(&execution)?.is_allowed());
+//! let verdict = Sc.judge(&execution)?;
+//! assert!(!verdict.is_allowed());
+//! println!("{verdict}"); // the check that fails, and a cycle of the four accesses
+//! # Ok::<(), cat_runtime::execution::Error>(())
+//! ```
+//!
+//! To judge many executions, keep an [`Evaluator`]. Models come from the crates `cat-macros` and
+//! `catc`, and `cat-litmus` runs litmus tests on them.
 
 mod bits;
 mod cycles;

@@ -16,6 +16,8 @@ use crate::options::{FileName, NamedIn, Options};
 pub struct Config {
     pub(crate) options: Options,
     pub(crate) files: Files,
+    pub(crate) out_dir: Option<PathBuf>,
+    pub(crate) out_file: Option<PathBuf>,
 }
 
 impl Config {
@@ -60,10 +62,11 @@ impl Config {
         self
     }
 
-    /// Sets the folder that relative paths start from, in place of the current one.
+    /// Starts relative paths from the folder of the crate that a macro is expanded in.
     #[doc(hidden)]
-    pub fn base_dir(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+    pub fn manifest_dir(&mut self, path: impl Into<PathBuf>) -> &mut Self {
         self.options.base_dir = path.into();
+        self.options.under_cargo = true;
         self
     }
 

@@ -145,6 +145,26 @@ impl Error {
         &self.diagnostic.message
     }
 
+    /// The message with its label and hint, for a caller that shows the place itself.
+    #[doc(hidden)]
+    pub fn without_excerpt(&self) -> String {
+        let Diagnostic {
+            message,
+            labels,
+            hint,
+            ..
+        } = &self.diagnostic;
+        let label = labels.first().filter(|(_, text)| !text.is_empty());
+        let label = label
+            .map(|(_, text)| format!(": {text}"))
+            .unwrap_or_default();
+        let hint = hint
+            .as_ref()
+            .map(|hint| format!("\nhelp: {hint}"))
+            .unwrap_or_default();
+        format!("{message}{label}{hint}")
+    }
+
     /// Where the problem is, if it is in a file.
     pub fn place(&self) -> Option<cat_runtime::description::Place> {
         let (span, _) = self.diagnostic.labels.first()?;

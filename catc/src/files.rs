@@ -75,13 +75,17 @@ impl Files {
             NamedIn::Catalogue => (true, None),
             NamedIn::File(span) => match self.origin(span.file) {
                 Origin::Bundled { sealed, .. } => (*sealed, None),
-                Origin::Disk(path) | Origin::Provided(path) => (false, path.parent()),
+                Origin::Disk(path) => (false, path.parent().map(Path::to_owned)),
+                Origin::Provided(path) => (
+                    false,
+                    path.parent().map(|folder| options.base_dir.join(folder)),
+                ),
             },
         };
         let folders = if sealed {
             Vec::new()
         } else {
-            folders(name, beside, options)
+            folders(name, beside.as_deref(), options)
         };
         for folder in &folders {
             if let Some(found) = self.read(folder.join(name))? {
@@ -89,7 +93,7 @@ impl Files {
             }
         }
         let Some(file) = name.to_str().and_then(cat_models::file) else {
-            return Err(not_found(name, &folders));
+            return Err(not_found(name, &folders, options));
         };
         let known = self.known(
             |origin| matches!(origin, Origin::Bundled { file: it, .. } if it.name == file.name),
@@ -158,7 +162,7 @@ fn folders(name: &Path, beside: Option<&Path>, options: &Options) -> Vec<PathBuf
     distinct
 }
 
-fn not_found(name: &Path, folders: &[PathBuf]) -> Diagnostic {
+fn not_found(name: &Path, folders: &[PathBuf], options: &Options) -> Diagnostic {
     let wanted = name.file_name().unwrap_or_default().to_string_lossy();
     let mut neighbours: Vec<String> = folders
         .iter()
@@ -180,9 +184,11 @@ fn not_found(name: &Path, folders: &[PathBuf]) -> Diagnostic {
             .map(|model| model.name.to_owned()),
     );
     let message = format!("cannot find `{}`", name.display());
-    let mut hint =
-        "name its folder with `-I` or `$HERDLIB`; `catc models` lists the bundled models"
-            .to_owned();
+    let remedy = match options.under_cargo {
+        true => "paths start at `Cargo.toml`; add a folder with `include =` or `include_dir`",
+        false => "name its folder with `-I` or `$HERDLIB`; `catc models` lists the bundled models",
+    };
+    let mut hint = remedy.to_owned();
     if let Some(nearest) =
         crate::diagnostic::nearest(&wanted, neighbours.iter().map(String::as_str))
     {

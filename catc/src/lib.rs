@@ -1,5 +1,37 @@
 //! Compiles memory models in the cat language to native Rust checkers.
+//!
+//! A build script turns a model into a Rust type with one call, [`compile`]:
+//!
+//! ```no_run
+//! // build.rs
+//! fn main() -> Result<(), catc::Error> {
+//!     catc::compile("models/hsa.cat")
+//! }
+//! ```
+//!
+//! The crate then has `include!(concat!(env!("OUT_DIR"), "/hsa.rs"));`, which defines `Hsa`, a
+//! [`cat_runtime::Model`]. [`Config`] holds the options. A model can also be loaded at run time,
+//! and then runs on an interpreter:
+//!
+//! ```
+//! use cat_runtime::{Execution, Model};
+//!
+//! let causal = catc::Config::new()
+//!     .source("causal.cat", "acyclic po | rf as causal")
+//!     .load("causal.cat")?;
+//!
+//! // A read takes its value from a later write of its own thread.
+//! let mut execution = Execution::new();
+//! let (read, write) = (execution.read(0, "x", 1), execution.write(0, "x", 1));
+//! execution.reads_from(write, read);
+//! assert!(!causal.judge(&execution)?.is_allowed());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Depend on this crate with `default-features = false` to leave out the command line. The crate
+//! `cat-macros` does the same job with no build script, and `cat-litmus` runs litmus tests.
 
+mod build_script;
 mod cfg;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -20,6 +52,7 @@ mod source;
 mod stack;
 mod syntax;
 
+pub use build_script::compile;
 pub use config::Config;
 pub use diagnostic::{Error, Kind as ErrorKind};
 pub use pipeline::{Compiled, LoadedModel, load};

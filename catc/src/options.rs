@@ -17,6 +17,8 @@ pub struct Options {
     pub variants: Vec<String>,
     /// The folder that relative paths start from; empty for the current one.
     pub base_dir: PathBuf,
+    /// Whether a macro or a build script asks, so that no hint should name a command-line flag.
+    pub under_cargo: bool,
     /// The `-I` folders, in order.
     pub include_dirs: Vec<PathBuf>,
     /// The library folders, searched after the `-I` ones: `$HERDLIB` and `-set-libdir`.

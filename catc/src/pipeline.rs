@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use cat_runtime::{Description, Evaluator, Model};
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::eval::{self, Extras};
@@ -129,6 +129,11 @@ impl Compiled {
         let (lowered, name) = (&self.lowered, self.type_name()?.to_string());
         let source = with_deep_stack(|| emit::source(lowered, &quote::format_ident!("{name}")));
         source.map_err(|error| self.config.files.error(no_thread(error)))
+    }
+
+    /// The items that define the model as the struct `name`, which comes first among them.
+    pub fn tokens(&self, visibility: TokenStream, name: &Ident) -> TokenStream {
+        emit::tokens(&self.lowered, visibility, name)
     }
 
     /// The model's IR, as text.

@@ -102,3 +102,7 @@ impl Folder {
             .args(arguments.split_whitespace())
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingPage;

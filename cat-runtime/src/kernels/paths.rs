@@ -18,11 +18,11 @@ pub(super) fn sequence<W: Word, const N: usize, const P: usize, S: Simd<W>, L: L
     let tiles = extent.planes();
     let (mut entered, mut left) = ([[W::ZERO; P]; P], [[W::ZERO; P]; P]);
     if !Extent::<N, P>::IS_WHOLE {
-        for tile in 0..tiles {
+        for (tile, entered) in entered[..tiles].iter_mut().enumerate() {
             let rows = extent.tile_rows(tile);
-            for plane in 0..tiles {
-                entered[tile][plane] = occupied_columns(simd, &a.tile(tile, plane)[..rows]);
-                left[plane][tile] = occupied_rows(simd, &b.tile(tile, plane)[..rows]);
+            for (plane, left) in left[..tiles].iter_mut().enumerate() {
+                entered[plane] = occupied_columns(simd, &a.tile(tile, plane)[..rows]);
+                left[tile] = occupied_rows(simd, &b.tile(tile, plane)[..rows]);
             }
         }
     }

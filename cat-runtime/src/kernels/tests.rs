@@ -9,15 +9,12 @@ const SIZES: [usize; 30] = [
     191, 193, 255, 256, 321,
 ];
 
-/// SplitMix64, so that a failure repeats.
-struct Random(u64);
+/// A seeded source of cases, so that a failure repeats.
+struct Random(fastrand::Rng);
 
 impl Random {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ mixed >> 31) % bound.max(1) as u64) as usize
+        self.0.usize(..bound.max(1))
     }
 
     fn set(&mut self, events: usize) -> EventSet {
@@ -304,7 +301,7 @@ fn agrees_with_twin<A: Algebra>(levels: impl Iterator<Item = Level>) {
             };
             for round in 0..rounds {
                 let seed = ((position * 1000 + events) * 1000 + round) as u64;
-                let mut random = Random(seed);
+                let mut random = Random(fastrand::Rng::with_seed(seed));
                 bench.case = format!("{level}, {events} events, seed {seed}");
                 A::accelerate(
                     level,

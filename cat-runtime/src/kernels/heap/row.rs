@@ -142,16 +142,15 @@ impl Row {
 
     /// Takes the members of words laid out as [`crate::EventSet::words`].
     pub(super) fn load(&mut self, words: &[u64]) {
-        let block = |index: usize| {
-            (words[index / BLOCKS_PER_WORD] >> (index % BLOCKS_PER_WORD * BLOCK)) as Block
-        };
+        let block =
+            |index: usize| (words[index / BLOCKS_PER_WORD] >> (index * BLOCK % 64)) as Block;
         self.assign_blocks(0..words.len() * BLOCKS_PER_WORD, block);
     }
 
     /// Adds the members to words laid out as [`crate::EventSet::words`].
     pub(super) fn store(&self, words: &mut [u64]) {
         for (index, &block) in self.span().zip(self.blocks(&self.span)) {
-            words[index / BLOCKS_PER_WORD] |= (block as u64) << (index % BLOCKS_PER_WORD * BLOCK);
+            words[index / BLOCKS_PER_WORD] |= (block as u64) << (index * BLOCK % 64);
         }
     }
 

@@ -1,0 +1,16 @@
+//! catc as a library: judging one execution, and the crates of other people.
+
+mod agreement;
+mod downstream;
+mod judging;
+mod refusals;
+
+use catc::{Config, LoadedModel};
+
+/// A model that is given as text.
+fn model(text: &str) -> LoadedModel {
+    Config::new()
+        .source("test.cat", text)
+        .load("test.cat")
+        .unwrap()
+}
