@@ -1,5 +1,6 @@
 //! The `catc` program, run as a user runs it.
 
+mod architectures;
 mod checker_project;
 mod compile;
 mod docs;
