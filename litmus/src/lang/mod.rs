@@ -57,6 +57,9 @@ pub(crate) struct Language {
     pub rmw_in_one_instruction: bool,
     /// Whether a cycle of copies gives an execution with an unknown value, or none.
     pub keeps_copy_cycles: bool,
+    /// Whether registers hold narrow values with zeros above, so that herd7 lists the states in
+    /// which one is negative after the others.
+    pub lists_negatives_last: bool,
 }
 
 /// Parses a program. Unless it is C, its comments have been blanked.
@@ -83,6 +86,7 @@ impl Language {
             is_c: false,
             rmw_in_one_instruction: false,
             keeps_copy_cycles: true,
+            lists_negatives_last: false,
         }
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Value;
-use crate::datum::{Base, Datum};
+use crate::datum::{Base, Datum, Width};
 use crate::test::{Test, unlabelled_address};
 
 // A value's first byte. The numbers from 0 take the bytes from `SMALL` up to `LARGE`.
@@ -63,7 +63,7 @@ impl StateSet {
                 other => pack(
                     test,
                     other,
-                    test.observed.slots[position].width.signed,
+                    test.observed.slots[position].width,
                     &mut unknowns,
                     &mut self.scratch,
                 ),
@@ -119,7 +119,7 @@ impl StateSet {
 fn pack(
     test: &Test,
     datum: Datum,
-    signed: bool,
+    width: Width,
     unknowns: &mut SmallVec<[Datum; 2]>,
     out: &mut Vec<u8>,
 ) {
@@ -129,7 +129,11 @@ fn pack(
         out.extend((number ^ i64::MIN).to_be_bytes());
     };
     match datum.base {
-        Base::Zero if datum.bits < 0 => put(NEGATIVE, if signed { "" } else { "u" }, datum.bits),
+        Base::Zero if datum.bits < 0 => match (width.signed, width.bits) {
+            (true, ..64) if test.language.lists_negatives_last => put(LARGE, "-", datum.bits),
+            (true, _) => put(NEGATIVE, "", datum.bits),
+            (false, _) => put(NEGATIVE, "u", datum.bits),
+        },
         Base::Zero => put(LARGE, "", datum.bits),
         Base::Memory(location) => put(ADDRESS, test.symbols.location_name(location), datum.bits),
         Base::Code(thread) => match test.label(thread as usize, datum.bits) {
@@ -167,7 +171,7 @@ pub(super) fn unpack(packed: &mut &[u8]) -> Option<Value> {
             thread: number as usize,
             label: name,
         },
-        _ if name.is_empty() => Value::Int(number.into()),
+        _ if name != "u" => Value::Int(number.into()),
         _ => Value::Int((number as u64).into()),
     })
 }

@@ -15,6 +15,7 @@ use std::time::Instant;
 use cat_runtime::{Description, Evaluator, Model};
 
 use crate::error::{Error, ErrorKind};
+use crate::lang::asm::Feature;
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
 use crate::paths::{Product, Unfolding};
@@ -195,6 +196,19 @@ fn variants<'d>(
         );
         return Err(Error::unsupported(test.variants_span, text)
             .with_help(format!("compile the model with the variant `{variant}`")));
+    }
+    if test.language.is_machine {
+        let own = test
+            .variants()
+            .iter()
+            .map(|variant| (variant, Some(test.variants_span)));
+        for (variant, span) in own.chain(description.variants.iter().map(|variant| (variant, None)))
+        {
+            if let Some(feature) = Feature::of_variant(variant) {
+                let error = feature.needed_by(&format!("the variant `{variant}`"));
+                return Err(span.into_iter().fold(error, Error::at));
+            }
+        }
     }
     Ok(match test.variants() {
         [] => (&description.variants[..]).into(),

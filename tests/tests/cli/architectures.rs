@@ -28,19 +28,25 @@ fn check(language: &str) {
     let model = catc::load(folder.join("graph.cat")).unwrap();
     let cases = fs::read_to_string(folder.join(format!("{language}.txt"))).unwrap();
     let (mut setting, mut wrong) = ("", Vec::new());
-    for line in cases.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in cases
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         if line.starts_with('{') || line.starts_with("Variant=") {
             setting = line;
             continue;
         }
-        let arrow = [" => ", " !> ", " ?> "].into_iter().find(|arrow| line.contains(arrow));
+        let arrow = [" => ", " !> ", " ?> "]
+            .into_iter()
+            .find(|arrow| line.contains(arrow));
         let arrow = arrow.unwrap_or_else(|| panic!("`{line}` has no answer"));
         let (code, expected) = line.split_once(arrow).unwrap();
-        let found = match Test::parse(&litmus(language, setting, code)).and_then(|test| test.run(&model)) {
-            Ok(outcome) if arrow == " !> " => states(&outcome),
-            Ok(outcome) => summary(&outcome),
-            Err(error) => error.message().to_owned(),
-        };
+        let found =
+            match Test::parse(&litmus(language, setting, code)).and_then(|test| test.run(&model)) {
+                Ok(outcome) if arrow == " !> " => states(&outcome),
+                Ok(outcome) => summary(&outcome),
+                Err(error) => error.message().to_owned(),
+            };
         if found != expected {
             wrong.push(format!("{code}\n  expected {expected}\n  found    {found}"));
         }
@@ -58,13 +64,24 @@ fn litmus(language: &str, setting: &str, code: &str) -> String {
 
 /// The states, with the numbers of unknown values left out.
 fn states(outcome: &Outcome) -> String {
-    let item = |item: &str| item.split_once("=S").map_or(item.to_owned(), |(name, _)| format!("{name}=S;"));
+    let item = |item: &str| {
+        item.split_once("=S")
+            .map_or(item.to_owned(), |(name, _)| format!("{name}=S;"))
+    };
     let state = |text: String| text.split(' ').map(item).collect::<Vec<_>>().join(" ");
-    outcome.states().map(|values| state(values.to_string())).collect::<Vec<_>>().join(" / ")
+    outcome
+        .states()
+        .map(|values| state(values.to_string()))
+        .collect::<Vec<_>>()
+        .join(" / ")
 }
 
 fn summary(outcome: &Outcome) -> String {
     let cut = if outcome.is_cut() { "Loop " } else { "" };
-    let (states, count, flags) = (states(outcome), outcome.positive(), outcome.flags().join(" "));
+    let (states, count, flags) = (
+        states(outcome),
+        outcome.positive(),
+        outcome.flags().join(" "),
+    );
     format!("{states} ({cut}{count}) {flags}").trim().to_owned()
 }

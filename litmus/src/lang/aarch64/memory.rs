@@ -256,13 +256,22 @@ fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic: Atomic) ->
     let way = ways[t.choose(ways.len())];
     let succeeds = matches!(way, Succeeds | SucceedsAsExpected);
     let writes = succeeds || way == FailsAndWritesBack;
+    // As in herd7, the reads of a pair that is written back are not in `X`.
+    let read_sets = if succeeds || writes && rs.1.is_none() {
+        Sets::ATOMIC
+    } else {
+        Sets::NONE
+    };
 
     let base = atomic.rn.read(t);
     let (mut expected, mut old, mut equal) = (Few::new(), Few::new(), Value::from(1));
     let (mut all_expected, mut all_old) = (Value::from(0), Value::from(0));
     for (rs, address) in rs.at(t, base, atomic.size) {
         let wanted = read_data(t, rs, atomic.size);
-        let (_, found) = atomic.load(t, address, if writes { Sets::ATOMIC } else { Sets::NONE });
+        let (_, found) = atomic.load(t, address, read_sets);
+        if succeeds {
+            t.assume_equal(found, wanted)?;
+        }
         let same = t.op(Op::Eq, found, wanted);
         equal = t.select(same, equal, 0);
         (all_expected, all_old) = (
@@ -273,12 +282,10 @@ fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic: Atomic) ->
         old.push(found);
     }
     let decision = t.predicate(equal);
-    let as_chosen = if succeeds {
-        equal
-    } else {
-        t.op(Op::Eq, equal, 0)
-    };
-    t.assume(as_chosen)?;
+    if !succeeds {
+        let differs = t.op(Op::Eq, equal, 0);
+        t.assume(differs)?;
+    }
 
     if writes {
         for ((rt, address), old) in rt.at(t, base, atomic.size).into_iter().zip(&old) {

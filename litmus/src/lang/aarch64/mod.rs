@@ -12,14 +12,15 @@ mod registers;
 mod sets;
 
 use super::Language;
-use super::asm::{self, Statement};
-use super::columns::{self, Cell, Columns, Next, Target};
+use super::asm::Statement;
+use super::columns::{self, Cell, Next, Target};
 use crate::error::Error;
 use crate::thread::{Flow, Thread};
 
 pub(super) static LANGUAGE: Language = Language {
     sets: sets::NAMES,
     keeps_copy_cycles: false,
+    lists_negatives_last: true,
     ..Language::machine(
         "AArch64",
         columns::parse::<Instruction>,
@@ -38,10 +39,6 @@ enum Instruction {
 impl columns::Instruction for Instruction {
     fn parse(cell: &mut Cell<'_>) -> Result<Self, Error> {
         Statement::decode(cell, decode::instruction)
-    }
-
-    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
-        asm::admit_variants(t)
     }
 
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {

@@ -6,7 +6,7 @@ use super::{FLAGS, LINK, RESERVATION, decode};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Condition, Flags, Size, Statement, Unary};
-use crate::lang::columns::{self, Cell, Columns, Next, Target};
+use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
 use crate::thread::{Edge, Flow, Marks, Sets, Thread, Value};
 
@@ -114,10 +114,6 @@ pub(super) enum WriteBack {
 impl columns::Instruction for Instruction {
     fn parse(cell: &mut Cell<'_>) -> Result<Self, Error> {
         Statement::decode(cell, decode::instruction)
-    }
-
-    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
-        asm::admit_variants(t)
     }
 
     /// Only a conditional jump makes a branch event, and so a control dependency.

@@ -1,7 +1,6 @@
 //! The features of assembly tests that catc refuses.
 
 use crate::error::{Error, ErrorKind};
-use crate::thread::Thread;
 
 /// Something that a test may need, and catc lacks.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +45,7 @@ impl Feature {
     }
 
     /// The feature that one of herd7's variants switches on. Others matter only to models.
-    fn of_variant(variant: &str) -> Option<Self> {
+    pub fn of_variant(variant: &str) -> Option<Self> {
         Some(match variant {
             "vmsa" | "kvm" | "pte2" | "pte-squared" | "noptebranch" | "phantomonload" | "d128" => {
                 Self::VirtualMemory
@@ -75,15 +74,4 @@ impl Feature {
             _ => return None,
         })
     }
-}
-
-/// Refuses the variants that would change a machine's events.
-pub(crate) fn admit_variants(t: &Thread<'_>) -> Result<(), Error> {
-    t.settings
-        .variants
-        .iter()
-        .try_for_each(|variant| match Feature::of_variant(variant) {
-            Some(feature) => Err(feature.needed_by(&format!("the variant `{variant}`"))),
-            None => Ok(()),
-        })
 }

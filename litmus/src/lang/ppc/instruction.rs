@@ -6,7 +6,7 @@ use super::{COUNT, CR0, FIRST_CONDITION, LINK, RESERVED, RESERVED_ADDRESS, decod
 use crate::datum::{Op, UNORDERED};
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Size, Statement, Unary};
-use crate::lang::columns::{self, Cell, Columns, Next, Target};
+use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
 use crate::thread::{Flow, Marks, Sets, Thread, Value};
 
@@ -106,10 +106,6 @@ pub(super) struct Access {
 impl columns::Instruction for Instruction {
     fn parse(cell: &mut Cell<'_>) -> Result<Self, Error> {
         Statement::decode(cell, decode::instruction)
-    }
-
-    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
-        asm::admit_variants(t)
     }
 
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {

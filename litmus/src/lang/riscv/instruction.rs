@@ -4,7 +4,7 @@ use super::{RESERVATION, RETURN_ADDRESS, ZERO, decode};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Reservation, Size, Statement};
-use crate::lang::columns::{self, Cell, Columns, Next, Target};
+use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
 use crate::thread::{Edge, Event, Flow, Marks, Sets, Thread, Value};
 
@@ -117,10 +117,6 @@ impl Access {
 impl columns::Instruction for Instruction {
     fn parse(cell: &mut Cell<'_>) -> Result<Self, Error> {
         Statement::decode(cell, decode::instruction)
-    }
-
-    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
-        asm::admit_variants(t)
     }
 
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {

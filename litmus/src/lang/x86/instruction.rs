@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 use super::decode::{self, Syntax};
 use super::flags::{self, CF, SF, ZF};
 use super::operand::{Address, Operand, Port, Resolved, View};
-use super::{ACCUMULATOR, WRITE_BACK};
+use super::{ACCUMULATOR, INSTRUCTION_POINTER, WRITE_BACK};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Condition, Feature, Size, Statement};
-use crate::lang::columns::{self, Cell, Columns, Next, Target};
+use crate::lang::columns::{self, Cell, Next, Target};
 use crate::thread::{Edge, Flow, Sets, Thread, Value};
 
 pub(crate) struct Instruction<S> {
@@ -165,10 +165,6 @@ impl<S: Syntax> columns::Instruction for Instruction<S> {
         })
     }
 
-    fn admit(_: &Columns<Self>, t: &mut Thread<'_>) -> Result<(), Error> {
-        asm::admit_variants(t)
-    }
-
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {
         let sets = if self.locked {
             Sets::ATOMIC
@@ -286,7 +282,17 @@ impl Action {
                 let taken = flags::test(t, condition);
                 return Ok(asm::jump_if(t, taken, here, target));
             }
-            Self::Return if t.settings.has_variant(asm::RETURN_EXITS) => return Ok(Next::Exit),
+            Self::Return if t.settings.has_variant(asm::RETURN_EXITS) => {
+                let pointer = View {
+                    register: INSTRUCTION_POINTER,
+                    bits: 64,
+                    shift: 0,
+                };
+                if port.is_64_bit {
+                    port.read(t, Resolved::Register(pointer));
+                }
+                return Ok(Next::Exit);
+            }
             Self::Return => {
                 return Err(t.unsupported(Feature::Stack.needed_by("this `ret`").message()));
             }

@@ -38,6 +38,8 @@ pub(super) const WRITE_BACK: Sets = Sets::own(6);
 
 const REGISTERS: [&str; 8] = ["EAX", "EBX", "ECX", "EDX", "ESI", "EDI", "EBP", "ESP"];
 const ACCUMULATOR: Register = Register::fixed(0);
+/// `rip`, which only x86-64 has.
+const INSTRUCTION_POINTER: Register = Register::fixed(16);
 
 /// Each flag is a register of its own.
 pub(super) const FLAG_NAMES: [&str; 3] = ["ZF", "SF", "CF"];
