@@ -2,7 +2,7 @@
 
 mod aarch64;
 mod arm;
-mod asm;
+pub(crate) mod asm;
 pub(crate) mod c;
 pub(crate) mod columns;
 pub(crate) mod lisa;

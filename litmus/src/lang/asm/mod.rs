@@ -10,7 +10,7 @@ pub(super) use arithmetic::{Arithmetic, Unary};
 pub(super) use flags::{Condition, Flags};
 pub(super) use reservation::Reservation;
 pub(super) use statement::Statement;
-pub(super) use unsupported::Feature;
+pub(crate) use unsupported::Feature;
 
 use super::columns::{Next, Target};
 use crate::thread::{Thread, Value};
