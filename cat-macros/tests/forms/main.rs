@@ -63,7 +63,8 @@ fn tokens_may_come_through_another_macro() {
             cat!($name { acyclic $outer & $($rest)* as within });
         };
     }
-    acyclic_within!(Passed, rf | po, po - loc - rmw);
+    // rustfmt leaves braces alone. Between parentheses it would take the name for a subtraction.
+    acyclic_within! { Passed, rf | po, po-loc - rmw }
     cat!(Text, r"acyclic (rf | po) & po-loc \ rmw as within");
     assert_same(Passed, Text);
 }

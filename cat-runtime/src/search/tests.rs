@@ -303,7 +303,7 @@ fn a_given_order_is_checked_and_refuted() {
         let mut order = Relation::new(3);
         pairs.iter().for_each(|&(from, to)| order.insert(from, to));
         let options = Options {
-            given: vec![(0, order)],
+            given: vec![(0, order.into())],
             refute: true,
             ..Options::default()
         };
