@@ -35,6 +35,13 @@ impl Ir {
         id
     }
 
+    /// Makes room for more nodes.
+    pub fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+        self.facts.reserve(nodes);
+        self.interned.reserve(nodes);
+    }
+
     constructors! {
         union(a, b) => Union;
         intersection(a, b) => Intersection;

@@ -33,10 +33,10 @@ impl Schedule {
             let position = first_need[id.index()];
             if position != UNNEEDED {
                 levels.entry(ir.stage(id).within).or_default().push(id);
-                for operand in ir.operands(id) {
+                ir.for_each_operand(id, |operand| {
                     first_need[operand.index()] = first_need[operand.index()].min(position);
                     readers[operand.index()] += 1;
-                }
+                });
             }
         }
 
@@ -56,8 +56,9 @@ impl Schedule {
         }
 
         for level in levels.values_mut() {
+            level.reverse();
             level.retain(|id| !is_fused[id.index()]);
-            level.sort_unstable_by_key(|&id| (ir.stage(id).varies, first_need[id.index()], id));
+            level.sort_by_cached_key(|&id| (ir.stage(id).varies, first_need[id.index()]));
         }
         Self {
             first_need,

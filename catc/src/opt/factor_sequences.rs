@@ -5,21 +5,19 @@
 
 use super::rewrite::Graph;
 use super::shapes::{Chain, factors, is_part_of, terms};
-use crate::ir::{Ir, Node, NodeId, Type};
+use crate::ir::{Node, NodeId, Type};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let is_union = matches!(graph.node(id), Node::Union(..));
-        if !is_union || graph.type_of(id) != Type::Relation || graph.is_at_link_of_its_stage() {
-            return None;
-        }
-        let is_part = |node| is_part_of(graph, id, node);
-        let terms = terms(graph, id, is_part).into_iter();
-        let mut products: Vec<Chain> = terms.map(|term| factors(graph, term, is_part)).collect();
-        let count = products.len();
-        factor(graph, &mut products);
-        (products.len() < count).then(|| sum(graph, &products))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let is_union = matches!(graph.node(id), Node::Union(..));
+    if !is_union || graph.type_of(id) != Type::Relation || graph.is_at_link_of_its_stage() {
+        return None;
+    }
+    let is_part = |node| is_part_of(graph, id, node);
+    let terms = terms(graph, id, is_part).into_iter();
+    let mut products: Vec<Chain> = terms.map(|term| factors(graph, term, is_part)).collect();
+    let count = products.len();
+    factor(graph, &mut products);
+    (products.len() < count).then(|| sum(graph, &products))
 }
 
 /// The first or last factor of a product that has others.

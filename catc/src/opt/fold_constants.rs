@@ -7,11 +7,9 @@
 use super::rewrite::Graph;
 use crate::ir::{Ir, Node, NodeId, Type};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let node = graph.node(id);
-        fold(graph, node)
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let node = graph.node(id);
+    fold(graph, node)
 }
 
 /// A simpler node with the same value, if there is one.

@@ -10,8 +10,8 @@ use super::rewrite::Graph;
 use super::shapes::{Chain, MAX_CHAIN, as_mask, factors, terms};
 use crate::ir::{Chooser, Ir, Node, NodeId};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| match graph.node(id) {
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    match graph.node(id) {
         Node::Closure(r) => Some(closure(graph, r)),
         Node::Acyclic(r) => {
             let r = repeated(graph, r).unwrap_or(r);
@@ -24,7 +24,7 @@ pub fn run(ir: &mut Ir) {
         Node::Union(a, b) => one_or_more(graph, a, b).or_else(|| one_or_more(graph, b, a)),
         Node::Sequence(..) => select_closure(graph, id),
         _ => None,
-    });
+    }
 }
 
 fn closure(graph: &mut Graph, r: NodeId) -> NodeId {

@@ -4,28 +4,26 @@
 //! once. `empty a & b` needs no intersection, unless something else reads it.
 
 use super::rewrite::Graph;
-use crate::ir::{Ir, Node, Type};
+use crate::ir::{Node, NodeId, Type};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let fused = match graph.node(id) {
-            Node::Intersection(a, b) => {
-                let restrict = |(r, mask)| match graph.node(mask) {
-                    Node::Product(sources, targets) if graph.stage(mask) == graph.stage(id) => {
-                        Some(Node::Restrict(sources, r, targets))
-                    }
-                    _ => None,
-                };
-                [(a, b), (b, a)].into_iter().find_map(restrict)?
-            }
-            Node::Empty(r) if graph.type_of(r) == Type::Relation && !graph.is_shared(r) => {
-                let Node::Intersection(a, b) = graph.node(r) else {
-                    return None;
-                };
-                Node::Disjoint(a, b)
-            }
-            _ => return None,
-        };
-        Some(graph.make(fused))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let fused = match graph.node(id) {
+        Node::Intersection(a, b) => {
+            let restrict = |(r, mask)| match graph.node(mask) {
+                Node::Product(sources, targets) if graph.stage(mask) == graph.stage(id) => {
+                    Some(Node::Restrict(sources, r, targets))
+                }
+                _ => None,
+            };
+            [(a, b), (b, a)].into_iter().find_map(restrict)?
+        }
+        Node::Empty(r) if graph.type_of(r) == Type::Relation && !graph.is_shared(r) => {
+            let Node::Intersection(a, b) = graph.node(r) else {
+                return None;
+            };
+            Node::Disjoint(a, b)
+        }
+        _ => return None,
+    };
+    Some(graph.make(fused))
 }

@@ -11,19 +11,17 @@ use super::rewrite::Graph;
 use super::shapes::{Chain, MAX_CHAIN, as_filtered, normalise};
 use crate::ir::{Ir, Node, NodeId};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let is_chain = matches!(
-            graph.node(id),
-            Node::Intersection(..) | Node::Difference(..)
-        );
-        let is_link = matches!(graph.node(id), Node::Intersection(..)) && graph.is_at_link();
-        if !is_chain || is_link {
-            return None;
-        }
-        let (kept, dropped) = operands(graph, id);
-        Some(combine(graph, kept, dropped))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let is_chain = matches!(
+        graph.node(id),
+        Node::Intersection(..) | Node::Difference(..)
+    );
+    let is_link = matches!(graph.node(id), Node::Intersection(..)) && graph.is_at_link();
+    if !is_chain || is_link {
+        return None;
+    }
+    let (kept, dropped) = operands(graph, id);
+    Some(combine(graph, kept, dropped))
 }
 
 /// The operands that the result lies in, and those that it avoids.

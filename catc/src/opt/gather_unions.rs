@@ -12,27 +12,25 @@ use smallvec::SmallVec;
 
 use super::rewrite::Graph;
 use super::shapes::{Chain, Filter, as_filtered, normalise, terms};
-use crate::ir::{Ir, Node, NodeId};
+use crate::ir::{Node, NodeId};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        if !matches!(graph.node(id), Node::Union(..)) || graph.is_at_link() {
-            return None;
-        }
-        let own = terms(graph, id, |union| union == id || !graph.is_shared(union));
-        let has_earlier_operand = |union| match graph.node(union) {
-            Node::Union(a, b) => graph.stage(a) != graph.stage(b),
-            _ => false,
-        };
-        let terms = own
-            .into_iter()
-            .flat_map(|term| terms(graph, term, has_earlier_operand));
-        let mut terms: Chain = terms.collect();
-        normalise(graph, &mut terms);
-        let mut terms = merge_filters(graph, &terms);
-        normalise(graph, &mut terms);
-        Some(graph.join(Node::Union, &terms))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    if !matches!(graph.node(id), Node::Union(..)) || graph.is_at_link() {
+        return None;
+    }
+    let own = terms(graph, id, |union| union == id || !graph.is_shared(union));
+    let has_earlier_operand = |union| match graph.node(union) {
+        Node::Union(a, b) => graph.stage(a) != graph.stage(b),
+        _ => false,
+    };
+    let terms = own
+        .into_iter()
+        .flat_map(|term| terms(graph, term, has_earlier_operand));
+    let mut terms: Chain = terms.collect();
+    normalise(graph, &mut terms);
+    let mut terms = merge_filters(graph, &terms);
+    normalise(graph, &mut terms);
+    Some(graph.join(Node::Union, &terms))
 }
 
 fn merge_filters(graph: &mut Graph, terms: &[NodeId]) -> Chain {

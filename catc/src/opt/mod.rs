@@ -23,27 +23,25 @@ mod stage_sequences;
 mod tests;
 
 use crate::ir::Ir;
-
-/// The passes, in order. Those before `stage_sequences` see masks as factors `[S]`, and those
-/// after it as intersections with a product.
-const PASSES: [fn(&mut Ir); 12] = [
-    fold_constants::run,
-    cancel_differences::run,
-    solve_loops::run,
-    fuse_closures::run,
-    push_inverses::run,
-    rotate_checks::run,
-    stage_sequences::run,
-    factor_sequences::run,
-    gather_intersections::run,
-    gather_unions::run,
-    share_operands::run,
-    fuse_operations::run,
-];
+use rewrite::Graph;
 
 /// Runs every pass. Only the bindings whose nodes are still computed remain.
+///
+/// Building new nodes is most of the cost, so passes that can share a walk do.
 pub fn optimise(ir: &mut Ir) {
-    for pass in PASSES {
-        pass(ir);
-    }
+    ir.reserve(2 * ir.node_count());
+    Graph::new(ir).rewrite(&mut [
+        &mut fold_constants::rule,
+        &mut cancel_differences::rule,
+        &mut solve_loops::rule(),
+        &mut fuse_closures::rule,
+        &mut push_inverses::rule,
+        &mut rotate_checks::rule,
+    ]);
+    // From here on, a mask is an intersection with a product, and not a factor `[S]`.
+    Graph::new(ir).rewrite(&mut [&mut stage_sequences::rule, &mut factor_sequences::rule]);
+    Graph::new(ir).rewrite(&mut [&mut gather_intersections::rule, &mut gather_unions::rule]);
+    let mut graph = Graph::new(ir);
+    let mut share = share_operands::rule(&mut graph);
+    graph.rewrite(&mut [&mut share, &mut fuse_operations::rule]);
 }

@@ -5,20 +5,18 @@
 
 use super::rewrite::Graph;
 use super::shapes::{Chain, as_filtered};
-use crate::ir::{Ir, Node, NodeId};
+use crate::ir::{Node, NodeId};
 
 /// How many operators deep an inverse moves.
 const MAX_DEPTH: u32 = 4;
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let Node::Inverse(r) = graph.node(id) else {
-            return None;
-        };
-        let mut inputs = Chain::new();
-        let moves = reaches_inputs(graph, r, MAX_DEPTH, &mut inputs) && inputs.len() <= 1;
-        moves.then(|| invert(graph, r))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let Node::Inverse(r) = graph.node(id) else {
+        return None;
+    };
+    let mut inputs = Chain::new();
+    let moves = reaches_inputs(graph, r, MAX_DEPTH, &mut inputs) && inputs.len() <= 1;
+    moves.then(|| invert(graph, r))
 }
 
 /// Whether inverting `r` needs no varying inverse but those of the inputs that it adds.

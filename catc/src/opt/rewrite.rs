@@ -8,6 +8,9 @@ use rustc_hash::FxHashSet;
 use super::fold_constants;
 use crate::ir::{General, Ir, LoopId, Node, NodeId, Statement};
 
+/// What a pass does with one node: it may give another of the same value.
+pub type Rule<'a> = &'a mut dyn FnMut(&mut Graph, NodeId) -> Option<NodeId>;
+
 /// The graph while a pass rewrites it.
 pub struct Graph<'a> {
     ir: &'a mut Ir,
@@ -57,16 +60,18 @@ impl<'a> Graph<'a> {
         self.live.iter().rev().copied()
     }
 
-    /// Offers `rule` each live node, after its operands have been replaced.
-    pub fn rewrite(mut self, mut rule: impl FnMut(&mut Self, NodeId) -> Option<NodeId>) {
+    /// Offers each live node to the rules in turn, after its operands have been replaced.
+    pub fn rewrite(mut self, rules: &mut [Rule]) {
         let mut loops = FxHashSet::default();
         for old in std::mem::take(&mut self.live).into_iter().rev() {
             self.current = Some(old);
-            let updated = self.update(old, &mut loops);
-            self.inherit(old, updated);
-            let id = rule(&mut self, updated).unwrap_or(updated);
-            if id != updated {
-                self.inherit(old, id);
+            let mut id = self.update(old, &mut loops);
+            self.inherit(old, id);
+            for rule in &mut *rules {
+                if let Some(better) = rule(&mut self, id).filter(|&better| better != id) {
+                    self.inherit(old, better);
+                    id = better;
+                }
             }
             self.new[old.index()] = Some(id);
         }
@@ -126,10 +131,16 @@ impl<'a> Graph<'a> {
         self.is_at_link() && self.current.and_then(stages) == Some(true)
     }
 
+    /// Gives a new node the readers of the old one that it replaces.
     fn inherit(&mut self, old: NodeId, new: NodeId) {
+        if new.index() >= self.readers.len() {
+            self.readers.resize(2 * self.ir.node_count(), 0);
+        }
         if new != old {
-            self.readers.resize(self.ir.node_count(), 0);
-            self.readers[new.index()] += self.readers[old.index()];
+            let is_new = |operand: &NodeId| self.new[operand.index()] == Some(new);
+            let was_operand =
+                self.readers[new.index()] > 0 && self.node(old).operands().iter().any(is_new);
+            self.readers[new.index()] += self.readers[old.index()] - u32::from(was_operand);
         }
     }
 

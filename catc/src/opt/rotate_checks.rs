@@ -9,29 +9,27 @@
 
 use super::rewrite::Graph;
 use super::shapes::{Chain, as_mask, factors, terms};
-use crate::ir::{Ir, Node, NodeId};
+use crate::ir::{Node, NodeId};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        let Node::Irreflexive(r) = graph.node(id) else {
-            return None;
-        };
-        let (mut tests, mut rest) = (Chain::new(), Chain::new());
-        for term in terms(graph, r, |union| !graph.is_shared(union)) {
-            match cheaper_test(graph, term) {
-                Some(test) => tests.push(test),
-                None => rest.push(term),
-            }
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    let Node::Irreflexive(r) = graph.node(id) else {
+        return None;
+    };
+    let (mut tests, mut rest) = (Chain::new(), Chain::new());
+    for term in terms(graph, r, |union| !graph.is_shared(union)) {
+        match cheaper_test(graph, term) {
+            Some(test) => tests.push(test),
+            None => rest.push(term),
         }
-        if tests.is_empty() {
-            return None;
-        }
-        if !rest.is_empty() {
-            let rest = graph.join(Node::Union, &rest);
-            tests.push(graph.make(Node::Irreflexive(rest)));
-        }
-        Some(graph.join(Node::And, &tests))
-    });
+    }
+    if tests.is_empty() {
+        return None;
+    }
+    if !rest.is_empty() {
+        let rest = graph.join(Node::Union, &rest);
+        tests.push(graph.make(Node::Irreflexive(rest)));
+    }
+    Some(graph.join(Node::And, &tests))
 }
 
 fn cheaper_test(graph: &mut Graph, r: NodeId) -> Option<NodeId> {

@@ -16,33 +16,33 @@ use crate::ir::{Ir, Node, NodeId, Stage};
 /// The most operands of a chain whose pairs are counted.
 const MAX_OPERANDS: usize = 12;
 
-pub fn run(ir: &mut Ir) {
-    let mut graph = Graph::new(ir);
+/// Chooses the pairs for the whole graph, and gives the rule that rebuilds their chains.
+pub fn rule(graph: &mut Graph) -> impl FnMut(&mut Graph, NodeId) -> Option<NodeId> + use<> {
     let is_top = |&id: &NodeId| {
         let same_operator = |r| discriminant(&graph.node(r)) == discriminant(&graph.node(id));
         let reader = graph.only_reader(id);
-        !reader.is_some_and(|reader| same_operator(reader) && is_part_of(&graph, reader, id))
+        !reader.is_some_and(|reader| same_operator(reader) && is_part_of(graph, reader, id))
     };
     let tops = graph.live().filter(is_top);
-    let mut chains: Vec<Operands> = tops.filter_map(|id| Operands::of(&graph, id)).collect();
+    let mut chains: Vec<Operands> = tops.filter_map(|id| Operands::of(graph, id)).collect();
 
     // Each round shares the commonest pairs, and so may make new pairs for the next.
     for _ in 0..MAX_OPERANDS {
         let mut counts = FxHashMap::<Node, u32>::default();
-        for (_, _, pair) in chains.iter().flat_map(|chain| chain.pairs(&graph)) {
+        for (_, _, pair) in chains.iter().flat_map(|chain| chain.pairs(graph)) {
             *counts.entry(pair).or_default() += 1;
         }
-        let shared = chains.iter_mut().map(|c| c.share(&mut graph, &counts));
+        let shared = chains.iter_mut().map(|c| c.share(graph, &counts));
         if shared.filter(|&changed| changed).count() == 0 {
             break;
         }
     }
 
     chains.retain(|chain| !chain.merges.is_empty());
-    graph.rewrite(|graph, _| {
+    move |graph, _| {
         let position = chains.binary_search_by_key(&graph.current()?, |chain| chain.top);
         Some(chains[position.ok()?].rebuild(graph))
-    });
+    }
 }
 
 struct Operands {

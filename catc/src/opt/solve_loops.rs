@@ -13,9 +13,10 @@ use super::rewrite::Graph;
 use super::shapes::{Chain, MAX_CHAIN, factors, terms};
 use crate::ir::{Ir, LoopId, Node, NodeId};
 
-pub fn run(ir: &mut Ir) {
+/// A rule that solves each loop once, for all of its results.
+pub fn rule() -> impl FnMut(&mut Graph, NodeId) -> Option<NodeId> {
     let mut solutions = FxHashMap::default();
-    Graph::new(ir).rewrite(|graph, id| {
+    move |graph, id| {
         let Node::Result(variable) = graph.node(id) else {
             return None;
         };
@@ -25,7 +26,7 @@ pub fn run(ir: &mut Ir) {
             .entry(owner)
             .or_insert_with(|| solve(graph, owner));
         Some(results.as_ref()?[position])
-    });
+    }
 }
 
 /// The result of each of a loop's variables, if some can be solved.

@@ -10,14 +10,12 @@ use super::rewrite::Graph;
 use super::shapes::{Chain, as_filtered, as_mask, factors};
 use crate::ir::{Ir, Node, NodeId, Stage};
 
-pub fn run(ir: &mut Ir) {
-    Graph::new(ir).rewrite(|graph, id| {
-        if !matches!(graph.node(id), Node::Sequence(..)) || graph.is_at_link() {
-            return None;
-        }
-        let factors = factors(graph, id, |link| link == id || !graph.is_shared(link));
-        Some(sequence(graph, &factors))
-    });
+pub fn rule(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
+    if !matches!(graph.node(id), Node::Sequence(..)) || graph.is_at_link() {
+        return None;
+    }
+    let factors = factors(graph, id, |link| link == id || !graph.is_shared(link));
+    Some(sequence(graph, &factors))
 }
 
 /// A factor that is no mask, with the masks that it has taken.

@@ -7,6 +7,23 @@ use crate::options::{FileName, Options};
 
 type Pass = fn(&mut Ir);
 
+/// One pass, in a walk of its own.
+macro_rules! pass {
+    (solve_loops) => {
+        |ir| Graph::new(ir).rewrite(&mut [&mut solve_loops::rule()])
+    };
+    (share_operands) => {
+        |ir| {
+            let mut graph = Graph::new(ir);
+            let mut rule = share_operands::rule(&mut graph);
+            graph.rewrite(&mut [&mut rule]);
+        }
+    };
+    ($pass:ident) => {
+        |ir| Graph::new(ir).rewrite(&mut [&mut $pass::rule])
+    };
+}
+
 fn evaluate(text: &str) -> Ir {
     let (arena, options) = (bumpalo::Bump::new(), Options::default());
     let mut loader = Loader::new(&arena, &options);
@@ -24,10 +41,10 @@ fn expression(ir: &Ir, id: NodeId) -> String {
     })
 }
 
-/// The tests of a model's named checks, after some passes.
-fn after(passes: &[Pass], text: &str) -> String {
+/// The test of a model's last check, after a pass.
+fn after(pass: Pass, text: &str) -> String {
     let mut ir = evaluate(&format!("with co from linearisations(W, 0) {text} as last"));
-    passes.iter().for_each(|pass| pass(&mut ir));
+    pass(&mut ir);
     let tests = ir
         .statements
         .iter()
@@ -40,12 +57,12 @@ fn after(passes: &[Pass], text: &str) -> String {
 
 #[track_caller]
 fn unchanged(pass: Pass, text: &str) {
-    assert_eq!(after(&[pass], text), after(&[], text));
+    assert_eq!(after(pass, text), after(|_| {}, text));
 }
 
 macro_rules! check {
-    ($($pass:ident),+: $text:literal => $expected:literal) => {
-        assert_eq!(after(&[$($pass::run),+], $text), $expected)
+    ($pass:ident: $text:literal => $expected:literal) => {
+        assert_eq!(after(pass!($pass), $text), $expected)
     };
 }
 
@@ -53,14 +70,14 @@ macro_rules! check {
 fn constants_fold() {
     check!(fold_constants: r"acyclic (po \ po);rf | rf & rf | 0+" => "acyclic rf");
     check!(fold_constants: r"empty [W \ W];po" => "true");
-    unchanged(fold_constants::run, "acyclic iico_data;id");
+    unchanged(pass!(fold_constants), "acyclic iico_data;id");
 }
 
 #[test]
 fn differences_cancel() {
     check!(cancel_differences: r"acyclic rf \ (int & rf)" => r"acyclic (rf \ int)");
     check!(cancel_differences: r"acyclic rf \ (rf \ int)" => "acyclic (rf & int)");
-    unchanged(cancel_differences::run, r"acyclic rf \ (int \ rf)");
+    unchanged(pass!(cancel_differences), r"acyclic rf \ (int \ rf)");
 }
 
 #[test]
@@ -70,9 +87,9 @@ fn loops_become_closures() {
     check!(solve_loops: "let rec x = rf | x;po empty x" => "empty (rf | (rf ; po+))");
     check!(solve_loops: "let rec x = rf | x;po;x empty x" => "empty (rf | (rf ; (po ; rf)+))");
     check!(solve_loops: "let rec y = x | y;y and x = rf | x;x empty y" => "empty rf++");
-    unchanged(solve_loops::run, "let rec x = rf | po;x;po empty x");
+    unchanged(pass!(solve_loops), "let rec x = rf | po;x;po empty x");
     unchanged(
-        solve_loops::run,
+        pass!(solve_loops),
         r"let rec x = rf | x;x and y = po \ x empty y",
     );
 }
@@ -80,7 +97,8 @@ fn loops_become_closures() {
 #[test]
 fn a_loop_keeps_its_unsolved_variables() {
     let mut ir = evaluate("let rec x = rf | x;x and y = x | po;y;po empty y");
-    solve_loops::run(&mut ir);
+    let solve: Pass = pass!(solve_loops);
+    solve(&mut ir);
     let text = ir.to_string();
     assert_eq!(text.matches("= variable").count(), 1, "{text}");
     assert!(text.contains("= rf+"), "{text}");
@@ -96,16 +114,16 @@ fn closures_fuse() {
     check!(fuse_closures: "irreflexive rf;rf*" => "acyclic rf");
     check!(fuse_closures: "empty rf;rf*"
         => r"empty (if (empty ((range(rf)) \ _)) then rf+ else (rf ; (rf+ | [_])))");
-    unchanged(fuse_closures::run, "acyclic (po+ | rf) & loc");
-    unchanged(fuse_closures::run, "irreflexive po+ ; rf");
-    unchanged(fuse_closures::run, "empty (co & loc)+");
+    unchanged(pass!(fuse_closures), "acyclic (po+ | rf) & loc");
+    unchanged(pass!(fuse_closures), "irreflexive po+ ; rf");
+    unchanged(pass!(fuse_closures), "empty (co & loc)+");
 }
 
 #[test]
 fn inverses_move_to_inputs() {
     check!(push_inverses: "empty ((rf & ext);po)^-1" => "empty (po^-1 ; (rf^-1 & ext^-1))");
     check!(push_inverses: "empty (rf^-1;co)^-1" => "empty (co^-1 ; rf)");
-    unchanged(push_inverses::run, "empty (rf | co)^-1");
+    unchanged(pass!(push_inverses), "empty (rf | co)^-1");
 }
 
 #[test]
@@ -113,24 +131,24 @@ fn checks_rotate() {
     check!(rotate_checks: "irreflexive po;rf;loc" => "empty (rf & (loc ; po)^-1)");
     check!(rotate_checks: "irreflexive co;rf;[R]" => "irreflexive co ; (rf ; [R])");
     check!(rotate_checks: "irreflexive co;rf | po" => "(irreflexive co ; rf) && (irreflexive po)");
-    unchanged(rotate_checks::run, "acyclic po;rf;loc");
-    unchanged(rotate_checks::run, "let r = co;rf empty r irreflexive r");
+    unchanged(pass!(rotate_checks), "acyclic po;rf;loc");
+    unchanged(pass!(rotate_checks), "let r = co;rf empty r irreflexive r");
 }
 
 #[test]
 fn sequences_are_masked_and_staged() {
     check!(stage_sequences: "empty [W];[M];rf;[R]" => "empty (rf & ((W & M) * R))");
     check!(stage_sequences: "empty rf;[R];po;loc" => "empty (rf ; ((po & (R * all-events)) ; loc))");
-    unchanged(stage_sequences::run, "empty (po;rf);loc");
+    unchanged(pass!(stage_sequences), "empty (po;rf);loc");
 }
 
 #[test]
 fn sequences_factor() {
     check!(factor_sequences: "empty po;rf | co;rf" => "empty ((po | co) ; rf)");
     check!(factor_sequences: "empty rf;po;co | rf;loc;co" => "empty ((rf ; (po | loc)) ; co)");
-    unchanged(factor_sequences::run, "empty po;rf | rf;co");
+    unchanged(pass!(factor_sequences), "empty po;rf | rf;co");
     unchanged(
-        factor_sequences::run,
+        pass!(factor_sequences),
         "let r = co;rf acyclic r empty po;rf | r",
     );
 }
@@ -140,7 +158,7 @@ fn fixed_filters_gather() {
     check!(gather_intersections: r"empty (rf \ po) & loc" => r"empty ((loc \ po) & rf)");
     check!(gather_intersections: r"empty rf \ po \ loc" => r"empty (rf \ (po | loc))");
     check!(gather_intersections: "empty W*R & rf & M*M" => "empty (((W & M) * (R & M)) & rf)");
-    unchanged(gather_intersections::run, r"empty rf \ (po \ co)");
+    unchanged(pass!(gather_intersections), r"empty rf \ (po \ co)");
 }
 
 #[test]
@@ -148,7 +166,7 @@ fn fixed_terms_gather() {
     check!(gather_unions: "empty po | rf | loc | po" => "empty ((po | loc) | rf)");
     check!(gather_unions: r"empty rf & po | rf \ loc" => r"empty (rf \ (loc \ po))");
     check!(gather_unions: "empty rf & po | rf" => "empty rf");
-    unchanged(gather_unions::run, "empty ext & rf | ext & co");
+    unchanged(pass!(gather_unions), "empty ext & rf | ext & co");
 }
 
 #[test]
@@ -156,15 +174,18 @@ fn chains_share_operands() {
     check!(share_operands: "acyclic rf;co;rf^-1 empty rf^-1;(rf;co)" => "empty (rf^-1 ; (rf ; co))");
     check!(share_operands: "acyclic co;rf^-1 empty (rf;co);rf^-1" => "empty (rf ; (co ; rf^-1))");
     check!(share_operands: "acyclic rf | rf+ | co empty rf | rf^-1 | co" => "empty ((co | rf) | rf^-1)");
-    unchanged(share_operands::run, "acyclic rf^-1;co empty (rf;co);rf^-1");
+    unchanged(
+        pass!(share_operands),
+        "acyclic rf^-1;co empty (rf;co);rf^-1",
+    );
 }
 
 #[test]
 fn operations_fuse() {
     check!(fuse_operations: "acyclic po & W*R" => "acyclic ([W] ; po ; [R])");
     check!(fuse_operations: "empty po & rf" => "empty po & rf");
-    unchanged(fuse_operations::run, "acyclic rf & W*R");
-    unchanged(fuse_operations::run, "let r = po & rf acyclic r empty r");
+    unchanged(pass!(fuse_operations), "acyclic rf & W*R");
+    unchanged(pass!(fuse_operations), "let r = po & rf acyclic r empty r");
 }
 
 #[test]
