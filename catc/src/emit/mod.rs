@@ -4,6 +4,8 @@ mod blocks;
 mod description;
 mod names;
 mod term;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use cat_runtime::plan::FORMAT_VERSION;

@@ -58,8 +58,6 @@ impl Ir {
         irreflexive(r) => Irreflexive;
         empty(a) => Empty;
         not(a) => Not;
-        and(a, b) => And;
-        or(a, b) => Or;
     }
 
     /// Registers a predefined name, for [`Node::Input`] and [`Node::Bound`].
@@ -146,7 +144,7 @@ impl Ir {
 
     /// Appends a `with` statement, and gives the value of its variable.
     pub fn choose(&mut self, chooser: Chooser, choice: Choice, span: Span) -> NodeId {
-        let node = self.add(Node::Choice(ChoiceId::new(self.nodes.len()), chooser));
+        let node = self.add(Node::Choice(ChoiceId(self.nodes.len() as u32), chooser));
         self.statements
             .push(Statement::Choose { node, choice, span });
         node

@@ -31,11 +31,13 @@ identifiers! {
     LoopId
     /// One name of a loop.
     VariableId
-    /// A `with` statement. It keeps two choices from the same set apart.
-    ChoiceId
     /// A general term, with the nodes that it reads.
     GeneralId
 }
+
+/// A `with` statement. It keeps two choices from the same set apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ChoiceId(pub(super) u32);
 
 /// How a value is computed from earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
