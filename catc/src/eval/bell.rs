@@ -3,7 +3,7 @@
 use cat_runtime::description::InputKind;
 
 use super::scope::{Env, Globals, Scope, entry};
-use super::value::Value;
+use super::value::{Value, holds_tag};
 use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind, nearest};
 use crate::ir::NodeId;
@@ -182,7 +182,7 @@ impl<'a> Evaluator<'_, 'a> {
         let holding = |tags: &[Name<'a>]| {
             let mut enums = self.bell.enums.iter().rev();
             enums
-                .find(|all| tags.iter().all(|tag| all.contains(tag)))
+                .find(|all| tags.iter().all(|tag| holds_tag(all, tag)))
                 .copied()
         };
         holding(tags)
@@ -191,13 +191,10 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// `~tags`
-    pub(super) fn other_tags(&self, tags: &[Name<'a>]) -> Value<'a> {
-        self.tag_set(
-            self.enum_of(tags)
-                .iter()
-                .copied()
-                .filter(|tag| !tags.contains(tag)),
-        )
+    pub(super) fn other_tags(&mut self, tags: &[Name<'a>]) -> Eval<'a, Value<'a>> {
+        let all = self.enum_of(tags);
+        self.spend(all.len() + self.bell.enums.len())?;
+        Ok(self.tag_set(all.iter().copied().filter(|tag| !holds_tag(tags, tag))))
     }
 
     pub(super) fn is_scope(&self, tag: Name<'a>) -> bool {

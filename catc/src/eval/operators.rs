@@ -115,8 +115,8 @@ impl<'a> Evaluator<'_, 'a> {
             Value::Set(set) => Ok(Value::Set(self.ir.complement(set))),
             Value::Relation(r) => Ok(Value::Relation(self.ir.complement(r))),
             Value::General(_) => self.leave_unary(ir::Unary::Complement, value, span),
-            Value::Tag(tag) => Ok(self.other_tags(&[tag])),
-            Value::Tags(tags) => Ok(self.other_tags(tags)),
+            Value::Tag(tag) => self.other_tags(&[tag]),
+            Value::Tags(tags) => self.other_tags(tags),
             _ => Err(self.type_error("a set or a relation", value, span)),
         }
     }

@@ -185,7 +185,7 @@ impl<'a> Evaluator<'_, 'a> {
     /// The model's own binding of a name.
     pub(super) fn find(&mut self, name: Name<'a>, env: Env<'a>) -> Option<&'a Slot<'a>> {
         /// Passing this many frames counts as one step.
-        const FRAMES_PER_STEP: usize = 64;
+        const FRAMES_PER_STEP: usize = 16;
         for (passed, frame) in env.frames().enumerate() {
             self.budget.steps += usize::from((passed + 1).is_multiple_of(FRAMES_PER_STEP));
             if frame.slot.name == Some(name) {

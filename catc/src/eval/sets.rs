@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::operators::Operand;
 use super::summary::Branch;
-use super::value::{Origin, Value};
+use super::value::{Origin, Value, holds_tag};
 use super::{Eval, Evaluator};
 use crate::diagnostic::Kind;
 use crate::ir::{Binary, NodeId, Type};
@@ -83,7 +83,7 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Eval<'a, Value<'a>> {
         if let (Some(left), Some(right)) = (a.0.tags(), b.0.tags()) {
             self.spend(left.len() + right.len())?;
-            let is_kept = |tag: &_| right.contains(tag) == (operator == Binary::Intersection);
+            let is_kept = |tag: &_| holds_tag(right, tag) == (operator == Binary::Intersection);
             return Ok(match operator {
                 Binary::Union => self.tag_set(left.iter().chain(right).copied()),
                 _ => self.tag_set(left.iter().copied().filter(is_kept)),
@@ -157,7 +157,7 @@ impl<'a> Evaluator<'_, 'a> {
         let holds = match (a.0.tags(), b.0.tags(), typed) {
             (Some(left), Some(right), _) => self.constant(match operator {
                 Binary::Equal => left == right,
-                _ => left.iter().all(|tag| right.contains(tag)),
+                _ => left.iter().all(|tag| holds_tag(right, tag)),
             }),
             (_, _, Some((value_type, _))) => self.compare_nodes(operator, a, b, value_type)?,
             _ => return self.leave_binary(operator, a, b),

@@ -173,6 +173,12 @@ impl<'a> Value<'a> {
     }
 }
 
+/// Whether tags in byte order hold this one.
+pub fn holds_tag(tags: &[Name], tag: &Name) -> bool {
+    tags.binary_search_by_key(&tag.as_str(), |tag| tag.as_str())
+        .is_ok()
+}
+
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn tag_set(&self, tags: impl IntoIterator<Item = Name<'a>>) -> Value<'a> {
         let mut tags: Vec<_> = tags.into_iter().collect();
