@@ -237,6 +237,7 @@ impl<'a> Evaluator<'_, 'a> {
                 continue;
             };
             is_ordered = true;
+            self.budget.statement = slot.span;
             let invalid = |message: String| Diagnostic::at(Kind::Invalid, slot.span, message);
             let callee = self.force(slot)?;
             for (index, scope) in scopes.iter().enumerate() {

@@ -219,7 +219,11 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         match stop {
             Stop::Fatal(diagnostic) => *diagnostic,
             Stop::Fault(fault) => {
-                let diagnostic = Diagnostic::at(fault.kind, fault.span, fault.message);
+                let mut diagnostic = Diagnostic::at(fault.kind, fault.span, fault.message);
+                let (at, statement) = (fault.span, self.budget.statement);
+                if at.file != statement.file || !statement.range().contains(&at.range().start) {
+                    diagnostic = diagnostic.label(statement, "needed here");
+                }
                 match fault.unbound {
                     Some((name, env)) => self.hint_at_name(diagnostic, name, self.names_in(env)),
                     None => diagnostic,

@@ -12,6 +12,7 @@
 //! that the proof holds for all its values. Inner folds are summarised under the assumption.
 
 mod comprehension;
+mod equality;
 mod guess;
 mod linear;
 mod recognise;
