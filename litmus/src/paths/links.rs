@@ -75,8 +75,8 @@ impl Links {
 
 /// For each event, the events that start a dependency which leaves it.
 fn feeds(trace: &Trace) -> Vec<SmallVec<[Event; 4]>> {
-    let start = |(event, number)| {
-        (!conducts(event))
+    let start = |(event, number): (&Record, u32)| {
+        (!conducts(event) && !event.marks.sets.intersects(Sets::INERT))
             .then_some(Event(number))
             .into_iter()
             .collect()

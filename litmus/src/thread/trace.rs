@@ -70,11 +70,13 @@ impl Sets {
     pub const AMO: Self = Self(2);
     /// The set `DATA`.
     pub const DATA: Self = Self(4);
+    /// The events that a value flows from without depending on them.
+    pub const INERT: Self = Self(8);
 
-    /// One of a language's own sets, of which it may have 125.
+    /// One of a language's own sets, of which it may have 124.
     pub const fn own(number: u32) -> Self {
-        assert!(number < 125);
-        Self(8 << number)
+        assert!(number < 124);
+        Self(16 << number)
     }
 
     /// `|`, for constants.

@@ -41,7 +41,11 @@ impl Runner<'_, '_> {
             Primitive::Update(address, op, operand, marks) => {
                 let address = self.value(address, Role::Other)?;
                 let operand = self.value(operand, Role::Data)?;
-                return Ok(self.update(address, *op, operand, *marks));
+                let old = self.update(address, *op, operand, *marks);
+                if op.is_none() && role == Role::Data {
+                    self.t.mark_data(old);
+                }
+                return Ok(old);
             }
             Primitive::CompareExchange(address, rest) => {
                 return self.compare_exchange(address, rest);
@@ -137,13 +141,14 @@ impl Runner<'_, '_> {
         let address = self.value(address, Role::Other)?;
         let bound = self.value(bound, if is_add { Role::Data } else { role })?;
         let (_, seen) = self.load(address, marks, Role::Data);
-        let fails = self.t.op(if is_add { Op::Eq } else { Op::Ne }, seen, bound);
-        self.t.assume(fails)?;
-        Ok(if is_add {
-            self.t.depending_on(0, fails)
-        } else {
-            seen
-        })
+        if is_add {
+            self.t.assume_equal(seen, bound)?;
+            let both = self.t.depending_on(seen, bound);
+            return Ok(self.t.depending_on(0, both));
+        }
+        let differs = self.t.op(Op::Ne, seen, bound);
+        self.t.assume(differs)?;
+        Ok(seen)
     }
 
     /// R⇒W. Gives the write and the value read.
@@ -180,7 +185,8 @@ impl Runner<'_, '_> {
             (UpdateMarks::Split(read, write), None) => {
                 self.exchange(address, operand, read, write).1
             }
-            (UpdateMarks::Split(read, write), Some(op)) => {
+            (UpdateMarks::Split(read, mut write), Some(op)) => {
+                write.sets |= Sets::INERT;
                 let address = self.t.depending_on(address, operand);
                 let (_, old) = self.load(address, read, Role::Data);
                 let new = self.t.op(op, old, operand.detached());
@@ -215,11 +221,13 @@ impl Runner<'_, '_> {
             let differs = self.t.op(Op::Ne, seen, wanted);
             self.t.assume(differs)?;
         }
-        if let Target::Register { .. } = expected {
+        let Target::Memory(pointer) = expected else {
             self.put(expected, seen);
             return Ok(self.t.depending_on(0, seen));
-        }
-        let write = self.put(expected, seen.detached());
+        };
+        let write = self
+            .t
+            .store_unmarked(pointer, seen.detached(), sets::NON_ATOMIC | Sets::INERT);
         self.t.edge(Edge::Ctrl, read, write);
         Ok(Value::from(0).flowing_from(write))
     }
@@ -233,7 +241,10 @@ impl Runner<'_, '_> {
         let last = match (locking, result) {
             (Locking::TryLock, false) => event(sets::LOCK_FAILED),
             (Locking::Lock | Locking::TryLock, _) => {
-                let (read, write) = (event(sets::LOCK_READ), event(sets::LOCK_WRITE));
+                let (read, write) = (
+                    event(sets::LOCK_READ),
+                    event(sets::LOCK_WRITE | Sets::INERT),
+                );
                 self.t.edge(Edge::Ctrl, read, write);
                 write
             }

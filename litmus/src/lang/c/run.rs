@@ -309,7 +309,7 @@ impl Runner<'_, '_> {
     }
 
     /// Writes a target plainly.
-    pub fn put(&mut self, target: Target, value: Value) -> Event {
+    pub fn put(&mut self, target: Target, value: Value) {
         match target {
             Target::Register { register, is_bool } => {
                 let value = if is_bool {
@@ -320,7 +320,7 @@ impl Runner<'_, '_> {
                 self.t.write_register(register, value)
             }
             Target::Memory(address) => self.t.store_unmarked(address, value, PLAIN),
-        }
+        };
     }
 
     pub fn load(&mut self, address: Value, mut marks: Marks, role: Role) -> (Event, Value) {
