@@ -93,8 +93,6 @@ impl Network<'_> {
         match self.nodes[node as usize] {
             Node::Copy(source) => source,
             Node::Extend(_, of) => Some(of),
-            Node::Binary(Op::Add | Op::Or, a, b) if self.value(b) == Some(Datum::ZERO) => Some(a),
-            Node::Binary(Op::Add | Op::Or, a, b) if self.value(a) == Some(Datum::ZERO) => Some(b),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! The `catc` program, run as a user runs it.
 
 mod architectures;
+mod c;
 mod checker_project;
 mod compile;
 mod docs;

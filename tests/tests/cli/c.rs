@@ -1,0 +1,241 @@
+//! C tests: the constructs that herd7 lacks, herd7's own corners, macro files and bad input.
+
+use std::fs;
+
+use catc_tests::{Folder, catc, root};
+
+/// The blocks that `catc herd7` prints for a folder of `tests/c`, as `tests/c/record` keeps herd7's.
+fn answers(folder: &str, options: &[&str]) -> String {
+    let home = root().join("tests/c");
+    let files = fs::read_dir(home.join(folder)).unwrap();
+    let mut tests: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    tests.sort();
+    let run = catc().current_dir(home).arg("herd7").args(options);
+    let run = run.args(tests).assert().success();
+    let output = String::from_utf8_lossy(&run.get_output().stdout);
+    let lines = output.lines().filter(|line| !line.starts_with("Time "));
+    lines.flat_map(|line| [line, "\n"]).collect()
+}
+
+fn check_answers(folder: &str, options: &[&str], recorded: &str) {
+    let expected = fs::read_to_string(root().join("tests/c").join(recorded)).unwrap();
+    snapbox::assert_data_eq!(answers(folder, options), expected);
+}
+
+#[test]
+fn each_added_construct_has_the_answer_of_its_long_form() {
+    for folder in ["short", "long"] {
+        check_answers(folder, &["-conf", "dependencies.cfg"], "long.expected");
+    }
+}
+
+#[test]
+fn primitives_have_the_events_that_herd7_gives_them() {
+    for variant in ["lkmmv1", "lkmmv2", "normw"] {
+        let options = ["-conf", "events.cfg", "-variant", variant];
+        check_answers("primitives", &options, &format!("{variant}.expected"));
+    }
+}
+
+/// Runs one thread under a model that allows everything. Gives the status and all output.
+fn run(options: &str, macros: &str, body: &str) -> (Option<i32>, String) {
+    let test = format!("C t\n{{ x = 3; }}\nP0(int *x) {{\n{body}\n}}\nlocations [0:r; 0:s;]\n");
+    let files = [
+        ("t.litmus", &*test),
+        ("m.def", macros),
+        ("all.cat", "\"Allows everything\""),
+    ];
+    let folder = Folder::with(&files);
+    let command = folder.catc(&format!("herd7 -model all.cat {options} t.litmus"));
+    let output = command.output().unwrap();
+    let printed = [output.stdout, output.stderr].concat();
+    (output.status.code(), String::from_utf8(printed).unwrap())
+}
+
+#[track_caller]
+fn check(macros: &str, body: &str, status: i32, expected: &[&str]) {
+    let (code, output) = run("-macros m.def", macros, body);
+    for part in expected {
+        assert!(output.contains(part), "`{part}` is not in:\n{output:.2000}");
+    }
+    assert_eq!(code, Some(status), "{output:.2000}");
+}
+
+#[test]
+fn values_are_those_of_herd7() {
+    for (body, state) in [
+        ("r = 010; s = (char)300;", "0:r=10; 0:s=300;"),
+        (
+            "r = 2147483647 + 1; s = -7 / 2;",
+            "0:r=-2147483648; 0:s=-3;",
+        ),
+        (
+            "int r = 1; { int r = 2; } int r; s = r--1;",
+            "0:r=2; 0:s=3;",
+        ),
+        ("_Atomic(int) r = 1; int * volatile s = x;", "0:r=1; 0:s=x;"),
+        ("r = x > 0; s = 6 & 2 == 2;", "0:r=1; 0:s=0;"),
+    ] {
+        check("", body, 0, &[state]);
+    }
+}
+
+#[test]
+fn a_name_that_misleads_gets_a_warning() {
+    check("", "r = true;", 0, &["0:r=0;", "`true` is a register"]);
+    check(
+        "",
+        "return; r = 1;",
+        0,
+        &["0:r=1;", "`return` does nothing"],
+    );
+    let (_, output) = run("", "", "int true = 1; r = true;");
+    assert!(output.contains("0:r=1;") && !output.contains("is a register"));
+}
+
+#[test]
+fn short_forms_are_built_in_unless_there_is_a_macro_file() {
+    let body = "r = atomic_fetch_add(x, 2); atomic_store(x, r);";
+    let (code, output) = run("", "", body);
+    assert_eq!(code, Some(0));
+    assert!(output.contains("0:r=3;"), "{output}");
+    check(
+        "",
+        body,
+        2,
+        &[": Unknown macro atomic_fetch_add (User error)"],
+    );
+}
+
+#[test]
+fn compare_exchange_may_keep_its_expected_value_in_a_register() {
+    let body = "s = 7; r = atomic_compare_exchange_strong(x, &s, 4);";
+    check("", body, 0, &["States 1\n0:r=0; 0:s=3;"]);
+}
+
+#[test]
+fn macros_expand_as_in_herd7() {
+    for (macros, body, state) in [
+        ("A(X) X+1 A(X) X+2", "r = A(1) * 2;", "0:r=6;"),
+        (
+            "A(X) X+1\nA(X) { X = 7; }",
+            "r = A(1); A(s);",
+            "0:r=2; 0:s=7;",
+        ),
+        ("A(r) r+s B(s) A(s)", "s = 5; r = B(1);", "0:r=6;"),
+        (
+            "A(X)\n X // one\n +1 B(X) (X)\nC(X) (int)B(*X)",
+            "r = A(C(x));",
+            "0:r=4;",
+        ),
+        ("A(X) X+X", "r = A(A(s++));", "0:r=6; 0:s=4;"),
+    ] {
+        check(macros, body, 0, &[state]);
+    }
+}
+
+#[test]
+fn faults_in_macros_are_placed() {
+    let unknown = [": Unknown macro peak (User error)", "did you mean `peek`?"];
+    check("peek(P) *P", "if (0) peak(x);", 2, &unknown);
+    check(
+        "A(X) X",
+        "A(1, 2);",
+        2,
+        &["`A` takes 1 argument, not 2", "t.litmus:4:1"],
+    );
+    check(
+        "A() { r = 1; }",
+        "r = A();",
+        2,
+        &["Unknown macro A", "gives no value"],
+    );
+    check(
+        "\nA(X) { X = 1 }",
+        "A(r);",
+        2,
+        &["expected `;`", "m.def:2:14"],
+    );
+    check("A(X) { X", "r = 1;", 2, &["never closed", "m.def:1:6"]);
+    check(
+        "A(X) B(X) B(X) A(X)",
+        "r = A(1);",
+        2,
+        &["`A` expands to itself"],
+    );
+    check(
+        "A(X) __load{a}(X)",
+        "r = A(x);",
+        2,
+        &["expects a location", "t.litmus:4:7"],
+    );
+}
+
+#[test]
+fn unsupported_constructs_are_named() {
+    for (body, name, place) in [
+        ("goto end;", "`goto`", "4:1"),
+        ("again: r = 1;", "labels", "4:6"),
+        ("switch (r) { }", "`switch`", "4:1"),
+        ("if (r) return 1;", "`return`", "4:8"),
+        ("r = sizeof(int);", "`sizeof`", "4:5"),
+        ("r = x[0];", "an array subscript", "4:6"),
+        ("r = x->next;", "a member of a structure", "4:6"),
+        ("r = &s;", "the address of a register", "4:5"),
+        ("r = (1, 2);", "the comma operator", "4:7"),
+        ("r = 'a';", "a string or character", "4:5"),
+        ("static int r;", "a global variable", "4:1"),
+        ("#define A 1", "a preprocessor directive", "4:1"),
+        ("(* a note *) r = 1;", "starts no comment", "4:1"),
+        ("break;", "not inside a loop", "4:1"),
+        ("r = 4294967296;", "not a number of 32 bits", "4:5"),
+    ] {
+        check("", body, 2, &[name, &format!("t.litmus:{place}")]);
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    const DEPTH: usize = 100_000;
+    for body in [
+        format!("r = {}1{};", "(".repeat(DEPTH), ")".repeat(DEPTH)),
+        format!("{}{}", "{".repeat(DEPTH), "}".repeat(DEPTH)),
+        format!("{}r = 1;", "if (1) ".repeat(DEPTH)),
+        format!("r = {}1;", "!".repeat(DEPTH)),
+        format!("r = {}1;", "1 + ".repeat(DEPTH)),
+    ] {
+        check("", &body, 3, &["nests over 200 levels"]);
+    }
+    let body = format!("r = {}1{};", "(".repeat(190), ")".repeat(190));
+    check("", &body, 0, &["0:r=1;"]);
+    check(
+        "",
+        &format!("r = {}1;", "1 && ".repeat(190)),
+        0,
+        &["0:r=1;"],
+    );
+}
+
+#[test]
+fn runaway_expansion_and_unrolling_are_refused() {
+    let double = |level: u32| format!("A{}(X) A{level}(X) + A{level}(X)\n", level + 1);
+    let macros = "A0(X) X\n".to_owned() + &(0..60).map(double).collect::<String>();
+    check(&macros, "r = A60(1);", 3, &["once its macros are expanded"]);
+    for body in ["while (1) r++;", "while (*x) { *x = 1; }", "for (;;) {}"] {
+        let (code, output) = run("-unroll 1000000000", "", body);
+        assert_eq!(code, Some(3), "{output}");
+        assert!(output.contains("lower the unrolling bound"), "{output}");
+    }
+}
+
+/// herd7 gives no answer on this one. Each thread increments once, however often it retries.
+#[test]
+fn retried_compare_exchanges_end() {
+    let test = root().join("litmus/samples/c/retry.litmus");
+    let run = catc().arg("run").arg(test).assert().success();
+    let output = String::from_utf8_lossy(&run.get_output().stdout);
+    assert!(
+        output.contains("States 1\n[count]=2;\nLoop Ok\n"),
+        "{output}"
+    );
+}
