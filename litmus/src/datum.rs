@@ -156,6 +156,11 @@ impl Op {
             Self::Or | Self::Xor if b == Datum::ZERO => a,
             Self::Or | Self::Xor if a == Datum::ZERO => b,
             Self::Xor if a == b => Datum::ZERO,
+            // An address is above the null pointer.
+            Self::Lt | Self::Gt if a == Datum::ZERO || b == Datum::ZERO => self.apply(
+                Datum::int((a != Datum::ZERO).into()),
+                Datum::int((b != Datum::ZERO).into()),
+            ),
             Self::Sub | Self::Lt | Self::Le | Self::Gt | Self::Ge if a.base == b.base => {
                 self.apply(Datum::int(a.bits), Datum::int(b.bits))
             }

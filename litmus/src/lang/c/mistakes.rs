@@ -17,6 +17,12 @@ pub(super) fn syntax_error(input: Piece<'_>, error: &pest::error::Error<Rule>) -
         return too_deep(input.slice(at, at).span());
     }
     unsupported_symbol(input, at)
+        .or_else(|| {
+            let before = input.text[..at]
+                .trim_ascii_end()
+                .trim_end_matches(is_word_char);
+            leading_keyword(input.after(before.len()))
+        })
         .or_else(|| unsupported_statement(input, at))
         .unwrap_or_else(|| Error::from_pest(input, error, describe))
 }
@@ -24,6 +30,10 @@ pub(super) fn syntax_error(input: Piece<'_>, error: &pest::error::Error<Rule>) -
 /// Refuses a statement that only looks like a declaration, such as `goto end`, and a declaration
 /// that does not make a register.
 pub(super) fn check_declaration(declarator: Piece<'_>) -> Result<(), Error> {
+    let word = first_word(declarator);
+    if word.text == "else" {
+        return Err(Error::invalid(word.span(), "this `else` follows no `if`"));
+    }
     leading_keyword(declarator).map_or(Ok(()), Err)
 }
 
@@ -75,7 +85,7 @@ fn keyword(word: &str, span: Span) -> Option<Error> {
         "typedef" | "enum" | "union" => ("defining a type", "any name may be used as a type"),
         "static" | "extern" => ("a global variable", "make it a parameter of the thread"),
         "float" | "double" => ("floating point", "values are integers and addresses"),
-        "else" => return Some(Error::invalid(span, "this `else` follows no `if`")),
+
         _ => return None,
     };
     Some(unsupported(span, what, help))
@@ -151,13 +161,17 @@ fn unsupported_statement(input: Piece<'_>, at: usize) -> Option<Error> {
             .with_help("use `/* */` or `//`"),
         );
     }
-    leading_keyword(statement).filter(|_| !statement.text.starts_with("else"))
+    leading_keyword(statement)
 }
 
 fn leading_keyword(piece: Piece<'_>) -> Option<Error> {
-    let end = piece.text.find(|c| !is_word_char(c));
-    let word = piece.slice(0, end.unwrap_or(piece.text.len()));
+    let word = first_word(piece);
     keyword(word.text, word.span())
+}
+
+fn first_word(piece: Piece<'_>) -> Piece<'_> {
+    let end = piece.text.find(|c| !is_word_char(c));
+    piece.slice(0, end.unwrap_or(piece.text.len()))
 }
 
 fn unsupported(span: Span, what: &str, help: &str) -> Error {
