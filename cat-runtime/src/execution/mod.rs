@@ -21,8 +21,9 @@ pub use crate::search::{ModelError, Witness};
 pub use error::Error;
 pub use verdict::{Chosen, Verdict, Violation};
 
-/// The most events in an execution. A dense relation on this many takes 128 MiB.
-pub const MAX_EVENTS: usize = 32_768;
+/// The most events in an execution. A dense relation on this many takes 75 MiB, and a small
+/// model such as TSO holds about twenty.
+pub const MAX_EVENTS: usize = 25_000;
 
 /// The events of one run of a concurrent program, and what is known about them.
 ///
