@@ -2,7 +2,8 @@
 """Generates assembly litmus tests with diy7 and compares catc's answers with herd7's.
 
 Needs herd7 and diy7 on the PATH. By default both programs run herd7's own model of each
-architecture. With --bundled, catc runs the model that it ships instead.
+architecture. With --bundled, catc runs the model that it ships instead; on x86, herd7 then runs
+X86_REFERENCE, and tests with non-temporal stores are left out, since catc's model refuses them.
 Exits 0 only if every test agrees.
 """
 
@@ -24,6 +25,13 @@ HERD7_SECONDS = "2"
 COMMUNICATION = ["Rfe", "Fre", "Coe"]
 PLAIN = ["Pod**", "Pod** Pos**", "[Rfi,PodR*]", "[Fri,Rfi,PodR*]"]
 DEPENDENCIES = ["DpAddrdR DpAddrdW", "DpDatadW", "DpCtrldR DpCtrldW", "[DpAddrdR,PodRW]", "[DpDatadW,Rfi,DpAddrdR]"]
+
+# herd7's x86 models let an exchange write before it reads, and its X86_64 default takes LFENCE and
+# SFENCE for full fences. catc's model does neither.
+X86_REFERENCE = """"x86-TSO, where an exchange reads first"
+include "x86tso.cat"
+irreflexive rmw; co; rf
+"""
 
 
 @dataclass(frozen=True)
@@ -138,19 +146,26 @@ def compare(name: str, options: argparse.Namespace, work: Path) -> bool:
     """Prints how many of an architecture's tests agree, and tells whether all do."""
     folder = work / f"{name}-{options.count}-{options.seed}"
     recorded = folder / "herd7.log"
-    model = ["-model", ARCHITECTURES[name].model]
     if not recorded.exists():
         folder.mkdir(parents=True, exist_ok=True)
         recorded.write_text(generate(name, options.count, options.seed, folder))
     tests = sorted(path.name for path in folder.glob("*.litmus"))
-    arguments = ["run"] if options.bundled else ["herd7", "-I", str(options.libdir), *model]
-    answer = run([options.catc, *arguments, *tests], folder)
+    if options.bundled and name.startswith("X86"):
+        tests = [test for test in tests if "movnti" not in (folder / test).read_text()]
+        recorded = folder / "reference.log"
+        if not recorded.exists():
+            (folder / "reference.cat").write_text(X86_REFERENCE)
+            recorded.write_text(run(["herd7", "-model", "./reference.cat", *tests], folder).stdout)
+    official = ["herd7", "-I", str(options.libdir), "-model", ARCHITECTURES[name].model]
+    answer = run([options.catc, *(["run"] if options.bundled else official), *tests], folder)
     expected, found = blocks(recorded.read_text()), blocks(answer.stdout)
     names = [test.removesuffix(".litmus") for test in tests]
     wrong = [test for test in names if test not in expected or expected[test] != found.get(test)]
     print(f"{name}: {len(tests) - len(wrong)}/{len(tests)} agree", flush=True)
     for test in wrong[:5]:
         print(f"  {folder / test}.litmus\n    herd7: {expected.get(test)}\n    catc:  {found.get(test)}")
+    if len(found) < len(tests):
+        sys.stderr.write(answer.stderr)
     return not wrong
 
 

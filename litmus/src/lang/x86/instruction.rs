@@ -234,7 +234,8 @@ impl Action {
             } => compute(t, port, op, destination, source),
             Self::Test { op, first, second } => {
                 let first = first.resolve(t);
-                let (a, b) = (port.read(t, first), read_second(t, port, first, second));
+                let second = second.resolve(t);
+                let (a, b) = (port.read(t, first), port.read(t, second));
                 let result = if op == Arithmetic::Subtract {
                     a
                 } else {
@@ -307,14 +308,6 @@ fn copy(t: &mut Thread<'_>, port: Port, destination: Operand, source: Operand) {
     port.write(t, destination, value);
 }
 
-/// Reads the second operand of two. The first one's address flows to that read.
-fn read_second(t: &mut Thread<'_>, port: Port, first: Resolved, second: Operand) -> Value {
-    t.preceded_by(Edge::Data, first.address(), |t| {
-        let second = second.resolve(t);
-        port.read(t, second)
-    })
-}
-
 /// Replaces an operand by a function of itself, and gives its old and new values.
 fn modify(
     t: &mut Thread<'_>,
@@ -332,15 +325,14 @@ fn modify(
 fn compute(t: &mut Thread<'_>, port: Port, op: Arithmetic, destination: Operand, source: Operand) {
     let place = destination.resolve(t);
     let a = port.read_to_modify(t, place);
-    let b = read_second(
-        t,
+    let b = t.preceded_by(Edge::Data, place.address(), |t| {
+        let source = source.resolve(t);
         Port {
             sets: Sets::NONE,
             ..port
-        },
-        place,
-        source,
-    );
+        }
+        .read(t, source)
+    });
     if port.sets.intersects(Sets::ATOMIC) && matches!(source, Operand::Register(_)) {
         t.mark_data(b);
     }
