@@ -4,6 +4,7 @@ mod arithmetic;
 mod flags;
 mod reservation;
 mod statement;
+mod tokens;
 mod unsupported;
 
 pub(super) use arithmetic::{Arithmetic, Unary};

@@ -2,23 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use pest::Parser;
-use pest::iterators::Pairs;
-use smallvec::SmallVec;
-
 use super::Feature;
+use super::tokens::{self, Kind, Token, Tokens};
 use crate::datum::INSTRUCTION_BYTES;
 use crate::error::Error;
 use crate::lang::columns::{Cell, Target};
 use crate::symbols::{Register, Symbols};
 use crate::text::{Piece, Span, parse_integer};
-use grammar::{Grammar, Rule};
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "lang/asm/operands.pest"]
-    pub(super) struct Grammar;
-}
 
 /// No architecture has a longer mnemonic or keyword.
 const LONGEST_MNEMONIC: usize = 23;
@@ -52,19 +42,12 @@ impl Mnemonic {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Name,
-    Number,
-    /// A bracket of any shape, or `!`.
-    Mark(u8),
-}
-
 /// One instruction that is being decoded.
 pub(crate) struct Statement<'c, 't> {
     cell: &'c mut Cell<'t>,
     mnemonic: Piece<'t>,
-    tokens: SmallVec<[(Kind, Piece<'t>); 10]>,
+    operands: Piece<'t>,
+    tokens: Tokens,
     taken: usize,
     /// Why the operands have no tokens. It waits, since an unknown mnemonic is better news.
     malformed: Option<Error>,
@@ -83,21 +66,18 @@ impl<'c, 't> Statement<'c, 't> {
             return Err(Error::invalid(piece.span(), "expected an instruction"));
         }
         let (mnemonic, operands) = (piece.slice(0, length), piece.after(length));
+        let (tokens, malformed) = match tokens::of(operands) {
+            Ok(tokens) => (tokens, None),
+            Err(error) => (Tokens::new(), Some(error)),
+        };
         let mut statement = Self {
             cell,
             mnemonic,
-            tokens: SmallVec::new(),
+            operands,
+            tokens,
             taken: 0,
-            malformed: None,
+            malformed,
         };
-        if !operands.text.is_empty() {
-            match Grammar::parse(Rule::operands, operands.text) {
-                Ok(pairs) => statement.add_tokens(operands, pairs),
-                Err(error) => {
-                    statement.malformed = Some(Error::from_pest(operands, &error, describe))
-                }
-            }
-        }
         let instruction = decoder(Mnemonic::new(mnemonic.text).as_str(), &mut statement)?;
         if statement.is_at_end() {
             Ok(instruction)
@@ -106,22 +86,8 @@ impl<'c, 't> Statement<'c, 't> {
         }
     }
 
-    fn add_tokens(&mut self, operands: Piece<'t>, pairs: Pairs<'_, Rule>) {
-        let mark = |piece: Piece<'t>| (Kind::Mark(piece.text.as_bytes()[0]), piece);
-        for pair in pairs {
-            let piece = operands.part(&pair);
-            match pair.as_rule() {
-                Rule::name => self.tokens.push((Kind::Name, piece)),
-                Rule::number => self.tokens.push((Kind::Number, piece)),
-                Rule::bang => self.tokens.push(mark(piece)),
-                Rule::brackets | Rule::parentheses | Rule::braces => {
-                    self.tokens.push(mark(piece.slice(0, 1)));
-                    self.add_tokens(operands, pair.into_inner());
-                    self.tokens.push(mark(piece.after(piece.text.len() - 1)));
-                }
-                _ => {}
-            }
-        }
+    fn text_of(&self, token: Token) -> Piece<'t> {
+        self.operands.slice(token.start, token.end)
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -136,8 +102,8 @@ impl<'c, 't> Statement<'c, 't> {
     fn peek(&self, kind: Kind) -> Option<Piece<'t>> {
         self.tokens
             .get(self.taken)
-            .filter(|token| token.0 == kind)
-            .map(|token| token.1)
+            .filter(|token| token.kind == kind)
+            .map(|&token| self.text_of(token))
     }
 
     /// The next operand, if it is a name.
@@ -151,11 +117,11 @@ impl<'c, 't> Statement<'c, 't> {
 
     /// Whether no comma separates the next name or number from what follows, as in `8(%rax)`.
     pub fn is_joined_to_next(&self) -> bool {
-        let [(Kind::Name | Kind::Number, this), (_, next), ..] = self.tokens[self.taken..] else {
+        let [this, next, ..] = self.tokens[self.taken..] else {
             return false;
         };
-        let whole = self.cell.piece;
-        !whole.text[this.start - whole.start..next.start - whole.start].contains(',')
+        matches!(this.kind, Kind::Name | Kind::Number)
+            && !self.operands.text[this.end..next.start].contains(',')
     }
 
     /// Takes this bracket or `!`, if it comes next.
@@ -271,8 +237,12 @@ impl<'c, 't> Statement<'c, 't> {
             return error.clone();
         }
         let mnemonic = self.mnemonic.text;
-        match self.tokens.get(self.taken) {
-            Some((_, found)) => Error::invalid(
+        match self
+            .tokens
+            .get(self.taken)
+            .map(|&token| self.text_of(token))
+        {
+            Some(found) => Error::invalid(
                 found.span(),
                 format!(
                     "`{mnemonic}` expects {what} here, found `{:.40}`",
@@ -288,7 +258,10 @@ impl<'c, 't> Statement<'c, 't> {
 
     /// An error in the operand that was taken last.
     pub fn invalid(&self, text: impl Into<String>) -> Error {
-        let last = self.taken.checked_sub(1).map(|last| self.tokens[last].1);
+        let last = self
+            .taken
+            .checked_sub(1)
+            .map(|last| self.text_of(self.tokens[last]));
         Error::invalid(last.unwrap_or(self.mnemonic).span(), text)
     }
 
@@ -312,17 +285,10 @@ impl<'c, 't> Statement<'c, 't> {
 
     /// The text after the mnemonic.
     pub fn operand_text(&self) -> &'t str {
-        &self.cell.piece.text[self.mnemonic.text.len()..]
+        self.operands.text
     }
 
     fn span(&self) -> Span {
         self.cell.piece.span()
-    }
-}
-
-fn describe(rule: Rule) -> &'static str {
-    match rule {
-        Rule::EOI => "the end of the instruction",
-        _ => "an operand",
     }
 }

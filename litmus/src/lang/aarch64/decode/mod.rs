@@ -50,6 +50,7 @@ fn left_shift(s: &mut Statement<'_, '_>, bits: u8) -> Result<i64, Error> {
 }
 
 /// A constant or register with an optional shift or extension, in an operation of this width.
+/// A `W` register among `X` ones is zero-extended unless it says otherwise.
 fn operand(s: &mut Statement<'_, '_>, bits: u8) -> Result<Operand, Error> {
     if let Some(number) = s.try_number()? {
         return Ok(Operand::Immediate(number << left_shift(s, bits)?));
@@ -65,10 +66,15 @@ fn operand(s: &mut Statement<'_, '_>, bits: u8) -> Result<Operand, Error> {
         };
         return Ok(Operand::Extended(rm, size, amount));
     }
-    if rm.bits != bits {
-        return Err(s.invalid(format!(
-            "expected a {bits}-bit register, or an extension such as `SXTW` after it"
-        )));
+    if rm.bits < bits {
+        return Ok(Operand::Extended(
+            rm,
+            Size::unsigned(4),
+            left_shift(s, bits)?,
+        ));
+    }
+    if rm.bits > bits {
+        return Err(s.invalid("expected a 32-bit register, such as `W0`"));
     }
     match s.try_keyword(Arithmetic::arm_shift) {
         Some(shift) => Ok(Operand::Shifted(rm, shift, s.bit_position(bits)?)),
