@@ -119,6 +119,22 @@ fn a_pick_orders_an_aarch64_write() {
 }
 
 #[test]
+fn a_pick_orders_the_aarch64_writes_that_wait_for_a_picked_read() {
+    let load_buffering = |load: &str| {
+        let second = format!(
+            "LDR W0,[X2]/CMP W0,#1/CSEL W4,W9,W9,EQ/STR W4,[X8]/{load} W5,[X8]/STR W9,[X1]"
+        );
+        let threads = ["LDAR W0,[X1]/STR W9,[X2]", &second];
+        test("AArch64", AARCH64_INIT, &threads, r"0:X0=1 /\ 1:X0=1")
+    };
+    check(
+        "aarch64",
+        load_buffering,
+        &[("LDR", Sometimes), ("LDAR", Never)],
+    );
+}
+
+#[test]
 fn what_orders_a_riscv_write_and_read() {
     let store_buffering = |first: &str| {
         let init = "0:x5=1; 0:x6=x; 0:x7=y; 1:x5=1; 1:x6=x; 1:x7=y;";

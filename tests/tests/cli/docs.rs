@@ -33,7 +33,9 @@ fn the_manual_shows_what_its_commands_print() {
                 Step::Run { command, output } => {
                     println!("{}: {command}", page.display());
                     let printed = run(&command, scratch.path());
-                    snapbox::assert_data_eq!(steady(&printed), steady(&output));
+                    // A backslash is cat's difference, not a path's separator.
+                    let assert = snapbox::Assert::new().normalize_paths(false);
+                    assert.eq(steady(&printed), steady(&output));
                     commands += 1;
                 }
             }
