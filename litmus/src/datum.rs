@@ -148,6 +148,13 @@ impl Op {
             _ if a.base == Base::Undefined || b.base == Base::Undefined => Datum::UNDEFINED,
             Self::Eq => Datum::int((a == b).into()),
             Self::Ne => Datum::int((a != b).into()),
+            // An address is above 0, and has no order with any other number.
+            Self::Lt | Self::Le | Self::Gt | Self::Ge if a == Datum::ZERO || b == Datum::ZERO => {
+                self.apply(
+                    Datum::int((a != Datum::ZERO).into()),
+                    Datum::int((b != Datum::ZERO).into()),
+                )
+            }
             Self::Compare(flags) if a.base == b.base => Datum::int(flags(a.bits, b.bits)),
             Self::Compare(_) => Datum::int(UNORDERED),
             Self::Add if b.base == Base::Zero => offset(a, b.bits),

@@ -99,7 +99,7 @@ impl Error {
         }
         let found_text = match first {
             None => "nothing more".to_owned(),
-            Some(c) if !c.is_ascii_graphic() => format!("the character U+{:04X}", c as u32),
+            Some(c) if !c.is_ascii_graphic() => cat_runtime::text::describe(c),
             Some(_) => format!("`{:.40}`", found.text),
         };
         let text = match expected.split_last() {

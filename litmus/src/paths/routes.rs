@@ -147,7 +147,7 @@ fn route(index: usize, trace: &Trace, pins: Vec<(u32, Pin)>, memory: &Memory) ->
     let place = |(event, number): (&Record, u32)| {
         let cell = match event.address {
             None => return NO_CELL,
-            Some(Operand::Known(address)) if event.kind.reads() => memory.initialised(address),
+
             Some(Operand::Known(address)) => memory.find(address),
             Some(Operand::Term(term)) => pins.iter().find_map(|&(pinned, pin)| match pin {
                 Pin::At(cell) if pinned == term => Some(cell),

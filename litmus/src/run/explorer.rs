@@ -11,6 +11,7 @@ use super::job::{Job, Task, interruption};
 use super::options::Goal;
 use crate::State;
 use crate::error::{Error, ErrorKind};
+use crate::lang::asm::Feature;
 use crate::outcome::ItemName;
 use crate::outcome::packed::{MAX_STATES, StateSet};
 use crate::paths::Path;
@@ -120,8 +121,9 @@ impl<'a, 'v> Explorer<'a, 'v> {
                 .valuation
                 .has_candidate(&mut || interruption(job.options, job.started).is_ok())
             {
-                let text = "mixed-size accesses are not supported: this one overlaps another of a different size or address";
-                return Err(Error::unsupported(access.span, text));
+                return Err(Feature::MixedSizes
+                    .needed_by("an access that overlaps one of another size")
+                    .at(access.span));
             }
             return interruption(job.options, job.started);
         }

@@ -6,7 +6,9 @@ use std::time::Instant;
 
 use super::job::interruption;
 use super::options::Options;
+use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind};
+use crate::lang::asm::Feature;
 use crate::paths::{Path, Product, Route, Unfolding};
 use crate::test::proposition::Proposition;
 use crate::text::Span;
@@ -30,6 +32,15 @@ impl<'a> Strays<'a> {
             return Ok(());
         };
         let access = &self.unfolding.trace(thread, route).events[fault.index()];
+        if let Some(Operand::Known(Datum {
+            base: Base::Code(_),
+            ..
+        })) = access.address
+        {
+            return Err(Feature::InstructionFetch
+                .needed_by("an access to the code")
+                .at(access.span));
+        }
         let verb = match access.kind {
             kind if kind.reads() => "loads from",
             kind if kind.writes() => "stores to",

@@ -3,6 +3,7 @@
 use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
+use super::features::refuse_features;
 use super::names::{Names, Place, Rule, Written, tokens};
 use crate::datum::{Datum, Width};
 use crate::error::Error;
@@ -57,7 +58,7 @@ impl Init {
         if names.section.text.trim_ascii().is_empty() {
             return Ok(init);
         }
-        refuse_page_tables(names.section)?;
+        refuse_features(names.section, names.language)?;
         let entries =
             tokens(Rule::init, names.section)?.filter(|token| token.as_rule() == Rule::entry);
         for (count, entry) in entries.enumerate() {
@@ -231,34 +232,4 @@ fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Err
         return Err(Error::unsupported(span, text));
     }
     Ok(Some(width))
-}
-
-/// Names the features of herd7 that show in a section's text, and that catc lacks.
-pub(super) fn refuse_page_tables(section: Piece<'_>) -> Result<(), Error> {
-    let mut start = 0;
-    for (at, byte) in section.text.bytes().enumerate() {
-        if byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii() {
-            continue;
-        }
-        let word = section.slice(start, at);
-        start = at + 1;
-        let feature = match (word.text, byte) {
-            ("PTE" | "TTD" | "PA" | "pte" | "ttd", b'(') | ("oa", b':') | ("pteval_t", _) => {
-                "virtual memory"
-            }
-            ("fault" | "Fault", b'(') => "fault handling",
-            ("tag" | "TAG", b'(') | ("green" | "red", _)
-                if byte == b'(' || section.text[..word.start - section.start].ends_with(':') =>
-            {
-                "memory tagging"
-            }
-            ("instr", b':') | ("ins_t", _) => "instruction fetch",
-            _ => continue,
-        };
-        return Err(Error::unsupported(
-            word.span(),
-            format!("{feature} is not supported"),
-        ));
-    }
-    Ok(())
 }

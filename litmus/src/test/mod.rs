@@ -1,5 +1,6 @@
 //! A parsed litmus test.
 
+mod features;
 pub(crate) mod init;
 mod layout;
 mod names;
@@ -241,6 +242,8 @@ impl Test {
                 )
             })?;
             self.unroll = Some(bound);
+        } else if key == "MT" || key.eq_ignore_ascii_case("MemoryType") {
+            features::refuse_memory_types(value)?;
         } else if key.eq_ignore_ascii_case("Hash") {
             self.hash = Some(value.text.to_owned());
         }
@@ -248,8 +251,11 @@ impl Test {
     }
 
     fn read_finals(&mut self, section: Piece<'_>) -> Result<(), Error> {
-        let tokens = names::tokens(Rule::finals, section)
-            .map_err(|error| init::refuse_page_tables(section).err().unwrap_or(error))?;
+        let tokens = names::tokens(Rule::finals, section).map_err(|error| {
+            features::refuse_features(section, self.language)
+                .err()
+                .unwrap_or(error)
+        })?;
         let names = &mut Names {
             section,
             language: self.language,

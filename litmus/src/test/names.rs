@@ -4,8 +4,10 @@ use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 use smallvec::{SmallVec, smallvec};
 
+use super::features::is_vector_register;
 use crate::datum::Datum;
 use crate::error::Error;
+use crate::lang::asm::Feature;
 use crate::lang::{Code, Language};
 use crate::symbols::{Location, Register, Symbols};
 use crate::text::{Piece, parse_integer};
@@ -132,6 +134,11 @@ impl Names<'_> {
             return Ok(self.symbols.register(name.text));
         }
         (self.language.register)(name.text, self.symbols).ok_or_else(|| {
+            if self.language.is_machine && is_vector_register(name.text) {
+                return Feature::Vectors
+                    .needed_by(&format!("`{}`", name.text))
+                    .at(name.span());
+            }
             Error::invalid(
                 name.span(),
                 format!(

@@ -7,3 +7,4 @@ mod compile;
 mod docs;
 mod files;
 mod models;
+mod reports;

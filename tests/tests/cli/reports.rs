@@ -1,0 +1,355 @@
+//! Suites, their reports and their exit statuses.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use catc_tests::{Folder, program};
+use snapbox::str;
+
+fn sb(name: &str, result: &str) -> String {
+    format!(
+        "LISA {name}\n(* Result: {result} *)\n{{}} P0 | P1; w[] x 1 | w[] y 1; r[] r0 y | r[] r0 x; exists (0:r0=0 /\\ 1:r0=0)"
+    )
+}
+
+/// Each of `threads` writes `x` and reads it `reads` times, which `any.cat` allows in every way.
+fn crowd(threads: usize, reads: usize) -> String {
+    let row = |cell: &str| {
+        (0..threads)
+            .map(|thread| cell.replace('#', &format!("{thread}")))
+            .collect::<Vec<_>>()
+            .join("|")
+            + ";"
+    };
+    format!(
+        "LISA crowd {{ x=-1 }} {} {} {} exists (0:r0=1 /\\ 1:r0=0)",
+        row("P#"),
+        row("w[] x #"),
+        row("r[] r0 x").repeat(reads)
+    )
+}
+
+fn folder() -> Folder {
+    Folder::with(&[
+        ("any.cat", "\"Anything\""),
+        ("racy.cat", "flag ~empty rfe as data-race"),
+        ("none.cat", "empty W"),
+        ("suite/a.litmus", &sb("A", "Never")),
+        ("suite/deep/b.litmus", &sb("B", "Sometimes")),
+        ("suite/notes.txt", "not a test"),
+        ("crowd.litmus", &crowd(3, 2)),
+        ("endless.litmus", &crowd(8, 4)),
+        ("bad.litmus", "LISA bad {} P0; jump;"),
+    ])
+}
+
+fn stdout(folder: &Folder, arguments: &str) -> String {
+    let output = folder
+        .catc(arguments)
+        .assert()
+        .success()
+        .get_output()
+        .stdout
+        .clone();
+    let text = String::from_utf8(output).unwrap();
+    text.lines()
+        .filter(|line| !line.starts_with("Time "))
+        .flat_map(|line| [line, "\n"])
+        .collect()
+}
+
+#[test]
+fn tests_come_from_folders_lists_and_standard_input_in_order() {
+    let folder = folder();
+    folder.write("suite/list", "# comment\r\n\r\ndeep/b.litmus\r\n@inner\r\n");
+    folder.write("suite/inner", "a.litmus");
+    for jobs in [1, 3] {
+        let run = folder
+            .catc(&format!(
+                "run sc -j {jobs} --summary crowd.litmus @suite/list - suite"
+            ))
+            .stdin(sb("C", "Never"));
+        run.assert().success().stderr_eq("").stdout_eq(str![[r#"
+Never       crowd.litmus crowd 0 72
+Never       suite/deep/b.litmus B 0 3
+Never       suite/a.litmus A 0 3
+Never       <stdin> C 0 3
+Never       suite/a.litmus A 0 3
+Never       suite/deep/b.litmus B 0 3
+6 tests: 6 Never
+
+"#]]);
+    }
+}
+
+#[test]
+fn a_bad_test_or_a_timeout_loses_no_other() {
+    let folder = folder();
+    folder.write("loop", "@loop");
+    folder
+        .catc("run any.cat --summary bad.litmus absent.litmus @loop suite/a.litmus")
+        .assert()
+        .code(2)
+        .stdout_eq(str![])
+        .stderr_eq(str![]);
+    let run = folder
+        .catc("run any.cat --timeout 1 endless.litmus suite/a.litmus")
+        .assert()
+        .code(3);
+    run.stderr_eq("error: endless.litmus: crowd: timed out after 1 s\n")
+        .stdout_eq("Test A Allowed\n...\nObservation A Sometimes 1 3\nTime A [..]\n\n");
+}
+
+#[test]
+fn verdicts_and_statistics() {
+    let folder = folder();
+    folder
+        .catc("run any.cat --verdict-only endless.litmus")
+        .assert()
+        .success()
+        .stdout_eq("Verdict crowd Reachable\n");
+    folder
+        .catc("run sc --verdict-only suite/a.litmus")
+        .assert()
+        .success()
+        .stdout_eq("Verdict A Unreachable\n");
+    folder.write("mine.cat", "empty [IW]; rf as fresh");
+    folder.catc("run mine.cat --stats --summary suite/a.litmus").assert().success().stdout_eq(
+        "Never       suite/a.litmus A 0 1\nStats A paths 1 tried [..] pruned [..] allowed 1\n  fresh (mine.cat:1:1) rejected [..] pruned [..]\n1 test: 1 Never\n",
+    );
+}
+
+#[test]
+fn result_comments_are_judged_as_the_kernel_does() {
+    let folder = folder();
+    folder
+        .catc("run sc --expect --summary suite")
+        .assert()
+        .code(1)
+        .stdout_eq(str![])
+        .stderr_eq(str![]);
+    let cases = [
+        ("any.cat", "Sometimes", 0),
+        ("any.cat", "Always", 1),
+        ("any.cat", "Maybe", 0),
+        ("any.cat", "Sometimes DATARACE", 1),
+        ("any.cat", "DEADLOCK", 1),
+        ("any.cat", "Perhaps", 1),
+        ("racy.cat", "Sometimes", 1),
+        ("racy.cat", "Never DATARACE", 0),
+        ("racy.cat", "Flag data-race", 0),
+        ("none.cat", "DEADLOCK", 0),
+        ("none.cat", "Never", 1),
+    ];
+    for (model, result, code) in cases {
+        folder
+            .catc(&format!("run {model} --expect -"))
+            .stdin(sb("T", result))
+            .assert()
+            .code(code);
+    }
+    let unjudged = "warning: crowd.litmus: crowd has no `Result:` comment, and is not judged\n";
+    folder
+        .catc("run sc --expect crowd.litmus")
+        .assert()
+        .success()
+        .stderr_eq(unjudged);
+}
+
+#[test]
+fn kinds_never_guess() {
+    let folder = folder();
+    folder.write("kinds", "# name kind\nA Forbid\nB Allow\nGone Require\n");
+    folder
+        .catc("run sc --kinds kinds suite crowd.litmus")
+        .assert()
+        .code(1)
+        .stderr_eq(str![]);
+    folder.write("twin.litmus", sb("A", "Never"));
+    folder
+        .catc("run sc --kinds kinds suite/a.litmus twin.litmus")
+        .assert()
+        .code(1)
+        .stderr_eq(str![]);
+    folder.write("kinds", "A Forbid\nB Perhaps\n");
+    folder
+        .catc("run sc --kinds kinds suite")
+        .assert()
+        .code(2)
+        .stdout_eq("")
+        .stderr_eq(str![]);
+}
+
+#[test]
+fn a_baseline_is_a_log_or_json() {
+    let folder = folder();
+    for format in ["", "--json"] {
+        folder.write(
+            "saved",
+            stdout(&folder, &format!("run sc {format} suite/a.litmus")),
+        );
+        folder
+            .catc("run sc --baseline saved suite/a.litmus")
+            .assert()
+            .success()
+            .stderr_eq("");
+        folder
+            .catc("run racy.cat --baseline saved suite")
+            .assert()
+            .code(1)
+            .stderr_eq(str![]);
+    }
+}
+
+#[test]
+fn json_and_junit_keep_text_as_text() {
+    let folder = folder();
+    folder.write("a&b.litmus", sb("<T>", "Always"));
+    let run = folder
+        .catc("run sc --expect --json --junit out.xml a&b.litmus bad.litmus")
+        .assert()
+        .code(2);
+    let lines = String::from_utf8(run.get_output().stdout.clone()).unwrap();
+    let mut records: Vec<serde_json::Value> = lines
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    records
+        .iter_mut()
+        .for_each(|record| record["seconds"] = 0.into());
+    let answer = serde_json::json!({
+        "format": 1, "path": "a&b.litmus", "name": "<T>", "architecture": "LISA",
+        "condition": "exists (0:r0=0 /\\ 1:r0=0)", "verdict": "No", "observation": "Never", "positive": 0, "negative": 3,
+        "states": ["0:r0=0; 1:r0=1;", "0:r0=1; 1:r0=0;", "0:r0=1; 1:r0=1;"], "flags": [], "loop": false, "seconds": 0,
+        "expected": "Always", "mismatches": ["expected Always, found Never"],
+    });
+    assert_eq!(records[0], answer);
+    assert_eq!(
+        [
+            &records[1]["error"]["kind"],
+            &records[1]["error"]["message"]
+        ],
+        ["invalid", "unknown instruction `jump`"]
+    );
+    snapbox::assert_data_eq!(
+        folder.read("out.xml"),
+        str![[r#"
+<?xml version="1.0" encoding="UTF-8"?>
+<testsuites tests="2" failures="1" errors="1" time="[..]">
+  <testsuite name="catc" tests="2" failures="1" errors="1" time="[..]">
+    <testcase classname="a&amp;b.litmus" name="&lt;T&gt;" time="[..]">
+      <failure message="expected Always, found Never">expected Always, found Never
+...
+    <testcase classname="bad.litmus" name="bad.litmus" time="[..]">
+      <error type="invalid" message="unknown instruction `jump`">error: unknown instruction `jump`
+...
+  </testsuite>
+</testsuites>
+
+"#]]
+    );
+}
+
+#[test]
+fn merged_shards_print_what_one_run_does() {
+    let folder = folder();
+    for (tests, shards) in [
+        ("crowd.litmus", 3),
+        ("crowd.litmus suite", 2),
+        ("crowd.litmus suite", 4),
+    ] {
+        let mut files = String::new();
+        for shard in (1..=shards).rev() {
+            folder.write(
+                &format!("{shard}.json"),
+                stdout(
+                    &folder,
+                    &format!("run racy.cat --json --shard {shard}/{shards} {tests}"),
+                ),
+            );
+            files += &format!(" {shard}.json");
+        }
+        for report in ["", "--summary"] {
+            assert_eq!(
+                stdout(&folder, &format!("merge {report} {files}")),
+                stdout(&folder, &format!("run racy.cat {report} {tests}"))
+            );
+        }
+    }
+    let first: serde_json::Value =
+        serde_json::from_str(folder.read("1.json").lines().next().unwrap()).unwrap();
+    assert!(
+        (1..4u64.pow(6) / 2).contains(&first["negative"].as_u64().unwrap()),
+        "a shard does its share of the search"
+    );
+}
+
+#[test]
+fn merge_refuses_a_missing_repeated_or_foreign_shard() {
+    let folder = folder();
+    let shards = [
+        ("one", "sc --shard 1/2 suite"),
+        ("two", "sc --shard 2/2 suite"),
+        ("model", "tso --shard 2/2 suite"),
+        ("tests", "sc --shard 2/2 suite crowd.litmus"),
+        ("whole", "sc suite"),
+    ];
+    for (file, arguments) in shards {
+        folder.write(file, stdout(&folder, &format!("run --json {arguments}")));
+    }
+    folder.write("cut", &folder.read("two")[..50]);
+    let cases = [
+        (
+            "one",
+            "shard 2/2 is missing or incomplete: it has no result for test 2 of 2",
+        ),
+        ("one two two", "two: shard 2/2 is given twice"),
+        (
+            "one model",
+            "model: shard 2/2 belongs to another run: it used another model",
+        ),
+        (
+            "one tests",
+            "tests: shard 2/2 belongs to another run than shard 1/2\n...",
+        ),
+        ("one whole", "whole: was not written with --shard"),
+        (
+            "one cut",
+            "cut: line 1 is not a result that --json wrote: [..]",
+        ),
+    ];
+    for (files, message) in cases {
+        folder
+            .catc(&format!("merge {files}"))
+            .assert()
+            .code(2)
+            .stdout_eq("")
+            .stderr_eq(format!("error: {message}\n"));
+    }
+    folder.catc("merge --expect one two").assert().code(1);
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let folder = folder();
+    folder.write("many", "suite/a.litmus\n".repeat(2000) + "endless.litmus");
+    let mut run = Command::new(program());
+    run.args(["run", "any.cat", "@many"])
+        .current_dir(folder.path(""));
+    let mut child = run
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 10])
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(
+        (output.status.code(), &output.stderr[..]),
+        (Some(0), &b""[..])
+    );
+}
