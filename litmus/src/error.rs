@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use crate::text::{Piece, Span, nearest};
 
@@ -41,10 +41,14 @@ struct Message {
     file: Option<String>,
 }
 
+/// The most bytes of a line that are quoted on either side of a span's start.
+const MAX_QUOTED: usize = 2000;
+
 /// The line on which a span starts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Excerpt {
-    text: String,
+    /// None if the span starts far into the line.
+    text: Option<String>,
     line: usize,
     column: usize,
     marked: std::ops::Range<usize>,
@@ -180,12 +184,6 @@ impl Error {
             .as_ref()
             .map(|excerpt| (excerpt.line, excerpt.column))
     }
-
-    /// The full message, in a terminal's colours if asked.
-    #[doc(hidden)]
-    pub fn render(&self, colour: bool) -> String {
-        self.0.1.render(Level::ERROR, colour)
-    }
 }
 
 impl Warning {
@@ -205,12 +203,6 @@ impl Warning {
     pub fn message(&self) -> &str {
         &self.0.text
     }
-
-    /// The full message, in a terminal's colours if asked.
-    #[doc(hidden)]
-    pub fn render(&self, colour: bool) -> String {
-        self.0.render(Level::WARNING, colour)
-    }
 }
 
 impl Message {
@@ -222,48 +214,58 @@ impl Message {
         };
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = start + after.find('\n').unwrap_or(after.len());
-        let end = (span.end as usize).clamp(start, line_end);
+        let shown = |at: usize| {
+            (at..=line_end)
+                .find(|&at| text.is_char_boundary(at))
+                .unwrap_or(line_end)
+        };
+        let line_end = shown(start + MAX_QUOTED);
+        let end = shown((span.end as usize).clamp(start, line_end));
         self.excerpt = Some(Excerpt {
-            text: text[line_start..line_end].to_owned(),
+            text: (start - line_start <= MAX_QUOTED).then(|| text[line_start..line_end].to_owned()),
             line: 1 + before.bytes().filter(|&byte| byte == b'\n').count(),
             column: 1 + before[line_start..].chars().count(),
-            marked: start - line_start..if text.is_char_boundary(end) {
-                end
-            } else {
-                start
-            } - line_start,
+            marked: start - line_start..end - line_start,
         });
     }
 
-    fn render(&self, level: Level<'_>, colour: bool) -> String {
+    fn render(&self, level: Level<'_>) -> String {
         let title = match (&self.file, &self.excerpt) {
             (Some(file), None) => format!("{file}: {}", self.text),
             _ => self.text.clone(),
         };
         let mut group = Group::with_title(level.primary_title(title));
-        if let Some(excerpt) = &self.excerpt {
-            group = group.element(
-                Snippet::source(&excerpt.text)
-                    .line_start(excerpt.line)
-                    .path(self.file.as_deref())
-                    .annotation(AnnotationKind::Primary.span(excerpt.marked.clone())),
-            );
+        if let Some(Excerpt {
+            text,
+            line,
+            column,
+            marked,
+        }) = &self.excerpt
+        {
+            group = match text {
+                Some(text) => group.element(
+                    Snippet::source(text)
+                        .line_start(*line)
+                        .path(self.file.as_deref())
+                        .annotation(AnnotationKind::Primary.span(marked.clone())),
+                ),
+                None => group.element(
+                    Origin::path(self.file.as_deref().unwrap_or(""))
+                        .line(*line)
+                        .char_column(*column),
+                ),
+            };
         }
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help));
         }
-        let renderer = if colour {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        };
-        renderer.render(&[group])
+        Renderer::plain().render(&[group])
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(false))
+        f.write_str(&self.0.1.render(Level::ERROR))
     }
 }
 
@@ -278,6 +280,6 @@ impl std::error::Error for Error {}
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(false))
+        f.write_str(&self.0.render(Level::WARNING))
     }
 }

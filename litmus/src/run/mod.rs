@@ -32,6 +32,9 @@ use team::SpareThreads;
 /// The unrolling bound when nothing sets it, as in herd7.
 pub(crate) const DEFAULT_UNROLL: u32 = 2;
 
+/// The most warnings about the text of one test.
+const MAX_WARNINGS: usize = 50;
+
 /// Runs tests on one model, and keeps its scratch space between them.
 pub struct Runner<'m> {
     model: &'m dyn Model,
@@ -270,6 +273,7 @@ fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outc
         .unfolding
         .warnings
         .iter()
+        .take(MAX_WARNINGS)
         .cloned()
         .chain(cut)
         .chain(stuck);

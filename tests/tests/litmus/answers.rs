@@ -104,7 +104,7 @@ fn untidy_text_gives_the_same_answer() {
     let clean = "LISA T\n{ x=-1; }\nP0 | P1;\nw[] x 1 | r[] r0 x;\nexists (1:r0=-1)\n";
     let untidy = [
         format!("\u{feff}{}", clean.replace('\n', "\r\n")),
-        format!("\n(* { above *)\n\n{}", clean.trim_end().replace(' ', "\t")),
+        format!("\n(* {{ above *)\n\n{}", clean.trim_end().replace(' ', "\t")),
         clean.replace(' ', "\u{a0}").replace('-', "\u{2212}"),
         clean.replace(
             "T\n",
