@@ -52,7 +52,7 @@ impl From<Error> for Failure {
 impl From<cat_litmus::Error> for Failure {
     fn from(error: cat_litmus::Error) -> Self {
         Self {
-            text: error.render(false),
+            text: error.to_string(),
             is_limit: error.kind() == cat_litmus::ErrorKind::Limit,
         }
     }

@@ -185,6 +185,18 @@ impl<'t> Unfolding<'t> {
             .all(|(proposition, truth)| proposition.holds(observed, &value) != Some(!truth))
     }
 
+    /// Whether an address on a machine lies within a declared value, past its first byte.
+    pub fn is_inside_a_value(&self, address: Datum) -> bool {
+        let Base::Memory(location) = address.base else {
+            return false;
+        };
+        let variable = self.test.init.variable(location);
+        let end = variable.address(location, variable.elements.len()).bits;
+        self.test.language.is_machine
+            && (0..end).contains(&address.bits)
+            && self.memory.initialised(address).is_none()
+    }
+
     /// The location that holds a cell.
     pub fn location(&self, cell: Cell) -> Option<Location> {
         match self.memory.cells.get(cell as usize)?.base {

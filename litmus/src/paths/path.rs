@@ -204,7 +204,7 @@ impl<'u> Path<'u> {
         (0..self.first_register).filter(is_write)
     }
 
-    /// An access that overlaps another, or an array's next element, without coinciding with it.
+    /// An access that overlaps another, or a declared value, without coinciding with it.
     pub fn mixed_size_access(&self) -> Option<&'u Record> {
         let unfolding = self.unfolding;
         if !unfolding.may_overlap {
@@ -224,8 +224,11 @@ impl<'u> Path<'u> {
                 distance => (0..i64::from(size)).contains(&distance),
             }
         };
+        let splits_a_value = |access: &Entry<'_>| {
+            unfolding.is_inside_a_value(unfolding.memory.cells[access.cell as usize])
+        };
         accesses()
-            .rfind(|a| accesses().any(|b| overlaps(a, b)))
+            .rfind(|a| splits_a_value(a) || accesses().any(|b| overlaps(a, b)))
             .map(|access| access.record)
     }
 }

@@ -87,6 +87,12 @@ impl Values {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Machine<'a> {
+    memory: &'a Memory,
+    word: Width,
+}
+
 fn location(address: Datum) -> Option<usize> {
     match address.base {
         Base::Memory(location) => Some(location.0 as usize),
@@ -102,6 +108,7 @@ pub(super) fn analyse(traces: &[&Trace], memory: &Memory, word: Width) -> Vec<Ve
         .filter_map(|&cell| location(cell))
         .max()
         .map_or(0, |last| last + 1);
+    let machine = Machine { memory, word };
     let mut initial = vec![Values::default(); count];
     for (&cell, &value) in memory.cells.iter().zip(&memory.initial) {
         location(cell)
@@ -113,9 +120,9 @@ pub(super) fn analyse(traces: &[&Trace], memory: &Memory, word: Width) -> Vec<Ve
         .map(|trace| vec![Values::anything(); trace.terms.len()])
         .collect();
     for _ in 0..MAX_ROUNDS {
-        let contents = contents(traces, &terms, &initial, word);
+        let contents = contents(traces, &terms, &initial, machine);
         let narrow = |(trace, wide): (&&Trace, &Vec<Values>)| {
-            let values = evaluate(trace, wide, &contents, word).into_iter();
+            let values = evaluate(trace, wide, &contents, machine).into_iter();
             values
                 .map(|values| values.unwrap_or_else(Values::anything))
                 .collect()
@@ -134,13 +141,13 @@ fn contents(
     traces: &[&Trace],
     terms: &[Vec<Values>],
     initial: &[Values],
-    word: Width,
+    machine: Machine<'_>,
 ) -> Vec<Option<Values>> {
     let mut contents = vec![None; initial.len()];
     for _ in 0..MAX_ROUNDS {
         let mut next: Vec<_> = initial.iter().cloned().map(Some).collect();
         for (trace, addresses) in traces.iter().zip(terms) {
-            let values = evaluate(trace, addresses, &contents, word);
+            let values = evaluate(trace, addresses, &contents, machine);
             for write in trace.events.iter().filter(|event| event.kind.writes()) {
                 let value = write.value.and_then(|value| operand(value, &values));
                 for location in targets(write.address, addresses).locations(initial.len()) {
@@ -178,7 +185,7 @@ fn evaluate(
     trace: &Trace,
     addresses: &[Values],
     contents: &[Option<Values>],
-    word: Width,
+    machine: Machine<'_>,
 ) -> Vec<Option<Values>> {
     let mut terms: Vec<Option<Values>> = Vec::with_capacity(trace.terms.len());
     for &term in &trace.terms {
@@ -186,9 +193,13 @@ fn evaluate(
             let mut result = Values::default();
             match term {
                 Term::Read(read) => {
-                    for location in targets(trace.events[read.index()].address, addresses)
-                        .locations(contents.len())
+                    let address = trace.events[read.index()].address;
+                    // An invalid load must leave its trace a route, on which it can be reported.
+                    if matches!(address, Some(Operand::Known(fixed)) if machine.memory.initialised(fixed).is_none())
                     {
+                        return Some(Values::anything());
+                    }
+                    for location in targets(address, addresses).locations(contents.len()) {
                         result.join(contents[location].as_ref()?);
                     }
                 }
@@ -199,7 +210,12 @@ fn evaluate(
                         .for_each(|datum| result.insert(datum.extend(width)));
                 }
                 Term::Binary(op, a, b) => {
-                    result = Values::combine(op, &operand(a, &terms)?, &operand(b, &terms)?, word)
+                    result = Values::combine(
+                        op,
+                        &operand(a, &terms)?,
+                        &operand(b, &terms)?,
+                        machine.word,
+                    )
                 }
                 Term::Select(_, a, b) => {
                     result = operand(a, &terms)?;

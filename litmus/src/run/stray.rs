@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::job::interruption;
 use super::options::Options;
-use crate::datum::{Base, Datum};
+use crate::datum::Base;
 use crate::error::{Error, ErrorKind};
 use crate::lang::asm::Feature;
 use crate::paths::{Path, Product, Route, Unfolding};
@@ -32,14 +32,17 @@ impl<'a> Strays<'a> {
             return Ok(());
         };
         let access = &self.unfolding.trace(thread, route).events[fault.index()];
-        if let Some(Operand::Known(Datum {
-            base: Base::Code(_),
-            ..
-        })) = access.address
-        {
-            return Err(Feature::InstructionFetch
-                .needed_by("an access to the code")
-                .at(access.span));
+        if let Some(Operand::Known(address)) = access.address {
+            if matches!(address.base, Base::Code(_)) {
+                return Err(Feature::InstructionFetch
+                    .needed_by("an access to the code")
+                    .at(access.span));
+            }
+            if self.unfolding.is_inside_a_value(address) {
+                return Err(Feature::MixedSizes
+                    .needed_by("an access to part of a value")
+                    .at(access.span));
+            }
         }
         let verb = match access.kind {
             kind if kind.reads() => "loads from",

@@ -70,7 +70,7 @@ fn tests_come_from_folders_lists_and_standard_input_in_order() {
             ))
             .stdin(sb("C", "Never"));
         run.assert().success().stderr_eq("").stdout_eq(str![[r#"
-Never       crowd.litmus crowd 0 72
+Never       crowd.litmus crowd 0 108
 Never       suite/deep/b.litmus B 0 3
 Never       suite/a.litmus A 0 3
 Never       <stdin> C 0 3
@@ -90,8 +90,24 @@ fn a_bad_test_or_a_timeout_loses_no_other() {
         .catc("run any.cat --summary bad.litmus absent.litmus @loop suite/a.litmus")
         .assert()
         .code(2)
-        .stdout_eq(str![])
-        .stderr_eq(str![]);
+        .stdout_eq(str![[r#"
+Error       bad.litmus -
+Error       absent.litmus -
+Error       @loop -
+Sometimes   suite/a.litmus A 1 3
+4 tests: 1 Sometimes, 3 Error
+
+"#]])
+        .stderr_eq(str![[r#"
+error: unknown instruction `jump`
+ --> bad.litmus:1:17
+  |
+1 | LISA bad {} P0; jump;
+  |                 ^^^^
+error: absent.litmus: cannot be read: No such file or directory (os error 2)
+error: @loop: this list includes itself
+
+"#]]);
     let run = folder
         .catc("run any.cat --timeout 1 endless.litmus suite/a.litmus")
         .assert()
@@ -126,8 +142,16 @@ fn result_comments_are_judged_as_the_kernel_does() {
         .catc("run sc --expect --summary suite")
         .assert()
         .code(1)
-        .stdout_eq(str![])
-        .stderr_eq(str![]);
+        .stdout_eq(str![[r#"
+Never       suite/a.litmus A 0 3
+Never       suite/deep/b.litmus B 0 3 MISMATCH
+2 tests: 2 Never; 1 mismatched
+
+"#]])
+        .stderr_eq(str![[r#"
+mismatch: suite/deep/b.litmus: B: expected Sometimes, found Never
+
+"#]]);
     let cases = [
         ("any.cat", "Sometimes", 0),
         ("any.cat", "Always", 1),
@@ -164,20 +188,39 @@ fn kinds_never_guess() {
         .catc("run sc --kinds kinds suite crowd.litmus")
         .assert()
         .code(1)
-        .stderr_eq(str![]);
+        .stderr_eq(str![[r#"
+mismatch: suite/deep/b.litmus: B: expected Allowed, found Never
+mismatch: crowd.litmus: crowd: is not in the kinds file
+warning: the kinds file has tests that this run lacks: Gone
+error: 2 of 3 tests did not give the expected result
+
+"#]]);
     folder.write("twin.litmus", sb("A", "Never"));
     folder
         .catc("run sc --kinds kinds suite/a.litmus twin.litmus")
         .assert()
         .code(1)
-        .stderr_eq(str![]);
+        .stderr_eq(str![[r#"
+mismatch: suite/a.litmus: A: twin.litmus has the same name, so the kinds file cannot tell them apart
+mismatch: twin.litmus: A: suite/a.litmus has the same name, so the kinds file cannot tell them apart
+warning: the kinds file has tests that this run lacks: B, Gone
+error: 2 of 2 tests did not give the expected result
+
+"#]]);
     folder.write("kinds", "A Forbid\nB Perhaps\n");
     folder
         .catc("run sc --kinds kinds suite")
         .assert()
         .code(2)
         .stdout_eq("")
-        .stderr_eq(str![]);
+        .stderr_eq(str![[r#"
+error: expected a test's name, then Allow, Forbid or Require
+ --> kinds:2:1
+  |
+2 | B Perhaps
+  | ^^^^^^^^^
+
+"#]]);
 }
 
 #[test]
@@ -197,7 +240,14 @@ fn a_baseline_is_a_log_or_json() {
             .catc("run racy.cat --baseline saved suite")
             .assert()
             .code(1)
-            .stderr_eq(str![]);
+            .stderr_eq(str![[r#"
+mismatch: suite/a.litmus: A: was Never 0 3, is now Sometimes 1 3
+mismatch: suite/a.litmus: A: gained the state 0:r0=0; 1:r0=0;
+mismatch: suite/a.litmus: A: gained the flag data-race
+mismatch: suite/deep/b.litmus: B: is not in the baseline
+error: 2 of 2 tests did not give the expected result
+
+"#]]);
     }
 }
 

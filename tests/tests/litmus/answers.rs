@@ -68,7 +68,7 @@ fn a_goal_prunes_only_what_it_does_not_ask_for() {
 #[test]
 fn the_papers_spellings_mean_what_herd7s_do() {
     let model = model(&format!(
-        "{SC} empty rmw & (fre; coe) flag ~empty ctrl as ctrl"
+        "{SC} acyclic po | rmw | rf | co | fr empty rmw & (fre; coe) flag ~empty ctrl as ctrl"
     ));
     let pairs = [
         (
@@ -104,7 +104,10 @@ fn untidy_text_gives_the_same_answer() {
     let clean = "LISA T\n{ x=-1; }\nP0 | P1;\nw[] x 1 | r[] r0 x;\nexists (1:r0=-1)\n";
     let untidy = [
         format!("\u{feff}{}", clean.replace('\n', "\r\n")),
-        format!("\n(* {{ above *)\n\n{}", clean.trim_end().replace(' ', "\t")),
+        format!(
+            "\n(* {{ above *)\n\n{}",
+            clean.trim_end().replace(' ', "\t")
+        ),
         clean.replace(' ', "\u{a0}").replace('-', "\u{2212}"),
         clean.replace(
             "T\n",

@@ -95,6 +95,14 @@ fn missing_features_are_named() {
             "AArch64 T { 0:X0=x } P0; STR W1,[X0,#4]; LDR X1,[X0];",
             "mixed-size",
         ),
+        (
+            "AArch64 T { uint64_t x; 0:X0=x } P0; STR W1,[X0,#4];",
+            "mixed-size",
+        ),
+        (
+            "AArch64 T { uint64_t x; 0:X0=x } P0; LDR W1,[X0,#4];",
+            "mixed-size",
+        ),
         ("X86_64 T\nMT=x:WC\n{} P0;", "memory types"),
     ];
     for (text, feature) in cases {
@@ -128,7 +136,9 @@ fn a_stray_store_is_an_error_whatever_the_model_says() {
         1
     );
     assert_eq!(
-        run(&sc, &test("r[] r2 y+4")).unwrap_err().message(),
+        run(&sc, &test("r[] r2 y+4; r[] r3 r2"))
+            .unwrap_err()
+            .message(),
         "P0 loads from the address y+4, which is not a location"
     );
 }
