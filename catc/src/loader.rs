@@ -65,10 +65,6 @@ impl<'a> Loader<'a> {
         Ref::map(self.files.borrow(), |files| &files.sources)
     }
 
-    pub fn text(&self, span: Span) -> String {
-        self.sources().text(span).to_owned()
-    }
-
     pub fn place(&self, span: Span) -> Place {
         self.sources().place(span)
     }

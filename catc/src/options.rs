@@ -87,6 +87,7 @@ pub enum Search {
     #[default]
     BesideFirst,
     /// The current folder, `-I` and the library folders, then beside the file that names it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Herd7,
 }
 

@@ -11,12 +11,21 @@ use super::{model, output};
 use crate::eval::Extras;
 use crate::files::Origin;
 use crate::options::{FileName, Search};
-use crate::{Config, LoadedModel};
+use crate::{Compiled, Config, LoadedModel};
 
 /// A model on the interpreter, and the options that compile it again from the same texts.
 struct Loaded {
     model: LoadedModel,
     config: Config,
+}
+
+impl Loaded {
+    fn new(compiled: Compiled) -> Self {
+        Self {
+            model: compiled.load(),
+            config: compiled.config,
+        }
+    }
 }
 
 /// The model's file, if the architecture chose it, and the variants that a test added.
@@ -54,7 +63,7 @@ impl Chooser {
         let varied = self.cached((default, test.variants().to_vec()), || {
             let mut config = base.config.clone();
             config.options.variants.extend_from_slice(test.variants());
-            load(config)
+            Ok(Loaded::new(config.run_stages(Extras::default())?))
         })?;
         Ok(&varied.model)
     }
@@ -78,7 +87,9 @@ impl Chooser {
                 (Some(file), Search::Herd7) => config.options.model = Some(FileName::new(file)),
                 (Some(name), Search::BesideFirst) => config = config.for_model(name.as_ref())?,
             }
-            load(config).inspect(|loaded| note_own_model(&loaded.config))
+            let compiled = model::compile(config, Extras::default())?;
+            note_own_model(&compiled.config);
+            Ok(Loaded::new(compiled))
         })
     }
 
@@ -98,14 +109,6 @@ impl Judges for Chooser {
     fn judge(&self, test: &Test) -> std::result::Result<Judge<'_>, cat_litmus::Error> {
         Ok(Judge::Model(self.model_for(test)?))
     }
-}
-
-fn load(config: Config) -> Result<Loaded> {
-    let compiled = model::compile(config, Extras::default())?;
-    Ok(Loaded {
-        model: compiled.load(),
-        config: compiled.config,
-    })
 }
 
 /// Whoever uses herd7's options expects herd7's files, and must be told of a model of ours.

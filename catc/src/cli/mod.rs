@@ -12,6 +12,7 @@ mod model;
 mod native;
 mod output;
 mod run;
+mod variants;
 
 use std::ffi::OsString;
 use std::path::Path;

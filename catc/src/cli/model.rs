@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 
 use super::failure::Result;
-use super::output;
+use super::{output, variants};
 use crate::eval::Extras;
 use crate::{Compiled, Config};
 
@@ -74,6 +74,7 @@ pub fn base_config() -> Config {
 pub fn compile(config: Config, extras: Extras) -> Result<Compiled> {
     let compiled = config.run_stages(extras)?;
     compiled.warnings().iter().for_each(output::note);
+    variants::check(&compiled)?;
     Ok(compiled)
 }
 

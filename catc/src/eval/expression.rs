@@ -235,7 +235,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     pub(super) fn variant_holds(&mut self, condition: &Variant<'a>) -> bool {
         match *condition {
-            Variant::Named(name, _) => self.read_variant(name),
+            Variant::Named(name) => self.read_variant(name),
             Variant::Not(inner) => !self.variant_holds(inner),
             Variant::All(parts) => parts.iter().all(|part| self.variant_holds(part)),
             Variant::Any(parts) => parts.iter().any(|part| self.variant_holds(part)),

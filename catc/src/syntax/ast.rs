@@ -313,7 +313,7 @@ pub enum Condition<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum Variant<'a> {
     /// `"name"` or `variant "name"`; the name is in lower case.
-    Named(&'a str, Span),
+    Named(&'a str),
     Not(&'a Variant<'a>),
     /// `a && b && ...`
     All(&'a [Variant<'a>]),

@@ -135,8 +135,7 @@ impl<'a> Builder<'a, '_> {
     pub fn variant(&mut self, pair: Pair) -> Variant<'a> {
         let rule = pair.as_rule();
         if rule == Rule::string {
-            let name = pair.as_str().trim_matches('"').to_lowercase();
-            return Variant::Named(self.arena.alloc_str(&name), self.token(&pair));
+            return Variant::Named(self.arena.alloc_str(&self.string(pair).to_lowercase()));
         }
         let operands: Vec<_> = Parts::of(pair)
             .filter(|part| part.as_rule() != Rule::close_paren)

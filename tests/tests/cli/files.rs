@@ -5,7 +5,7 @@ use snapbox::cmd::Command;
 use snapbox::str;
 
 /// A file whose check has this name, so that the IR tells which file was read.
-pub fn marked(name: &str) -> String {
+fn marked(name: &str) -> String {
     format!("acyclic po | rf as {name}\n")
 }
 
