@@ -111,7 +111,10 @@ fn first_token(text: &str) -> &str {
 }
 
 fn bad_comment(opening: Span, comment: &str) -> Diagnostic {
-    if comment.matches("(*").count() > comment.matches("*)").count() {
+    // Splitting first keeps the star of `(*)` from counting twice.
+    let parts = comment.split("(*").skip(1);
+    let closings: usize = parts.clone().map(|part| part.matches("*)").count()).sum();
+    if parts.count() > closings {
         Diagnostic::at(Kind::Syntax, opening, "this comment is never closed")
             .hint("comments nest, so each `(*` needs its own `*)`")
     } else {

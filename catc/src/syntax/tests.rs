@@ -157,6 +157,7 @@ fn what_herd7_refuses_is_refused() {
         "match a with {} -> a end",
         "{try a with b}",
         "a call p q",
+        "a (*)",
         "a show a | b",
     ] {
         assert_eq!(
