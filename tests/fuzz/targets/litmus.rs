@@ -12,7 +12,10 @@ static MODEL: LazyLock<catc::LoadedModel> = LazyLock::new(|| {
     let bell = "enum scopes = 'wg || 'agent || 'system  enum marks = 'once || 'acq || 'rel";
     let mut config = catc::Config::new();
     config.source("fuzz.cat", model).source("fuzz.bell", bell);
-    config.bell("fuzz.bell").load("fuzz.cat").expect("it compiles")
+    config
+        .bell("fuzz.bell")
+        .load("fuzz.cat")
+        .expect("it compiles")
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -21,7 +24,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     options.timeout(Duration::from_millis(20));
     let answer = Test::parse(&text).and_then(|test| Runner::new(&*MODEL, &options).run(&test));
     let printed = match answer {
-        Ok(outcome) => outcome.warnings().iter().fold(outcome.to_string(), |all, warning| all + &warning.to_string()),
+        Ok(outcome) => outcome
+            .warnings()
+            .iter()
+            .fold(outcome.to_string(), |all, warning| {
+                all + &warning.to_string()
+            }),
         Err(error) => error.to_string(),
     };
     assert!(!printed.is_empty());
