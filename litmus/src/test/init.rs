@@ -167,7 +167,13 @@ impl Init {
                         .ok_or_else(twice)?;
                 }
                 elements.iter_mut().for_each(|element| {
-                    *element = element.extend(width).extend(names.language.word())
+                    // A load in C extends no sign, so it sees the bits as they are stored.
+                    let stored = if names.language.is_c {
+                        Width::unsigned(width.bits)
+                    } else {
+                        width
+                    };
+                    *element = element.extend(stored).extend(names.language.word())
                 });
                 self.variables[index] = Some(Variable {
                     width,
@@ -188,7 +194,7 @@ fn merge(value: &mut Datum, other: Datum) -> Option<()> {
     (other == Datum::ZERO || other == *value).then_some(())
 }
 
-/// The width of a type. One that is not known, such as `atomic_t`, is an `int`.
+/// The width of a type. One that is not known, such as `spinlock_t`, is an `int`.
 fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Error> {
     let Some((first, last)) = words.first().zip(words.last()) else {
         return Ok(None);
@@ -201,8 +207,8 @@ fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Err
     for piece in words {
         let sized = |name: &str| name.strip_suffix("_t")?.parse::<u8>().ok();
         match piece.text {
-            "*" => return Ok(Some(word)),
-            "unsigned" => width.signed = false,
+            "*" => return Ok(Some(Width::unsigned(word.bits))),
+            "unsigned" | "atomic_t" => width.signed = false,
             "char" => width.bits = 8,
             "short" => width.bits = 16,
             "long" | "intptr_t" => width.bits = word.bits,

@@ -209,6 +209,7 @@ impl Runner<'_, '_> {
             let earlier = self.reads.len();
             let desired = self.value(&rest.desired, Role::Data)?;
             self.precede(Edge::Ctrl, wanted, earlier);
+            self.precede(Edge::Data, address, earlier);
             let first = self.t.next_event();
             let seen = self.update(address, None, desired, rest.success);
             self.t.link(Edge::Ctrl, wanted, first);
