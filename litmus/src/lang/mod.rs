@@ -44,8 +44,7 @@ pub(crate) struct Language {
     /// Its predefined sets beyond the shared ones, each with the marks that put an event in it.
     /// A name with [`Sets::NONE`] is bound and empty.
     pub sets: &'static [(&'static str, Sets)],
-    /// Its predefined relations beyond the shared ones, all of them empty.
-    pub empty_relations: &'static [&'static str],
+
     /// The marks of an initial write.
     pub initial_write: Sets,
     /// Whether it binds what every machine does: `X`, `no-loc`, `CutOff` and the faults' sets.
@@ -80,7 +79,7 @@ impl Language {
             register_name,
             word_bits: 64,
             sets: &[],
-            empty_relations: &[],
+
             initial_write: Sets::NONE,
             is_machine: true,
             is_c: false,

@@ -43,7 +43,7 @@ impl<'m> Inputs<'m> {
             {
                 Meaning::Unbound
             }
-            InputKind::Relation => relation(&input.name, language),
+            InputKind::Relation => relation(&input.name),
             InputKind::Tag => Meaning::Tag(&input.name),
             InputKind::Region => Meaning::Region(&input.name),
             InputKind::Location => Meaning::Location(&input.name),
@@ -164,7 +164,7 @@ fn set(name: &str, language: &Language) -> Meaning<'static> {
     })
 }
 
-fn relation(name: &str, language: &Language) -> Meaning<'static> {
+fn relation(name: &str) -> Meaning<'static> {
     const EMPTY: [&str; 6] = [
         "partial_po",
         "aligned",
@@ -175,7 +175,7 @@ fn relation(name: &str, language: &Language) -> Meaning<'static> {
     ];
     match Pairing::named(name) {
         Some(pairing) => Meaning::Pairs(pairing),
-        None if EMPTY.contains(&name) || language.empty_relations.contains(&name) => Meaning::Empty,
+        None if EMPTY.contains(&name) => Meaning::Empty,
         None => Meaning::Unbound,
     }
 }

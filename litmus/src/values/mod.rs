@@ -1,6 +1,7 @@
 //! The values on one path, as its reads are given their sources.
 
 mod cycles;
+mod demands;
 mod network;
 mod witness;
 
@@ -9,7 +10,7 @@ use cat_runtime::search::Read;
 
 use crate::datum::{Base, Datum};
 use crate::paths::{Cell, NO_CELL, Path, Pin, Unfolding};
-use crate::test::observed::{Holder, Observed};
+use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::trace::{Condition, Kind, Operand, Term};
@@ -199,72 +200,6 @@ impl<'u> Valuation<'u> {
             };
             self.slot_nodes.push(node);
         }
-    }
-
-    fn add_proposition(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
-        let slots = |item: usize| observed.items[item].slots.clone();
-        let cut = |this: &mut Self, slot: usize| {
-            this.network.add(Node::Extend(
-                observed.slots[slot].width,
-                this.slot_nodes[slot],
-            ))
-        };
-        let mut conjuncts = smallvec::SmallVec::<[NodeId; 8]>::new();
-        let mut negated = false;
-        match proposition {
-            Proposition::Constant(truth) => negated = !truth,
-            Proposition::Has(item, constants) if slots(*item).len() == constants.len() => {
-                for (slot, constant) in slots(*item).zip(constants) {
-                    let same = Node::Same(
-                        cut(self, slot),
-                        self.network
-                            .constant(constant.extend(observed.slots[slot].width)),
-                    );
-                    conjuncts.push(self.network.add(same));
-                }
-            }
-            Proposition::Same(a, b) if slots(*a).len() == slots(*b).len() => {
-                for (a, b) in slots(*a).zip(slots(*b)) {
-                    let same = Node::Same(cut(self, a), cut(self, b));
-                    conjuncts.push(self.network.add(same));
-                }
-            }
-            Proposition::Has(..) | Proposition::Same(..) => negated = true,
-            Proposition::And(parts) => conjuncts.extend(
-                parts
-                    .iter()
-                    .map(|part| self.add_proposition(part, observed)),
-            ),
-            Proposition::Not(part) => {
-                conjuncts.push(self.add_proposition(part, observed));
-                negated = true;
-            }
-            Proposition::Or(parts) => {
-                conjuncts.extend(parts.iter().map(|part| self.add_negation(part, observed)));
-                negated = true;
-            }
-            Proposition::Implies(parts) => {
-                conjuncts.extend([
-                    self.add_proposition(&parts[0], observed),
-                    self.add_negation(&parts[1], observed),
-                ]);
-                negated = true;
-            }
-        }
-        let all = conjuncts
-            .into_iter()
-            .reduce(|a, b| self.network.add(Node::Both(a, b)));
-        let all = all.unwrap_or_else(|| self.network.constant(Datum::int(1)));
-        if negated {
-            self.network.add(Node::Not(all))
-        } else {
-            all
-        }
-    }
-
-    fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
-        let holds = self.add_proposition(proposition, observed);
-        self.network.add(Node::Not(holds))
     }
 
     /// Lists what each read and each final value may be a copy of, less what fails at once.

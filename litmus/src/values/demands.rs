@@ -1,0 +1,80 @@
+//! Propositions about the final state as nodes, so that a false one ends a branch of the search.
+
+use super::Valuation;
+use super::network::{Node, NodeId};
+use crate::datum::Datum;
+use crate::test::observed::Observed;
+use crate::test::proposition::Proposition;
+
+impl Valuation<'_> {
+    /// Adds a node that is 1 or 0 as soon as the proposition is known to be true or false.
+    pub(super) fn add_proposition(
+        &mut self,
+        proposition: &Proposition,
+        observed: &Observed,
+    ) -> NodeId {
+        let slots = |item: usize| observed.items[item].slots.clone();
+        let cut = |this: &mut Self, slot: usize| {
+            this.network.add(Node::Extend(
+                observed.slots[slot].width,
+                this.slot_nodes[slot],
+            ))
+        };
+        let mut conjuncts = smallvec::SmallVec::<[NodeId; 8]>::new();
+        let mut negated = false;
+        match proposition {
+            Proposition::Constant(truth) => negated = !truth,
+            Proposition::Has(item, constants) if slots(*item).len() == constants.len() => {
+                for (slot, constant) in slots(*item).zip(constants) {
+                    let same = Node::Same(
+                        cut(self, slot),
+                        self.network
+                            .constant(constant.extend(observed.slots[slot].width)),
+                    );
+                    conjuncts.push(self.network.add(same));
+                }
+            }
+            Proposition::Same(a, b) if slots(*a).len() == slots(*b).len() => {
+                for (a, b) in slots(*a).zip(slots(*b)) {
+                    let same = Node::Same(cut(self, a), cut(self, b));
+                    conjuncts.push(self.network.add(same));
+                }
+            }
+            Proposition::Has(..) | Proposition::Same(..) => negated = true,
+            Proposition::And(parts) => conjuncts.extend(
+                parts
+                    .iter()
+                    .map(|part| self.add_proposition(part, observed)),
+            ),
+            Proposition::Not(part) => {
+                conjuncts.push(self.add_proposition(part, observed));
+                negated = true;
+            }
+            Proposition::Or(parts) => {
+                conjuncts.extend(parts.iter().map(|part| self.add_negation(part, observed)));
+                negated = true;
+            }
+            Proposition::Implies(parts) => {
+                conjuncts.extend([
+                    self.add_proposition(&parts[0], observed),
+                    self.add_negation(&parts[1], observed),
+                ]);
+                negated = true;
+            }
+        }
+        let all = conjuncts
+            .into_iter()
+            .reduce(|a, b| self.network.add(Node::Both(a, b)));
+        let all = all.unwrap_or_else(|| self.network.constant(Datum::int(1)));
+        if negated {
+            self.network.add(Node::Not(all))
+        } else {
+            all
+        }
+    }
+
+    fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
+        let holds = self.add_proposition(proposition, observed);
+        self.network.add(Node::Not(holds))
+    }
+}
