@@ -165,7 +165,8 @@ impl Writer {
             }
             3 => format!("let rec {x} = {a} \\ {x}"),
             kind => {
-                self.relations.extend(std::iter::repeat_n(x.to_owned(), 8));
+                self.relations
+                    .extend(std::iter::repeat_n(format!("({x} | 0)"), 8));
                 self.is_monotone = kind == 4;
                 let (first, second) = (self.relation(depth), self.relation(depth));
                 self.is_monotone = false;
