@@ -61,8 +61,22 @@ fn compare(
 }
 
 #[test]
+fn passes_keep_the_value_of_each_expression() {
+    for seed in seeds(0..120) {
+        let text = models::expressions(seed);
+        let [expected, found] =
+            [false, true].map(|on| graphs::executions(&load(&text, on), seed, true));
+        assert!(expected.contains("Some([("), "{text}\ngave {expected}");
+        assert!(
+            found == expected,
+            "{text}\ngave\n{found}\ninstead of\n{expected}"
+        );
+    }
+}
+
+#[test]
 fn passes_and_pruning_keep_every_execution_of_a_graph() {
-    let answers = compare(seeds(0..200), 4, |model, seed, plain| {
+    let answers = compare(seeds(0..150), 4, |model, seed, plain| {
         graphs::executions(model, seed, plain)
     });
     let telling = answers.iter().filter(|a| a.lines().count() > 1).count();

@@ -28,26 +28,49 @@ let rec either r = match r with
 end
 ";
 
-/// A model for a seed. It ends by choosing one value, so that tests can see it whole.
+/// A model for a seed. It ends by showing one value.
 pub fn model(seed: u64) -> String {
-    let names = |text: &str| text.split(' ').map(String::from).collect();
-    let mut writer = Writer {
-        rng: Rng::with_seed(seed),
-        relations: names("po po loc int ext rmw data ctrl addr iico_data id rf rf rf rfe"),
-        sets: names("R W M IW F FW"),
-        names: 0,
-        is_monotone: false,
-    };
+    let mut writer = Writer::new(
+        seed,
+        "po po loc int ext rmw data ctrl addr iico_data id rf rf rf rfe",
+    );
     let mut text = format!("\"random {seed}\"\n{LIBRARY}");
     if writer.rng.u8(..4) > 0 {
         text += "include \"cos.cat\"\n";
-        writer.relations.extend::<Vec<_>>(names("co co fr coe fre"));
+        writer.relations.extend(names("co co fr coe fre"));
     }
     for _ in 0..writer.rng.u8(3..9) {
         text += &(writer.statement() + "\n");
     }
     let probe = writer.relation(3);
-    text + &format!("with probe from {{ {probe} | 0 }}\n")
+    text + &show(&[probe])
+}
+
+/// A model that rejects nothing, and shows the values of many shallow expressions and tests.
+pub fn expressions(seed: u64) -> String {
+    let mut writer = Writer::new(seed, "po data ctrl addr rmw id rf u v w u v w");
+    let mut text = format!("\"expressions {seed}\"\n{LIBRARY}");
+    text += "let u = rf | data and v = rf^-1 | [FW]; ctrl and w = addr \\ rf\n";
+    let mut shown = Vec::new();
+    for round in 0..6 {
+        let (depth, name) = (1 + round % 2, writer.fresh());
+        let (recursion, relation) = (writer.recursion(&name, depth - 1), writer.relation(depth));
+        text += &format!("{recursion}\nflag {} as {name}\n", writer.check(depth));
+        shown.extend([name, relation]);
+    }
+    text + &show(&shown)
+}
+
+/// A `with` that makes each relation the choice of an execution. One alone would be no choice.
+fn show(relations: &[String]) -> String {
+    format!(
+        "with shown from {{ {} | 0, 0 }}\n",
+        relations.join(" | 0, ")
+    )
+}
+
+fn names(text: &str) -> Vec<String> {
+    text.split(' ').map(String::from).collect()
 }
 
 struct Writer {
@@ -60,6 +83,16 @@ struct Writer {
 }
 
 impl Writer {
+    fn new(seed: u64, relations: &str) -> Self {
+        Self {
+            rng: Rng::with_seed(seed),
+            relations: names(relations),
+            sets: names("R W M IW F FW"),
+            names: 0,
+            is_monotone: false,
+        }
+    }
+
     fn statement(&mut self) -> String {
         let name = self.fresh();
         let (text, is_relation) = match self.rng.u8(..40) {
@@ -67,8 +100,8 @@ impl Writer {
             10..12 => (format!("let {name} = {}", self.set(2)), false),
             12..17 => (self.recursion(&name, 2), true),
             17..24 => return format!("{} as {name}", self.sparse_check()),
-            24..34 => return format!("flag {} as {name}", self.check()),
-            34 => return format!("undefined_unless {}", self.check()),
+            24..34 => return format!("flag {} as {name}", self.check(3)),
+            34 => return format!("undefined_unless {}", self.check(3)),
             35 => return format!("assert ~empty {} | {}", self.relation(2), self.relation(1)),
             36 => {
                 let r = self.relation(1);
@@ -110,7 +143,7 @@ impl Writer {
         format!("v{}", self.names)
     }
 
-    fn check(&mut self) -> String {
+    fn check(&mut self, depth: u32) -> String {
         let negation = self.pick(&["", "", "~"]);
         match self.pick(&[
             "acyclic",
@@ -121,7 +154,7 @@ impl Writer {
             "set",
         ]) {
             "set" => format!("{negation}empty {}", self.set(2)),
-            test => format!("{negation}{test} {}", self.relation(3)),
+            test => format!("{negation}{test} {}", self.relation(depth)),
         }
     }
 
@@ -134,7 +167,7 @@ impl Writer {
             2 => format!("irreflexive po; {a} & ext; {b} & rf"),
             3 => format!("empty rf & {a} \\ {b}"),
             4 => format!("~empty {a} | {b}"),
-            _ => self.check(),
+            _ => self.check(3),
         }
     }
 
