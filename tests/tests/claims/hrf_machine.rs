@@ -229,3 +229,10 @@ fn the_machine_refuses_what_the_figure_lacks() {
         assert!(error.message().contains(message), "{error}");
     }
 }
+
+#[test]
+fn a_loop_that_fills_a_buffer_for_ever_reaches_the_limit() {
+    let program = "LISA flood { }\nP0;\nAgain: w[rlx,dev,fine] x 1;\nb[] Again;\nscopes: (wg P0)";
+    let result = HrfCaches::new().run(&Test::parse(program).unwrap(), &Options::new());
+    assert_eq!(result.unwrap_err().kind(), ErrorKind::Limit);
+}
