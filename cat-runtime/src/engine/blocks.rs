@@ -7,7 +7,7 @@ use super::schedule::{Task, Work};
 use super::slots::{Side, Slots};
 use crate::kernels::Algebra;
 use crate::plan::flow::lower_bit;
-use crate::plan::{BLOCK_SIZE, Code, Node, Op, Plan, Steps};
+use crate::plan::{BLOCK_SIZE, Code, Node, Op, Plan, Shape, Steps};
 
 /// Some nodes of one block, as [`lower_bit`]s.
 #[derive(Clone, Copy)]
@@ -78,8 +78,59 @@ struct Inline<'a, 'm, A: Algebra> {
     slots: &'a mut Slots<'m, A>,
 }
 
+/// Sends each method straight to its namesake in [`Slots`].
+macro_rules! direct {
+    ($($method:ident($($operand:ident),*))*) => {$(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn $method(&mut self, node: Node, $($operand: Node),*) {
+            if self.wanted.contains(node) {
+                self.slots.$method(node, Side::Lower, $($operand),*);
+            }
+        }
+    )*};
+}
+
+/// Sends each method, which is rare or slow, out of line.
+macro_rules! indirect {
+    ($($method:ident($($operand:ident: $type:ty),*) => $op:ident;)*) => {$(
+        #[inline(always)]
+        fn $method(&mut self, node: Node, $($operand: $type),*) {
+            if self.wanted.contains(node) {
+                self.slots.compute_any(node, Op::$op($($operand),*), Side::Lower);
+            }
+        }
+    )*};
+}
+
 impl<A: Algebra> Steps for Inline<'_, '_, A> {
-    // Unoptimised builds do not fold the operation, and would copy all of `compute` to each call.
+    direct! {
+        set_union(a, b) set_intersection(a, b) set_difference(a, b) domain(r) range(r)
+        union(a, b) union3(a, b, c) intersection(a, b) difference(a, b) sequence(a, b)
+        inverse(r) closure(r) product(a, b) identity(a) restrict(a, r, b)
+        acyclic(r) irreflexive(r) irreflexive_sequence(a, b) empty(r) disjoint(a, b) set_empty(a)
+        not(a) and(a, b) or(a, b)
+    }
+
+    indirect! {
+        select(test: Node, yes: Node, no: Node) => Select;
+        set_select(test: Node, yes: Node, no: Node) => SetSelect;
+        general(function: u32) => General;
+        is(shape: Shape, value: Node) => Is;
+        as_set(value: Node) => AsSet;
+        as_relation(value: Node) => AsRelation;
+    }
+
+    // The search and the loops write these nodes.
+    fn reads_from(&mut self, _: Node) {}
+    fn final_writes(&mut self, _: Node) {}
+    fn same_value(&mut self, _: Node) {}
+    fn set_variable(&mut self, _: Node) {}
+    fn variable(&mut self, _: Node) {}
+    fn orders(&mut self, _: Node, _: Node, _: Node) {}
+    fn sources(&mut self, _: Node, _: Node, _: Node, _: Node) {}
+    fn orientations(&mut self, _: Node, _: Node, _: Node) {}
+    fn member(&mut self, _: Node, _: Node) {}
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, node: Node, op: Op) {
         if self.wanted.contains(node) {

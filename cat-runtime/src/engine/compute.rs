@@ -7,101 +7,101 @@ use crate::general::{Outcome, Value};
 use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Shape, Type};
 
+/// Defines a method for each operation, and `compute`, which chooses among them. In a body, each
+/// operand is the slot to read: that of the same bound, or if it is marked, of the opposite one.
+///
+/// Generated code calls the methods directly. Were it to go through `compute`, rustc would copy
+/// the whole match to each call before it folded the copies away.
+macro_rules! operations {
+    (
+        |$slots:ident, $to:ident|
+        $($op:ident: $method:ident($($operand:ident in $place:ident),*) => $body:expr;)*
+    ) => {
+        impl<A: Algebra> Slots<'_, A> {
+            $(
+                #[inline(always)]
+                pub fn $method(&mut self, node: Node, side: Side, $($operand: Node),*) {
+                    $(let $operand = self.$place($operand, side);)*
+                    let ($slots, $to) = (self, slot(node.index(), side));
+                    $body;
+                }
+            )*
+
+            /// Computes one bound of a node, or its exact value, from those of its operands.
+            #[inline(always)]
+            pub fn compute(&mut self, node: Node, op: Op, side: Side) {
+                match op {
+                    $(Op::$op($($operand),*) => self.$method(node, side, $($operand),*),)*
+                    Op::SetSelect(..) | Op::Select(..) => self.select(node, op, side),
+                    _ if op.is_opaque() => self.opaque(node, op),
+                    // The path's preparation, the loops and the search write the rest.
+                    _ => {}
+                }
+            }
+        }
+    };
+}
+
+/// Calls a kernel whose operands lie in the same store as its result, and so before it.
+macro_rules! within {
+    ($slots:ident.$store:ident[$to:ident] = $kernel:ident($($operand:ident),*)) => {{
+        let (out, earlier) = split(&mut $slots.$store, $to);
+        $slots.algebra.$kernel(out, $(&earlier[$operand]),*)
+    }};
+}
+
+/// One slot of a store, and those before it.
+#[inline(always)]
+fn split<T>(store: &mut [T], slot: usize) -> (&mut T, &[T]) {
+    let (earlier, rest) = store.split_at_mut(slot);
+    (&mut rest[0], earlier)
+}
+
+operations! {
+    |s, to|
+    SetUnion: set_union(a in bound, b in bound) => within!(s.sets[to] = set_union(a, b));
+    SetIntersection: set_intersection(a in bound, b in bound) =>
+        within!(s.sets[to] = set_intersection(a, b));
+    SetDifference: set_difference(a in bound, b in opposite) =>
+        within!(s.sets[to] = set_difference(a, b));
+    Domain: domain(r in bound) => s.algebra.domain(&mut s.sets[to], &s.matrices[r]);
+    Range: range(r in bound) => s.algebra.range(&mut s.sets[to], &s.matrices[r]);
+
+    Union: union(a in bound, b in bound) => within!(s.matrices[to] = union(a, b));
+    Union3: union3(a in bound, b in bound, c in bound) => within!(s.matrices[to] = union3(a, b, c));
+    Intersection: intersection(a in bound, b in bound) =>
+        within!(s.matrices[to] = intersection(a, b));
+    Difference: difference(a in bound, b in opposite) => within!(s.matrices[to] = difference(a, b));
+    Sequence: sequence(a in bound, b in bound) => within!(s.matrices[to] = sequence(a, b));
+    Inverse: inverse(r in bound) => within!(s.matrices[to] = inverse(r));
+    Closure: closure(r in bound) => within!(s.matrices[to] = closure(r));
+    Product: product(a in bound, b in bound) =>
+        s.algebra.product(&mut s.matrices[to], &s.sets[a], &s.sets[b]);
+    Identity: identity(a in bound) => s.algebra.identity(&mut s.matrices[to], &s.sets[a]);
+    Restrict: restrict(a in bound, r in bound, b in bound) => {
+        let (out, earlier) = split(&mut s.matrices, to);
+        s.algebra.restrict(out, &s.sets[a], &earlier[r], &s.sets[b])
+    };
+
+    Acyclic: acyclic(r in bound) => s.truths[to] = s.algebra.is_acyclic(&s.matrices[r]);
+    Irreflexive: irreflexive(r in bound) => s.truths[to] = s.algebra.is_irreflexive(&s.matrices[r]);
+    IrreflexiveSequence: irreflexive_sequence(a in bound, b in bound) =>
+        s.truths[to] = s.algebra.is_irreflexive_sequence(&s.matrices[a], &s.matrices[b]);
+    Empty: empty(r in bound) => s.truths[to] = s.algebra.is_empty(&s.matrices[r]);
+    Disjoint: disjoint(a in bound, b in bound) =>
+        s.truths[to] = s.algebra.are_disjoint(&s.matrices[a], &s.matrices[b]);
+    SetEmpty: set_empty(a in bound) => s.truths[to] = s.algebra.set_is_empty(&s.sets[a]);
+    Not: not(a in opposite) => s.truths[to] = !s.truths[a];
+    And: and(a in bound, b in bound) => s.truths[to] = s.truths[a] & s.truths[b];
+    Or: or(a in bound, b in bound) => s.truths[to] = s.truths[a] | s.truths[b];
+}
+
 impl<A: Algebra> Slots<'_, A> {
     /// Where to read an operand that opposes the result: its other bound, or its exact value.
     #[inline(always)]
     fn opposite(&self, node: Node, side: Side) -> usize {
         let upper = side == Side::Lower && (self.bounding & self.varies[node.index()]);
         2 * node.index() + usize::from(upper)
-    }
-
-    /// Computes one bound of a node, or its exact value, from those of its operands.
-    ///
-    /// Generated code calls this with constant arguments, so all but one arm folds away.
-    #[inline(always)]
-    pub fn compute(&mut self, node: Node, op: Op, side: Side) {
-        let to = slot(node.index(), side);
-        macro_rules! write {
-            ($store:ident, |$out:ident, $earlier:ident, $($operand:ident),*| $body:expr) => {{
-                $(let $operand = self.bound($operand, side);)*
-                let ($earlier, [$out, ..]) = self.$store.split_at_mut(to) else { unreachable!() };
-                $body
-            }};
-        }
-        macro_rules! sets {
-            ($kernel:ident($($operand:ident),*)) => {
-                write!(sets, |out, s, $($operand),*| self.algebra.$kernel(out, $(&s[$operand]),*))
-            };
-        }
-        macro_rules! matrices {
-            ($kernel:ident($($operand:ident),*)) => {
-                write!(matrices, |out, m, $($operand),*| self.algebra.$kernel(out, $(&m[$operand]),*))
-            };
-        }
-        macro_rules! test {
-            ($kernel:ident($($operand:ident),*)) => {
-                self.truths[to] = self.algebra.$kernel($(&self.matrices[self.bound($operand, side)]),*)
-            };
-        }
-        match op {
-            Op::SetUnion(a, b) => sets!(set_union(a, b)),
-            Op::SetIntersection(a, b) => sets!(set_intersection(a, b)),
-            Op::SetDifference(a, b) => {
-                let b = self.opposite(b, side);
-                write!(sets, |out, s, a| self
-                    .algebra
-                    .set_difference(out, &s[a], &s[b]));
-            }
-            Op::Domain(r) => write!(sets, |out, _s, r| self
-                .algebra
-                .domain(out, &self.matrices[r])),
-            Op::Range(r) => write!(sets, |out, _s, r| self
-                .algebra
-                .range(out, &self.matrices[r])),
-
-            Op::Union(a, b) => matrices!(union(a, b)),
-            Op::Union3(a, b, c) => matrices!(union3(a, b, c)),
-            Op::Intersection(a, b) => matrices!(intersection(a, b)),
-            Op::Difference(a, b) => {
-                let b = self.opposite(b, side);
-                write!(matrices, |out, m, a| self
-                    .algebra
-                    .difference(out, &m[a], &m[b]));
-            }
-            Op::Sequence(a, b) => matrices!(sequence(a, b)),
-            Op::Inverse(r) => matrices!(inverse(r)),
-            Op::Closure(r) => matrices!(closure(r)),
-            Op::Product(a, b) => write!(matrices, |out, _m, a, b| {
-                self.algebra.product(out, &self.sets[a], &self.sets[b]);
-            }),
-            Op::Identity(a) => {
-                write!(matrices, |out, _m, a| self
-                    .algebra
-                    .identity(out, &self.sets[a]));
-            }
-            Op::Restrict(a, r, b) => write!(matrices, |out, m, a, r, b| {
-                self.algebra
-                    .restrict(out, &self.sets[a], &m[r], &self.sets[b]);
-            }),
-
-            Op::Acyclic(r) => test!(is_acyclic(r)),
-            Op::Irreflexive(r) => test!(is_irreflexive(r)),
-            Op::IrreflexiveSequence(a, b) => test!(is_irreflexive_sequence(a, b)),
-            Op::Empty(r) => test!(is_empty(r)),
-            Op::Disjoint(a, b) => test!(are_disjoint(a, b)),
-            Op::SetEmpty(a) => {
-                self.truths[to] = self.algebra.set_is_empty(&self.sets[self.bound(a, side)]);
-            }
-            Op::Not(a) => self.truths[to] = !self.truths[self.opposite(a, side)],
-            Op::And(a, b) => write!(truths, |out, t, a, b| *out = t[a] & t[b]),
-            Op::Or(a, b) => write!(truths, |out, t, a, b| *out = t[a] | t[b]),
-
-            Op::SetSelect(..) | Op::Select(..) => self.select(node, op, side),
-            Op::General(_) | Op::Is(..) | Op::AsSet(_) | Op::AsRelation(_) => self.opaque(node, op),
-
-            // The path's preparation, the loops and the search write the rest.
-            _ => {}
-        }
     }
 
     /// [`Self::compute`], for callers that do not know the operation until they run.

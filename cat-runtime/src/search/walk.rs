@@ -187,11 +187,16 @@ impl<A: Algebra> Search<'_, '_, A> {
             self.pruners.iter_mut().for_each(Pruners::forget);
             self.fit_steps(0);
             self.postpone_lessons();
-            self.walk();
+            A::accelerate(
+                self.engine.slots.level,
+                #[inline(always)]
+                || self.walk(),
+            );
             (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         }
     }
 
+    #[inline(always)]
     fn walk(&mut self) {
         let split = self.options.split.then(|| self.split_depth());
         let steps_per_poll = STEPS_PER_POLL / (1 + self.engine.slots.events / 64).pow(2) + 1;
