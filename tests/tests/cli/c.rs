@@ -221,6 +221,9 @@ fn runaway_expansion_and_unrolling_are_refused() {
     let double = |level: u32| format!("A{}(X) A{level}(X) + A{level}(X)\n", level + 1);
     let macros = "A0(X) X\n".to_owned() + &(0..60).map(double).collect::<String>();
     check(&macros, "r = A60(1);", 3, &["once its macros are expanded"]);
+    let names: Vec<_> = (0..=1000).map(|number| format!("X{number}")).collect();
+    let wide = format!("A({}) 1", names.join(", "));
+    check(&wide, "r = A();", 3, &["over 1000 parameters"]);
     for body in ["while (1) r++;", "while (*x) { *x = 1; }", "for (;;) {}"] {
         let (code, output) = run("-unroll 1000000000", "", body);
         assert_eq!(code, Some(3), "{output}");

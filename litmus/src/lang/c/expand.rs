@@ -1,11 +1,11 @@
 //! Expands macros and resolves names.
-//!
-//! A macro's argument is expanded anew at each use, in the scope where it was written.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::ast::{self, Assignment, ExprKind, StatementKind};
-use super::macros::{Entry, Macros};
 use super::program::{Assign, Condition, Expr, Function, If, Jumps, Loop, Place, Statement};
-use super::{MAX_EXPANDED_SIZE, MAX_NESTING, Parameter, mistakes, primitives, spelling};
+use super::scope::Scope;
+use super::{MAX_EXPANDED_SIZE, MAX_NESTING, Parameter, mistakes, primitives};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::symbols::Register;
@@ -21,20 +21,15 @@ pub(super) fn function(
     size: &mut usize,
 ) -> Result<Function, Error> {
     let mut expander = Expander {
-        macros: t.settings.macros,
         t,
         parameters,
         size,
         depth: 0,
         jumps: None,
-        bools: Vec::new(),
-        doubts: Vec::new(),
+        bools: BTreeSet::new(),
+        doubts: BTreeMap::new(),
     };
-    let scope = Scope {
-        text,
-        expansion: None,
-    };
-    let body = expander.statements(&function.body, &scope)?;
+    let body = expander.statements(&function.body, &Scope::of_test(text))?;
     let doubts = expander.doubts.into_iter();
     let doubts = doubts.filter_map(|(register, doubt)| Some((register, doubt?)));
     Ok(Function {
@@ -43,63 +38,20 @@ pub(super) fn function(
     })
 }
 
-/// Where code was written: in the test, or in a macro that is being expanded.
-pub(super) struct Scope<'s> {
-    text: Piece<'s>,
-    expansion: Option<Expansion<'s>>,
-}
-
-struct Expansion<'s> {
-    entry: &'s Entry,
-    parameters: &'s [Span],
-    arguments: &'s [ast::Expr],
-    caller: &'s Scope<'s>,
-    /// The call in the test that led here.
-    site: Span,
-}
-
-impl<'s> Scope<'s> {
-    pub fn spelling(&self, span: Span) -> &'s str {
-        spelling(self.text, span)
-    }
-
-    /// The place in the test that stands for a span of this scope.
-    pub fn site(&self, span: Span) -> Span {
-        self.expansion.as_ref().map_or(span, |outer| outer.site)
-    }
-
-    /// Replaces a macro's parameter by its argument, for as long as that is one too.
-    pub fn substitute(&'s self, expr: &'s ast::Expr) -> (&'s ast::Expr, &'s Self) {
-        if let (ExprKind::Name(name), Some(expansion)) = (&expr.kind, &self.expansion) {
-            let name = self.spelling(*name);
-            let mut parameters = expansion.parameters.iter();
-            if let Some(position) = parameters.position(|&span| self.spelling(span) == name) {
-                return expansion.caller.substitute(&expansion.arguments[position]);
-            }
-        }
-        (expr, self)
-    }
-
-    fn is_inside(&self, entry: &Entry) -> bool {
-        let expansion = self.expansion.as_ref();
-        expansion.is_some_and(|it| std::ptr::eq(it.entry, entry) || it.caller.is_inside(entry))
-    }
-}
-
 pub(super) struct Expander<'e, 't> {
     pub t: &'e mut Thread<'t>,
-    pub macros: Option<&'t Macros>,
+
     parameters: &'e [Parameter],
     size: &'e mut usize,
     depth: usize,
     /// The farthest jump seen in the current arm; `None` outside a loop.
     jumps: Option<Jumps>,
-    bools: Vec<Register>,
+    bools: BTreeSet<Register>,
     /// The registers with misleading names, each with its warning unless it is ever assigned.
-    doubts: Vec<(Register, Option<Error>)>,
+    doubts: BTreeMap<Register, Option<Error>>,
 }
 
-impl<'t> Expander<'_, 't> {
+impl Expander<'_, '_> {
     fn statements(
         &mut self,
         list: &[ast::Statement],
@@ -154,7 +106,7 @@ impl<'t> Expander<'_, 't> {
         if let Some(primitive) = primitives::build(self, call, span, scope)? {
             return Ok(Statement::Expr(Expr::Primitive(primitive, span), span));
         }
-        let (body, scope) = self.open_macro(call, span, true, scope)?;
+        let (body, scope) = scope.open(self.t.settings.macros, call, span, true)?;
         self.body(body, &scope)
     }
 
@@ -174,10 +126,13 @@ impl<'t> Expander<'_, 't> {
             register,
             is_bool: was_bool,
         } = &mut target
-            && std::mem::replace(was_bool, is_bool) != is_bool
         {
-            self.bools.retain(|other| other != register);
-            self.bools.extend(is_bool.then_some(*register));
+            *was_bool = is_bool;
+            if is_bool {
+                self.bools.insert(*register);
+            } else {
+                self.bools.remove(register);
+            }
         }
         let Some(value) = value else { return Ok(None) };
         let span = scope.site(Span {
@@ -347,7 +302,7 @@ impl<'t> Expander<'_, 't> {
         match self.expr(expr, scope)? {
             Expr::Dereference(address, _) => Ok(Place::Memory(*address)),
             Expr::Register(register) => {
-                if let Some((_, doubt)) = self.doubts.iter_mut().find(|it| it.0 == register) {
+                if let Some(doubt) = self.doubts.get_mut(&register) {
                     *doubt = None;
                 }
                 let is_bool = self.bools.contains(&register);
@@ -365,7 +320,7 @@ impl<'t> Expander<'_, 't> {
         let symbols = self.t.symbols.to_mut();
         let register = symbols.register(name);
         let is_known = self.parameters.iter().any(|it| it.register == register)
-            || self.doubts.iter().any(|it| it.0 == register);
+            || self.doubts.contains_key(&register);
         if !is_known {
             let doubt = mistakes::doubtful_name(name, symbols.find_location(name).is_some(), span);
             self.doubts
@@ -382,53 +337,11 @@ impl<'t> Expander<'_, 't> {
             }
             return Ok(Expr::Primitive(primitive, span));
         }
-        let (body, scope) = self.open_macro(call, span, false, scope)?;
+        let (body, scope) = scope.open(self.t.settings.macros, call, span, false)?;
         let StatementKind::Expr(body) = &body.kind else {
             unreachable!("a macro for statements was not asked for")
         };
         self.expr(body, &scope)
-    }
-
-    /// The body of the macro that is called, and the scope in which to expand it.
-    fn open_macro<'s>(
-        &self,
-        call: &'s ast::Call,
-        site: Span,
-        as_statement: bool,
-        caller: &'s Scope<'s>,
-    ) -> Result<(&'s ast::Statement, Scope<'s>), Error>
-    where
-        't: 's,
-    {
-        let name = caller.spelling(call.name);
-        let found = self.macros.and_then(|macros| {
-            let last = |is_block| macros.entries(name).rfind(|it| it.is_block == is_block);
-            Some((macros, last(as_statement).or_else(|| last(false))?))
-        });
-        let Some((macros, entry)) = found else {
-            return Err(mistakes::unknown_macro(name, site, self.macros));
-        };
-        if caller.is_inside(entry) {
-            let text = format!("the macro `{name}` expands to itself");
-            return Err(Error::invalid(site, text));
-        }
-        let definition = macros.definition(entry)?;
-        if !call.tags.is_empty() {
-            return Err(Error::invalid(
-                site,
-                format!("the macro `{name}` takes no tags"),
-            ));
-        }
-        mistakes::check_arity(name, definition.parameters.len(), call, site)?;
-        let expansion = Some(Expansion {
-            entry,
-            parameters: &definition.parameters,
-            arguments: &call.arguments,
-            caller,
-            site,
-        });
-        let text = macros.text();
-        Ok((&definition.body, Scope { text, expansion }))
     }
 
     /// Counts a node and goes one level down. The caller comes up again, unless it fails.

@@ -29,7 +29,7 @@ pub struct Macros(Arc<File>);
 struct File {
     name: String,
     text: String,
-    /// Sorted by the length of the name, then the name; entries of one name are in file order.
+    /// Sorted by key; entries with one key are in file order.
     entries: Vec<Entry>,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Entry {
     name: Span,
     whole: Span,
     /// Whether it stands for statements, and not for an expression.
-    pub is_block: bool,
+    is_block: bool,
     parsed: OnceLock<Result<Box<Definition>, Error>>,
 }
 
@@ -49,7 +49,7 @@ impl Macros {
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let text = text.to_owned();
         let mut entries = split(&text).map_err(|error| error.in_text(&text).in_file(name))?;
-        entries.sort_by_key(|entry| key(&text[entry.name.range()]));
+        entries.sort_by_key(|entry| entry.key(&text));
         Ok(Self(Arc::new(File {
             name: name.to_owned(),
             text,
@@ -59,7 +59,7 @@ impl Macros {
 
     /// Whether the file defines a macro of this name.
     pub fn defines(&self, name: &str) -> bool {
-        self.entries(name).next().is_some()
+        self.find(name, false).or(self.find(name, true)).is_some()
     }
 
     /// Parses every macro now, and gives the first fault.
@@ -68,18 +68,20 @@ impl Macros {
         entries.try_for_each(|entry| self.definition(entry).map(drop))
     }
 
-    /// The entries of a name, in file order. The last one of each kind is the one that counts.
-    pub(super) fn entries(&self, name: &str) -> std::slice::Iter<'_, Entry> {
-        let entries = &self.0.entries;
-        let start = entries.partition_point(|entry| key(self.name(entry)) < key(name));
-        let same = entries[start..]
-            .iter()
-            .take_while(|entry| self.name(entry) == name);
-        entries[start..start + same.count()].iter()
+    /// The last macro of this name that stands for statements, or for an expression.
+    pub(super) fn find(&self, name: &str, is_block: bool) -> Option<&Entry> {
+        let (File { text, entries, .. }, wanted) = (&*self.0, (name.len(), name, is_block));
+        let end = entries.partition_point(|entry| entry.key(text) <= wanted);
+        entries[..end]
+            .last()
+            .filter(|entry| entry.key(text) == wanted)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.entries.iter().map(|entry| self.name(entry))
+        self.0
+            .entries
+            .iter()
+            .map(|entry| &self.0.text[entry.name.range()])
     }
 
     pub(super) fn definition<'m>(&'m self, entry: &'m Entry) -> Result<&'m Definition, Error> {
@@ -95,10 +97,6 @@ impl Macros {
     pub(super) fn text(&self) -> Piece<'_> {
         Piece::whole(&self.0.text)
     }
-
-    fn name(&self, entry: &Entry) -> &str {
-        &self.0.text[entry.name.range()]
-    }
 }
 
 impl fmt::Debug for Macros {
@@ -107,9 +105,12 @@ impl fmt::Debug for Macros {
     }
 }
 
-/// Names share long prefixes, so their lengths tell them apart faster.
-fn key(name: &str) -> (usize, &str) {
-    (name.len(), name)
+impl Entry {
+    /// Names share long prefixes, so their lengths tell them apart faster.
+    fn key<'t>(&self, text: &'t str) -> (usize, &'t str, bool) {
+        let name = &text[self.name.range()];
+        (name.len(), name, self.is_block)
+    }
 }
 
 /// Finds where each definition starts and ends.
@@ -153,12 +154,12 @@ impl Scanner<'_> {
             if is_word && after_operand {
                 break;
             }
+            let token = &self.text[self.token()?.range()];
             after_operand = match first {
-                b'(' => after_operand || !parse::starts_with_known_cast(&self.text[self.at..]),
+                b'(' => after_operand || !parse::is_known_cast(token),
                 b'{' | b';' => true,
                 _ => is_word,
             };
-            self.token()?;
         }
         Ok(())
     }

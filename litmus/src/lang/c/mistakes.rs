@@ -5,7 +5,7 @@ use pest::error::{ErrorVariant, InputLocation};
 use super::ast::Call;
 use super::macros::Macros;
 use super::parse::Rule;
-use super::{MAX_NESTING, is_word_char};
+use super::{MAX_NESTING, MAX_PARAMETERS, is_word_char};
 use crate::error::Error;
 use crate::text::{Piece, Span};
 
@@ -62,6 +62,20 @@ pub(super) fn unknown_macro(name: &str, span: Span, macros: Option<&Macros>) -> 
         )),
         Some(macros) => error.suggesting(name, macros.names()),
     }
+}
+
+pub(super) fn check_untagged(name: &str, call: &Call, span: Span) -> Result<(), Error> {
+    if call.tags.is_empty() {
+        return Ok(());
+    }
+    Err(Error::invalid(span, format!("`{name}` takes no tags")))
+}
+
+pub(super) fn check_parameter_count(parameters: &[Span]) -> Result<(), Error> {
+    let text = || format!("there are over {MAX_PARAMETERS} parameters");
+    parameters
+        .get(MAX_PARAMETERS)
+        .map_or(Ok(()), |&span| Err(Error::limit(span, text())))
 }
 
 pub(super) fn check_arity(name: &str, arity: usize, call: &Call, span: Span) -> Result<(), Error> {

@@ -13,6 +13,7 @@ mod parse;
 mod primitives;
 mod program;
 mod run;
+mod scope;
 mod sets;
 
 pub use macros::Macros;
@@ -26,6 +27,9 @@ use crate::thread::Thread;
 
 /// How deep statements, expressions and macros may nest. Each operator of a chain is a level.
 const MAX_NESTING: usize = 200;
+
+/// The most parameters of a thread or a macro.
+const MAX_PARAMETERS: usize = 1000;
 
 /// The most statements and operations in a test, once its macros are expanded.
 const MAX_EXPANDED_SIZE: usize = 200_000;

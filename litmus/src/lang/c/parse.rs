@@ -42,14 +42,15 @@ pub(super) fn definition(input: Piece<'_>) -> Result<Definition, Error> {
             Rule::block => StatementKind::Block(builder.statements(pair, 0)?),
             _ => StatementKind::Expr(builder.expr(pair, 0)?),
         };
+        mistakes::check_parameter_count(&parameters)?;
         let body = Statement { kind, span };
         return Ok(Definition { parameters, body });
     }
     unreachable!("the grammar gives a definition a body")
 }
 
-/// Whether a text starts with a cast to one of C's own types.
-pub(super) fn starts_with_known_cast(text: &str) -> bool {
+/// Whether a text is a cast to one of C's own types.
+pub(super) fn is_known_cast(text: &str) -> bool {
     Grammar::parse(Rule::known_cast, text).is_ok()
 }
 
@@ -85,8 +86,10 @@ impl<'t> Builder<'t> {
             let text = "a thread's parameter must be a pointer to the location of its name";
             Err(Error::invalid(self.span(&parameter), text))
         });
+        let parameters = parameters.collect::<Result<Vec<_>, _>>()?;
+        mistakes::check_parameter_count(&parameters)?;
         Ok(Function {
-            parameters: parameters.collect::<Result<_, _>>()?,
+            parameters,
             body: self.statements(block, 0)?,
         })
     }

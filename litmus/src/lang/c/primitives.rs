@@ -1,10 +1,11 @@
 //! The built-in operations: how each is written, and how its events are marked.
 
 use super::ast::{self, Call, ExprKind};
-use super::expand::{Expander, Scope};
+use super::expand::Expander;
 use super::program::{
     Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
 };
+use super::scope::Scope;
 use super::{mistakes, sets};
 use crate::datum::Op;
 use crate::error::Error;
@@ -155,7 +156,7 @@ impl<'b> Builder<'b, '_, '_> {
     }
 
     fn lock(&mut self, locking: Locking) -> Result<Primitive, Error> {
-        self.refuse_tags()?;
+        mistakes::check_untagged(self.name, self.call, self.span)?;
         let [address] = self.arguments()?;
         Ok(Primitive::Lock(self.expr(address)?, locking))
     }
@@ -167,7 +168,7 @@ impl<'b> Builder<'b, '_, '_> {
         let stem = stem.unwrap_or(operation);
         // A macro file has the last word on the short forms: the kernel's gives `atomic_fetch_add`
         // another meaning, and its scripts expect `atomic_load` to be unknown.
-        let is_built_in = is_explicit || self.expander.macros.is_none();
+        let is_built_in = is_explicit || self.expander.t.settings.macros.is_none();
         let primitive = match stem {
             "compare_exchange_strong" => self.c11_compare_exchange(is_explicit, false),
             "compare_exchange_weak" => self.c11_compare_exchange(is_explicit, true),
@@ -183,7 +184,7 @@ impl<'b> Builder<'b, '_, '_> {
             "fetch_xor" => self.c11_update(is_explicit, Some(Op::Xor)),
             _ => return Ok(None),
         };
-        self.refuse_tags()?;
+        mistakes::check_untagged(self.name, self.call, self.span)?;
         primitive.map(Some)
     }
 
@@ -298,16 +299,6 @@ impl<'b> Builder<'b, '_, '_> {
         let (argument, scope) = self.scope.substitute(argument);
         let text = format!("`{}` expects {what}", self.name);
         Error::invalid(scope.site(argument.span), text)
-    }
-
-    fn refuse_tags(&self) -> Result<(), Error> {
-        if self.call.tags.is_empty() {
-            return Ok(());
-        }
-        Err(Error::invalid(
-            self.span,
-            format!("`{}` takes no tags", self.name),
-        ))
     }
 
     fn only_tag(&self) -> Option<&'b str> {
