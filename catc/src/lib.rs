@@ -38,8 +38,12 @@ mod cfg;
 pub mod cli;
 mod config;
 mod diagnostic;
+#[cfg(feature = "cli")]
+mod diff;
 mod emit;
 mod eval;
+#[cfg(feature = "cli")]
+mod explain;
 mod files;
 mod interpret;
 mod ir;
@@ -47,6 +51,8 @@ mod loader;
 mod lower;
 mod opt;
 mod options;
+#[cfg(feature = "cli")]
+mod picture;
 mod pipeline;
 mod source;
 mod stack;

@@ -45,6 +45,12 @@ impl Options {
         found.map(|(_, value)| value.as_str())
     }
 
+    /// The names in all the values of a setting that adds up, such as `doshow`.
+    pub fn listed(&self, key: &str) -> impl Iterator<Item = &str> {
+        let given = self.settings.iter().filter(move |(known, _)| known == key);
+        given.flat_map(|(_, names)| names.split(',').map(str::trim))
+    }
+
     /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
     pub fn has_variant(&self, name: &str) -> bool {
         self.variants.iter().any(|variant| variant == name)

@@ -66,6 +66,8 @@ pub use lang::c::Macros;
 pub use machine::Flaw;
 pub use machine::HrfCaches;
 pub use outcome::{Observation, Outcome, State, Stats, Value};
+#[doc(hidden)]
+pub use run::Supposition;
 pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
 pub use test::{Quantifier, Test};
 

@@ -1,6 +1,6 @@
 //! Chooses the model for each test of a run, and compiles each at most once.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use cat_litmus::Test;
 use cat_litmus::cli::{self, Judge, Judges};
@@ -9,6 +9,7 @@ use cat_models::Role;
 use super::failure::{Failure, Result};
 use super::{model, output};
 use crate::eval::Extras;
+use crate::explain::Subject;
 use crate::files::Origin;
 use crate::options::{FileName, Search};
 use crate::{Compiled, Config, LoadedModel};
@@ -17,6 +18,8 @@ use crate::{Compiled, Config, LoadedModel};
 struct Loaded {
     model: LoadedModel,
     config: Config,
+    /// The model as written, once somebody has asked why.
+    subject: OnceLock<Result<Subject>>,
 }
 
 impl Loaded {
@@ -24,6 +27,7 @@ impl Loaded {
         Self {
             model: compiled.load(),
             config: compiled.config,
+            subject: OnceLock::new(),
         }
     }
 }
@@ -50,22 +54,33 @@ impl Chooser {
         Ok(chooser)
     }
 
-    fn model_for(&self, test: &Test) -> Result<&'static LoadedModel> {
+    pub fn model_for(&self, test: &Test) -> Result<&'static LoadedModel> {
+        Ok(&self.loaded_for(test)?.model)
+    }
+
+    pub fn subject_for(&self, test: &Test) -> Result<&'static Subject> {
+        let loaded = self.loaded_for(test)?;
+        let subject = loaded
+            .subject
+            .get_or_init(|| Ok(Subject::new(loaded.config.clone())?));
+        subject.as_ref().map_err(Failure::clone)
+    }
+
+    fn loaded_for(&self, test: &Test) -> Result<&'static Loaded> {
         let default = match self.config.options.model {
             Some(_) => None,
             None => Some(self.default_file(test.architecture())?),
         };
         let base = self.base(default)?;
         if !cli::needs_variants(test, &base.model) {
-            return Ok(&base.model);
+            return Ok(base);
         }
         // Under one new variant the model may ask about another, so it gets them all.
-        let varied = self.cached((default, test.variants().to_vec()), || {
+        self.cached((default, test.variants().to_vec()), || {
             let mut config = base.config.clone();
             config.options.variants.extend_from_slice(test.variants());
             Ok(Loaded::new(config.run_stages(Extras::default())?))
-        })?;
-        Ok(&varied.model)
+        })
     }
 
     fn default_file(&self, architecture: &str) -> Result<&'static str> {

@@ -7,7 +7,7 @@ use cat_litmus::cli::RunArgs;
 
 use super::failure::{Failure, Result};
 use super::run::interpret;
-use super::{herd7_options, output};
+use super::{herd7_options, herd7_show, output};
 
 /// Scripts look for herd7's version at the start of the line.
 const VERSION: &str = concat!("7.58, Rev: catc ", env!("CARGO_PKG_VERSION"), "\n");
@@ -45,7 +45,10 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<u8> {
     }
     let mut run = RunArgs::default();
     run.jobs = jobs;
-    interpret(config, run, &tests)
+    match config.options.setting("o").map(str::to_owned) {
+        Some(folder) => herd7_show::run(config, run, &tests, &folder),
+        None => interpret(config, run, &tests),
+    }
 }
 
 fn parse_jobs(text: &str) -> Result<std::num::NonZeroUsize> {

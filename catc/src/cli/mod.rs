@@ -4,13 +4,17 @@ mod build;
 mod bundled;
 mod choice;
 mod compile;
+mod diff;
+mod explain;
 mod failure;
 mod herd7;
 mod herd7_options;
+mod herd7_show;
 mod manual;
 mod model;
 mod native;
 mod output;
+mod questions;
 mod run;
 mod variants;
 
@@ -58,6 +62,10 @@ enum Command {
     },
     /// Report a model's errors and warnings
     Check(compile::Check),
+    /// Say why a test's condition can or cannot happen, and draw it
+    Explain(explain::Explain),
+    /// List the tests, states and flags on which two models differ
+    Diff(diff::Diff),
     /// List the bundled models, print one, or write one out
     Models(bundled::Bundled),
     /// Join the results of the shards of a run, and report on them
@@ -100,6 +108,8 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
         Some(Command::Merge(merge)) => return Ok(merge.run()),
+        Some(Command::Explain(explain)) => return questions::on_deep_stack(|| explain.run()),
+        Some(Command::Diff(diff)) => return questions::on_deep_stack(|| diff.run()),
         Some(Command::Check(check)) => check.run()?,
         Some(Command::Models(bundled)) => bundled.run()?,
         Some(Command::Completions(completions)) => completions.run(Arguments::command())?,

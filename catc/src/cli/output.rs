@@ -9,6 +9,11 @@ use super::failure::{Context, Failure, Result};
 
 /// Prints to standard output. A reader that has gone away is no error.
 pub fn print(text: &str) -> Result<()> {
+    offer(text).map(drop)
+}
+
+/// As [`print()`], but tells whether the reader is still there.
+pub fn offer(text: &str) -> Result<bool> {
     let mut stdout = io::stdout().lock();
     match stdout
         .write_all(text.as_bytes())
@@ -17,7 +22,7 @@ pub fn print(text: &str) -> Result<()> {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::new(format!(
             "cannot write to standard output: {error}"
         ))),
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 

@@ -43,7 +43,7 @@ enum Machine {
 impl Run {
     /// Gives the exit status.
     pub fn run(self) -> Result<u8> {
-        let (model, tests) = split_model(&self.paths)?;
+        let (model, tests) = split_model("run", &self.paths)?;
         if let Some(Machine::HrfCaches) = self.machine {
             if let Some(model) = model {
                 return Err(Failure::new(format!(
@@ -51,7 +51,7 @@ impl Run {
                     model.display()
                 )));
             }
-            let machine = |test: &_, options: &_| HrfCaches::new().run(test, options);
+            let machine = |test: &_, _: &_, options: &_| HrfCaches::new().run(test, options);
             return Ok(cli::run(&self.run, tests, &Judge::Other("hrf-caches", &machine)).code());
         }
         let config = match model {
@@ -79,7 +79,10 @@ pub fn interpret(config: Config, mut arguments: RunArgs, tests: &[PathBuf]) -> R
 }
 
 /// Tells the model, if the first path is one, from the tests.
-fn split_model(paths: &[PathBuf]) -> Result<(Option<&Path>, &[PathBuf])> {
+pub fn split_model<'p>(
+    command: &str,
+    paths: &'p [PathBuf],
+) -> Result<(Option<&'p Path>, &'p [PathBuf])> {
     let [first, rest @ ..] = paths else {
         return Ok((None, paths));
     };
@@ -102,14 +105,16 @@ fn split_model(paths: &[PathBuf]) -> Result<(Option<&Path>, &[PathBuf])> {
                 "`{}` is a model, not a litmus test",
                 model.display()
             ))
-            .hint("the model comes first: `catc run MODEL TESTS`")),
+            .hint(format!(
+                "the model comes first: `catc {command} MODEL TESTS`"
+            ))),
         };
     }
     if rest.is_empty() {
         let failure = Failure::new(format!("`{name}` is a model, and no tests are given"));
         return Err(failure.hint(match first.is_dir() {
             true => format!("write `./{name}` for the folder of that name"),
-            false => format!("write `catc run {name} TESTS`"),
+            false => format!("write `catc {command} {name} TESTS`"),
         }));
     }
     Ok((Some(first), rest))

@@ -9,7 +9,7 @@ use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{self, NodeId, Term, Type};
 use crate::source::Span;
-use crate::syntax::ast::{Binding, CheckKind, Expr, Ident, Name, Test, TestKind};
+use crate::syntax::ast::{Binding, CheckKind, Expr, ExprKind, Ident, Name, Test, TestKind};
 
 /// The outcome of a statement's test.
 #[derive(Clone, Copy)]
@@ -163,7 +163,15 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// Records the relations that pictures show. One that cannot be evaluated is left out.
-    pub(super) fn evaluate_displays(&mut self) {
+    /// Those of `-doshow` have their meaning in `last`, the scope at the model's end.
+    pub(super) fn evaluate_displays(&mut self, last: Env<'a>) {
+        let asked = self.loader.options().listed("doshow").map(|name| {
+            let (name, span) = (self.loader.name(name), Span::default());
+            let kind = ExprKind::Name(name);
+            (Ident { name, span }, Expr { kind, span })
+        });
+        let asked = self.arena.alloc_slice_fill_iter(Vec::from_iter(asked));
+        self.displays.push(Display::Show(asked, last));
         for display in std::mem::take(&mut self.displays) {
             match display {
                 Display::Show(items, env) => {

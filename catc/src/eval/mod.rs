@@ -163,7 +163,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         }
         self.ir.description.variants_read.sort();
         if extras.shown {
-            self.evaluate_displays();
+            self.evaluate_displays(scope.env);
         }
         if extras.lints {
             self.lint(program);

@@ -156,7 +156,8 @@ impl RunArgs {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+/// Reads the value of `--timeout`.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse()
         .ok()

@@ -74,7 +74,7 @@ impl fmt::Display for Junit {
 }
 
 /// Text in an attribute or an element. What XML cannot carry at all is replaced.
-struct Xml<'a>(&'a str);
+pub struct Xml<'a>(pub &'a str);
 
 impl fmt::Display for Xml<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -18,8 +18,9 @@ use cat_runtime::Model;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::{Error, ErrorKind, Options, Outcome, Test};
-pub use arguments::{ReportArgs, RunArgs};
+pub use arguments::{ReportArgs, RunArgs, seconds};
 pub use gather::{Input, gather};
+pub use junit::Xml;
 pub use merge::merge;
 pub use suite::run;
 
@@ -58,8 +59,8 @@ impl From<&Error> for Status {
     }
 }
 
-/// Answers a test in some way of its own.
-pub type Procedure<'a> = dyn Fn(&Test, &Options) -> Result<Outcome, Error> + Sync + 'a;
+/// Answers a test, given with its path, in some way of its own.
+pub type Procedure<'a> = dyn Fn(&Test, &str, &Options) -> Result<Outcome, Error> + Sync + 'a;
 
 /// What answers one test.
 #[derive(Clone, Copy)]

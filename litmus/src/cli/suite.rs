@@ -226,6 +226,7 @@ impl<'a> Suite<'a> {
             Judge::Other(name, procedure) => (
                 procedure(
                     test,
+                    &record.path,
                     &Options {
                         shard: None,
                         ..self.options.clone()

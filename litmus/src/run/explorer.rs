@@ -245,6 +245,9 @@ impl Program for Explorer<'_, '_> {
             return ControlFlow::Break(());
         }
         if let Some(span) = self.undefined.or_else(|| self.valuation.undefined()) {
+            if self.job.options.supposition.is_some() {
+                return ControlFlow::Continue(());
+            }
             let error = Error::new(
                 ErrorKind::Undefined,
                 "this operation is undefined in an execution that the model allows",

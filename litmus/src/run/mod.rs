@@ -25,7 +25,7 @@ use crate::{Macros, Outcome, Quantifier, Stats, Test};
 pub use execution::{Event, EventKind, Execution};
 use explorer::{Explorer, Findings, Visitor};
 use job::Job;
-pub use options::{Cancel, Goal, Options};
+pub use options::{Cancel, Goal, Options, Supposition};
 use stray::Strays;
 use team::SpareThreads;
 
@@ -110,6 +110,7 @@ impl<'m> Runner<'m> {
         };
         let unfolding = &Unfolding::new(test, settings)?;
 
+        let supposed = options.supposition.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
         demands.extend(
             test.filter
@@ -126,6 +127,7 @@ impl<'m> Runner<'m> {
         };
         strays.check_accesses()?;
         let cut = strays.cut_loop(&demands)?;
+        demands.extend(supposed.iter().map(|supposed| (supposed, true)));
         if options.goal != Goal::All {
             demands.push((
                 &test.proposition,

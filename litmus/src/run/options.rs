@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Macros;
+use crate::datum::Datum;
+use crate::test::proposition::Proposition;
+use crate::{Macros, Test, Value};
 
 /// How to run tests. What is not set comes from the model's `.cfg` file, or is herd7's default.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,7 @@ pub struct Options {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) goal: Goal,
     pub(crate) plain: bool,
+    pub(crate) supposition: Option<Supposition>,
     pub(crate) shard: Option<Shard>,
 }
 
@@ -33,6 +36,34 @@ pub enum Goal {
     /// The first that decides the condition: one that satisfies the proposition, or under
     /// `forall` one that does not. This is herd7's `-speedcheck`.
     Decisive,
+}
+
+/// What a search asks about when it runs only part of a model, to learn why the rest forbids it.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub enum Supposition {
+    /// The test's proposition has this truth value.
+    Proposition(bool),
+    /// The state has these values, in its order. Only the numbers narrow the search.
+    State(Vec<Value>),
+}
+
+impl Supposition {
+    /// The proposition that an execution must make true.
+    pub(crate) fn demand(&self, test: &Test) -> Proposition {
+        match self {
+            Self::Proposition(true) => test.proposition.clone(),
+            Self::Proposition(false) => Proposition::Not(Box::new(test.proposition.clone())),
+            Self::State(values) => {
+                let has = |(&item, value): (&usize, &Value)| {
+                    let number = Datum::int(value.as_int()? as i64);
+                    Some(Proposition::Has(item, [number].into()))
+                };
+                let items = test.observed.printed.iter().zip(values);
+                Proposition::And(items.filter_map(has).collect())
+            }
+        }
+    }
 }
 
 /// One of several parts of a search, numbered from 0.
@@ -102,6 +133,14 @@ impl Options {
     /// Looks only for some executions. The test's condition then prunes the search.
     pub fn goal(&mut self, goal: Goal) -> &mut Self {
         self.goal = goal;
+        self
+    }
+
+    /// Looks only for the executions that fit. One with an undefined operation is then passed
+    /// over, since the whole model may not allow it.
+    #[doc(hidden)]
+    pub fn suppose(&mut self, supposition: Supposition) -> &mut Self {
+        self.supposition = Some(supposition);
         self
     }
 

@@ -1,0 +1,104 @@
+//! `catc explain`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use cat_litmus::cli::gather;
+use clap::{Args, ValueHint};
+
+use super::failure::{Failure, Result};
+use super::model::ModelOptions;
+use super::output;
+use super::questions::{Respondent, SearchOptions, ask_each};
+use super::run::split_model;
+use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict};
+use crate::picture::Picture;
+
+#[derive(Args, Debug)]
+#[command(override_usage = "catc explain [OPTIONS] [MODEL] <TESTS>...")]
+pub struct Explain {
+    /// A model, if each test is not to get its architecture's bundled one; then a test, or files,
+    /// folders and @list files of tests
+    #[arg(required = true, value_name = "TESTS", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// Unfold each edge N names deep [default: down to po, rf, co, fr and dependencies, if that
+    /// fits a screen]
+    #[arg(long, value_name = "N")]
+    depth: Option<NonZeroUsize>,
+    /// Show every reason in full, however long the output
+    #[arg(long)]
+    all: bool,
+    /// Draw the execution, with the cycle in bold
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Write the same picture as input for Graphviz
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+    #[command(flatten)]
+    options: ModelOptions,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Explain {
+    /// Gives the exit status.
+    pub fn run(self) -> Result<u8> {
+        let (model, tests) = split_model("explain", &self.paths)?;
+        let inputs = gather(tests);
+        for file in self.svg.iter().chain(&self.dot) {
+            if inputs.len() > 1 {
+                let message = format!("a picture shows one test, but {} are given", inputs.len());
+                return Err(Failure::new(message));
+            }
+            output::check_place(file, &self.paths)?;
+        }
+        let config = match model {
+            Some(model) => self.options.config_for(model)?,
+            None => self.options.config(),
+        };
+        let mut respondent = Respondent::new(config, &self.search)?;
+        let detail = Detail {
+            depth: self.depth.map(NonZeroUsize::get),
+            all: self.all,
+        };
+        let (mut is_first, mut picture) = (true, None);
+        let status = ask_each(&inputs, |test, path| {
+            let outcome = respondent.answer(test, path)?;
+            let explanation = Explanation::new(&respondent.inquiry(test)?, outcome)?;
+            let (text, depth) = explanation.text(detail);
+            if self.svg.is_some() || self.dot.is_some() {
+                picture = Some(draw(&explanation, depth));
+            }
+            Ok(if std::mem::take(&mut is_first) {
+                text
+            } else {
+                format!("\n{text}")
+            })
+        })?;
+        if let Some(picture) = picture {
+            self.svg
+                .iter()
+                .try_for_each(|file| output::write(file, &picture.svg()))?;
+            self.dot
+                .iter()
+                .try_for_each(|file| output::write(file, &picture.dot()))?;
+        }
+        Ok(status.code())
+    }
+}
+
+fn draw(explanation: &Explanation, depth: Depth) -> Picture {
+    let test = explanation.test;
+    let title = format!("{}: {}", test.name(), test.condition());
+    let Some((scene, cause)) = explanation.highlight() else {
+        return Picture::blank(&[title, "The program has no such execution".to_owned()]);
+    };
+    let (verdict, evidence) = match (cause, &explanation.verdict) {
+        (None, _) => ("Allowed".to_owned(), &Evidence::Nothing),
+        (Some((gate, evidence)), Verdict::Forbidden { .. }) => {
+            (format!("Forbidden by {}", gate.title()), evidence)
+        }
+        (Some((flag, evidence)), _) => (format!("Allowed, and raises {}", flag.title()), evidence),
+    };
+    Picture::of_evidence(&[title, verdict.replace('`', "")], scene, evidence, depth)
+}

@@ -1,0 +1,104 @@
+//! What `catc explain` and `catc diff` share: their options, and their way through the tests.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use cat_litmus::cli::{self, Input, RunArgs, Status};
+use cat_litmus::{Error, Options, Outcome, Runner, Test};
+use clap::Args;
+
+use super::choice::Chooser;
+use super::failure::{Failure, Result};
+use super::output;
+use crate::explain::Inquiry;
+use crate::stack::with_deep_stack;
+use crate::{Config, LoadedModel};
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Running")]
+pub struct SearchOptions {
+    /// Use up to N threads on a hard test [default: every core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Give up on a test if one search takes this long, go on to the next, and exit with 3
+    #[arg(long, value_name = "SECONDS", value_parser = cli::seconds)]
+    timeout: Option<Duration>,
+    /// Let a loop repeat N times [default: 2, or the model's setting]
+    #[arg(long, value_name = "N")]
+    unroll: Option<u32>,
+}
+
+/// A model that answers tests, and can then be asked why.
+pub struct Respondent {
+    chooser: Chooser,
+    options: Options,
+    runners: Vec<(&'static LoadedModel, Runner<'static>)>,
+}
+
+impl Respondent {
+    pub fn new(config: Config, search: &SearchOptions) -> Result<Self> {
+        let mut run = RunArgs::default();
+        (run.jobs, run.timeout, run.unroll) = (search.jobs, search.timeout, search.unroll);
+        run.default_to(&config.options.settings);
+        run.speedcheck = false;
+        Ok(Self {
+            chooser: Chooser::new(config)?,
+            options: run.options(),
+            runners: Vec::new(),
+        })
+    }
+
+    /// Runs a test, and prints its warnings.
+    pub fn answer(&mut self, test: &Test, path: &str) -> std::result::Result<Outcome, Error> {
+        let model = self.chooser.model_for(test)?;
+        let known = self
+            .runners
+            .iter()
+            .position(|(known, _)| std::ptr::eq(*known, model));
+        let position = known.unwrap_or_else(|| {
+            self.runners
+                .push((model, Runner::new(model, &self.options)));
+            self.runners.len() - 1
+        });
+        let outcome = self.runners[position].1.run(test)?;
+        for warning in outcome.warnings() {
+            output::note(warning.clone().in_file(path));
+        }
+        Ok(outcome)
+    }
+
+    pub fn inquiry<'a>(&'a self, test: &'a Test) -> Result<Inquiry<'a>> {
+        Ok(Inquiry {
+            subject: self.chooser.subject_for(test)?,
+            test,
+            options: &self.options,
+        })
+    }
+}
+
+/// Prints what `ask` says of each test, which it gets with its path. One bad test does not stop
+/// the others, but a reader that has gone away does.
+pub fn ask_each(
+    inputs: &[Input],
+    mut ask: impl FnMut(&Test, &str) -> std::result::Result<String, Error>,
+) -> Result<Status> {
+    let mut status = Status::Answered;
+    for input in inputs {
+        let path = input.name();
+        match input.parse().and_then(|test| ask(&test, &path)) {
+            Ok(text) if output::offer(&text)? => {}
+            Ok(_) => break,
+            Err(error) => {
+                status = status.max(Status::from(&error));
+                output::note(error.in_file(&path));
+            }
+        }
+    }
+    Ok(status)
+}
+
+/// Runs a command whose recursion is as deep as a model's expressions.
+pub fn on_deep_stack(command: impl FnOnce() -> Result<u8> + Send) -> Result<u8> {
+    with_deep_stack(command)
+        .map_err(|error| Failure::new(format!("cannot start a thread: {error}")))?
+}

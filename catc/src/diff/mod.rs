@@ -1,0 +1,94 @@
+//! Compares the answers of two models to one test.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use cat_litmus::{Error, Outcome, State};
+
+use crate::explain::{Inquiry, Sought, plural};
+
+/// The most states, of those that only one model allows, for which the other is asked why.
+const MAX_EXPLAINED: usize = 64;
+
+/// One model's answer.
+pub struct Side<'a> {
+    /// The model, as the user named it.
+    pub name: &'a str,
+    pub outcome: Outcome,
+}
+
+impl Side<'_> {
+    /// The states that `other` lacks.
+    fn own_states(&self, other: &Self) -> Vec<State<'_>> {
+        let shared: BTreeSet<_> = other
+            .outcome
+            .states()
+            .map(|state| state.to_string())
+            .collect();
+        let states = self.outcome.states();
+        states
+            .filter(|state| !shared.contains(&state.to_string()))
+            .collect()
+    }
+
+    /// Whether it has a state or a flag that `other` lacks.
+    pub fn exceeds(&self, other: &Self) -> bool {
+        let is_own = |flag| !other.outcome.flags().contains(flag);
+        self.outcome.flags().iter().any(is_own) || !self.own_states(other).is_empty()
+    }
+
+    /// Lists the states and flags that `other` lacks, and has its `inquiry` say why it forbids them.
+    pub fn excess(&self, other: &Self, inquiry: &Inquiry) -> Result<String, Error> {
+        let mut groups = Vec::<(String, Vec<State>)>::new();
+        for (position, state) in self.own_states(other).into_iter().enumerate() {
+            let why = match position < MAX_EXPLAINED {
+                true => other.objection(state, inquiry)?,
+                false => format!(
+                    "{} was asked about only the first {MAX_EXPLAINED}",
+                    other.name
+                ),
+            };
+            match groups.iter_mut().find(|(known, _)| *known == why) {
+                Some((_, states)) => states.push(state),
+                None => groups.push((why, vec![state])),
+            }
+        }
+        // Writing to a `String` cannot fail.
+        let mut text = String::new();
+        for (why, states) in groups {
+            let _ = writeln!(
+                text,
+                "  Only {} allows {}:",
+                self.name,
+                plural(states.len() as u64, "state")
+            );
+            for state in states {
+                let _ = writeln!(text, "    {state}");
+            }
+            let _ = writeln!(text, "  {why}");
+        }
+        for flag in self.outcome.flags() {
+            if !other.outcome.flags().contains(flag) {
+                let _ = writeln!(text, "  Only {} raises the flag `{flag}`", self.name);
+            }
+        }
+        Ok(text)
+    }
+
+    fn objection(&self, state: State, inquiry: &Inquiry) -> Result<String, Error> {
+        Ok(match inquiry.furthest(&Sought::ending_in(state))? {
+            Some((gate, finding)) => {
+                format!(
+                    "{} forbids that by {}: {}",
+                    self.name,
+                    gate.title(),
+                    finding.summary()
+                )
+            }
+            None => format!(
+                "With the settings of {}, the program has no such execution",
+                self.name
+            ),
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! Finds the events that make a check fail, or raise a flag.
+
+use cat_runtime::EventId;
+
+use super::derivation::{Deriver, Edge};
+use super::probe::Reading;
+use super::subject::{Gate, Subject};
+use super::values::Values;
+use crate::ir::{Node, NodeId, Type};
+
+/// The most relations that an offending pair is said to be in.
+const MAX_CLAIMS: usize = 32;
+
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    /// A path that ends where it starts.
+    Cycle(Vec<Edge>),
+    /// A member of what should be empty.
+    Member(Member),
+    /// No particular events are to blame, as when a relation should not be empty.
+    Nothing,
+}
+
+/// A pair of a relation, or an event of a set as the pair with itself.
+#[derive(Clone, Debug, Default)]
+pub struct Member {
+    pub ends: [EventId; 2],
+    pub is_event: bool,
+    /// The named relations that hold the pair, outermost first. None is unfolded.
+    pub inside: Vec<Edge>,
+    /// Those that would have excused the pair, had they held it.
+    pub outside: Vec<Edge>,
+    /// For each side of an intersection, the path between the two events.
+    pub paths: Vec<Vec<Edge>>,
+}
+
+impl Evidence {
+    /// Why `gate` acts on the execution.
+    pub fn find(subject: &Subject, gate: &Gate, reading: &mut Reading) -> Self {
+        let mut deriver = Deriver::new(Values::new(subject, reading));
+        let blame = |(node, value)| blame(&mut deriver, node, value, &gate.text);
+        gate.trigger.and_then(blame).unwrap_or(Self::Nothing)
+    }
+
+    pub fn paths(&self) -> &[Vec<Edge>] {
+        match self {
+            Self::Cycle(cycle) => std::slice::from_ref(cycle),
+            Self::Member(member) => &member.paths,
+            Self::Nothing => &[],
+        }
+    }
+}
+
+/// Why a truth node has `value`.
+fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Option<Evidence> {
+    let ir = &deriver.values.subject.ir;
+    let (relation, cycle) = match (ir.node(node), value) {
+        (Node::Not(a), _) => return blame(deriver, a, !value, context),
+        // A check inside an `if` has the condition on the left.
+        (Node::And(a, b) | Node::Or(a, b), _) => {
+            return [b, a].into_iter().find_map(|side| {
+                (deriver.values.truth(side, None)? == value).then_some(())?;
+                blame(deriver, side, value, context)
+            });
+        }
+        (Node::Acyclic(r), false) => (r, deriver.values.get(r, None)?.pairs.shortest_cycle()?),
+        (Node::Irreflexive(r), false) => {
+            let value = deriver.values.get(r, None)?;
+            let loops = value.pairs.iter().filter(|pair| pair.from == pair.to);
+            (r, vec![loops.min_by_key(|pair| pair.cost)?.from; 2])
+        }
+        (Node::Empty(a), false) => {
+            let pair = deriver
+                .values
+                .get(a, None)?
+                .pairs
+                .iter()
+                .min_by_key(|pair| pair.cost)?;
+            let mut member = Member {
+                ends: [pair.from, pair.to],
+                is_event: ir.type_of(a) == Type::Set,
+                ..Member::default()
+            };
+            dissect(deriver, &mut member, a, [pair.from, pair.to], context)?;
+            return Some(Evidence::Member(member));
+        }
+        _ => return None,
+    };
+    let path = |pair: &[EventId]| deriver.path(relation, [pair[0], pair[1]], context);
+    Some(Evidence::Cycle(cycle.windows(2).flat_map(path).collect()))
+}
+
+/// Follows a member through the operators that keep its two events.
+fn dissect(
+    deriver: &mut Deriver,
+    member: &mut Member,
+    node: NodeId,
+    ends: [EventId; 2],
+    context: &str,
+) -> Option<()> {
+    let Subject { ir, names, .. } = deriver.values.subject;
+    let is_known = |edge: &Edge| edge.node == node && [edge.from, edge.to] == ends;
+    if member.inside.iter().any(is_known) || member.inside.len() + member.paths.len() > MAX_CLAIMS {
+        return Some(());
+    }
+    let (chain, is_mask) = (
+        names.chain(node, context),
+        deriver.values.get(node, None)?.is_mask,
+    );
+    let keeps_events = matches!(
+        ir.node(node),
+        Node::Union(..)
+            | Node::Intersection(..)
+            | Node::Difference(..)
+            | Node::Select(..)
+            | Node::Inverse(_)
+    );
+    let is_nested_mask = is_mask && !chain.is_empty() && !member.inside.is_empty();
+    if !keeps_events || names.has_standard(node) || is_nested_mask {
+        match is_mask {
+            true => member.inside.push(deriver.leaf(node, ends, context)),
+            false => member.paths.push(deriver.path(node, ends, context)),
+        }
+        return Some(());
+    }
+    member
+        .inside
+        .extend(chain.first().map(|_| deriver.leaf(node, ends, context)));
+    let context = chain.last().map_or(context, |name| names.definition(name));
+    let operand = match ir.node(node) {
+        Node::Inverse(r) => return dissect(deriver, member, r, [ends[1], ends[0]], context),
+        Node::Intersection(a, b) => dissect(deriver, member, a, ends, context).and(Some(b))?,
+        Node::Difference(a, b) => {
+            member.outside.push(deriver.leaf(b, ends, context));
+            a
+        }
+        Node::Select(test, yes, no) => {
+            if deriver.values.truth(test, None)? {
+                yes
+            } else {
+                no
+            }
+        }
+        Node::Union(a, b) => deriver.cheaper([a, b], None, ends)?,
+        _ => return None,
+    };
+    dissect(deriver, member, operand, ends, context)
+}

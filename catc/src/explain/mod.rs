@@ -1,0 +1,97 @@
+//! Says why a model allows or forbids a test's condition.
+//!
+//! The search runs on ever shorter beginnings of the model, to meet the executions that the whole
+//! model would prune ([`search`]). The unoptimised IR is the model as written, so a pair can be
+//! followed down through it, from name to name ([`derivation`]). Each finding is then put to the
+//! runtime, which computes the same relations in its own way ([`recheck`]).
+
+mod derivation;
+mod evidence;
+mod names;
+mod probe;
+mod recheck;
+mod scene;
+mod search;
+mod steps;
+mod subject;
+#[cfg(test)]
+mod tests;
+mod text;
+mod values;
+mod weighted;
+
+use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test};
+
+pub use evidence::Evidence;
+pub use probe::Reading;
+pub use scene::{Scene, shorten};
+pub use search::{Finding, Inquiry, Rejection, Sought};
+pub use steps::Depth;
+pub use subject::{Gate, Subject};
+pub use text::{Detail, plural};
+
+/// All that is said about one test.
+pub struct Explanation<'a> {
+    pub test: &'a Test,
+    pub outcome: Outcome,
+    pub verdict: Verdict<'a>,
+    /// For each flag that is raised, an execution that raises it.
+    pub flags: Vec<(&'a Gate, Finding)>,
+}
+
+/// What becomes of the executions that satisfy the proposition, or under `forall` violate it.
+pub enum Verdict<'a> {
+    /// The model allows this one.
+    Allowed(Box<Scene>),
+    /// Each fails a check. The check that comes last in the model is first.
+    Forbidden {
+        rejections: Vec<Rejection<'a>>,
+        /// Whether every earlier check was searched to the end.
+        is_complete: bool,
+    },
+    /// The program has none.
+    Impossible,
+}
+
+impl<'a> Explanation<'a> {
+    /// Explains the `outcome` that the model gave for the test.
+    pub fn new(inquiry: &Inquiry<'a>, outcome: Outcome) -> Result<Self, Error> {
+        let test = inquiry.test;
+        let wanted = test.quantifier() != Quantifier::Forall;
+        let sought = Sought::new(Supposition::Proposition(wanted));
+        let verdict = match outcome.states().any(|state| state.satisfies() == wanted) {
+            true => Verdict::Allowed(Box::new(inquiry.witness(&sought)?)),
+            false => inquiry.rejections(&sought)?,
+        };
+        let flags = outcome.flags().iter();
+        let flags = flags.map(|name| inquiry.raising(name, &sought));
+        Ok(Self {
+            test,
+            verdict,
+            flags: flags.collect::<Result<_, _>>()?,
+            outcome,
+        })
+    }
+
+    /// The execution that is most worth a picture, with the check or flag that it meets.
+    pub fn highlight(&self) -> Option<(&Scene, Option<(&Gate, &Evidence)>)> {
+        let flagged = self.flags.first().map(|(gate, finding)| (*gate, finding));
+        let (gate, finding) = match &self.verdict {
+            Verdict::Forbidden { rejections, .. } => {
+                (rejections[0].gate, &rejections[0].reasons.first()?.0)
+            }
+            Verdict::Allowed(scene) => match flagged {
+                Some(flagged) if flagged.1.scene.satisfies == scene.satisfies => flagged,
+                _ => return Some((scene, None)),
+            },
+            Verdict::Impossible => flagged?,
+        };
+        Some((&finding.scene, Some((gate, &finding.evidence))))
+    }
+}
+
+/// A fault of catc's own: two of its parts disagree.
+fn disagreement(what: &str) -> Error {
+    let text = format!("internal error: {what}");
+    cat_litmus::cli::error(cat_litmus::ErrorKind::Model, &text)
+}

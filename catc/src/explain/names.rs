@@ -1,0 +1,166 @@
+//! What the model calls its nodes.
+
+use std::sync::Arc;
+
+use cat_runtime::description::InputKind;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Ir, Node, NodeId};
+use crate::source::{SourceMap, Span};
+
+/// The names that all who read cat know. By default, an edge is not unfolded past one.
+const STANDARD: [&str; 15] = [
+    "po", "po-loc", "rf", "rfe", "rfi", "co", "coe", "coi", "fr", "fre", "fri", "addr", "data",
+    "ctrl", "rmw",
+];
+
+/// How many operators deep an expression with no name is spelt out.
+const SPELLING_DEPTH: usize = 3;
+
+pub fn is_standard(name: &str) -> bool {
+    STANDARD.contains(&name)
+}
+
+/// One name of a node.
+pub struct Name {
+    pub text: Arc<str>,
+    /// The node outside loops that bears the name. For a round of `let rec`, this is the result.
+    pub bearer: NodeId,
+    definition: Option<Span>,
+}
+
+pub struct Names {
+    of_node: FxHashMap<NodeId, Vec<Name>>,
+    sources: SourceMap,
+}
+
+impl Names {
+    pub fn new(ir: &Ir, sources: SourceMap) -> Self {
+        let mut of_node = FxHashMap::<_, Vec<Name>>::default();
+        let mut add = |node, text: &Arc<str>, bearer, definition| {
+            let names = of_node.entry(node).or_default();
+            if !names.iter().any(|name| name.text == *text) {
+                names.push(Name {
+                    text: text.clone(),
+                    bearer,
+                    definition,
+                });
+            }
+        };
+        for node in ir.node_ids() {
+            if let Some(name) = predefined(ir, node) {
+                add(node, &name.into(), node, None);
+            }
+        }
+        for binding in &ir.bindings {
+            let (node, definition) = (binding.node, Some(binding.span));
+            if ir.stage(node).within.is_some() {
+                continue;
+            }
+            add(node, &binding.name, node, definition);
+            // The later names of a `let rec` read the value that an earlier one got in this round.
+            if let Node::Result(variable) = ir.node(node)
+                && ir.stage(ir[variable].next).within.is_some()
+            {
+                add(ir[variable].next, &binding.name, node, definition);
+            }
+        }
+        Self { of_node, sources }
+    }
+
+    fn all(&self, node: NodeId) -> &[Name] {
+        self.of_node.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_standard(&self, node: NodeId) -> bool {
+        self.all(node).iter().any(|name| is_standard(&name.text))
+    }
+
+    /// The names by which the text `context` reaches a node, each defined as the next.
+    ///
+    /// Equal expressions are one node, which may so have names from other parts of the model.
+    pub fn chain(&self, node: NodeId, context: &str) -> Vec<&Name> {
+        let all = self.all(node);
+        let standard = || all.iter().find(|name| is_standard(&name.text));
+        let mentioned = |context| all.iter().rfind(|name| mentions(context, &name.text));
+        let first = mentioned(context).or_else(standard).or(all.first());
+        let mut chain = Vec::from_iter(first);
+        while let Some(last) = chain.last() {
+            let is_new = |name: &&Name| chain.iter().all(|known| known.text != name.text);
+            let definition = self.definition(last);
+            let mut others = all.iter().filter(is_new);
+            let next =
+                others.find(|name| name.definition.is_none() || mentions(definition, &name.text));
+            match next.filter(|_| last.definition.is_some()) {
+                Some(next) => chain.push(next),
+                None => break,
+            }
+        }
+        chain
+    }
+
+    /// The text that defines a name; empty for a predefined one.
+    pub fn definition(&self, name: &Name) -> &str {
+        name.definition.map_or("", |span| self.sources.text(span))
+    }
+
+    /// A node's name, or else its expression.
+    pub fn spell(&self, ir: &Ir, node: NodeId, context: &str) -> String {
+        self.spell_within(ir, node, context, SPELLING_DEPTH)
+    }
+
+    fn spell_within(&self, ir: &Ir, node: NodeId, context: &str, depth: usize) -> String {
+        if let Some(name) = self.chain(node, context).first() {
+            return name.text.to_string();
+        }
+        if depth == 0 {
+            return "...".to_owned();
+        }
+        let bare = |operand| self.spell_within(ir, operand, context, depth - 1);
+        let part = |operand| match bare(operand) {
+            text if text.contains(' ') && !matches!(ir.node(operand), Node::Identity(_)) => {
+                format!("({text})")
+            }
+            text => text,
+        };
+        match ir.node(node) {
+            Node::Union(a, b) => format!("{} | {}", part(a), part(b)),
+            Node::Intersection(a, b) => format!("{} & {}", part(a), part(b)),
+            Node::Difference(a, b) => format!("{} \\ {}", part(a), part(b)),
+            Node::Sequence(a, b) => format!("{}; {}", part(a), part(b)),
+            Node::Product(a, b) => format!("{} * {}", part(a), part(b)),
+            Node::Inverse(a) => format!("{}^-1", part(a)),
+            Node::Closure(a) => format!("{}+", part(a)),
+            Node::Identity(a) => format!("[{}]", bare(a)),
+            Node::Domain(a) => format!("domain({})", bare(a)),
+            Node::Range(a) => format!("range({})", bare(a)),
+            Node::AsSet(a) | Node::AsRelation(a) => bare(a),
+            Node::General(general) => {
+                let words = self.sources.text(ir[general].span).split_whitespace();
+                super::scene::shorten(&Vec::from_iter(words).join(" "), 48)
+            }
+            Node::NoEvents | Node::NoPairs => "0".to_owned(),
+            _ => "...".to_owned(),
+        }
+    }
+}
+
+fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
+    Some(match ir.node(node) {
+        Node::Input(input) => match (ir[input].kind, &ir[input].name) {
+            (InputKind::Tag, tag) => format!("tag2events('{tag})"),
+            (InputKind::Scope, scope) => format!("tag2scope('{scope})"),
+            (_, name) => name.clone(),
+        },
+        Node::ReadsFrom => "rf".to_owned(),
+        Node::FinalWrites => "FW".to_owned(),
+        Node::SameValue => "same-value".to_owned(),
+        Node::Identity(set) if predefined(ir, set)? == "_" => "id".to_owned(),
+        _ => return None,
+    })
+}
+
+fn mentions(text: &str, name: &str) -> bool {
+    let is_separator = |it: char| !(it.is_alphanumeric() || "-_.'".contains(it));
+    text.split(is_separator).any(|word| word == name)
+}

@@ -1,0 +1,94 @@
+//! Runs a variation of a model, and reads the values of its nodes in an execution.
+
+use std::ops::ControlFlow;
+
+use cat_litmus::{Error, Execution, Options, Outcome, Runner, Test};
+use cat_runtime::{Relation, plan};
+
+use super::scene::{Landmarks, Scene};
+use crate::interpret::Interpreter;
+use crate::ir::{Ir, NodeId, Type};
+use crate::lower::{Lowered, lower};
+
+/// A model on the interpreter, whose nodes can be asked for.
+pub struct Probe {
+    lowered: Lowered,
+    interpreter: Interpreter,
+    landmarks: Option<Landmarks>,
+}
+
+/// One execution that a [`Probe`] allows.
+pub struct Reading<'r, 'e> {
+    probe: &'r Probe,
+    pub execution: &'r mut Execution<'e>,
+}
+
+impl Probe {
+    /// Computes what the statements need, the `landmarks` and the `roots`.
+    pub(super) fn new(ir: Ir, landmarks: Landmarks, roots: &[NodeId]) -> Self {
+        let roots: Vec<_> = landmarks.nodes().chain(roots.iter().copied()).collect();
+        Self::load(lower(ir, &roots), Some(landmarks))
+    }
+
+    /// Searches faster, but its nodes are no longer those of `ir`.
+    pub(super) fn optimised(mut ir: Ir) -> Self {
+        crate::opt::optimise(&mut ir);
+        Self::load(lower(ir, &[]), None)
+    }
+
+    fn load(lowered: Lowered, landmarks: Option<Landmarks>) -> Self {
+        Self {
+            interpreter: Interpreter::new(&lowered),
+            lowered,
+            landmarks,
+        }
+    }
+
+    /// Shows `visitor` each execution of `test` that is allowed.
+    pub fn visit(
+        &self,
+        test: &Test,
+        options: &Options,
+        mut visitor: impl FnMut(&mut Reading) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        Runner::new(&self.interpreter, options).visit(test, |execution| {
+            visitor(&mut Reading {
+                probe: self,
+                execution,
+            })
+        })
+    }
+}
+
+impl Reading<'_, '_> {
+    fn plan_node(&self, node: NodeId) -> Option<plan::Node> {
+        let lowered = &self.probe.lowered;
+        let is_outside_loops = lowered.ir.stage(node).within.is_none();
+        lowered.node(node).filter(|_| is_outside_loops)
+    }
+
+    /// The runtime's value of a relation, or the identity on a set. A node inside a loop has none.
+    pub fn relation(&mut self, node: NodeId) -> Option<Relation> {
+        let planned = self.plan_node(node)?;
+        let candidate = self.execution.candidate();
+        if self.probe.lowered.ir.type_of(node) == Type::Relation {
+            return Some(candidate.relation(planned));
+        }
+        let members = candidate.set(planned);
+        let mut identity = Relation::new(members.iter().last().map_or(0, |last| last + 1));
+        members.iter().for_each(|it| identity.insert(it, it));
+        Some(identity)
+    }
+
+    /// The runtime's value of a truth node. One inside a loop has none.
+    pub fn truth(&mut self, node: NodeId) -> Option<bool> {
+        let planned = self.plan_node(node)?;
+        Some(self.execution.candidate().truth(planned))
+    }
+
+    /// A copy of the execution, which outlasts the visit.
+    pub fn scene(&mut self) -> Scene {
+        let landmarks = self.probe.landmarks;
+        Scene::new(self, landmarks)
+    }
+}

@@ -1,0 +1,174 @@
+//! A copy of one execution, with the words that text and pictures use for its events.
+
+use cat_litmus::{Event, EventKind};
+use cat_runtime::{EventId, Relation};
+
+use super::probe::Reading;
+use crate::ir::NodeId;
+
+/// The most characters of an event's source that are quoted.
+const MAX_QUOTE: usize = 56;
+
+/// The nodes of a model that every scene shows.
+#[derive(Clone, Copy)]
+pub struct Landmarks {
+    pub po: NodeId,
+    /// Only if the model defines its own.
+    pub rf: Option<NodeId>,
+    pub co: Option<NodeId>,
+}
+
+impl Landmarks {
+    pub fn nodes(self) -> impl Iterator<Item = NodeId> {
+        [Some(self.po), self.rf, self.co].into_iter().flatten()
+    }
+}
+
+/// One execution.
+pub struct Scene {
+    pub events: Vec<Event>,
+    /// The final state, as in herd7's block.
+    pub state: String,
+    /// Whether that satisfies the test's proposition.
+    pub satisfies: bool,
+    pub po: Relation,
+    pub rf: Relation,
+    /// Empty if the model has chosen no order of writes.
+    pub co: Relation,
+    pub final_writes: Vec<EventId>,
+    /// For each event, its place among those that get letters.
+    ranks: Vec<usize>,
+}
+
+impl Scene {
+    pub(super) fn new(reading: &mut Reading, landmarks: Option<Landmarks>) -> Self {
+        let events = reading.execution.events();
+        let [po, mut rf, co] = [
+            landmarks.map(|it| it.po),
+            landmarks.and_then(|it| it.rf),
+            landmarks.and_then(|it| it.co),
+        ]
+        .map(|node| {
+            let value = node.and_then(|node| reading.relation(node));
+            value.unwrap_or_else(|| Relation::new(events.len()))
+        });
+        for (write, read) in reading.execution.reads_from() {
+            rf.insert(write, read);
+        }
+        let state = reading.execution.state();
+        let mut scene = Self {
+            ranks: vec![0; events.len()],
+            state: state.to_string(),
+            satisfies: state.satisfies(),
+            final_writes: reading.execution.final_writes().to_vec(),
+            events,
+            po,
+            rf,
+            co,
+        };
+        let mut order = scene.in_program_order();
+        order.sort_by_key(|&event| (scene.events[event].thread.is_none(), !scene.is_main(event)));
+        for (rank, event) in order.into_iter().enumerate() {
+            scene.ranks[event] = rank;
+        }
+        scene
+    }
+
+    /// Every event: the initial writes, then each thread's.
+    pub fn in_program_order(&self) -> Vec<EventId> {
+        let mut order: Vec<_> = (0..self.events.len()).collect();
+        order.sort_by_key(|&event| (self.events[event].thread, self.events[event].instruction));
+        order
+    }
+
+    /// Whether an event is a thread's access or fence. Others are shown only where they matter.
+    pub fn is_main(&self, event: EventId) -> bool {
+        use EventKind::*;
+        let event = &self.events[event];
+        event.thread.is_some()
+            && match event.kind {
+                Read | Write | ReadModifyWrite | Lock | Fence => true,
+                Other => event.location.is_some(),
+                _ => false,
+            }
+    }
+
+    /// `a` to `z`, then `aa`, and so on; `init` for an initial write.
+    pub fn letter(&self, event: EventId) -> String {
+        if self.events[event].thread.is_none() {
+            return "init".to_owned();
+        }
+        let digits =
+            std::iter::successors(Some(self.ranks[event]), |rank| (rank / 26).checked_sub(1));
+        let mut letters: Vec<_> = digits
+            .map(|rank| char::from(b'a' + (rank % 26) as u8))
+            .collect();
+        letters.reverse();
+        letters.into_iter().collect()
+    }
+
+    /// The test's own text for an event.
+    pub fn source(&self, event: EventId) -> String {
+        let event = &self.events[event];
+        match event.thread {
+            None => "initial state".to_owned(),
+            Some(_) => shorten(&event.text, MAX_QUOTE),
+        }
+    }
+
+    /// What an event does, as `reads x=1`; empty if its source says it all.
+    pub fn action(&self, event: EventId) -> String {
+        let event = &self.events[event];
+        let place = event.location.as_deref().unwrap_or_default();
+        match (event.kind, &event.read, &event.written) {
+            (EventKind::Branch, ..) => "decides".to_owned(),
+            (EventKind::Lock, ..) => format!("{} on {place}", event.sets.join(" ")),
+            _ if place.is_empty() => String::new(),
+            (_, Some(old), Some(new)) => format!("reads {place}={old}, writes {new}"),
+            (_, Some(value), None) => format!("reads {place}={value}"),
+            (_, None, Some(value)) => format!("writes {place}={value}"),
+            (_, None, None) => format!("on {place}"),
+        }
+    }
+
+    /// The write that a read takes its value from.
+    pub fn source_of(&self, read: EventId) -> Option<EventId> {
+        (0..self.events.len()).find(|&write| self.rf.contains(write, read))
+    }
+
+    /// For each location that a thread writes, its name and its writes in the model's order.
+    pub fn write_orders(&self) -> Vec<(&str, Vec<EventId>)> {
+        let mut earlier = vec![None; self.events.len()];
+        for (from, to) in self.co.iter() {
+            earlier[from].get_or_insert(0);
+            *earlier[to].get_or_insert(0) += 1;
+        }
+        let place = |event: usize| {
+            Some((
+                self.events[event].location.as_deref()?,
+                earlier[event]?,
+                event,
+            ))
+        };
+        let mut writes: Vec<_> = (0..self.events.len()).filter_map(place).collect();
+        writes.sort_unstable();
+        let orders = writes.chunk_by(|a, b| a.0 == b.0);
+        orders
+            .map(|writes| (writes[0].0, writes.iter().map(|write| write.2).collect()))
+            .collect()
+    }
+}
+
+/// At most `limit` characters of `text`, none of them a control character.
+pub fn shorten(text: &str, limit: usize) -> String {
+    let visible = |it: char| if it.is_control() { '\u{fffd}' } else { it };
+    match text.chars().nth(limit) {
+        None => text.chars().map(visible).collect(),
+        Some(_) => text
+            .chars()
+            .take(limit - 3)
+            .map(visible)
+            .chain("...".chars())
+            .collect(),
+    }
+}

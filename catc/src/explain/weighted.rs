@@ -1,0 +1,155 @@
+//! Relations in which each pair knows the length of its shortest derivation.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use cat_runtime::EventId;
+
+/// A number of steps along base relations.
+pub type Cost = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair {
+    pub from: EventId,
+    pub to: EventId,
+    pub cost: Cost,
+}
+
+/// A relation, or the identity on a set.
+#[derive(Clone, Debug, Default)]
+pub struct Weighted {
+    /// Sorted, with each pair once.
+    pairs: Vec<Pair>,
+}
+
+impl FromIterator<Pair> for Weighted {
+    /// Keeps the least cost of each pair.
+    fn from_iter<I: IntoIterator<Item = Pair>>(pairs: I) -> Self {
+        let mut pairs = Vec::from_iter(pairs);
+        pairs.sort();
+        pairs.dedup_by_key(|pair| (pair.from, pair.to));
+        Self { pairs }
+    }
+}
+
+/// The best way that is known to an event: its cost, and the event before.
+type Trail = Vec<Option<(Cost, EventId)>>;
+
+impl Pair {
+    /// One step, or none if it stays at its event.
+    pub fn step(from: EventId, to: EventId) -> Self {
+        let cost = Cost::from(from != to);
+        Self { from, to, cost }
+    }
+}
+
+impl Weighted {
+    pub fn iter(&self) -> impl Iterator<Item = Pair> + '_ {
+        self.pairs.iter().copied()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
+    /// The pairs that start at an event.
+    pub fn row(&self, from: EventId) -> &[Pair] {
+        let rest = &self.pairs[self.pairs.partition_point(|pair| pair.from < from)..];
+        &rest[..rest.partition_point(|pair| pair.from == from)]
+    }
+
+    pub fn cost(&self, from: EventId, to: EventId) -> Option<Cost> {
+        let found = self
+            .pairs
+            .binary_search_by_key(&(from, to), |pair| (pair.from, pair.to));
+        found.ok().map(|position| self.pairs[position].cost)
+    }
+
+    pub fn contains(&self, from: EventId, to: EventId) -> bool {
+        self.cost(from, to).is_some()
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.iter().all(|pair| self.contains(pair.to, pair.from))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &[Pair]> {
+        self.pairs.chunk_by(|a, b| a.from == b.from)
+    }
+
+    /// `self ; next`.
+    pub fn then(&self, next: &Self) -> Self {
+        let row = |row: &[Pair]| {
+            let joined = row.iter().flat_map(|first| {
+                next.row(first.to).iter().map(|second| Pair {
+                    from: first.from,
+                    to: second.to,
+                    cost: first.cost.saturating_add(second.cost),
+                })
+            });
+            Self::from_iter(joined).pairs
+        };
+        Self {
+            pairs: self.rows().flat_map(row).collect(),
+        }
+    }
+
+    /// `self+`.
+    pub fn closure(&self) -> Self {
+        let row = |row: &[Pair]| {
+            let from = row[0].from;
+            let trail = self.trail(from, 0).into_iter().enumerate();
+            trail.filter_map(move |(to, best)| {
+                Some(Pair {
+                    from,
+                    to,
+                    cost: best?.0,
+                })
+            })
+        };
+        Self {
+            pairs: self.rows().flat_map(row).collect(),
+        }
+    }
+
+    /// The events of a cheapest path of one pair or more, both ends included.
+    pub fn path(&self, from: EventId, to: EventId) -> Option<Vec<EventId>> {
+        self.tolled_path(from, to, 0).map(|(_, path)| path)
+    }
+
+    /// A cycle of the fewest pairs, and among those a cheapest. It ends where it starts.
+    pub fn shortest_cycle(&self) -> Option<Vec<EventId>> {
+        let cycles = self.rows().map(|row| row[0].from);
+        let cycles = cycles.filter_map(|start| self.tolled_path(start, start, 1 << 32));
+        cycles.min_by_key(|(cost, _)| *cost).map(|(_, cycle)| cycle)
+    }
+
+    fn tolled_path(&self, from: EventId, to: EventId, toll: Cost) -> Option<(Cost, Vec<EventId>)> {
+        let trail = self.trail(from, toll);
+        let (cost, mut before) = (*trail.get(to)?)?;
+        let mut path = vec![to, before];
+        while before != from {
+            before = trail[before]?.1;
+            path.push(before);
+        }
+        path.reverse();
+        Some((cost, path))
+    }
+
+    /// Dijkstra's search, in which each pair costs `toll` more.
+    fn trail(&self, start: EventId, toll: Cost) -> Trail {
+        let mut trail = Trail::new();
+        let mut queue = BinaryHeap::from([Reverse((0, start))]);
+        while let Some(Reverse((so_far, event))) = queue.pop() {
+            for pair in self.row(event) {
+                let cost = pair.cost.saturating_add(toll).saturating_add(so_far);
+                trail.resize(trail.len().max(pair.to + 1), None);
+                if trail[pair.to].is_none_or(|(known, _)| cost < known) {
+                    trail[pair.to] = Some((cost, event));
+                    queue.push(Reverse((cost, pair.to)));
+                }
+            }
+        }
+        trail
+    }
+}
