@@ -39,11 +39,13 @@ impl Plan {
     }
 
     /// The operation of each node.
+    #[inline]
     pub fn ops(&self) -> &[Op] {
         &self.ops
     }
 
     /// The nodes of each block.
+    #[inline]
     pub fn blocks(&self) -> &[Range<usize>] {
         &self.blocks
     }

@@ -5,20 +5,20 @@
 use super::Search;
 use super::agenda::Step;
 use crate::EventId;
-use crate::engine::{Demand, Side, slot};
+use crate::engine::{Side, slot};
 use crate::general::Value;
 use crate::kernels::Algebra;
-use crate::plan::Op;
 use crate::plan::flow::Unknowns;
+use crate::plan::{Op, Type};
 
 /// The state of one open step.
 pub(super) struct Frame<A: Algebra> {
     /// The position of the next option to try.
     pub next: usize,
     /// The event of the option that is taken.
-    taken: EventId,
+    pub taken: EventId,
     /// The members of a class that must wait for another.
-    blocked: A::Set,
+    pub blocked: A::Set,
 }
 
 impl<A: Algebra> Default for Frame<A> {
@@ -80,10 +80,6 @@ impl<A: Algebra> Search<'_, '_, A> {
     #[inline(always)]
     fn set_possible(&mut self, step: Step, possible: bool) {
         let (slots, flow) = (&mut self.engine.slots, &self.plan.flow);
-        let set = |algebra: &A, upper: &mut A::Matrix, from, to| match possible {
-            true => algebra.insert(upper, from, to),
-            false => algebra.remove(upper, from, to),
-        };
         match step {
             Step::Final { location } => {
                 let (algebra, _, upper) = slots.set_bounds_mut(flow.final_writes);
@@ -98,9 +94,9 @@ impl<A: Algebra> Search<'_, '_, A> {
             Step::Source { read } => {
                 let (algebra, _, upper) = slots.bounds_mut(flow.reads_from);
                 let read = &self.program.reads()[read];
-                read.sources
-                    .iter()
-                    .for_each(|&write| set(algebra, upper, write, read.event));
+                for &write in &read.sources {
+                    set_member(algebra, upper, (write, read.event), possible);
+                }
                 self.engine.outdate(Unknowns::READS_FROM);
             }
             Step::Pick { family } => {
@@ -108,9 +104,9 @@ impl<A: Algebra> Search<'_, '_, A> {
                 let choice = &self.choices[family.choice];
                 let (algebra, _, upper) = slots.bounds_mut(choice.node);
                 let pairs = &self.agenda.pairs[family.pairs.clone()];
-                pairs
-                    .iter()
-                    .for_each(|&(from, to)| set(algebra, upper, from, to));
+                for &pair in pairs {
+                    set_member(algebra, upper, pair, possible);
+                }
                 self.engine.outdate(choice.unknown);
             }
             _ => {}
@@ -184,15 +180,10 @@ impl<A: Algebra> Search<'_, '_, A> {
 
     /// Adds a pair to both bounds of a relation, or removes it from both.
     #[inline(always)]
-    fn set_pair(&mut self, node: usize, (from, to): (EventId, EventId), present: bool) {
+    fn set_pair(&mut self, node: usize, pair: (EventId, EventId), present: bool) {
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(node);
-        for bound in [lower, upper] {
-            if present {
-                algebra.insert(bound, from, to)
-            } else {
-                algebra.remove(bound, from, to)
-            }
-        }
+        set_member(algebra, lower, pair, present);
+        set_member(algebra, upper, pair, present);
     }
 
     #[inline(always)]
@@ -267,113 +258,6 @@ impl<A: Algebra> Search<'_, '_, A> {
         Taken::Chosen
     }
 
-    /// Starts a choice of orders from the pairs that the decisions so far force on it.
-    fn constrain(&mut self, choice: usize) -> Taken {
-        let Op::Orders(classes, respected) = self.op_of(choice) else {
-            unreachable!()
-        };
-        let choice = &mut self.choices[choice];
-        // A late choice has had its operands computed exactly.
-        if choice.is_early {
-            self.engine.refresh(respected, Demand::Lower);
-        }
-        let (slots, [pairs, _]) = (&mut self.engine.slots, &mut self.engine.scratch);
-        slots
-            .algebra
-            .intersection(pairs, slots.lower(classes), slots.lower(respected));
-        slots
-            .algebra
-            .union(&mut choice.forced, pairs, &choice.undecided[0]);
-        slots
-            .algebra
-            .intersection(pairs, slots.lower(classes), &choice.undecided[1]);
-        let (algebra, lower, upper) = slots.bounds_mut(choice.node);
-        algebra.copy(lower, &choice.forced);
-        algebra.copy(upper, pairs);
-        let possible = algebra.is_acyclic(lower);
-        self.engine.outdate(choice.unknown);
-        if possible {
-            Taken::Chosen
-        } else {
-            Taken::Vetoed
-        }
-    }
-
-    #[inline(always)]
-    fn find_blocked(&mut self, depth: usize, class: usize) {
-        let (algebra, class) = (&self.engine.slots.algebra, &self.agenda.classes[class]);
-        let (blocked, [row, union]) = (&mut self.frames[depth].blocked, &mut *self.rows);
-        algebra.set_clear(blocked);
-        for &member in &self.agenda.members[class.members.clone()] {
-            if algebra.set_contains(&class.remaining, member) {
-                algebra.row(row, &self.choices[class.choice].forced, member);
-                algebra.set_union(union, blocked, row);
-                std::mem::swap(blocked, union);
-            }
-        }
-    }
-
-    /// An order's lower bound is its prefix, the prefix before the rest, and the forced pairs.
-    #[inline(always)]
-    fn append(&mut self, depth: usize, class: usize, left: usize, first: usize) -> Taken {
-        let (class, frame) = (&mut self.agenda.classes[class], &mut self.frames[depth]);
-        let choice = &self.choices[class.choice];
-        let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-        let members = &self.agenda.members[class.members.clone()];
-        let [ready, _] = &mut *self.rows;
-        algebra.set_difference(ready, &class.remaining, &frame.blocked);
-        let is_ready = |&option: &usize| algebra.set_contains(ready, members[option]);
-        let Some(option) = (first..members.len()).find(is_ready) else {
-            return Taken::Exhausted;
-        };
-        let event = members[option];
-        (frame.next, frame.taken) = (option + 1, event);
-
-        algebra.set_remove(&mut class.remaining, event);
-        algebra.set_row(lower, event, &class.remaining);
-        algebra.set_row(upper, event, &class.remaining);
-        algebra.set_remove(ready, event);
-        let is_forced = algebra.set_is_empty(ready);
-        algebra.set_clear(ready);
-        for &later in members
-            .iter()
-            .filter(|&&member| algebra.set_contains(&class.remaining, member))
-        {
-            algebra.remove(upper, later, event);
-            if left == 2 {
-                algebra.set_row(lower, later, ready);
-            }
-        }
-        self.engine.outdate(choice.unknown);
-        if is_forced {
-            Taken::Forced
-        } else {
-            Taken::Chosen
-        }
-    }
-
-    #[inline(always)]
-    fn unappend(&mut self, class: usize, left: usize, event: EventId) {
-        let class = &mut self.agenda.classes[class];
-        let choice = &self.choices[class.choice];
-        let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-        let [row, _] = &mut *self.rows;
-        let mut restore = |member| {
-            algebra.row(row, &choice.forced, member);
-            algebra.set_row(lower, member, row);
-        };
-        restore(event);
-        let members = self.agenda.members[class.members.clone()].iter();
-        for &later in members.filter(|&&member| algebra.set_contains(&class.remaining, member)) {
-            algebra.insert(upper, later, event);
-            if left == 2 {
-                restore(later);
-            }
-        }
-        algebra.set_insert(&mut class.remaining, event);
-        self.engine.outdate(choice.unknown);
-    }
-
     #[inline(always)]
     fn settle(&mut self) -> bool {
         if !self.program.settle() {
@@ -398,7 +282,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         if self.compares_values {
             self.engine
                 .slots
-                .widen(crate::plan::Type::Relation, self.plan.flow.same_value);
+                .widen(Type::Relation, self.plan.flow.same_value);
             self.engine.outdate(Unknowns::VALUES);
         }
     }
@@ -412,5 +296,18 @@ impl<A: Algebra> Search<'_, '_, A> {
         self.agenda.push_late(position + 1);
         self.fit_steps(depth);
         possible
+    }
+}
+
+#[inline(always)]
+fn set_member<A: Algebra>(
+    algebra: &A,
+    r: &mut A::Matrix,
+    (from, to): (EventId, EventId),
+    present: bool,
+) {
+    match present {
+        true => algebra.insert(r, from, to),
+        false => algebra.remove(r, from, to),
     }
 }

@@ -5,6 +5,7 @@ mod choices;
 mod decide;
 mod judge;
 mod lessons;
+mod orders;
 mod program;
 mod prune;
 mod refute;
