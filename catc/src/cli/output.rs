@@ -58,7 +58,7 @@ pub fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     if existing.is_dir() {
         refuse("it is a folder")
     } else if inputs.iter().any(is_output) {
-        refuse("it is one of the model's own files")
+        refuse("it is one of the inputs")
     } else {
         Ok(())
     }

@@ -318,7 +318,7 @@ fn check_tree(scopes: &[Ident], parents: &[Option<usize>]) -> Result<(), String>
     }
 }
 
-fn capitalised(tag: Name) -> String {
+pub fn capitalised(tag: impl std::fmt::Display) -> String {
     let mut name = tag.to_string();
     if let Some(first) = name.get_mut(..1) {
         first.make_ascii_uppercase();

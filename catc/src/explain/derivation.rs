@@ -32,7 +32,15 @@ pub struct Edge {
 impl Edge {
     /// The relation that holds the pair as it is drawn.
     pub fn label(&self) -> String {
-        match (self.is_inverted, self.name.contains(' ')) {
+        self.label_from(self.from)
+    }
+
+    /// The relation that holds the pair if it is drawn from `start`, which is one of its ends.
+    pub fn label_from(&self, start: EventId) -> String {
+        match (
+            self.is_inverted != (start != self.from),
+            self.name.contains(' '),
+        ) {
             (false, _) => self.name.to_string(),
             (true, false) => format!("{}^-1", self.name),
             (true, true) => format!("({})^-1", self.name),
@@ -51,6 +59,8 @@ fn turn(path: &mut [Edge]) {
 
 pub struct Deriver<'v, 'r, 'e> {
     pub values: Values<'v, 'r, 'e>,
+    /// The round of a loop in which the evidence lies, as it does for a `when` test.
+    pub round: Round,
     operators: usize,
 }
 
@@ -58,14 +68,15 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
     pub fn new(values: Values<'v, 'r, 'e>) -> Self {
         Self {
             values,
+            round: None,
             operators: 0,
         }
     }
 
-    /// The path that puts a pair in a relation outside loops; never empty. The text `context`
+    /// The path that puts a pair in a relation; never empty. The text `context`
     /// mentions the relation.
     pub fn path(&mut self, node: NodeId, ends: [EventId; 2], context: &str) -> Vec<Edge> {
-        match self.unfold(node, None, ends, context) {
+        match self.unfold(node, self.round, ends, context) {
             path if path.is_empty() => vec![self.leaf(node, ends, context)],
             path => path,
         }

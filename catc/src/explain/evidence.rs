@@ -4,9 +4,10 @@ use cat_runtime::EventId;
 
 use super::derivation::{Deriver, Edge};
 use super::probe::Reading;
+use super::steps::Depth;
 use super::subject::{Gate, Subject};
 use super::values::Values;
-use crate::ir::{Node, NodeId, Type};
+use crate::ir::{Ir, Node, NodeId, Type};
 
 /// The most relations that an offending pair is said to be in.
 const MAX_CLAIMS: usize = 32;
@@ -28,7 +29,7 @@ pub struct Member {
     pub is_event: bool,
     /// The named relations that hold the pair, outermost first. None is unfolded.
     pub inside: Vec<Edge>,
-    /// Those that would have excused the pair, had they held it.
+    /// Those that would have excused the pair, had they held it; outermost first.
     pub outside: Vec<Edge>,
     /// For each side of an intersection, the path between the two events.
     pub paths: Vec<Vec<Edge>>,
@@ -42,6 +43,16 @@ impl Evidence {
         gate.trigger.and_then(blame).unwrap_or(Self::Nothing)
     }
 
+    /// The events that it shows at some depth. One may come twice.
+    pub fn events(&self, depth: Depth) -> Vec<EventId> {
+        let steps = self.paths().iter().flat_map(|path| depth.steps(path));
+        let mut events: Vec<_> = steps.map(|step| step.edge.from).collect();
+        if let Self::Member(member) = self {
+            events.extend(member.ends);
+        }
+        events
+    }
+
     pub fn paths(&self) -> &[Vec<Edge>] {
         match self {
             Self::Cycle(cycle) => std::slice::from_ref(cycle),
@@ -53,26 +64,37 @@ impl Evidence {
 
 /// Why a truth node has `value`.
 fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Option<Evidence> {
-    let ir = &deriver.values.subject.ir;
+    let (ir, round) = (&deriver.values.subject.ir, deriver.round);
     let (relation, cycle) = match (ir.node(node), value) {
         (Node::Not(a), _) => return blame(deriver, a, !value, context),
         // A check inside an `if` has the condition on the left.
         (Node::And(a, b) | Node::Or(a, b), _) => {
             return [b, a].into_iter().find_map(|side| {
-                (deriver.values.truth(side, None)? == value).then_some(())?;
+                (deriver.values.truth(side, round)? == value).then_some(())?;
                 blame(deriver, side, value, context)
             });
         }
-        (Node::Acyclic(r), false) => (r, deriver.values.get(r, None)?.pairs.shortest_cycle()?),
+        (Node::Acyclic(r), false) => (r, deriver.values.get(r, round)?.pairs.shortest_cycle()?),
         (Node::Irreflexive(r), false) => {
-            let value = deriver.values.get(r, None)?;
+            let value = deriver.values.get(r, round)?;
             let loops = value.pairs.iter().filter(|pair| pair.from == pair.to);
             (r, vec![loops.min_by_key(|pair| pair.cost)?.from; 2])
+        }
+        (Node::Empty(failures), false) if when_test(ir, failures).is_some() => {
+            let (test, so_far) = when_test(ir, failures)?;
+            let rounds =
+                std::iter::successors(deriver.values.origin(failures, round), |&(_, round)| {
+                    deriver.values.origin(so_far, round)
+                });
+            let mut rounds = Vec::from_iter(rounds).into_iter().map(|(_, round)| round);
+            deriver.round =
+                rounds.rfind(|&round| deriver.values.truth(test, round) == Some(false))?;
+            return blame(deriver, test, false, context);
         }
         (Node::Empty(a), false) => {
             let pair = deriver
                 .values
-                .get(a, None)?
+                .get(a, round)?
                 .pairs
                 .iter()
                 .min_by_key(|pair| pair.cost)?;
@@ -90,6 +112,18 @@ fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Opt
     Some(Evidence::Cycle(cycle.windows(2).flat_map(path).collect()))
 }
 
+/// If a set remembers that the `when` test of a `let rec` failed in some round: that test, and the
+/// set's variable.
+fn when_test(ir: &Ir, failures: NodeId) -> Option<(NodeId, NodeId)> {
+    let Node::Result(variable) = ir.node(failures) else {
+        return None;
+    };
+    match ir.node(ir[variable].next) {
+        Node::Select(test, so_far, all) if ir.node(all) == Node::AllEvents => Some((test, so_far)),
+        _ => None,
+    }
+}
+
 /// Follows a member through the operators that keep its two events.
 fn dissect(
     deriver: &mut Deriver,
@@ -98,14 +132,14 @@ fn dissect(
     ends: [EventId; 2],
     context: &str,
 ) -> Option<()> {
-    let Subject { ir, names, .. } = deriver.values.subject;
+    let (Subject { ir, names, .. }, round) = (deriver.values.subject, deriver.round);
     let is_known = |edge: &Edge| edge.node == node && [edge.from, edge.to] == ends;
     if member.inside.iter().any(is_known) || member.inside.len() + member.paths.len() > MAX_CLAIMS {
         return Some(());
     }
     let (chain, is_mask) = (
         names.chain(node, context),
-        deriver.values.get(node, None)?.is_mask,
+        deriver.values.get(node, round)?.is_mask,
     );
     let keeps_events = matches!(
         ir.node(node),
@@ -118,6 +152,8 @@ fn dissect(
     let is_nested_mask = is_mask && !chain.is_empty() && !member.inside.is_empty();
     if !keeps_events || names.has_standard(node) || is_nested_mask {
         match is_mask {
+            // Spelling out a mask adds nothing to the name around it.
+            true if chain.is_empty() && !member.inside.is_empty() => {}
             true => member.inside.push(deriver.leaf(node, ends, context)),
             false => member.paths.push(deriver.path(node, ends, context)),
         }
@@ -135,13 +171,13 @@ fn dissect(
             a
         }
         Node::Select(test, yes, no) => {
-            if deriver.values.truth(test, None)? {
+            if deriver.values.truth(test, round)? {
                 yes
             } else {
                 no
             }
         }
-        Node::Union(a, b) => deriver.cheaper([a, b], None, ends)?,
+        Node::Union(a, b) => deriver.cheaper([a, b], round, ends)?,
         _ => return None,
     };
     dissect(deriver, member, operand, ends, context)

@@ -8,6 +8,7 @@
 mod derivation;
 mod evidence;
 mod names;
+mod page;
 mod probe;
 mod recheck;
 mod scene;
@@ -35,6 +36,9 @@ pub struct Explanation<'a> {
     pub test: &'a Test,
     pub outcome: Outcome,
     pub verdict: Verdict<'a>,
+    /// Whether the verdict is about all executions, since the model allows none and the condition
+    /// picks out none.
+    pub is_about_all: bool,
     /// For each flag that is raised, an execution that raises it.
     pub flags: Vec<(&'a Gate, Finding)>,
 }
@@ -59,15 +63,20 @@ impl<'a> Explanation<'a> {
         let test = inquiry.test;
         let wanted = test.quantifier() != Quantifier::Forall;
         let sought = Sought::new(Supposition::Proposition(wanted));
-        let verdict = match outcome.states().any(|state| state.satisfies() == wanted) {
+        let mut verdict = match outcome.states().any(|state| state.satisfies() == wanted) {
             true => Verdict::Allowed(Box::new(inquiry.witness(&sought)?)),
             false => inquiry.rejections(&sought)?,
         };
+        let is_about_all = outcome.states().len() == 0 && matches!(verdict, Verdict::Impossible);
+        if is_about_all {
+            verdict = inquiry.rejections(&Sought::new(Supposition::State(Vec::new())))?;
+        }
         let flags = outcome.flags().iter();
         let flags = flags.map(|name| inquiry.raising(name, &sought));
         Ok(Self {
             test,
             verdict,
+            is_about_all,
             flags: flags.collect::<Result<_, _>>()?,
             outcome,
         })

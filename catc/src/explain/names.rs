@@ -1,10 +1,12 @@
 //! What the model calls its nodes.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use cat_runtime::description::InputKind;
 use rustc_hash::FxHashMap;
 
+use super::scene::shorten;
 use crate::ir::{Ir, Node, NodeId};
 use crate::source::{SourceMap, Span};
 
@@ -14,8 +16,10 @@ const STANDARD: [&str; 15] = [
     "ctrl", "rmw",
 ];
 
-/// How many operators deep an expression with no name is spelt out.
-const SPELLING_DEPTH: usize = 3;
+/// How many operators deep an expression with no name is spelt out, at most.
+const SPELLING_DEPTH: usize = 6;
+/// It is spelt less deep if it would be longer than this.
+const SPELLING_LENGTH: usize = 64;
 
 pub fn is_standard(name: &str) -> bool {
     STANDARD.contains(&name)
@@ -58,11 +62,13 @@ impl Names {
                 continue;
             }
             add(node, &binding.name, node, definition);
-            // The later names of a `let rec` read the value that an earlier one got in this round.
-            if let Node::Result(variable) = ir.node(node)
-                && ir.stage(ir[variable].next).within.is_some()
-            {
-                add(ir[variable].next, &binding.name, node, definition);
+            // Inside a `let rec`, a name stands for its value in the last round, or in this one.
+            if let Node::Result(variable) = ir.node(node) {
+                for inside in [ir[variable].current, ir[variable].next] {
+                    if ir.stage(inside).within.is_some() {
+                        add(inside, &binding.name, node, definition);
+                    }
+                }
             }
         }
         Self { of_node, sources }
@@ -106,7 +112,10 @@ impl Names {
 
     /// A node's name, or else its expression.
     pub fn spell(&self, ir: &Ir, node: NodeId, context: &str) -> String {
-        self.spell_within(ir, node, context, SPELLING_DEPTH)
+        let spelling = |depth| self.spell_within(ir, node, context, depth);
+        let mut deep = (2..=SPELLING_DEPTH).rev().map(spelling);
+        deep.find(|text| text.len() <= SPELLING_LENGTH)
+            .unwrap_or_else(|| spelling(1))
     }
 
     fn spell_within(&self, ir: &Ir, node: NodeId, context: &str, depth: usize) -> String {
@@ -123,11 +132,16 @@ impl Names {
             }
             text => text,
         };
+        let run = |operand| match discriminant(&ir.node(operand)) == discriminant(&ir.node(node)) {
+            true => bare(operand),
+            false => part(operand),
+        };
         match ir.node(node) {
-            Node::Union(a, b) => format!("{} | {}", part(a), part(b)),
-            Node::Intersection(a, b) => format!("{} & {}", part(a), part(b)),
-            Node::Difference(a, b) => format!("{} \\ {}", part(a), part(b)),
-            Node::Sequence(a, b) => format!("{}; {}", part(a), part(b)),
+            Node::Union(a, b) => format!("{} | {}", run(a), run(b)),
+            Node::Intersection(a, b) => format!("{} & {}", run(a), run(b)),
+            Node::Difference(a, b) => format!("{} \\ {}", run(a), part(b)),
+            Node::Sequence(a, b) => format!("{}; {}", run(a), run(b)),
+            Node::Select(_, a, b) => format!("if ... then {} else {}", part(a), part(b)),
             Node::Product(a, b) => format!("{} * {}", part(a), part(b)),
             Node::Inverse(a) => format!("{}^-1", part(a)),
             Node::Closure(a) => format!("{}+", part(a)),
@@ -137,7 +151,7 @@ impl Names {
             Node::AsSet(a) | Node::AsRelation(a) => bare(a),
             Node::General(general) => {
                 let words = self.sources.text(ir[general].span).split_whitespace();
-                super::scene::shorten(&Vec::from_iter(words).join(" "), 48)
+                shorten(&Vec::from_iter(words).join(" "), SPELLING_LENGTH)
             }
             Node::NoEvents | Node::NoPairs => "0".to_owned(),
             _ => "...".to_owned(),
@@ -148,7 +162,7 @@ impl Names {
 fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
     Some(match ir.node(node) {
         Node::Input(input) => match (ir[input].kind, &ir[input].name) {
-            (InputKind::Tag, tag) => format!("tag2events('{tag})"),
+            (InputKind::Tag, tag) => crate::eval::capitalised(tag),
             (InputKind::Scope, scope) => format!("tag2scope('{scope})"),
             (_, name) => name.clone(),
         },

@@ -7,7 +7,7 @@ use super::probe::Reading;
 use crate::ir::NodeId;
 
 /// The most characters of an event's source that are quoted.
-const MAX_QUOTE: usize = 56;
+const MAX_QUOTE: usize = 68;
 
 /// The nodes of a model that every scene shows.
 #[derive(Clone, Copy)]
@@ -107,6 +107,12 @@ impl Scene {
         letters.into_iter().collect()
     }
 
+    /// `a -> b -> c`.
+    pub fn chain(&self, events: &[EventId]) -> String {
+        let letters: Vec<_> = events.iter().map(|&event| self.letter(event)).collect();
+        letters.join(" -> ")
+    }
+
     /// The test's own text for an event.
     pub fn source(&self, event: EventId) -> String {
         let event = &self.events[event];
@@ -122,7 +128,10 @@ impl Scene {
         let place = event.location.as_deref().unwrap_or_default();
         match (event.kind, &event.read, &event.written) {
             (EventKind::Branch, ..) => "decides".to_owned(),
-            (EventKind::Lock, ..) => format!("{} on {place}", event.sets.join(" ")),
+            (EventKind::Lock, ..) => {
+                // The language lists its narrowest set last.
+                format!("{} on {place}", event.sets.last().unwrap_or(&"acts"))
+            }
             _ if place.is_empty() => String::new(),
             (_, Some(old), Some(new)) => format!("reads {place}={old}, writes {new}"),
             (_, Some(value), None) => format!("reads {place}={value}"),

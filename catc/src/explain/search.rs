@@ -19,7 +19,7 @@ use super::subject::{Gate, Subject};
 use super::{Verdict, disagreement};
 
 /// The most executions that are counted for one check.
-const MAX_COUNTED: u64 = 10_000;
+const MAX_COUNTED: u64 = 1000;
 /// The most executions of one check whose reasons are worked out.
 const MAX_EXAMINED: u64 = 100;
 /// How long to go on once the most telling execution is found.

@@ -7,9 +7,9 @@ use super::names::is_standard;
 #[derive(Clone, Copy, Debug)]
 pub struct Depth {
     /// How many names deep.
-    pub names: usize,
+    names: usize,
     /// Whether `fr`, `addr` and their like stay whole.
-    pub keeps_standard: bool,
+    keeps_standard: bool,
 }
 
 /// An edge that is not unfolded further.
@@ -25,6 +25,22 @@ impl Depth {
         names: usize::MAX,
         keeps_standard: true,
     };
+
+    /// At most this many names deep, and no deeper than [`Self::STANDARD`].
+    pub fn at_most(names: usize) -> Self {
+        Self {
+            names,
+            ..Self::STANDARD
+        }
+    }
+
+    /// This many names deep, or down to the predefined relations.
+    pub fn exactly(names: usize) -> Self {
+        Self {
+            names,
+            keeps_standard: false,
+        }
+    }
 
     pub fn steps(self, path: &[Edge]) -> Vec<Step<'_>> {
         let mut steps = Vec::new();

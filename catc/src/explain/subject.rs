@@ -85,8 +85,9 @@ impl Subject {
                     holds, check, span, ..
                 } => {
                     let is_flag = check.kind == CheckKind::Flag;
+                    let text = check.text.strip_suffix(&format!(" as {}", check.name));
                     let gate = Gate {
-                        text: check.text,
+                        text: text.unwrap_or(&check.text).to_owned(),
                         ..gate(check.name, span, check.place, Some((holds, is_flag)))
                     };
                     match check.kind {

@@ -1,20 +1,15 @@
-//! Puts an explanation into words.
+//! Puts an explanation into words, and decides how much of it fits a screen.
 
 use cat_litmus::Quantifier;
 use cat_runtime::EventId;
 
-use super::derivation::Edge;
-use super::evidence::{Evidence, Member};
-use super::scene::{Scene, shorten};
+use super::evidence::Evidence;
+use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
+use super::scene::shorten;
 use super::search::{Finding, Rejection};
 use super::steps::{Depth, Step};
-use super::subject::Gate;
 use super::{Explanation, Verdict};
 
-/// The lines of one screen.
-const SCREEN_LINES: usize = 40;
-/// Longer lines are broken between words.
-const SCREEN_COLUMNS: usize = 100;
 /// The most reasons that get one line each.
 const MAX_SUMMARIES: usize = 4;
 
@@ -34,344 +29,183 @@ pub fn plural(count: u64, noun: &str) -> String {
 
 impl Explanation<'_> {
     /// The text, and the depth at which it shows edges.
-    pub fn text(&self, detail: Detail) -> (String, Depth) {
-        let page = |depth| self.page(depth, detail.all);
-        let chosen = match detail.depth {
-            Some(names) => page(Depth {
-                names,
-                keeps_standard: false,
-            }),
-            None => {
-                let full = page(Depth::STANDARD);
-                let is_short = |page: &Page| detail.all || page.lines.len() <= SCREEN_LINES;
-                // One name deep, a cycle may be a single edge, which says nothing.
-                let shallower = (2..full.deepest).rev().map(|names| {
-                    let mut page = page(Depth {
-                        names,
-                        ..Depth::STANDARD
-                    });
-                    page.say(
-                        "",
-                        &format!("Edges are unfolded {names} names deep; `--all` goes further."),
-                    );
-                    page
-                });
-                match is_short(&full) {
-                    true => full,
-                    false => shallower.into_iter().find(is_short).unwrap_or(full),
-                }
-            }
-        };
-        (chosen.lines.join("\n") + "\n", chosen.depth)
+    pub fn text(&self, Detail { depth, all }: Detail) -> (String, Depth) {
+        let mut page = self.page(depth.map_or(Depth::STANDARD, Depth::exactly), all);
+        if depth.is_none() && !all && page.height() > SCREEN_LINES {
+            // One name deep, a cycle may be a single edge, which says nothing.
+            let shallower = (2..page.deepest()).rev().map(|names| {
+                let mut page = self.page(Depth::at_most(names), all);
+                page.gap();
+                page.say(format!(
+                    "Edges are unfolded {names} names deep; `--all` goes further."
+                ));
+                page
+            });
+            page = shallower.fold(page, |best, page| {
+                let is_better = best.height() > SCREEN_LINES && page.height() < best.height();
+                if is_better { page } else { best }
+            });
+        }
+        (page.to_string(), page.depth)
     }
 
     fn page(&self, depth: Depth, all: bool) -> Page {
-        let mut page = Page {
-            lines: Vec::new(),
-            depth,
-            deepest: 0,
-        };
-        let test = self.test;
-        page.say("", &format!("Test {}: {}", test.name(), test.condition()));
-        let (possible, impossible, verb) = match test.quantifier() {
+        let (mut page, test, outcome) = (Page::new(depth), self.test, &self.outcome);
+        page.say(format!("Test {}: {}", test.name(), test.condition()));
+        page.say(self.verdict_in_words());
+        if outcome.states().len() == 0 {
+            page.say(match self.verdict {
+                Verdict::Impossible => "The program has no execution at all.",
+                _ => "The model allows no execution of this test at all, as in a deadlock.",
+            });
+        }
+        if outcome.is_cut() {
+            page.say("Executions that pass the unrolling bound were not looked at.");
+        }
+        match &self.verdict {
+            Verdict::Allowed(scene) => page.witness(scene, all),
+            Verdict::Forbidden { rejections, .. } if all => every_reason(&mut page, rejections),
+            Verdict::Forbidden { rejections, .. } => main_reason(&mut page, rejections),
+            Verdict::Impossible => {}
+        }
+        for (flag, finding) in &self.flags {
+            page.finding(&format!("Flag {} is raised", flag.title()), flag, finding);
+            page.note(format!(
+                "That execution is allowed, and ends in: {}",
+                finding.scene.state
+            ));
+        }
+        page
+    }
+
+    fn verdict_in_words(&self) -> String {
+        let (possible, impossible, verb) = match self.test.quantifier() {
             Quantifier::Forall => ("It can fail", "It always holds", "violate"),
             _ => ("It can happen", "It cannot happen", "satisfy"),
         };
         match &self.verdict {
             Verdict::Allowed(scene) => {
-                let count = if scene.satisfies {
-                    self.outcome.positive()
-                } else {
-                    self.outcome.negative()
-                };
-                let total = plural(
-                    self.outcome.positive() + self.outcome.negative(),
-                    "execution",
-                );
-                page.say(
-                    "",
-                    &format!(
-                        "{possible}: in {count} of the {total} that the model allows. A witness:"
+                let (positive, negative) = (self.outcome.positive(), self.outcome.negative());
+                let count = if scene.satisfies { positive } else { negative };
+                match positive + negative {
+                    1 => format!("{possible}: in the one execution that the model allows."),
+                    total => format!(
+                        "{possible}: in {count} of the {total} executions that the model allows. Here is one."
                     ),
-                );
-                page.witness(scene, all);
+                }
             }
             Verdict::Forbidden {
                 rejections,
                 is_complete,
-            } => {
-                let count = rejections.iter().map(|rejection| rejection.count).sum();
-                let those = match (count, is_complete) {
-                    (1, true) => format!("the one execution that would {verb} it"),
-                    (_, true) => format!("all {count} executions that would {verb} it"),
-                    _ => format!(
-                        "every execution that would {verb} it (counting stopped at {count})"
-                    ),
+            } if !self.is_about_all => {
+                let count: u64 = rejections.iter().map(|rejection| rejection.count).sum();
+                let (those, caveat) = match (count, is_complete) {
+                    (1, true) => ("the one execution".to_owned(), String::new()),
+                    (2, true) => ("both executions".to_owned(), String::new()),
+                    (_, true) => (format!("all {count} executions"), String::new()),
+                    _ => ("every execution".to_owned(), format!(" (at least {count})")),
                 };
-                page.say("", &format!("{impossible}: the model forbids {those}."));
-                page.rejections(rejections, all);
+                format!("{impossible}: the model forbids {those} that would {verb} it{caveat}.")
             }
-            Verdict::Impossible => {
-                page.say(
-                    "",
-                    &format!("{impossible}: the program rules that out, not the model."),
-                );
-                page.say("", &format!("Whichever writes its reads take their values from, no execution would {verb} it."));
-            }
+            _ => format!(
+                "{impossible}: the program, not the model, rules out every execution that would {verb} it."
+            ),
         }
-        if self.outcome.is_cut() {
-            page.say(
-                "",
-                "Executions that pass the unrolling bound were not looked at.",
-            );
-        }
-        for (flag, finding) in &self.flags {
-            page.heading(&format!("Flag {} is raised", flag.title()), flag, finding);
-        }
-        page
     }
 }
 
-struct Page {
-    lines: Vec<String>,
-    depth: Depth,
-    /// The most names deep that any step is.
-    deepest: usize,
+fn every_reason(page: &mut Page, rejections: &[Rejection]) {
+    for rejection in rejections {
+        for (finding, count) in &rejection.reasons {
+            page.finding(&rejection.claim(*count), rejection.gate, finding);
+        }
+    }
 }
 
-impl Page {
-    /// Adds a line, and breaks it if it is long. Each part starts with `margin`.
-    fn say(&mut self, margin: &str, text: &str) {
-        let mut line = margin.to_owned();
-        for (position, word) in shorten(text, usize::MAX).split(' ').enumerate() {
-            if position > 0 && line.chars().count() + word.chars().count() >= SCREEN_COLUMNS {
-                self.lines
-                    .push(std::mem::replace(&mut line, format!("{margin} ")));
-            }
-            line.extend((position > 0).then_some(' '));
-            line += word;
-        }
-        self.lines.push(line.trim_end().to_owned());
-    }
+/// The first reason in full; then a line for each other reason of its check, and each other check.
+fn main_reason(page: &mut Page, rejections: &[Rejection]) {
+    let [furthest, earlier @ ..] = rejections else {
+        return;
+    };
+    let [(finding, count), others @ ..] = &furthest.reasons[..] else {
+        return;
+    };
+    page.finding(&furthest.claim(*count), furthest.gate, finding);
 
-    fn gap(&mut self) {
-        self.lines.push(String::new());
-    }
-
-    fn rejections(&mut self, rejections: &[Rejection], all: bool) {
-        let mut summaries = Vec::new();
-        for (rank, rejection) in rejections.iter().enumerate() {
-            let examined: u64 = rejection.reasons.iter().map(|(_, count)| count).sum();
-            let is_exact = rejection.is_complete && examined == rejection.count;
-            for (position, (finding, count)) in rejection.reasons.iter().enumerate() {
-                let claim = |count, is_exact| fails(count, is_exact, rejection.gate);
-                if all || (rank, position) == (0, 0) {
-                    self.heading(&claim(*count, is_exact), rejection.gate, finding);
-                } else if rank == 0 {
-                    summaries.push(claim(*count, is_exact) + ": " + &finding.summary());
-                } else if position == 0 {
-                    let claim = claim(rejection.count, rejection.is_complete);
-                    let such = if rejection.reasons.len() > 1 {
-                        ", as by "
-                    } else {
-                        ": "
-                    };
-                    summaries.push(claim + such + &finding.summary());
-                }
-            }
-        }
-        if summaries.is_empty() {
-            return;
-        }
-        // Each other check deserves a line more than another reason for the same one.
-        let (more_reasons, room) = (
-            rejections[0].reasons.len() - 1,
-            MAX_SUMMARIES.saturating_sub(rejections.len() - 1),
-        );
-        let total = summaries.len();
-        summaries.drain(room.min(more_reasons)..more_reasons);
-        summaries.truncate(MAX_SUMMARIES);
-        self.gap();
-        self.say("", "The others (`--all` shows each in full):");
-        for summary in &summaries {
-            self.say("  ", &shorten(summary, 2 * SCREEN_COLUMNS - 20));
-        }
-        if total > summaries.len() {
-            self.say(
-                "  ",
-                &format!(
-                    "and {}",
-                    plural((total - summaries.len()) as u64, "more reason")
-                ),
-            );
+    let mut alike = Vec::<(String, u64)>::new();
+    for (summary, count) in others.iter().map(|(it, count)| (it.summary(), *count)) {
+        match alike.iter_mut().find(|(known, _)| *known == summary) {
+            Some((_, total)) => *total += count,
+            None => alike.push((summary, count)),
         }
     }
-
-    fn heading(&mut self, claim: &str, gate: &Gate, Finding { scene, evidence }: &Finding) {
-        self.gap();
-        match gate.name.is_empty() {
-            true => self.say("", claim),
-            false => self.say("", &format!("{claim}: {}", gate.text)),
-        }
-        let table = Table::new(scene, evidence, self.depth);
-        match evidence {
-            Evidence::Cycle(cycle) => {
-                if gate.is_choice {
-                    self.say("", "No order can extend this cycle:");
-                }
-                self.gap();
-                self.path(&table, cycle);
-            }
-            Evidence::Member(member) => self.member(&table, member),
-            Evidence::Nothing => {
-                let why = match gate.is_choice {
-                    true => "There is nothing to choose from",
-                    false => "No one cycle or pair shows why",
-                };
-                self.say("", &format!("{why} in this execution:"));
-                self.witness(scene, false);
-            }
-        }
-    }
-
-    fn path(&mut self, table: &Table, path: &[Edge]) {
-        let steps = self.depth.steps(path);
-        for step in &steps {
-            self.deepest = self.deepest.max(step.within.len() + 1);
-            self.lines.push(table.row(step.edge.from));
-            self.say(&format!("  {:1$}|  ", "", table.letters + 2), &reason(step));
-        }
-        self.lines
-            .extend(steps.last().map(|step| table.row(step.edge.to)));
-    }
-
-    fn member(&mut self, table: &Table, member: &Member) {
-        let [from, to] = member.ends;
-        self.gap();
-        self.lines.push(table.row(from));
-        self.lines.extend((from != to).then(|| table.row(to)));
-        let (mut inside, mut long) = (Vec::from_iter(&member.inside), Vec::new());
-        for path in &member.paths {
-            match &self.depth.steps(path)[..] {
-                [only] if only.within.is_empty() => inside.push(only.edge),
-                _ => long.push(path),
-            }
-        }
-        let list = |edges: &[&Edge], joint: &str| {
-            let label = |edge: &&Edge| {
-                let is_inverted = edge.is_inverted != (edge.from != from);
-                Edge {
-                    is_inverted,
-                    parts: Vec::new(),
-                    ..(*edge).clone()
-                }
-                .label()
-            };
-            let mut labels: Vec<_> = edges.iter().map(label).collect();
-            labels.dedup();
-            labels.join(joint)
-        };
-        let [from, to] = member.ends.map(|end| table.scene.letter(end));
-        let subject = if member.is_event {
-            from
+    let total = alike.len() + earlier.len();
+    // Another check deserves a line more than another reason for the same one.
+    alike.truncate(MAX_SUMMARIES.saturating_sub(earlier.len()));
+    let same_check = alike.iter().map(|(summary, count)| {
+        format!("{} the same check by {summary}", furthest.failing(*count))
+    });
+    let other_checks = earlier.iter().take(MAX_SUMMARIES).flat_map(|rejection| {
+        let (finding, _) = rejection.reasons.first()?;
+        let by = if rejection.reasons.len() > 1 {
+            ", as by"
         } else {
-            format!("{from} -> {to}")
+            " by"
         };
-        let outside = list(&Vec::from_iter(member.outside.iter().rev()), ", nor in ");
-        let claim = match (list(&inside, ", "), outside) {
-            (inside, outside) if outside.is_empty() => {
-                (!inside.is_empty()).then(|| format!("in {inside}"))
-            }
-            (inside, outside) if inside.is_empty() => Some(format!("not in {outside}")),
-            (inside, outside) => Some(format!("in {inside}, but not in {outside}")),
-        };
-        if let Some(claim) = claim {
-            self.gap();
-            self.say("  ", &format!("{subject} is {claim}."));
-        }
-        for path in long {
-            self.gap();
-            self.say("  ", "They are joined by:");
-            self.path(table, path);
-        }
+        let failing = fail(rejection.count, rejection.is_complete);
+        Some(format!(
+            "{failing} {}{by} {}",
+            rejection.gate.title(),
+            finding.summary()
+        ))
+    });
+    let lines: Vec<_> = same_check.chain(other_checks).collect();
+    if !lines.is_empty() {
+        page.gap();
+        page.say("Besides (`--all` shows each in full):");
     }
-
-    /// What each read reads from, and the order of the writes.
-    fn witness(&mut self, scene: &Scene, all: bool) {
-        let mut events = scene.in_program_order();
-        events.retain(|&event| scene.is_main(event));
-        let orders = scene.write_orders();
-        if !all && self.lines.len() + events.len() + orders.len() + 4 > SCREEN_LINES {
-            events.retain(|&event| scene.events[event].location.is_some());
-        }
-        let table = Table::of(scene, &events);
-        self.gap();
-        for &event in &events {
-            let source = scene
-                .source_of(event)
-                .map(|write| match scene.events[write].thread {
-                    Some(_) => format!(" from {}", scene.letter(write)),
-                    None => " from the initial state".to_owned(),
-                });
-            self.lines
-                .push(table.row(event) + &source.unwrap_or_default());
-        }
-        self.gap();
-        let order = |(location, writes): &(&str, Vec<EventId>)| {
-            let letters: Vec<_> = writes.iter().map(|&write| scene.letter(write)).collect();
-            format!("{location}: {}", letters.join(" -> "))
-        };
-        if !orders.is_empty() {
-            let orders: Vec<_> = orders.iter().map(order).collect();
-            self.say("  ", &format!("Order of writes: {}", orders.join("; ")));
-        } else if !scene.final_writes.is_empty() {
-            let letters: Vec<_> = scene
-                .final_writes
-                .iter()
-                .map(|&write| scene.letter(write))
-                .collect();
-            self.say("  ", &format!("Final writes: {}", letters.join(", ")));
-        }
-        self.say("  ", &format!("Final state: {}", scene.state));
+    for line in &lines {
+        page.note(shorten(line, 2 * SCREEN_COLUMNS - 20));
+    }
+    if total > lines.len() {
+        page.note(format!(
+            "and {}",
+            plural((total - lines.len()) as u64, "more reason")
+        ));
     }
 }
 
-fn fails(count: u64, is_exact: bool, gate: &Gate) -> String {
-    format!(
-        "{}{} fail{} {}",
-        if is_exact { "" } else { "At least " },
-        plural(count, "execution"),
-        if count == 1 { "s" } else { "" },
-        gate.title()
-    )
+fn fail(count: u64, is_exact: bool) -> String {
+    let bound = if is_exact { "" } else { "At least " };
+    let verb = if count == 1 { "fails" } else { "fail" };
+    format!("{bound}{} {verb}", plural(count, "execution"))
 }
 
-/// `po, within po-rel, cumul-fence, prop`.
-fn reason(step: &Step) -> String {
-    let mut within: Vec<_> = step.within.iter().map(|edge| edge.label()).collect();
-    within.dedup();
-    match within.is_empty() {
-        true => step.edge.label(),
-        false => format!("{}, within {}", step.edge.label(), within.join(" < ")),
+impl Rejection<'_> {
+    /// `2 executions fail`, where `count` of those that were examined share a reason.
+    fn failing(&self, count: u64) -> String {
+        let examined: u64 = self.reasons.iter().map(|(_, count)| count).sum();
+        fail(count, self.is_complete && examined == self.count)
+    }
+
+    fn claim(&self, count: u64) -> String {
+        format!("{} {}", self.failing(count), self.gate.title())
     }
 }
 
 impl Finding {
     /// The evidence in one line, which makes sense without the letters of its events.
     pub fn summary(&self) -> String {
-        let scene = &self.scene;
-        let event = |event: EventId| match scene.events[event].thread {
-            Some(thread) => format!("P{thread} `{}`", scene.source(event)),
-            None => format!("the {}", scene.source(event)),
+        let event = |event: EventId| match self.scene.events[event].thread {
+            Some(thread) => format!("P{thread} `{}`", self.scene.source(event)),
+            None => format!("the {}", self.scene.source(event)),
         };
         match &self.evidence {
             Evidence::Cycle(cycle) => {
-                let mut steps: Vec<_> = Depth::STANDARD
-                    .steps(cycle)
-                    .iter()
-                    .map(Step::brief)
-                    .collect();
-                steps.dedup();
+                let steps = Depth::STANDARD.steps(cycle);
+                let mut steps: Vec<_> = steps.iter().map(Step::brief).collect();
+                // A fence cuts one stretch of program order in two.
+                steps.dedup_by(|a, b| a == b && a.starts_with("po"));
                 format!("the cycle {}", steps.join(", "))
             }
             Evidence::Member(member) => match member.ends {
@@ -380,61 +214,5 @@ impl Finding {
             },
             Evidence::Nothing => "the execution as a whole".to_owned(),
         }
-    }
-}
-
-/// Aligns the lines of some events.
-struct Table<'a> {
-    scene: &'a Scene,
-    letters: usize,
-    sources: usize,
-}
-
-impl<'a> Table<'a> {
-    fn new(scene: &'a Scene, evidence: &Evidence, depth: Depth) -> Self {
-        let steps = evidence.paths().iter().flat_map(|path| depth.steps(path));
-        let mut events: Vec<_> = steps.map(|step| step.edge.from).collect();
-        if let Evidence::Member(member) = evidence {
-            events.extend(member.ends);
-        }
-        Self::of(scene, &events)
-    }
-
-    fn of(scene: &'a Scene, events: &[EventId]) -> Self {
-        let widest = |text: &dyn Fn(EventId) -> String| {
-            events
-                .iter()
-                .map(|&event| text(event).chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        Self {
-            scene,
-            letters: widest(&|event| scene.letter(event)),
-            sources: widest(&|event| located(scene, event)),
-        }
-    }
-
-    fn row(&self, event: EventId) -> String {
-        let Self {
-            scene,
-            letters,
-            sources,
-        } = *self;
-        let (letter, source, action) = (
-            scene.letter(event),
-            located(scene, event),
-            scene.action(event),
-        );
-        format!("  {letter:letters$}  {source:sources$}  {action}")
-            .trim_end()
-            .to_owned()
-    }
-}
-
-fn located(scene: &Scene, event: EventId) -> String {
-    match scene.events[event].thread {
-        Some(thread) => format!("P{thread} {}", scene.source(event)),
-        None => scene.source(event),
     }
 }

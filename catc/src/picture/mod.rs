@@ -1,6 +1,7 @@
 //! Pictures of executions: a column for each thread, and labelled arrows.
 
 mod dot;
+mod grid;
 mod layout;
 mod svg;
 
@@ -92,9 +93,8 @@ impl Picture {
         let mut bold: Vec<_> = steps
             .map(|step| (step.edge.from, step.edge.to, step.brief()))
             .collect();
-        let mut marked: Vec<_> = bold.iter().flat_map(|&(from, to, _)| [from, to]).collect();
+        let marked = evidence.events(depth);
         if let Evidence::Member(member) = evidence {
-            marked.extend(member.ends);
             let outermost = member.inside.first().filter(|_| !member.is_event);
             bold.extend(outermost.map(|edge| (edge.from, edge.to, edge.label())));
         }

@@ -36,7 +36,11 @@ impl fmt::Display for Svg<'_> {
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="{left:.0} {top:.0} {width:.0} {height:.0}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{FONT_SIZE}" text-anchor="middle">"#
         )?;
         writeln!(f, "<title>{}</title>", Xml(&picture.caption.join(". ")))?;
-        rect(f, layout.page, &format!(r#"rx="8" fill="{PAPER}""#))?;
+        rect(
+            f,
+            layout.page.grown(-1.0),
+            &format!(r#"rx="8" fill="{PAPER}" stroke="{RULE}""#),
+        )?;
         for (position, (line, place)) in picture.caption.iter().zip(&layout.caption).enumerate() {
             text(f, line, place.centre(), INK, position == 0)?;
         }

@@ -84,7 +84,7 @@ fn an_output_cannot_replace_an_input_or_lie_nowhere() {
         .assert()
         .code(2)
         .stderr_eq(str![[r#"
-error: cannot write `./m.cat`: it is one of the model's own files
+error: cannot write `./m.cat`: it is one of the inputs
 
 "#]]);
     assert_eq!(folder.read("m.cat"), SC);

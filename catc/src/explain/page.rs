@@ -1,0 +1,260 @@
+//! Sets out evidence and executions as lines of text.
+
+use std::fmt;
+
+use cat_runtime::EventId;
+
+use super::derivation::Edge;
+use super::evidence::{Evidence, Member};
+use super::scene::{Scene, shorten};
+use super::search::Finding;
+use super::steps::{Depth, Step};
+use super::subject::Gate;
+
+/// The lines of one screen.
+pub const SCREEN_LINES: usize = 40;
+/// Longer lines are broken between words.
+pub const SCREEN_COLUMNS: usize = 100;
+
+pub struct Page {
+    pub depth: Depth,
+    lines: Vec<String>,
+    deepest: usize,
+}
+
+impl fmt::Display for Page {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lines
+            .iter()
+            .try_for_each(|line| writeln!(f, "{}", line.trim_end()))
+    }
+}
+
+impl Page {
+    pub fn new(depth: Depth) -> Self {
+        Self {
+            depth,
+            lines: Vec::new(),
+            deepest: 0,
+        }
+    }
+
+    pub fn height(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The most names deep that any step is.
+    pub fn deepest(&self) -> usize {
+        self.deepest
+    }
+
+    pub fn gap(&mut self) {
+        self.lines.push(String::new());
+    }
+
+    pub fn say(&mut self, text: impl AsRef<str>) {
+        self.fill("", text.as_ref().split(' '));
+    }
+
+    /// As [`Self::say`], but indented.
+    pub fn note(&mut self, text: impl AsRef<str>) {
+        self.fill("  ", text.as_ref().split(' '));
+    }
+
+    /// Adds words, on as many lines as they need. Each starts with `margin`.
+    fn fill<'w>(&mut self, margin: &str, words: impl Iterator<Item = &'w str>) {
+        let mut line = margin.to_owned();
+        for (position, word) in words.enumerate() {
+            if position > 0 && line.chars().count() + word.chars().count() >= SCREEN_COLUMNS {
+                self.lines
+                    .push(std::mem::replace(&mut line, format!("{margin} ")));
+            }
+            line.extend((position > 0).then_some(' '));
+            line += &shorten(word, usize::MAX);
+        }
+        self.lines.push(line);
+    }
+
+    /// A `claim` about a gate, the gate's text, and the evidence.
+    pub fn finding(&mut self, claim: &str, gate: &Gate, Finding { scene, evidence }: &Finding) {
+        self.gap();
+        match gate.text.as_str() {
+            _ if gate.name.is_empty() => self.say(claim),
+            text if claim.len() + text.len() + 2 < SCREEN_COLUMNS => {
+                self.say(format!("{claim}: {text}"))
+            }
+            text => {
+                self.say(format!("{claim}:"));
+                self.note(shorten(text, 3 * SCREEN_COLUMNS));
+            }
+        }
+        let table = Table::new(scene, &evidence.events(self.depth));
+        match evidence {
+            Evidence::Cycle(cycle) => {
+                if gate.is_choice {
+                    self.say("No order can extend this cycle.");
+                }
+                self.gap();
+                self.path(&table, cycle);
+            }
+            Evidence::Member(member) => {
+                if gate.is_choice {
+                    self.say("There is nothing to choose for this event.");
+                }
+                self.member(&table, member);
+            }
+            Evidence::Nothing => {
+                self.say(match gate.is_choice {
+                    true => "In this execution there is nothing to choose from.",
+                    false => "No one cycle or pair shows why, so here is the whole execution.",
+                });
+                self.witness(scene, false);
+            }
+        }
+    }
+
+    fn path(&mut self, table: &Table, path: &[Edge]) {
+        let (steps, margin) = (
+            self.depth.steps(path),
+            format!("    {:1$}|  ", "", table.letters),
+        );
+        for step in &steps {
+            self.deepest = self.deepest.max(step.within.len() + 1);
+            self.lines.push(table.row(step.edge.from));
+            self.fill(&margin, reason(step).split(' '));
+        }
+        self.lines
+            .extend(steps.last().map(|step| table.row(step.edge.to)));
+    }
+
+    fn member(&mut self, table: &Table, member: &Member) {
+        let [from, to] = member.ends;
+        let (mut inside, mut long) = (Vec::from_iter(&member.inside), Vec::new());
+        for path in &member.paths {
+            match &self.depth.steps(path)[..] {
+                [only] if only.within.is_empty() => inside.push(only.edge),
+                _ => long.push(path),
+            }
+        }
+        let list = |edges: Vec<&Edge>, joint| {
+            let mut labels: Vec<_> = edges.iter().map(|edge| edge.label_from(from)).collect();
+            labels.dedup();
+            labels.join(joint)
+        };
+        let claims = [
+            ("in", list(inside, ", ")),
+            ("not in", list(Vec::from_iter(&member.outside), ", nor in ")),
+        ];
+        let claims = claims.iter().filter(|(_, list)| !list.is_empty());
+        let claims: Vec<_> = claims
+            .map(|(words, list)| format!("{words} {list}"))
+            .collect();
+
+        self.gap();
+        self.lines.push(table.row(from));
+        self.lines.extend((from != to).then(|| table.row(to)));
+        self.gap();
+        let ends = &member.ends[..if member.is_event { 1 } else { 2 }];
+        if !claims.is_empty() {
+            self.note(format!(
+                "{} is {}.",
+                table.scene.chain(ends),
+                claims.join(", but ")
+            ));
+        }
+        for path in long {
+            self.note("They are joined by:");
+            self.path(table, path);
+        }
+    }
+
+    /// What each read reads from, and the order of the writes. If they would not fit the screen,
+    /// fences are left out unless `all`.
+    pub fn witness(&mut self, scene: &Scene, all: bool) {
+        /// For the order of writes, and the final state.
+        const LINES_BELOW: usize = 6;
+        let mut events = scene.in_program_order();
+        events.retain(|&event| scene.is_main(event));
+        if !all && self.height() + events.len() + LINES_BELOW > SCREEN_LINES {
+            events.retain(|&event| scene.events[event].location.is_some());
+        }
+        let table = Table::new(scene, &events);
+        self.gap();
+        for &event in &events {
+            let source = scene
+                .source_of(event)
+                .map(|write| format!(" from {}", scene.letter(write)));
+            self.lines
+                .push(table.row(event) + &source.unwrap_or_default());
+        }
+        self.gap();
+        let (title, mut items): (_, Vec<_>) = match scene.write_orders() {
+            orders if orders.is_empty() => {
+                let writes = scene.final_writes.iter();
+                (
+                    "Final writes:",
+                    writes.map(|&write| scene.letter(write) + ";").collect(),
+                )
+            }
+            orders => {
+                let order = |(location, writes): &(_, Vec<_>)| {
+                    format!("{location}: {};", scene.chain(writes))
+                };
+                ("Order of writes:", orders.iter().map(order).collect())
+            }
+        };
+        if !items.is_empty() {
+            items.insert(0, title.to_owned());
+            self.fill("  ", items.iter().map(String::as_str));
+        }
+        self.note(format!("Final state: {}", scene.state));
+    }
+}
+
+/// `po, within po-rel < cumul-fence < prop`.
+fn reason(step: &Step) -> String {
+    let mut within: Vec<_> = step.within.iter().map(|edge| edge.label()).collect();
+    within.dedup();
+    match within.is_empty() {
+        true => step.edge.label(),
+        false => format!("{}, within {}", step.edge.label(), within.join(" < ")),
+    }
+}
+
+/// Aligns the lines of some events.
+struct Table<'a> {
+    scene: &'a Scene,
+    /// The widths of the first two columns.
+    letters: usize,
+    sources: usize,
+}
+
+impl<'a> Table<'a> {
+    fn new(scene: &'a Scene, events: &[EventId]) -> Self {
+        let widest = |text: &dyn Fn(EventId) -> String| {
+            let widths = events.iter().map(|&event| text(event).chars().count());
+            widths.max().unwrap_or(0)
+        };
+        Self {
+            scene,
+            letters: widest(&|event| scene.letter(event)),
+            sources: widest(&|event| located(scene, event)),
+        }
+    }
+
+    fn row(&self, event: EventId) -> String {
+        let (scene, letters, sources) = (self.scene, self.letters, self.sources);
+        let (letter, source) = (scene.letter(event), located(scene, event));
+        format!(
+            "  {letter:letters$}  {source:sources$}  {}",
+            scene.action(event)
+        )
+    }
+}
+
+fn located(scene: &Scene, event: EventId) -> String {
+    match scene.events[event].thread {
+        Some(thread) => format!("P{thread} {}", scene.source(event)),
+        None => scene.source(event),
+    }
+}
