@@ -5,32 +5,35 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// The largest model, macro, configuration, list or test file that is read, in bytes.
-pub const MAX_FILE_BYTES: u64 = 16 << 20;
+/// The largest model, macro, configuration or test file that is read, in bytes. Parsing takes
+/// up to about a hundred times as much memory.
+pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// Reads and [`decode`]s a file. One that is too large gives [`io::ErrorKind::FileTooLarge`].
 pub fn read(path: &Path) -> io::Result<String> {
-    read_bytes(path).map(decode)
+    read_from(File::open(path)?)
 }
 
 /// Reads a stream to its end, as [`read`] does a file.
 pub fn read_from(reader: impl Read) -> io::Result<String> {
-    read_bounded(reader).map(decode)
+    read_bytes(reader, MAX_FILE_BYTES).map(decode)
 }
 
-/// Reads a file of at most [`MAX_FILE_BYTES`], as it is.
-pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    read_bounded(File::open(path)?)
-}
-
-fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
+/// Reads a stream of at most `limit` bytes, as it is.
+pub fn read_bytes(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(8 << 10);
-    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        let message = format!("larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    reader.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        let message = format!("larger than the limit of {} MiB", limit >> 20);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     Ok(bytes)
+}
+
+/// Whether a file's name ends in `.extension`, in either case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// Turns bytes into [`clean`] text.

@@ -86,10 +86,7 @@ impl Config {
     pub(crate) fn for_model(&self, model: &Path) -> Result<Self, Error> {
         let mut config = self.clone();
         let name = model.to_string_lossy();
-        if model
-            .extension()
-            .is_some_and(|extension| extension == "cfg")
-        {
+        if cat_runtime::text::has_extension(model, "cfg") {
             config.set("conf", &name)?;
             let (given, options) = (&self.options, &mut config.options);
             options.bell = given.bell.clone().or(options.bell.take());

@@ -92,7 +92,8 @@ pub(crate) fn nearest<'c>(
     candidates: impl IntoIterator<Item = &'c str>,
 ) -> Option<&'c str> {
     let name = name.to_ascii_lowercase();
-    let most = name.len().div_ceil(3).max(1);
+    // Any one character is a single slip away from any other.
+    let most = name.len().div_ceil(3) * usize::from(name.contains(char::is_alphanumeric));
     candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= most)

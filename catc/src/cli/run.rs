@@ -6,6 +6,7 @@ use std::process::Command;
 
 use cat_litmus::HrfCaches;
 use cat_litmus::cli::{self, Judge, ReportArgs, RunArgs};
+use cat_runtime::text::has_extension;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::choice::Chooser;
@@ -121,8 +122,7 @@ pub fn split_model<'p>(
 }
 
 fn has_model_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension == "cat" || extension == "cfg")
+    has_extension(path, "cat") || has_extension(path, "cfg")
 }
 
 /// The one bundled model that all of `tests` get by default, since a checker holds only one.

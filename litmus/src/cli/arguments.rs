@@ -13,6 +13,19 @@ use crate::{Goal, Options};
 /// The most threads that `-j` starts.
 const MAX_JOBS: usize = 1024;
 
+/// The address space that one thread may reserve: its stack, a second one for deep recursion,
+/// and the allocator's arena for each.
+const THREAD_ADDRESS_SPACE: usize = 320 << 20;
+
+/// How many threads fit under `ulimit -v`, which batch schedulers set too. With more, their
+/// reservations would leave nothing to allocate, and that aborts the program.
+fn affordable_threads() -> Option<usize> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let (_, rest) = limits.split_once("Max address space")?;
+    let bytes: usize = rest.split_whitespace().next()?.parse().ok()?;
+    Some((bytes / THREAD_ADDRESS_SPACE).max(1))
+}
+
 /// How to run tests, and how to report on them.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Running", about = None, long_about = None)]
@@ -76,8 +89,12 @@ impl RunArgs {
         let jobs = self
             .jobs
             .or_else(|| std::thread::available_parallelism().ok());
+        let threads = match jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS) {
+            1 => 1,
+            many => many.min(affordable_threads().unwrap_or(many)),
+        };
         Options {
-            threads: jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS),
+            threads,
             unroll: self.unroll,
             timeout: self.timeout,
             goal: match (self.verdict_only, self.speedcheck) {

@@ -1,6 +1,7 @@
 //! Finds the tests that a command line names.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,12 @@ use crate::{Error, ErrorKind, Test};
 
 /// The most tests in one run.
 const MAX_TESTS: usize = 5_000_000;
+
+/// The most folders and lists that one argument may lead to, counting repeats.
+const MAX_VISITS: usize = 100_000;
+
+/// The largest list, in bytes.
+const MAX_LIST_BYTES: u64 = 64 << 20;
 
 /// How deep lists and folders may nest.
 const MAX_DEPTH: usize = 64;
@@ -62,7 +69,7 @@ pub fn gather(arguments: &[PathBuf]) -> Vec<Input> {
                 given: Some(text),
             });
         } else {
-            gatherer.add(argument.clone());
+            gatherer.add_argument(argument);
         }
     }
     gatherer.inputs
@@ -73,13 +80,12 @@ struct Gatherer {
     inputs: Vec<Input>,
     /// The folders and lists that are being read.
     open: Vec<PathBuf>,
-    /// The folders and lists that have been read.
+    /// The folders and lists that have been read for this argument.
     visits: usize,
 }
 
 fn is_test(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension == "litmus")
+    text::has_extension(path, "litmus")
 }
 
 /// The list that a path names. herd7's lists have the `@` in their own names.
@@ -96,13 +102,26 @@ fn list(path: &Path) -> Option<PathBuf> {
 
 impl Gatherer {
     fn is_full(&self) -> bool {
-        self.inputs.len().max(self.visits) > MAX_TESTS
+        self.inputs.len() > MAX_TESTS || self.visits > MAX_VISITS
+    }
+
+    /// An argument that names too much is refused as a whole, and leaves room for the others.
+    fn add_argument(&mut self, argument: &Path) {
+        let before = self.inputs.len();
+        self.add(argument.to_owned());
+        if self.is_full() {
+            let text =
+                format!("leads to over {MAX_TESTS} tests, or {MAX_VISITS} folders and lists");
+            self.inputs.truncate(before);
+            self.inputs.push(Input {
+                path: argument.to_owned(),
+                given: Some(Err(Error::new(ErrorKind::Limit, text))),
+            });
+        }
+        self.visits = 0;
     }
 
     fn add(&mut self, path: PathBuf) {
-        if self.is_full() {
-            return;
-        }
         let before = self.inputs.len();
         let found = if let Some(list) = list(&path) {
             self.inside(&list, Self::add_list)
@@ -112,11 +131,6 @@ impl Gatherer {
             return self.inputs.push(Input { path, given: None });
         };
         let error = match found {
-            _ if self.is_full() => {
-                self.inputs.truncate(before);
-                self.visits = usize::MAX;
-                Error::new(ErrorKind::Limit, format!("names over {MAX_TESTS} tests"))
-            }
             Ok(()) if self.inputs.len() > before => return,
             Ok(()) => Error::new(ErrorKind::Invalid, "holds no litmus test"),
             Err(error) => error,
@@ -157,7 +171,7 @@ impl Gatherer {
     /// A list names one test, folder or list a line, from its own folder or else the current one.
     fn add_list(&mut self, list: &Path) -> io::Result<()> {
         let (text, folder) = (
-            text::decode_verbatim(text::read_bytes(list)?),
+            text::decode_verbatim(text::read_bytes(File::open(list)?, MAX_LIST_BYTES)?),
             list.parent().unwrap_or(Path::new("")),
         );
         for line in text
@@ -165,6 +179,9 @@ impl Gatherer {
             .map(str::trim)
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
         {
+            if self.is_full() {
+                break;
+            }
             let nested = line
                 .strip_prefix('@')
                 .filter(|_| !folder.join(line).exists());

@@ -7,6 +7,9 @@ use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
 use crate::thread::{Flow, Stop, Thread, Value};
 
+/// The most labels in one thread.
+const MAX_LABELS: usize = 2000;
+
 /// One instruction of a language that is laid out in columns.
 pub(crate) trait Instruction: Sized + Send + Sync + 'static {
     /// Parses a cell that is not empty, without its labels.
@@ -305,6 +308,10 @@ impl<'t> Column<Piece<'t>> {
             let (label, rest) = (cell.slice(0, length), cell.after(length).trim());
             if length == 0 || !rest.text.starts_with(':') {
                 break;
+            }
+            if self.labels.len() == MAX_LABELS {
+                let text = format!("this thread has over {MAX_LABELS} labels");
+                return Err(Error::limit(label.span(), text));
             }
             if self.labels.iter().any(|(name, _)| name == label.text) {
                 return Err(Error::invalid(

@@ -1,10 +1,13 @@
 //! Final states packed into bytes, whose order is the order in which herd7 lists the states.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Value;
 use crate::datum::{Base, Datum, Width};
+use crate::error::{Error, ErrorKind};
 use crate::test::{Test, unlabelled_address};
 
 // A value's first byte. The numbers from 0 take the bytes from `SMALL` up to `LARGE`.
@@ -15,8 +18,11 @@ const LARGE: u8 = 253;
 const ADDRESS: u8 = 254;
 const LABEL: u8 = 255;
 
-/// The most distinct final states of one test.
-pub(crate) const MAX_STATES: usize = 10_000_000;
+/// The most memory that the distinct final states of one test may take.
+const MAX_BYTES: usize = 512 << 20;
+
+/// What a state costs beside its values, with its share of the table's empty places.
+const ENTRY_BYTES: usize = 72;
 
 /// A packed state. Most fit inline.
 pub(crate) type Packed = SmallVec<[u8; 16]>;
@@ -32,6 +38,7 @@ pub(crate) struct Count {
 #[derive(Default)]
 pub(crate) struct StateSet {
     counts: FxHashMap<Key, Count>,
+    bytes: usize,
     scratch: Vec<u8>,
 }
 
@@ -81,6 +88,7 @@ impl StateSet {
             executions: 1,
             satisfies,
         };
+        self.bytes += ENTRY_BYTES + self.scratch.len();
         self.counts
             .insert(Key(Packed::from_slice(&self.scratch)), count);
         count
@@ -91,16 +99,31 @@ impl StateSet {
         &self.scratch
     }
 
-    pub fn is_overfull(&self) -> bool {
-        self.counts.len() > MAX_STATES
+    /// About how much memory the states take.
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
-    pub fn merge(&mut self, other: Self) {
+    pub fn check_size(&self) -> Result<(), Error> {
+        if self.bytes <= MAX_BYTES {
+            return Ok(());
+        }
+        let text = format!("the test's final states take over {} MiB", MAX_BYTES >> 20);
+        Err(Error::new(ErrorKind::Limit, text).with_help("observe less, or use `--verdict-only`"))
+    }
+
+    pub fn merge(&mut self, mut other: Self) {
+        if other.counts.len() > self.counts.len() {
+            std::mem::swap(self, &mut other);
+        }
         for (state, count) in other.counts {
-            self.counts
-                .entry(state)
-                .and_modify(|known| known.executions += count.executions)
-                .or_insert(count);
+            match self.counts.entry(state) {
+                Entry::Occupied(known) => known.into_mut().executions += count.executions,
+                Entry::Vacant(place) => {
+                    self.bytes += ENTRY_BYTES + place.key().0.len();
+                    place.insert(count);
+                }
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use crate::State;
 use crate::error::{Error, ErrorKind};
 use crate::lang::asm::Feature;
 use crate::outcome::ItemName;
-use crate::outcome::packed::{MAX_STATES, StateSet};
+use crate::outcome::packed::StateSet;
 use crate::paths::Path;
 use crate::text::Span;
 use crate::values::{Settlement, Valuation};
@@ -290,13 +290,10 @@ impl Program for Explorer<'_, '_> {
             *patience = patience.saturating_sub(1);
             return *patience > 0;
         }
-        if let Err(error) = interruption(self.job.options, self.job.started) {
+        if let Err(error) = interruption(self.job.options, self.job.started)
+            .and_then(|()| self.job.bound_states(&mut self.findings.states))
+        {
             self.fail(error);
-        } else if self.findings.states.is_overfull() {
-            self.fail(Error::new(
-                ErrorKind::Limit,
-                format!("the test has over {MAX_STATES} final states"),
-            ));
         } else if let Some(recruit) = &mut self.recruit {
             recruit();
         }

@@ -9,12 +9,16 @@ use rustc_hash::FxHashSet;
 
 use super::options::Options;
 use crate::error::{Error, ErrorKind};
+use crate::outcome::packed::StateSet;
 use crate::paths::inputs::Inputs;
 use crate::paths::{Product, Unfolding};
 use crate::test::proposition::Proposition;
 
 /// With this many paths for each shard, shards take whole paths rather than parts of each.
 const PATHS_PER_SHARD: u64 = 64;
+
+/// The bytes of states that a thread keeps to itself, so that threads do not multiply memory.
+const OWN_STATE_BYTES: usize = 32 << 20;
 
 /// The search of one test.
 pub(super) struct Job<'a> {
@@ -32,6 +36,8 @@ pub(super) struct Job<'a> {
     /// Set when an error, or the execution that was asked for, is found.
     pub is_over: AtomicBool,
     pub board: Mutex<Board>,
+    /// The states that threads have handed over.
+    pub pool: Mutex<StateSet>,
 }
 
 /// Which paths have been taken.
@@ -109,6 +115,22 @@ impl Job<'_> {
             path: claims.path,
             claims: Some(claims.clone()),
         })
+    }
+
+    /// Pools a thread's states once they are many. It is an error if there are too many.
+    pub fn bound_states(&self, own: &mut StateSet) -> Result<(), Error> {
+        if !self.is_shared || own.bytes() <= OWN_STATE_BYTES {
+            return own.check_size();
+        }
+        let mut pool = lock(&self.pool);
+        pool.merge(std::mem::take(own));
+        pool.check_size()
+    }
+
+    /// The pooled states, with those that the threads have kept.
+    pub fn all_states(&self, mut kept: StateSet) -> Result<StateSet, Error> {
+        kept.merge(std::mem::take(&mut lock(&self.pool)));
+        kept.check_size().map(|()| kept)
     }
 
     /// Whether the search must ask before it enters each subtree.

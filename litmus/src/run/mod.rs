@@ -160,6 +160,7 @@ impl<'m> Runner<'m> {
             is_shared: options.threads > 1 && visitor.is_none(),
             is_over: false.into(),
             board: Default::default(),
+            pool: Default::default(),
         };
         let findings = match job.is_shared {
             true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
@@ -231,7 +232,7 @@ fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outc
     } = findings;
     error.map_or(Ok(()), Err)?;
     let test = job.unfolding.test;
-    let mut outcome = Outcome::new(test, states);
+    let mut outcome = Outcome::new(test, job.all_states(states)?);
     let raised = job
         .description
         .checks

@@ -114,13 +114,13 @@ impl Init {
             None => None,
         };
         let length = match place {
-            Place::Element(_, length)
-                if width.is_none() || !(1..=MAX_ARRAY_LENGTH).contains(&length) =>
-            {
-                let text = format!(
-                    "an array is declared with a type and 1 to {MAX_ARRAY_LENGTH} elements, as in `int a[2]={{1,2}}`"
-                );
+            Place::Element(_, length) if width.is_none() || length == 0 => {
+                let text = "an array is declared with a type and a length, as in `int a[2]={1,2}`";
                 return Err(Error::invalid(span, text));
+            }
+            Place::Element(_, length) if length > MAX_ARRAY_LENGTH => {
+                let text = format!("this array has over {MAX_ARRAY_LENGTH} elements");
+                return Err(Error::limit(span, text));
             }
             Place::Element(_, length) => length,
             _ => 1,

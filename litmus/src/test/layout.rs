@@ -112,6 +112,16 @@ fn language(word: Piece<'_>, text: &str) -> Result<&'static Language, Error> {
     if word.text.is_empty() && text.trim_ascii().is_empty() {
         return Err(Error::invalid(word.span(), "the test is empty"));
     }
+    if !text.contains('{')
+        && text
+            .lines()
+            .any(|line| line.trim_end().ends_with(".litmus"))
+    {
+        return Err(
+            Error::invalid(word.span(), "this is a list of tests, not a test")
+                .with_help("write `@` before the name of a list"),
+        );
+    }
     let names: Vec<_> = LANGUAGES.iter().map(|language| language.name).collect();
     let error = match word.text.chars().find(|c| !c.is_ascii_graphic()) {
         Some(odd) => format!(

@@ -206,7 +206,7 @@ fn absurd_files_reach_a_limit() {
     let huge = std::fs::File::create(folder.path("huge.cat")).unwrap();
     huge.set_len(1 << 30).unwrap();
     folder.catc("huge.cat").assert().code(3).stderr_eq(str![[r#"
-error: cannot read `huge.cat`: larger than the limit of 16 MiB
+error: cannot read `huge.cat`: larger than the limit of 4 MiB
 
 "#]]);
 }
