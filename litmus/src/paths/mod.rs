@@ -26,6 +26,9 @@ use links::Links;
 pub(crate) use path::{Entry, Path};
 pub(crate) use routes::{Pin, Route};
 
+/// The most warnings about the text of one test. Each may cost a search for a similar name.
+pub(crate) const MAX_WARNINGS: usize = 50;
+
 /// The most paths through a test.
 pub(crate) const MAX_PATHS: u64 = 1 << 32;
 
@@ -236,7 +239,7 @@ impl<'t> Unfolding<'t> {
                             .flat_map(|trace| &trace.registers)
                             .map(|state| state.0)
                     };
-                    if set().any(|known| known == register) {
+                    if self.warnings.len() >= MAX_WARNINGS || set().any(|known| known == register) {
                         continue;
                     }
                     let mut registers: Vec<_> = set().collect();
@@ -261,7 +264,7 @@ impl<'t> Unfolding<'t> {
         locations.retain(|(location, _)| location.0 as usize >= test.program_locations);
         locations.sort_by_key(|&(location, _)| location);
         locations.dedup_by_key(|&mut (location, _)| location);
-        for (location, span) in locations {
+        for (location, span) in locations.into_iter().take(MAX_WARNINGS) {
             let name = symbols.location_name(location);
             let doubt = Error::invalid(
                 span,

@@ -18,7 +18,7 @@ use crate::error::{Error, ErrorKind};
 use crate::lang::asm::Feature;
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
-use crate::paths::{Product, Unfolding};
+use crate::paths::{MAX_WARNINGS, Product, Unfolding};
 use crate::text::Span;
 use crate::thread::Settings;
 use crate::{Macros, Outcome, Quantifier, Stats, Test};
@@ -31,9 +31,6 @@ use team::SpareThreads;
 
 /// The unrolling bound when nothing sets it, as in herd7.
 pub(crate) const DEFAULT_UNROLL: u32 = 2;
-
-/// The most warnings about the text of one test.
-const MAX_WARNINGS: usize = 50;
 
 /// Runs tests on one model, and keeps its scratch space between them.
 pub struct Runner<'m> {

@@ -13,7 +13,7 @@ const ANSWER: &str = "Observation good Always 1 0\n";
 /// A folder with these files, `good.litmus`, and `any.cat`, which allows everything.
 fn folder(files: &[(&str, &str)]) -> Folder {
     let folder = Folder::with(files);
-    folder.write("good.litmus", "LISA good {} P0; f[]; exists x=0");
+    folder.write("good.litmus", "LISA good { x=0; } P0; f[]; exists x=0");
     folder.write("any.cat", "\"Anything\"");
     folder
 }
