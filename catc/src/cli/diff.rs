@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 use super::failure::Result;
 use super::model::ModelOptions;
 use super::output;
-use super::questions::{Respondent, SearchOptions, ask_each};
+use super::questions::{Respondent, SearchOptions, ask_each, warn};
 use crate::diff::Side;
 use crate::explain::plural;
 
@@ -38,10 +38,11 @@ impl Diff {
         let (inputs, mut compared, mut different) = (gather(&self.tests), 0, 0);
         let status = ask_each(&inputs, |test, path| {
             let mut side = |index: usize| {
-                let (name, outcome) = (&*names[index], models[index].answer(test, path));
+                let (name, outcome) = (&*names[index], models[index].answer(test));
                 outcome.map(|outcome| Side { name, outcome })
             };
             let (a, b) = (side(0)?, side(1)?);
+            warn(path, &[&a.outcome, &b.outcome]);
             let mut text = String::new();
             for (own, other, objector) in [(&a, &b, &models[1]), (&b, &a, &models[0])] {
                 if own.exceeds(other) {

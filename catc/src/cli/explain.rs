@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::failure::{Failure, Result};
 use super::model::ModelOptions;
 use super::output;
-use super::questions::{Respondent, SearchOptions, ask_each};
+use super::questions::{Respondent, SearchOptions, ask_each, warn};
 use super::run::split_model;
 use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict};
 use crate::picture::Picture;
@@ -63,7 +63,8 @@ impl Explain {
         };
         let (mut is_first, mut picture) = (true, None);
         let status = ask_each(&inputs, |test, path| {
-            let outcome = respondent.answer(test, path)?;
+            let outcome = respondent.answer(test)?;
+            warn(path, &[&outcome]);
             let explanation = Explanation::new(&respondent.inquiry(test)?, outcome)?;
             let (text, depth) = explanation.text(detail);
             if self.svg.is_some() || self.dot.is_some() {

@@ -48,8 +48,7 @@ impl Respondent {
         })
     }
 
-    /// Runs a test, and prints its warnings.
-    pub fn answer(&mut self, test: &Test, path: &str) -> std::result::Result<Outcome, Error> {
+    pub fn answer(&mut self, test: &Test) -> std::result::Result<Outcome, Error> {
         let model = self.chooser.model_for(test)?;
         let known = self
             .runners
@@ -60,11 +59,7 @@ impl Respondent {
                 .push((model, Runner::new(model, &self.options)));
             self.runners.len() - 1
         });
-        let outcome = self.runners[position].1.run(test)?;
-        for warning in outcome.warnings() {
-            output::note(warning.clone().in_file(path));
-        }
-        Ok(outcome)
+        self.runners[position].1.run(test)
     }
 
     pub fn inquiry<'a>(&'a self, test: &'a Test) -> Result<Inquiry<'a>> {
@@ -73,6 +68,18 @@ impl Respondent {
             test,
             options: &self.options,
         })
+    }
+}
+
+/// Prints the warnings of the answers to one test, each once.
+pub fn warn(path: &str, outcomes: &[&Outcome]) {
+    let mut printed = Vec::new();
+    for warning in outcomes.iter().flat_map(|outcome| outcome.warnings()) {
+        let text = warning.clone().in_file(path).to_string();
+        if !printed.contains(&text) {
+            output::note(&text);
+            printed.push(text);
+        }
     }
 }
 

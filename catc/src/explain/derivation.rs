@@ -13,7 +13,7 @@ use super::weighted::Pair;
 use crate::ir::{Node, NodeId};
 
 /// How many operators one piece of evidence may be followed through. Past that, edges stay whole.
-const MAX_OPERATORS: usize = 100_000;
+const MAX_OPERATORS: usize = 20_000;
 
 /// A pair of events in a relation.
 #[derive(Clone, Debug)]
@@ -121,6 +121,12 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
             .rfold(parts, |parts, name| vec![named(name, ends, parts)])
     }
 
+    /// Counts one operator, and tells whether that is one too many.
+    pub fn spend(&mut self) -> bool {
+        self.operators += 1;
+        self.operators > MAX_OPERATORS
+    }
+
     /// Takes one operator apart.
     fn parts(
         &mut self,
@@ -129,9 +135,9 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
         ends: [EventId; 2],
         context: &str,
     ) -> Option<Vec<Edge>> {
-        self.operators += 1;
+        let is_spent = self.spend();
         let ([from, to], values) = (ends, &mut self.values);
-        if self.operators > MAX_OPERATORS || values.get(node, round)?.is_mask {
+        if is_spent || values.get(node, round)?.is_mask {
             return None;
         }
         let (operand, round) = match values.subject.ir.node(node) {

@@ -134,7 +134,8 @@ fn dissect(
 ) -> Option<()> {
     let (Subject { ir, names, .. }, round) = (deriver.values.subject, deriver.round);
     let is_known = |edge: &Edge| edge.node == node && [edge.from, edge.to] == ends;
-    if member.inside.iter().any(is_known) || member.inside.len() + member.paths.len() > MAX_CLAIMS {
+    let is_full = member.inside.len() + member.outside.len() + member.paths.len() > MAX_CLAIMS;
+    if is_full || deriver.spend() || member.inside.iter().any(is_known) {
         return Some(());
     }
     let (chain, is_mask) = (

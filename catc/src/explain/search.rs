@@ -154,7 +154,9 @@ impl<'a> Inquiry<'a> {
         time: Option<Duration>,
     ) -> Result<Rejection<'a>, Error> {
         let mut options = self.options.clone();
-        time.map(|time| options.timeout(time));
+        if let Some(time) = time {
+            options.timeout(time);
+        }
         let (mut count, mut is_complete, mut started) = (0, true, None);
         let (mut reasons, mut fault) = (Vec::<(Shape, Finding, u64)>::new(), None);
         let searched = self.visit(
@@ -180,7 +182,10 @@ impl<'a> Inquiry<'a> {
                                 None => reasons.push((shape, finding, 1)),
                             }
                         }
-                        Err(error) => return ControlFlow::Break(fault = Some(error)),
+                        Err(error) => {
+                            fault = Some(error);
+                            return ControlFlow::Break(());
+                        }
                     }
                 }
                 ControlFlow::Continue(())
@@ -236,7 +241,9 @@ impl<'a> Inquiry<'a> {
         mut options: Options,
         mut visitor: impl FnMut(&mut Reading) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        sought.map(|sought| options.suppose(sought.supposition.clone()));
+        if let Some(sought) = sought {
+            options.suppose(sought.supposition.clone());
+        }
         let state = sought.and_then(|sought| sought.state.as_ref());
         let outcome = probe.visit(self.test, &options, |reading| match state {
             Some(state) if *state != reading.execution.state().to_string() => {

@@ -13,6 +13,9 @@ use super::{Explanation, Verdict};
 /// The most reasons that get one line each.
 const MAX_SUMMARIES: usize = 4;
 
+/// Text that is too long for a screen is tried at each depth below this.
+const MAX_FITTED_DEPTH: usize = 16;
+
 /// How much to say.
 #[derive(Clone, Copy, Default)]
 pub struct Detail {
@@ -33,14 +36,16 @@ impl Explanation<'_> {
         let mut page = self.page(depth.map_or(Depth::STANDARD, Depth::exactly), all);
         if depth.is_none() && !all && page.height() > SCREEN_LINES {
             // One name deep, a cycle may be a single edge, which says nothing.
-            let shallower = (2..page.deepest()).rev().map(|names| {
-                let mut page = self.page(Depth::at_most(names), all);
-                page.gap();
-                page.say(format!(
-                    "Edges are unfolded {names} names deep; `--all` goes further."
-                ));
-                page
-            });
+            let shallower = (2..page.deepest().min(MAX_FITTED_DEPTH))
+                .rev()
+                .map(|names| {
+                    let mut page = self.page(Depth::at_most(names), all);
+                    page.gap();
+                    page.say(format!(
+                        "Edges are unfolded {names} names deep; `--all` goes further."
+                    ));
+                    page
+                });
             page = shallower.fold(page, |best, page| {
                 let is_better = best.height() > SCREEN_LINES && page.height() < best.height();
                 if is_better { page } else { best }

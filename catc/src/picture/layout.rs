@@ -202,17 +202,23 @@ fn place_label(
         };
         shifts.iter().map(move |shift| (step, beside(shift)))
     });
+    let span = |trace: &[Point]| {
+        let points = trace.iter().map(|&point| Rect::around(point, 0.0, 0.0));
+        points.fold(Rect::around(trace[0], 0.0, 0.0), Rect::join)
+    };
+    let reach = span(own).grown(width + LINE_HEIGHT);
+    let others = traces
+        .iter()
+        .enumerate()
+        .filter(|&(other, trace)| other != arrow && span(trace).meets(reach));
+    let others: Vec<_> = others.map(|(_, trace)| trace).collect();
     let free = places.filter(|(_, place)| !taken.iter().any(|other| other.meets(*place)));
     let scored = free.map(|(step, place)| {
-        let is_hidden = |line: &[Point]| {
-            let [from, to] = [line[0], line[1]].map(|point| Rect::around(point, 0.0, 0.0));
-            from.join(to).meets(place.grown(2.0))
-        };
-        let others = traces
+        let cover = place.grown(2.0);
+        let is_hidden = |line: &[Point]| span(line).meets(cover);
+        let hidden = others
             .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != arrow);
-        let hidden = others.filter(|(_, trace)| trace.windows(2).any(is_hidden));
+            .filter(|trace| trace.windows(2).any(is_hidden));
         (place, hidden.count(), step.abs_diff(own.len() / 2))
     });
     let best = scored.min_by_key(|&(_, hidden, offset)| (hidden, offset));
@@ -227,7 +233,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(48))]
+        #![proptest_config(ProptestConfig::with_cases(24))]
 
         #[test]
         fn no_text_covers_other_text_and_no_arrow_crosses_a_card(

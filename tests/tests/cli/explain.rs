@@ -332,6 +332,19 @@ Edges are unfolded 2 names deep; `--all` goes further.
 }
 
 #[test]
+fn a_derivation_that_doubles_sixty_times_is_cut_short() {
+    let doubled = |operator: &str, base: &str, check: &str| {
+        let levels: String = (1..=60)
+            .map(|n| format!("let r{n} = r{0} {operator} r{0}\n", n - 1))
+            .collect();
+        let model = format!("let r0 = {base}\n{levels}{check}");
+        explain(&model, &lisa("own-write"), "").stdout_eq("...\n1 execution fails [..]\n...\n");
+    };
+    doubled(";", "po | fr", "irreflexive r60");
+    doubled("&", "loc", "empty r60 & fr");
+}
+
+#[test]
 fn a_witness_and_a_race_are_shown() {
     let run = catc().args(["explain", "hsa", "litmus/samples/lisa/hsa-mp-wg.litmus"]);
     run.assert().success().stdout_eq(
