@@ -137,10 +137,12 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
     ) -> Option<Vec<Edge>> {
         let is_spent = self.spend();
         let ([from, to], values) = (ends, &mut self.values);
-        if is_spent || values.get(node, round)?.is_mask {
+        let operator = values.subject.ir.node(node);
+        // A mask has no path inside it, but a union of masks has one that holds the pair.
+        if is_spent || values.get(node, round)?.is_mask && !matches!(operator, Node::Union(..)) {
             return None;
         }
-        let (operand, round) = match values.subject.ir.node(node) {
+        let (operand, round) = match operator {
             Node::Union(a, b) => (self.cheaper([a, b], round, ends)?, round),
             Node::Intersection(a, b) => {
                 (values.rank([a, b], round, Pair::step(from, to))?[0], round)
