@@ -101,7 +101,7 @@ impl Config {
         });
         Ok(Compiled {
             lowered: lowered
-                .unwrap_or_else(|error| Err(no_thread(error)))
+                .unwrap_or_else(|error| Err(no_stack(error)))
                 .map_err(|error| self.files.error(error))?,
             warnings,
             config: self,
@@ -109,8 +109,8 @@ impl Config {
     }
 }
 
-fn no_thread(error: std::io::Error) -> Diagnostic {
-    let message = format!("cannot start the compiler's thread: {error}");
+fn no_stack(error: std::io::Error) -> Diagnostic {
+    let message = format!("there is no room for the compiler's stack: {error}");
     Diagnostic::new(Kind::Limit, message)
 }
 
@@ -125,10 +125,9 @@ impl Compiled {
 
     /// The model as Rust source.
     pub fn rust(&self) -> Result<String, Error> {
-        // Identifiers cannot cross threads.
-        let (lowered, name) = (&self.lowered, self.type_name()?.to_string());
-        let source = with_deep_stack(|| emit::source(lowered, &quote::format_ident!("{name}")));
-        source.map_err(|error| self.config.files.error(no_thread(error)))
+        let name = self.type_name()?;
+        let source = with_deep_stack(|| emit::source(&self.lowered, &name));
+        source.map_err(|error| self.config.files.error(no_stack(error)))
     }
 
     /// The items that define the model as the struct `name`, which comes first among them.

@@ -105,7 +105,7 @@ pub fn ask_each(
 }
 
 /// Runs a command whose recursion is as deep as a model's expressions.
-pub fn on_deep_stack(command: impl FnOnce() -> Result<u8> + Send) -> Result<u8> {
+pub fn on_deep_stack(command: impl FnOnce() -> Result<u8>) -> Result<u8> {
     with_deep_stack(command)
-        .map_err(|error| Failure::new(format!("cannot start a thread: {error}")))?
+        .map_err(|error| Failure::new(format!("there is no room for a deep stack: {error}")))?
 }
