@@ -69,7 +69,7 @@ pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
         taken: AtomicUsize::new(0),
         spare: Arc::default(),
         queue: Mutex::new(Queue {
-            reporter,
+            reporter: Some(reporter),
             next: 0,
             waiting: BTreeMap::new(),
         }),
@@ -90,6 +90,7 @@ pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
         .into_inner()
         .unwrap_or_else(PoisonError::into_inner)
         .reporter
+        .expect("each thread puts the reporter back")
         .finish()
 }
 
@@ -148,9 +149,18 @@ struct Suite<'a> {
 
 /// Results that wait for earlier ones.
 struct Queue<'a> {
-    reporter: Reporter<'a>,
+    /// A thread takes it out while it prints, so that no other waits for the write.
+    reporter: Option<Reporter<'a>>,
     next: usize,
     waiting: BTreeMap<usize, Record>,
+}
+
+impl Queue<'_> {
+    fn take_due(&mut self) -> Option<Record> {
+        let record = self.waiting.remove(&self.next)?;
+        self.next += 1;
+        Some(record)
+    }
 }
 
 /// What a thread keeps for each model that it has met.
@@ -168,19 +178,29 @@ impl<'a> Suite<'a> {
             let Some(&position) = self.positions.get(turn) else {
                 break;
             };
-            let record = self.record(position, &mut seats);
-            let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-            queue.waiting.insert(turn, record);
-            while let Some(record) = queue.waiting.remove(&queue.next) {
-                queue.reporter.add(record);
-                queue.next += 1;
-            }
-            if queue.reporter.is_closed() {
-                self.cancel.cancel();
-            }
+            self.hand_in(turn, self.record(position, &mut seats));
         }
         // A hard test that is still running may now have this thread's place.
         self.spare.give(1);
+    }
+
+    /// Queues a result, and reports all that are due, unless another thread is doing that.
+    fn hand_in(&self, turn: usize, record: Record) {
+        let lock = || self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut queue = lock();
+        queue.waiting.insert(turn, record);
+        let Some(mut reporter) = queue.reporter.take() else {
+            return;
+        };
+        while let Some(record) = queue.take_due() {
+            drop(queue);
+            reporter.add(record);
+            queue = lock();
+        }
+        if reporter.is_closed() {
+            self.cancel.cancel();
+        }
+        queue.reporter = Some(reporter);
     }
 
     fn record(&self, position: usize, seats: &mut Vec<Seat<'a>>) -> Record {
