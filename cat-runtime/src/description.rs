@@ -25,8 +25,23 @@ pub struct Description {
     /// The annotations that the model declares.
     pub annotations: Annotations,
     /// Settings for running tests that came with the model, as from a `.cfg` file: `macros`
-    /// (the text of a macro file), `unroll`, `optace`, `checkfilter` and `archcheck`.
+    /// (the text of a macro file) and `macros-file` (its name), `unroll`, `optace`, `checkfilter`,
+    /// `archcheck`, `speedcheck` and `timeout`.
     pub settings: Vec<(String, String)>,
+}
+
+impl Description {
+    /// The value of one of the [`settings`](Self::settings).
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        last_setting(&self.settings, key)
+    }
+}
+
+/// The value that was last given to `key`, which as in herd7 is the one that counts.
+#[doc(hidden)]
+pub fn last_setting<'s>(settings: &'s [(String, String)], key: &str) -> Option<&'s str> {
+    let found = settings.iter().rfind(|(known, _)| known == key);
+    found.map(|(_, value)| value.as_str())
 }
 
 /// A predefined set or relation that a model reads.

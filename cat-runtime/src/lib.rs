@@ -47,6 +47,8 @@ pub mod plan;
 pub mod search;
 #[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
+pub mod wording;
 
 pub use bits::{EventId, EventSet, Relation};
 pub use description::Description;

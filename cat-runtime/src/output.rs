@@ -6,6 +6,9 @@ use std::path::Path;
 use std::process;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+/// The names by which a process reaches its own open files.
+const STREAMS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+
 /// Writes a file so that a full disk or an interruption leaves the old one whole.
 pub fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
     replace(path, contents, false)
@@ -19,6 +22,10 @@ pub fn write_executable(path: &Path, contents: &[u8]) -> io::Result<()> {
 fn replace(path: &Path, contents: &[u8], executable: bool) -> io::Result<()> {
     static WRITES: AtomicU32 = AtomicU32::new(0);
 
+    if STREAMS.iter().any(|stream| path.starts_with(stream)) {
+        // The shell may have sent the stream to a file, which holds what was printed before.
+        return File::options().append(true).open(path)?.write_all(contents);
+    }
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A device or a pipe must be written to, and a folder gives the right error this way.

@@ -14,20 +14,33 @@ pub fn read(path: &Path) -> io::Result<String> {
     read_from(File::open(path)?)
 }
 
+/// Reads a file of names or results, of at most `limit` bytes, which is decoded but not
+/// [`clean`]ed.
+pub fn read_verbatim(path: &Path, limit: u64) -> io::Result<String> {
+    let file = File::open(path)?;
+    // Such a limit is large, so reading up to it would be slow.
+    check_size(file.metadata()?.len(), limit)?;
+    read_bytes(file, limit).map(decode_verbatim)
+}
+
 /// Reads a stream to its end, as [`read`] does a file.
 pub fn read_from(reader: impl Read) -> io::Result<String> {
     read_bytes(reader, MAX_FILE_BYTES).map(decode)
 }
 
-/// Reads a stream of at most `limit` bytes, as it is.
-pub fn read_bytes(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
+fn read_bytes(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(8 << 10);
     reader.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit {
+    check_size(bytes.len() as u64, limit)?;
+    Ok(bytes)
+}
+
+fn check_size(bytes: u64, limit: u64) -> io::Result<()> {
+    if bytes > limit {
         let message = format!("larger than the limit of {} MiB", limit >> 20);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
-    Ok(bytes)
+    Ok(())
 }
 
 /// Whether a file's name ends in `.extension`, in either case.
@@ -47,7 +60,7 @@ pub fn decode(bytes: Vec<u8>) -> String {
 
 /// Turns UTF-8, UTF-16 or Latin-1 into text, and drops a byte-order mark. Nothing else changes,
 /// which is right for a list of file names.
-pub fn decode_verbatim(mut bytes: Vec<u8>) -> String {
+fn decode_verbatim(mut bytes: Vec<u8>) -> String {
     match bytes[..] {
         [0xff, 0xfe, ..] => return decode_utf16(&bytes[2..], u16::from_le_bytes),
         [0xfe, 0xff, ..] => return decode_utf16(&bytes[2..], u16::from_be_bytes),
@@ -88,7 +101,7 @@ fn from_latin1(byte: u8) -> char {
 }
 
 /// Ends every line with `\n`, and replaces each typographic character that has one meaning in a
-/// program by its ASCII spelling. The others stay, for a parser to [`describe`].
+/// program by its ASCII spelling. The others stay, for a parser to name in its error.
 pub fn clean(text: &str) -> Cow<'_, str> {
     // Without an early exit, the loop is vectorised.
     let unusual = |byte: u8| !byte.is_ascii() | (byte == b'\r') | (byte == 0x0b) | (byte == 0x0c);
@@ -133,18 +146,6 @@ fn ascii_spelling(character: char) -> Option<&'static str> {
     })
 }
 
-/// Names a character for a message: `` `$` ``, `` `∪` (U+222A) ``, or `U+0000` if it has no glyph.
-pub fn describe(character: char) -> String {
-    let code = u32::from(character);
-    if character.is_ascii_graphic() {
-        format!("`{character}`")
-    } else if character.is_control() || character.is_whitespace() || character == '\u{ad}' {
-        format!("U+{code:04X}")
-    } else {
-        format!("`{character}` (U+{code:04X})")
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -177,7 +178,6 @@ mod tests {
             clean("\u{fb02}ag\u{a0}∼empty rf^−1∗ “a” ’b ∪"),
             "flag ~empty rf^-1* \"a\" 'b ∪"
         );
-        assert_eq!(describe('∪'), "`∪` (U+222A)");
     }
 
     #[test]

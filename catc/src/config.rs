@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cfg;
-use crate::diagnostic::Error;
+use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::files::Files;
 use crate::options::{FileName, NamedIn, Options};
 
@@ -88,6 +88,12 @@ impl Config {
         let name = model.to_string_lossy();
         if cat_runtime::text::has_extension(model, "cfg") {
             config.set("conf", &name)?;
+            if config.options.model.is_none() {
+                let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));
+                return Err(config
+                    .files
+                    .error(refusal.hint("it needs a line `model FILE`")));
+            }
             let (given, options) = (&self.options, &mut config.options);
             options.bell = given.bell.clone().or(options.bell.take());
             options.macros = given.macros.clone().or(options.macros.take());

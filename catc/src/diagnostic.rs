@@ -3,6 +3,7 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use cat_runtime::wording::{abridge, nearest};
 
 use crate::source::{SourceMap, Span};
 
@@ -81,43 +82,23 @@ impl Diagnostic {
             Kind::Warning => Level::WARNING,
             _ => Level::ERROR,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message));
+        let mut group = Group::with_title(level.primary_title(abridge(&self.message)));
         let mut kind = AnnotationKind::Primary;
         for labels in self.labels.chunk_by(|a, b| a.0.file == b.0.file) {
             let source = sources.file(labels[0].0.file);
             let mut snippet = Snippet::source(&source.text).path(&source.name);
             for (span, text) in labels {
-                let label = (!text.is_empty()).then_some(text);
+                let label = (!text.is_empty()).then(|| abridge(text));
                 snippet = snippet.annotation(kind.span(span.range()).label(label));
                 kind = AnnotationKind::Context;
             }
             group = group.element(snippet);
         }
         if let Some(hint) = &self.hint {
-            group = group.element(Level::HELP.message(hint));
+            group = group.element(Level::HELP.message(abridge(hint)));
         }
         Renderer::plain().render(&[group])
     }
-}
-
-/// The candidate closest to `name`, if it is close enough to be a slip. Ties go to the first in
-/// byte order, so the candidates may come in any order.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    /// Edit distance is quadratic, and nobody types a longer name.
-    const LONGEST: usize = 100;
-    let lower = name.to_lowercase();
-    let tolerance = name.len().div_ceil(3).min(name.len().saturating_sub(1));
-    candidates
-        .into_iter()
-        .filter(|&candidate| candidate != name && candidate.len() <= LONGEST)
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance)
-        .map(|candidate| {
-            let distance = strsim::osa_distance(&lower, &candidate.to_lowercase());
-            (distance, candidate)
-        })
-        .filter(|&(distance, _)| distance <= tolerance)
-        .min()
-        .map(|(_, candidate)| candidate)
 }
 
 /// Why a model did not compile. `Display` and `Debug` both show the message with its excerpt.
@@ -185,18 +166,3 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
-
-#[cfg(test)]
-mod tests {
-    use super::nearest;
-
-    #[test]
-    fn the_nearest_name_is_a_likely_slip() {
-        let names = ["po-loc", "po", "rfe", "MFENCE", "W"];
-        assert_eq!(nearest("po_loc", names), Some("po-loc"));
-        assert_eq!(nearest("mfence", names), Some("MFENCE"));
-        assert_eq!(nearest("ref", names), Some("rfe"));
-        assert_eq!(nearest("x", names), None);
-        assert_eq!(nearest("happens", names), None);
-    }
-}

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use cat_runtime::text;
+use cat_runtime::wording::nearest;
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::options::{FileName, NamedIn, Options, Search};
@@ -189,9 +190,7 @@ fn not_found(name: &Path, folders: &[PathBuf], options: &Options) -> Diagnostic 
         false => "name its folder with `-I` or `$HERDLIB`; `catc models` lists the bundled models",
     };
     let mut hint = remedy.to_owned();
-    if let Some(nearest) =
-        crate::diagnostic::nearest(&wanted, neighbours.iter().map(String::as_str))
-    {
+    if let Some(nearest) = nearest(&wanted, neighbours.iter().map(String::as_str)) {
         hint = format!("did you mean `{nearest}`? If not, {hint}");
     }
     Diagnostic::new(Kind::File, message).hint(hint)

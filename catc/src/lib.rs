@@ -47,6 +47,7 @@ mod explain;
 mod files;
 mod interpret;
 mod ir;
+mod loaded;
 mod loader;
 mod lower;
 mod opt;
@@ -61,4 +62,6 @@ mod syntax;
 pub use build_script::compile;
 pub use config::Config;
 pub use diagnostic::{Error, Kind as ErrorKind};
-pub use pipeline::{Compiled, LoadedModel, load};
+pub use loaded::{LoadedModel, load};
+#[doc(hidden)]
+pub use pipeline::Compiled;

@@ -41,8 +41,7 @@ pub struct Options {
 impl Options {
     /// The last value that was given to one of [`Options::settings`].
     pub fn setting(&self, key: &str) -> Option<&str> {
-        let found = self.settings.iter().rfind(|(known, _)| known == key);
-        found.map(|(_, value)| value.as_str())
+        cat_runtime::description::last_setting(&self.settings, key)
     }
 
     /// The names in all the values of a setting that adds up, such as `doshow`.

@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
-use cat_runtime::{Description, Evaluator, Model};
 use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::eval::{self, Extras};
 use crate::files::Origin;
-use crate::interpret::Interpreter;
 use crate::loader::Loader;
 use crate::lower::{self, Lowered};
 use crate::stack::with_deep_stack;
@@ -22,10 +20,8 @@ fn stages(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Lowered, Diagnostic> {
     let options = loader.options();
-    let model = options.model.as_ref().ok_or_else(|| {
-        Diagnostic::new(Kind::Option, "no model is named")
-            .hint("a `.cfg` file needs a line `model FILE`")
-    })?;
+    let model = options.model.as_ref();
+    let model = model.ok_or_else(|| Diagnostic::new(Kind::Option, "no model is named"))?;
     let mut ir = eval::evaluate(loader, loader.program(model)?, extras, warnings)?;
     ir.check_nesting()?;
     ir.description.settings = run_settings(loader)?;
@@ -66,11 +62,6 @@ pub struct Compiled {
 }
 
 impl Config {
-    /// Compiles a model for the interpreter, which needs no Rust toolchain.
-    pub fn load(&self, model: impl AsRef<Path>) -> Result<LoadedModel, Error> {
-        Ok(self.translate(model)?.load())
-    }
-
     /// Compiles a model to Rust source, which needs only `cat-runtime`.
     pub fn to_rust(&self, model: impl AsRef<Path>) -> Result<String, Error> {
         self.translate(model)?.rust()
@@ -98,36 +89,20 @@ impl Config {
             let lowered = stages(&loader, extras, &mut warnings);
             self.files = loader.files.take();
             lowered
-        });
+        })?;
         Ok(Compiled {
-            lowered: lowered
-                .unwrap_or_else(|error| Err(no_stack(error)))
-                .map_err(|error| self.files.error(error))?,
+            lowered: lowered.map_err(|error| self.files.error(error))?,
             warnings,
             config: self,
         })
     }
 }
 
-fn no_stack(error: std::io::Error) -> Diagnostic {
-    let message = format!("there is no room for the compiler's stack: {error}");
-    Diagnostic::new(Kind::Limit, message)
-}
-
 impl Compiled {
-    /// The model, on the interpreter.
-    pub fn load(&self) -> LoadedModel {
-        LoadedModel {
-            interpreter: Interpreter::new(&self.lowered),
-            warnings: self.warnings(),
-        }
-    }
-
     /// The model as Rust source.
-    pub fn rust(&self) -> Result<String, Error> {
+    pub(crate) fn rust(&self) -> Result<String, Error> {
         let name = self.type_name()?;
-        let source = with_deep_stack(|| emit::source(&self.lowered, &name));
-        source.map_err(|error| self.config.files.error(no_stack(error)))
+        with_deep_stack(|| emit::source(&self.lowered, &name))
     }
 
     /// The items that define the model as the struct `name`, which comes first among them.
@@ -136,12 +111,12 @@ impl Compiled {
     }
 
     /// The model's IR, as text.
-    pub fn ir(&self) -> String {
+    pub(crate) fn ir(&self) -> String {
         self.lowered.ir.to_string()
     }
 
     /// The stem of the model's file.
-    pub fn stem(&self) -> String {
+    pub(crate) fn stem(&self) -> String {
         let model = self.config.options.model.as_ref();
         let stem = model.and_then(|model| model.name.file_stem());
         stem.unwrap_or_default().to_string_lossy().into_owned()
@@ -160,7 +135,7 @@ impl Compiled {
     }
 
     /// Each warning, with its excerpt.
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let sources = &self.config.files.sources;
         self.warnings
             .iter()
@@ -180,49 +155,4 @@ impl Compiled {
             });
         on_disk.collect()
     }
-}
-
-/// A model that was compiled at run time, and runs on the interpreter.
-pub struct LoadedModel {
-    interpreter: Interpreter,
-    warnings: Vec<String>,
-}
-
-impl LoadedModel {
-    /// What the compiler warned of, each with its excerpt.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
-
-impl Model for LoadedModel {
-    fn plan(&self) -> &cat_runtime::plan::Plan {
-        self.interpreter.plan()
-    }
-
-    fn evaluator(&self) -> Evaluator<'_> {
-        self.interpreter.evaluator()
-    }
-}
-
-impl std::fmt::Debug for LoadedModel {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Description { title, .. } = self.description();
-        f.debug_struct("LoadedModel")
-            .field("title", title)
-            .finish_non_exhaustive()
-    }
-}
-
-/// Compiles a model for the interpreter, with the default [`Config`].
-///
-/// ```
-/// use cat_runtime::Model;
-///
-/// let sc = catc::load("sc")?;
-/// assert_eq!(sc.description().choices[0].name, "co");
-/// # Ok::<(), catc::Error>(())
-/// ```
-pub fn load(model: impl AsRef<Path>) -> Result<LoadedModel, Error> {
-    Config::new().load(model)
 }

@@ -3,8 +3,9 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use cat_runtime::wording::{abridge, name_character, nearest_within};
 
-use crate::text::{Piece, Span, nearest};
+use crate::text::{Piece, Span};
 
 /// Why a test was not answered. It prints as a message with an excerpt, in the style of rustc.
 #[derive(Clone, PartialEq, Eq)]
@@ -103,7 +104,7 @@ impl Error {
         }
         let found_text = match first {
             None => "nothing more".to_owned(),
-            Some(c) if !c.is_ascii_graphic() => cat_runtime::text::describe(c),
+            Some(c) if !c.is_ascii_graphic() => name_character(c),
             Some(_) => format!("`{:.40}`", found.text),
         };
         let text = match expected.split_last() {
@@ -133,7 +134,9 @@ impl Error {
         name: &str,
         candidates: impl IntoIterator<Item = &'c str>,
     ) -> Self {
-        match nearest(name, candidates) {
+        // A test has few names, often of one letter, so any other letter is worth a mention.
+        let tolerance = name.len().div_ceil(3) * usize::from(name.contains(char::is_alphanumeric));
+        match nearest_within(tolerance, name, candidates) {
             Some(near) => self.with_help(format!("did you mean `{near}`?")),
             None => self,
         }
@@ -234,7 +237,7 @@ impl Message {
             (Some(file), None) => format!("{file}: {}", self.text),
             _ => self.text.clone(),
         };
-        let mut group = Group::with_title(level.primary_title(title));
+        let mut group = Group::with_title(level.primary_title(abridge(&title)));
         if let Some(Excerpt {
             text,
             line,
@@ -257,7 +260,7 @@ impl Message {
             };
         }
         if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(help));
+            group = group.element(Level::HELP.message(abridge(help)));
         }
         Renderer::plain().render(&[group])
     }

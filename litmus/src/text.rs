@@ -85,25 +85,3 @@ pub(crate) fn parse_integer(text: &str) -> Option<i64> {
         Some(magnitude as i64)
     }
 }
-
-/// The candidate that `name` is most likely a misspelling of.
-pub(crate) fn nearest<'c>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'c str>,
-) -> Option<&'c str> {
-    let name = name.to_ascii_lowercase();
-    // Any one character is a single slip away from any other.
-    let most = name.len().div_ceil(3) * usize::from(name.contains(char::is_alphanumeric));
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= most)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&name, &candidate.to_ascii_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= most)
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
-}

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use cat_litmus::cli::check_place;
 use clap::{Args, ValueHint};
 
 use super::choice::note_own_model;
@@ -95,7 +96,7 @@ impl Build {
         }
         let compiled = model::compile(config, Extras::default())?;
         note_own_model(&compiled.config);
-        output::check_place(&path, &compiled.files_read())?;
+        check_place(&path, &compiled.files_read())?;
         let request = Request {
             target: self.target,
             offline: self.offline,

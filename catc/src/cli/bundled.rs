@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use cat_models::File;
+use cat_runtime::wording::nearest;
 use clap::{Args, ValueHint};
 
 use super::failure::{Context, Failure, Result};
 use super::output;
-use crate::diagnostic::nearest;
 
 #[derive(Args, Debug)]
 pub struct Bundled {

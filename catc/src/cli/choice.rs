@@ -25,7 +25,7 @@ struct Loaded {
 impl Loaded {
     fn new(compiled: Compiled) -> Self {
         Self {
-            model: compiled.load(),
+            model: LoadedModel::new(&compiled),
             config: compiled.config,
             subject: OnceLock::new(),
         }

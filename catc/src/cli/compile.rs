@@ -1,7 +1,8 @@
-//! `catc MODEL` and `catc check`.
+//! `catc MODEL`.
 
 use std::path::{Path, PathBuf};
 
+use cat_litmus::cli::check_place;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::failure::Result;
@@ -51,9 +52,9 @@ impl Compile {
             return output::print(&text);
         };
         let inputs = compiled.files_read();
-        output::check_place(&path, &inputs)?;
+        check_place(&path, &inputs)?;
         if let Some(depfile) = &self.depfile {
-            output::check_place(depfile, &inputs)?;
+            check_place(depfile, &inputs)?;
             output::write(depfile, &make_rule(&path, &inputs))?;
         }
         output::write(&path, &text)
@@ -77,26 +78,4 @@ fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
         .map(|input| format!("{}:\n", escape(input)))
         .collect();
     format!("{}:{listed}\n{empty}", escape(target))
-}
-
-#[derive(Args, Debug)]
-pub struct Check {
-    /// A .cat file, a herd7 .cfg file, or the name of a bundled model
-    #[arg(value_hint = ValueHint::FilePath)]
-    model: PathBuf,
-    #[command(flatten)]
-    options: ModelOptions,
-}
-
-impl Check {
-    pub fn run(self) -> Result<()> {
-        let extras = Extras {
-            lints: true,
-            ..Extras::default()
-        };
-        model::check_macros(&model::compile(
-            self.options.config_for(&self.model)?,
-            extras,
-        )?)
-    }
 }

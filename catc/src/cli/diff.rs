@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cat_litmus::cli::{Status, gather};
+use cat_runtime::wording::plural;
 use clap::{Args, ValueHint};
 
 use super::failure::Result;
@@ -10,7 +11,6 @@ use super::model::ModelOptions;
 use super::output;
 use super::questions::{Respondent, SearchOptions, ask_each, warn};
 use crate::diff::Side;
-use crate::explain::plural;
 
 #[derive(Args, Debug)]
 pub struct Diff {
@@ -30,8 +30,7 @@ pub struct Diff {
 }
 
 impl Diff {
-    /// Gives the exit status.
-    pub fn run(self) -> Result<u8> {
+    pub fn run(self) -> Result<Status> {
         let respondent = |model| Respondent::new(self.options.config_for(model)?, &self.search);
         let mut models = [respondent(&self.first)?, respondent(&self.second)?];
         let names = [&self.first, &self.second].map(|model| model.to_string_lossy());
@@ -66,12 +65,9 @@ impl Diff {
             "The models differ on {different} of {}{unanswered}.\n",
             plural(compared, "test")
         ))?;
-        Ok(status
-            .max(if different > 0 {
-                Status::Mismatch
-            } else {
-                Status::Answered
-            })
-            .code())
+        Ok(match different {
+            0 => status,
+            _ => status.max(Status::Mismatch),
+        })
     }
 }

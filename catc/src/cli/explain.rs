@@ -3,14 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cat_litmus::cli::gather;
+use cat_litmus::cli::{Status, check_place, gather};
 use clap::{Args, ValueHint};
 
 use super::failure::{Failure, Result};
 use super::model::ModelOptions;
+use super::operands::split_model;
 use super::output;
 use super::questions::{Respondent, SearchOptions, ask_each, warn};
-use super::run::split_model;
 use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict};
 use crate::picture::Picture;
 
@@ -41,8 +41,7 @@ pub struct Explain {
 }
 
 impl Explain {
-    /// Gives the exit status.
-    pub fn run(self) -> Result<u8> {
+    pub fn run(self) -> Result<Status> {
         let (model, tests) = split_model("explain", &self.paths)?;
         let inputs = gather(tests);
         for file in self.svg.iter().chain(&self.dot) {
@@ -50,7 +49,7 @@ impl Explain {
                 let message = format!("a picture shows one test, but {} are given", inputs.len());
                 return Err(Failure::new(message));
             }
-            output::check_place(file, &self.paths)?;
+            check_place(file, &self.paths)?;
         }
         let config = match model {
             Some(model) => self.options.config_for(model)?,
@@ -84,7 +83,7 @@ impl Explain {
                 .iter()
                 .try_for_each(|file| output::write(file, &picture.dot()))?;
         }
-        Ok(status.code())
+        Ok(status)
     }
 }
 

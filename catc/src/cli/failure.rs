@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::{fmt, io};
 
+use cat_litmus::cli::Status;
+
 use crate::{Error, ErrorKind};
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -10,15 +12,14 @@ pub type Result<T> = std::result::Result<T, Failure>;
 #[derive(Clone, Debug)]
 pub struct Failure {
     text: String,
-    /// Whether a limit was reached. Otherwise the input was bad.
-    is_limit: bool,
+    status: Status,
 }
 
 impl Failure {
     pub fn new(message: impl fmt::Display) -> Self {
         Self {
             text: format!("error: {message}"),
-            is_limit: false,
+            status: Status::BadInput,
         }
     }
 
@@ -35,8 +36,8 @@ impl Failure {
         self
     }
 
-    pub fn status(&self) -> u8 {
-        if self.is_limit { 3 } else { 2 }
+    pub fn status(&self) -> Status {
+        self.status
     }
 }
 
@@ -44,7 +45,10 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self {
             text: error.to_string(),
-            is_limit: error.kind() == ErrorKind::Limit,
+            status: match error.kind() {
+                ErrorKind::Limit => Status::Limit,
+                _ => Status::BadInput,
+            },
         }
     }
 }
@@ -53,16 +57,16 @@ impl From<cat_litmus::Error> for Failure {
     fn from(error: cat_litmus::Error) -> Self {
         Self {
             text: error.to_string(),
-            is_limit: error.kind() == cat_litmus::ErrorKind::Limit,
+            status: Status::from(&error),
         }
     }
 }
 
 impl From<Failure> for cat_litmus::Error {
     fn from(failure: Failure) -> Self {
-        let kind = match failure.is_limit {
-            true => cat_litmus::ErrorKind::Limit,
-            false => cat_litmus::ErrorKind::Invalid,
+        let kind = match failure.status {
+            Status::Limit => cat_litmus::ErrorKind::Limit,
+            _ => cat_litmus::ErrorKind::Invalid,
         };
         cat_litmus::cli::error(kind, failure.text.trim_start_matches("error: "))
     }

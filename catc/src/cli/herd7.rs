@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use cat_litmus::cli::RunArgs;
+use cat_litmus::cli::{RunArgs, Status};
 
 use super::failure::{Failure, Result};
 use super::run::interpret;
@@ -12,8 +12,7 @@ use super::{herd7_options, herd7_show, output};
 /// Scripts look for herd7's version at the start of the line.
 const VERSION: &str = concat!("7.58, Rev: catc ", env!("CARGO_PKG_VERSION"), "\n");
 
-/// Gives the exit status.
-pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<u8> {
+pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<Status> {
     let mut config = herd7_options::config();
     let mut tests = Vec::new();
     let mut jobs = None;
@@ -23,9 +22,9 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<u8> {
             continue;
         }
         match &*argument.to_string_lossy() {
-            "-version" | "--version" => return output::print(VERSION).map(|()| 0),
+            "-version" | "--version" => return output::print(VERSION).map(|()| Status::Answered),
             "-help" | "--help" | "-h" => {
-                return output::print(include_str!("herd7_help.txt")).map(|()| 0);
+                return output::print(include_str!("herd7_help.txt")).map(|()| Status::Answered);
             }
             "-libdir" => return print_library(&config.options.library_dirs),
             "-j" => {
@@ -56,10 +55,10 @@ fn parse_jobs(text: &str) -> Result<std::num::NonZeroUsize> {
         .map_err(|_| Failure::new(format!("`-j` takes a number of threads, not `{text}`")))
 }
 
-fn print_library(folders: &[PathBuf]) -> Result<u8> {
+fn print_library(folders: &[PathBuf]) -> Result<Status> {
     let folder = folders.last().ok_or_else(|| {
         Failure::new("catc has no library folder: its cat files are inside the program")
             .hint("`catc models NAME -o DIR` writes them out")
     })?;
-    output::print(&format!("{}\n", folder.display())).map(|()| 0)
+    output::print(&format!("{}\n", folder.display())).map(|()| Status::Answered)
 }

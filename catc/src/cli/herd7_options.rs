@@ -2,9 +2,10 @@
 
 use std::ffi::OsString;
 
+use cat_runtime::wording::nearest;
+
 use super::failure::{Failure, Result};
 use super::model;
-use crate::diagnostic::nearest;
 use crate::options::Search;
 use crate::{Config, cfg};
 

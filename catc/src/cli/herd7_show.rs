@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use cat_litmus::cli::{self, Judge, RunArgs};
+use cat_litmus::cli::{self, Judge, RunArgs, Status};
 use cat_litmus::{Error, EventKind, Execution, Options, Outcome, Quantifier, Test};
 
 use super::choice::Chooser;
@@ -17,8 +17,13 @@ use crate::{Config, options};
 /// The most executions of one test that are drawn, unless `-nshow` says otherwise.
 const MAX_GRAPHS: usize = 10_000;
 
-/// Answers tests as `catc herd7` does, draws them in `folder`, and gives the exit status.
-pub fn run(config: Config, mut arguments: RunArgs, tests: &[PathBuf], folder: &str) -> Result<u8> {
+/// Answers tests as `catc herd7` does, and draws them in `folder`.
+pub fn run(
+    config: Config,
+    mut arguments: RunArgs,
+    tests: &[PathBuf],
+    folder: &str,
+) -> Result<Status> {
     let folder = (folder != "-").then(|| Path::new(folder));
     match folder {
         Some(folder) if !folder.is_dir() => {
@@ -38,7 +43,7 @@ pub fn run(config: Config, mut arguments: RunArgs, tests: &[PathBuf], folder: &s
     let answer = |test: &Test, path: &str, options: &Options| {
         drawing.answer(chooser.subject_for(test)?, test, path, options)
     };
-    Ok(cli::run(&arguments, tests, &Judge::Other("herd7", &answer)).code())
+    Ok(cli::run(&arguments, tests, &Judge::Other("herd7", &answer)))
 }
 
 /// herd7's settings for pictures.

@@ -2,6 +2,7 @@
 
 mod build;
 mod bundled;
+mod check;
 mod choice;
 mod compile;
 mod diff;
@@ -11,8 +12,10 @@ mod herd7;
 mod herd7_options;
 mod herd7_show;
 mod manual;
+mod merge;
 mod model;
 mod native;
+mod operands;
 mod output;
 mod questions;
 mod run;
@@ -22,9 +25,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use cat_litmus::cli::Status;
+use cat_runtime::wording::nearest;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::diagnostic::nearest;
+use crate::stack::with_deep_stack;
 use failure::{Failure, Result};
 
 /// Compiles memory models in the cat language, and runs litmus tests on them
@@ -61,7 +66,7 @@ enum Command {
         arguments: Vec<OsString>,
     },
     /// Report a model's errors and warnings
-    Check(compile::Check),
+    Check(check::Check),
     /// Say why a test's condition can or cannot happen, and draw it
     Explain(explain::Explain),
     /// List the tests, states and flags on which two models differ
@@ -69,7 +74,7 @@ enum Command {
     /// List the bundled models, print one, or write one out
     Models(bundled::Bundled),
     /// Join the results of the shards of a run, and report on them
-    Merge(run::Merge),
+    Merge(merge::Merge),
     /// Print a script that completes catc's arguments in a shell
     Completions(manual::Completions),
     /// Print the manual page, or write a page for each command
@@ -78,16 +83,14 @@ enum Command {
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    ExitCode::from(
-        dispatch(std::env::args_os().collect()).unwrap_or_else(|failure| {
-            output::note(&failure);
-            failure.status()
-        }),
-    )
+    let status = dispatch(std::env::args_os().collect()).unwrap_or_else(|failure| {
+        output::note(&failure);
+        failure.status()
+    });
+    status.into()
 }
 
-/// Gives the exit status.
-fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
+fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
     let program = arguments.first().map(Path::new).and_then(Path::file_stem);
     if program.is_some_and(|program| program == "herd7") {
         return herd7::run(arguments.into_iter().skip(1));
@@ -108,14 +111,15 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<u8> {
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
         Some(Command::Merge(merge)) => return Ok(merge.run()),
-        Some(Command::Explain(explain)) => return questions::on_deep_stack(|| explain.run()),
-        Some(Command::Diff(diff)) => return questions::on_deep_stack(|| diff.run()),
+        // These two recurse as deep as a model's expressions.
+        Some(Command::Explain(explain)) => return with_deep_stack(|| explain.run())?,
+        Some(Command::Diff(diff)) => return with_deep_stack(|| diff.run())?,
         Some(Command::Check(check)) => check.run()?,
         Some(Command::Models(bundled)) => bundled.run()?,
         Some(Command::Completions(completions)) => completions.run(Arguments::command())?,
         Some(Command::Manual(manual)) => manual.run(Arguments::command())?,
     }
-    Ok(0)
+    Ok(Status::Answered)
 }
 
 /// clap takes a misspelt command for a model, and then blames the next argument.

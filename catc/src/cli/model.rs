@@ -77,13 +77,3 @@ pub fn compile(config: Config, extras: Extras) -> Result<Compiled> {
     variants::check(&compiled)?;
     Ok(compiled)
 }
-
-/// Finds the faults of a macro file now, which a run finds only as tests use the macros.
-pub fn check_macros(model: &Compiled) -> Result<()> {
-    let settings = &model.lowered.ir.description.settings;
-    let setting = |key| Some(&settings.iter().find(|(known, _)| known == key)?.1);
-    if let (Some(name), Some(text)) = (setting("macros-file"), setting("macros")) {
-        cat_litmus::Macros::parse(name, text)?.check()?;
-    }
-    Ok(())
-}

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::failure::{Context, Failure, Result};
 
@@ -38,28 +38,4 @@ pub fn write(path: &Path, text: &str) -> Result<()> {
 pub fn copy_executable(from: &Path, to: &Path) -> Result<()> {
     let program = fs::read(from).context("read", from)?;
     cat_runtime::output::write_executable(to, &program).context("write", to)
-}
-
-/// Fails, before any slow work is done, if `path` cannot be an output or is one of the `inputs`.
-pub fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let refuse = |reason| {
-        Err(Failure::new(format!(
-            "cannot write `{}`: {reason}",
-            path.display()
-        )))
-    };
-    let Ok(existing) = fs::canonicalize(path) else {
-        return match Path::new(".").join(path).parent().is_some_and(Path::is_dir) {
-            true => Ok(()),
-            false => refuse("its folder does not exist"),
-        };
-    };
-    let is_output = |input| fs::canonicalize(input).is_ok_and(|input| input == existing);
-    if existing.is_dir() {
-        refuse("it is a folder")
-    } else if inputs.iter().any(is_output) {
-        refuse("it is one of the inputs")
-    } else {
-        Ok(())
-    }
 }

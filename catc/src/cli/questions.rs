@@ -8,10 +8,9 @@ use cat_litmus::{Error, Options, Outcome, Runner, Test};
 use clap::Args;
 
 use super::choice::Chooser;
-use super::failure::{Failure, Result};
+use super::failure::Result;
 use super::output;
 use crate::explain::Inquiry;
-use crate::stack::with_deep_stack;
 use crate::{Config, LoadedModel};
 
 #[derive(Args, Debug)]
@@ -102,10 +101,4 @@ pub fn ask_each(
         }
     }
     Ok(status)
-}
-
-/// Runs a command whose recursion is as deep as a model's expressions.
-pub fn on_deep_stack(command: impl FnOnce() -> Result<u8>) -> Result<u8> {
-    with_deep_stack(command)
-        .map_err(|error| Failure::new(format!("there is no room for a deep stack: {error}")))?
 }

@@ -1,18 +1,19 @@
-//! `catc run` and `catc merge`.
+//! `catc run`.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 use std::process::Command;
 
 use cat_litmus::HrfCaches;
-use cat_litmus::cli::{self, Judge, ReportArgs, RunArgs};
-use cat_runtime::text::has_extension;
+use cat_litmus::cli::{self, Judge, RunArgs, Status};
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::choice::Chooser;
 use super::failure::{Context, Failure, Result};
 use super::model::{self, ModelOptions};
 use super::native::{self, Request};
+use super::operands::split_model;
 use crate::Config;
 use crate::eval::Extras;
 
@@ -42,8 +43,7 @@ enum Machine {
 }
 
 impl Run {
-    /// Gives the exit status.
-    pub fn run(self) -> Result<u8> {
+    pub fn run(self) -> Result<Status> {
         let (model, tests) = split_model("run", &self.paths)?;
         if let Some(Machine::HrfCaches) = self.machine {
             if let Some(model) = model {
@@ -53,7 +53,11 @@ impl Run {
                 )));
             }
             let machine = |test: &_, _: &_, options: &_| HrfCaches::new().run(test, options);
-            return Ok(cli::run(&self.run, tests, &Judge::Other("hrf-caches", &machine)).code());
+            return Ok(cli::run(
+                &self.run,
+                tests,
+                &Judge::Other("hrf-caches", &machine),
+            ));
         }
         let config = match model {
             Some(model) => self.options.config_for(model)?,
@@ -73,56 +77,10 @@ impl Run {
     }
 }
 
-/// Answers tests on the interpreter, and gives the exit status.
-pub fn interpret(config: Config, mut arguments: RunArgs, tests: &[PathBuf]) -> Result<u8> {
+/// Answers tests on the interpreter.
+pub fn interpret(config: Config, mut arguments: RunArgs, tests: &[PathBuf]) -> Result<Status> {
     arguments.default_to(&config.options.settings);
-    Ok(cli::run(&arguments, tests, &Chooser::new(config)?).code())
-}
-
-/// Tells the model, if the first path is one, from the tests.
-pub fn split_model<'p>(
-    command: &str,
-    paths: &'p [PathBuf],
-) -> Result<(Option<&'p Path>, &'p [PathBuf])> {
-    let [first, rest @ ..] = paths else {
-        return Ok((None, paths));
-    };
-    let name = first.to_string_lossy();
-    let is_word = name
-        .chars()
-        .all(|character| character.is_alphanumeric() || "-_".contains(character));
-    let is_model = has_model_extension(first)
-        || cat_models::model(&name).is_some()
-        // A misspelt model must not leave the tests to be answered under their default one.
-        || (is_word && name != "-" && !rest.is_empty() && !first.exists());
-    if !is_model {
-        let misplaced = rest.iter().find(|path| {
-            has_model_extension(path)
-                || (cat_models::model(&path.to_string_lossy()).is_some() && !path.exists())
-        });
-        return match misplaced {
-            None => Ok((None, paths)),
-            Some(model) => Err(Failure::new(format!(
-                "`{}` is a model, not a litmus test",
-                model.display()
-            ))
-            .hint(format!(
-                "the model comes first: `catc {command} MODEL TESTS`"
-            ))),
-        };
-    }
-    if rest.is_empty() {
-        let failure = Failure::new(format!("`{name}` is a model, and no tests are given"));
-        return Err(failure.hint(match first.is_dir() {
-            true => format!("write `./{name}` for the folder of that name"),
-            false => format!("write `catc {command} {name} TESTS`"),
-        }));
-    }
-    Ok((Some(first), rest))
-}
-
-fn has_model_extension(path: &Path) -> bool {
-    has_extension(path, "cat") || has_extension(path, "cfg")
+    Ok(cli::run(&arguments, tests, &Chooser::new(config)?))
 }
 
 /// The one bundled model that all of `tests` get by default, since a checker holds only one.
@@ -142,32 +100,13 @@ fn common_default(tests: &[PathBuf]) -> Result<&'static str> {
     }
 }
 
-/// Replaces this process, so that signals reach the checker.
+/// Replaces this process, so that signals reach the checker. Returns only if that fails.
 #[cfg(unix)]
-fn hand_over(checker: &mut Command) -> std::io::Result<u8> {
+fn hand_over(checker: &mut Command) -> io::Result<Status> {
     Err(std::os::unix::process::CommandExt::exec(checker))
 }
 
 #[cfg(not(unix))]
-fn hand_over(checker: &mut Command) -> std::io::Result<u8> {
-    let code = checker.status()?.code();
-    Ok(code
-        .and_then(|code| code.try_into().ok())
-        .unwrap_or(u8::MAX))
-}
-
-#[derive(Args, Debug)]
-pub struct Merge {
-    /// The output of each `--shard K/N --json` run
-    #[arg(required = true, value_hint = ValueHint::FilePath)]
-    files: Vec<PathBuf>,
-    #[command(flatten)]
-    report: ReportArgs,
-}
-
-impl Merge {
-    /// Gives the exit status.
-    pub fn run(self) -> u8 {
-        cli::merge(&self.report, &self.files).code()
-    }
+fn hand_over(checker: &mut Command) -> io::Result<Status> {
+    std::process::exit(checker.status()?.code().unwrap_or(u8::MAX.into()))
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use cat_litmus::{Error, Outcome, State};
+use cat_runtime::wording::plural;
 
-use crate::explain::{Inquiry, Sought, plural};
+use crate::explain::{Inquiry, Sought};
 
 /// The most states, of those that only one model allows, for which the other is asked why.
 const MAX_EXPLAINED: usize = 64;

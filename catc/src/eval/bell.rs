@@ -1,11 +1,12 @@
 //! Tags, scopes, regions and the forms of instructions.
 
 use cat_runtime::description::InputKind;
+use cat_runtime::wording::nearest;
 
 use super::scope::{Env, Globals, Scope, entry};
 use super::value::{Value, holds_tag};
 use super::{Eval, Evaluator, Stop};
-use crate::diagnostic::{Diagnostic, Kind, nearest};
+use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::NodeId;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, File, Ident, Name};

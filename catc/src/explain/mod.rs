@@ -10,6 +10,7 @@ mod evidence;
 mod names;
 mod page;
 mod probe;
+mod reasons;
 mod recheck;
 mod scene;
 mod search;
@@ -25,11 +26,11 @@ use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test};
 
 pub use evidence::Evidence;
 pub use probe::Reading;
-pub use scene::{Scene, shorten};
+pub use scene::Scene;
 pub use search::{Finding, Inquiry, Rejection, Sought};
 pub use steps::Depth;
 pub use subject::{Gate, Subject};
-pub use text::{Detail, plural};
+pub use text::Detail;
 
 /// All that is said about one test.
 pub struct Explanation<'a> {

@@ -4,9 +4,9 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 use cat_runtime::description::InputKind;
+use cat_runtime::wording::shorten;
 use rustc_hash::FxHashMap;
 
-use super::scene::shorten;
 use crate::ir::{Ir, Node, NodeId};
 use crate::source::{SourceMap, Span};
 

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use cat_runtime::EventId;
+use cat_runtime::wording::shorten;
 
 use super::derivation::Edge;
 use super::evidence::{Evidence, Member};
-use super::scene::{Scene, shorten};
+use super::scene::Scene;
 use super::search::Finding;
 use super::steps::{Depth, Step};
 use super::subject::Gate;

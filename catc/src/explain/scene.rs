@@ -1,6 +1,7 @@
 //! A copy of one execution, with the words that text and pictures use for its events.
 
 use cat_litmus::{Event, EventKind};
+use cat_runtime::wording::shorten;
 use cat_runtime::{EventId, Relation};
 
 use super::probe::Reading;
@@ -165,19 +166,5 @@ impl Scene {
         orders
             .map(|writes| (writes[0].0, writes.iter().map(|write| write.2).collect()))
             .collect()
-    }
-}
-
-/// At most `limit` characters of `text`, none of them a control character.
-pub fn shorten(text: &str, limit: usize) -> String {
-    let visible = |it: char| if it.is_control() { '\u{fffd}' } else { it };
-    match text.chars().nth(limit) {
-        None => text.chars().map(visible).collect(),
-        Some(_) => text
-            .chars()
-            .take(limit - 3)
-            .map(visible)
-            .chain("...".chars())
-            .collect(),
     }
 }

@@ -4,7 +4,6 @@
 //! furthest through the model. So those are found first and at any cost, and the rest as far as
 //! a budget goes.
 
-use std::cmp::Reverse;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
@@ -12,9 +11,9 @@ use cat_litmus::{Error, ErrorKind, Options, State, Supposition, Test};
 
 use super::evidence::Evidence;
 use super::probe::{Probe, Reading};
+use super::reasons::Reasons;
 use super::recheck::recheck;
 use super::scene::Scene;
-use super::steps::Depth;
 use super::subject::{Gate, Subject};
 use super::{Verdict, disagreement};
 
@@ -158,39 +157,26 @@ impl<'a> Inquiry<'a> {
             options.timeout(time);
         }
         let (mut count, mut is_complete, mut started) = (0, true, None);
-        let (mut reasons, mut fault) = (Vec::<(Shape, Finding, u64)>::new(), None);
-        let searched = self.visit(
-            self.subject.triggering(gate),
-            Some(sought),
-            options,
-            |reading| {
-                let is_late =
-                    started.get_or_insert_with(Instant::now).elapsed() > time.unwrap_or(PATIENCE);
-                if count == MAX_COUNTED || count > 0 && is_late {
-                    is_complete = false;
-                    return ControlFlow::Break(());
-                }
-                count += 1;
-                if count <= MAX_EXAMINED {
-                    match self
-                        .examine(gate, reading)
-                        .map(|finding| (shape(&finding), finding))
-                    {
-                        Ok((shape, finding)) => {
-                            match reasons.iter_mut().find(|known| known.0 == shape) {
-                                Some((_, _, count)) => *count += 1,
-                                None => reasons.push((shape, finding, 1)),
-                            }
-                        }
-                        Err(error) => {
-                            fault = Some(error);
-                            return ControlFlow::Break(());
-                        }
+        let (mut reasons, mut fault) = (Reasons::default(), None);
+        let tally = |reading: &mut Reading| {
+            let elapsed = started.get_or_insert_with(Instant::now).elapsed();
+            if count == MAX_COUNTED || count > 0 && elapsed > time.unwrap_or(PATIENCE) {
+                is_complete = false;
+                return ControlFlow::Break(());
+            }
+            count += 1;
+            if count <= MAX_EXAMINED {
+                match self.examine(gate, reading) {
+                    Ok(finding) => reasons.add(finding),
+                    Err(error) => {
+                        fault = Some(error);
+                        return ControlFlow::Break(());
                     }
                 }
-                ControlFlow::Continue(())
-            },
-        );
+            }
+            ControlFlow::Continue(())
+        };
+        let searched = self.visit(self.subject.triggering(gate), Some(sought), options, tally);
         fault.map_or(Ok(()), Err)?;
         match searched {
             Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
@@ -198,15 +184,11 @@ impl<'a> Inquiry<'a> {
             }
             searched => searched?,
         }
-        reasons.sort_by_key(|(shape, _, count)| (shape.len(), Reverse(*count)));
         Ok(Rejection {
             gate,
             count,
             is_complete,
-            reasons: reasons
-                .into_iter()
-                .map(|(_, finding, count)| (finding, count))
-                .collect(),
+            reasons: reasons.shortest_first(),
         })
     }
 
@@ -257,29 +239,4 @@ impl<'a> Inquiry<'a> {
 
 fn lost_rejection() -> Error {
     disagreement("a forbidden execution fails no check")
-}
-
-/// What two executions share if they fail for the same reason: the same relations, in the same
-/// order, from the same source text of the same threads.
-type Shape = Vec<(Option<usize>, String, String)>;
-
-fn shape(Finding { scene, evidence }: &Finding) -> Shape {
-    let at = |event: usize, label| {
-        (
-            scene.events[event].thread,
-            scene.events[event].text.clone(),
-            label,
-        )
-    };
-    let steps = evidence
-        .paths()
-        .iter()
-        .flat_map(|path| Depth::STANDARD.steps(path));
-    let mut shape: Shape = steps.map(|step| at(step.edge.from, step.brief())).collect();
-    match evidence {
-        Evidence::Member(member) => shape.extend(member.ends.map(|end| at(end, String::new()))),
-        // A cycle is the same wherever it starts.
-        _ => shape.sort(),
-    }
-    shape
 }

@@ -2,10 +2,10 @@
 
 use cat_litmus::Quantifier;
 use cat_runtime::EventId;
+use cat_runtime::wording::{plural, shorten};
 
 use super::evidence::Evidence;
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
-use super::scene::shorten;
 use super::search::{Finding, Rejection};
 use super::steps::{Depth, Step};
 use super::{Explanation, Verdict};
@@ -23,11 +23,6 @@ pub struct Detail {
     pub depth: Option<usize>,
     /// Whether every reason is given in full.
     pub all: bool,
-}
-
-/// `1 test`, `2 tests`.
-pub fn plural(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Explanation<'_> {

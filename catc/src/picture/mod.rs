@@ -5,9 +5,10 @@ mod grid;
 mod layout;
 mod svg;
 
+use cat_runtime::wording::shorten;
 use cat_runtime::{EventId, Relation};
 
-use crate::explain::{Depth, Evidence, Scene, shorten};
+use crate::explain::{Depth, Evidence, Scene};
 
 /// The most characters in a line of the caption.
 const MAX_CAPTION: usize = 96;

@@ -1,6 +1,6 @@
 //! Words pest's failures for the author of a model.
 
-use cat_runtime::text::describe;
+use cat_runtime::wording::name_character;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::{MAX_NESTING, MAX_STACKED, Rule};
@@ -60,7 +60,7 @@ pub fn explain(error: &Error<Rule>, file: FileId, text: &str) -> Diagnostic {
     let message = match token.chars().next() {
         None => "unexpected end of file".to_owned(),
         Some('"') if !rest[1..].contains('"') => "this string is never closed".to_owned(),
-        Some(first) if !first.is_ascii_graphic() => format!("unexpected {}", describe(first)),
+        Some(first) if !first.is_ascii_graphic() => format!("unexpected {}", name_character(first)),
         Some(_) => format!("unexpected `{token}`"),
     };
     let expected = EXPECTED.iter().find(|(rule, _)| tried.contains(rule));

@@ -7,24 +7,9 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::threads::threads;
 use crate::run::options::Shard;
 use crate::{Goal, Options};
-
-/// The most threads that `-j` starts.
-const MAX_JOBS: usize = 1024;
-
-/// The address space that one thread may reserve: its stack, a second one for deep recursion,
-/// and the allocator's arena for each.
-const THREAD_ADDRESS_SPACE: usize = 320 << 20;
-
-/// How many threads fit under `ulimit -v`, which batch schedulers set too. With more, their
-/// reservations would leave nothing to allocate, and that aborts the program.
-fn affordable_threads() -> Option<usize> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    let (_, rest) = limits.split_once("Max address space")?;
-    let bytes: usize = rest.split_whitespace().next()?.parse().ok()?;
-    Some((bytes / THREAD_ADDRESS_SPACE).max(1))
-}
 
 /// How to run tests, and how to report on them.
 #[derive(Args, Clone, Debug, Default)]
@@ -83,18 +68,18 @@ pub struct ReportArgs {
     pub junit: Option<PathBuf>,
 }
 
+impl ReportArgs {
+    /// Whether results are judged as well as printed.
+    pub(super) fn has_expectations(&self) -> bool {
+        self.expect || self.kinds.is_some() || self.baseline.is_some()
+    }
+}
+
 impl RunArgs {
     /// The options for each test, apart from its shard.
     pub fn options(&self) -> Options {
-        let jobs = self
-            .jobs
-            .or_else(|| std::thread::available_parallelism().ok());
-        let threads = match jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS) {
-            1 => 1,
-            many => many.min(affordable_threads().unwrap_or(many)),
-        };
         Options {
-            threads,
+            threads: threads(self.jobs),
             unroll: self.unroll,
             timeout: self.timeout,
             goal: match (self.verdict_only, self.speedcheck) {
@@ -108,14 +93,10 @@ impl RunArgs {
 
     /// Takes `timeout` and `speedcheck` from herd7's settings, where no option says otherwise.
     pub fn default_to(&mut self, settings: &[(String, String)]) {
-        let setting = |key| Some(settings.iter().rfind(|(name, _)| name == key)?.1.as_str());
+        let setting = |key| cat_runtime::description::last_setting(settings, key);
         self.timeout = self.timeout.or_else(|| seconds(setting("timeout")?).ok());
-        let report = &self.report;
-        let needs_more = self.verdict_only
-            || self.shard.is_some()
-            || report.expect
-            || report.kinds.is_some()
-            || report.baseline.is_some();
+        let needs_more =
+            self.verdict_only || self.shard.is_some() || self.report.has_expectations();
         self.speedcheck |=
             !needs_more && setting("speedcheck").is_some_and(|value| value != "false");
     }

@@ -1,7 +1,6 @@
 //! Finds the tests that a command line names.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -170,10 +169,8 @@ impl Gatherer {
 
     /// A list names one test, folder or list a line, from its own folder or else the current one.
     fn add_list(&mut self, list: &Path) -> io::Result<()> {
-        let (text, folder) = (
-            text::decode_verbatim(text::read_bytes(File::open(list)?, MAX_LIST_BYTES)?),
-            list.parent().unwrap_or(Path::new("")),
-        );
+        let text = text::read_verbatim(list, MAX_LIST_BYTES)?;
+        let folder = list.parent().unwrap_or(Path::new(""));
         for line in text
             .split(['\n', '\r'])
             .map(str::trim)

@@ -1,50 +1,14 @@
 //! Joins the results of a sharded run.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write};
 use std::path::PathBuf;
 
-use super::record::{Effort, Part, Record, read_log};
+use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
+use super::shard::Part;
 use super::{ReportArgs, Status};
 use crate::outcome::block::sort_flags;
 use crate::{Error, ErrorKind};
-
-/// Whether each shard takes part of every search. Otherwise the tests are dealt out in turn.
-pub(super) fn splits_searches(tests: usize, shards: u64) -> bool {
-    (tests as u64) < shards
-}
-
-/// FNV-1a, which unlike the standard hashers is the same on every machine and in every release.
-pub(super) struct Digest(u64);
-
-impl Default for Digest {
-    fn default() -> Self {
-        Self(0xcbf2_9ce4_8422_2325)
-    }
-}
-
-impl Digest {
-    pub fn add(&mut self, item: &dyn fmt::Display) {
-        // `write_str` below cannot fail.
-        let _ = write!(self, "{item}\0");
-    }
-}
-
-impl Write for Digest {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0 = text.bytes().fold(self.0, |digest, byte| {
-            (digest ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-        });
-        Ok(())
-    }
-}
-
-impl fmt::Display for Digest {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:016x}", self.0)
-    }
-}
 
 /// Reports on the `--json` results of all the shards of one run, as that run would unsharded.
 pub fn merge(args: &ReportArgs, files: &[PathBuf]) -> Status {
@@ -84,16 +48,15 @@ struct Shards {
 fn collect(files: &[PathBuf]) -> Result<Vec<Record>, Error> {
     let mut shards = Shards::default();
     for file in files {
-        let mut read = || {
-            let records = Record::parse_lines(&read_log(file)?)?;
+        read_log(file, |text| {
+            let records = Record::parse_lines(text)?;
             if records.is_empty() {
                 return Err(invalid("holds no result"));
             }
             records
                 .into_iter()
                 .try_for_each(|record| shards.add(record))
-        };
-        read().map_err(|error| error.in_file(&file.to_string_lossy()))?;
+        })?;
     }
     let run = shards
         .run
@@ -101,17 +64,7 @@ fn collect(files: &[PathBuf]) -> Result<Vec<Record>, Error> {
         .ok_or_else(|| invalid("no shard was given"))?;
     let mut merged = Vec::new();
     for position in 0..run.tests {
-        let first = if splits_searches(run.tests, run.count) {
-            1
-        } else {
-            position as u64 % run.count + 1
-        };
-        let last = if splits_searches(run.tests, run.count) {
-            run.count
-        } else {
-            first
-        };
-        let parts = (first..=last).map(|index| {
+        let parts = run.owners(position).map(|index| {
             shards.records.remove(&(position, index)).ok_or_else(|| {
                 invalid(format!(
                     "shard {index}/{} is missing or incomplete: it has no result for test {} of {}",
@@ -150,8 +103,11 @@ impl Shards {
             ));
             return Err(error.with_help("all shards need the same tests, paths, options, number of shards and version of catc"));
         }
-        if part.model.is_some_and(|(key, digest)| {
-            *self.models.entry(key).or_insert_with(|| digest.clone()) != digest
+        if part.model.as_ref().is_some_and(|(key, digest)| {
+            self.models
+                .entry(key.clone())
+                .or_insert_with(|| digest.clone())
+                != digest
         }) {
             return Err(invalid(format!(
                 "{name} belongs to another run: it used another model"
@@ -161,7 +117,7 @@ impl Shards {
             .answer
             .as_ref()
             .map_or(0, |answer| answer.states.len());
-        if splits_searches(part.tests, part.count) && part.order.len() != states {
+        if part.splits_searches() && part.order.len() != states {
             return Err(invalid(format!(
                 "{name} is damaged: its states and their keys differ in number"
             )));
@@ -210,7 +166,7 @@ fn add_part(mut whole: Record, part: Record) -> Record {
         whole.flags.extend(part.flags);
     }
     if let Some((whole, part)) = whole.stats.as_mut().zip(part.stats) {
-        add_effort(whole, part);
+        whole.add(part);
     }
     whole.reachable = whole.reachable.max(part.reachable);
     whole.cut |= part.cut;
@@ -221,25 +177,4 @@ fn add_part(mut whole: Record, part: Record) -> Record {
         }
     }
     whole
-}
-
-fn add_effort(whole: &mut Effort, part: Effort) {
-    whole.paths = whole.paths.max(part.paths);
-    whole.tried = whole.tried.saturating_add(part.tried);
-    whole.allowed = whole.allowed.saturating_add(part.allowed);
-    for check in part.checks {
-        match whole
-            .checks
-            .binary_search_by_key(&check.number, |known| known.number)
-        {
-            Ok(position) => {
-                let known = &mut whole.checks[position];
-                (known.rejected, known.pruned) = (
-                    known.rejected.saturating_add(check.rejected),
-                    known.pruned.saturating_add(check.pruned),
-                );
-            }
-            Err(position) => whole.checks.insert(position, check),
-        }
-    }
 }

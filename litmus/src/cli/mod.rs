@@ -1,20 +1,23 @@
 //! What `catc run`, `catc herd7`, `catc merge` and every built checker share.
 
 mod arguments;
-mod baseline;
 mod console;
+mod effort;
 mod expect;
 mod gather;
 mod junit;
 mod merge;
+mod place;
 mod record;
 mod report;
+mod shard;
 mod suite;
+mod threads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cat_runtime::Model;
+use cat_runtime::{Description, Model};
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::{Error, ErrorKind, Options, Outcome, Test};
@@ -22,6 +25,7 @@ pub use arguments::{ReportArgs, RunArgs, seconds};
 pub use gather::{Input, gather};
 pub use junit::Xml;
 pub use merge::merge;
+pub use place::check_place;
 pub use suite::run;
 
 /// How a run ended, from best to worst.
@@ -37,15 +41,14 @@ pub enum Status {
     BadInput,
 }
 
-impl Status {
-    /// The process's exit status.
-    pub fn code(self) -> u8 {
-        match self {
-            Self::Answered => 0,
-            Self::Mismatch => 1,
-            Self::BadInput => 2,
-            Self::Limit => 3,
-        }
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(match status {
+            Status::Answered => 0,
+            Status::Mismatch => 1,
+            Status::BadInput => 2,
+            Status::Limit => 3,
+        })
     }
 }
 
@@ -94,6 +97,11 @@ pub fn needs_variants(test: &Test, model: &dyn Model) -> bool {
     crate::run::missing_variant(test, model.description()).is_some()
 }
 
+/// Finds the faults of a model's macro file now, which a run finds only as tests use the macros.
+pub fn check_macros(description: &Description) -> Result<(), Error> {
+    crate::run::macros_of(description)?.map_or(Ok(()), |macros| macros.check())
+}
+
 /// Runs litmus tests on a memory model that catc compiled
 #[derive(Parser)]
 #[command(
@@ -115,7 +123,5 @@ pub fn checker_main(model: &dyn Model) -> ExitCode {
     let matches = Checker::command().name("checker").get_matches();
     let mut checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     checker.run.default_to(&model.description().settings);
-    run(&checker.run, &checker.tests, &Judge::Model(model))
-        .code()
-        .into()
+    run(&checker.run, &checker.tests, &Judge::Model(model)).into()
 }

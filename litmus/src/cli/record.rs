@@ -1,11 +1,15 @@
 //! The result of one test, as `--json` writes it and every other report reads it.
 
 use std::fmt::Write;
+use std::path::Path;
 
-use cat_runtime::Description;
+use cat_runtime::text;
 use serde::{Deserialize, Serialize};
 
 use super::Status;
+use super::effort::Effort;
+use super::gather::unreadable;
+use super::shard::Part;
 use crate::outcome::block::Block;
 use crate::{Error, ErrorKind, Observation, Outcome, Quantifier};
 
@@ -64,43 +68,6 @@ pub(super) struct Failure {
     pub message: String,
     /// The message with its place and excerpt.
     pub rendered: String,
-}
-
-/// What `--stats` shows.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Effort {
-    pub paths: u64,
-    pub tried: u64,
-    pub allowed: u64,
-    pub checks: Vec<CheckEffort>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct CheckEffort {
-    /// The check's position among the model's.
-    pub number: usize,
-    pub name: String,
-    pub place: String,
-    pub rejected: u64,
-    pub pruned: u64,
-}
-
-/// Where a record belongs in a sharded run.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Part {
-    /// From 1.
-    pub index: u64,
-    pub count: u64,
-    /// A digest of catc's version, the tests and the options that affect results.
-    pub run: String,
-    /// How many tests the whole run has, and this one's position among them.
-    pub tests: usize,
-    pub position: usize,
-    /// What chose the test's model, and a digest of that model.
-    pub model: Option<(String, String)>,
-    /// If the search was split, a key for each state by which it is sorted.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub order: Vec<String>,
 }
 
 impl Failure {
@@ -173,64 +140,6 @@ impl Answer {
             seconds,
             hash: self.hash.as_deref(),
         }
-    }
-}
-
-impl Effort {
-    pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {
-        let stats = outcome.stats();
-        let checks = description
-            .iter()
-            .flat_map(|description| &description.checks)
-            .zip(stats.rejected.iter().zip(&stats.pruned));
-        let checks = checks
-            .enumerate()
-            .filter(|(_, (_, (rejected, pruned)))| **rejected + **pruned > 0);
-        let checks = checks.map(|(number, (check, (&rejected, &pruned)))| CheckEffort {
-            number,
-            name: if check.name.is_empty() {
-                check.text.split_whitespace().collect::<Vec<_>>().join(" ")
-            } else {
-                check.name.clone()
-            },
-            place: check.place.to_string(),
-            rejected,
-            pruned,
-        });
-        Self {
-            paths: stats.paths,
-            tried: stats.tried,
-            allowed: outcome.positive() + outcome.negative(),
-            checks: checks.collect(),
-        }
-    }
-
-    fn write(&self, name: &str, out: &mut String) -> std::fmt::Result {
-        let Self {
-            paths,
-            tried,
-            allowed,
-            checks,
-        } = self;
-        let pruned: u64 = checks.iter().map(|check| check.pruned).sum();
-        writeln!(
-            out,
-            "Stats {name} paths {paths} tried {tried} pruned {pruned} allowed {allowed}"
-        )?;
-        checks.iter().try_for_each(
-            |CheckEffort {
-                 name,
-                 place,
-                 rejected,
-                 pruned,
-                 ..
-             }| {
-                writeln!(
-                    out,
-                    "  {name} ({place}) rejected {rejected} pruned {pruned}"
-                )
-            },
-        )
     }
 }
 
@@ -309,24 +218,13 @@ fn reachability(reachable: bool) -> &'static str {
 /// The most bytes in a saved log or a shard's results.
 const MAX_LOG_BYTES: u64 = 1 << 29;
 
-/// Reads a file of results, which may be far larger than a test.
-pub(super) fn read_log(path: &std::path::Path) -> Result<String, Error> {
-    use std::io::Read;
-    let too_large = || Error::new(ErrorKind::Limit, format!("has over {MAX_LOG_BYTES} bytes"));
-    let file = std::fs::File::open(path).map_err(|error| super::gather::unreadable(&error))?;
-    if file
-        .metadata()
-        .is_ok_and(|metadata| metadata.len() > MAX_LOG_BYTES)
-    {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    file.take(MAX_LOG_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| super::gather::unreadable(&error))?;
-    if bytes.len() as u64 > MAX_LOG_BYTES {
-        Err(too_large())
-    } else {
-        Ok(cat_runtime::text::decode_verbatim(bytes))
-    }
+/// Reads and parses a file of results, which may be far larger than a test.
+pub(super) fn read_log<T>(
+    path: &Path,
+    parse: impl FnOnce(&str) -> Result<T, Error>,
+) -> Result<T, Error> {
+    text::read_verbatim(path, MAX_LOG_BYTES)
+        .map_err(|error| unreadable(&error))
+        .and_then(|text| parse(&text))
+        .map_err(|error| error.in_file(&path.to_string_lossy()))
 }

@@ -1,20 +1,16 @@
-//! Judges and prints results, which it is given in order.
+//! Prints results, which it is given in order.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Write};
 use std::io;
-use std::path::Path;
 
-use super::baseline::Baseline;
+use cat_runtime::wording::plural;
+
 use super::console::Console;
-use super::expect::{self, Kind};
+use super::expect::Expectations;
 use super::junit::Junit;
-use super::record::{Record, read_log};
-use super::{ReportArgs, Status};
+use super::record::Record;
+use super::{ReportArgs, Status, check_place};
 use crate::Error;
-
-/// How many tests that were not run a warning names.
-const SHOWN_NAMES: usize = 5;
 
 /// The order of a summary's totals.
 const WORDS: [&str; 7] = [
@@ -30,10 +26,7 @@ const WORDS: [&str; 7] = [
 pub(super) struct Reporter<'a> {
     args: &'a ReportArgs,
     console: Console,
-    kinds: Option<BTreeMap<String, Vec<Kind>>>,
-    baseline: Option<Baseline>,
-    /// The paths of the whole run's tests, by name, if there is a kinds file or a baseline.
-    paths: BTreeMap<String, BTreeSet<String>>,
+    expectations: Expectations,
     junit: Junit,
     totals: [usize; WORDS.len()],
     mismatched: usize,
@@ -49,33 +42,14 @@ impl<'a> Reporter<'a> {
         tests: usize,
         names: impl Iterator<Item = (String, String)>,
     ) -> Result<Self, Error> {
-        fn load<T>(
-            path: Option<&Path>,
-            parse: fn(&str) -> Result<T, Error>,
-        ) -> Result<Option<T>, Error> {
-            let load = |path| {
-                read_log(path)
-                    .and_then(|text| parse(&text))
-                    .map_err(|error| error.in_file(&path.to_string_lossy()))
-            };
-            path.map(load).transpose()
-        }
-        let (kinds, baseline) = (
-            load(args.kinds.as_deref(), expect::parse_kinds)?,
-            load(args.baseline.as_deref(), Baseline::parse)?,
-        );
-        let mut paths = BTreeMap::<_, BTreeSet<_>>::new();
-        if kinds.is_some() || baseline.is_some() {
-            for (name, path) in names {
-                paths.entry(name).or_default().insert(path);
-            }
+        if let Some(junit) = &args.junit {
+            let inputs = args.kinds.iter().chain(&args.baseline);
+            check_place(junit, inputs)?;
         }
         Ok(Self {
             args,
+            expectations: Expectations::read(args, names)?,
             console: Console::new(tests),
-            kinds,
-            baseline,
-            paths,
             junit: Junit::default(),
             totals: [0; WORDS.len()],
             mismatched: 0,
@@ -95,7 +69,7 @@ impl<'a> Reporter<'a> {
             return;
         }
         record.mismatches = if record.error.is_none() {
-            self.judge(&record)
+            self.expectations.mismatches(&record)
         } else {
             Vec::new()
         };
@@ -132,55 +106,6 @@ impl<'a> Reporter<'a> {
             .zip(&mut self.totals)
             .for_each(|(word, total)| *total += usize::from(*word == record.word()));
         self.console.advance();
-    }
-
-    fn judge(&self, record: &Record) -> Vec<String> {
-        let mut mismatches = Vec::new();
-        if self.args.expect {
-            mismatches.extend(expect::against_comment(record));
-        }
-        if let Some(kinds) = &self.kinds {
-            let kind = self.sole(record, kinds.get(record.name()), "the kinds file", false);
-            mismatches.extend(kind.map_or_else(Some, |kind| kind.against(record)));
-        }
-        if let Some(baseline) = &self.baseline {
-            let key = (
-                record.name().to_owned(),
-                baseline.has_paths.then(|| record.path.clone()),
-            );
-            let saved = self.sole(
-                record,
-                baseline.answers.get(&key),
-                "the baseline",
-                baseline.has_paths,
-            );
-            mismatches.extend(saved.map_or_else(|why| vec![why], |saved| saved.against(record)));
-        }
-        mismatches
-    }
-
-    /// The one expectation that is surely this test's, or why there is none.
-    fn sole<'e, T>(
-        &self,
-        record: &Record,
-        found: Option<&'e Vec<T>>,
-        source: &str,
-        by_path: bool,
-    ) -> Result<&'e T, String> {
-        let namesake = self
-            .paths
-            .get(record.name())
-            .and_then(|paths| paths.iter().find(|path| **path != record.path));
-        match (found.map(Vec::as_slice), namesake) {
-            (None, _) => Err(format!("is not in {source}")),
-            (_, Some(other)) if !by_path => Err(format!(
-                "{other} has the same name, so {source} cannot tell them apart"
-            )),
-            (Some([only]), _) => Ok(only),
-            _ => Err(format!(
-                "is in {source} more than once, with different results"
-            )),
-        }
     }
 
     fn render(&mut self, record: &Record) -> fmt::Result {
@@ -244,9 +169,10 @@ impl<'a> Reporter<'a> {
         if self.is_closed {
             return self.status;
         }
-        self.warn_of_tests_not_run();
+        for warning in self.expectations.tests_not_run() {
+            self.console.note(&warning);
+        }
         let tests: usize = self.totals.iter().sum();
-        let judged = self.args.expect || self.kinds.is_some() || self.baseline.is_some();
         if self.args.summary {
             let totals = WORDS
                 .iter()
@@ -255,14 +181,14 @@ impl<'a> Reporter<'a> {
             let totals: Vec<_> = totals
                 .map(|(word, total)| format!("{total} {word}"))
                 .collect();
-            let mismatched = if judged {
+            let mismatched = if self.args.has_expectations() {
                 format!("; {} mismatched", self.mismatched)
             } else {
                 String::new()
             };
             self.text = format!(
-                "{tests} test{}: {}{mismatched}\n",
-                if tests == 1 { "" } else { "s" },
+                "{}: {}{mismatched}\n",
+                plural(tests as u64, "test"),
                 totals.join(", ")
             );
             self.print();
@@ -275,46 +201,12 @@ impl<'a> Reporter<'a> {
         if let Some(path) = &self.args.junit
             && let Err(error) = cat_runtime::output::write(path, self.junit.to_string().as_bytes())
         {
-            self.fail(&format!("error: cannot write {}: {error}", path.display()));
+            self.fail(&format!(
+                "error: cannot write `{}`: {error}",
+                path.display()
+            ));
         }
         self.status
-    }
-
-    fn warn_of_tests_not_run(&self) {
-        let was_run = |name: &String, path: Option<&String>| {
-            self.paths
-                .get(name)
-                .is_some_and(|paths| path.is_none_or(|path| paths.contains(path)))
-        };
-        let in_kinds = self
-            .kinds
-            .iter()
-            .flat_map(BTreeMap::keys)
-            .filter(|name| !was_run(name, None));
-        let in_baseline = self
-            .baseline
-            .iter()
-            .flat_map(|baseline| baseline.answers.keys());
-        let in_baseline = in_baseline
-            .filter(|(name, path)| !was_run(name, path.as_ref()))
-            .map(|(name, path)| path.as_ref().unwrap_or(name));
-        for (source, names) in [
-            ("kinds file", in_kinds.cloned().collect::<Vec<_>>()),
-            ("baseline", in_baseline.cloned().collect()),
-        ] {
-            if !names.is_empty() {
-                let (shown, others) = names.split_at(names.len().min(SHOWN_NAMES));
-                let others = if others.is_empty() {
-                    String::new()
-                } else {
-                    format!(" and {} more", others.len())
-                };
-                self.console.note(&format!(
-                    "warning: the {source} has tests that this run lacks: {}{others}",
-                    shown.join(", ")
-                ));
-            }
-        }
     }
 }
 

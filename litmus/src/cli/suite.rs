@@ -1,7 +1,7 @@
 //! Runs many tests on many threads, and reports them in order.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,12 +9,13 @@ use std::time::Instant;
 
 use cat_runtime::Model;
 
+use super::effort::Effort;
 use super::expect::result_comment;
 use super::gather::{Input, gather};
-use super::merge::{self, Digest};
-use super::record::{Answer, Effort, FORMAT, Failure, Part, Record};
+use super::record::{Answer, FORMAT, Failure, Record};
 use super::report::{Reporter, refuse};
-use super::{Judge, Judges, ReportArgs, RunArgs, Status};
+use super::shard::{Part, digest_model, for_merging};
+use super::{Judge, Judges, RunArgs, Status};
 use crate::outcome::packed::StateSet;
 use crate::run::team::{STACK, SpareThreads};
 use crate::{Cancel, Error, ErrorKind, Options, Outcome, Runner, Test};
@@ -23,13 +24,13 @@ use crate::{Cancel, Error, ErrorKind, Options, Outcome, Runner, Test};
 pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
     let (inputs, cancel, mut options) = (gather(tests), Cancel::new(), args.options());
     options.cancel(&cancel);
-    options.shard = args
-        .shard
-        .filter(|shard| merge::splits_searches(inputs.len(), shard.count));
-    let is_own = |position: &usize| {
-        args.shard.is_none_or(|shard| {
-            options.shard.is_some() || *position as u64 % shard.count == shard.index
-        })
+    let part = Part::of_run(args, &inputs);
+    if part.as_ref().is_some_and(Part::splits_searches) {
+        options.shard = args.shard;
+    }
+    let is_own = |&position: &usize| {
+        part.as_ref()
+            .is_none_or(|part| part.owners(position).contains(&part.index))
     };
     let positions: Vec<_> = (0..inputs.len()).filter(is_own).collect();
 
@@ -51,13 +52,6 @@ pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
         Ok(reporter) => reporter,
         Err(error) => return refuse(&error),
     };
-    let part = args.shard.map(|shard| Part {
-        index: shard.index + 1,
-        count: shard.count,
-        run: digest_run(args, &inputs),
-        tests: inputs.len(),
-        ..Part::default()
-    });
     let suite = Suite {
         args,
         judges,
@@ -92,45 +86,6 @@ pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
         .reporter
         .expect("each thread puts the reporter back")
         .finish()
-}
-
-/// Part of a search is no answer, so it is only ever written for `catc merge`.
-fn for_merging(report: &ReportArgs) -> Result<ReportArgs, Error> {
-    if report.expect
-        || report.summary
-        || report.kinds.is_some()
-        || report.baseline.is_some()
-        || report.junit.is_some()
-    {
-        let error = Error::new(
-            ErrorKind::Invalid,
-            "with fewer tests than shards, each shard has only part of each answer",
-        );
-        return Err(error.with_help("give the report options to `catc merge`"));
-    }
-    Ok(ReportArgs {
-        json: true,
-        ..ReportArgs::default()
-    })
-}
-
-fn digest_run(args: &RunArgs, inputs: &[Input]) -> String {
-    let mut digest = Digest::default();
-    digest.add(&format_args!(
-        "{} {:?} {} {}",
-        env!("CARGO_PKG_VERSION"),
-        args.unroll,
-        args.verdict_only,
-        args.stats
-    ));
-    inputs.iter().for_each(|input| {
-        digest.add(&format_args!(
-            "{} {}",
-            input.name(),
-            input.text().unwrap_or_default()
-        ))
-    });
-    digest.to_string()
 }
 
 struct Suite<'a> {
@@ -212,10 +167,21 @@ impl<'a> Suite<'a> {
             shard,
             ..Record::default()
         };
-        if let Err(error) = input.parse().and_then(|test| {
+        let answer = AssertUnwindSafe(|| {
+            let test = input.parse()?;
             self.answer(&test, &mut record, seats)
                 .map_err(|error| error.of_test(test.name()))
-        }) {
+        });
+        // Even a fault of catc's own must cost only the one result.
+        let answered = panic::catch_unwind(answer).unwrap_or_else(|_| {
+            // A runner may have been left half way.
+            seats.clear();
+            Err(Error::new(
+                ErrorKind::Model,
+                "internal error: catc failed on this test",
+            ))
+        });
+        if let Err(error) = answered {
             record.error = Some(Failure::new(&error.in_file(&record.path)));
         }
         record.seconds = started.elapsed().as_micros() as f64 / 1e6;
@@ -276,10 +242,7 @@ impl<'a> Suite<'a> {
                 )
             });
             if self.options.shard.is_some() && record.answer.is_some() {
-                part.order = outcome
-                    .states()
-                    .map(|state| hexadecimal(state.packed))
-                    .collect();
+                part.note_order(&outcome);
             }
         }
         Ok(())
@@ -303,20 +266,26 @@ impl<'a> Suite<'a> {
     }
 }
 
-fn digest_model(model: &dyn Model) -> String {
-    let mut digest = Digest::default();
-    digest.add(&format_args!(
-        "{:?} {:?}",
-        model.description(),
-        model.plan().ops()
-    ));
-    digest.to_string()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::new(), |mut text, byte| {
-        // Writing to a `String` cannot fail.
-        let _ = write!(text, "{byte:02x}");
-        text
-    })
+    #[test]
+    fn a_panic_costs_one_result() {
+        let samples = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("samples/lisa");
+        let tests = ["sb.litmus", "mp.litmus"].map(|name| samples.join(name));
+        let answered = Mutex::new(Vec::new());
+        let procedure = |test: &Test, _: &str, _: &Options| {
+            assert_ne!(test.name(), "SB", "a planted fault");
+            answered.lock().unwrap().push(test.name().to_owned());
+            Ok(Outcome::new(test, StateSet::default()))
+        };
+        let args = RunArgs {
+            jobs: Some(std::num::NonZeroUsize::MIN),
+            ..RunArgs::default()
+        };
+        let status = run(&args, &tests, &Judge::Other("faulty", &procedure));
+        assert_eq!(status, Status::BadInput);
+        assert_eq!(*answered.lock().unwrap(), ["MP"]);
+    }
 }

@@ -42,13 +42,12 @@ pub struct Runner<'m> {
     pub(crate) spare: Arc<SpareThreads>,
 }
 
-/// One of the settings that came with a model.
-fn setting<'d>(description: &'d Description, key: &str) -> Option<&'d str> {
-    description
-        .settings
-        .iter()
-        .rfind(|(name, _)| name == key)
-        .map(|(_, value)| value.as_str())
+/// The macros that came with a model.
+pub(crate) fn macros_of(description: &Description) -> Result<Option<Macros>, Error> {
+    let name = description.setting("macros-file");
+    let name = name.unwrap_or("the model's macro file");
+    let parse = |text| Macros::parse(name, &cat_runtime::text::clean(text));
+    description.setting("macros").map(parse).transpose()
 }
 
 impl<'m> Runner<'m> {
@@ -85,12 +84,10 @@ impl<'m> Runner<'m> {
     fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
         let (started, description) = (Instant::now(), self.model.description());
         if test.language.is_c && self.options.macros.is_none() {
-            let name = setting(description, "macros-file").unwrap_or("the model's macro file");
-            let parse = |text| Macros::parse(name, &cat_runtime::text::clean(text));
-            self.options.macros = setting(description, "macros").map(parse).transpose()?;
+            self.options.macros = macros_of(description)?;
         }
         let options = &self.options;
-        let is_off = |key| setting(description, key) == Some("false");
+        let is_off = |key| description.setting(key) == Some("false");
         if !is_off("archcheck") {
             check_architecture(test, description)?;
         }
@@ -98,7 +95,7 @@ impl<'m> Runner<'m> {
         let unroll = test
             .unroll
             .or(options.unroll)
-            .or_else(|| setting(description, "unroll")?.parse().ok());
+            .or_else(|| description.setting("unroll")?.parse().ok());
         let settings = Settings {
             unroll: unroll.unwrap_or(DEFAULT_UNROLL),
             variants: &variants,

@@ -170,3 +170,18 @@ fn a_hopeless_build_is_refused_before_it_starts() {
         folder.catc(arguments).assert().code(2).stderr_eq(message);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn no_text_of_the_users_becomes_code_or_part_of_a_manifest() {
+    let (name, title) = (
+        "a\"\n[patch]{crates}.cat",
+        "*/ {crates} \\\n[patch] #![no_main]",
+    );
+    let model = format!("\"{title}\"\nflag ~empty po (* \"# *) | rf as fn");
+    let folder = folder();
+    folder.write(name, model);
+    folder.catc("build -o checker").arg(name).assert().success();
+    let answer = checker(&folder, "sb.litmus").assert().success();
+    answer.stdout_eq("...\nFlag fn\n...\n");
+}

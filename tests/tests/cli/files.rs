@@ -79,6 +79,15 @@ fn a_cfg_file_works_from_any_folder_and_yields_to_options() {
 }
 
 #[test]
+fn a_cfg_file_with_no_model_gets_no_default_one() {
+    let folder = Folder::with(&[("m.cfg", ""), ("t.litmus", "LISA t {} P0;")]);
+    let refusal = folder.catc("run m.cfg t.litmus").assert().code(2);
+    refusal
+        .stdout_eq("")
+        .stderr_eq("error: `m.cfg` names no model\n...\n");
+}
+
+#[test]
 fn faults_in_a_cfg_file_have_their_place() {
     let check = |text| {
         Folder::with(&[("m.cfg", text)])
@@ -124,9 +133,9 @@ error: cannot find `sc.cta`
 
 "#]]);
     check("unroll 3\n").code(2).stderr_eq(str![[r#"
-error: no model is named
+error: `m.cfg` names no model
  |
- = help: a `.cfg` file needs a line `model FILE`
+ = help: it needs a line `model FILE`
 
 "#]]);
     check("conf m.cfg\n").code(3).stderr_eq(str![[r#"

@@ -96,9 +96,9 @@ fn a_huge_or_endless_file_is_refused() {
         goes_on(&folder, command, "larger than the limit");
     }
     for (option, message) in [
-        ("--bell", "larger than the limit"),
-        ("--macros", "larger than the limit"),
-        ("--baseline", "has over"),
+        ("--bell", "larger than the limit of 4 MiB"),
+        ("--macros", "larger than the limit of 4 MiB"),
+        ("--baseline", "larger than the limit of 512 MiB"),
     ] {
         let command = format!("catc run sc {option} huge good.litmus");
         meets_limit(&folder, &command, message);

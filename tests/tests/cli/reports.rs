@@ -403,3 +403,53 @@ fn a_closed_pipe_ends_the_run_quietly() {
         (Some(0), &b""[..])
     );
 }
+
+#[test]
+fn a_report_that_has_no_place_is_refused_before_the_run() {
+    let folder = folder();
+    folder.write("kinds", "A Forbid");
+    for (arguments, reason) in [
+        ("--junit no/out.xml", "its folder does not exist"),
+        ("--junit suite", "it is a folder"),
+        ("--junit kinds --kinds kinds", "it is one of the inputs"),
+        (
+            "--junit crowd.litmus",
+            "that would replace a test or part of a model",
+        ),
+    ] {
+        let run = folder.catc(&format!("run sc {arguments} suite/a.litmus"));
+        let refusal = run.assert().code(2).stdout_eq("");
+        refusal.stderr_eq(format!("error: cannot write `[..]`: {reason}\n"));
+    }
+    assert_eq!(folder.read("crowd.litmus"), crowd(3, 2));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_report_sent_to_standard_output_follows_the_results() {
+    let folder = folder();
+    let status = Command::new(program())
+        .args("run sc --summary --junit /dev/stdout suite/a.litmus".split(' '))
+        .current_dir(folder.path(""))
+        .stdout(std::fs::File::create(folder.path("log")).unwrap())
+        .status();
+    assert!(status.unwrap().success());
+    snapbox::assert_data_eq!(
+        folder.read("log"),
+        "Never [..]\n1 test: 1 Never\n<?xml [..]\n...\n"
+    );
+}
+
+#[test]
+fn results_saved_in_format_1_still_open() {
+    let saved = |command: &str| {
+        catc_tests::catc()
+            .args(command.split(' '))
+            .assert()
+            .success()
+    };
+    saved("merge --summary tests/saved/halves-1.json")
+        .stdout_eq("Sometimes   litmus/samples/lisa/sb.litmus SB 1 3\nStats SB paths 1 tried 4 pruned 0 allowed 4\n1 test: 1 Sometimes\n");
+    saved("run tso --baseline tests/saved/whole-1.json litmus/samples/lisa/sb.litmus")
+        .stderr_eq("");
+}

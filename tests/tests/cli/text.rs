@@ -40,15 +40,6 @@ fn a_file_of_the_wrong_sort_is_said_to_be_so() {
     }
 }
 
-#[test]
-fn a_tests_name_stays_text_in_pictures() {
-    let folder = Folder::with(&[("t.litmus", &TEST.replace("LISA T", r"LISA <b>&amp;\N"))]);
-    let explain = folder.catc("explain sc t.litmus --svg t.svg --dot t.dot");
-    explain.assert().success();
-    assert!(folder.read("t.svg").contains(r"&lt;b&gt;&amp;amp;\N"));
-    assert!(folder.read("t.dot").contains(r"<b>&amp;amp;\\N"));
-}
-
 #[cfg(unix)]
 #[test]
 fn a_models_text_stays_text_in_rust() {
@@ -61,4 +52,25 @@ fn a_models_text_stays_text_in_rust() {
     for text in [name, title] {
         assert!(rust.contains(&format!("{text:?}")), "{rust}");
     }
+}
+
+#[test]
+fn an_absurd_name_is_not_quoted_whole() {
+    let name = "n".repeat(100_000);
+    let folder = Folder::with(&[
+        ("m.cat", &format!("acyclic {name}")),
+        ("t.litmus", &format!("LISA t {{}} P0; {name};")),
+    ]);
+    for arguments in ["check m.cat", "run sc t.litmus"] {
+        let refusal = folder.catc(arguments).assert().code(2);
+        assert!(refusal.get_output().stderr.len() < 2000, "{arguments}");
+    }
+}
+
+#[test]
+fn a_kinds_file_is_read_as_its_tests_are() {
+    let test = TEST.replace("LISA T", "LISA a\u{2013}b");
+    let folder = Folder::with(&[("t.litmus", &test), ("kinds", "a\u{2013}b\u{a0}Allow\r")]);
+    let run = folder.catc("run sc --kinds kinds t.litmus");
+    run.assert().success().stderr_eq("");
 }

@@ -9,7 +9,6 @@ use std::path::PathBuf;
 use sha2::{Digest, Sha256};
 
 use super::failure::{Context, Result};
-use super::model::check_macros;
 use super::output;
 use crate::Compiled;
 use cache::Cache;
@@ -29,7 +28,7 @@ pub struct Request {
 
 /// The cached checker for a model, which is built first if need be.
 pub fn checker(mut model: Compiled, request: &Request) -> Result<PathBuf> {
-    check_macros(&model)?;
+    cat_litmus::cli::check_macros(&model.lowered.ir.description)?;
     model.config.name(project::MODEL_TYPE);
     let source = &*model.rust()?;
     let cache = Cache::open()?;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::record::{Answer, Record};
+use crate::cli::record::{Answer, Record};
 use crate::{Error, ErrorKind};
 
 /// How many differing states a message lists.

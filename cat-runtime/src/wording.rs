@@ -1,0 +1,120 @@
+//! Pieces of messages. The compiler and the litmus parsers share them.
+
+use std::borrow::Cow;
+
+/// The most characters of one word, such as a name or a path, that a message quotes.
+const MAX_WORD: usize = 300;
+
+/// The candidate that `name` is most likely a misspelling of. A name of one letter is no nearer to
+/// one other letter than to the next, so it may differ only in case.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let tolerance = name.len().div_ceil(3).min(name.len().saturating_sub(1));
+    nearest_within(tolerance, name, candidates)
+}
+
+/// The candidate closest to `name`, if it is at most `tolerance` slips away. Ties go to the first
+/// in byte order, so the candidates may come in any order.
+pub fn nearest_within<'a>(
+    tolerance: usize,
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    /// Edit distance is quadratic, and nobody types a longer name.
+    const LONGEST: usize = 100;
+    let lower = name.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|&candidate| candidate != name && candidate.len() <= LONGEST)
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance)
+        .map(|candidate| {
+            let distance = strsim::osa_distance(&lower, &candidate.to_lowercase());
+            (distance, candidate)
+        })
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Names a character for a message: `` `$` ``, `` `∪` (U+222A) ``, or `U+0000` if it has no glyph.
+pub fn name_character(character: char) -> String {
+    let code = u32::from(character);
+    if character.is_ascii_graphic() {
+        format!("`{character}`")
+    } else if character.is_control() || character.is_whitespace() || character == '\u{ad}' {
+        format!("U+{code:04X}")
+    } else {
+        format!("`{character}` (U+{code:04X})")
+    }
+}
+
+/// `1 test`, `2 tests`.
+pub fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// At most `limit` characters of `text`, none of them a control character.
+pub fn shorten(text: &str, limit: usize) -> String {
+    let visible = |it: char| if it.is_control() { '\u{fffd}' } else { it };
+    match text.chars().nth(limit) {
+        None => text.chars().map(visible).collect(),
+        Some(_) => text
+            .chars()
+            .take(limit - 3)
+            .map(visible)
+            .chain("...".chars())
+            .collect(),
+    }
+}
+
+/// A message without the middle of any absurdly long word, which only a user's text can be.
+pub fn abridge(message: &str) -> Cow<'_, str> {
+    if message.len() <= MAX_WORD {
+        return message.into();
+    }
+    let abridge = |word| {
+        let starts = || str::char_indices(word).map(|(start, _)| start);
+        match starts()
+            .nth(MAX_WORD / 2)
+            .zip(starts().nth_back(MAX_WORD / 2))
+        {
+            Some((head, tail)) if head < tail => format!("{}...{}", &word[..head], &word[tail..]),
+            _ => word.to_owned(),
+        }
+    };
+    message
+        .split_inclusive(char::is_whitespace)
+        .map(abridge)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_name_is_a_likely_slip() {
+        let names = ["po-loc", "po", "rfe", "MFENCE", "W"];
+        assert_eq!(nearest("po_loc", names), Some("po-loc"));
+        assert_eq!(nearest("mfence", names), Some("MFENCE"));
+        assert_eq!(nearest("ref", names), Some("rfe"));
+        assert_eq!(nearest("x", names), None);
+        assert_eq!(nearest("happens", names), None);
+    }
+
+    #[test]
+    fn a_character_is_named_so_that_it_can_be_found() {
+        assert_eq!(
+            ['$', '∪', '\0'].map(name_character),
+            ["`$`", "`∪` (U+222A)", "U+0000"]
+        );
+    }
+
+    #[test]
+    fn only_an_absurd_word_is_abridged() {
+        let ordinary = "several short words ".repeat(50);
+        assert_eq!(abridge(&ordinary), ordinary);
+        let absurd = format!("`a{}z` is not defined", "é".repeat(1000));
+        let abridged = format!("`a{0}...{0}z` is not defined", "é".repeat(148));
+        assert_eq!(abridge(&absurd), abridged);
+    }
+}

@@ -1,0 +1,89 @@
+//! What `--stats` shows of a search.
+
+use std::fmt::{self, Write};
+
+use cat_runtime::Description;
+use serde::{Deserialize, Serialize};
+
+use crate::Outcome;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Effort {
+    paths: u64,
+    tried: u64,
+    allowed: u64,
+    checks: Vec<CheckEffort>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct CheckEffort {
+    /// The check's position among the model's.
+    number: usize,
+    name: String,
+    place: String,
+    rejected: u64,
+    pruned: u64,
+}
+
+impl Effort {
+    pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {
+        let stats = outcome.stats();
+        let checks = description.iter().flat_map(|it| &it.checks);
+        let checks = checks.zip(stats.rejected.iter().zip(&stats.pruned));
+        let checks = checks
+            .enumerate()
+            .filter(|(_, (_, (rejected, pruned)))| **rejected + **pruned > 0);
+        let checks = checks.map(|(number, (check, (&rejected, &pruned)))| CheckEffort {
+            number,
+            name: if check.name.is_empty() {
+                check.text.split_whitespace().collect::<Vec<_>>().join(" ")
+            } else {
+                check.name.clone()
+            },
+            place: check.place.to_string(),
+            rejected,
+            pruned,
+        });
+        Self {
+            paths: stats.paths,
+            tried: stats.tried,
+            allowed: outcome.positive() + outcome.negative(),
+            checks: checks.collect(),
+        }
+    }
+
+    /// Adds the effort of another part of the same search.
+    pub fn add(&mut self, part: Self) {
+        self.paths = self.paths.max(part.paths);
+        self.tried = self.tried.saturating_add(part.tried);
+        self.allowed = self.allowed.saturating_add(part.allowed);
+        for check in part.checks {
+            let checks = &mut self.checks;
+            match checks.binary_search_by_key(&check.number, |known| known.number) {
+                Ok(position) => {
+                    let known = &mut checks[position];
+                    known.rejected = known.rejected.saturating_add(check.rejected);
+                    known.pruned = known.pruned.saturating_add(check.pruned);
+                }
+                Err(position) => checks.insert(position, check),
+            }
+        }
+    }
+
+    pub fn write(&self, test: &str, out: &mut String) -> fmt::Result {
+        let (paths, tried, allowed) = (self.paths, self.tried, self.allowed);
+        let pruned = self.checks.iter().map(|check| check.pruned);
+        let pruned = pruned.fold(0, u64::saturating_add);
+        writeln!(
+            out,
+            "Stats {test} paths {paths} tried {tried} pruned {pruned} allowed {allowed}"
+        )?;
+        self.checks.iter().try_for_each(|check| {
+            writeln!(
+                out,
+                "  {} ({}) rejected {} pruned {}",
+                check.name, check.place, check.rejected, check.pruned
+            )
+        })
+    }
+}
