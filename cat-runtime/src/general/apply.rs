@@ -27,6 +27,7 @@ impl Machine {
             (Closure, _) => relations::closure(&*self.relation(&a)?).into(),
             (Star, _) => reflexive(&relations::closure(&*self.relation(&a)?)).into(),
             (Optional, _) => reflexive(&*self.relation(&a)?).into(),
+            (Inverse, &V::Pair(from, to)) => V::Pair(to, from),
             (Inverse, V::ClassRelation(pairs)) => {
                 let classes = Numbering::of_pairs(self, &[pairs])?;
                 classes.value(self, &relations::inverse(&classes.relation(pairs)))?
@@ -90,10 +91,15 @@ impl Machine {
 
     fn is_member(&self, member: &Value, set: &Value) -> Result<bool, Error> {
         self.spend(member.size().weight)?;
-        match (member, set) {
-            (&Value::Event(event), Value::Set(set)) => Ok(set.contains(event)),
-            (&Value::Pair(from, to), Value::Relation(r)) => Ok(r.contains(from, to)),
-            (_, Value::Values(set)) if set.admits(member) => Ok(set.contains(member)),
+        use Value::*;
+        match (member.to_pair(), member, set) {
+            (Some(_), _, Empty) | (_, Event(_), Empty) => Ok(false),
+            (Some(_), _, Universe(_)) | (_, Event(_), Universe(_)) => Ok(true),
+            (Some((from, to)), _, Relation(r)) => Ok(r.contains(from, to)),
+            (Some(pair), _, &Pair(from, to)) => Ok(pair == (from, to)),
+            (_, &Event(event), Set(set)) => Ok(set.contains(event)),
+            (_, Event(event), Event(other)) => Ok(event == other),
+            (_, _, Values(set)) if set.admits(member) => Ok(set.contains(member)),
             _ => Err(Error::mismatch("`in`", member, set)),
         }
     }
@@ -169,28 +175,26 @@ impl Machine {
     fn compose(&self, a: &Value, b: &Value) -> Outcome {
         match (a, b) {
             (Value::Empty, _) | (Value::ClassRelation(_), Value::Empty) => Ok(Value::Empty),
-            (_, Value::Empty) => self.relation(a).map(|_| Value::Empty),
+            (_, Value::Empty) => self.link(a).map(|_| Value::Empty),
             (Value::ClassRelation(a), Value::ClassRelation(b)) => {
                 let classes = Numbering::of_pairs(self, &[a, b])?;
                 let (a, b) = (classes.relation(a), classes.relation(b));
                 classes.value(self, &relations::sequence(&a, &b))
             }
-            _ => Ok(relations::sequence(&*self.relation(a)?, &*self.relation(b)?).into()),
+            _ => Ok(relations::sequence(&*self.link(a)?, &*self.link(b)?).into()),
         }
     }
 
     fn add(&self, member: Value, set: Value) -> Outcome {
         let events = self.events;
-        let pair = |from, to| Value::from(relations::relation_of(events, [(from, to)]));
-        let singleton = match (&member, &set) {
-            (_, Value::Universe(_)) => return Ok(set),
-            (Value::Universe(_), _) => return Err(Error::mismatch("`++`", &member, &set)),
-            (&Value::Event(event), _) => relations::set_of(events, [event]).into(),
-            (&Value::Pair(from, to), _) => pair(from, to),
-            (Value::Tuple(tuple), Value::Relation(_)) => match tuple.items[..] {
-                [Value::Event(from), Value::Event(to)] => pair(from, to),
-                _ => return Err(Error::mismatch("`++`", &member, &set)),
-            },
+        let singleton = match (member.to_pair(), &member, &set) {
+            (_, _, Value::Universe(_)) => return Ok(set),
+            (_, Value::Universe(_), _) => return Err(Error::mismatch("`++`", &member, &set)),
+            (_, &Value::Event(event), _) => relations::set_of(events, [event]).into(),
+            // A tuple of two events is a pair only when it joins a relation.
+            (Some(pair), Value::Pair(..), _) | (Some(pair), _, Value::Relation(_)) => {
+                relations::relation_of(events, [pair]).into()
+            }
             _ => self.admit(Value::Values(Members::default().with(member.clone())))?,
         };
         if !singleton.has_type_of(&set) {
@@ -215,6 +219,16 @@ impl Machine {
         self.spend(relations::words(self.events) * self.events.div_ceil(4))?;
         let relation = value.to_relation(self.events);
         relation.ok_or_else(|| Error::expected("a relation", value))
+    }
+
+    /// An operand of `;`, where a lone pair stands for its singleton.
+    fn link(&self, value: &Value) -> Result<Arc<Relation>, Error> {
+        match *value {
+            Value::Pair(from, to) => {
+                self.relation(&relations::relation_of(self.events, [(from, to)]).into())
+            }
+            _ => self.relation(value),
+        }
     }
 
     /// A relation on events, or one on numbered classes.

@@ -63,6 +63,43 @@ fn register_events_survive_the_universe_but_not_id() {
 }
 
 #[test]
+fn events_and_pairs_are_sought_in_whatever_can_hold_them() {
+    let (event, pair) = (Value::Event(0), Value::Pair(0, 1));
+    let spelt = Value::tuple(vec![Value::Event(0), Value::Event(1)]);
+    let all = run(|m| Ok(m.universe())).unwrap();
+    let is_in = |member: &Value, set| binary(Binary::Member, member.clone(), set)?.truth();
+    for member in [&event, &pair, &spelt] {
+        assert_eq!(is_in(member, Value::Empty), Ok(false));
+        assert_eq!(is_in(member, all.clone()), Ok(true));
+    }
+    for member in [&pair, &spelt] {
+        assert_eq!(is_in(member, relation(&[(0, 1)])), Ok(true));
+        assert_eq!(is_in(member, relation(&[(1, 0)])), Ok(false));
+        assert_eq!(is_in(member, pair.clone()), Ok(true));
+        assert_eq!(is_in(member, Value::Pair(1, 0)), Ok(false));
+        assert!(is_in(member, set([0, 1])).is_err());
+    }
+    assert_eq!(is_in(&event, event.clone()), Ok(true));
+    assert_eq!(is_in(&event, Value::Event(1)), Ok(false));
+    assert!(is_in(&event, pair).is_err());
+    assert!(is_in(&set([0]), Value::Empty).is_err());
+}
+
+#[test]
+fn a_lone_pair_composes_and_inverts_but_has_no_closure() {
+    let pair = || Value::Pair(0, 1);
+    let onward = binary(Binary::Sequence, pair(), relation(&[(1, 2), (2, 3)]));
+    assert_eq!(onward, Ok(relation(&[(0, 2)])));
+    let back = run(move |m| m.unary(Unary::Inverse, pair())).unwrap();
+    assert_eq!(back, Value::Pair(1, 0));
+    assert_eq!(
+        binary(Binary::Sequence, back, pair()),
+        Ok(relation(&[(1, 1)]))
+    );
+    assert!(run(move |m| m.unary(Unary::Closure, pair())).is_err());
+}
+
+#[test]
 fn tags_complement_within_their_enum() {
     let tag = |name| Value::tag(name, &["a", "b", "c"]);
     let others = run(move |m| m.unary(Unary::Complement, m.set(vec![tag("b")])?));

@@ -138,6 +138,18 @@ impl Value {
         component.ok_or_else(|| Error::expected(&format!("a tuple of {} or more", index + 1), self))
     }
 
+    /// The two events of a pair, or of a tuple that spells one.
+    pub(super) fn to_pair(&self) -> Option<(EventId, EventId)> {
+        match self {
+            &Self::Pair(from, to) => Some((from, to)),
+            Self::Tuple(tuple) => match tuple.items[..] {
+                [Self::Event(from), Self::Event(to)] => Some((from, to)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     pub(super) fn tuple(items: Vec<Value>) -> Self {
         let size = items
             .iter()
