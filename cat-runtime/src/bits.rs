@@ -2,6 +2,8 @@
 //!
 //! The hot path uses the fixed-width types of [`crate::kernels`] instead.
 
+use std::fmt;
+
 /// An event's number. The events of an execution are numbered from 0, without gaps.
 pub type EventId = usize;
 
@@ -16,8 +18,8 @@ pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
     })
 }
 
-/// A set of events.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A set of events. Its room is fixed when it is made; compare only sets with the same room.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EventSet {
     words: Vec<u64>,
 }
@@ -31,18 +33,18 @@ impl EventSet {
     }
 
     /// Empties the set and gives it room for `events`, keeping its allocation.
-    pub fn reset(&mut self, events: usize) {
+    pub(crate) fn reset(&mut self, events: usize) {
         self.words.clear();
         self.words.resize(events.div_ceil(WORD), 0);
     }
 
-    /// Adds an event. Panics if the set has no room for it.
+    /// Adds an event. May panic if the set has no room for it.
     #[inline]
     pub fn insert(&mut self, event: EventId) {
         self.words[event / WORD] |= 1 << (event % WORD);
     }
 
-    /// Removes an event. Panics if the set has no room for it.
+    /// Removes an event. May panic if the set has no room for it.
     #[inline]
     pub fn remove(&mut self, event: EventId) {
         self.words[event / WORD] &= !(1 << (event % WORD));
@@ -81,8 +83,21 @@ impl EventSet {
     }
 }
 
-/// A set of pairs of events.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+impl Extend<EventId> for EventSet {
+    fn extend<I: IntoIterator<Item = EventId>>(&mut self, events: I) {
+        events.into_iter().for_each(|event| self.insert(event));
+    }
+}
+
+impl fmt::Debug for EventSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.iter()).finish()
+    }
+}
+
+/// A set of pairs of events. Its room is fixed when it is made; compare only relations with the
+/// same room.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Relation {
     events: usize,
     words: Vec<u64>,
@@ -98,7 +113,7 @@ impl Relation {
     }
 
     /// Empties the relation and gives it room for `events`, keeping its allocation.
-    pub fn reset(&mut self, events: usize) {
+    pub(crate) fn reset(&mut self, events: usize) {
         self.events = events;
         self.words.clear();
         self.words.resize(events * events.div_ceil(WORD), 0);
@@ -112,10 +127,11 @@ impl Relation {
     /// Adds a pair. Panics if the relation has no room for it.
     #[inline]
     pub fn insert(&mut self, from: EventId, to: EventId) {
+        assert!(to < self.events, "the relation has no room for the pair");
         self.row_mut(from)[to / WORD] |= 1 << (to % WORD);
     }
 
-    /// Removes a pair. Panics if the relation has no room for it.
+    /// Removes a pair. May panic if the relation has no room for it.
     #[inline]
     pub fn remove(&mut self, from: EventId, to: EventId) {
         self.row_mut(from)[to / WORD] &= !(1 << (to % WORD));
@@ -123,7 +139,7 @@ impl Relation {
 
     /// Adds a pair from `from` to each member of `targets`.
     #[inline]
-    pub fn insert_all(&mut self, from: EventId, targets: &EventSet) {
+    pub(crate) fn insert_all(&mut self, from: EventId, targets: &EventSet) {
         for (word, more) in self.row_mut(from).iter_mut().zip(targets.words()) {
             *word |= more;
         }
@@ -142,7 +158,11 @@ impl Relation {
 
     /// The events that `from` is related to, in increasing order.
     pub fn successors(&self, from: EventId) -> impl Iterator<Item = EventId> + '_ {
-        ones(self.row(from))
+        ones(if from < self.events {
+            self.row(from)
+        } else {
+            &[]
+        })
     }
 
     /// The pairs, in increasing order.
@@ -164,5 +184,39 @@ impl Relation {
     pub fn row_mut(&mut self, from: EventId) -> &mut [u64] {
         let stride = self.events.div_ceil(WORD);
         &mut self.words[from * stride..][..stride]
+    }
+}
+
+impl Extend<(EventId, EventId)> for Relation {
+    fn extend<I: IntoIterator<Item = (EventId, EventId)>>(&mut self, pairs: I) {
+        pairs
+            .into_iter()
+            .for_each(|(from, to)| self.insert(from, to));
+    }
+}
+
+impl fmt::Debug for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.iter()).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_relation_shows_its_pairs_and_has_none_beyond_its_room() {
+        let mut relation = Relation::new(3);
+        relation.extend([(2, 0), (0, 1)]);
+        assert_eq!(format!("{relation:?}"), "{(0, 1), (2, 0)}");
+        assert!(!relation.contains(0, 3));
+        assert_eq!(relation.successors(3).next(), None);
+    }
+
+    #[test]
+    #[should_panic(expected = "no room")]
+    fn a_pair_beyond_the_room_is_refused_even_if_its_word_exists() {
+        Relation::new(3).insert(0, 3);
     }
 }

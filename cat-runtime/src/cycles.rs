@@ -9,7 +9,7 @@ impl Relation {
     /// A cycle, from its lowest event, each event related to the next and the last to the first.
     ///
     /// It is a shortest one if the relation is on at most 256 events.
-    pub fn short_cycle(&self) -> Option<Vec<EventId>> {
+    pub(crate) fn short_cycle(&self) -> Option<Vec<EventId>> {
         let starts = match self.event_count() {
             events @ ..=MAX_STARTS => (0..events).collect(),
             _ => self.some_cycle()?,
@@ -88,9 +88,7 @@ mod tests {
 
     fn cycle(events: usize, pairs: &[(EventId, EventId)]) -> Option<Vec<EventId>> {
         let mut relation = Relation::new(events);
-        pairs
-            .iter()
-            .for_each(|&(from, to)| relation.insert(from, to));
+        relation.extend(pairs.iter().copied());
         relation.short_cycle()
     }
 

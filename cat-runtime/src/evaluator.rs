@@ -1,5 +1,6 @@
 //! A model with its scratch space; the only place where a width is chosen.
 
+use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::Description;
@@ -75,6 +76,14 @@ impl<'m> Evaluator<'m> {
         self.heap
             .searcher(self.plan, self.blocks)?
             .search(program, options, tally)
+    }
+}
+
+impl fmt::Debug for Evaluator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Evaluator")
+            .field("model", &self.description().title)
+            .finish_non_exhaustive()
     }
 }
 

@@ -6,6 +6,8 @@ use crate::execution::{Error, Execution, Verdict};
 use crate::plan::Plan;
 
 /// A memory model: a type that catc generated, or a model that it loaded at run time.
+///
+/// Only catc implements this trait.
 pub trait Model: Send + Sync {
     /// The model's nodes and statements.
     #[doc(hidden)]

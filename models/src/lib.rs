@@ -12,7 +12,7 @@
 //! // A predefined name.
 //! let mfence = cat_models::predefined("MFENCE").unwrap();
 //! assert_eq!(mfence.kind, cat_models::Kind::Set);
-//! assert!(mfence.is_bound_in("X86") && !mfence.is_always_bound());
+//! assert!(mfence.languages.contains(&"X86") && !mfence.is_always_bound());
 //! ```
 
 mod catalogue;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::scopes::Instances;
-use super::{Event, Execution, Pair};
+use super::{Event, Execution};
 use crate::description::{Annotations, Input, InputKind};
 use crate::{EventId, EventSet, Relation};
 
@@ -20,15 +20,21 @@ fn derived_set(name: &str) -> Option<DeriveSet> {
         "F" | "Ftotal" => |x, set| x.select(set, |event| event.is_fence),
         "no-loc" => |x, set| x.select(set, |event| event.location.is_none()),
         "X" | "RMW" => Execution::atomic_events,
-        "B" => |x, set| {
-            x.named("BCC")
-                .chain(x.named("PRED"))
-                .for_each(|event| set.insert(event))
-        },
-        "NA" => |x, set| x.all_but("A", set),
-        "NDATA" => |x, set| x.all_but("DATA", set),
+        "B" => |x, set| set.extend(x.parts("B")),
+        "NA" => |x, set| x.all_but(x.parts("NA"), set),
+        "NDATA" => |x, set| x.all_but(x.parts("NDATA"), set),
         _ => return None,
     })
+}
+
+/// The sets that the caller gives, from which a set is derived.
+pub(super) fn parts_of(set: &str) -> &'static [&'static str] {
+    match set {
+        "B" => &["BCC", "PRED"],
+        "NA" => &["A"],
+        "NDATA" => &["DATA"],
+        _ => &[],
+    }
 }
 
 fn derived_relation(name: &str) -> Option<DeriveRelation> {
@@ -37,9 +43,9 @@ fn derived_relation(name: &str) -> Option<DeriveRelation> {
         "loc" => |x, relation| x.equivalence(relation, |event| event.location),
         "int" => |x, relation| x.equivalence(relation, |event| event.thread),
         "ext" => Execution::other_threads,
-        "rmw" => |x, relation| extend(relation, x.rmw_pairs()),
-        "amo" => |x, relation| extend(relation, x.atomic_pairs.iter().copied()),
-        "si" | "sm" => |x, relation| extend(relation, x.matching(Event::is_access).map(|e| (e, e))),
+        "rmw" => |x, relation| relation.extend(x.rmw_pairs()),
+        "amo" => |x, relation| relation.extend(x.atomic_pairs.iter().copied()),
+        "si" | "sm" => |x, relation| relation.extend(x.matching(Event::is_access).map(|e| (e, e))),
         "same-instance" => Execution::same_instance,
         "pco" => Execution::known_coherence,
         _ => return None,
@@ -91,7 +97,7 @@ impl Inputs<'_> {
                 if let Some(derive) = derived_set(name) {
                     derive(x, set);
                 }
-                x.named(name).for_each(|event| set.insert(event));
+                set.extend(x.named(name));
             }
         }
     }
@@ -102,10 +108,7 @@ impl Inputs<'_> {
             if let Some(derive) = derived_relation(name) {
                 derive(x, relation);
             }
-            extend(
-                relation,
-                x.relations.get(name).into_iter().flatten().copied(),
-            );
+            relation.extend(x.relations.get(name).into_iter().flatten().copied());
         } else if let Some(instances) = self.scopes.get(name) {
             x.equivalence(relation, |event| instances.get(&event.thread?));
         }
@@ -137,11 +140,7 @@ impl Inputs<'_> {
             .values()
             .flatten()
             .for_each(|&event| set.remove(event));
-        x.tags
-            .get(tag)
-            .into_iter()
-            .flatten()
-            .for_each(|&event| set.insert(event));
+        set.extend(x.tags.get(tag).into_iter().flatten().copied());
     }
 }
 
@@ -157,7 +156,7 @@ impl Execution {
     }
 
     fn select(&self, set: &mut EventSet, holds: impl Fn(&Event) -> bool) {
-        self.matching(holds).for_each(|event| set.insert(event));
+        set.extend(self.matching(holds));
     }
 
     /// The events that the caller has put in a set.
@@ -165,16 +164,18 @@ impl Execution {
         self.sets.get(set).into_iter().flatten().copied()
     }
 
-    fn all_but(&self, excluded: &str, set: &mut EventSet) {
+    fn parts(&self, set: &str) -> impl Iterator<Item = EventId> {
+        parts_of(set).iter().flat_map(|part| self.named(part))
+    }
+
+    fn all_but(&self, excluded: impl Iterator<Item = EventId>, set: &mut EventSet) {
         self.select(set, |_| true);
-        self.named(excluded).for_each(|event| set.remove(event));
+        excluded.for_each(|event| set.remove(event));
     }
 
     fn atomic_events(&self, set: &mut EventSet) {
         self.select(set, |event| event.read.and(event.written).is_some());
-        self.rmw_pairs()
-            .flat_map(|(read, write)| [read, write])
-            .for_each(|event| set.insert(event));
+        set.extend(self.rmw_pairs().flat_map(|(read, write)| [read, write]));
     }
 
     /// The events that have each key, in order.
@@ -196,7 +197,7 @@ impl Execution {
         let mut members = EventSet::default();
         for class in self.classes(key) {
             members.reset(self.events.len());
-            class.iter().for_each(|&event| members.insert(event));
+            members.extend(class.iter().copied());
             class
                 .iter()
                 .for_each(|&event| relation.insert_all(event, &members));
@@ -224,18 +225,16 @@ impl Execution {
             thread
                 .iter()
                 .for_each(|&event| relation.insert_all(event, &others));
-            thread.iter().for_each(|&event| others.insert(event));
+            others.extend(thread);
         }
     }
 
     fn same_instance(&self, relation: &mut Relation) {
-        extend(
-            relation,
+        relation.extend(
             self.matching(|event| event.thread.is_some())
                 .map(|event| (event, event)),
         );
-        extend(
-            relation,
+        relation.extend(
             self.atomic_pairs
                 .iter()
                 .flat_map(|&(a, b)| [(a, b), (b, a)]),
@@ -255,13 +254,9 @@ impl Execution {
             let pairs = writes
                 .iter()
                 .flat_map(|&write| [(initial, write), (write, *last.unwrap_or(&write))]);
-            extend(relation, pairs.filter(|(from, to)| from != to));
+            relation.extend(pairs.filter(|(from, to)| from != to));
         }
     }
-}
-
-pub(super) fn extend(relation: &mut Relation, pairs: impl Iterator<Item = Pair>) {
-    pairs.for_each(|(from, to)| relation.insert(from, to));
 }
 
 /// Relates each event of a list to those after it.

@@ -3,10 +3,9 @@
 use std::ops::ControlFlow;
 
 use super::binding::bind_needed;
-use super::inputs::{Inputs, add_order, extend};
-use super::{Chosen, Error, Execution, Fixed, Verdict};
+use super::inputs::Inputs;
+use super::{Error, Execution, Verdict};
 use crate::description::InputKind;
-use crate::general::Value;
 use crate::search::{self, ModelError, Options, Program, Read, Tally};
 use crate::{Description, Evaluator, EventId, EventSet, Relation};
 
@@ -80,73 +79,6 @@ impl Evaluator<'_> {
             .refutation
             .map(|why| Verdict::forbidden(model, execution, &options, why)))
     }
-}
-
-impl Execution {
-    /// The value of each fixed `with` variable, by its position among the model's choices.
-    fn fixed_values(&self, model: &Description) -> Result<Vec<(usize, Value)>, Error> {
-        let mut values = Vec::new();
-        for (variable, fixed) in &self.fixed {
-            let choice = find_choice(model, variable)?;
-            if values.iter().any(|&(other, _)| other == choice) {
-                return Err(Error::AmbiguousVariable(variable.clone()));
-            }
-            values.push((choice, self.fixed_value(variable, fixed)?));
-        }
-        Ok(values)
-    }
-
-    /// The caller's value, with room for exactly this execution's events.
-    fn fixed_value(&self, variable: &str, fixed: &Fixed) -> Result<Value, Error> {
-        let events = self.events.len();
-        let mut relation = match (&fixed.value, fixed.orders.is_empty()) {
-            (None, _) => Relation::new(events),
-            (Some(Chosen::Relation(given)), _) if given.event_count() == events => given.clone(),
-            (Some(Chosen::Relation(given)), _) => {
-                self.check_known(given.iter().map(|(from, to)| from.max(to)))?;
-                let mut relation = Relation::new(events);
-                extend(&mut relation, given.iter());
-                relation
-            }
-            (Some(Chosen::Set(given)), true) => {
-                self.check_known(given.iter())?;
-                let mut set = EventSet::new(events);
-                given.iter().for_each(|event| set.insert(event));
-                return Ok(set.into());
-            }
-            (&Some(Chosen::Event(event)), true) => {
-                return self.check_known([event]).map(|()| Value::Event(event));
-            }
-            (&Some(Chosen::Pair(from, to)), true) => {
-                return self.check_known([from, to]).map(|()| Value::Pair(from, to));
-            }
-            (Some(_), _) => return Err(Error::BadValue(variable.to_owned())),
-        };
-        for order in &fixed.orders {
-            self.check_known(order.iter().copied())?;
-            add_order(&mut relation, order);
-        }
-        Ok(relation.into())
-    }
-}
-
-/// The position of the choice that `S` or `S#2` names.
-fn find_choice(model: &Description, variable: &str) -> Result<usize, Error> {
-    let (name, number) = variable
-        .split_once('#')
-        .map_or((variable, None), |(name, number)| (name, Some(number)));
-    let mut named = (0..model.choices.len()).filter(|&choice| model.choices[choice].name == name);
-    let found = match number {
-        Some(number) => number
-            .parse()
-            .ok()
-            .and_then(|number: usize| named.nth(number.checked_sub(1)?)),
-        None if named.clone().count() > 1 => {
-            return Err(Error::AmbiguousVariable(variable.to_owned()));
-        }
-        None => named.next(),
-    };
-    found.ok_or_else(|| Error::UnknownVariable(variable.to_owned()))
 }
 
 struct Given<'a> {

@@ -7,8 +7,10 @@
 
 mod binding;
 mod error;
+mod fixed;
 mod inputs;
 mod judge;
+mod picture;
 mod scopes;
 mod validate;
 mod verdict;

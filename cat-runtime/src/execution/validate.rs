@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::inputs::parts_of;
 use super::{Error, Execution, MAX_EVENTS};
-use crate::description::InputKind;
+use crate::description::{Input, InputKind};
 use crate::search::Read;
 use crate::{Description, EventId};
 
@@ -142,16 +143,12 @@ impl Execution {
 
 /// The method of the builder that gives what the model calls `name`.
 fn method_for(name: &str, model: &Description) -> Option<&'static str> {
-    let reads = |kind| {
-        model
-            .inputs
-            .iter()
-            .any(|input| input.kind == kind && input.name == name)
-    };
+    let inputs = |kind| model.inputs.iter().filter(move |input| input.kind == kind);
+    let reads = |kind| inputs(kind).any(|input| input.name == name);
+    let is_part_of = |input: &Input| parts_of(&input.name).contains(&name);
     // The set of a tag or a region is named after it, with a capital.
     let names_set_of = |kind| {
-        let mut inputs = model.inputs.iter().filter(|input| input.kind == kind);
-        inputs.any(|input| match input.name.split_at_checked(1) {
+        inputs(kind).any(|input| match input.name.split_at_checked(1) {
             Some((first, rest)) => name == first.to_ascii_uppercase() + rest,
             None => false,
         })
@@ -165,6 +162,7 @@ fn method_for(name: &str, model: &Description) -> Option<&'static str> {
         _ if names_set_of(InputKind::Tag) => "tag",
         _ if names_set_of(InputKind::Region) => "region",
         _ if model.choices.iter().any(|choice| choice.name == name) => "fix",
+        _ if inputs(InputKind::Set).any(is_part_of) => "include",
         _ => return None,
     })
 }

@@ -9,15 +9,13 @@ pub fn words(events: usize) -> usize {
 
 pub fn set_of(events: usize, members: impl IntoIterator<Item = EventId>) -> EventSet {
     let mut set = EventSet::new(events);
-    members.into_iter().for_each(|event| set.insert(event));
+    set.extend(members);
     set
 }
 
 pub fn relation_of(events: usize, pairs: impl IntoIterator<Item = (EventId, EventId)>) -> Relation {
     let mut relation = Relation::new(events);
-    for (from, to) in pairs {
-        relation.insert(from, to);
-    }
+    relation.extend(pairs);
     relation
 }
 

@@ -1,6 +1,10 @@
 //! The version of the contract between generated code and this runtime.
+//!
+//! Users commit generated files, so what those name must keep its path and its meaning within one
+//! format, hidden or not: `Model::plan`, `Evaluator::new`, the constructors and fields in
+//! `description`, and the public items of `plan` and `general`.
 
-/// The format of generated code that this runtime takes. It changes with the calls in it.
+/// The format of generated code that this runtime takes.
 pub const FORMAT_VERSION: usize = 1;
 
 /// Stops the build if generated code has another format than [`FORMAT_VERSION`].

@@ -178,7 +178,7 @@ impl Op {
 
     /// Whether the operation is a `with` choice.
     #[inline(always)]
-    pub fn is_choice(self) -> bool {
+    pub(crate) fn is_choice(self) -> bool {
         matches!(
             self,
             Op::Orders(..) | Op::Sources(..) | Op::Orientations(..) | Op::Member(_)
@@ -187,7 +187,7 @@ impl Op {
 
     /// Whether the search sets the node, so that it and all that reads it vary within a path.
     #[inline(always)]
-    pub fn is_decided_by_search(self) -> bool {
+    pub(crate) fn is_decided_by_search(self) -> bool {
         self.is_choice() || matches!(self, Op::ReadsFrom | Op::FinalWrites | Op::SameValue)
     }
 }

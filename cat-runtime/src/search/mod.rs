@@ -18,7 +18,8 @@ use crate::general::Value;
 use crate::plan::Node;
 use crate::{EventId, EventSet, Relation};
 pub use program::{Program, Read};
-pub use refute::{Obstacle, Refutation, Witness};
+pub use refute::Witness;
+pub(crate) use refute::{Obstacle, Refutation};
 pub(crate) use walk::Searcher;
 use walk::{Search, Stop};
 
@@ -32,9 +33,9 @@ pub struct Options {
     pub split: bool,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
     /// the program's events.
-    pub given: Vec<(usize, Value)>,
+    pub(crate) given: Vec<(usize, Value)>,
     /// If no execution is allowed, finds [`Tally::refutation`].
-    pub refute: bool,
+    pub(crate) refute: bool,
 }
 
 impl Options {
@@ -61,7 +62,7 @@ pub struct Tally {
     /// For each check, whether it is a flag that an allowed execution raised.
     pub raised: Vec<bool>,
     /// Under [`Options::refute`], why nothing was allowed, if the program had any candidate.
-    pub refutation: Option<Refutation>,
+    pub(crate) refutation: Option<Refutation>,
 }
 
 /// Why a model gave no verdict.

@@ -9,8 +9,7 @@ use crate::{EventId, Relation};
 
 /// The statement that rejects the candidate that gets furthest through the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Refutation {
+pub(crate) struct Refutation {
     /// The statement.
     pub obstacle: Obstacle,
     /// The events that fail it.
@@ -21,7 +20,7 @@ pub struct Refutation {
 
 /// A statement that an execution cannot pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Obstacle {
+pub(crate) enum Obstacle {
     /// The check at this position in the model's description fails.
     Check(usize),
     /// The choice at this position has no option, or the value given is none of its options.

@@ -301,7 +301,7 @@ fn an_error_counts_only_if_a_candidate_reaches_it() {
 fn a_given_order_is_checked_and_refuted() {
     let refutation = |pairs: &[(EventId, EventId)]| {
         let mut order = Relation::new(3);
-        pairs.iter().for_each(|&(from, to)| order.insert(from, to));
+        order.extend(pairs.iter().copied());
         let options = Options {
             given: vec![(0, order.into())],
             refute: true,

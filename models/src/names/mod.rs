@@ -31,11 +31,6 @@ impl Predefined {
     pub fn is_always_bound(&self) -> bool {
         self.languages.len() == table::ALL.len()
     }
-
-    /// Whether tests in this language, such as `AArch64`, bind the name.
-    pub fn is_bound_in(&self, language: &str) -> bool {
-        self.languages.contains(&language)
-    }
 }
 
 /// The predefined set or relation with this name.

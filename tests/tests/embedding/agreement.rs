@@ -150,7 +150,7 @@ fn rebuild(found: &cat_litmus::Execution, lister: &Description) -> (Execution, V
 fn renumber(pairs: impl Iterator<Item = (EventId, EventId)>, ids: &[EventId]) -> Relation {
     let mut renumbered = Relation::new(ids.len());
     let visible = pairs.filter(|&(from, to)| from.max(to) < ids.len());
-    visible.for_each(|(from, to)| renumbered.insert(ids[from], ids[to]));
+    renumbered.extend(visible.map(|(from, to)| (ids[from], ids[to])));
     renumbered
 }
 

@@ -97,6 +97,16 @@ fn a_name_that_is_never_mentioned_is_empty_and_fails_a_probe() {
 }
 
 #[test]
+fn a_set_is_read_through_those_that_derive_from_it() {
+    let model = model("flag ~empty B as branches");
+    let mut execution = Execution::new();
+    let branch = execution.event(0);
+    execution.include("BCC", [branch]).include("DATA", []);
+    assert_eq!(model.judge(&execution).unwrap().flags(), ["branches"]);
+    assert_eq!(execution.unread_names(model.description()), ["DATA"]);
+}
+
+#[test]
 fn a_choice_is_searched_for_unless_it_is_fixed() {
     let sc = catc::load("sc").unwrap();
     let mut execution = Execution::new();
@@ -144,7 +154,7 @@ fn a_set_can_be_fixed_and_so_can_a_repeated_variable() {
     let judge = |variable, value| model.judge(execution.clone().fix(variable, value)).unwrap();
     let set = |members: &[EventId]| {
         let mut set = EventSet::new(100);
-        members.iter().for_each(|&event| set.insert(event));
+        set.extend(members.iter().copied());
         Chosen::Set(set)
     };
     assert_eq!(

@@ -1,0 +1,73 @@
+//! Turns what the caller says about `with` variables into the values that the search is given.
+
+use super::inputs::add_order;
+use super::{Chosen, Error, Execution, Fixed};
+use crate::general::Value;
+use crate::{Description, EventSet, Relation};
+
+impl Execution {
+    /// The value of each fixed `with` variable, by its position among the model's choices.
+    pub(super) fn fixed_values(&self, model: &Description) -> Result<Vec<(usize, Value)>, Error> {
+        let mut values = Vec::new();
+        for (variable, fixed) in &self.fixed {
+            let choice = find_choice(model, variable)?;
+            if values.iter().any(|&(other, _)| other == choice) {
+                return Err(Error::AmbiguousVariable(variable.clone()));
+            }
+            values.push((choice, self.fixed_value(variable, fixed)?));
+        }
+        Ok(values)
+    }
+
+    /// The caller's value, with room for exactly this execution's events.
+    fn fixed_value(&self, variable: &str, fixed: &Fixed) -> Result<Value, Error> {
+        let events = self.events.len();
+        let mut relation = match (&fixed.value, fixed.orders.is_empty()) {
+            (None, _) => Relation::new(events),
+            (Some(Chosen::Relation(given)), _) if given.event_count() == events => given.clone(),
+            (Some(Chosen::Relation(given)), _) => {
+                self.check_known(given.iter().map(|(from, to)| from.max(to)))?;
+                let mut relation = Relation::new(events);
+                relation.extend(given.iter());
+                relation
+            }
+            (Some(Chosen::Set(given)), true) => {
+                self.check_known(given.iter())?;
+                let mut set = EventSet::new(events);
+                set.extend(given.iter());
+                return Ok(set.into());
+            }
+            (&Some(Chosen::Event(event)), true) => {
+                return self.check_known([event]).map(|()| Value::Event(event));
+            }
+            (&Some(Chosen::Pair(from, to)), true) => {
+                return self.check_known([from, to]).map(|()| Value::Pair(from, to));
+            }
+            (Some(_), _) => return Err(Error::BadValue(variable.to_owned())),
+        };
+        for order in &fixed.orders {
+            self.check_known(order.iter().copied())?;
+            add_order(&mut relation, order);
+        }
+        Ok(relation.into())
+    }
+}
+
+/// The position of the choice that `S` or `S#2` names.
+fn find_choice(model: &Description, variable: &str) -> Result<usize, Error> {
+    let (name, number) = variable
+        .split_once('#')
+        .map_or((variable, None), |(name, number)| (name, Some(number)));
+    let mut named = (0..model.choices.len()).filter(|&choice| model.choices[choice].name == name);
+    let found = match number {
+        Some(number) => number
+            .parse()
+            .ok()
+            .and_then(|number: usize| named.nth(number.checked_sub(1)?)),
+        None if named.clone().count() > 1 => {
+            return Err(Error::AmbiguousVariable(variable.to_owned()));
+        }
+        None => named.next(),
+    };
+    found.ok_or_else(|| Error::UnknownVariable(variable.to_owned()))
+}
