@@ -177,7 +177,7 @@ impl<A: Algebra> Slots<'_, A> {
 
     /// Any node's exact value, as a general one.
     pub fn outcome(&self, node: Node) -> Outcome {
-        Ok(match self.plan.ops[node.index()].result_type() {
+        Ok(match self.type_of(node) {
             Type::Set => Value::Set(Arc::new(self.set(node))),
             Type::Relation => Value::Relation(Arc::new(self.relation(node))),
             Type::Truth => Value::Truth(self.truths[slot(node.index(), Side::Lower)]),

@@ -9,16 +9,18 @@ mod prepare;
 mod rounds;
 mod schedule;
 mod slots;
+mod tasks;
 
 use crate::kernels::{Algebra, Level};
-use crate::plan::flow::{Unknowns, lower_bit, upper_bit};
-use crate::plan::{BLOCK_SIZE, Node, Plan};
+use crate::plan::flow::Unknowns;
+use crate::plan::{Node, Plan};
 use crate::search::{Options, Program};
 pub(crate) use blocks::{Blocks, InlineBlocks};
 use prepare::Preparation;
 pub(crate) use schedule::Demand;
-use schedule::{Schedules, Task, Work};
+use schedule::Schedules;
 pub(crate) use slots::{Side, Slots, slot};
+pub(crate) use tasks::Codes;
 
 /// A model at one width, on one path at a time.
 pub(crate) struct Engine<'m, A: Algebra> {
@@ -29,12 +31,6 @@ pub(crate) struct Engine<'m, A: Algebra> {
     /// For each block, the bounds that are up to date, but for `changed`.
     fresh: Vec<u64>,
     changed: Unknowns,
-}
-
-/// A model's code, and its inline copy if this width has one.
-pub(crate) struct Codes<'m, A: Algebra> {
-    pub blocks: &'m dyn Blocks,
-    pub inline: Option<&'m dyn InlineBlocks<A>>,
 }
 
 impl<'m, A: Algebra> Engine<'m, A> {
@@ -120,98 +116,6 @@ impl<'m, A: Algebra> Engine<'m, A> {
                 *fresh &= !outdated;
             }
             changed &= changed - 1;
-        }
-    }
-}
-
-impl<A: Algebra> Codes<'_, A> {
-    #[inline]
-    fn run(&self, slots: &mut Slots<A>, mut tasks: &[Task], fresh: &mut [u64]) {
-        loop {
-            if let Some(inline) = self.inline {
-                tasks = &tasks[inline.run(slots, tasks, fresh)..];
-            }
-            if tasks.is_empty() {
-                return;
-            }
-            tasks = self.run_first(slots, tasks, fresh);
-        }
-    }
-
-    /// Does the first task, with its round if it is a loop, and returns the rest.
-    #[inline(never)]
-    fn run_first<'t>(
-        &self,
-        slots: &mut Slots<A>,
-        tasks: &'t [Task],
-        fresh: &mut [u64],
-    ) -> &'t [Task] {
-        let (task, rest) = (tasks[0], &tasks[1..]);
-        let stale = task.bounds & !fresh[task.block as usize];
-        fresh[task.block as usize] |= stale;
-        match task.work {
-            Work::Repeat { index, round } => {
-                let (round, rest) = rest.split_at(round as usize);
-                if stale != 0 {
-                    self.repeat(slots, index as usize, task.bounds, round, fresh);
-                }
-                return rest;
-            }
-            _ if stale == 0 => {}
-            Work::Block { .. } => {
-                let nodes = (stale | stale >> BLOCK_SIZE) as u32;
-                self.blocks
-                    .run(slots.plan, task.block as usize, nodes, &mut |node, op| {
-                        if stale & lower_bit(node.index()) != 0 {
-                            slots.compute_any(node, op, Side::Lower);
-                        }
-                        if stale & upper_bit(node.index()) != 0 {
-                            slots.compute_any(node, op, Side::Upper);
-                        }
-                    });
-            }
-            Work::Widen { index } => {
-                for &(variable, _) in &slots.plan.loops[index as usize].updates {
-                    slots.widen(slots.type_of(variable), variable.index());
-                }
-            }
-        }
-        rest
-    }
-
-    fn repeat(
-        &self,
-        slots: &mut Slots<A>,
-        index: usize,
-        bounds: u64,
-        round: &[Task],
-        fresh: &mut [u64],
-    ) {
-        let wanted = [
-            (Side::Lower, bounds as u32 != 0),
-            (Side::Upper, bounds >> BLOCK_SIZE != 0),
-        ];
-        let sides = || {
-            wanted
-                .into_iter()
-                .filter_map(|(side, wanted)| wanted.then_some(side))
-        };
-        for &(variable, _) in &slots.plan.loops[index].updates {
-            if slots.varies[variable.index()] {
-                let kind = slots.type_of(variable);
-                sides().for_each(|side| slots.clear(kind, slot(variable.index(), side)));
-            }
-        }
-        for rounds in 1.. {
-            round
-                .iter()
-                .for_each(|task| fresh[task.block as usize] &= !task.bounds);
-            self.run(slots, round, fresh);
-            let grows = sides().any(|side| slots.grows(index, side));
-            sides().for_each(|side| slots.update(index, side));
-            if !grows || slots.gives_up(index, rounds) {
-                break;
-            }
         }
     }
 }

@@ -2,16 +2,11 @@
 
 use super::slots::{Side, Slots, slot};
 use crate::kernels::Algebra;
-use crate::plan::{Node, Type};
 
 /// The most rounds of a `let rec` that is not monotone. A monotone one always ends.
 const MAX_ROUNDS: usize = 100_000;
 
 impl<A: Algebra> Slots<'_, A> {
-    pub fn type_of(&self, node: Node) -> Type {
-        self.plan.ops[node.index()].result_type()
-    }
-
     /// Whether one bound of any of a loop's variables would gain a member from this round.
     pub fn grows(&self, index: usize, side: Side) -> bool {
         self.plan.loops[index]

@@ -66,6 +66,10 @@ impl<'m, A: Algebra> Slots<'m, A> {
         }
     }
 
+    pub fn type_of(&self, node: Node) -> Type {
+        self.plan.ops[node.index()].result_type()
+    }
+
     /// Where to read one bound of a node.
     #[inline(always)]
     pub fn bound(&self, node: Node, side: Side) -> usize {

@@ -14,7 +14,7 @@ impl Unknowns {
     pub const EXACTNESS: Self = Self(8);
     pub const ALL: Self = Self(u64::MAX);
 
-    /// Late choices share the last bit, which only makes more nodes look outdated.
+    /// The sixtieth choice and all after it share a bit, which only outdates more nodes.
     pub fn choice(choice: usize) -> Self {
         Self(1 << (4 + choice).min(63))
     }
@@ -131,22 +131,6 @@ impl Plan {
             .iter()
             .position(owns)
             .expect("every variable has a loop")
-    }
-}
-
-impl Op {
-    /// Whether the operation works on general values, which have no bounds.
-    #[inline(always)]
-    pub(crate) fn is_opaque(self) -> bool {
-        matches!(
-            self,
-            Op::General(_) | Op::Is(..) | Op::AsSet(_) | Op::AsRelation(_)
-        )
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_variable(self) -> bool {
-        matches!(self, Op::SetVariable | Op::Variable)
     }
 }
 

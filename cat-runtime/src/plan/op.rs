@@ -190,4 +190,18 @@ impl Op {
     pub(crate) fn is_decided_by_search(self) -> bool {
         self.is_choice() || matches!(self, Op::ReadsFrom | Op::FinalWrites | Op::SameValue)
     }
+
+    /// Whether the operation works on general values, which have no bounds.
+    #[inline(always)]
+    pub(crate) fn is_opaque(self) -> bool {
+        matches!(
+            self,
+            Op::General(_) | Op::Is(..) | Op::AsSet(_) | Op::AsRelation(_)
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_variable(self) -> bool {
+        matches!(self, Op::SetVariable | Op::Variable)
+    }
 }

@@ -1,0 +1,184 @@
+//! Prepares a path: evaluates every node's bounds with nothing decided. A node whose bounds meet
+//! is constant on the path, and costs nothing from then on.
+
+mod loops;
+mod undecided;
+
+use std::ops::Range;
+
+use super::blocks::Blocks;
+use super::slots::{Side, Slots, slot};
+use crate::kernels::Algebra;
+use crate::plan::flow::Unknowns;
+use crate::plan::{Node, Op, Type};
+use crate::search::{Options, Program};
+
+pub(super) struct Preparation<'a, 'm, A: Algebra> {
+    pub slots: &'a mut Slots<'m, A>,
+    pub program: &'a dyn Program,
+    pub options: &'a Options,
+    pub scratch: &'a mut [A::Matrix; 2],
+}
+
+impl<A: Algebra> Preparation<'_, '_, A> {
+    pub fn run(&mut self, code: &dyn Blocks) {
+        let slots = &mut *self.slots;
+        slots.events = self.program.event_count();
+        slots.algebra.resize(slots.events);
+        slots.limit = None;
+        slots.open_sources(self.program);
+        let flow = &slots.plan.flow;
+        self.fold(Type::Relation, flow.reads_from);
+        self.fold(Type::Set, flow.final_writes);
+        self.blocks(code, 0..self.slots.plan.blocks.len());
+    }
+
+    fn blocks(&mut self, code: &dyn Blocks, blocks: Range<usize>) {
+        let plan = self.slots.plan;
+        let mut block = blocks.start;
+        while block < blocks.end {
+            if let Some(index) = plan.flow.loop_at[block] {
+                self.repeat(code, index);
+                block = plan.loops[index].blocks.end;
+            } else {
+                self.block(code, block);
+                block += 1;
+            }
+        }
+    }
+
+    fn block(&mut self, code: &dyn Blocks, block: usize) {
+        code.run(self.slots.plan, block, u32::MAX, &mut |node, op| {
+            self.node(node, op)
+        });
+    }
+
+    /// Whether the reference search is on, and so nothing that it decides may be folded.
+    fn stays_open(&self, node: usize) -> bool {
+        self.options.plain && self.slots.plan.flow.unknowns[node] != Unknowns::default()
+    }
+
+    fn node(&mut self, node: Node, op: Op) {
+        let (kind, index) = (op.result_type(), node.index());
+        let lower = slot(index, Side::Lower);
+        let slots = &mut *self.slots;
+        match op {
+            Op::ReadsFrom | Op::FinalWrites | Op::SetVariable | Op::Variable => return,
+            Op::NoEvents | Op::NoPairs => return self.make_empty(kind, index),
+            Op::SameValue => return self.make_unknown(kind, index),
+            _ if op.is_choice() => return self.choice(node, op),
+            Op::AllEvents => slots.algebra.set_fill(&mut slots.sets[lower]),
+            Op::Constant(truth) => slots.truths[lower] = truth,
+            Op::Bound(input) => slots.truths[lower] = self.program.binds(input as usize),
+            Op::SetInput(input) => {
+                slots.plain_set.reset(slots.events);
+                self.program.fill_set(input as usize, &mut slots.plain_set);
+                slots
+                    .algebra
+                    .load_set(&mut slots.sets[lower], &slots.plain_set);
+            }
+            Op::RelationInput(input) => {
+                slots.plain_relation.reset(slots.events);
+                self.program
+                    .fill_relation(input as usize, &mut slots.plain_relation);
+                slots
+                    .algebra
+                    .load(&mut slots.matrices[lower], &slots.plain_relation);
+            }
+            _ => return self.operation(node, op),
+        }
+        self.make_constant(kind, index);
+    }
+
+    fn operation(&mut self, node: Node, op: Op) {
+        let (kind, index) = (op.result_type(), node.index());
+        if self.stays_open(index) {
+            return self.make_unknown(kind, index);
+        }
+        if self.has_empty_factor(op) {
+            return self.make_empty(kind, index);
+        }
+        let slots = &mut *self.slots;
+        let mut varies = false;
+        slots
+            .plan
+            .operands(op, |operand, _| varies |= slots.varies[operand.index()]);
+        if varies && op.is_opaque() {
+            return self.make_unknown(kind, index);
+        }
+        slots.bounding = varies;
+        slots.compute_any(node, op, Side::Lower);
+        if varies {
+            slots.compute_any(node, op, Side::Upper);
+            self.fold(kind, index);
+        } else {
+            self.make_constant(kind, index);
+        }
+    }
+
+    /// Whether the result is empty because of operands that are.
+    fn has_empty_factor(&self, op: Op) -> bool {
+        use Op::*;
+        let empty = |node: Node| self.slots.empty[node.index()];
+        match op {
+            Domain(a)
+            | Range(a)
+            | Inverse(a)
+            | Closure(a)
+            | Identity(a)
+            | SetDifference(a, _)
+            | Difference(a, _) => empty(a),
+            SetIntersection(a, b) | Intersection(a, b) | Sequence(a, b) | Product(a, b) => {
+                empty(a) || empty(b)
+            }
+            Restrict(a, r, b) => empty(a) || empty(r) || empty(b),
+            SetUnion(a, b) | Union(a, b) => empty(a) && empty(b),
+            Union3(a, b, c) => empty(a) && empty(b) && empty(c),
+            _ => false,
+        }
+    }
+
+    fn make_empty(&mut self, kind: Type, node: usize) {
+        self.slots.varies[node] = false;
+        if !self.slots.empty[node] {
+            self.slots.empty[node] = true;
+            self.slots.clear(kind, slot(node, Side::Lower));
+        }
+    }
+
+    fn make_constant(&mut self, kind: Type, node: usize) {
+        let (slots, lower) = (&mut *self.slots, slot(node, Side::Lower));
+        (slots.varies[node], slots.empty[node]) = (false, false);
+        let empty = match kind {
+            Type::Set => slots.algebra.set_is_empty(&slots.sets[lower]),
+            Type::Relation => slots.algebra.is_empty(&slots.matrices[lower]),
+            Type::Truth | Type::Value => false,
+        };
+        if empty {
+            self.make_empty(kind, node);
+        }
+    }
+
+    fn make_varying(&mut self, node: usize) {
+        (self.slots.varies[node], self.slots.empty[node]) = (true, false);
+    }
+
+    fn make_unknown(&mut self, kind: Type, node: usize) {
+        self.slots.widen(kind, node);
+        self.make_varying(node);
+    }
+
+    /// Makes a node constant if its bounds meet.
+    fn fold(&mut self, kind: Type, node: usize) {
+        let (lower, upper) = (slot(node, Side::Lower), slot(node, Side::Upper));
+        let meet = match kind {
+            Type::Truth => self.slots.truths[lower] == self.slots.truths[upper],
+            _ => self.slots.is_subset(kind, upper, lower),
+        };
+        if meet && !self.options.plain {
+            self.make_constant(kind, node)
+        } else {
+            self.make_varying(node)
+        }
+    }
+}

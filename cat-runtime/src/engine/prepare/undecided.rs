@@ -1,0 +1,124 @@
+//! Bounds what the search decides: `rf`, `FW` and the choices.
+
+use super::Preparation;
+use crate::engine::{Side, Slots, slot};
+use crate::kernels::Algebra;
+use crate::plan::{Node, Op, Type};
+use crate::search::Program;
+
+impl<A: Algebra> Preparation<'_, '_, A> {
+    /// Bounds a choice. It becomes constant only if it is given, or has exactly one option.
+    pub(super) fn choice(&mut self, node: Node, op: Op) {
+        let index = node.index();
+        let slots = &mut *self.slots;
+        if let Some(given) = self.options.given(slots.plan.flow.choice_at(index)) {
+            if let Op::Member(_) = op {
+                slots.values[index] = Some(Ok(given.clone()));
+            } else {
+                // A value of another type is refused when the choice is reached.
+                let relation = given.to_relation(slots.events).unwrap_or_default();
+                slots
+                    .algebra
+                    .load(&mut slots.matrices[slot(index, Side::Lower)], &relation);
+            }
+            return self.make_constant(op.result_type(), index);
+        }
+        let may_fold = match op {
+            Op::Orders(classes, respected) => self.orders(index, classes, respected),
+            Op::Sources(targets, pairs, seed) => {
+                self.picks(index, Some(targets), pairs, seed);
+                self.slots.empty[targets.index()]
+            }
+            Op::Orientations(pairs, seed) => {
+                self.picks(index, None, pairs, seed);
+                self.slots.empty[pairs.index()]
+            }
+            _ => false,
+        };
+        if may_fold {
+            self.fold(Type::Relation, index)
+        } else {
+            self.make_varying(index)
+        }
+    }
+
+    /// False if the orders cannot exist; the search then finds that none does.
+    fn orders(&mut self, node: usize, classes: Node, respected: Node) -> bool {
+        let slots = &mut *self.slots;
+        let [least, forced] = [classes, respected].map(|node| slots.bound(node, Side::Lower));
+        let most = slots.bound(classes, Side::Upper);
+        let own = slot(node, Side::Lower);
+        let (earlier, [lower, upper, ..]) = slots.matrices.split_at_mut(own) else {
+            unreachable!()
+        };
+        let (algebra, [first, second]) = (&slots.algebra, &mut *self.scratch);
+        algebra.intersection(lower, &earlier[least], &earlier[forced]);
+        let possible = algebra.is_acyclic(lower);
+        if !possible {
+            algebra.clear(lower);
+        }
+        algebra.inverse(first, lower);
+        algebra.difference(upper, &earlier[most], first);
+        // A relation's node does not use its set slot.
+        let all = &mut slots.sets[own];
+        algebra.set_fill(all);
+        algebra.identity(first, all);
+        algebra.difference(second, upper, first);
+        algebra.copy(upper, second);
+        possible
+    }
+
+    /// Bounds a choice of sources, which has `targets`, or of orientations.
+    fn picks(&mut self, node: usize, targets: Option<Node>, pairs: Node, seed: Node) {
+        let slots = &mut *self.slots;
+        let [options, turned] = &mut *self.scratch;
+        if let Some(targets) = targets {
+            let all = slot(node, Side::Lower);
+            slots.algebra.set_fill(&mut slots.sets[all]);
+            let targets = &slots.sets[slots.bound(targets, Side::Upper)];
+            slots
+                .algebra
+                .restrict(options, &slots.sets[all], slots.upper(pairs), targets);
+        } else {
+            slots.algebra.inverse(turned, slots.upper(pairs));
+            slots.algebra.union(options, slots.upper(pairs), turned);
+        }
+        slots.algebra.union(turned, options, slots.upper(seed));
+        slots
+            .algebra
+            .copy(&mut slots.matrices[slot(node, Side::Upper)], turned);
+        slots.copy(
+            Type::Relation,
+            slot(node, Side::Lower),
+            slot(seed.index(), Side::Lower),
+        );
+    }
+}
+
+impl<A: Algebra> Slots<'_, A> {
+    /// Gives `rf` and `FW` the bounds that they have with nothing decided.
+    pub fn open_sources(&mut self, program: &dyn Program) {
+        let (algebra, lower, upper) = self.bounds_mut(self.plan.flow.reads_from);
+        algebra.clear(lower);
+        algebra.clear(upper);
+        for read in program.reads() {
+            read.sources
+                .iter()
+                .for_each(|&write| algebra.insert(upper, write, read.event));
+            if let [write] = read.sources[..] {
+                algebra.insert(lower, write, read.event);
+            }
+        }
+        let (algebra, lower, upper) = self.set_bounds_mut(self.plan.flow.final_writes);
+        algebra.set_clear(lower);
+        algebra.set_clear(upper);
+        for writes in program.final_writes() {
+            writes
+                .iter()
+                .for_each(|&write| algebra.set_insert(upper, write));
+            if let [write] = writes[..] {
+                algebra.set_insert(lower, write);
+            }
+        }
+    }
+}
