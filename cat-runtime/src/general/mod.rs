@@ -5,6 +5,7 @@
 
 mod apply;
 mod closure;
+mod forms;
 mod machine;
 mod members;
 mod operator;

@@ -1,19 +1,10 @@
-//! The order in which a path's decisions are taken.
-//!
-//! Final writes come first. Then, one class at a time, each write is appended to its order and at
-//! once its own read gets a source; the class's other reads follow. A choice whose options are not
-//! known until other decisions are taken is *late*: it comes last, in the model's order.
+//! The levels of a path's search tree, and the checks that are tried on it.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::Search;
 use crate::EventId;
-use crate::description::CheckKind;
-use crate::engine::{Side, slot};
 use crate::kernels::Algebra;
-use crate::plan::flow::Unknowns;
-use crate::plan::{Node, Op, Statement};
+use crate::plan::Node;
 
 /// One level of the search tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +74,8 @@ pub(super) struct Agenda<A: Algebra> {
     pub horizon: usize,
     /// The statements from here on are left out.
     pub end: usize,
-    is_placed: Vec<bool>,
+    /// Whether each read has its step, or needs none.
+    pub is_placed: Vec<bool>,
 }
 
 impl<A: Algebra> Agenda<A> {
@@ -111,6 +103,10 @@ impl<A: Algebra> Agenda<A> {
             self.families.len(),
             self.pairs.len(),
         ])
+    }
+
+    pub fn clear(&mut self) {
+        self.cut_back(0, Arenas([0; 4]));
     }
 
     pub fn cut_back(&mut self, steps: usize, Arenas([classes, members, families, pairs]): Arenas) {
@@ -142,212 +138,6 @@ impl<A: Algebra> Agenda<A> {
             if with_own_reads {
                 self.steps.push(Step::OwnRead);
             }
-        }
-    }
-}
-
-impl<A: Algebra> Search<'_, '_, A> {
-    /// Plans the search under the statements before `end`. False if a check fails whatever is
-    /// decided.
-    pub(super) fn plan_agenda(&mut self, end: usize) -> bool {
-        self.agenda.cut_back(0, Arenas([0; 4]));
-        self.agenda.end = end;
-        if !self.sort_checks() {
-            return false;
-        }
-        for (location, writes) in self.program.final_writes().iter().enumerate() {
-            if writes.len() != 1 {
-                self.agenda.steps.push(Step::Final { location });
-            }
-        }
-        self.sort_choices();
-        self.place_classes();
-        for read in 0..self.program.reads().len() {
-            self.place_read(read);
-        }
-        for choice in 0..self.choices.len() {
-            if self.choices[choice].is_early && !matches!(self.op_of(choice), Op::Orders(..)) {
-                self.push_options(choice);
-            }
-        }
-        self.agenda.steps.push(Step::Settle);
-        self.agenda.push_late(0);
-        true
-    }
-
-    fn sort_checks(&mut self) -> bool {
-        let (plan, agenda) = (self.engine.slots.plan, &mut *self.agenda);
-        agenda.rejecting.clear();
-        agenda.flags.clear();
-        agenda.horizon = if self.options.plain { 0 } else { agenda.end };
-        for (position, statement) in plan.statements[..agenda.end].iter().enumerate() {
-            let Statement::Test { check, holds, .. } = *statement else {
-                continue;
-            };
-            match (
-                plan.description.checks[check].kind,
-                self.engine.known(holds),
-            ) {
-                (CheckKind::Flag, Some(false)) => {}
-                (CheckKind::Flag, _) => agenda.flags.push(Goal { check, holds }),
-                (_, Some(true)) => {}
-                _ if position >= agenda.horizon => {}
-                (CheckKind::Error, _) => agenda.horizon = position,
-                (_, Some(false)) => {
-                    self.tally.pruned[check] += 1;
-                    return false;
-                }
-                (_, None) => agenda.rejecting.push(Goal { check, holds }),
-            }
-        }
-        // The orders mostly satisfy their implied checks by construction.
-        let kind = |goal: &Goal| plan.description.checks[goal.check].kind;
-        agenda
-            .rejecting
-            .sort_by_key(|goal| kind(goal) == CheckKind::Implied);
-        true
-    }
-
-    /// Finds the choices that have anything to decide, and which of them can go early.
-    fn sort_choices(&mut self) {
-        let plan = self.engine.slots.plan;
-        self.agenda.late.clear();
-        self.choices
-            .iter_mut()
-            .for_each(|choice| (choice.is_open, choice.is_early) = (false, false));
-        let mut open_orders = Unknowns::default();
-        let is_choice =
-            |(_, statement): &(usize, &Statement)| matches!(statement, Statement::Choose { .. });
-        let statements = plan.statements[..self.agenda.end]
-            .iter()
-            .enumerate()
-            .filter(is_choice);
-        for (choice, (statement, _)) in statements.enumerate() {
-            if !self.engine.slots.varies[plan.flow.choices[choice].index()] {
-                if self.options.given(choice).is_some() {
-                    self.agenda.late.push((statement, choice));
-                }
-                continue;
-            }
-            self.open_choice(choice);
-            let varies = |node: Node| self.engine.slots.varies[node.index()];
-            let op = self.op_of(choice);
-            let is_early = statement < self.agenda.horizon
-                && match op {
-                    // An order that ranks reads, or extends another order, is mostly fixed by the
-                    // other decisions. Choosing it first would try many orders in vain.
-                    Op::Orders(classes, respected) => {
-                        let extends = plan.flow.unknowns[respected.index()].meets(open_orders);
-                        open_orders |= Unknowns::choice(choice);
-                        !(varies(classes)
-                            || varies(respected) && extends
-                            || self.ranks_reads(classes))
-                    }
-                    Op::Sources(targets, pairs, seed) => {
-                        ![targets, pairs, seed].into_iter().any(varies)
-                    }
-                    Op::Orientations(pairs, seed) => !varies(pairs) && !varies(seed),
-                    _ => false,
-                };
-            self.choices[choice].is_early = is_early;
-            if !is_early {
-                self.agenda.late.push((statement, choice));
-            } else if let Op::Orders(classes, _) = op {
-                self.agenda.steps.push(Step::Constrain { choice });
-                self.find_classes(choice, classes);
-            }
-        }
-    }
-
-    fn ranks_reads(&self, classes: Node) -> bool {
-        let slots = &self.engine.slots;
-        self.program.reads().iter().any(|read| {
-            read.own_write != Some(read.event)
-                && slots
-                    .algebra
-                    .contains(slots.lower(classes), read.event, read.event)
-        })
-    }
-
-    /// Adds the steps of the early classes and their reads. Large classes go first: they are the
-    /// locks and counters, whose order decides most of the rest.
-    fn place_classes(&mut self) {
-        let (agenda, reads) = (&mut *self.agenda, self.program.reads());
-        agenda.own_read.clear();
-        agenda.own_read.resize(self.engine.slots.events, None);
-        agenda.is_placed.clear();
-        agenda
-            .is_placed
-            .extend(reads.iter().map(|read| read.sources.len() == 1));
-        agenda
-            .classes
-            .sort_by_key(|class| Reverse(class.members.len()));
-        let mut some_order_has_reads = None;
-        for class in 0..self.agenda.classes.len() {
-            if self.is_forced(class) {
-                continue;
-            }
-            let choice = self.agenda.classes[class].choice;
-            let members = self.agenda.classes[class].members.clone();
-            let mut with_own_reads = false;
-            // One choice takes all the own reads, so that no event's read is decided twice.
-            if some_order_has_reads.is_none_or(|other| other == choice) {
-                for (index, read) in self.program.reads().iter().enumerate() {
-                    let agenda = &mut *self.agenda;
-                    let is_member =
-                        |write: &EventId| agenda.members[members.clone()].contains(write);
-                    let Some(write) = read.own_write.filter(is_member) else {
-                        continue;
-                    };
-                    if !agenda.is_placed[index] && agenda.own_read[write].is_none() {
-                        (agenda.own_read[write], agenda.is_placed[index]) = (Some(index), true);
-                        (with_own_reads, some_order_has_reads) = (true, Some(choice));
-                    }
-                }
-            }
-            self.agenda.push_appends(class, with_own_reads);
-            for read in 0..self.program.reads().len() {
-                let sources = &self.program.reads()[read].sources;
-                if sources
-                    .last()
-                    .is_some_and(|w| self.agenda.members[members.clone()].contains(w))
-                {
-                    self.place_read(read);
-                }
-            }
-        }
-    }
-
-    fn place_read(&mut self, read: usize) {
-        if !std::mem::replace(&mut self.agenda.is_placed[read], true) {
-            self.agenda.steps.push(Step::Source { read });
-        }
-    }
-
-    /// Whether the pairs that hold on the whole path already order a class.
-    fn is_forced(&self, class: usize) -> bool {
-        let (slots, class) = (&self.engine.slots, &self.agenda.classes[class]);
-        let order = &slots.matrices[slot(self.choices[class.choice].node, Side::Lower)];
-        let members = &self.agenda.members[class.members.clone()];
-        let ordered =
-            |a, b| slots.algebra.contains(order, a, b) || slots.algebra.contains(order, b, a);
-        members
-            .iter()
-            .enumerate()
-            .all(|(i, &a)| members[..i].iter().all(|&b| ordered(a, b)))
-    }
-
-    /// At most how many options a step has.
-    pub(super) fn width(&self, step: Step) -> usize {
-        match step {
-            Step::Final { location } => self.program.final_writes()[location].len(),
-            Step::Append { left, .. } => left,
-            Step::Source { read } => self.program.reads()[read].sources.len(),
-            Step::Pick { family } => self.agenda.families[family].pairs.len(),
-            Step::Listed { choice } => self.choices[choice].listed.len(),
-            // Most of an own read's sources fail at once, so it counts for little.
-            Step::OwnRead => 2,
-            Step::Constrain { .. } | Step::Settle | Step::Late { .. } | Step::Leaf => 1,
         }
     }
 }

@@ -150,7 +150,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Adds the families of a choice of sources or orientations, and returns its seed.
-    fn find_families(&mut self, choice: usize) -> Node {
+    pub(super) fn find_families(&mut self, choice: usize) -> Node {
         let op = self.op_of(choice);
         let (Op::Sources(_, pairs, seed) | Op::Orientations(pairs, seed)) = op else {
             unreachable!("only these choices have families")
@@ -158,7 +158,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         let (slots, agenda) = (&mut self.engine.slots, &mut *self.agenda);
         slots.algebra.store(
             &mut slots.plain_relation,
-            &slots.matrices[2 * pairs.index()],
+            &slots.matrices[slot(pairs.index(), Side::Lower)],
         );
         let mut add = |options: &mut dyn Iterator<Item = (EventId, EventId)>| {
             let start = agenda.pairs.len();
@@ -170,9 +170,8 @@ impl<A: Algebra> Search<'_, '_, A> {
         };
         let pairs = &slots.plain_relation;
         if let Op::Sources(targets, ..) = op {
-            slots
-                .algebra
-                .store_set(&mut slots.plain_set, &slots.sets[2 * targets.index()]);
+            let targets = &slots.sets[slot(targets.index(), Side::Lower)];
+            slots.algebra.store_set(&mut slots.plain_set, targets);
             for to in slots.plain_set.iter() {
                 add(&mut (0..slots.events)
                     .filter(|&from| pairs.contains(from, to))
@@ -187,7 +186,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Whether different picks from the families from `first` on always give different values.
-    fn are_independent(&mut self, first: usize, seed: Node) -> bool {
+    pub(super) fn are_independent(&mut self, first: usize, seed: Node) -> bool {
         let (slots, [seen, _]) = (&self.engine.slots, &mut self.engine.scratch);
         slots.algebra.copy(seen, slots.lower(seed));
         let start = self
@@ -203,7 +202,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// The distinct unions of the seed with one pair of each family from `first` on.
-    fn list_unions(&mut self, first: usize, seed: Node) -> Vec<Value> {
+    pub(super) fn list_unions(&mut self, first: usize, seed: Node) -> Vec<Value> {
         let mut unions = BTreeSet::from([self.engine.slots.relation(seed)]);
         for family in &self.agenda.families[first..] {
             let pairs = &self.agenda.pairs[family.pairs.clone()];
@@ -226,56 +225,5 @@ impl<A: Algebra> Search<'_, '_, A> {
             .into_iter()
             .map(|union| Value::Relation(union.into()))
             .collect()
-    }
-
-    /// Whether a value that the caller fixed is one of a choice's options.
-    fn admits(&mut self, choice: usize, given: &Value) -> bool {
-        let events = self.engine.slots.events;
-        let is_given = |value: &Value| value == given;
-        match self.op_of(choice) {
-            Op::Orders(classes, _) => {
-                matches!(given, Value::Relation(_))
-                    && self.orders_classes(Node(self.choices[choice].node as u32), classes)
-            }
-            Op::Member(values) => {
-                let members = self.engine.slots.value(values).and_then(Value::to_members);
-                members.is_some_and(|members| members.iter().any(is_given))
-            }
-            _ => {
-                let Some(given) = given.to_relation(events) else {
-                    return false;
-                };
-                let first = self.agenda.families.len();
-                let seed = self.find_families(choice);
-                if !self.are_independent(first, seed) {
-                    return self.list_unions(first, seed).iter().any(is_given);
-                }
-                let mut union = self.engine.slots.relation(seed);
-                for family in &self.agenda.families[first..] {
-                    let mut pairs = self.agenda.pairs[family.pairs.clone()].iter();
-                    let Some(&(from, to)) = pairs.find(|&&(from, to)| given.contains(from, to))
-                    else {
-                        return false;
-                    };
-                    union.insert(from, to);
-                }
-                union == *given
-            }
-        }
-    }
-
-    /// Whether `order` is a strict total order on each class, and holds no other pair.
-    fn orders_classes(&mut self, order: Node, classes: Node) -> bool {
-        let (slots, [turned, related]) = (&self.engine.slots, &mut self.engine.scratch);
-        let (algebra, order, classes) = (&slots.algebra, slots.lower(order), slots.lower(classes));
-        algebra.inverse(turned, order);
-        algebra.union(related, order, turned);
-        for event in (0..slots.events).filter(|&event| algebra.contains(classes, event, event)) {
-            algebra.insert(related, event, event);
-        }
-        // An acyclic relation that orders every two members is transitive.
-        algebra.is_subset(related, classes)
-            && algebra.is_subset(classes, related)
-            && algebra.is_acyclic(order)
     }
 }

@@ -278,7 +278,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     #[inline(always)]
-    fn unsettle(&mut self) {
+    pub(super) fn unsettle(&mut self) {
         if self.compares_values {
             self.engine
                 .slots

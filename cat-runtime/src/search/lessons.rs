@@ -10,7 +10,6 @@ use super::agenda::Step;
 use crate::EventId;
 use crate::engine::{Demand, Side, Slots, slot};
 use crate::kernels::Algebra;
-use crate::plan::Type;
 use crate::plan::flow::Unknowns;
 
 /// A pair in the relation of a node.
@@ -114,9 +113,7 @@ impl<A: Algebra> Search<'_, '_, A> {
             .collect();
 
         self.engine.slots.open_sources(self.program);
-        if self.compares_values {
-            self.engine.slots.widen(Type::Relation, flow.same_value);
-        }
+        self.unsettle();
         (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         self.engine.outdate(Unknowns::ALL);
         self.learn_orders();

@@ -3,12 +3,15 @@
 mod agenda;
 mod choices;
 mod decide;
+mod given;
 mod judge;
 mod lessons;
 mod orders;
+mod planning;
 mod program;
 mod prune;
 mod refute;
+mod subtrees;
 #[cfg(test)]
 mod tests;
 mod walk;

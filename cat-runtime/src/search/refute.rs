@@ -2,6 +2,7 @@
 
 use super::judge::Candidate;
 use super::{Execution, Search, Stop};
+use crate::description::CheckKind;
 use crate::general::Value;
 use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Statement};
@@ -42,6 +43,27 @@ pub enum Witness {
 }
 
 impl<A: Algebra> Search<'_, '_, A> {
+    /// Leaves out more and more of the model's end, until some candidate passes what is left.
+    pub(super) fn find_obstacle(&mut self) {
+        for (end, statement) in self.plan.statements.iter().enumerate().rev() {
+            let can_reject = match *statement {
+                Statement::Choose { .. } => true,
+                Statement::Test { check, holds, .. } => {
+                    let kind = self.plan.description.checks[check].kind;
+                    matches!(kind, CheckKind::Require | CheckKind::Implied)
+                        && self.engine.known(holds) != Some(true)
+                }
+            };
+            if can_reject && self.stop.is_none() {
+                if self.lessons.are_learnt() {
+                    // They may rest on a check that is now left out.
+                    self.engine.prepare(self.program, self.options);
+                }
+                self.run(end);
+            }
+        }
+    }
+
     /// Records why the current candidate, which passes the agenda's statements, fails the next.
     #[cold]
     pub(super) fn refute(&mut self) {

@@ -2,22 +2,19 @@
 
 use std::ops::ControlFlow;
 
-use super::agenda::{Agenda, Step};
+use super::agenda::Agenda;
 use super::choices::Choice;
 use super::decide::{Frame, Taken};
 use super::lessons::Lessons;
 use super::prune::Pruners;
 use super::{ModelError, Options, Program, Tally};
 use crate::EventId;
-use crate::description::CheckKind;
 use crate::engine::{Codes, Engine};
 use crate::kernels::{Algebra, Level};
-use crate::plan::{Plan, Statement};
+use crate::plan::Plan;
 
 /// The steps between two calls of [`Program::keep_going`], on a path of few events.
 const STEPS_PER_POLL: usize = 4096;
-/// Subtrees are offered at the depth where there may be this many. Most are pruned.
-const SUBTREES: usize = 4096;
 
 /// All the memory that searches of one width use. It is kept from path to path.
 pub(crate) struct Searcher<'m, A: Algebra> {
@@ -93,30 +90,28 @@ impl<'m, A: Algebra> Searcher<'m, A> {
         outcome
     }
 
+    /// Takes each decision that has one option, and counts it in `made`. False if the program
+    /// vetoes one, or a decision has no option.
     fn decide_the_obvious(&mut self, program: &mut dyn Program, made: &mut usize) -> bool {
         self.sources.resize(program.reads().len(), 0);
         self.finals.resize(program.final_writes().len(), 0);
-        let mut decide = |options: &[EventId], decided: &mut EventId| match *options {
-            [] => Some(None),
+        let mut finals = self.finals.iter_mut().enumerate();
+        let mut sources = self.sources.iter_mut().enumerate();
+        finals.all(
+            |(location, decided)| match program.final_writes()[location][..] {
+                [write] => {
+                    (*decided, *made) = (write, *made + 1);
+                    program.end_with(location, write)
+                }
+                ref writes => !writes.is_empty(),
+            },
+        ) && sources.all(|(read, decided)| match program.reads()[read].sources[..] {
             [write] => {
                 (*decided, *made) = (write, *made + 1);
-                Some(Some(write))
+                program.read_from(read, write)
             }
-            _ => None,
-        };
-        let finals = self
-            .finals
-            .iter_mut()
-            .enumerate()
-            .all(|(location, decided)| {
-                let only = decide(&program.final_writes()[location], decided);
-                only.is_none_or(|only| only.is_some_and(|write| program.end_with(location, write)))
-            });
-        finals
-            && self.sources.iter_mut().enumerate().all(|(read, decided)| {
-                let only = decide(&program.reads()[read].sources, decided);
-                only.is_none_or(|only| only.is_some_and(|write| program.read_from(read, write)))
-            })
+            ref writes => !writes.is_empty(),
+        })
     }
 
     fn search_the_rest(
@@ -160,29 +155,8 @@ impl<'m, A: Algebra> Searcher<'m, A> {
 }
 
 impl<A: Algebra> Search<'_, '_, A> {
-    /// Leaves out more and more of the model's end, until some candidate passes what is left.
-    fn find_obstacle(&mut self) {
-        for (end, statement) in self.plan.statements.iter().enumerate().rev() {
-            let can_reject = match *statement {
-                Statement::Choose { .. } => true,
-                Statement::Test { check, holds, .. } => {
-                    let kind = self.plan.description.checks[check].kind;
-                    matches!(kind, CheckKind::Require | CheckKind::Implied)
-                        && self.engine.known(holds) != Some(true)
-                }
-            };
-            if can_reject && self.stop.is_none() {
-                if self.lessons.are_learnt() {
-                    // They may rest on a check that is now left out.
-                    self.engine.prepare(self.program, self.options);
-                }
-                self.run(end);
-            }
-        }
-    }
-
     /// Searches under the model's statements before `end`.
-    fn run(&mut self, end: usize) {
+    pub(super) fn run(&mut self, end: usize) {
         if self.engine.slots.limit.is_none() && self.plan_agenda(end) {
             self.pruners.iter_mut().for_each(Pruners::forget);
             self.fit_steps(0);
@@ -236,45 +210,5 @@ impl<A: Algebra> Search<'_, '_, A> {
                 self.undo(depth);
             }
         }
-    }
-
-    /// The depth whose decisions lead to the subtrees on offer. It depends on the path alone.
-    fn split_depth(&self) -> usize {
-        let (mut subtrees, mut keys) = (1usize, 1u64);
-        for (depth, &step) in self.agenda.steps.iter().enumerate() {
-            subtrees = subtrees.saturating_mul(self.width(step));
-            keys = keys.saturating_mul(self.radix(step));
-            let fits = self
-                .agenda
-                .steps
-                .get(depth + 1)
-                .and_then(|&next| keys.checked_mul(self.radix(next)));
-            if subtrees >= SUBTREES || step == Step::Settle || fits.is_none() {
-                return depth;
-            }
-        }
-        unreachable!("every agenda settles")
-    }
-
-    /// More than the position of any option of a step, once it is taken.
-    fn radix(&self, step: Step) -> u64 {
-        let options = match step {
-            Step::Append { class, .. } => self.agenda.classes[class].members.len(),
-            Step::OwnRead => self.engine.slots.events,
-            _ => self.width(step),
-        };
-        options as u64 + 1
-    }
-
-    #[inline(never)]
-    fn claim(&mut self, depth: usize) -> bool {
-        let digits = self.agenda.steps[..=depth].iter().zip(self.frames.iter());
-        let number = digits.fold(0, |number, (&step, frame)| {
-            number * self.radix(step) + frame.next as u64
-        });
-        // Each operation is a bijection, so distinct subtrees keep distinct keys.
-        let mixed = (number ^ number >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        self.program.claim(mixed ^ mixed >> 32)
     }
 }

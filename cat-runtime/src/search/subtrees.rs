@@ -1,0 +1,51 @@
+//! Names the subtrees that threads and shards share out.
+
+use super::Search;
+use super::agenda::Step;
+use crate::kernels::Algebra;
+
+/// Subtrees are offered at the depth where there may be this many. Most are pruned.
+const SUBTREES: usize = 4096;
+
+impl<A: Algebra> Search<'_, '_, A> {
+    /// The depth whose decisions lead to the subtrees on offer. It depends on the path alone.
+    pub(super) fn split_depth(&self) -> usize {
+        let (mut subtrees, mut keys) = (1usize, 1u64);
+        for (depth, &step) in self.agenda.steps.iter().enumerate() {
+            subtrees = subtrees.saturating_mul(self.width(step));
+            keys = keys.saturating_mul(self.radix(step));
+            let fits = self
+                .agenda
+                .steps
+                .get(depth + 1)
+                .and_then(|&next| keys.checked_mul(self.radix(next)));
+            if subtrees >= SUBTREES || step == Step::Settle || fits.is_none() {
+                return depth;
+            }
+        }
+        unreachable!("every agenda settles")
+    }
+
+    /// More than the position of any option of a step, once it is taken.
+    fn radix(&self, step: Step) -> u64 {
+        let options = match step {
+            Step::Append { class, .. } => self.agenda.classes[class].members.len(),
+            Step::OwnRead => self.engine.slots.events,
+            _ => self.width(step),
+        };
+        options as u64 + 1
+    }
+
+    /// Whether the program takes the subtree under the decisions down to `depth`.
+    #[inline(never)]
+    pub(super) fn claim(&mut self, depth: usize) -> bool {
+        let digits = self.agenda.steps[..=depth].iter().zip(self.frames.iter());
+        let number = digits.fold(0, |number, (&step, frame)| {
+            number * self.radix(step) + frame.next as u64
+        });
+        // Each operation is a bijection, so distinct subtrees keep distinct keys.
+        let mixed = (number ^ number >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        self.program.claim(mixed ^ mixed >> 32)
+    }
+}
