@@ -1,0 +1,58 @@
+//! Warns of what the final sections name and the rest of the test does not.
+
+use super::{MAX_WARNINGS, Unfolding};
+use crate::error::{Error, Warning};
+use crate::symbols::{Location, Register};
+use crate::test::Place;
+use crate::test::observed::Item;
+
+impl Unfolding<'_> {
+    pub(super) fn warn_of_misspellings(&mut self) {
+        let test = self.test;
+        let mut locations = test.observed.addresses.clone();
+        for item in &test.observed.items {
+            match item.place {
+                Place::Memory(location) | Place::Element(location, _) => {
+                    locations.push((location, item.span))
+                }
+                Place::Register(Some(thread), register) if self.warnings.len() < MAX_WARNINGS => {
+                    self.warnings
+                        .extend(self.unset_register(item, thread, register))
+                }
+                Place::Register(..) => {}
+            }
+        }
+        locations.retain(|(location, _)| location.0 as usize >= test.program_locations);
+        locations.sort_by_key(|&(location, _)| location);
+        locations.dedup_by_key(|&mut (location, _)| location);
+        let name = |location| self.symbols.location_name(location);
+        for (location, span) in locations.into_iter().take(MAX_WARNINGS) {
+            let text = format!(
+                "the program has no location `{}`, so it reads as 0",
+                name(location)
+            );
+            let known = (0..test.program_locations as u32).map(Location).map(name);
+            let doubt = Error::invalid(span, text).suggesting(name(location), known);
+            self.warnings.push(doubt.into_warning());
+        }
+    }
+
+    fn unset_register(&self, item: &Item, thread: usize, register: Register) -> Option<Warning> {
+        let states = self.traces[thread]
+            .iter()
+            .flat_map(|trace| &trace.registers);
+        let set = states.map(|state| state.0);
+        if set.clone().any(|known| known == register) {
+            return None;
+        }
+        let mut set: Vec<_> = set.collect();
+        set.sort_unstable();
+        set.dedup();
+        let spell = |register| self.test.language.spell(register, &self.symbols);
+        let names: Vec<_> = set.into_iter().map(spell).collect();
+        let text = format!("`{}` is never given a value, so it reads as 0", item.name);
+        let doubt = Error::invalid(item.span, text)
+            .suggesting(&spell(register), names.iter().map(String::as_str));
+        Some(doubt.into_warning())
+    }
+}
