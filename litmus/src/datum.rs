@@ -56,6 +56,14 @@ impl Datum {
         }
     }
 
+    /// The location that this address counts from, if it is an address in memory.
+    pub fn location(self) -> Option<Location> {
+        match self.base {
+            Base::Memory(location) => Some(location),
+            _ => None,
+        }
+    }
+
     /// Keeps the low bits of a number and extends them. Anything else passes through.
     #[inline]
     pub fn extend(self, width: Width) -> Self {
@@ -163,11 +171,6 @@ impl Op {
             Self::Or | Self::Xor if b == Datum::ZERO => a,
             Self::Or | Self::Xor if a == Datum::ZERO => b,
             Self::Xor if a == b => Datum::ZERO,
-            // An address is above the null pointer.
-            Self::Lt | Self::Gt if a == Datum::ZERO || b == Datum::ZERO => self.apply(
-                Datum::int((a != Datum::ZERO).into()),
-                Datum::int((b != Datum::ZERO).into()),
-            ),
             Self::Sub | Self::Lt | Self::Le | Self::Gt | Self::Ge if a.base == b.base => {
                 self.apply(Datum::int(a.bits), Datum::int(b.bits))
             }

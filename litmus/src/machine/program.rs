@@ -80,7 +80,7 @@ impl<'t> Program<'t> {
             }
             threads.push(operations);
             let given = test.init.registers.iter();
-            let own = given.filter(|initial| initial.thread.is_none_or(|owner| owner == thread));
+            let own = given.filter(|initial| initial.is_in(thread));
             registers.extend(own.map(|initial| (thread, initial.register)));
         }
         registers.sort_unstable();

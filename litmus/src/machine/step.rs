@@ -71,9 +71,11 @@ impl<'p> Stepper<'p> {
             .map(|location| self.number(test.init.variable(Location(location)).elements[0]))
             .collect();
         let initial = |&(thread, register): &(usize, Register)| {
-            let given = test.init.registers.iter().rfind(|given| {
-                given.register == register && given.thread.is_none_or(|owner| owner == thread)
-            });
+            let given = test
+                .init
+                .registers
+                .iter()
+                .rfind(|given| given.register == register && given.is_in(thread));
             self.number(given.map_or(Datum::ZERO, |given| given.value))
         };
         State {
@@ -254,11 +256,6 @@ impl<'p> Stepper<'p> {
 }
 
 fn location(address: Datum) -> Option<usize> {
-    match address {
-        Datum {
-            base: Base::Memory(location),
-            bits: 0,
-        } => Some(location.0 as usize),
-        _ => None,
-    }
+    let location = address.location().filter(|_| address.bits == 0)?;
+    Some(location.0 as usize)
 }

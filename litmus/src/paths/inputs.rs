@@ -1,7 +1,7 @@
 //! What a model's predefined names mean in a language, and the sets among them.
 
 use cat_runtime::description::{Input, InputKind};
-use cat_runtime::{Description, EventId, EventSet, Relation};
+use cat_runtime::{Description, EventSet, Relation};
 
 use super::relations::Pairing;
 use super::{Entry, NO_CELL, Path};
@@ -52,7 +52,10 @@ impl<'m> Inputs<'m> {
         };
         let meanings: Vec<_> = description.inputs.iter().map(resolve).collect();
         let sees_registers = description.sees_registers || own_dependencies;
-        let mentions_registers = |meaning: &Meaning<'_>| matches!(meaning, Meaning::Pairs(pairing) if pairing.mentions_registers());
+        let mentions_registers = |meaning: &Meaning<'_>| match meaning {
+            Meaning::Pairs(pairing) => pairing.mentions_registers(),
+            _ => false,
+        };
         Self {
             needs_registers: sees_registers || meanings.iter().any(mentions_registers),
             meanings,
@@ -77,7 +80,10 @@ impl<'m> Inputs<'m> {
                     .fold(0, |word, event| word << 1 | u64::from(belongs(event)));
             }
         }
-        let (unfolding, events) = (path.unfolding, &path.events[..self.universe(path)]);
+        let (unfolding, events) = (
+            path.unfolding,
+            &path.events[..path.universe(self.sees_registers)],
+        );
         match self.meanings[input] {
             Meaning::Everything => fill(set, events, |_| true),
             Meaning::Such(belongs) => fill(set, events, belongs),
@@ -117,15 +123,6 @@ impl<'m> Inputs<'m> {
                 super::relations::fill_scope(scope, path, self.sees_registers, relation)
             }
             _ => {}
-        }
-    }
-
-    /// The events of `_` are those below this.
-    fn universe(&self, path: &Path<'_>) -> EventId {
-        if self.sees_registers {
-            path.events.len()
-        } else {
-            path.first_register
         }
     }
 }

@@ -16,7 +16,7 @@ mod routes;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use crate::datum::{Base, Datum};
+use crate::datum::Datum;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::symbols::{Location, Symbols};
 use crate::test::Test;
@@ -127,7 +127,7 @@ impl<'t> Unfolding<'t> {
         let observed = &self.test.observed;
         let value = |slot: usize| match observed.slots[slot].holder {
             Holder::Register(owner, register) if owner == thread => {
-                match self.trace(thread, route).register(register) {
+                match self.trace(thread, route).register(register).0 {
                     Operand::Known(datum) => Some(datum.extend(observed.slots[slot].width)),
                     Operand::Term(_) => None,
                 }
@@ -141,7 +141,7 @@ impl<'t> Unfolding<'t> {
 
     /// Whether an address on a machine lies within a declared value, past its first byte.
     pub fn is_inside_a_value(&self, address: Datum) -> bool {
-        let Base::Memory(location) = address.base else {
+        let Some(location) = address.location() else {
             return false;
         };
         let variable = self.test.init.variable(location);
@@ -153,10 +153,7 @@ impl<'t> Unfolding<'t> {
 
     /// The location that holds a cell.
     pub fn location(&self, cell: Cell) -> Option<Location> {
-        match self.memory.cells.get(cell as usize)?.base {
-            Base::Memory(location) => Some(location),
-            _ => None,
-        }
+        self.memory.cells.get(cell as usize)?.location()
     }
 
     /// The names of an event's annotations.

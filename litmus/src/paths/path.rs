@@ -176,6 +176,15 @@ impl<'u> Path<'u> {
         self.rmw.extend(pairs);
     }
 
+    /// The events of `_` are those below this.
+    pub(super) fn universe(&self, sees_registers: bool) -> EventId {
+        if sees_registers {
+            self.events.len()
+        } else {
+            self.first_register
+        }
+    }
+
     /// The number of an event of a thread's trace, if it has one.
     pub fn number(&self, thread: usize, event: Event) -> Option<EventId> {
         self.numbers[self.threads[thread].first_number + event.index()].map(EventId::from)

@@ -94,10 +94,7 @@ struct Machine<'a> {
 }
 
 fn location(address: Datum) -> Option<usize> {
-    match address.base {
-        Base::Memory(location) => Some(location.0 as usize),
-        _ => None,
-    }
+    Some(address.location()?.0 as usize)
 }
 
 /// The values of each term of each trace, with the traces of all threads in one list.

@@ -83,7 +83,7 @@ impl Pairing {
             sees_registers,
             relation,
         };
-        let universe = 0..filler.universe();
+        let universe = 0..path.universe(sees_registers);
         let record = |event: EventId| path.events[event].record;
         match self {
             Self::Identity => universe.for_each(|event| filler.relation.insert(event, event)),
@@ -160,14 +160,6 @@ struct Filler<'a, 'u> {
 }
 
 impl<'u> Filler<'_, 'u> {
-    fn universe(&self) -> EventId {
-        if self.sees_registers {
-            self.path.events.len()
-        } else {
-            self.path.first_register
-        }
-    }
-
     /// A thread's events that are in `_`.
     fn visible(&self, strand: &Strand<'_>) -> [Range<EventId>; 2] {
         [
@@ -286,7 +278,8 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn external(&mut self) {
-        let (initial, universe) = (self.path.unfolding.memory.initial.len(), self.universe());
+        let initial = self.path.unfolding.memory.initial.len();
+        let universe = self.path.universe(self.sees_registers);
         (0..initial).for_each(|write| self.insert_range(write, initial..universe));
         for strand in &self.path.threads {
             let [own, registers] = self.visible(strand);

@@ -33,10 +33,12 @@ pub(super) fn split(
     memory: &mut Memory,
     word: Width,
 ) -> Result<Vec<Vec<Route>>, Error> {
-    let is_computed = |event: &Record| matches!(event.address, Some(Operand::Term(_)));
     let traces = || threads.iter().flatten();
     let mut terms = Vec::new();
-    if traces().flat_map(|trace| &trace.events).any(is_computed) {
+    if traces()
+        .flat_map(|trace| &trace.events)
+        .any(Record::has_computed_address)
+    {
         terms = points_to::analyse(&traces().collect::<Vec<_>>(), memory, word);
     }
     let values = |trace: usize| terms.get(trace).map_or(&[][..], Vec::as_slice);
@@ -52,11 +54,10 @@ pub(super) fn split(
             let count = options
                 .iter()
                 .fold(1usize, |count, (_, pins)| count.saturating_mul(pins.len()));
-            room = room.checked_sub(count.saturating_mul(trace.events.len())).ok_or_else(|| {
-                let span = trace.events.iter().rfind(|event| is_computed(event)).map(|event| event.span);
-                let text = format!("the ways to place the computed addresses have over {MAX_UNFOLDED_SIZE} events in all");
-                Error::limit(span.unwrap_or_default(), text)
-            })?;
+            let size = count.saturating_mul(trace.events.len());
+            room = room
+                .checked_sub(size)
+                .ok_or_else(|| too_many_routes(trace))?;
             thread.extend(
                 (0..count).map(|number| route(index, trace, pins(&options, number), memory)),
             );
@@ -65,6 +66,17 @@ pub(super) fn split(
         routes.push(thread);
     }
     Ok(routes)
+}
+
+fn too_many_routes(trace: &Trace) -> Error {
+    let last = trace
+        .events
+        .iter()
+        .rfind(|event| event.has_computed_address());
+    let text = format!(
+        "the ways to place the computed addresses have over {MAX_UNFOLDED_SIZE} events in all"
+    );
+    Error::limit(last.map(|event| event.span).unwrap_or_default(), text)
 }
 
 /// Adds the cells without an initial write that the trace may write or lock.
@@ -88,7 +100,7 @@ fn add_cells(trace: &Trace, terms: &[Values], memory: &mut Memory) -> Result<(),
 }
 
 fn is_memory(address: Datum) -> bool {
-    matches!(address.base, Base::Memory(_))
+    address.location().is_some()
 }
 
 /// Each term that is an address, with where it may point.
@@ -147,7 +159,6 @@ fn route(index: usize, trace: &Trace, pins: Vec<(u32, Pin)>, memory: &Memory) ->
     let place = |(event, number): (&Record, u32)| {
         let cell = match event.address {
             None => return NO_CELL,
-
             Some(Operand::Known(address)) => memory.find(address),
             Some(Operand::Term(term)) => pins.iter().find_map(|&(pinned, pin)| match pin {
                 Pin::At(cell) if pinned == term => Some(cell),

@@ -2,7 +2,7 @@
 
 use cat_runtime::{Description, EventId, EventSet, Relation, search};
 
-use crate::outcome::block::sort_flags;
+use super::flag_names;
 use crate::paths::Path;
 use crate::paths::inputs::Inputs;
 use crate::thread::trace::Kind;
@@ -103,14 +103,7 @@ impl Execution<'_> {
 
     /// The flags that it raises.
     pub fn flags(&mut self) -> Vec<String> {
-        let mut flags = self
-            .candidate
-            .flags()
-            .into_iter()
-            .map(|check| self.description.checks[check].name.clone())
-            .collect();
-        sort_flags(&mut flags);
-        flags
+        flag_names(self.description, self.candidate.flags())
     }
 
     /// The members of `FW`: the final write of each location that the test observes.

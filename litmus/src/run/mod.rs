@@ -216,6 +216,16 @@ fn variants<'d>(
     })
 }
 
+/// The flags that these checks raise, in the order of a block.
+fn flag_names(description: &Description, checks: impl IntoIterator<Item = usize>) -> Vec<String> {
+    let names = checks
+        .into_iter()
+        .map(|check| &description.checks[check].name);
+    let mut flags = names.filter(|name| !name.is_empty()).cloned().collect();
+    sort_flags(&mut flags);
+    flags
+}
+
 fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outcome, Error> {
     let Findings {
         states,
@@ -227,14 +237,8 @@ fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outc
     error.map_or(Ok(()), Err)?;
     let test = job.unfolding.test;
     let mut outcome = Outcome::new(test, job.all_states(states)?);
-    let raised = job
-        .description
-        .checks
-        .iter()
-        .zip(&tally.raised)
-        .filter(|(check, raised)| **raised && !check.name.is_empty());
-    outcome.flags = raised.map(|(check, _)| check.name.clone()).collect();
-    sort_flags(&mut outcome.flags);
+    let raised = (0..tally.raised.len()).filter(|&check| tally.raised[check]);
+    outcome.flags = flag_names(job.description, raised);
     outcome.cut = cut.is_some();
     outcome.complete = job.options.goal == Goal::All && !job.is_over.load(Relaxed);
     outcome.stats = Stats {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::init::{Init, MAX_ITEMS};
 use super::names::Place;
-use crate::datum::{Base, Datum, Width};
+use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::lang::Language;
 use crate::symbols::{Location, Register, Symbols};
@@ -82,14 +82,9 @@ impl Observed {
     }
 
     pub(super) fn mention(&mut self, constants: &[Datum], span: Span) {
-        if let [
-            Datum {
-                base: Base::Memory(location),
-                ..
-            },
-        ] = constants
-        {
-            self.addresses.push((*location, span));
+        if let [only] = constants {
+            self.addresses
+                .extend(only.location().map(|location| (location, span)));
         }
     }
 

@@ -13,7 +13,11 @@ use crate::error::Error;
 use crate::text::Span;
 
 /// How deep a proposition or a scope tree may nest.
-pub(crate) const MAX_NESTING: usize = 200;
+pub(super) const MAX_NESTING: usize = 200;
+
+pub(super) fn too_deep(span: Span) -> Error {
+    Error::limit(span, format!("this is nested over {MAX_NESTING} deep"))
+}
 
 /// A proposition. Its numbers are positions among the observed items.
 #[derive(Clone, Debug)]
@@ -193,10 +197,7 @@ impl<'t> Reader<'_, '_, 't> {
     fn operand(&mut self, depth: usize) -> Result<Proposition, Error> {
         let token = self.token();
         if depth > MAX_NESTING {
-            return Err(Error::limit(
-                self.span(&token),
-                format!("this is nested over {MAX_NESTING} deep"),
-            ));
+            return Err(too_deep(self.span(&token)));
         }
         match token.as_rule() {
             Rule::not => Ok(Proposition::Not(Box::new(self.operand(depth + 1)?))),

@@ -4,7 +4,7 @@ use cat_runtime::description::Annotations;
 use pest::iterators::Pairs;
 
 use super::names::{Names, Rule, thread_number};
-use super::proposition::MAX_NESTING;
+use super::proposition::{MAX_NESTING, too_deep};
 use crate::error::Error;
 use crate::symbols::Location;
 use crate::text::{Piece, Span};
@@ -47,10 +47,7 @@ impl ScopeTree {
             let piece = names.section.part(&token);
             match (token.as_rule(), open.last()) {
                 (Rule::open, _) if open.len() == MAX_NESTING => {
-                    return Err(Error::limit(
-                        piece.span(),
-                        format!("this is nested over {MAX_NESTING} deep"),
-                    ));
+                    return Err(too_deep(piece.span()));
                 }
                 (Rule::open, parent) => {
                     let scope = tokens.next().filter(|scope| scope.as_rule() == Rule::word);

@@ -3,7 +3,6 @@
 use super::Thread;
 use super::trace::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term};
 use super::value::{Origin, Value};
-use crate::datum::Datum;
 use crate::symbols::Register;
 use crate::text::Span;
 
@@ -19,7 +18,7 @@ impl Thread<'_> {
 
     /// As [`Self::read_register`], and gives the event too.
     pub fn register_read(&mut self, register: Register) -> (Event, Value) {
-        let (operand, writer) = self.register_state(register);
+        let (operand, writer) = self.trace.register(register);
         let event = self.event(
             Kind::ReadRegister(register),
             Marks::default(),
@@ -41,7 +40,7 @@ impl Thread<'_> {
     /// A register's value, with no event.
     pub fn peek_register(&self, register: Register) -> Value {
         Value {
-            operand: self.register_state(register).0,
+            operand: self.trace.register(register).0,
             origin: Origin::None,
         }
     }
@@ -231,17 +230,6 @@ impl Thread<'_> {
             }
         }
         event
-    }
-
-    fn register_state(&self, register: Register) -> (Operand, Option<Event>) {
-        let state = self
-            .trace
-            .registers
-            .iter()
-            .find(|state| state.0 == register);
-        state.map_or((Operand::Known(Datum::ZERO), None), |state| {
-            (state.1, state.2)
-        })
     }
 
     pub(super) fn set_register(

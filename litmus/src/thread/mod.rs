@@ -90,6 +90,12 @@ pub(crate) struct InitialRegister {
     pub value: Datum,
 }
 
+impl InitialRegister {
+    pub fn is_in(&self, thread: usize) -> bool {
+        self.thread.is_none_or(|owner| owner == thread)
+    }
+}
+
 /// Unfolds a program's threads into their paths, and stands for the thread that is being run.
 pub(crate) struct Thread<'a> {
     pub settings: Settings<'a>,
@@ -196,7 +202,7 @@ impl<'a> Thread<'a> {
         self.instance = 0;
         let thread = self.number();
         for initial in self.initial {
-            if initial.thread.is_none_or(|owner| owner == thread) {
+            if initial.is_in(thread) {
                 let value = initial.value.extend(self.language.word());
                 self.set_register(initial.register, Operand::Known(value), None);
             }

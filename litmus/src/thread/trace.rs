@@ -219,6 +219,13 @@ pub(crate) struct Record {
     pub span: Span,
 }
 
+impl Record {
+    /// Whether its address depends on what is read.
+    pub fn has_computed_address(&self) -> bool {
+        matches!(self.address, Some(Operand::Term(_)))
+    }
+}
+
 /// A fence that orders only the events of some instructions with those of some others.
 #[derive(Clone, Debug)]
 pub(crate) struct PartialFence {
@@ -246,9 +253,11 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// The value in which a register ends.
-    pub fn register(&self, register: Register) -> Operand {
+    /// A register's latest value, with the event that wrote it.
+    pub fn register(&self, register: Register) -> (Operand, Option<Event>) {
         let state = self.registers.iter().find(|state| state.0 == register);
-        state.map_or(Operand::Known(Datum::ZERO), |state| state.1)
+        state.map_or((Operand::Known(Datum::ZERO), None), |state| {
+            (state.1, state.2)
+        })
     }
 }

@@ -189,7 +189,7 @@ impl<'u> Valuation<'u> {
         for slot in &path.unfolding.test.observed.slots {
             let node = match slot.holder {
                 Holder::Register(thread, register) => {
-                    self.node(thread, path.threads[thread].trace.register(register))
+                    self.node(thread, path.threads[thread].trace.register(register).0)
                 }
                 Holder::Memory(address) => {
                     let cells = &path.unfolding.memory.cells;
