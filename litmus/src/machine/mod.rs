@@ -18,9 +18,6 @@ use crate::{Error, ErrorKind, Options, Outcome, Test};
 use program::Program;
 use step::Stepper;
 
-/// The most memory that the states of one test may take.
-const MAX_STATE_BYTES: usize = 512 << 20;
-
 /// How many states are explored between two looks at the clock.
 const STATES_BETWEEN_CHECKS: usize = 1024;
 
@@ -76,11 +73,11 @@ impl HrfCaches {
     pub fn run(&self, test: &Test, options: &Options) -> Result<Outcome, Error> {
         let started = Instant::now();
         let endings = self
-            .endings(test, || interruption(options, started))
+            .endings(test, options, started)
             .map_err(|error| error.in_text(&test.text))?;
 
         let passes = |ending: &Vec<Datum>| {
-            let value = |slot: usize| Some(ending[slot].extend(test.observed.slots[slot].width));
+            let value = |slot: usize| Some(ending[slot]);
             let filter = test.filter.as_ref();
             filter.is_none_or(|filter| filter.holds(&test.observed, &value) == Some(true))
         };
@@ -99,17 +96,18 @@ impl HrfCaches {
     fn endings(
         &self,
         test: &Test,
-        check_limits: impl Fn() -> Result<(), Error>,
+        options: &Options,
+        started: Instant,
     ) -> Result<FxHashSet<Vec<Datum>>, Error> {
         let program = Program::new(test)?;
         let mut stepper = Stepper::new(&program, self.flaw);
         let start = Rc::new(stepper.start());
         let mut seen = FxHashSet::from_iter([Rc::clone(&start)]);
         let (mut unexplored, mut endings) = (vec![start], FxHashSet::default());
-        let (mut explored, mut bytes) = (0, 0);
+        let (mut explored, mut bytes, budget) = (0, 0, options.state_bytes());
         while let Some(state) = unexplored.pop() {
             if explored % STATES_BETWEEN_CHECKS == 0 {
-                check_limits()?;
+                interruption(options, started)?;
             }
             explored += 1;
             endings.extend(stepper.ending(&state));
@@ -120,11 +118,8 @@ impl HrfCaches {
                     bytes += size;
                 }
             }
-            if bytes > MAX_STATE_BYTES {
-                let text = format!(
-                    "the machine's states take over {} MiB",
-                    MAX_STATE_BYTES >> 20
-                );
+            if bytes > budget {
+                let text = format!("the machine's states take over {} MiB", budget >> 20);
                 return Err(Error::new(ErrorKind::Limit, text)
                     .with_help("a loop that writes or counts can have states without end"));
             }

@@ -85,7 +85,8 @@ impl<'p> Stepper<'p> {
         }
     }
 
-    /// The values that the test observes, if every thread has ended and every write has landed.
+    /// The values that the test observes, cut to their types, if every thread has ended and every
+    /// write has landed.
     pub fn ending(&self, state: &State) -> Option<Vec<Datum>> {
         if self.waiting(state).next().is_some() {
             return None;
@@ -97,7 +98,8 @@ impl<'p> Stepper<'p> {
                 location(address).map_or(Datum::ZERO, |at| self.values[memory[at] as usize])
             }
         };
-        Some(self.program.test.observed.slots.iter().map(value).collect())
+        let slots = self.program.test.observed.slots.iter();
+        Some(slots.map(|slot| value(slot).extend(slot.width)).collect())
     }
 
     pub fn successors(&mut self, state: &State) -> Result<Vec<State>, Error> {

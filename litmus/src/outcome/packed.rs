@@ -18,9 +18,6 @@ const LARGE: u8 = 253;
 const ADDRESS: u8 = 254;
 const LABEL: u8 = 255;
 
-/// The most memory that the distinct final states of one test may take.
-const MAX_BYTES: usize = 512 << 20;
-
 /// What a state costs beside its values, with its share of the table's empty places.
 const ENTRY_BYTES: usize = 72;
 
@@ -104,11 +101,12 @@ impl StateSet {
         self.bytes
     }
 
-    pub fn check_size(&self) -> Result<(), Error> {
-        if self.bytes <= MAX_BYTES {
+    /// Fails if the states take more than `budget` bytes.
+    pub fn check_size(&self, budget: usize) -> Result<(), Error> {
+        if self.bytes <= budget {
             return Ok(());
         }
-        let text = format!("the test's final states take over {} MiB", MAX_BYTES >> 20);
+        let text = format!("the test's final states take over {} MiB", budget >> 20);
         Err(Error::new(ErrorKind::Limit, text).with_help("observe less, or use `--verdict-only`"))
     }
 

@@ -17,8 +17,9 @@ use crate::test::proposition::Proposition;
 /// With this many paths for each shard, shards take whole paths rather than parts of each.
 const PATHS_PER_SHARD: u64 = 64;
 
-/// The bytes of states that a thread keeps to itself, so that threads do not multiply memory.
-const OWN_STATE_BYTES: usize = 32 << 20;
+/// A thread keeps to itself one part in this many of the budget for states, so that threads do
+/// not multiply memory.
+const OWN_SHARE: usize = 16;
 
 /// The search of one test.
 pub(super) struct Job<'a> {
@@ -119,18 +120,19 @@ impl Job<'_> {
 
     /// Pools a thread's states once they are many. It is an error if there are too many.
     pub fn bound_states(&self, own: &mut StateSet) -> Result<(), Error> {
-        if !self.is_shared || own.bytes() <= OWN_STATE_BYTES {
-            return own.check_size();
+        let budget = self.options.state_bytes();
+        if !self.is_shared || own.bytes() <= budget / OWN_SHARE {
+            return own.check_size(budget);
         }
         let mut pool = lock(&self.pool);
         pool.merge(std::mem::take(own));
-        pool.check_size()
+        pool.check_size(budget)
     }
 
     /// The pooled states, with those that the threads have kept.
     pub fn all_states(&self, mut kept: StateSet) -> Result<StateSet, Error> {
         kept.merge(std::mem::take(&mut lock(&self.pool)));
-        kept.check_size().map(|()| kept)
+        kept.check_size(self.options.state_bytes()).map(|()| kept)
     }
 
     /// Whether the search must ask before it enters each subtree.

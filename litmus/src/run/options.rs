@@ -8,6 +8,9 @@ use crate::datum::Datum;
 use crate::test::proposition::Proposition;
 use crate::{Macros, Test, Value};
 
+/// The most memory that the states of one test may take, in MiB.
+const STATE_BUDGET: u16 = 512;
+
 /// How to run tests. What is not set comes from the model's `.cfg` file, or is herd7's default.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -20,6 +23,7 @@ pub struct Options {
     pub(crate) plain: bool,
     pub(crate) supposition: Option<Supposition>,
     pub(crate) shard: Option<Shard>,
+    pub(crate) state_budget: Option<u16>,
 }
 
 /// Which executions a run looks for.
@@ -149,5 +153,17 @@ impl Options {
     pub fn plain(&mut self, plain: bool) -> &mut Self {
         self.plain = plain;
         self
+    }
+
+    /// Sets the memory for states, in MiB, so that a small test can exhaust it.
+    #[doc(hidden)]
+    pub fn state_budget(&mut self, mebibytes: u16) -> &mut Self {
+        self.state_budget = Some(mebibytes);
+        self
+    }
+
+    /// The most bytes that the states of one test may take.
+    pub(crate) fn state_bytes(&self) -> usize {
+        usize::from(self.state_budget.unwrap_or(STATE_BUDGET)) << 20
     }
 }

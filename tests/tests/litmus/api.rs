@@ -3,7 +3,9 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use cat_litmus::{Cancel, ErrorKind, EventKind, Observation, Options, Runner, Test, Value};
+use cat_litmus::{
+    Cancel, ErrorKind, EventKind, HrfCaches, Observation, Options, Runner, Test, Value,
+};
 
 use crate::{ANYTHING, SC, model, run, steady};
 
@@ -12,6 +14,18 @@ const MP: &str =
 
 /// Each thread writes `x` and then reads it `reads` times.
 fn crowd(threads: usize, reads: usize) -> Test {
+    crowd_observing(threads, reads, "")
+}
+
+/// A [`crowd`] in which each choice of sources gives another final state.
+fn observed_crowd(threads: usize, reads: usize) -> Test {
+    let registers: String = (0..threads * reads)
+        .map(|item| format!("{}:r{};", item / reads, item % reads))
+        .collect();
+    crowd_observing(threads, reads, &registers)
+}
+
+fn crowd_observing(threads: usize, reads: usize, items: &str) -> Test {
     let row =
         |cell: &dyn Fn(usize) -> String| (0..threads).map(cell).collect::<Vec<_>>().join("|") + ";";
     let loads: String = (0..reads)
@@ -22,7 +36,7 @@ fn crowd(threads: usize, reads: usize) -> Test {
         row(&|thread| format!("w[] x {}", thread + 1)),
     );
     Test::parse(&format!(
-        "LISA crowd {{}} {names} {stores} {loads} exists (0:r0=2 /\\ 1:r0=1)"
+        "LISA crowd {{}} {names} {stores} {loads} locations [{items}] exists (0:r0=2 /\\ 1:r0=1)"
     ))
     .unwrap()
 }
@@ -132,6 +146,58 @@ fn an_endless_run_can_be_cancelled_or_timed_out() {
         (error.kind(), error.message()),
         (ErrorKind::Limit, "timed out after 0.02 s")
     );
+}
+
+#[test]
+fn too_many_final_states_meet_a_limit() {
+    // The search would never end if the budget were checked only afterwards.
+    let (model, test) = (model(ANYTHING), observed_crowd(8, 4));
+    for threads in [1, 4] {
+        let error = Runner::new(&model, Options::new().threads(threads).state_budget(1))
+            .run(&test)
+            .unwrap_err();
+        assert_eq!(
+            (error.kind(), error.message()),
+            (ErrorKind::Limit, "the test's final states take over 1 MiB")
+        );
+    }
+}
+
+#[test]
+fn pooled_states_count_once_against_the_budget() {
+    // The states fill most of the budget, of which a thread keeps only a small part to itself.
+    let (model, test) = (
+        model(ANYTHING),
+        crowd_observing(3, 3, "0:r1; 0:r2; 1:r1; 1:r2; 2:r0; x"),
+    );
+    let pooled = Runner::new(&model, Options::new().threads(4).state_budget(5))
+        .run(&test)
+        .unwrap();
+    assert_eq!(pooled.states().len(), 3 * 4usize.pow(7));
+    assert_eq!(steady(&pooled), steady(&test.run(&model).unwrap()));
+}
+
+#[test]
+fn the_machine_stops_when_told_to() {
+    let counter = "LISA T {} P0; L: add r0 r0 1; b[] L; scopes: (wg P0)";
+    let (test, cancel) = (Test::parse(counter).unwrap(), Cancel::new());
+    let stop = |options: &Options| {
+        let error = HrfCaches::new().run(&test, options).unwrap_err();
+        (error.kind(), error.message().to_owned())
+    };
+    assert_eq!(
+        stop(Options::new().timeout(Duration::from_millis(20))),
+        (ErrorKind::Limit, "timed out after 0.02 s".to_owned())
+    );
+    assert_eq!(
+        stop(Options::new().state_budget(1)),
+        (
+            ErrorKind::Limit,
+            "the machine's states take over 1 MiB".to_owned()
+        )
+    );
+    cancel.cancel();
+    assert_eq!(stop(Options::new().cancel(&cancel)).0, ErrorKind::Cancelled);
 }
 
 #[test]
