@@ -181,11 +181,7 @@ impl Error {
 
     /// The line and column, both from 1, if the error has a place.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.0
-            .1
-            .excerpt
-            .as_ref()
-            .map(|excerpt| (excerpt.line, excerpt.column))
+        self.0.1.position()
     }
 }
 
@@ -206,9 +202,18 @@ impl Warning {
     pub fn message(&self) -> &str {
         &self.0.text
     }
+
+    /// The line and column, both from 1, if the warning has a place.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.0.position()
+    }
 }
 
 impl Message {
+    fn position(&self) -> Option<(usize, usize)> {
+        self.excerpt.as_ref().map(|at| (at.line, at.column))
+    }
+
     fn quote(&mut self, text: &str) {
         let Some(span) = self.span.take() else { return };
         let start = (span.start as usize).min(text.trim_ascii_end().len());

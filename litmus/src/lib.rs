@@ -43,6 +43,8 @@
 //! assert_eq!(sources, ["w[] x 1"]);
 //! # Ok::<(), cat_litmus::Error>(())
 //! ```
+//!
+//! [`HrfCaches`] runs a test on an operational machine instead of a model.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

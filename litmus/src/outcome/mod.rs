@@ -125,7 +125,7 @@ impl Outcome {
         &self.name
     }
 
-    /// The distinct final states, in herd7's order.
+    /// The distinct final states, in the order of the block.
     pub fn states(&self) -> impl ExactSizeIterator<Item = State<'_>> {
         self.states.iter().map(|(packed, count)| State {
             items: &self.items,
@@ -134,7 +134,8 @@ impl Outcome {
         })
     }
 
-    /// The number of allowed executions in which the proposition holds.
+    /// The number of allowed executions in which the proposition holds, whatever the quantifier.
+    /// Under `~exists`, the block prints it as `Negative`.
     pub fn positive(&self) -> u64 {
         self.positive
     }

@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Value {
-    /// A number, cut to the declared type of what holds it.
+    /// A number. In a state, it is cut to the declared type of what holds it.
     Int(i128),
     /// An address in memory.
     Address {

@@ -1,5 +1,7 @@
 //! One allowed execution, as a visitor sees it.
 
+use std::fmt;
+
 use cat_runtime::{Description, EventId, EventSet, Relation, search};
 
 use super::flag_names;
@@ -33,7 +35,7 @@ pub struct Event {
     pub text: String,
     /// The location or register that it accesses, as `x`, `a+4` or `X0`.
     pub location: Option<String>,
-    /// The value that it reads.
+    /// The value that it reads. Unlike a final value, it is not cut to a declared type.
     pub read: Option<Value>,
     /// The value that it writes or carries.
     pub written: Option<Value>,
@@ -80,7 +82,7 @@ impl Execution<'_> {
             .collect()
     }
 
-    /// The pairs of `rf`: each read, after the write that it takes.
+    /// The pairs of `rf`, each as a write and the read that takes it.
     pub fn reads_from(&self) -> Vec<(EventId, EventId)> {
         let reads = self.valuation.reads().iter().map(|read| read.event);
         self.candidate
@@ -185,5 +187,15 @@ impl Execution<'_> {
             tags: unfolding.tags(record).map(str::to_owned).collect(),
             sets: sets.map(|&(name, _)| name).collect(),
         }
+    }
+}
+
+impl fmt::Debug for Execution<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Execution")
+            .field("events", &self.events())
+            .field("reads_from", &self.reads_from())
+            .field("state", &self.state)
+            .finish_non_exhaustive()
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod options;
 mod stray;
 pub(crate) mod team;
 
+use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -161,6 +162,14 @@ impl<'m> Runner<'m> {
             false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
         };
         conclude(&job, findings, cut)
+    }
+}
+
+impl fmt::Debug for Runner<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Runner")
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }
 

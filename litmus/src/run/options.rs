@@ -77,7 +77,7 @@ pub(crate) struct Shard {
     pub count: u64,
 }
 
-/// Ends runs from another thread. Its clones are one switch.
+/// Ends runs from another thread. Its clones are one switch, which stays on once it is set.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 

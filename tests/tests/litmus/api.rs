@@ -42,6 +42,12 @@ fn crowd_observing(threads: usize, reads: usize, items: &str) -> Test {
 }
 
 #[test]
+fn inputs_and_answers_cross_threads() {
+    fn crosses<T: Send + Sync + std::fmt::Debug + 'static>() {}
+    crosses::<(Test, Options, cat_litmus::Outcome, cat_litmus::Error)>();
+}
+
+#[test]
 fn states_are_typed() {
     let outcome = run(&model(SC), MP).unwrap();
     let address = Value::Address {
