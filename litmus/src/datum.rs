@@ -13,7 +13,7 @@ pub(crate) enum Base {
     Code(u32),
     /// The datum is the free value of a cycle of copies, and its bits tell which cycle.
     Unknown,
-    /// The datum is the result of an undefined operation.
+    /// The datum is the result of an undefined operation. It sorts after all others.
     Undefined,
 }
 

@@ -59,6 +59,12 @@ impl Values {
         other.listed.iter().for_each(|&datum| self.insert(datum));
     }
 
+    /// Whether an access to one of these may touch any location. An undefined address may, so that
+    /// it has candidates, and the model decides whether it is an error.
+    pub fn may_point_anywhere(&self) -> bool {
+        self.any_address || self.listed.last() == Some(&Datum::UNDEFINED)
+    }
+
     fn has_address(&self) -> bool {
         self.any_address || self.listed.iter().any(|datum| datum.base != Base::Zero)
     }
@@ -83,7 +89,7 @@ impl Values {
     /// The locations, among `count`, that an access to one of these addresses may touch.
     fn locations(&self, count: usize) -> impl Iterator<Item = usize> {
         let listed = self.listed.iter().filter_map(|datum| location(*datum));
-        (0..if self.any_address { count } else { 0 }).chain(listed)
+        (0..if self.may_point_anywhere() { count } else { 0 }).chain(listed)
     }
 }
 

@@ -119,7 +119,7 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<(u32, Vec<Pi
                 || if cell.base == Base::Zero {
                     values.any_number
                 } else {
-                    values.any_address
+                    values.may_point_anywhere()
                 }
         };
         // A load from what is not memory matches no write, so that no execution takes the route.

@@ -145,12 +145,19 @@ fn a_stray_store_is_an_error_whatever_the_model_says() {
 
 #[test]
 fn an_undefined_operation_is_an_error_only_if_the_model_allows_it() {
-    let test = "LISA T { p=x } P0; w[] p 1; r[] r0 p; and r1 r0 1;";
-    assert_eq!(run(&model(SC), test).unwrap().positive(), 1);
-    assert_eq!(
-        run(&model(ANYTHING), test).unwrap_err().kind(),
-        ErrorKind::Undefined
-    );
+    for (value, rest, executions) in [
+        ("1", "", 1),
+        ("1", "r[] r2 r1;", 0),
+        ("0", "r[] r2 y+r1;", 1),
+    ] {
+        let test = format!("LISA T {{ p=x }} P0; w[] p {value}; r[] r0 p; and r1 r0 1; {rest}");
+        assert_eq!(run(&model(SC), &test).unwrap().positive(), executions);
+        assert_eq!(
+            run(&model(ANYTHING), &test).unwrap_err().kind(),
+            ErrorKind::Undefined,
+            "{test}"
+        );
+    }
 }
 
 #[test]
