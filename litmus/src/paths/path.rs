@@ -213,6 +213,13 @@ impl<'u> Path<'u> {
         (0..self.first_register).filter(is_write)
     }
 
+    /// The accesses whose address is that of no cell.
+    pub fn invalid_accesses(&self) -> impl Iterator<Item = Entry<'u>> {
+        let is_invalid =
+            |event: &Entry<'_>| event.cell == NO_CELL && event.record.address.is_some();
+        self.events.iter().copied().filter(is_invalid)
+    }
+
     /// An access that overlaps another, or a declared value, without coinciding with it.
     pub fn mixed_size_access(&self) -> Option<&'u Record> {
         let unfolding = self.unfolding;

@@ -16,7 +16,7 @@ pub(crate) struct Route {
     pub cells: Vec<Cell>,
     /// What each term that is an address must come to.
     pub pins: Vec<(u32, Pin)>,
-    /// The first access that is an error if an execution takes the route.
+    /// The first access whose address is invalid. No execution takes such a route.
     pub fault: Option<Event>,
 }
 

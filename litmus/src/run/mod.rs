@@ -15,7 +15,7 @@ use std::time::Instant;
 
 use cat_runtime::{Description, Evaluator, Model};
 
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Warning};
 use crate::lang::asm::Feature;
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
@@ -120,7 +120,7 @@ impl<'m> Runner<'m> {
             reads_own_write,
             started,
         };
-        strays.check_accesses()?;
+        let lost_load = strays.check_accesses()?;
         let cut = strays.cut_loop(&demands)?;
         demands.extend(supposed.iter().map(|supposed| (supposed, true)));
         if options.goal != Goal::All {
@@ -161,7 +161,7 @@ impl<'m> Runner<'m> {
             true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
             false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
         };
-        conclude(&job, findings, cut)
+        conclude(&job, findings, cut, lost_load)
     }
 }
 
@@ -235,7 +235,12 @@ fn flag_names(description: &Description, checks: impl IntoIterator<Item = usize>
     flags
 }
 
-fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outcome, Error> {
+fn conclude(
+    job: &Job<'_>,
+    findings: Findings,
+    cut: Option<Span>,
+    lost_load: Option<Warning>,
+) -> Result<Outcome, Error> {
     let Findings {
         states,
         tally,
@@ -285,6 +290,7 @@ fn conclude(job: &Job<'_>, findings: Findings, cut: Option<Span>) -> Result<Outc
         .iter()
         .take(MAX_WARNINGS)
         .cloned()
+        .chain(lost_load)
         .chain(cut)
         .chain(stuck);
     outcome.warnings = warnings

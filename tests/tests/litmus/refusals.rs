@@ -144,6 +144,33 @@ fn a_stray_store_is_an_error_whatever_the_model_says() {
 }
 
 #[test]
+fn a_load_from_a_fixed_number_only_loses_its_candidates_beside_a_computed_store() {
+    let anything = model(ANYTHING);
+    let run = |last: &str, store: &str| {
+        let rows = format!("r[] r0 x | r[] r0 p; b[] r0 L | {store}; r[] r2 r1 |; {last} |; L: |;");
+        run(
+            &anything,
+            &format!("LISA T {{ p=x }} P0 | P1; {rows} exists 0:r0=1"),
+        )
+    };
+    let message = "P0 loads from the address 0, which is not a location";
+    assert_eq!(run("", "w[] x 1").unwrap_err().message(), message);
+    for last in ["", "w[] r2 1", "Again: b[] Again"] {
+        let outcome = run(last, "w[] r0 1").unwrap();
+        assert_eq!(
+            (outcome.positive(), outcome.negative(), outcome.is_cut()),
+            (1, 0, false)
+        );
+        assert_eq!(outcome.warnings()[0].message(), message);
+        assert!(outcome.warnings()[0].position().is_some());
+    }
+    assert_eq!(
+        run("w[] r1 1", "w[] r0 1").unwrap_err().message(),
+        "P0 stores to the address 0, which is not a location"
+    );
+}
+
+#[test]
 fn an_undefined_operation_is_an_error_only_if_the_model_allows_it() {
     for (value, rest, executions) in [
         ("1", "", 1),
