@@ -166,15 +166,14 @@ impl Init {
                         .filter(|()| mergeable)
                         .ok_or_else(twice)?;
                 }
-                elements.iter_mut().for_each(|element| {
-                    // A load in C extends no sign, so it sees the bits as they are stored.
-                    let stored = if names.language.is_c {
-                        Width::unsigned(width.bits)
-                    } else {
-                        width
-                    };
-                    *element = element.extend(stored).extend(names.language.word())
-                });
+                // Memory holds bits, and a load decides whether they have a sign. LISA's cannot.
+                let language = names.language;
+                let signed = width.signed && !language.is_machine && !language.is_c;
+                for element in &mut elements {
+                    *element = element
+                        .extend(Width { signed, ..width })
+                        .extend(language.word());
+                }
                 self.variables[index] = Some(Variable {
                     width,
                     is_array: matches!(place, Place::Element(..)),

@@ -129,6 +129,36 @@ fn untidy_text_gives_the_same_answer() {
 }
 
 #[test]
+fn values_are_as_wide_as_in_herd7() {
+    let model = model(SC);
+    let cases = [
+        "LISA T { int64_t x=0x100000001; int64_t 0:r0 } P0; r[] r0 x; forall 0:r0=4294967297",
+        "LISA T {} P0; mov r0 2147483648; add r0 r0 r0; neq r1 r0 0; forall (0:r0=0 /\\ 0:r1=1)",
+        "RISCV T { x=-1; 0:x2=x; int64_t 0:x1 } P0; ld x1,0(x2); forall 0:x1=4294967295",
+        "AArch64 T { x=-1; 0:X2=x; int64_t 0:X1 } P0; LDR X1,[X2]; forall 0:X1=4294967295",
+        "X86 T { int8_t x=-1 } P0; MOV EAX,[x]; forall (0:EAX=255 /\\ x=-1)",
+    ];
+    for test in cases {
+        let outcome = run(&model, test).unwrap();
+        assert_eq!((outcome.positive(), outcome.negative()), (1, 0), "{test}");
+    }
+}
+
+#[test]
+fn a_negative_initial_value_equals_its_copy() {
+    let model = model(&format!(
+        "{SC} flag ~empty different-values(W * W) as differ"
+    ));
+    for test in [
+        "AArch64 T { x=-1; 0:X2=x } P0; LDR W1,[X2]; STR W1,[X2];",
+        "X86_64 T { x=-1 } P0; movl (x),%eax; movl %eax,(x);",
+        "LISA T { x=-1 } P0; w[] x -1;",
+    ] {
+        assert!(run(&model, test).unwrap().flags().is_empty(), "{test}");
+    }
+}
+
+#[test]
 fn skipped_scopes_are_private_and_the_root_is_shared() {
     let bell = "enum scopes = 'item || 'group || 'device || 'system
         let wider(s) = match s with || 'item -> 'group || 'group -> 'device || 'device -> 'system end

@@ -40,8 +40,8 @@ fn malformed_tests_are_invalid() {
             "expected `=` or `;` after `0:r0`",
         ),
         (
-            "LISA T { x=0x100000000 } P0;",
-            "this number does not fit in the 32 bits of LISA's words",
+            "ARM T { x=0x100000000 } P0;",
+            "this number does not fit in the 32 bits of ARM's words",
         ),
         (
             "LISA T {} P0 | P1; f[];",

@@ -15,7 +15,7 @@ use crate::thread::{Edge, Flow, Marks, Sets, Tags, Thread, Value};
 const TOTAL: Sets = Sets::own(0);
 
 pub(crate) static LISA: Language = Language {
-    word_bits: 32,
+    word_bits: 64,
     sets: &[
         ("X", Sets::ATOMIC),
         ("RMW", Sets::ATOMIC),

@@ -165,7 +165,7 @@ impl<'c> Reader<'_, 'c> {
             "false" => Datum::ZERO,
             digits if digits.starts_with(|c: char| c == '-' || c.is_ascii_digit()) => {
                 let number = parse_integer(digits).ok_or_else(|| {
-                    Error::invalid(word.span(), "this is not a number of at most 32 bits")
+                    Error::invalid(word.span(), "this is not a number of at most 64 bits")
                 })?;
                 LISA.constant(number, word.span())?
             }
