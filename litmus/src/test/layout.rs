@@ -64,8 +64,22 @@ impl<'t> Header<'t> {
 
     fn read_info(&mut self, whole: Piece<'t>) -> Result<(), Error> {
         let (bytes, after_name) = (whole.text.as_bytes(), self.end);
-        let mut comments_close = true;
+        self.end += title_length(&whole.text[self.end..]);
+        let (mut comments_close, mut starts_line) = (true, true);
         while let Some(&byte) = bytes.get(self.end) {
+            if std::mem::replace(&mut starts_line, byte == b'\n') {
+                let rest = whole.after(self.end);
+                let line = rest.slice(0, line_length(rest.text)).trim();
+                if self.language.name == "LISA" && is_thread_row(line.text) {
+                    return Ok(());
+                }
+                let info = info_line(line);
+                self.info.extend(info);
+                if info.is_some() || line.text.starts_with("//") {
+                    self.end = line.span().end as usize;
+                    continue;
+                }
+            }
             let skipped = match byte {
                 b'{' => return Ok(()),
                 b'(' if comments_close && bytes.get(self.end + 1) == Some(&b'*') => {
@@ -78,17 +92,6 @@ impl<'t> Header<'t> {
                     rest.find(['"', '\n'])
                         .filter(|&at| rest[at..].starts_with('"'))
                         .map(|at| at + 2)
-                }
-                b'\n' => {
-                    let rest = whole.after(self.end + 1);
-                    let line = rest.slice(0, line_length(rest.text)).trim();
-                    if self.language.name == "LISA" && is_thread_row(line.text) {
-                        return Ok(());
-                    }
-                    let info = info_line(line);
-                    self.info.extend(info);
-                    let skipped = info.is_some() || line.text.starts_with("//");
-                    skipped.then(|| line.span().end as usize - self.end)
                 }
                 _ => None,
             };
@@ -162,6 +165,21 @@ fn first_word(piece: Piece<'_>) -> Piece<'_> {
 
 fn line_length(text: &str) -> usize {
     text.find('\n').unwrap_or(text.len())
+}
+
+/// The length of what may follow a test's name: a second name in parentheses, and a quoted text
+/// of any number of lines.
+fn title_length(text: &str) -> usize {
+    let mut rest = text;
+    for (open, close) in [('(', ')'), ('"', '"')] {
+        let inside = rest.trim_ascii_start().strip_prefix(open);
+        match inside.and_then(|inside| inside.split_once(close)) {
+            Some((name, _)) if open == '(' && name.contains(['*', '\n']) => break,
+            Some((_, after)) => rest = after,
+            None => {}
+        }
+    }
+    text.len() - rest.len()
 }
 
 fn is_thread_row(line: &str) -> bool {

@@ -117,6 +117,7 @@ fn untidy_text_gives_the_same_answer() {
             .replace("|", "(* a | b; (* exists *) *) |")
             .replace("}", "};")
             + "; << (* whatever",
+        clean.replace("T\n", "T (short)\n\"two lines,\nUnroll=no { x=2 }\"\n"),
         clean.replace("exists", "final") + "with tso: ~exists;",
     ];
     for text in untidy {

@@ -227,6 +227,7 @@ fn a_tests_own_bound_beats_the_options() {
             .unwrap()
     };
     assert_eq!((most("", 0), most("", 4), most("Unroll=1", 4)), (1, 5, 2));
+    assert_eq!(most("\"A title\" Unroll=1", 4), 2);
 }
 
 #[test]
