@@ -187,6 +187,16 @@ fn unsupported_constructs_are_named() {
         ("static int r;", "a global variable", "4:1"),
         ("#define A 1", "a preprocessor directive", "4:1"),
         ("(* a note *) r = 1;", "starts no comment", "4:1"),
+        (
+            "r = __xchg{a}(x, __xchg{a}(x, 1));",
+            "an exchange's arguments",
+            "4:5",
+        ),
+        (
+            "r = __cmpxchg{a}(x, 0, 1 + __load{deref}(*x));",
+            "an exchange's arguments",
+            "4:5",
+        ),
         ("break;", "not inside a loop", "4:1"),
         ("r = 4294967296;", "not a number of 32 bits", "4:5"),
     ] {

@@ -41,14 +41,14 @@ impl Runner<'_, '_> {
             Primitive::Update(address, op, operand, marks) => {
                 let address = self.value(address, Role::Other)?;
                 let operand = self.value(operand, Role::Data)?;
-                let old = self.update(address, *op, operand, *marks);
+                let old = self.update(address, *op, operand, *marks, role);
                 if op.is_none() && role == Role::Data {
                     self.t.mark_data(old);
                 }
                 return Ok(old);
             }
             Primitive::CompareExchange(address, rest) => {
-                return self.compare_exchange(address, rest);
+                return self.compare_exchange(address, rest, role);
             }
             Primitive::Lock(address, locking) => return self.lock(address, *locking, role),
             Primitive::Srcu(address, value, marks, opens) => {
@@ -97,11 +97,12 @@ impl Runner<'_, '_> {
         match change {
             Change::Exchange(new) => {
                 let new = self.value(new, Role::Data)?;
-                Ok(self.exchange(address, new, marks.read, marks.write))
+                Ok(self.exchange(address, new, marks.read, marks.write, role))
             }
             Change::CompareExchange { old, new } => {
                 let (old, new) = (self.value(old, role)?, self.value(new, Role::Data)?);
-                let (write, seen) = self.exchange(address, new, marks.read, marks.write);
+                let (write, seen) =
+                    self.exchange(address, new, marks.read, marks.write, Role::Data);
                 self.t.link(Edge::Ctrl, old, write);
                 self.t.assume_equal(seen, old)?;
                 Ok((write, seen))
@@ -158,8 +159,9 @@ impl Runner<'_, '_> {
         new: Value,
         read: Marks,
         write: Marks,
+        role: Role,
     ) -> (Event, Value) {
-        let (read, old) = self.load(address, read, Role::Data);
+        let (read, old) = self.load(address, read, role);
         let write = self.t.store_unmarked(address, new, write);
         self.t.edge(Edge::Ctrl, read, write);
         (write, old)
@@ -172,18 +174,20 @@ impl Runner<'_, '_> {
         op: Option<Op>,
         operand: Value,
         marks: UpdateMarks,
+        role: Role,
     ) -> Value {
         match (marks, op) {
             (UpdateMarks::Single(marks), _) => {
-                let (event, old) = self.t.update(address, marks, |t, old| match op {
-                    Some(op) => t.op(op, old, operand),
-                    None => operand,
+                // The operand's role has put its reads in `DATA`, apart from those that never are.
+                let (event, old) = self.t.update(address, marks, |t, old| {
+                    op.map_or(operand, |op| t.op(op, old, operand)).detached()
                 });
+                self.t.link(Edge::Data, operand, event);
                 self.reads.push(Read::Memory(event));
                 old
             }
             (UpdateMarks::Split(read, write), None) => {
-                self.exchange(address, operand, read, write).1
+                self.exchange(address, operand, read, write, role).1
             }
             (UpdateMarks::Split(read, mut write), Some(op)) => {
                 write.sets |= Sets::INERT;
@@ -196,7 +200,12 @@ impl Runner<'_, '_> {
     }
 
     /// C11's compare-exchange: the expected value is read plainly, and a failure writes it back.
-    fn compare_exchange(&mut self, address: &Expr, rest: &CompareExchange) -> Flow<Value> {
+    fn compare_exchange(
+        &mut self,
+        address: &Expr,
+        rest: &CompareExchange,
+        role: Role,
+    ) -> Flow<Value> {
         let mut expected = self.locate(&rest.expected)?;
         let earlier = self.reads.len();
         let address = self.value(address, Role::Other)?;
@@ -211,7 +220,7 @@ impl Runner<'_, '_> {
             self.precede(Edge::Ctrl, wanted, earlier);
             self.precede(Edge::Data, address, earlier);
             let first = self.t.next_event();
-            let seen = self.update(address, None, desired, rest.success);
+            let seen = self.update(address, None, desired, rest.success, role);
             self.t.link(Edge::Ctrl, wanted, first);
             self.t.assume_equal(seen, wanted)?;
             return Ok(self.t.depending_on(1, seen));

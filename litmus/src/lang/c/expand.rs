@@ -22,6 +22,7 @@ pub(super) fn function(
 ) -> Result<Function, Error> {
     let mut expander = Expander {
         t,
+        compounds: 0,
         parameters,
         size,
         depth: 0,
@@ -40,7 +41,8 @@ pub(super) fn function(
 
 pub(super) struct Expander<'e, 't> {
     pub t: &'e mut Thread<'t>,
-
+    /// How many of the primitives built so far are compound.
+    pub compounds: usize,
     parameters: &'e [Parameter],
     size: &'e mut usize,
     depth: usize,

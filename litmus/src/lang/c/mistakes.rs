@@ -44,6 +44,15 @@ pub(super) fn stray_colon(span: Span) -> Error {
     )
 }
 
+/// herd7 loses the dependency on such an operand, and orders the exchange after its last event.
+pub(super) fn compound_operand(span: Span) -> Error {
+    unsupported(
+        span,
+        "a read-modify-write or fenced load inside an exchange's arguments",
+        "give its value to a register first, in a statement of its own",
+    )
+}
+
 pub(super) fn too_deep(span: Span) -> Error {
     let text = format!("the C code nests over {MAX_NESTING} levels deep");
     Error::limit(span, text).with_help("each operator of a chain counts as a level")
@@ -99,7 +108,6 @@ fn keyword(word: &str, span: Span) -> Option<Error> {
         "typedef" | "enum" | "union" => ("defining a type", "any name may be used as a type"),
         "static" | "extern" => ("a global variable", "make it a parameter of the thread"),
         "float" | "double" => ("floating point", "values are integers and addresses"),
-
         _ => return None,
     };
     Some(unsupported(span, what, help))

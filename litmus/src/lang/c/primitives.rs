@@ -20,6 +20,7 @@ pub(super) fn build(
     scope: &Scope<'_>,
 ) -> Result<Option<Box<Primitive>>, Error> {
     let name = scope.spelling(call.name);
+    let compounds = expander.compounds;
     let mut builder = Builder {
         expander,
         name,
@@ -27,11 +28,20 @@ pub(super) fn build(
         span,
         scope,
     };
-    let primitive = match name.strip_prefix("atomic_") {
-        Some(operation) => builder.c11(operation)?,
-        None => builder.kernel()?,
+    let primitive = match (name, name.strip_prefix("atomic_")) {
+        (_, Some(operation)) => builder.c11(operation)?,
+        ("SCAS", _) => builder.c11("compare_exchange_strong")?,
+        ("WCAS", _) => builder.c11("compare_exchange_weak")?,
+        _ => builder.kernel()?,
     };
-    Ok(primitive.map(Box::new))
+    let Some(primitive) = primitive else {
+        return Ok(None);
+    };
+    if primitive.is_exchange_in_two_events() && expander.compounds > compounds {
+        return Err(mistakes::compound_operand(span));
+    }
+    expander.compounds += usize::from(primitive.is_compound());
+    Ok(Some(Box::new(primitive)))
 }
 
 struct Builder<'b, 'e, 't> {
@@ -58,8 +68,8 @@ impl<'b> Builder<'b, '_, '_> {
             "__lock" => self.lock(Locking::Lock),
             "__trylock" => self.lock(Locking::TryLock),
             "__islocked" => self.lock(Locking::IsLocked),
-            "__unlock" | "unlock" => self.lock(Locking::Unlock),
-            "lock" => self.lock(Locking::LockMutex),
+            "__unlock" | "unlock" | "mtx_unlock" => self.lock(Locking::Unlock),
+            "lock" | "mtx_lock" => self.lock(Locking::LockMutex),
             _ => return Ok(None),
         };
         primitive.map(Some)

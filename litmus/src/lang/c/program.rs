@@ -145,6 +145,27 @@ impl Primitive {
                 | Self::Lock(_, Locking::Lock | Locking::LockMutex | Locking::Unlock)
         )
     }
+
+    /// Whether a write or a fence may follow the read that gives its value.
+    pub fn is_compound(&self) -> bool {
+        match self {
+            Self::FencedLoad(..) | Self::Pair(..) => true,
+            Self::Update(.., marks) => matches!(marks, UpdateMarks::Split(..)),
+            Self::CompareExchange(_, rest) => matches!(rest.success, UpdateMarks::Split(..)),
+            _ => false,
+        }
+    }
+
+    /// Whether herd7 links it to the last events of its operands, and not to their values' reads.
+    pub fn is_exchange_in_two_events(&self) -> bool {
+        self.is_compound()
+            && !matches!(
+                self,
+                Self::FencedLoad(..)
+                    | Self::Pair(_, Change::Apply(..), _)
+                    | Self::Update(_, Some(_), ..)
+            )
+    }
 }
 
 /// What a read-modify-write in two events does.
