@@ -78,7 +78,7 @@ pub(super) static NAMES: &[Predefined] = table! {
     Set "Wreg" in ALL: "Register writes; empty unless the model says `catdep`";
     Set "DATA" in ALL: "Register reads that give a store its value";
     Set "NDATA" in ALL: "Events that are not in `DATA`";
-    Set "AMO" in ALL: "RISC-V atomic memory operations, and the write of an x86 exchange";
+    Set "AMO" in ALL: "RISC-V atomic memory operations, and the write of an x86 exchange or of LISA's `rmw`";
     Set "Exp" in ALL: "Explicit accesses: all of `M`";
     Set "NExp" in ALL: "Implicit accesses, such as page-table walks; empty";
     Set "EXEC" in ALL: "Accesses that are really executed: all of `M`";

@@ -3,7 +3,7 @@
 use std::fs;
 
 use cat_litmus::{Outcome, Test};
-use catc_tests::root;
+use catc_tests::{Folder, root};
 
 macro_rules! languages {
     ($($test:ident: $language:literal,)*) => {
@@ -17,10 +17,31 @@ macro_rules! languages {
 languages! {
     aarch64: "AArch64",
     arm: "ARM",
+    lisa: "LISA",
     ppc: "PPC",
     riscv: "RISCV",
     x86: "X86",
     x86_64: "X86_64",
+}
+
+/// The flags are herd7's.
+#[test]
+fn the_other_register_of_a_lisa_rmw_stands_between_its_read_and_its_results() {
+    let model = r#""Names dependencies"
+        flag ~empty [RMW]; (addr | data); [RMW] as read-to-write
+        flag ~empty [~RMW]; addr; [RMW & W] as operand-to-write
+        flag ~empty [~RMW]; data; [~RMW] as operand-to-result
+    "#;
+    let folder = Folder::with(&[("m.cat", model)]);
+    let model = catc::load(folder.path("m.cat")).unwrap();
+    for (operand, flags) in [
+        ("1", "read-to-write"),
+        ("r1", "operand-to-result operand-to-write"),
+    ] {
+        let code = format!("r[] r1 y; rmw[] r0 (add r0 {operand}) x; w[] z r0");
+        let test = Test::parse(&litmus("LISA", "{ } locations [x]", &code)).unwrap();
+        assert_eq!(test.run(&model).unwrap().flags().join(" "), flags);
+    }
 }
 
 fn check(language: &str) {

@@ -141,14 +141,8 @@ impl columns::Instruction for Instruction {
                 t.store(address, value, marks);
             }
             Action::Rmw(register, expression, address) => {
-                let (address, marks) = (address.evaluate(t), Marks::tagged(tags, Sets::ATOMIC));
-                let (read, old) = t.load(address, marks);
-                let new = expression.evaluate(t, Some((*register, old)));
-                let write = t.store_unmarked(address, new, marks);
-                if !expression.mentions(*register) {
-                    t.edge(Edge::Ctrl, read, write);
-                }
-                t.write_register(*register, old);
+                let address = address.evaluate(t);
+                read_modify_write(t, *register, *expression, address, tags);
             }
             Action::Fence(None) => drop(t.fence(Marks::tagged(tags, TOTAL))),
             Action::Fence(Some([before, after])) => {
@@ -170,6 +164,33 @@ impl columns::Instruction for Instruction {
         }
         Ok(Next::Step)
     }
+}
+
+/// An expression that uses the value read comes after the read, and the write and the result come
+/// after it. So, as in herd7, its other registers stand between the read and the write, and flow
+/// to the result too.
+fn read_modify_write(
+    t: &mut Thread<'_>,
+    register: Register,
+    expression: Expression,
+    address: Value,
+    tags: Tags,
+) {
+    let (read, old) = t.load(address, Marks::tagged(tags, Sets::ATOMIC));
+    let marks = Marks::tagged(tags, Sets::ATOMIC | Sets::AMO);
+    let new = expression.evaluate(t, Some((register, old.detached())));
+    let mut result = old;
+    if !expression.reads(|it| it == register) {
+        let write = t.store_unmarked(address, new, marks);
+        t.edge(Edge::Ctrl, read, write);
+    } else if expression.reads(|it| it != register) {
+        let write = t.store_unmarked(address.detached(), new, marks);
+        t.edge(Edge::Order, read, write);
+        result = t.depending_on(old, new);
+    } else {
+        t.store_unmarked(address.detached(), new.flowing_from(read), marks);
+    }
+    t.write_register(register, result);
 }
 
 /// A register that stands for a value, and is not read.
@@ -196,10 +217,12 @@ impl Expression {
         }
     }
 
-    fn mentions(self, register: Register) -> bool {
+    /// Whether it names a register that is `wanted`.
+    fn reads(self, wanted: impl Fn(Register) -> bool) -> bool {
+        let is_wanted = |operand| matches!(operand, Operand::Register(it) if wanted(it));
         match self {
-            Self::Plain(operand) => operand == Operand::Register(register),
-            Self::Binary(_, a, b) => [a, b].contains(&Operand::Register(register)),
+            Self::Plain(operand) => is_wanted(operand),
+            Self::Binary(_, a, b) => is_wanted(a) || is_wanted(b),
         }
     }
 }

@@ -17,7 +17,7 @@ mod grammar {
     pub struct Grammar;
 }
 
-const OPERATIONS: [(&str, Op); 12] = [
+const OPERATIONS: [(&str, Op); 13] = [
     ("add", Op::Add),
     ("sub", Op::Sub),
     ("mult", Op::Mul),
@@ -26,6 +26,7 @@ const OPERATIONS: [(&str, Op); 12] = [
     ("xor", Op::Xor),
     ("eq", Op::Eq),
     ("neq", Op::Ne),
+    ("ne", Op::Ne),
     ("gt", Op::Gt),
     ("ge", Op::Ge),
     ("lt", Op::Lt),
