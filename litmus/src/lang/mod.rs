@@ -44,7 +44,6 @@ pub(crate) struct Language {
     /// Its predefined sets beyond the shared ones, each with the marks that put an event in it.
     /// A name with [`Sets::NONE`] is bound and empty.
     pub sets: &'static [(&'static str, Sets)],
-
     /// The marks of an initial write.
     pub initial_write: Sets,
     /// Whether it binds what every machine does: `X`, `no-loc`, `CutOff` and the faults' sets.
@@ -79,7 +78,6 @@ impl Language {
             register_name,
             word_bits: 64,
             sets: &[],
-
             initial_write: Sets::NONE,
             is_machine: true,
             is_c: false,

@@ -63,7 +63,7 @@ pub(super) enum Compute {
     /// Compares if the condition holds, else sets the flags to `otherwise`.
     ConditionalCompare {
         condition: Condition,
-        flags: Flags,
+        op: Arithmetic,
         rn: View,
         operand: Operand,
         otherwise: i64,
@@ -211,7 +211,7 @@ impl Compute {
             }),
             Self::ConditionalCompare {
                 condition,
-                flags,
+                op,
                 rn,
                 operand,
                 otherwise,
@@ -219,7 +219,7 @@ impl Compute {
                 predicated(t, condition, |t, holds| {
                     let result = if holds {
                         let (a, b) = operand.read_after(t, rn);
-                        flags.of(t, a, b, rn.bits)
+                        Flags::of(t, op, a, b, a, rn.bits)
                     } else {
                         otherwise.into()
                     };
@@ -254,19 +254,10 @@ impl Compute {
 }
 
 fn binary(t: &mut Thread<'_>, op: Arithmetic, set_flags: bool, rd: View, a: Value, b: Value) {
-    // `CMP` takes no difference, since two addresses may be compared but not subtracted.
-    let result = match op {
-        Arithmetic::Subtract if rd.is_zero() => a,
-        Arithmetic::Divide | Arithmetic::DivideUnsigned => op.divide_or(t, a, b, rd.bits, 0.into()),
-        _ => op.apply_wrapping(t, a, b, rd.bits),
-    };
+    let result = op.apply_on_arm(t, a, b, rd.bits, rd.is_zero());
     rd.write(t, result);
     if set_flags {
-        let flags = match op {
-            Arithmetic::Add => Flags::OfSum.of(t, a, b, rd.bits),
-            Arithmetic::Subtract => Flags::OfDifference.of(t, a, b, rd.bits),
-            _ => Flags::of_result(t, result, rd.bits),
-        };
+        let flags = Flags::of(t, op, a, b, result, rd.bits);
         t.write_register(NZCV, flags);
     }
 }

@@ -52,11 +52,7 @@ impl Control {
                 Next::Jump(target)
             }
             Self::Branch(test, target) => branch(t, test, here, target),
-            Self::Return(rn)
-                if rn.register == LINK && t.settings.has_variant(asm::RETURN_EXITS) =>
-            {
-                Next::Exit
-            }
+            Self::Return(rn) if rn.register == LINK && asm::return_exits(t) => Next::Exit,
             Self::Return(rn) => jump_to_register(t, rn, false, here),
             Self::JumpToRegister { rn, link } => jump_to_register(t, rn, link, here),
             Self::AddressOf(rd, target) => {
@@ -84,8 +80,7 @@ fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next 
             t.op(comparison, bit, 0)
         }
     };
-    t.branch(taken, Sets::NONE);
-    match asm::jump_if(t, taken, here, target) {
+    match asm::branch_if(t, taken, here, target) {
         Next::Jump(target)
             if target.0 <= here.0 && taken.known().is_some() && !t.flows_from(taken, RUN_TIME) =>
         {
@@ -98,8 +93,6 @@ fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next 
 fn jump_to_register(t: &mut Thread<'_>, rn: View, link: bool, here: Target) -> Next {
     let address = rn.read(t);
     t.branch(address, Sets::NONE);
-    if link {
-        t.write_register(LINK, here.next().address(t));
-    }
+    asm::link_if(t, link, LINK, here);
     Next::JumpTo(address)
 }

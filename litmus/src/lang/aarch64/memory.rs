@@ -7,7 +7,7 @@ use super::registers::{RESERVATION, View};
 use super::sets::{ACQUIRE_PC, RELEASE, RUN_TIME};
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Reservation, Size};
-use crate::thread::{Edge, Event, Flow, Marks, Sets, Thread, Value};
+use crate::thread::{Edge, Event, Flow, Sets, Thread, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Memory {
@@ -124,7 +124,7 @@ impl Memory {
                 }
                 let mut reads = Few::new();
                 for (rt, address) in rt.at(t, address, size) {
-                    let (read, value) = t.load(address, Marks::sized(size.bytes, sets));
+                    let (read, value) = t.load(address, size.marks(sets));
                     let value = size.extend(t, value);
                     rt.write(t, value);
                     reads.push(read);
@@ -142,7 +142,7 @@ impl Memory {
                 let address = address.resolve(t);
                 let mut writes = Few::new();
                 for ((_, address), value) in rt.at(t, address, size).into_iter().zip(values) {
-                    writes.push(t.store(address, value, Marks::sized(size.bytes, sets)));
+                    writes.push(t.store(address, value, size.marks(sets)));
                 }
                 if descends {
                     writes.reverse();
@@ -203,7 +203,7 @@ fn store_exclusive(
     if succeeds {
         for (rt, address) in rt.at(t, address, size) {
             let value = read_data(t, rt, size);
-            reservation.store(t, address, value, Marks::sized(size.bytes, sets));
+            reservation.store(t, address, value, size.marks(sets));
         }
     } else if rt.1.is_none() {
         rt.0.read_data(t);
@@ -216,17 +216,13 @@ fn store_exclusive(
 
 impl Atomic {
     fn load(self, t: &mut Thread<'_>, address: Value, sets: Sets) -> (Event, Value) {
-        let (read, value) = t.load(address, Marks::sized(self.size.bytes, self.read | sets));
+        let (read, value) = t.load(address, self.size.marks(self.read | sets));
         (read, self.size.cut(t, value))
     }
 
     fn store(self, t: &mut Thread<'_>, address: Value, value: Value) -> Event {
         let value = self.size.cut(t, value);
-        t.store_unmarked(
-            address,
-            value,
-            Marks::sized(self.size.bytes, self.write | Sets::ATOMIC),
-        )
+        t.store_unmarked(address, value, self.size.marks(self.write | Sets::ATOMIC))
     }
 }
 

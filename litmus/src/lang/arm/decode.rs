@@ -6,7 +6,7 @@ use super::instruction::{Access, Action, Instruction, Operand, Registers, WriteB
 use super::{ACQUIRE, DMB, DMB_ISH, DMB_ST, DSB, DSB_ST, ISB, PROGRAM_COUNTER, RELEASE};
 use crate::datum::Op;
 use crate::error::Error;
-use crate::lang::asm::{Arithmetic, Condition, Feature, Size, Statement, Unary};
+use crate::lang::asm::{Arithmetic, Condition, Feature, Size, Statement, Unary, without_suffix};
 use crate::symbols::Register;
 use crate::thread::Sets;
 
@@ -46,9 +46,7 @@ fn register(s: &mut Statement<'_, '_>) -> Result<Register, Error> {
 /// A constant, or a register with an optional shift.
 fn operand(s: &mut Statement<'_, '_>) -> Result<Operand, Error> {
     if s.peek_name().is_none() {
-        return Ok(Operand::Immediate(
-            s.number_in(i32::MIN.into()..=u32::MAX.into())?,
-        ));
+        return Ok(Operand::Immediate(s.word()?));
     }
     let rm = register(s)?;
     match s.try_keyword(Arithmetic::arm_shift) {
@@ -65,9 +63,7 @@ fn shifted(s: &mut Statement<'_, '_>, rm: Register, shift: Arithmetic) -> Result
 }
 
 fn computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
-    let (stem, set_flags) = mnemonic
-        .strip_suffix('s')
-        .map_or((mnemonic, false), |stem| (stem, true));
+    let (stem, set_flags) = without_suffix(mnemonic, 's');
     let op = match (stem, set_flags) {
         ("add", _) | ("cmn", false) => Arithmetic::Add,
         ("sub" | "rsb", _) | ("cmp", false) => Arithmetic::Subtract,
@@ -298,7 +294,7 @@ fn control(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
             barrier(mnemonic, option)
         })?),
         "isb" => {
-            s.try_keyword(|option| (option == "sy").then_some(()));
+            s.eat_keyword("sy");
             Action::Fence(ISB)
         }
         "b" | "bl" => Action::Jump {

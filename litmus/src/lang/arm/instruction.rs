@@ -198,13 +198,13 @@ impl Action {
                 t.fence(sets);
             }
             Self::Jump { target, link } => {
-                link_if(t, link, here);
+                asm::link_if(t, link, LINK, here);
                 return Ok(Next::Jump(target));
             }
             Self::JumpToRegister { rm, link } => {
                 let address = t.read_register(rm);
-                let returns = rm == LINK && !link && t.settings.has_variant(asm::RETURN_EXITS);
-                link_if(t, link, here);
+                let returns = rm == LINK && !link && asm::return_exits(t);
+                asm::link_if(t, link, LINK, here);
                 return Ok(if returns {
                     Next::Exit
                 } else {
@@ -214,17 +214,10 @@ impl Action {
             Self::CompareAndBranch { test, rn, target } => {
                 let value = t.read_register(rn);
                 let taken = t.op(test, value, 0);
-                t.branch(taken, Sets::NONE);
-                return Ok(asm::jump_if(t, taken, here, target));
+                return Ok(asm::branch_if(t, taken, here, target));
             }
         }
         Ok(Next::Step)
-    }
-}
-
-fn link_if(t: &mut Thread<'_>, link: bool, here: Target) {
-    if link {
-        t.write_register(LINK, here.next().address(t));
     }
 }
 
@@ -236,12 +229,7 @@ fn compute(
     a: Value,
     b: Value,
 ) {
-    // `CMP` takes no difference, since two addresses may be compared but not subtracted.
-    let result = match op {
-        Arithmetic::Subtract if rd.is_none() => a,
-        Arithmetic::Divide | Arithmetic::DivideUnsigned => op.divide_or(t, a, b, BITS, 0.into()),
-        _ => op.apply(t, a, b, BITS),
-    };
+    let result = op.apply_on_arm(t, a, b, BITS, rd.is_none());
     if let Some(rd) = rd {
         t.write_register(rd, result);
     }
@@ -249,19 +237,18 @@ fn compute(
         return;
     }
     let flags = match op {
-        Arithmetic::Add => Flags::OfSum.of(t, a, b, BITS),
         Arithmetic::Subtract if t.are_same(a, b) => {
             let operands = t.depending_on(a, b);
             t.depending_on(Flags::ZERO | Flags::CARRY, operands)
         }
-        Arithmetic::Subtract => Flags::OfDifference.of(t, a, b, BITS),
+        Arithmetic::Add | Arithmetic::Subtract => Flags::of(t, op, a, b, result, BITS),
         _ => {
             let kept = t.op(
                 Op::And,
                 t.peek_register(FLAGS),
                 Flags::CARRY | Flags::OVERFLOW,
             );
-            let set = Flags::of_result(t, result, BITS);
+            let set = Flags::of(t, op, a, b, result, BITS);
             t.op(Op::Or, set, kept)
         }
     };
@@ -288,7 +275,6 @@ fn load(t: &mut Thread<'_>, registers: &[Register], access: Access, exclusive: b
     }
 }
 
-/// Every register that `STREX` reads flows to all that it writes, but nothing leaves the store.
 fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: Access) -> Flow {
     let (reserved, value) = (t.read_register(RESERVATION), t.read_register(rt));
     t.mark_data(value);
@@ -300,11 +286,8 @@ fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: A
         let value = access.size.cut(t, value);
         t.store(address, value, access.marks());
     }
-    let inputs = t.depending_on(value, address);
-    for (register, result) in [(RESERVATION, 0), (status, i64::from(!succeeds))] {
-        let result = t.depending_on(result, inputs);
-        t.write_register(register, result);
-    }
+    let operands = t.depending_on(value, address);
+    asm::write_outcome(t, operands, RESERVATION, (status, i64::from(!succeeds)));
     Ok(())
 }
 
@@ -343,6 +326,6 @@ impl Access {
     }
 
     fn marks(self) -> Marks {
-        Marks::sized(self.size.bytes, self.sets)
+        self.size.marks(self.sets)
     }
 }

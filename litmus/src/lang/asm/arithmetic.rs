@@ -120,6 +120,23 @@ impl Arithmetic {
         t.select(b, result, otherwise)
     }
 
+    /// As [`Self::apply_wrapping`], for Arm's two languages, in which a division by 0 gives 0. A
+    /// comparison takes no difference, since two addresses may be compared but not subtracted.
+    pub fn apply_on_arm(
+        self,
+        t: &mut Thread<'_>,
+        a: Value,
+        b: Value,
+        bits: u8,
+        is_comparison: bool,
+    ) -> Value {
+        match self {
+            Self::Subtract if is_comparison => a,
+            Self::Divide | Self::DivideUnsigned => self.divide_or(t, a, b, bits, 0.into()),
+            _ => self.apply_wrapping(t, a, b, bits),
+        }
+    }
+
     pub fn is_shift(self) -> bool {
         matches!(
             self,

@@ -1,15 +1,11 @@
 //! The condition flags N, Z, C and V, kept together in one value.
 
-use super::arithmetic::{at_width, signed, unsigned};
+use super::arithmetic::{Arithmetic, at_width, signed, unsigned};
 use crate::datum::{Op, UNORDERED};
 use crate::thread::{Thread, Value};
 
-/// How an instruction sets the flags. After a subtraction, C means that there was no borrow.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Flags {
-    OfSum,
-    OfDifference,
-}
+/// The bits of the four flags. After a subtraction, C means that there was no borrow.
+pub(crate) struct Flags;
 
 impl Flags {
     pub const NEGATIVE: i64 = 8;
@@ -17,24 +13,22 @@ impl Flags {
     pub const CARRY: i64 = 2;
     pub const OVERFLOW: i64 = 1;
 
-    /// The flags of `a + b` or `a - b` at a width.
+    /// The flags of `a op b` at a width. Only a sum or a difference sets C or V, and only the other
+    /// operations need their `result`.
     pub fn of(
-        self,
         t: &mut Thread<'_>,
-        a: impl Into<Value>,
-        b: impl Into<Value>,
+        op: Arithmetic,
+        a: Value,
+        b: Value,
+        result: Value,
         bits: u8,
     ) -> Value {
-        let function = match self {
-            Self::OfSum => at_width!(bits, of_sum),
-            Self::OfDifference => at_width!(bits, of_difference),
+        let (function, a, b): (fn(i64, i64) -> i64, _, _) = match op {
+            Arithmetic::Add => (at_width!(bits, of_sum), a, b),
+            Arithmetic::Subtract => (at_width!(bits, of_difference), a, b),
+            _ => (at_width!(bits, of_sum), result, 0.into()),
         };
         t.op(Op::Compare(function), a, b)
-    }
-
-    /// N and Z for a result, with C and V clear.
-    pub fn of_result(t: &mut Thread<'_>, result: Value, bits: u8) -> Value {
-        Self::OfSum.of(t, result, 0, bits)
     }
 }
 

@@ -1,73 +1,28 @@
-//! What the assembly languages share: the syntax of operands, arithmetic, flags and exclusives.
+//! What the assembly languages share: the syntax of operands, arithmetic, flags, jumps and
+//! exclusives.
 
 mod arithmetic;
 mod flags;
+mod jumps;
 mod reservation;
+mod size;
 mod statement;
 mod tokens;
 mod unsupported;
 
 pub(super) use arithmetic::{Arithmetic, Unary};
 pub(super) use flags::{Condition, Flags};
-pub(super) use reservation::Reservation;
+pub(super) use jumps::{branch_if, jump_if, link_if, return_exits};
+pub(super) use reservation::{Reservation, write_outcome};
+pub(super) use size::Size;
 pub(super) use statement::Statement;
 pub(crate) use unsupported::Feature;
 
-use super::columns::{Next, Target};
-use crate::thread::{Thread, Value};
-
-/// The variant of compiled tests, under which a return ends its thread.
-pub(super) const RETURN_EXITS: &str = "telechat";
-
-/// Where a conditional jump at `here` leads. The usual way to write a control dependency jumps
-/// to the next instruction; that needs no fork, which halves the paths.
-pub(super) fn jump_if(t: &mut Thread<'_>, taken: Value, here: Target, target: Target) -> Next {
-    if target != here.next() && t.test(taken) {
-        Next::Jump(target)
-    } else {
-        Next::Step
-    }
-}
-
-/// The size of an access, and how a load widens what it reads.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Size {
-    pub bytes: u8,
-    pub signed: bool,
-}
-
-impl Size {
-    pub const fn unsigned(bytes: u8) -> Self {
-        Self {
-            bytes,
-            signed: false,
-        }
-    }
-
-    pub const fn signed(bytes: u8) -> Self {
-        Self {
-            bytes,
-            signed: true,
-        }
-    }
-
-    pub const fn bits(self) -> u8 {
-        8 * self.bytes
-    }
-
-    /// The low bytes of a value, widened as a load does.
-    pub fn extend(self, t: &mut Thread<'_>, value: Value) -> Value {
-        if self.signed {
-            t.sign_extend(value, self.bits())
-        } else {
-            self.cut(t, value)
-        }
-    }
-
-    /// The low bytes of a value, as a store writes them.
-    pub fn cut(self, t: &mut Thread<'_>, value: Value) -> Value {
-        t.zero_extend(value, self.bits())
-    }
+/// A mnemonic without a final letter, and whether it had it.
+pub(super) fn without_suffix(mnemonic: &str, suffix: char) -> (&str, bool) {
+    mnemonic
+        .strip_suffix(suffix)
+        .map_or((mnemonic, false), |stem| (stem, true))
 }
 
 /// The number in a register's name such as `X12`, whose `prefix` may be in either case.

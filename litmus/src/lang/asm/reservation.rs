@@ -1,9 +1,10 @@
-//! The store-conditional of AArch64 and RISC-V, which have the same events.
+//! Store-conditionals. AArch64 and RISC-V have one pattern of events, and Arm and Power another.
 
 use crate::symbols::Register;
 use crate::thread::{Edge, Event, Flow, Marks, Thread, Value};
 
-/// The address that a thread had reserved when a store-conditional began; 0 if none.
+/// The address that an AArch64 or RISC-V thread had reserved when a store-conditional began; 0 if
+/// none.
 #[derive(Clone, Copy)]
 pub(crate) struct Reservation(Value);
 
@@ -31,5 +32,19 @@ impl Reservation {
         t.link(Edge::Ctrl, self.0, write);
         t.link(Edge::Ctrl, address, write);
         write
+    }
+}
+
+/// Ends a store-conditional of Arm or Power, by clearing the reservation and writing the status.
+/// Every register that it read flows to both, through `operands`, but nothing leaves the store.
+pub(crate) fn write_outcome(
+    t: &mut Thread<'_>,
+    operands: Value,
+    reservation: Register,
+    status: (Register, i64),
+) {
+    for (register, result) in [(reservation, 0), status] {
+        let result = t.depending_on(result, operands);
+        t.write_register(register, result);
     }
 }

@@ -154,6 +154,12 @@ impl<'c, 't> Statement<'c, 't> {
         self.try_name(|name, _| meaning(Mnemonic::new(name).as_str()))
     }
 
+    /// Takes the next operand if, in lower case, it is this word.
+    pub fn eat_keyword(&mut self, word: &str) -> bool {
+        self.try_keyword(|found| (found == word).then_some(()))
+            .is_some()
+    }
+
     /// Takes a word that `meaning` knows. `what` describes such words.
     pub fn keyword<T>(
         &mut self,
@@ -205,6 +211,11 @@ impl<'c, 't> Statement<'c, 't> {
                 range.end()
             )))
         }
+    }
+
+    /// Takes a constant of 32 bits, with or without a sign.
+    pub fn word(&mut self) -> Result<i64, Error> {
+        self.number_in(i32::MIN.into()..=u32::MAX.into())
     }
 
     /// Takes the number of a bit in a word of `bits`.

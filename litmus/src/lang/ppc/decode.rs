@@ -3,7 +3,7 @@
 use super::instruction::{Access, EQUAL, Expression, GREATER, Instruction, LESS, Source};
 use super::{COUNT, CR0, EIEIO, ISYNC, LINK, LWSYNC, R0, SYNC, condition_field};
 use crate::error::Error;
-use crate::lang::asm::{Arithmetic, Feature, Size, Statement};
+use crate::lang::asm::{Arithmetic, Feature, Size, Statement, without_suffix};
 use crate::symbols::Register;
 
 type Decoded = Result<Option<Instruction>, Error>;
@@ -56,13 +56,6 @@ fn register_or_zero(s: &mut Statement<'_, '_>) -> Result<Source, Error> {
 /// A constant for the upper half of a word, which may be written with or without a sign.
 fn upper_half(s: &mut Statement<'_, '_>) -> Result<i64, Error> {
     Ok(i64::from(s.number_in(-0x8000..=0xffff)? as i16) << 16)
-}
-
-/// The mnemonic without its final dot, and whether it had one.
-fn undotted(mnemonic: &str) -> (&str, bool) {
-    mnemonic
-        .strip_suffix('.')
-        .map_or((mnemonic, false), |stem| (stem, true))
 }
 
 /// A load or store is spelt `l` or `st`, a size, then its form: as in `lwz`, `stdux` and `lwarx`.
@@ -220,12 +213,12 @@ fn with_immediate(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     Ok(Some(Instruction::Assign {
         rd,
         expression,
-        record: undotted(mnemonic).1,
+        record: mnemonic.ends_with('.'),
     }))
 }
 
 fn with_registers(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
-    let (stem, record) = undotted(mnemonic);
+    let (stem, record) = without_suffix(mnemonic, '.');
     let (op, size) = match stem {
         "add" => (Arithmetic::Add, DOUBLEWORD),
         "sub" | "subf" => (Arithmetic::Subtract, DOUBLEWORD),
@@ -315,9 +308,7 @@ fn irregular(stem: &str, record: bool, s: &mut Statement<'_, '_>) -> Decoded {
 }
 
 fn comparison(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
-    let (stem, immediate) = mnemonic
-        .strip_suffix('i')
-        .map_or((mnemonic, false), |stem| (stem, true));
+    let (stem, immediate) = without_suffix(mnemonic, 'i');
     let size = match stem {
         "cmpw" => SIGNED_WORD,
         "cmplw" => WORD,
@@ -340,7 +331,7 @@ fn comparison(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
 }
 
 fn rotation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
-    let (stem, record) = undotted(mnemonic);
+    let (stem, record) = without_suffix(mnemonic, '.');
     let bits = match stem {
         "rlwinm" | "rlwimi" | "rotlwi" | "clrlwi" => 32,
         "rldicl" | "rldicr" | "rotldi" | "clrldi" => 64,

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Size, Statement, Unary};
 use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
-use crate::thread::{Flow, Marks, Sets, Thread, Value};
+use crate::thread::{Flow, Sets, Thread, Value};
 
 /// The bits of a condition field.
 pub(super) const LESS: i64 = 8;
@@ -150,7 +150,7 @@ impl columns::Instruction for Instruction {
                 let value = t.read_register(rs);
                 let value = access.size.cut(t, value);
                 let address = access.address(t);
-                t.store(address, value, Marks::sized(access.size.bytes, Sets::NONE));
+                t.store(address, value, access.size.marks(Sets::NONE));
             }
             Self::LoadAndReserve { rd, access } => {
                 let address = access.address(t);
@@ -164,7 +164,7 @@ impl columns::Instruction for Instruction {
                 t.fence(sets);
             }
             Self::Jump { target, link } => {
-                link_if(t, link, here);
+                asm::link_if(t, link, LINK, here);
                 return Ok(Next::Jump(target));
             }
             Self::Branch {
@@ -179,26 +179,24 @@ impl columns::Instruction for Instruction {
                     order,
                     bit,
                 );
-                t.branch(taken, Sets::NONE);
-                return Ok(asm::jump_if(t, taken, here, target));
+                return Ok(asm::branch_if(t, taken, here, target));
             }
             Self::CountDown(target) => {
                 let count = t.read_register(COUNT);
                 let count = t.op(Op::Sub, count, 1);
                 t.write_register(COUNT, count);
-                t.branch(count, Sets::NONE);
-                return Ok(asm::jump_if(t, count, here, target));
+                return Ok(asm::branch_if(t, count, here, target));
             }
             Self::JumpToRegister {
                 register: LINK,
                 link: false,
-            } if t.settings.has_variant(asm::RETURN_EXITS) => {
+            } if asm::return_exits(t) => {
                 return Ok(Next::Exit);
             }
             Self::JumpToRegister { register, link } => {
                 let address = t.read_register(register);
                 t.branch(address, Sets::NONE);
-                link_if(t, link, here);
+                asm::link_if(t, link, LINK, here);
                 return Ok(Next::JumpTo(address));
             }
         }
@@ -206,13 +204,6 @@ impl columns::Instruction for Instruction {
     }
 }
 
-fn link_if(t: &mut Thread<'_>, link: bool, here: Target) {
-    if link {
-        t.write_register(LINK, here.next().address(t));
-    }
-}
-
-/// Every register that `stwcx.` reads flows to all that it writes, but nothing leaves the store.
 fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
     let [value, reserved, reserved_address] =
         [rs, RESERVED, RESERVED_ADDRESS].map(|register| t.read_register(register));
@@ -225,17 +216,13 @@ fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
         t.assume(reserved)?;
         t.assume_equal(reserved_address, address)?;
         let value = access.size.cut(t, value);
-        t.store(
-            address,
-            value,
-            Marks::sized(access.size.bytes, Sets::ATOMIC),
-        );
+        t.store(address, value, access.size.marks(Sets::ATOMIC));
     }
-    let inputs = t.depending_on(value, address);
-    for (register, result) in [(RESERVED, 0), (CR0, if succeeds { EQUAL } else { 0 })] {
-        let result = t.depending_on(result, inputs);
-        t.write_register(register, result);
-    }
+    let (operands, status) = (
+        t.depending_on(value, address),
+        if succeeds { EQUAL } else { 0 },
+    );
+    asm::write_outcome(t, operands, RESERVED, (CR0, status));
     Ok(())
 }
 
@@ -259,7 +246,7 @@ impl Access {
     }
 
     fn load(self, t: &mut Thread<'_>, rd: Register, address: Value, sets: Sets) {
-        let (_, value) = t.load(address, Marks::sized(self.size.bytes, sets));
+        let (_, value) = t.load(address, self.size.marks(sets));
         let value = if self.size.signed {
             sign_extend(t, value, self.size)
         } else {

@@ -5,7 +5,7 @@ use super::{
     ACQUIRE, ACQUIRE_RELEASE, FENCE_I, FENCE_TSO, R, RELEASE, RETURN_ADDRESS, W, ZERO, fence,
 };
 use crate::error::Error;
-use crate::lang::asm::{Arithmetic, Feature, Size, Statement};
+use crate::lang::asm::{Arithmetic, Feature, Size, Statement, without_suffix};
 use crate::symbols::Register;
 use crate::thread::Sets;
 
@@ -55,7 +55,7 @@ fn memory(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
         "lbu" => Size::unsigned(1),
         "lhu" => Size::unsigned(2),
         "lwu" => Size::unsigned(4),
-        _ => return atomic(stem, sets | Sets::ATOMIC, s),
+        _ => return atomic(stem, sets, s),
     };
     let (data, access) = (register(s)?, access(s, size, sets)?);
     Ok(Some(if stem.starts_with('l') {
@@ -65,12 +65,18 @@ fn memory(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     }))
 }
 
-fn atomic(stem: &str, sets: Sets, s: &mut Statement<'_, '_>) -> Decoded {
+fn atomic(stem: &str, ordering: Sets, s: &mut Statement<'_, '_>) -> Decoded {
     let (name, size) = match stem.split_once('.') {
         Some((name, "w")) => (name, Size::signed(4)),
         Some((name, "d")) => (name, Size::signed(8)),
         _ => return Ok(None),
     };
+    // The manual promises nothing for a lone `.rl` on `lr`, or a lone `.aq` on `sc`.
+    let sets = Sets::ATOMIC
+        | match (name, ordering) {
+            ("lr", RELEASE) | ("sc", ACQUIRE) => Sets::NONE,
+            _ => ordering,
+        };
     let op = match name {
         "lr" => {
             return Ok(Some(Instruction::LoadReserved {
@@ -301,9 +307,7 @@ fn fenced_accesses(s: &mut Statement<'_, '_>) -> Result<u32, Error> {
 }
 
 fn branch(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
-    let (stem, against_zero) = mnemonic
-        .strip_suffix('z')
-        .map_or((mnemonic, false), |stem| (stem, true));
+    let (stem, against_zero) = without_suffix(mnemonic, 'z');
     let (test, negated, swapped) = match stem {
         "beq" => (Test::Equal, false, false),
         "bne" => (Test::Equal, true, false),

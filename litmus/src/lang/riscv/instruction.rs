@@ -99,7 +99,7 @@ impl Access {
     }
 
     fn marks(self) -> Marks {
-        Marks::sized(self.size.bytes, self.sets)
+        self.size.marks(self.sets)
     }
 
     fn read_data(self, t: &mut Thread<'_>, rs: Register) -> Value {
@@ -202,8 +202,7 @@ impl columns::Instruction for Instruction {
                 } else {
                     holds
                 };
-                t.branch(taken, Sets::NONE);
-                return Ok(asm::jump_if(t, taken, here, target));
+                return Ok(asm::branch_if(t, taken, here, target));
             }
             Self::JumpAndLink { rd, target } => {
                 write(t, rd, here.next().address(t));
@@ -213,7 +212,7 @@ impl columns::Instruction for Instruction {
                 rd: ZERO,
                 rs: RETURN_ADDRESS,
                 offset: 0,
-            } if t.settings.has_variant(asm::RETURN_EXITS) => {
+            } if asm::return_exits(t) => {
                 return Ok(Next::Exit);
             }
             Self::JumpToRegister { rd, rs, offset } => {

@@ -181,12 +181,10 @@ fn conditional_or_extending<S: Syntax>(
         && S::IS_64_BIT
     {
         let size = Size {
-            bytes: if from == b'b' {
-                1
-            } else if from == b'w' {
-                2
-            } else {
-                4
+            bytes: match from {
+                b'b' => 1,
+                b'w' => 2,
+                _ => 4,
             },
             signed: sign == b's',
         };

@@ -13,7 +13,7 @@ pub(super) const CF: Register = Register::fixed(FIRST_FLAG + 2);
 /// A flag's register holds this once an instruction has set it in a way that catc does not follow.
 const UNDEFINED: i64 = UNORDERED;
 
-/// The flags of `a op b`, whose result is `result`.
+/// As [`Flags::of`], but the carry of a subtraction is a borrow.
 pub(super) fn of(
     t: &mut Thread<'_>,
     op: Arithmetic,
@@ -22,13 +22,11 @@ pub(super) fn of(
     result: Value,
     bits: u8,
 ) -> Value {
-    match op {
-        Arithmetic::Add => Flags::OfSum.of(t, a, b, bits),
-        Arithmetic::Subtract => {
-            let flags = Flags::OfDifference.of(t, a, b, bits);
-            t.op(Op::Xor, flags, Flags::CARRY)
-        }
-        _ => Flags::of_result(t, result, bits),
+    let flags = Flags::of(t, op, a, b, result, bits);
+    if op == Arithmetic::Subtract {
+        t.op(Op::Xor, flags, Flags::CARRY)
+    } else {
+        flags
     }
 }
 

@@ -283,14 +283,9 @@ impl Action {
                 let taken = flags::test(t, condition);
                 return Ok(asm::jump_if(t, taken, here, target));
             }
-            Self::Return if t.settings.has_variant(asm::RETURN_EXITS) => {
-                let pointer = View {
-                    register: INSTRUCTION_POINTER,
-                    bits: 64,
-                    shift: 0,
-                };
+            Self::Return if asm::return_exits(t) => {
                 if port.is_64_bit {
-                    port.read(t, Resolved::Register(pointer));
+                    port.read(t, Resolved::Register(View::low(INSTRUCTION_POINTER, 64)));
                 }
                 return Ok(Next::Exit);
             }
@@ -368,11 +363,7 @@ fn exchange(t: &mut Thread<'_>, port: Port, first: Operand, second: Operand) {
 
 /// The events form a chain: the operand, the accumulator, ZF, the new value, and the write.
 fn compare_exchange(t: &mut Thread<'_>, port: Port, place: Operand, new: Operand) {
-    let accumulator = Resolved::Register(View {
-        register: ACCUMULATOR,
-        bits: port.bits,
-        shift: 0,
-    });
+    let accumulator = Resolved::Register(View::low(ACCUMULATOR, port.bits));
     let place = place.resolve(t);
     let old = port.read_to_modify(t, place);
     let expected = t.preceded_by(Edge::Data, old, |t| port.read_to_modify(t, accumulator));

@@ -67,16 +67,10 @@ impl Syntax for Intel {
 
     fn operand(s: &mut Statement<'_, '_>) -> Result<Operand, Error> {
         if let Some(register) = s.try_register(register) {
-            return Ok(Operand::Register(View {
-                register,
-                bits: 32,
-                shift: 0,
-            }));
+            return Ok(Operand::Register(View::low(register, 32)));
         }
         if s.peek_number() {
-            return Ok(Operand::Immediate(
-                s.number_in(i32::MIN.into()..=u32::MAX.into())?,
-            ));
+            return Ok(Operand::Immediate(s.word()?));
         }
         if !s.eat(b'[') {
             return Err(s.expected("a register, a number or an address such as `[x]`"));

@@ -24,6 +24,16 @@ pub(crate) struct View {
     pub shift: u8,
 }
 
+impl View {
+    pub const fn low(register: Register, bits: u8) -> Self {
+        Self {
+            register,
+            bits,
+            shift: 0,
+        }
+    }
+}
+
 /// The sum of its parts. The index has a scale.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Address {

@@ -79,11 +79,8 @@ fn fixed_view(name: &str) -> Option<View> {
 /// A register, whose `%` may be left out. Any other name with a `%` is symbolic.
 fn view(name: &str, symbols: &mut Symbols) -> Option<View> {
     let symbolic = || {
-        name.starts_with('%').then(|| View {
-            register: symbols.register(name),
-            bits: 64,
-            shift: 0,
-        })
+        name.starts_with('%')
+            .then(|| View::low(symbols.register(name), 64))
     };
     fixed_view(name.strip_prefix('%').unwrap_or(name)).or_else(symbolic)
 }
@@ -137,10 +134,7 @@ fn try_view(s: &mut Statement<'_, '_>) -> Result<Option<View>, Error> {
 
 /// A location, or `base`, `base,index` or `base,index,scale`. `x(%rip)` is the location x.
 fn inside_parentheses(s: &mut Statement<'_, '_>, address: &mut Address) -> Result<(), Error> {
-    if address.location.is_some()
-        && s.try_keyword(|name| (name == "%rip").then_some(()))
-            .is_some()
-    {
+    if address.location.is_some() && s.eat_keyword("%rip") {
         return Ok(());
     }
     let Some(base) = try_view(s)? else {

@@ -4,7 +4,7 @@ use super::{extension, left_shift, operand, register, register_of};
 use crate::error::Error;
 use crate::lang::aarch64::compute::{Compute, Fill, Operand, Otherwise};
 use crate::lang::aarch64::registers::View;
-use crate::lang::asm::{Arithmetic, Condition, Flags, Size, Statement, Unary};
+use crate::lang::asm::{Arithmetic, Condition, Size, Statement, Unary};
 
 type Decoded = Result<Option<Compute>, Error>;
 
@@ -251,16 +251,16 @@ fn other(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
             }
         }
         "ccmp" | "ccmn" => {
-            let flags = if mnemonic == "ccmp" {
-                Flags::OfDifference
+            let op = if mnemonic == "ccmp" {
+                Arithmetic::Subtract
             } else {
-                Flags::OfSum
+                Arithmetic::Add
             };
             let rn = register(s)?;
             let (operand, otherwise) = (operand(s, rn.bits)?, s.number_in(0..=15)?);
             Compute::ConditionalCompare {
                 condition: condition(s)?,
-                flags,
+                op,
                 rn,
                 operand,
                 otherwise,

@@ -22,7 +22,7 @@ pub(super) fn instruction(
             sets::of_operation(mnemonic, option)
         })?),
         "isb" => {
-            s.try_keyword(|option| (option == "sy").then_some(()));
+            s.eat_keyword("sy");
             Control::Fence(sets::ISB)
         }
         "nop" | "yield" | "wfe" | "sev" | "sevl" => Control::Nothing,

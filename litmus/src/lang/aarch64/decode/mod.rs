@@ -45,8 +45,11 @@ fn register_of(s: &mut Statement<'_, '_>, bits: u8) -> Result<View, Error> {
 
 /// The amount of an optional `LSL #amount`.
 fn left_shift(s: &mut Statement<'_, '_>, bits: u8) -> Result<i64, Error> {
-    s.try_keyword(|word| (word == "lsl").then_some(()))
-        .map_or(Ok(0), |()| s.bit_position(bits))
+    if s.eat_keyword("lsl") {
+        s.bit_position(bits)
+    } else {
+        Ok(0)
+    }
 }
 
 /// A constant or register with an optional shift or extension, in an operation of this width.
