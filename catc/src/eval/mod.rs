@@ -5,13 +5,16 @@
 //! run-time set becomes a choice point if it has a summary (`summary`), and all else becomes a
 //! general term that the runtime evaluates (`residual`).
 
+mod arms;
 mod bell;
 mod cases;
 mod checks;
 mod choice;
+mod display;
 mod expression;
 mod fixpoint;
 mod free_names;
+mod hierarchy;
 mod limits;
 mod lint;
 mod needs;
@@ -120,7 +123,7 @@ struct Evaluator<'l, 'a> {
     files: Vec<&'a File<'a>>,
     /// The innermost `call ... as name`, which names the checks that have no name.
     call_name: Option<Name<'a>>,
-    displays: Vec<checks::Display<'a>>,
+    displays: Vec<display::Display<'a>>,
     free_names: FxHashMap<*const Expr<'a>, &'a [(Name<'a>, Span)]>,
 }
 

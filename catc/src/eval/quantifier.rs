@@ -5,9 +5,10 @@
 //! that runs through the set. A `with` in the body chooses for all the members at once: a table
 //! that pairs each with one of its options.
 
+use super::arms::Arms;
 use super::residual::{Residual, conditional};
 use super::scope::{Env, Scope, Slot, State};
-use super::statement::{Arms, Block};
+use super::statement::Block;
 use super::{Eval, Evaluator};
 use crate::ir::{Binary, Function, Local, NodeId, Pattern, SetMatch, Term};
 use crate::source::Span;
@@ -28,17 +29,6 @@ pub enum Quantifier<'a> {
 enum Level {
     ForAll(Local, Term),
     If(Term),
-}
-
-impl Arms<'_> {
-    /// Whether a tag takes the arm at this position; the one past the named arms takes the rest.
-    pub fn is_taken(self, subject: Term, index: usize) -> Term {
-        let named = self.named.iter().enumerate();
-        let named =
-            named.map(|(at, (tag, _))| (tag.name.as_str().into(), Term::Truth(at == index)));
-        let default = Box::new(Term::Truth(index == self.named.len()));
-        Term::MatchTag(Box::new(subject), named.collect(), Some(default))
-    }
 }
 
 impl<'a> Evaluator<'_, 'a> {

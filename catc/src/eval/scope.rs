@@ -252,18 +252,6 @@ impl<'a> Evaluator<'_, 'a> {
         outcome
     }
 
-    fn force_merged(
-        &mut self,
-        slot: &Slot<'a>,
-        arms: &[(NodeId, Option<&'a Slot<'a>>)],
-    ) -> Eval<'a, Value<'a>> {
-        self.distribute(arms, |this, arm| match (arm, slot.name) {
-            (Some(arm), _) => this.force(arm),
-            (None, Some(name)) => this.predefined(name, Env::default(), slot.span),
-            (None, None) => Ok(Value::Empty),
-        })
-    }
-
     /// Tells the IR what the model calls a set or relation.
     pub(super) fn record_name(&mut self, name: Option<Name<'a>>, value: Value<'a>, span: Span) {
         if let (Some(name), Some((_, node))) = (name, value.typed())

@@ -1,24 +1,17 @@
 //! Statements: definitions, includes, procedures and control flow.
 
+use super::arms::Arms;
 use super::bell::Pass;
-use super::checks::Display;
-use super::quantifier::Quantifier;
+use super::display::Display;
 use super::scope::{Env, Scope, State};
 use super::value::{Procedure, Value};
 use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Binary, NodeId, Statement as Emitted};
 use crate::source::Span;
-use crate::syntax::ast::{CheckKind, Expr, Ident, Name, Statement, StatementKind};
+use crate::syntax::ast::{CheckKind, Expr, Ident, Statement, StatementKind};
 
 pub type Block<'a> = &'a [Statement<'a>];
-
-/// The arms of a `match` statement.
-#[derive(Clone, Copy)]
-pub struct Arms<'a> {
-    pub named: &'a [(Ident<'a>, Block<'a>)],
-    pub default: Option<Block<'a>>,
-}
 
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn run_all(&mut self, statements: Block<'a>, scope: &mut Scope<'a>) -> Eval<'a, ()> {
@@ -242,109 +235,6 @@ impl<'a> Evaluator<'_, 'a> {
             self.run_where(is_new, |this| this.run_all(body, &mut scope))?;
             let mut new = self.ir.statements[emitted..].iter();
             makes_choices |= new.any(|statement| matches!(statement, Emitted::Choose { .. }));
-        }
-        Ok(())
-    }
-
-    fn run_match(
-        &mut self,
-        subject: &'a Expr<'a>,
-        arms: Arms<'a>,
-        scope: &mut Scope<'a>,
-    ) -> Eval<'a, ()> {
-        let env = scope.env;
-        let value = match self.eval(subject, env) {
-            Err(Stop::Opaque) => None,
-            outcome => Some(outcome?),
-        };
-        if let Some(value) = value.filter(|v| !matches!(v, Value::Cases(_) | Value::General(_))) {
-            let block = self.arm_for(value, arms.named, arms.default.as_ref(), subject.span)?;
-            self.check_needs();
-            return self.run_all(block, scope);
-        }
-        let blocks = arms.named.iter().map(|&(_, block)| Some(block));
-        let mut outcomes = Vec::new();
-        for (index, block) in blocks.chain([arms.default]).enumerate() {
-            let mut inner = Scope::inside(env);
-            let mut run = |this: &mut Self| match block {
-                Some(block) => this.run_all(block, &mut inner),
-                None => Err(this.fault(
-                    Kind::Invalid,
-                    subject.span,
-                    "no arm of the match takes the tag",
-                )),
-            };
-            let taken = match value {
-                Some(value) => {
-                    let taken = self.takes_arm(value, arms, index, subject.span)?;
-                    self.run_where(taken, run)?;
-                    Some(taken)
-                }
-                None => {
-                    self.run_under(
-                        Quantifier::Arm(subject, env, arms, index),
-                        subject.span,
-                        &mut run,
-                    )?;
-                    None
-                }
-            };
-            outcomes.extend(block.map(|_| (taken, inner.env)));
-        }
-        self.merge_bindings(&outcomes, subject.span, scope)
-    }
-
-    /// Whether a tag that is known only at run time takes the arm at this position.
-    fn takes_arm(
-        &mut self,
-        subject: Value<'a>,
-        arms: Arms<'a>,
-        index: usize,
-        span: Span,
-    ) -> Eval<'a, NodeId> {
-        let answer = match subject {
-            Value::Cases(cases) => self.distribute(cases, |this, case| {
-                this.takes_arm(case, arms, index, span).map(Value::Truth)
-            })?,
-            Value::Tag(tag) => {
-                let named = arms
-                    .named
-                    .iter()
-                    .position(|(pattern, _)| pattern.name == tag);
-                return Ok(self.constant(named.unwrap_or(arms.named.len()) == index));
-            }
-            Value::General(_) => self.leave(span, |residual| {
-                Ok(arms.is_taken(residual.value(subject)?, index))
-            })?,
-            _ => return Err(self.type_error("a tag", subject, span)),
-        };
-        self.truth(answer, span)
-    }
-
-    /// Lets the bindings of a run-time match's arms outlive it.
-    fn merge_bindings(
-        &mut self,
-        arms: &[(Option<NodeId>, Env<'a>)],
-        span: Span,
-        scope: &mut Scope<'a>,
-    ) -> Eval<'a, ()> {
-        let outer = scope.env;
-        let mut names: Vec<Name> = arms
-            .iter()
-            .flat_map(|(_, env)| env.names_since(outer))
-            .collect();
-        names.sort_by_key(|name| name.index());
-        names.dedup();
-        for name in names {
-            self.spend(arms.len())?;
-            let slots = arms
-                .iter()
-                .map(|&(taken, env)| Some((taken?, self.find(name, env))));
-            let state = match slots.collect::<Option<Vec<_>>>() {
-                Some(slots) => State::Merged(self.arena.alloc_slice_copy(&slots)),
-                None => State::Escaped,
-            };
-            self.bind(scope, self.slot(Some(Ident { name, span }), span, state));
         }
         Ok(())
     }

@@ -28,7 +28,7 @@ pub use term::{Binary, Fixpoint, Function, Local, Pattern, SetMatch, Term, Unary
 /// A model after partial evaluation.
 #[derive(Clone, Default)]
 pub struct Ir {
-    /// What the model says about itself. Lowering fills in the inputs, checks and choices.
+    /// What the model says about itself. The inputs, checks and choices are filled in later.
     pub description: Description,
     /// The checks and choices, in the order in which they run.
     pub statements: Vec<Statement>,
