@@ -40,6 +40,7 @@ pub trait Visitor<'a> {
             .for_each(|binding| self.expression(&binding.value));
         bindings
             .iter()
+            .rev()
             .for_each(|binding| self.pattern(binding.pattern, true));
     }
 

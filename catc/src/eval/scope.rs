@@ -152,10 +152,10 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// Runs a `let` without `rec`.
+    /// Runs a `let` without `rec`. Of two bindings of one name the first counts, as in herd7.
     pub(super) fn bind_lazily(&mut self, scope: &mut Scope<'a>, bindings: &'a [Binding<'a>]) {
         let outer = scope.env;
-        for binding in bindings {
+        for binding in bindings.iter().rev() {
             let state = State::Delayed(&binding.value, outer);
             self.bind_pattern_lazily(scope, binding.pattern, binding.span, state);
         }

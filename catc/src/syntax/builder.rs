@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use pest::iterators::Pairs;
+use rustc_hash::FxHashSet;
 
 use super::ast::{Ident, Pattern};
 use super::{Names, Rule};
@@ -115,7 +116,15 @@ impl<'a, 'n> Builder<'a, 'n> {
         }
     }
 
+    /// Where a parameter repeats a name, herd7 binds the first, so the others become `_`.
     pub fn parameter(&mut self, pair: Pair) -> Pattern<'a> {
-        self.pattern(&mut Parts::of(pair))
+        match self.pattern(&mut Parts::of(pair)) {
+            Pattern::Tuple(binders) => {
+                let mut seen = FxHashSet::default();
+                let firsts = binders.iter().map(|b| b.filter(|b| seen.insert(b.name)));
+                Pattern::Tuple(self.arena.alloc_slice_fill_iter(firsts))
+            }
+            single => single,
+        }
     }
 }

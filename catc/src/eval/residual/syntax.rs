@@ -191,7 +191,7 @@ impl<'a> Residual<'_, '_, 'a> {
             .map(|binding| self.expression(&binding.value, env));
         let values = values.collect::<Eval<Vec<_>>>()?;
         let mut definitions = Vec::new();
-        for (binding, value) in bindings.iter().zip(values) {
+        for (binding, value) in bindings.iter().zip(values).rev() {
             match binding.pattern {
                 Pattern::Single(ident) => definitions.push((self.bind(ident), value)),
                 Pattern::Tuple(idents) => {
