@@ -35,6 +35,12 @@ impl<'a> Evaluator<'_, 'a> {
         skipped.iter().any(|skipped| skipped == name.as_str())
     }
 
+    /// Whether `-through` or `-skipcheck` turns a check off.
+    pub(super) fn is_off(&self, kind: CheckKind, name: Option<Name<'a>>) -> bool {
+        let lets_through = kind == CheckKind::Require && self.loader.options().through;
+        lets_through || name.is_some_and(|name| self.is_skipped(name))
+    }
+
     pub(super) fn run_check(
         &mut self,
         kind: CheckKind,
@@ -44,8 +50,7 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
     ) -> Eval<'a, ()> {
         let name = name.map(|ident| ident.name);
-        let lets_through = kind == CheckKind::Require && self.loader.options().through;
-        if lets_through || name.is_some_and(|name| self.is_skipped(name)) {
+        if self.is_off(kind, name) {
             return Ok(());
         }
         if kind == CheckKind::Flag && name.is_none() {

@@ -36,6 +36,7 @@ impl<'a> Group<'a> {
 
 impl<'a> Evaluator<'_, 'a> {
     /// Runs a `let rec`. Gives whether its `when` test, if it has one, held after every round.
+    /// Functions alone take no round.
     pub(super) fn bind_recursively(
         &mut self,
         scope: &mut Scope<'a>,
@@ -44,7 +45,7 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Eval<'a, Option<Verdict<'a>>> {
         let (group, outer) = (Group::new(bindings)?, scope.env);
         let mut verdict = None;
-        if !group.values.is_empty() || when.is_some() {
+        if !group.values.is_empty() {
             let mark = self.needs.mark();
             match self.solve(&group, when, outer) {
                 Ok(Some((values, holds))) => {

@@ -45,12 +45,17 @@ impl<'a> Evaluator<'_, 'a> {
             LetRec { bindings, .. } if is_declaring => {
                 self.bind_recursive_functions(scope, bindings)?
             }
-            LetRec { bindings, when } => {
-                let when = when.filter(|_| !self.loader.options().through);
+            LetRec {
+                bindings,
+                when,
+                name,
+            } => {
+                let name = name.map(|ident| ident.name);
+                let when = when.filter(|_| !self.is_off(CheckKind::Require, name));
                 let verdict = self.bind_recursively(scope, bindings, when)?;
                 self.check_needs();
                 if let (Some(verdict), Some(test)) = (verdict, when) {
-                    self.emit_check(CheckKind::Require, verdict, None, test.span)?;
+                    self.emit_check(CheckKind::Require, verdict, name, test.span)?;
                 }
             }
             Include(name) => self.include(name, span, scope)?,

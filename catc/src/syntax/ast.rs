@@ -79,10 +79,11 @@ pub struct Statement<'a> {
 pub enum StatementKind<'a> {
     /// `let b1 and b2`
     Let(&'a [Binding<'a>]),
-    /// `let rec b1 and b2 when test`
+    /// `let rec b1 and b2 when test as name`
     LetRec {
         bindings: &'a [Binding<'a>],
         when: Option<&'a Test<'a>>,
+        name: Option<Ident<'a>>,
     },
     /// `flag ~empty e as name`, and its kin.
     Check {

@@ -117,6 +117,7 @@ impl<'a> Builder<'a, '_> {
             true => StatementKind::LetRec {
                 bindings,
                 when: when.transpose()?,
+                name: self.label(parts),
             },
             false => StatementKind::Let(bindings),
         })

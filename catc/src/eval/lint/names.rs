@@ -99,7 +99,7 @@ impl<'a> Walk<'_, '_, 'a> {
         use StatementKind::*;
         match statement {
             Let(bindings) => self.bindings(bindings, false),
-            LetRec { bindings, when } => {
+            LetRec { bindings, when, .. } => {
                 self.bindings(bindings, true);
                 when.into_iter()
                     .for_each(|test| self.expression(&test.operand));

@@ -243,7 +243,7 @@ impl<'a> Residual<'_, '_, 'a> {
             ))
         };
         let body = body(self).and_then(|body| with_functions(self, body))?;
-        if values.is_empty() && when.is_none() {
+        if values.is_empty() {
             return Ok(body);
         }
         let mut bindings = Vec::new();

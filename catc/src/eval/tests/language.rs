@@ -134,6 +134,20 @@ fn options_turn_checks_off_and_on() {
 }
 
 #[test]
+fn the_test_of_a_recursion_is_skipped_by_its_name() {
+    let model = "let rec a = rf | a; po when irreflexive a as rounds";
+    assert!(check(model).ends_with(" as rounds\n"));
+    let options = Options {
+        skip_checks: vec!["rounds".to_owned()],
+        ..Options::default()
+    };
+    let listing = check_with(&[("m.cat", model)], &options, Extras::default(), |ir| {
+        ir.to_string()
+    });
+    assert_eq!(listing, "");
+}
+
+#[test]
 fn a_bell_file_describes_the_model() {
     let bell = "empty Acq & W
         enum scopes = 'cpu || 'gpu || 'cta || 'system
