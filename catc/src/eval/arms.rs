@@ -10,16 +10,17 @@ use crate::ir::{NodeId, Term};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Ident, Name};
 
-/// The arms of a `match` statement.
-#[derive(Clone, Copy)]
-pub struct Arms<'a> {
+/// A `match` statement that is being run.
+pub struct Match<'a> {
+    pub subject: &'a Expr<'a>,
+    pub env: Env<'a>,
     pub named: &'a [(Ident<'a>, Block<'a>)],
     pub default: Option<Block<'a>>,
 }
 
-impl Arms<'_> {
+impl Match<'_> {
     /// Whether a tag takes the arm at this position; the one past the named arms takes the rest.
-    pub fn is_taken(self, subject: Term, index: usize) -> Term {
+    pub fn is_taken(&self, subject: Term, index: usize) -> Term {
         let named = self.named.iter().enumerate();
         let named =
             named.map(|(at, (tag, _))| (tag.name.as_str().into(), Term::Truth(at == index)));
@@ -29,13 +30,8 @@ impl Arms<'_> {
 }
 
 impl<'a> Evaluator<'_, 'a> {
-    pub(super) fn run_match(
-        &mut self,
-        subject: &'a Expr<'a>,
-        arms: Arms<'a>,
-        scope: &mut Scope<'a>,
-    ) -> Eval<'a, ()> {
-        let env = scope.env;
+    pub(super) fn run_match(&mut self, arms: &'a Match<'a>, scope: &mut Scope<'a>) -> Eval<'a, ()> {
+        let &Match { subject, env, .. } = arms;
         let value = match self.eval(subject, env) {
             Err(Stop::Opaque) => None,
             outcome => Some(outcome?),
@@ -64,24 +60,20 @@ impl<'a> Evaluator<'_, 'a> {
                     Some(taken)
                 }
                 None => {
-                    self.run_under(
-                        Quantifier::Arm(subject, env, arms, index),
-                        subject.span,
-                        &mut run,
-                    )?;
+                    self.run_under(Quantifier::Arm(arms, index), subject.span, &mut run)?;
                     None
                 }
             };
             outcomes.extend(block.map(|_| (taken, inner.env)));
         }
-        self.merge_bindings(&outcomes, subject.span, scope)
+        self.merge_bindings(arms, &outcomes, scope)
     }
 
     /// Whether a tag that is known only at run time takes the arm at this position.
     fn takes_arm(
         &mut self,
         subject: Value<'a>,
-        arms: Arms<'a>,
+        arms: &Match<'a>,
         index: usize,
         span: Span,
     ) -> Eval<'a, NodeId> {
@@ -107,11 +99,11 @@ impl<'a> Evaluator<'_, 'a> {
     /// Lets the bindings of a run-time match's arms outlive it.
     fn merge_bindings(
         &mut self,
+        statement: &'a Match<'a>,
         arms: &[(Option<NodeId>, Env<'a>)],
-        span: Span,
         scope: &mut Scope<'a>,
     ) -> Eval<'a, ()> {
-        let outer = scope.env;
+        let (outer, span) = (scope.env, statement.subject.span);
         let mut names: Vec<Name> = arms
             .iter()
             .flat_map(|(_, env)| env.names_since(outer))
@@ -120,12 +112,14 @@ impl<'a> Evaluator<'_, 'a> {
         names.dedup();
         for name in names {
             self.spend(arms.len())?;
-            let slots = arms
+            let slots: Vec<_> = arms.iter().map(|&(_, env)| self.find(name, env)).collect();
+            let cases = arms
                 .iter()
-                .map(|&(taken, env)| Some((taken?, self.find(name, env))));
-            let state = match slots.collect::<Option<Vec<_>>>() {
-                Some(slots) => State::Merged(self.arena.alloc_slice_copy(&slots)),
-                None => State::Escaped,
+                .zip(&slots)
+                .map(|(&(taken, _), &slot)| Some((taken?, slot)));
+            let state = match cases.collect::<Option<Vec<_>>>() {
+                Some(cases) => State::Merged(self.arena.alloc_slice_copy(&cases)),
+                None => State::ByArm(statement, self.arena.alloc_slice_copy(&slots)),
             };
             self.bind(scope, self.slot(Some(Ident { name, span }), span, state));
         }

@@ -5,7 +5,7 @@
 //! that runs through the set. A `with` in the body chooses for all the members at once: a table
 //! that pairs each with one of its options.
 
-use super::arms::Arms;
+use super::arms::Match;
 use super::residual::{Residual, conditional};
 use super::scope::{Env, Scope, Slot, State};
 use super::statement::Block;
@@ -20,8 +20,8 @@ pub enum Quantifier<'a> {
     /// For each value of the variable in the set.
     ForAll(&'a Slot<'a>, &'a Expr<'a>, Env<'a>),
     /// If the subject, which reads such a variable, takes the arm at this position.
-    Arm(&'a Expr<'a>, Env<'a>, Arms<'a>, usize),
-    /// With the variable as a table that was chosen has it, for the values of the outer ones.
+    Arm(&'a Match<'a>, usize),
+    /// With the variable as a table that was chosen has it, for the members of the outer sets.
     Chosen(&'a Slot<'a>, NodeId),
 }
 
@@ -29,6 +29,16 @@ pub enum Quantifier<'a> {
 enum Level {
     ForAll(Local, Term),
     If(Term),
+}
+
+/// The quantifiers round a statement, as parts of a term.
+#[derive(Default)]
+struct Context<'a> {
+    /// Outermost first.
+    levels: Vec<Level>,
+    variables: Vec<&'a Slot<'a>>,
+    /// The variables of the `forall`s, by which a table is looked up.
+    key: Vec<Term>,
 }
 
 impl<'a> Evaluator<'_, 'a> {
@@ -61,7 +71,11 @@ impl<'a> Evaluator<'_, 'a> {
             let is_reached = self.not(never_reached);
             self.run_where(is_reached, statements)
         });
-        self.quantifiers.truncate(outer);
+        match quantifier {
+            // The names of an arm outlive it, and so must the choices that they read.
+            Quantifier::Arm(..) => _ = self.quantifiers.remove(outer),
+            _ => self.quantifiers.truncate(outer),
+        }
         outcome
     }
 
@@ -71,7 +85,9 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
         test: &dyn Fn(&mut Residual<'_, '_, 'a>) -> Eval<'a, Term>,
     ) -> Eval<'a, NodeId> {
-        let (levels, variables) = self.levels(span)?;
+        let Context {
+            levels, variables, ..
+        } = self.context(span)?;
         let test = self.term(&variables, span, test)?;
         let term = levels
             .into_iter()
@@ -94,13 +110,17 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
         scope: &mut Scope<'a>,
     ) -> Eval<'a, ()> {
-        let (levels, variables) = self.levels(span)?;
+        let Context {
+            levels,
+            variables,
+            key,
+        } = self.context(span)?;
         let options = self.term(&variables, set.span, |residual| {
             residual.expression(set, scope.env)
         })?;
         let [tables, option, table, longer] = [0, 1, 2, 3].map(helper);
         let read = |local: &Local| Term::Local(local.clone());
-        let row = Term::Tuple(vec![key(&variables), read(&option)]);
+        let row = Term::Tuple(vec![Term::Tuple(key), read(&option)]);
         let add = |element, set| Term::binary(Binary::Add, element, set);
         let with_row = add(add(row, read(&table)), read(&longer));
         let with_option = fold(
@@ -140,24 +160,32 @@ impl<'a> Evaluator<'_, 'a> {
         Ok(())
     }
 
-    /// The quantifiers as terms, outermost first, and their variables.
-    fn levels(&mut self, span: Span) -> Eval<'a, (Vec<Level>, Vec<&'a Slot<'a>>)> {
-        let (mut levels, mut variables) = (Vec::new(), Vec::new());
+    fn context(&mut self, span: Span) -> Eval<'a, Context<'a>> {
+        let mut context = Context::default();
         for quantifier in self.quantifiers.clone() {
+            let Context {
+                levels,
+                variables,
+                key,
+            } = &mut context;
             let mut subject =
-                |expr, env| self.term(&variables, span, |residual| residual.expression(expr, env));
+                |expr, env| self.term(variables, span, |residual| residual.expression(expr, env));
             let (variable, set) = match quantifier {
-                Quantifier::ForAll(variable, set, env) => (variable, subject(set, env)?),
-                Quantifier::Chosen(variable, table) => (variable, look_up(table, &variables)),
-                Quantifier::Arm(tag, env, arms, index) => {
-                    levels.push(Level::If(arms.is_taken(subject(tag, env)?, index)));
+                Quantifier::ForAll(variable, set, env) => {
+                    key.push(Term::Local(variable.local(variables.len())));
+                    (variable, subject(set, env)?)
+                }
+                Quantifier::Chosen(variable, table) => (variable, look_up(table, key)),
+                Quantifier::Arm(arms, index) => {
+                    let tag = subject(arms.subject, arms.env)?;
+                    levels.push(Level::If(arms.is_taken(tag, index)));
                     continue;
                 }
             };
             levels.push(Level::ForAll(variable.local(variables.len()), set));
             variables.push(variable);
         }
-        Ok((levels, variables))
+        Ok(context)
     }
 }
 
@@ -170,21 +198,13 @@ fn helper(index: u32) -> Local {
     }
 }
 
-fn key(variables: &[&Slot]) -> Term {
-    let locals = variables
-        .iter()
-        .enumerate()
-        .map(|(id, variable)| Term::Local(variable.local(id)));
-    Term::Tuple(locals.collect())
-}
-
-/// The set of what a table has for the variables' values.
+/// The set of what a table has for a key.
 ///
 /// It has one member, or none if a `with` did not run, and then there is a dummy in its place.
-fn look_up(table: NodeId, variables: &[&Slot]) -> Term {
+fn look_up(table: NodeId, key: &[Term]) -> Term {
     let (row, found) = (helper(4), helper(1));
     let column = |index| Term::Component(Box::new(Term::Local(row.clone())), index);
-    let is_it = Term::binary(Binary::Equal, column(0), key(variables));
+    let is_it = Term::binary(Binary::Equal, column(0), Term::Tuple(key.to_vec()));
     let step = conditional(
         is_it,
         Term::Set(vec![column(1)]),

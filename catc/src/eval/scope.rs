@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::iter;
 use std::sync::Arc;
 
+use super::arms::Match;
 use super::needs::Need;
 use super::value::Value;
 use super::{Eval, Evaluator, Fault, Stop};
-use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::NodeId;
 use crate::source::Span;
 use crate::syntax::ast::{Binding, Expr, Ident, Name, Pattern};
@@ -63,10 +63,10 @@ pub enum State<'a> {
     /// The value, which is right wherever the needs hold.
     Ready(Value<'a>, &'a [Need<'a>]),
     Failed(&'a Fault<'a>),
-    /// The variable of a `forall` over a run-time set.
+    /// The variable of a `forall` over a run-time set, or of a `with` inside one.
     Quantified,
-    /// Bound by an arm of a `match` statement on such a variable.
-    Escaped,
+    /// As `Merged`, for a `match` on such a variable, and so with no condition for an arm.
+    ByArm(&'a Match<'a>, &'a [Option<&'a Slot<'a>>]),
 }
 
 impl<'a> State<'a> {
@@ -226,13 +226,7 @@ impl<'a> Evaluator<'_, 'a> {
                 return Ok(value);
             }
             State::Failed(fault) => return Err(Stop::Fault(fault)),
-            State::Quantified => return Err(Stop::Opaque),
-            State::Escaped => {
-                let message = "a name that is bound inside this `match` is used after it";
-                let hint = "its tag comes from a run-time `forall`: use a `match` expression";
-                let refusal = Diagnostic::at(Kind::Unsupported, slot.span, message);
-                return Err(refusal.hint(hint).into());
-            }
+            State::Quantified | State::ByArm(..) => return Err(Stop::Opaque),
             State::Delayed(expr, env) => self.eval(expr, env),
             State::Residual(expr, env) => self.leave_expression(expr, env),
             State::Component(whole, index) => self

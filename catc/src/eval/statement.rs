@@ -1,11 +1,10 @@
 //! Statements: definitions, includes, procedures and control flow.
 
-use super::arms::Arms;
 use super::bell::Pass;
 use super::display::Display;
 use super::scope::{Env, Scope, State};
 use super::value::{Procedure, Value};
-use super::{Eval, Evaluator, Stop};
+use super::{Eval, Evaluator, Stop, arms};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Binary, NodeId, Statement as Emitted};
 use crate::source::Span;
@@ -88,14 +87,13 @@ impl<'a> Evaluator<'_, 'a> {
                 arms,
                 default,
             } => {
-                self.run_match(
+                let arms = arms::Match {
                     subject,
-                    Arms {
-                        named: arms,
-                        default,
-                    },
-                    scope,
-                )?;
+                    env,
+                    named: arms,
+                    default,
+                };
+                self.run_match(self.arena.alloc(arms), scope)?;
             }
             Enum { name, tags } => self.declare_enum(scope, name, tags),
             Instructions { kind, tags } => self.declare_form(kind, tags, false, env)?,

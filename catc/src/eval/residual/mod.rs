@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::arms::Match;
 use super::needs::Need;
 use super::scope::{Env, Slot, State};
 use super::value::{Collection, Origin, Value};
@@ -279,6 +280,9 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
                     Term::Component(Box::new(self.capture(whole)?), index)
                 }
                 (Err(Stop::Opaque), State::Merged(arms)) => self.merged(slot, arms)?,
+                (Err(Stop::Opaque), State::ByArm(statement, arms)) => {
+                    self.by_arm(slot, statement, arms)?
+                }
                 (outcome, _) => outcome?,
             };
             return Ok(Definition::Lazy(self.local_for(slot), term));
@@ -299,10 +303,7 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
         arms: &[(NodeId, Option<&'a Slot<'a>>)],
     ) -> Eval<'a, Term> {
         self.nested(arms.len(), |this| {
-            let unbound = match slot.name {
-                Some(name) => this.name(name, Env::default(), slot.span)?,
-                None => Term::Empty,
-            };
+            let unbound = this.unbound(slot)?;
             arms.iter()
                 .try_fold(unbound, |otherwise, &(taken, arm)| match arm {
                     Some(arm) => Ok(conditional(
@@ -313,6 +314,38 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
                     None => Ok(otherwise),
                 })
         })
+    }
+
+    fn by_arm(
+        &mut self,
+        slot: &Slot<'a>,
+        statement: &Match<'a>,
+        arms: &[Option<&'a Slot<'a>>],
+    ) -> Eval<'a, Term> {
+        let subject = self.expression(statement.subject, statement.env)?;
+        let values = arms.iter().map(|arm| match arm {
+            Some(arm) => self.capture(arm),
+            None => self.unbound(slot),
+        });
+        let mut values = values.collect::<Eval<Vec<_>>>()?.into_iter();
+        let tags = statement
+            .named
+            .iter()
+            .map(|(tag, _)| tag.name.as_str().into());
+        let named = tags.zip(&mut values).collect();
+        Ok(Term::MatchTag(
+            Box::new(subject),
+            named,
+            values.next().map(Box::new),
+        ))
+    }
+
+    /// What a slot's name means after an arm that does not bind it, if nothing before did.
+    fn unbound(&mut self, slot: &Slot<'a>) -> Eval<'a, Term> {
+        match slot.name {
+            Some(name) => self.name(name, Env::default(), slot.span),
+            None => Ok(Term::Empty),
+        }
     }
 
     fn local_for(&mut self, slot: &'a Slot<'a>) -> Local {
