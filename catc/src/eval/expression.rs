@@ -51,7 +51,8 @@ impl<'a> Evaluator<'_, 'a> {
                 })
             }
             ExprKind::Fun(function) => {
-                self.need_free_names(expr, env)?;
+                let names = self.free_names(expr);
+                self.need_bound(names, env)?;
                 Ok(self.closure(function, env))
             }
             ExprKind::Let {

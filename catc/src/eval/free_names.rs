@@ -170,8 +170,7 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// A function that is not recursive has a value only if all its free names are bound.
-    pub(super) fn need_free_names(&mut self, function: &'a Expr<'a>, env: Env<'a>) -> Eval<'a, ()> {
-        let names = self.free_names(function);
+    pub(super) fn need_bound(&mut self, names: &[(Name<'a>, Span)], env: Env<'a>) -> Eval<'a, ()> {
         self.spend(names.len() / 8)?;
         for &(name, span) in names {
             if self.find(name, env).is_none() {

@@ -31,6 +31,12 @@ pub fn general_unary(operator: Unary) -> ir::Unary {
     }
 }
 
+/// Whether a sequence has a factor other than `[S]`, which those then filter.
+pub fn has_step(factors: &[Expr]) -> bool {
+    let is_mask = |factor: &Expr| matches!(factor.kind, ExprKind::Unary(Unary::Identity, _));
+    !factors.iter().all(is_mask)
+}
+
 pub fn type_name(value_type: Type) -> &'static str {
     match value_type {
         Type::Set => "a set of events",
@@ -175,11 +181,12 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     fn eval_sequence(&mut self, operands: &'a [Expr<'a>], env: Env<'a>) -> Eval<'a, Value<'a>> {
+        let has_step = has_step(operands);
         let mut left: Option<Operand> = None;
         for operand in operands {
             let value = match operand.kind {
-                // Written in a sequence, `[_]` lets through even the events outside `_`.
-                ExprKind::Unary(Unary::Identity, set) => match self.eval(set, env)? {
+                // As a filter, `[_]` lets through even the events outside `_`.
+                ExprKind::Unary(Unary::Identity, set) if has_step => match self.eval(set, env)? {
                     Value::Universe => {
                         let all = self.ir.add(Node::AllEvents);
                         Value::Relation(self.ir.identity(all))
@@ -210,12 +217,11 @@ impl<'a> Evaluator<'_, 'a> {
         let mut right = conjuncts[last];
         for &left in conjuncts[..last].iter().rev() {
             let (a, b) = (left.operand, right.operand);
-            let are_typed = a.0.typed().is_some() && b.0.typed().is_some();
             let value = match (left.filter, right.filter) {
-                (_, Some((operator, filter))) if are_typed => {
+                (_, Some((operator, filter))) if !a.0.is(Value::Universe) => {
                     self.binary(operator, a, (filter, b.1))
                 }
-                (Some((operator, filter)), _) if are_typed => {
+                (Some((operator, filter)), _) if !b.0.is(Value::Universe) => {
                     self.binary(operator, b, (filter, a.1))
                 }
                 _ => self.binary(Binary::Intersection, a, b),

@@ -3,6 +3,7 @@
 //! A term is a copy of the model's own text. Whatever it takes from its environment is evaluated
 //! as usual and captured: a node as an argument, a function as another copy of its text.
 
+mod filters;
 mod primitives;
 mod syntax;
 
@@ -193,6 +194,10 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
         })
     }
 
+    fn node(&mut self, node: Node) -> Term {
+        Term::Node(self.evaluator.ir.add(node))
+    }
+
     fn application(&mut self, callee: Value<'a>, argument: Value<'a>) -> Eval<'a, Term> {
         Ok(Term::Apply(
             Box::new(self.value(callee)?),
@@ -225,12 +230,21 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
         &mut self,
         evaluate: impl FnOnce(&mut Evaluator<'l, 'a>) -> Eval<'a, Value<'a>>,
     ) -> Eval<'a, Term> {
+        self.after(evaluate, Self::value)
+    }
+
+    /// The term that `build` makes of what `evaluate` gives, which first fails where that does.
+    fn after<T>(
+        &mut self,
+        evaluate: impl FnOnce(&mut Evaluator<'l, 'a>) -> Eval<'a, T>,
+        build: impl FnOnce(&mut Self, T) -> Eval<'a, Term>,
+    ) -> Eval<'a, Term> {
         let mark = self.evaluator.needs.mark();
         let outcome = evaluate(self.evaluator);
         let needs = self.evaluator.needs.take_since(mark);
         let value = match outcome {
             Err(Stop::Fault(fault)) => return Ok(Term::Fail(fault.message.to_owned())),
-            outcome => self.value(outcome?)?,
+            outcome => build(self, outcome?)?,
         };
         if needs.is_empty() {
             return Ok(value);

@@ -85,8 +85,4 @@ impl<'a> Residual<'_, '_, 'a> {
             })
         })
     }
-
-    fn node(&mut self, node: Node) -> Term {
-        Term::Node(self.evaluator.ir.add(node))
-    }
 }

@@ -73,7 +73,14 @@ impl<'a> Residual<'_, '_, 'a> {
                 let arguments = this.all(arguments, env)?.into_iter();
                 Ok(arguments.fold(callee, |f, x| Term::Apply(Box::new(f), Box::new(x))))
             })?,
-            ExprKind::Fun(function) => Term::Function(Box::new(self.function(function, env)?)),
+            ExprKind::Fun(function) => {
+                let mut names = self.evaluator.free_names(expr).to_vec();
+                names.retain(|&(name, _)| self.own(name).is_none());
+                self.after(
+                    |evaluator| evaluator.need_bound(&names, env),
+                    |this, ()| Ok(Term::Function(Box::new(this.function(function, env)?))),
+                )?
+            }
             ExprKind::Let {
                 recursive: true,
                 bindings,
@@ -121,8 +128,14 @@ impl<'a> Residual<'_, '_, 'a> {
         })
     }
 
+    /// The term's own binding of a name.
+    fn own(&self, name: Name<'a>) -> Option<&Local> {
+        let binding = self.bound.iter().rfind(|(bound, _)| *bound == name);
+        binding.map(|(_, local)| local)
+    }
+
     pub(super) fn name(&mut self, name: Name<'a>, env: Env<'a>, span: Span) -> Eval<'a, Term> {
-        if let Some((_, local)) = self.bound.iter().rfind(|(bound, _)| *bound == name) {
+        if let Some(local) = self.own(name) {
             return Ok(Term::Local(local.clone()));
         }
         match self.evaluator.find(name, env) {
@@ -138,9 +151,11 @@ impl<'a> Residual<'_, '_, 'a> {
         env: Env<'a>,
     ) -> Eval<'a, Term> {
         let operator = match operator {
-            Operator::Sequence => return Ok(Term::Sequence(self.all(operands, env)?)),
+            Operator::Sequence => return self.sequence(operands, env),
             Operator::Union => Binary::Union,
-            Operator::Intersection => Binary::Intersection,
+            Operator::Intersection => {
+                return self.nested(operands.len(), |this| this.intersection(operands, env));
+            }
             Operator::Difference => Binary::Difference,
             Operator::Add => Binary::Add,
         };
