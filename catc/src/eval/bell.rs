@@ -198,10 +198,6 @@ impl<'a> Evaluator<'_, 'a> {
         Ok(self.tag_set(all.iter().copied().filter(|tag| !holds_tag(tags, tag))))
     }
 
-    pub(super) fn is_scope(&self, tag: Name<'a>) -> bool {
-        self.bell.scopes.iter().any(|scope| scope.name == tag)
-    }
-
     pub(super) fn tagged_events(&mut self, tag: Name<'a>) -> NodeId {
         let is_region = self.bell.regions.iter().any(|region| region.name == tag);
         let kind = if is_region {

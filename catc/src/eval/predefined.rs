@@ -26,6 +26,16 @@ pub enum Meaning<'a> {
     Unbound,
 }
 
+impl<'a> Meaning<'a> {
+    /// The value, which is empty in a test that does not bind it.
+    pub fn value(self) -> Option<Value<'a>> {
+        match self {
+            Self::Always(value) | Self::WhereBound(value, ..) => Some(value),
+            Self::Declared(..) | Self::Unbound => None,
+        }
+    }
+}
+
 impl<'a> Cache<'a> {
     pub fn declare(&mut self, name: Name<'a>, kind: InputKind, tag: &'a str) {
         *entry(&mut self.0, name) = Some(Meaning::Declared(kind, tag));

@@ -2,6 +2,7 @@
 
 use cat_runtime::description::InputKind;
 
+use super::bell::capitalised;
 use super::operators::{Operand, type_name};
 use super::scope::Env;
 use super::summary::Source;
@@ -196,8 +197,20 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
     ) -> Eval<'a, Value<'a>> {
         match primitive {
-            Primitive::TagToEvents => Ok(Value::Set(self.tagged_events(tag))),
-            Primitive::TagToScope if self.is_scope(tag) => {
+            Primitive::TagToEvents => {
+                let mut events = self.tagged_events(tag);
+                // herd7 gives whatever set is predefined under the tag's name, as `RLX` is.
+                let name = self.loader.name(&capitalised(tag));
+                if let Some(Value::Set(named)) = self.meaning(name).value()
+                    && named != events
+                {
+                    events = self.ir.union(events, named);
+                }
+                Ok(Value::Set(events))
+            }
+            Primitive::TagToScope
+                if matches!(self.meaning(tag).value(), Some(Value::Relation(_))) =>
+            {
                 self.predefined(tag, Env::default(), span)
             }
             Primitive::TagToScope => {
