@@ -153,6 +153,17 @@ fn check_warns_and_succeeds() {
 }
 
 #[test]
+fn check_warns_of_a_model_that_checks_nothing() {
+    for model in ["", "include \"cos.cat\""] {
+        Folder::with(&[("m.cat", model)])
+            .catc("check m.cat")
+            .assert()
+            .success()
+            .stderr_eq("warning: the model has no check and no flag\n...\n");
+    }
+}
+
+#[test]
 fn check_reads_the_bodies_of_macros() {
     let folder = Folder::with(&[("m.def", "LOAD(X) __load{once}(X +)\n")]);
     folder

@@ -17,11 +17,23 @@ pub const MAX_WARNINGS: usize = 200;
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn lint(&mut self, program: Program<'a>) {
         let mut warnings = self.lint_names(program);
+        warnings.extend(lack_of_checks(&self.ir));
         warnings.extend(checks_that_cannot_fail(&self.ir));
         warnings.extend(slow_constructs(&self.ir));
         warnings.sort_by_key(|warning| warning.labels.first().map(|label| label.0));
         warnings.into_iter().for_each(|warning| self.warn(warning));
     }
+}
+
+fn lack_of_checks(ir: &Ir) -> Option<Diagnostic> {
+    let judges = |statement: &Statement| {
+        matches!(statement, Statement::Test { check, .. }
+            if matches!(check.kind, CheckKind::Require | CheckKind::Flag))
+    };
+    (!ir.statements.iter().any(judges)).then(|| {
+        Diagnostic::new(Kind::Warning, "the model has no check and no flag")
+            .hint("a model forbids executions with `acyclic`, `irreflexive` and `empty`")
+    })
 }
 
 /// What a set or relation may hold, in any execution: a union of these.
