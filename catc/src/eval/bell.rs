@@ -171,6 +171,7 @@ impl<'a> Evaluator<'_, 'a> {
         if *entry(&mut self.bell.is_tag, tag) {
             return Ok(Value::Tag(tag));
         }
+        self.spend(self.bell.tags.len())?;
         let mut message = format!("no `enum` declares the tag `'{tag}`");
         if let Some(near) = nearest(tag.as_str(), self.bell.tags.iter().map(|tag| tag.as_str())) {
             message += &format!("; did you mean `'{near}`?");

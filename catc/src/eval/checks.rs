@@ -2,6 +2,7 @@
 
 use cat_runtime::description::{self, Check};
 
+use super::limits::BYTES_PER_STEP;
 use super::residual::Residual;
 use super::scope::Env;
 use super::value::Value;
@@ -154,8 +155,6 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// A statement's text, with each run of blanks as one space.
     pub(super) fn one_line(&mut self, span: Span) -> String {
-        /// Copying this many bytes counts as one step.
-        const BYTES_PER_STEP: usize = 64;
         self.budget.steps += span.range().len() / BYTES_PER_STEP;
         let sources = self.loader.sources();
         let words: Vec<_> = sources.text(span).split_whitespace().collect();

@@ -205,13 +205,19 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         self.loader.options().has_variant(name)
     }
 
-    fn fault(&self, kind: Kind, span: Span, message: &str) -> Stop<'a> {
-        Stop::Fault(self.arena.alloc(Fault {
+    fn fault(&mut self, kind: Kind, span: Span, message: &str) -> Stop<'a> {
+        Stop::Fault(self.new_fault(kind, span, message))
+    }
+
+    fn new_fault(&mut self, kind: Kind, span: Span, message: &str) -> &'a mut Fault<'a> {
+        // A message may quote a name of any length, and `try` may catch it again and again.
+        self.budget.steps += message.len() / limits::BYTES_PER_STEP;
+        self.arena.alloc(Fault {
             kind,
             span,
             message: self.arena.alloc_str(message),
             unbound: None,
-        }))
+        })
     }
 
     fn warn(&mut self, warning: Diagnostic) {

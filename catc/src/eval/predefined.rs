@@ -5,7 +5,7 @@ use cat_runtime::description::{Check, CheckKind, InputKind, Place};
 use super::primitives::Primitive;
 use super::scope::{Env, entry};
 use super::value::Value;
-use super::{Eval, Evaluator, Fault, Stop};
+use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Node, NodeId};
 use crate::options::Optace;
@@ -55,12 +55,12 @@ impl<'a> Evaluator<'_, 'a> {
                 self.need(is_bound, None, message, span);
                 Ok(value)
             }
-            Meaning::Declared(..) | Meaning::Unbound => Err(Stop::Fault(self.arena.alloc(Fault {
-                kind: Kind::Unbound,
-                span,
-                message: self.arena.alloc_str(&format!("`{name}` is not defined")),
-                unbound: Some((name, env)),
-            }))),
+            Meaning::Declared(..) | Meaning::Unbound => {
+                let fault =
+                    self.new_fault(Kind::Unbound, span, &format!("`{name}` is not defined"));
+                fault.unbound = Some((name, env));
+                Err(Stop::Fault(fault))
+            }
         }
     }
 

@@ -207,7 +207,7 @@ impl<'a> Evaluator<'_, 'a> {
         }))
     }
 
-    pub(super) fn type_error(&self, expected: &str, found: Value<'a>, span: Span) -> Stop<'a> {
+    pub(super) fn type_error(&mut self, expected: &str, found: Value<'a>, span: Span) -> Stop<'a> {
         // These occur only in a summary, which gives up and leaves the verdict to run time.
         if let Value::Opaque(_) | Value::Event(_) | Value::Pair(_) = found {
             return Stop::Opaque;

@@ -96,6 +96,16 @@ fn a_long_chain_of_names_is_no_limit() {
     assert!(listing.lines().last().unwrap().starts_with("require"));
 }
 
+#[test]
+fn probing_a_huge_name_again_and_again_meets_a_limit() {
+    let name = "n".repeat(1 << 20);
+    let calls = "| f po".repeat(10_000);
+    let outcome = check(&format!(
+        "let rec f r = try {name} with r  acyclic rf {calls}"
+    ));
+    assert!(first_line(&outcome).contains("steps"));
+}
+
 fn warnings(files: &[(&str, &str)]) -> String {
     let extras = Extras {
         lints: true,
