@@ -153,6 +153,10 @@ impl<'a> Evaluator<'_, 'a> {
                 (None, _) => Err(self.type_error("a set of values", b.0, b.1)),
             };
         }
+        // Each mention of a function would be a new one at run time, and so equal to none.
+        if let Value::Closure(_) | Value::Primitive(_) = a.0 {
+            return Err(self.type_error("a value that can be compared", a.0, a.1));
+        }
         let typed = a.0.typed().or(b.0.typed());
         let holds = match (a.0.tags(), b.0.tags(), typed) {
             (Some(left), Some(right), _) => self.constant(match operator {

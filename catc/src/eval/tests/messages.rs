@@ -32,6 +32,17 @@ fn errors() {
 }
 
 #[test]
+fn functions_are_neither_compared_nor_members() {
+    for model in ["acyclic if f = f then po else rf", "with g from {f}"] {
+        let outcome = check(&format!("let f r = r  {model}"));
+        assert!(
+            first_line(&outcome).ends_with("found a function"),
+            "{outcome}"
+        );
+    }
+}
+
+#[test]
 fn scopes_must_form_a_tree() {
     let with_scopes =
         |functions: &str| check(&format!("enum scopes = 'a || 'b || 'c\n{functions}"));
