@@ -56,6 +56,7 @@ pub struct Input {
 
 impl Input {
     /// An input of the given kind.
+    #[doc(hidden)]
     pub fn new(kind: InputKind, name: &str) -> Self {
         Self {
             name: name.to_owned(),
@@ -105,6 +106,7 @@ pub struct Check {
 
 impl Check {
     /// A check of the given kind.
+    #[doc(hidden)]
     pub fn new(kind: CheckKind, name: &str, text: &str, place: Place) -> Self {
         Self {
             kind,
@@ -141,6 +143,7 @@ pub struct Choice {
 
 impl Choice {
     /// A choice that binds `name`.
+    #[doc(hidden)]
     pub fn new(name: &str, place: Place) -> Self {
         Self {
             name: name.to_owned(),
@@ -163,6 +166,7 @@ pub struct Place {
 
 impl Place {
     /// The given place.
+    #[doc(hidden)]
     pub fn new(file: &str, line: u32, column: u32) -> Self {
         Self {
             file: file.to_owned(),
