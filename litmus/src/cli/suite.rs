@@ -64,8 +64,7 @@ pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
         spare: Arc::default(),
         queue: Mutex::new(Queue {
             reporter: Some(reporter),
-            next: 0,
-            waiting: BTreeMap::new(),
+            ..Queue::default()
         }),
     };
     let workers = options.threads.min(positions.len()).max(1);
@@ -103,6 +102,7 @@ struct Suite<'a> {
 }
 
 /// Results that wait for earlier ones.
+#[derive(Default)]
 struct Queue<'a> {
     /// A thread takes it out while it prints, so that no other waits for the write.
     reporter: Option<Reporter<'a>>,
@@ -274,18 +274,25 @@ mod tests {
     fn a_panic_costs_one_result() {
         let samples = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("samples/lisa");
         let tests = ["sb.litmus", "mp.litmus"].map(|name| samples.join(name));
-        let answered = Mutex::new(Vec::new());
         let procedure = |test: &Test, _: &str, _: &Options| {
             assert_ne!(test.name(), "SB", "a planted fault");
-            answered.lock().unwrap().push(test.name().to_owned());
             Ok(Outcome::new(test, StateSet::default()))
         };
-        let args = RunArgs {
-            jobs: Some(std::num::NonZeroUsize::MIN),
-            ..RunArgs::default()
+        let suite = Suite {
+            args: &RunArgs::default(),
+            judges: &Judge::Other("faulty", &procedure),
+            inputs: &gather(&tests),
+            positions: &[0, 1],
+            options: &Options::new(),
+            cancel: Cancel::new(),
+            part: None,
+            taken: AtomicUsize::new(0),
+            spare: Arc::default(),
+            queue: Mutex::default(),
         };
-        let status = run(&args, &tests, &Judge::Other("faulty", &procedure));
-        assert_eq!(status, Status::BadInput);
-        assert_eq!(*answered.lock().unwrap(), ["MP"]);
+        suite.work();
+        let queue = suite.queue.into_inner().unwrap();
+        let words: Vec<_> = queue.waiting.values().map(Record::word).collect();
+        assert_eq!(words, ["Error", "Never"]);
     }
 }
