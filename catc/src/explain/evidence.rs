@@ -4,6 +4,7 @@ use cat_runtime::EventId;
 
 use super::derivation::{Deriver, Edge};
 use super::probe::Reading;
+use super::scene::Scene;
 use super::steps::Depth;
 use super::subject::{Gate, Subject};
 use super::values::Values;
@@ -11,6 +12,12 @@ use crate::ir::{Ir, Node, NodeId, Type};
 
 /// The most relations that an offending pair is said to be in.
 const MAX_CLAIMS: usize = 32;
+
+/// An execution, and why a gate acts on it.
+pub struct Finding {
+    pub scene: Scene,
+    pub evidence: Evidence,
+}
 
 #[derive(Clone, Debug)]
 pub enum Evidence {

@@ -24,10 +24,10 @@ mod weighted;
 
 use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test};
 
-pub use evidence::Evidence;
+pub use evidence::{Evidence, Finding};
 pub use probe::Reading;
 pub use scene::Scene;
-pub use search::{Finding, Inquiry, Rejection, Sought};
+pub use search::{Inquiry, Rejection, Sought};
 pub use steps::Depth;
 pub use subject::{Gate, Subject};
 pub use text::Detail;

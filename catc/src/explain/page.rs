@@ -6,9 +6,8 @@ use cat_runtime::EventId;
 use cat_runtime::wording::shorten;
 
 use super::derivation::Edge;
-use super::evidence::{Evidence, Member};
+use super::evidence::{Evidence, Finding, Member};
 use super::scene::Scene;
-use super::search::Finding;
 use super::steps::{Depth, Step};
 use super::subject::Gate;
 

@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::evidence::Evidence;
-use super::search::Finding;
+use super::evidence::{Evidence, Finding};
 use super::steps::Depth;
 
 /// For each reason, the first execution that has it, and how many do.

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use cat_litmus::{Error, ErrorKind, Options, State, Supposition, Test};
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Finding};
 use super::probe::{Probe, Reading};
 use super::reasons::Reasons;
 use super::recheck::recheck;
@@ -46,12 +46,6 @@ impl Sought {
             state: Some(state.to_string()),
         }
     }
-}
-
-/// An execution, and why a gate acts on it.
-pub struct Finding {
-    pub scene: Scene,
-    pub evidence: Evidence,
 }
 
 /// The executions that one gate is the first to forbid.

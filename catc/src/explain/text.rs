@@ -4,9 +4,9 @@ use cat_litmus::Quantifier;
 use cat_runtime::EventId;
 use cat_runtime::wording::{plural, shorten};
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Finding};
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
-use super::search::{Finding, Rejection};
+use super::search::Rejection;
 use super::steps::{Depth, Step};
 use super::{Explanation, Verdict};
 
