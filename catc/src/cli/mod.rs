@@ -12,7 +12,6 @@ mod herd7;
 mod herd7_options;
 mod herd7_show;
 mod manual;
-mod merge;
 mod model;
 mod native;
 mod operands;
@@ -25,7 +24,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use cat_litmus::cli::Status;
+use cat_litmus::cli::{MergeArgs, Status, merge};
 use cat_runtime::wording::nearest;
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -74,7 +73,7 @@ enum Command {
     /// List the bundled models, print one, or write one out
     Models(bundled::Bundled),
     /// Join the results of the shards of a run, and report on them
-    Merge(merge::Merge),
+    Merge(MergeArgs),
     /// Print a script that completes catc's arguments in a shell
     Completions(manual::Completions),
     /// Print the manual page, or write a page for each command
@@ -110,7 +109,7 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
         Some(Command::Build(build)) => build.run(herd7_config)?,
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
-        Some(Command::Merge(merge)) => return Ok(merge.run()),
+        Some(Command::Merge(shards)) => return Ok(merge(&shards)),
         // These two recurse as deep as a model's expressions.
         Some(Command::Explain(explain)) => return with_deep_stack(|| explain.run())?,
         Some(Command::Diff(diff)) => return with_deep_stack(|| diff.run())?,

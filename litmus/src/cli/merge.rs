@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use clap::{Args, ValueHint};
+
 use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
 use super::shard::Part;
@@ -10,21 +12,53 @@ use super::{ReportArgs, Status};
 use crate::outcome::block::sort_flags;
 use crate::{Error, ErrorKind};
 
-/// Reports on the `--json` results of all the shards of one run, as that run would unsharded.
-pub fn merge(args: &ReportArgs, files: &[PathBuf]) -> Status {
-    let report = || {
-        let records = collect(files)?;
-        if (args.expect || args.baseline.is_some())
-            && records.iter().any(|record| record.reachable.is_some())
-        {
+/// The shards to join, and how to report on them.
+#[derive(Args, Debug, Default)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct MergeArgs {
+    /// The output of each `--shard K/N --json` run
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    report: ReportArgs,
+    /// Only tell whether each condition can hold
+    #[arg(long, conflicts_with_all = ["expect", "baseline"])]
+    verdict_only: bool,
+    /// Insist on the statistics that shards record under --stats, which are always printed
+    #[arg(long)]
+    stats: bool,
+}
+
+impl MergeArgs {
+    /// Gives a record the form that these options would have given it.
+    fn adapt(&self, record: &mut Record) -> Result<(), Error> {
+        if record.reachable.is_some() && (self.report.expect || self.report.baseline.is_some()) {
             return Err(invalid(
                 "--expect and --baseline need counts, but the shards ran with --verdict-only",
             ));
         }
+        if self.stats && record.stats.is_none() && record.error.is_none() {
+            return Err(invalid("the shards ran without --stats"));
+        }
+        if self.verdict_only {
+            (record.reachable, record.answer) = (record.can_hold(), None);
+        }
+        Ok(())
+    }
+}
+
+/// Reports on the `--json` results of all the shards of one run, as that run would unsharded.
+pub fn merge(args: &MergeArgs) -> Status {
+    let report = || {
+        let mut records = collect(&args.files)?;
+        records
+            .iter_mut()
+            .try_for_each(|record| args.adapt(record))?;
         let names = records
             .iter()
             .filter_map(|record| Some((record.name.clone()?, record.path.clone())));
-        let mut reporter = Reporter::new(args, records.len(), names)?;
+        let mut reporter = Reporter::new(&args.report, records.len(), names)?;
         records.into_iter().for_each(|record| reporter.add(record));
         Ok(reporter.finish())
     };

@@ -24,7 +24,7 @@ use crate::{Error, ErrorKind, Options, Outcome, Test};
 pub use arguments::{ReportArgs, RunArgs, seconds};
 pub use gather::{Input, gather};
 pub use junit::Xml;
-pub use merge::merge;
+pub use merge::{MergeArgs, merge};
 pub use place::check_place;
 pub use suite::run;
 

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use cat_litmus::cli::{self, Judge, ReportArgs, RunArgs};
+use cat_litmus::cli::{self, Judge, MergeArgs, ReportArgs, RunArgs};
 
 static MODEL: LazyLock<catc::LoadedModel> = LazyLock::new(|| catc::load("sc").expect("bundled"));
 
@@ -28,7 +28,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
     std::fs::write(&file, bytes).expect("room for the input");
-    cli::merge(&ReportArgs::default(), &[file.path().into()]);
+    let mut shards = MergeArgs::default();
+    shards.files.push(file.path().into());
+    cli::merge(&shards);
     run_with(|report| report.kinds = Some(file.path().into()));
     run_with(|report| report.baseline = Some(file.path().into()));
 });

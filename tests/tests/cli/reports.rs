@@ -319,7 +319,7 @@ fn merged_shards_print_what_one_run_does() {
             );
             files += &format!(" {shard}.json");
         }
-        for report in ["", "--summary"] {
+        for report in ["", "--summary", "--verdict-only"] {
             assert_eq!(
                 stdout(&folder, &format!("merge {report} {files}")),
                 stdout(&folder, &format!("run racy.cat {report} {tests}"))
@@ -362,6 +362,7 @@ fn merge_refuses_a_missing_repeated_or_foreign_shard() {
             "one tests",
             "tests: shard 2/2 belongs to another run than shard 1/2\n...",
         ),
+        ("--stats one two", "the shards ran without --stats"),
         ("one whole", "whole: was not written with --shard"),
         (
             "one cut",
