@@ -8,6 +8,9 @@ use crate::source::Span;
 /// How many `.cfg` files one may read through `conf` lines, itself included.
 const MAX_CFG_FILES: usize = 64;
 
+/// How many settings those files may hold in all. The Linux kernel's has about twenty.
+const MAX_CFG_SETTINGS: usize = 1000;
+
 /// The settings that travel with a compiled model, for whatever runs tests on it.
 pub const RUN_KEYS: [&str; 6] = [
     "archcheck",
@@ -86,6 +89,7 @@ pub fn apply(
         options,
         files,
         cfg_files: 0,
+        cfg_settings: 0,
     };
     reader.set(key, value, NamedIn::Command)
 }
@@ -94,6 +98,7 @@ struct Reader<'r> {
     options: &'r mut Options,
     files: &'r mut Files,
     cfg_files: usize,
+    cfg_settings: usize,
 }
 
 impl Reader<'_> {
@@ -207,6 +212,11 @@ impl Reader<'_> {
                 continue;
             }
             let span = Span::new(file, start..start + line.len());
+            self.cfg_settings += 1;
+            if self.cfg_settings > MAX_CFG_SETTINGS {
+                let message = format!("there are more than {MAX_CFG_SETTINGS} settings");
+                return Err(Diagnostic::at(Kind::Limit, span, message));
+            }
             let (key, value) = line.split_at(line.find([' ', '\t', '=']).unwrap_or(line.len()));
             let value = value.trim_start_matches([' ', '\t', '=']);
             if value.is_empty() && keys().any(|known| known == key) {

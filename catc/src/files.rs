@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use cat_runtime::text;
 use cat_runtime::wording::nearest;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::options::{FileName, NamedIn, Options, Search};
@@ -154,13 +155,9 @@ fn folders(name: &Path, beside: Option<&Path>, options: &Options) -> Vec<PathBuf
         (Some(beside), Search::Herd7) => folders.push(beside.to_owned()),
         (None, _) => {}
     }
-    let mut distinct = Vec::new();
-    for folder in folders {
-        if !distinct.contains(&folder) {
-            distinct.push(folder);
-        }
-    }
-    distinct
+    let mut seen = FxHashSet::default();
+    folders.retain(|folder| seen.insert(folder.clone()));
+    folders
 }
 
 fn not_found(name: &Path, folders: &[PathBuf], options: &Options) -> Diagnostic {

@@ -106,6 +106,13 @@ fn a_huge_or_endless_file_is_refused() {
 }
 
 #[test]
+fn an_absurd_configuration_is_refused() {
+    let folders: String = (0..200_000).map(|n| format!("include d{n}\n")).collect();
+    let folder = folder(&[("m.cfg", &format!("model any.cat\n{folders}"))]);
+    meets_limit(&folder, "catc run m.cfg good.litmus", "1000 settings");
+}
+
+#[test]
 fn an_absurd_test_loses_no_other() {
     let nested = |inner| format!("{}{inner}{}", "(".repeat(100_000), ")".repeat(100_000));
     let labels: String = (0..100_000).map(|label| format!("L{label}:;")).collect();
