@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-/// The most characters of one word, such as a name or a path, that a message quotes.
-const MAX_WORD: usize = 300;
+/// The most characters in a line of a message.
+const MAX_LINE: usize = 1000;
 
 /// The candidate that `name` is most likely a misspelling of. A name of one letter is no nearer to
 /// one other letter than to the next, so it may differ only in case.
@@ -66,25 +66,22 @@ pub fn shorten(text: &str, limit: usize) -> String {
     }
 }
 
-/// A message without the middle of any absurdly long word, which only a user's text can be.
+/// A message without the middle of any absurdly long line, which only a user's text can make.
 pub fn abridge(message: &str) -> Cow<'_, str> {
-    if message.len() <= MAX_WORD {
+    if message.len() <= MAX_LINE {
         return message.into();
     }
-    let abridge = |word| {
-        let starts = || str::char_indices(word).map(|(start, _)| start);
+    let abridge = |line| {
+        let starts = || str::char_indices(line).map(|(start, _)| start);
         match starts()
-            .nth(MAX_WORD / 2)
-            .zip(starts().nth_back(MAX_WORD / 2))
+            .nth(MAX_LINE / 2)
+            .zip(starts().nth_back(MAX_LINE / 2))
         {
-            Some((head, tail)) if head < tail => format!("{}...{}", &word[..head], &word[tail..]),
-            _ => word.to_owned(),
+            Some((head, tail)) if head < tail => format!("{}...{}", &line[..head], &line[tail..]),
+            _ => line.to_owned(),
         }
     };
-    message
-        .split_inclusive(char::is_whitespace)
-        .map(abridge)
-        .collect()
+    message.split_inclusive('\n').map(abridge).collect()
 }
 
 #[cfg(test)]
@@ -110,11 +107,11 @@ mod tests {
     }
 
     #[test]
-    fn only_an_absurd_word_is_abridged() {
-        let ordinary = "several short words ".repeat(50);
+    fn only_an_absurd_line_is_abridged() {
+        let ordinary = "one of many short lines\n".repeat(100);
         assert_eq!(abridge(&ordinary), ordinary);
-        let absurd = format!("`a{}z` is not defined", "é".repeat(1000));
-        let abridged = format!("`a{0}...{0}z` is not defined", "é".repeat(148));
-        assert_eq!(abridge(&absurd), abridged);
+        let absurd = format!("`a{}z` is unknown", "é".repeat(5000));
+        let (head, tail) = ("é".repeat(498), "é".repeat(488));
+        assert_eq!(abridge(&absurd), format!("`a{head}...{tail}z` is unknown"));
     }
 }

@@ -8,7 +8,7 @@ use crate::source::Span;
 /// How many `.cfg` files one may read through `conf` lines, itself included.
 const MAX_CFG_FILES: usize = 64;
 
-/// How many settings those files may hold in all. The Linux kernel's has about twenty.
+/// How many settings those files may hold in all, where each item of a list counts as one.
 const MAX_CFG_SETTINGS: usize = 1000;
 
 /// The settings that travel with a compiled model, for whatever runs tests on it.
@@ -212,7 +212,7 @@ impl Reader<'_> {
                 continue;
             }
             let span = Span::new(file, start..start + line.len());
-            self.cfg_settings += 1;
+            self.cfg_settings += line.split(',').count();
             if self.cfg_settings > MAX_CFG_SETTINGS {
                 let message = format!("there are more than {MAX_CFG_SETTINGS} settings");
                 return Err(Diagnostic::at(Kind::Limit, span, message));

@@ -1,6 +1,7 @@
 //! Hands the evaluator the syntax tree of each file that it asks for.
 
 use std::cell::{Ref, RefCell};
+use std::collections::hash_map::Entry;
 
 use bumpalo::Bump;
 use cat_runtime::description::Place;
@@ -27,6 +28,8 @@ pub struct Loader<'a> {
     options: &'a Options,
     names: RefCell<Names<'a>>,
     pub files: RefCell<Files>,
+    /// What each name has led to from each file, so that no search is made twice.
+    included: RefCell<FxHashMap<(FileId, Name<'a>), FileId>>,
     parsed: RefCell<FxHashMap<FileId, &'a File<'a>>>,
 }
 
@@ -37,6 +40,7 @@ impl<'a> Loader<'a> {
             options,
             names: RefCell::new(Names::new(arena)),
             files: RefCell::default(),
+            included: RefCell::default(),
             parsed: RefCell::default(),
         }
     }
@@ -104,10 +108,18 @@ impl<'a> Loader<'a> {
     /// The file that the `include` statement at `span` names. A file is parsed only once, so
     /// `std::ptr::eq` tells whether two results are the same file.
     pub fn include(&self, name: &str, span: Span) -> Result<&'a File<'a>, Diagnostic> {
-        self.parse(self.find(&FileName {
-            name: name.into(),
-            named_in: NamedIn::File(span),
-        })?)
+        let file = match self
+            .included
+            .borrow_mut()
+            .entry((span.file, self.name(name)))
+        {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(unknown) => *unknown.insert(self.find(&FileName {
+                name: name.into(),
+                named_in: NamedIn::File(span),
+            })?),
+        };
+        self.parse(file)
     }
 
     pub fn find(&self, file: &FileName) -> Result<FileId, Diagnostic> {

@@ -62,8 +62,10 @@ impl Respondent {
     }
 
     pub fn inquiry<'a>(&'a self, test: &'a Test) -> Result<Inquiry<'a>> {
+        let subject = self.chooser.subject_for(test)?;
+        subject.check_size()?;
         Ok(Inquiry {
-            subject: self.chooser.subject_for(test)?,
+            subject,
             test,
             options: &self.options,
         })

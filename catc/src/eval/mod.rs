@@ -31,6 +31,8 @@ mod summary;
 mod tests;
 mod value;
 
+use std::collections::BTreeSet;
+
 use std::ptr;
 
 use bumpalo::Bump;
@@ -123,6 +125,7 @@ struct Evaluator<'l, 'a> {
     files: Vec<&'a File<'a>>,
     /// The innermost `call ... as name`, which names the checks that have no name.
     call_name: Option<Name<'a>>,
+    variants_read: BTreeSet<String>,
     displays: Vec<display::Display<'a>>,
     free_names: FxHashMap<*const Expr<'a>, &'a [(Name<'a>, Span)]>,
 }
@@ -145,6 +148,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             undecided: Vec::new(),
             files: Vec::new(),
             call_name: None,
+            variants_read: BTreeSet::new(),
             displays: Vec::new(),
             free_names: FxHashMap::default(),
         }
@@ -166,7 +170,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         if program.bell.is_none() {
             self.order_scopes(scope.env)?;
         }
-        self.ir.description.variants_read.sort();
+        self.ir.description.variants_read = self.variants_read.iter().cloned().collect();
         if extras.shown {
             self.evaluate_displays(scope.env);
         }
@@ -198,9 +202,8 @@ impl<'l, 'a> Evaluator<'l, 'a> {
 
     /// Whether a variant is on. A test that changes the answer needs another compilation.
     fn read_variant(&mut self, name: &str) -> bool {
-        let read = &mut self.ir.description.variants_read;
-        if !read.iter().any(|known| known == name) {
-            read.push(name.to_owned());
+        if !self.variants_read.contains(name) {
+            self.variants_read.insert(name.to_owned());
         }
         self.loader.options().has_variant(name)
     }

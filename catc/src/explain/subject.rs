@@ -11,6 +11,11 @@ use crate::eval::Extras;
 use crate::ir::{Chooser, Ir, Node, NodeId, Statement, Type};
 use crate::{Config, Error};
 
+/// The most checks, flags and choices of a model that is asked why. Each may get its own copy of
+/// the model, so the operations of all those copies are bounded too.
+const MAX_GATES: usize = 500;
+const MAX_COPIED_NODES: usize = 5_000_000;
+
 /// A model that can be asked why.
 pub struct Subject {
     pub ir: Ir,
@@ -109,6 +114,17 @@ impl Subject {
             po,
             whole: OnceLock::new(),
         })
+    }
+
+    /// Fails if asking why could take too much memory.
+    pub fn check_size(&self) -> Result<(), cat_litmus::Error> {
+        let most = MAX_GATES.min(MAX_COPIED_NODES / self.ir.node_count());
+        if self.gates.len() + self.flags.len() <= most {
+            return Ok(());
+        }
+        let text =
+            format!("a model of this size is explained only with up to {most} checks and flags");
+        Err(cat_litmus::cli::error(cat_litmus::ErrorKind::Limit, &text))
     }
 
     /// The whole model.

@@ -105,17 +105,79 @@ fn a_huge_or_endless_file_is_refused() {
     }
 }
 
+/// `count` copies of a text, each with its number in place of `#`.
+fn numbered(text: &str, count: usize) -> String {
+    (0..count)
+        .map(|number| text.replace('#', &number.to_string()))
+        .collect()
+}
+
 #[test]
 fn an_absurd_configuration_is_refused() {
-    let folders: String = (0..200_000).map(|n| format!("include d{n}\n")).collect();
-    let folder = folder(&[("m.cfg", &format!("model any.cat\n{folders}"))]);
-    meets_limit(&folder, "catc run m.cfg good.litmus", "1000 settings");
+    for settings in [
+        numbered("include d#\n", 200_000),
+        format!("variant {}", numbered("v#,", 200_000)),
+    ] {
+        let folder = folder(&[("m.cfg", &format!("model any.cat\n{settings}"))]);
+        meets_limit(&folder, "catc run m.cfg good.litmus", "1000 settings");
+    }
+}
+
+#[test]
+fn a_model_with_absurdly_many_flags_is_not_explained() {
+    let folder = folder(&[("m.cat", &numbered("flag ~empty F as f#\n", 19_000))]);
+    meets_limit(
+        &folder,
+        "catc explain m.cat good.litmus",
+        "up to 500 checks",
+    );
+}
+
+/// Each of these would take many minutes if its cost grew with the square of its length.
+#[test]
+fn long_files_within_the_limits_are_answered() {
+    let folder = folder(&[
+        (
+            "variants.cat",
+            &numbered("if \"v#\" let a = po end\n", 100_000),
+        ),
+        ("includes.cat", &"include \"filters.cat\"\n".repeat(10_000)),
+        (
+            "includes.cfg",
+            &(numbered("include d#\n", 990) + "model includes.cat"),
+        ),
+        (
+            "comment.litmus",
+            &format!("LISA t (* {} *) {{}} P0;", "a Result:".repeat(400_000)),
+        ),
+        (
+            "wide.log",
+            &format!(
+                "States 1\n{}\nObservation good Never 0 1",
+                numbered("x#=S#; ", 400_000)
+            ),
+        ),
+        (
+            "long.log",
+            &numbered("States 0\nObservation good Never 0 #\n", 400_000),
+        ),
+    ]);
+    for (arguments, status) in [
+        ("variants.cat good.litmus", 0),
+        ("includes.cfg good.litmus", 0),
+        ("sc comment.litmus", 0),
+        ("sc --baseline wide.log good.litmus", 1),
+        ("sc --baseline long.log good.litmus", 1),
+    ] {
+        let run = folder.catc(&format!("run {arguments}")).assert();
+        run.code(status).stdout_eq("...\nObservation [..]\n...\n");
+    }
 }
 
 #[test]
 fn an_absurd_test_loses_no_other() {
     let nested = |inner| format!("{}{inner}{}", "(".repeat(100_000), ")".repeat(100_000));
-    let labels: String = (0..100_000).map(|label| format!("L{label}:;")).collect();
+    let labels = numbered("L#:;", 100_000);
     for (test, message) in [
         (
             format!("LISA t {{}} P0; exists {}", nested("x=0")),

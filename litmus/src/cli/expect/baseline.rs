@@ -10,7 +10,7 @@ const SHOWN_STATES: usize = 3;
 
 /// The answers in a herd7 log or a `--json` run.
 pub(super) struct Baseline {
-    /// The distinct answers under each name and, in JSON, path.
+    /// The answer under each name and, in JSON, path; or two that differ.
     pub answers: BTreeMap<(String, Option<String>), Vec<Saved>>,
     pub has_paths: bool,
 }
@@ -53,7 +53,7 @@ impl Baseline {
 
     fn add(&mut self, key: (String, Option<String>), saved: Saved) {
         let known = self.answers.entry(key).or_default();
-        if !known.contains(&saved) {
+        if known.len() < 2 && !known.contains(&saved) {
             known.push(saved);
         }
     }
@@ -153,7 +153,7 @@ impl Saved {
 
 /// A state with its unknowns numbered in order, and without the brackets that old logs lack.
 fn canonical(state: &str) -> String {
-    let mut unknowns = Vec::new();
+    let mut unknowns = BTreeMap::new();
     let respell = |item| {
         let (name, value) = str::split_once(item, '=').unwrap_or((item, ""));
         let name = if name.contains([':', '[']) || value.starts_with('{') {
@@ -167,12 +167,8 @@ fn canonical(state: &str) -> String {
         if !is_unknown {
             return format!("{name}={value}");
         }
-        let number = unknowns
-            .iter()
-            .position(|known| *known == value)
-            .unwrap_or(unknowns.len());
-        unknowns.extend((number == unknowns.len()).then_some(value));
-        format!("{name}=S{};", number + 1)
+        let next = unknowns.len() + 1;
+        format!("{name}=S{};", unknowns.entry(value).or_insert(next))
     };
     state
         .split_whitespace()

@@ -6,13 +6,10 @@ const DATA_RACE: &str = "data-race";
 
 /// What follows `Result:` at the start of a comment's line.
 pub fn result_comment(test: &str) -> Option<&str> {
-    test.match_indices("Result:").find_map(|(at, key)| {
-        let before = test[..at].rsplit('\n').next()?;
-        let rest = test[at + key.len()..].lines().next()?;
-        before
-            .bytes()
-            .all(|byte| b"(/* \t".contains(&byte))
-            .then(|| rest.split('*').next().unwrap_or(rest).trim())
+    test.lines().find_map(|line| {
+        let words = line.trim_start_matches(['(', '/', '*', ' ', '\t']);
+        let result = words.strip_prefix("Result:")?;
+        result.split('*').next().map(str::trim)
     })
 }
 
