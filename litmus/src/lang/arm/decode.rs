@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::instruction::{Access, Action, Instruction, Operand, Registers, WriteBack};
-use super::{ACQUIRE, DMB, DMB_ISH, DMB_ST, DSB, DSB_ST, ISB, PROGRAM_COUNTER, RELEASE};
+use super::{ACQUIRE, DMB, DMB_ISH, DMB_ST, DSB, DSB_ST, ISB, PROGRAM_COUNTER, RELEASE, encoding};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{Arithmetic, Condition, Feature, Size, Statement, Unary, without_suffix};
@@ -250,10 +250,8 @@ fn multiple(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     let mut registers = Registers::new();
     while !s.eat(b'}') {
         let register = register(s)?;
-        if registers
-            .last()
-            .is_some_and(|&last| last.number() >= register.number() && register.number().is_some())
-        {
+        let last = registers.last().copied().and_then(encoding);
+        if encoding(register).is_some_and(|number| last >= Some(number)) {
             return Err(s.invalid("a list's registers must be in ascending order"));
         }
         registers.push(register);

@@ -44,6 +44,7 @@ const NAMED: [&str; 6] = ["SP", "LR", "PC", "FP", "Z", "RESADDR"];
 const FIRST_NAMED: u32 = 13;
 const LINK: Register = Register::fixed(14);
 const PROGRAM_COUNTER: Register = Register::fixed(15);
+const FRAME_POINTER: Register = Register::fixed(16);
 const FLAGS: Register = Register::fixed(17);
 const RESERVATION: Register = Register::fixed(18);
 
@@ -52,6 +53,14 @@ fn register(name: &str) -> Option<Register> {
         .or_else(|| Some(FIRST_NAMED + position_in(&NAMED[..4], name)?))
         .or_else(|| name.eq_ignore_ascii_case("ip").then_some(12));
     number.map(Register::fixed)
+}
+
+/// A register's number in an encoding, which orders a list. A symbolic one has none.
+fn encoding(register: Register) -> Option<u32> {
+    match register {
+        FRAME_POINTER => Some(11),
+        _ => register.number(),
+    }
 }
 
 fn register_name(number: u32) -> String {
