@@ -90,6 +90,8 @@ fn action<S: Syntax>(mnemonic: &str, s: &mut Statement<'_, '_>) -> Result<Option
     };
     Ok(Some(match mnemonic {
         "mov" | "movabs" => copy(Sets::NONE, two::<S>(s)?),
+        // As in herd7, it moves a word.
+        "movq" if !S::IS_64_BIT => copy(Sets::NONE, two::<S>(s)?),
         "movnti" if S::IS_64_BIT => copy(NON_TEMPORAL, two::<S>(s)?),
         "mfence" => Action::Fence(MFENCE),
         "lfence" => Action::Fence(LFENCE),

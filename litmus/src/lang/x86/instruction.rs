@@ -225,7 +225,7 @@ impl Action {
             }
             Self::SetIf(condition, destination) => {
                 let (destination, holds) = (destination.resolve(t), flags::test(t, condition));
-                port.write(t, destination, holds);
+                port.overwrite(t, destination, holds);
             }
             Self::Compute {
                 op,
@@ -328,7 +328,7 @@ fn compute(t: &mut Thread<'_>, port: Port, op: Arithmetic, destination: Operand,
         }
         .read(t, source)
     });
-    if port.sets.intersects(Sets::ATOMIC) && matches!(source, Operand::Register(_)) {
+    if port.sets.intersects(Sets::ATOMIC) {
         t.mark_data(b);
     }
     let amount = if op.is_shift() {

@@ -162,7 +162,7 @@ impl Port {
             Resolved::Register(view) if self.is_64_bit => {
                 let (read, old) = t.register_read(view.register);
                 t.link(Edge::Data, value, read);
-                let new = merge(t, old, value, view.bits.min(self.bits), view.shift);
+                let new = self.merge(t, view, old, value);
                 t.write_register(view.register, new.flowing_from(read));
             }
             Resolved::Register(view) => {
@@ -170,21 +170,32 @@ impl Port {
             }
         }
     }
-}
 
-/// Writing 32 bits clears the upper half of a register. Writing fewer keeps the others.
-fn merge(t: &mut Thread<'_>, old: Value, value: Value, bits: u8, shift: u8) -> Value {
-    if bits == 64 {
-        return value;
+    /// As [`Self::write`], but with no read of a register.
+    pub fn overwrite(self, t: &mut Thread<'_>, operand: Resolved, value: Value) {
+        if let Resolved::Register(view) = operand {
+            let new = self.merge(t, view, t.peek_register(view.register), value);
+            t.write_register(view.register, new);
+        } else {
+            self.write(t, operand, value);
+        }
     }
-    let mask = (1 << bits) - 1;
-    let value = t.op(Op::And, value, mask);
-    if bits == 32 {
-        return value;
+
+    /// Writing 32 bits clears the upper half of a register. Writing fewer keeps the others.
+    fn merge(self, t: &mut Thread<'_>, view: View, old: Value, value: Value) -> Value {
+        let (bits, shift) = (view.bits.min(self.bits), view.shift);
+        if bits == 64 {
+            return value;
+        }
+        let mask = (1 << bits) - 1;
+        let value = t.op(Op::And, value, mask);
+        if bits == 32 {
+            return value;
+        }
+        let (kept, value) = (
+            t.op(Op::And, old, !(mask << shift)),
+            t.op(Op::Mul, value, 1 << shift),
+        );
+        t.op(Op::Or, kept, value)
     }
-    let (kept, value) = (
-        t.op(Op::And, old, !(mask << shift)),
-        t.op(Op::Mul, value, 1 << shift),
-    );
-    t.op(Op::Or, kept, value)
 }
