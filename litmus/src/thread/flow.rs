@@ -1,6 +1,6 @@
 //! Shaping and following the flow between the events of machine instructions.
 
-use super::trace::{Edge, Event, Sets};
+use super::trace::{Edge, Event, Kind, Sets};
 use super::value::{COMPARISON_DEPTH, for_each_origin};
 use super::{Thread, Value};
 
@@ -31,25 +31,32 @@ impl Thread<'_> {
         self.trace.events[event.index()].marks.sets |= sets;
     }
 
-    /// Whether an event in one of `sets` flows to `value`, through any number of instructions.
-    pub fn flows_from(&self, value: Value, sets: Sets) -> bool {
+    /// Whether `value` flows, through any number of instructions, from an event in `sources` or
+    /// from a register that was never given a value. No flow passes an event in `barriers`.
+    pub fn flows_from(&self, value: Value, sources: Sets, barriers: Sets) -> bool {
         let events = &self.trace.events;
-        if !events.iter().any(|event| event.marks.sets.intersects(sets)) {
-            return false;
-        }
+        let is_in = |event: usize, sets| events[event].marks.sets.intersects(sets);
         let mut reached = vec![false; events.len()];
         for_each_origin(&self.origins, value.origin, |event| {
             reached[event.index()] = true
         });
         // The edges into an event are recorded before those out of it.
         for &(edge, from, to) in self.trace.edges.iter().rev() {
-            reached[from.index()] |=
-                reached[to.index()] && matches!(edge, Edge::Data | Edge::Register);
+            let (from, to) = (from.index(), to.index());
+            if reached[to] && matches!(edge, Edge::Data | Edge::Register) && !is_in(to, barriers) {
+                reached[from] = true;
+                // A register read that has a writer is no source itself.
+                reached[to] = edge == Edge::Data;
+            }
         }
-        events
-            .iter()
-            .zip(reached)
-            .any(|(event, reached)| reached && event.marks.sets.intersects(sets))
+        let is_unset = |event: usize| match events[event].kind {
+            Kind::ReadRegister(register) => !self
+                .initial
+                .iter()
+                .any(|initial| initial.register == register && initial.is_in(self.number())),
+            _ => false,
+        };
+        (0..events.len()).any(|event| reached[event] && (is_in(event, sources) || is_unset(event)))
     }
 
     /// Whether two values are sure to be equal, whatever is read.

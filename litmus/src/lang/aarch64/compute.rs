@@ -1,7 +1,7 @@
 //! What AArch64's instructions on registers do.
 
 use super::registers::{NZCV, View};
-use super::sets::RUN_TIME;
+use super::sets::{CLEARED, RUN_TIME};
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Condition, Flags, Size, Unary};
 use crate::thread::{Edge, Thread, Value};
@@ -147,7 +147,12 @@ impl Compute {
                 operand,
             } => {
                 let (a, b) = operand.read_after(t, rn);
+                let write = t.next_event();
                 binary(t, op, set_flags, rd, a, b);
+                let is_rn = matches!(operand, Operand::Shifted(rm, _, 0) if rm == rn);
+                if op == Arithmetic::Xor && is_rn && !rd.is_zero() {
+                    t.mark(write, CLEARED);
+                }
             }
             Self::Unary { op, rd, rn } => {
                 let value = rn.read(t);

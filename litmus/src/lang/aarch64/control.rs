@@ -1,7 +1,7 @@
 //! What AArch64's branches and barriers do.
 
 use super::registers::{LINK, NZCV, View};
-use super::sets::RUN_TIME;
+use super::sets::{CLEARED, RUN_TIME};
 use crate::datum::Op;
 use crate::lang::asm::{self, Condition};
 use crate::lang::columns::{Next, Target};
@@ -64,6 +64,7 @@ impl Control {
 }
 
 /// A branch whose outcome the program's text decides is followed whatever the unrolling bound.
+/// The zero in a register that the test never sets does not count as decided.
 fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next {
     let taken = match test {
         Test::Flags(condition) => {
@@ -82,7 +83,9 @@ fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next 
     };
     match asm::branch_if(t, taken, here, target) {
         Next::Jump(target)
-            if target.0 <= here.0 && taken.known().is_some() && !t.flows_from(taken, RUN_TIME) =>
+            if target.0 <= here.0
+                && taken.known().is_some()
+                && !t.flows_from(taken, RUN_TIME, CLEARED) =>
         {
             Next::JumpUnbounded(target)
         }

@@ -12,6 +12,8 @@ pub(super) const ISB: Sets = Sets::own(5);
 /// No set of a model's. It marks the register writes that count as decided at run time, whatever
 /// the path tells of their value: a loop that tests one is subject to the unrolling bound.
 pub(super) const RUN_TIME: Sets = Sets::own(6);
+/// Nor is this. It marks the writes of an `EOR` of a register with itself, which the text decides.
+pub(super) const CLEARED: Sets = Sets::own(35);
 
 /// The set of a barrier or cache operation, such as `dmb` with `ishld`.
 pub(super) fn of_operation(mnemonic: &str, option: &str) -> Option<Sets> {
@@ -54,6 +56,7 @@ pub(super) const NAMES: &[(&str, Sets)] = &[
     ("DC.CVAU", Sets::own(31)),
     ("DC.CVAC", Sets::own(32)),
     ("DC.CIVAC", Sets::own(33)),
+    ("DC.IVAC", Sets::own(34)),
     ("ISB", ISB),
     ("A", ACQUIRE),
     ("Q", ACQUIRE_PC),
@@ -61,7 +64,6 @@ pub(super) const NAMES: &[(&str, Sets)] = &[
     ("NoRet", NO_RETURN),
     ("NT", NON_TEMPORAL),
     // These have members only in tests that catc refuses.
-    ("DC.IVAC", Sets::NONE),
     ("IC.IVAU", Sets::NONE),
     ("IC.IALLU", Sets::NONE),
     ("IC.IALLUIS", Sets::NONE),

@@ -15,10 +15,9 @@ pub(super) fn instruction(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded 
     match mnemonic {
         "clrex" => Ok(Some(Memory::ClearExclusive)),
         "dc" => {
-            let cleans = |operation: &str| {
-                sets::of_operation("dc", operation).filter(|&sets| sets != Sets::NONE)
-            };
-            let sets = s.keyword("`CVAU`, `CVAC` or `CIVAC`", cleans)?;
+            let sets = s.keyword("`CVAU`, `CVAC`, `CIVAC` or `IVAC`", |operation| {
+                sets::of_operation("dc", operation)
+            })?;
             Ok(Some(Memory::CacheMaintenance {
                 rn: register_of(s, 64)?,
                 sets,
