@@ -7,13 +7,13 @@ use cat_runtime::{EventId, Relation};
 use super::links::Links;
 use super::path::Strand;
 use super::{Entry, NO_CELL, Path};
-use crate::thread::trace::{Edge, Event, Kind};
+use crate::thread::trace::{Edge, Event, Kind, Sets};
 
 /// A predefined relation that may have pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pairing {
     Identity,
-    /// The identity on `M`.
+    /// The identity on `M`, and the two halves of an exclusive pair.
     SameAccess,
     ProgramOrder,
     SameLocation,
@@ -87,9 +87,7 @@ impl Pairing {
         let record = |event: EventId| path.events[event].record;
         match self {
             Self::Identity => universe.for_each(|event| filler.relation.insert(event, event)),
-            Self::SameAccess => universe
-                .filter(|&event| record(event).kind.is_memory())
-                .for_each(|event| filler.relation.insert(event, event)),
+            Self::SameAccess => filler.same_access(),
             Self::ProgramOrder => filler.program_order(),
             Self::SameLocation => filler.same_location(),
             Self::SameOffset => filler.classes(0..path.first_register, |event| {
@@ -219,6 +217,18 @@ impl<'u> Filler<'_, 'u> {
         }
         if self.path.unfolding.test.language.is_c {
             self.linked(|links| &links.inner);
+        }
+    }
+
+    fn same_access(&mut self) {
+        for (event, Entry { record, .. }) in self.path.events.iter().enumerate() {
+            if record.kind.is_memory() {
+                self.relation.insert(event, event);
+            }
+            if record.marks.sets.intersects(Sets::SECOND_HALF) {
+                self.relation
+                    .extend([(event - 1, event), (event, event - 1)]);
+            }
         }
     }
 

@@ -72,11 +72,13 @@ impl Sets {
     pub const DATA: Self = Self(4);
     /// The events that a value flows from without depending on them.
     pub const INERT: Self = Self(8);
+    /// The second half of an access: it is in `si` with the memory event just before it.
+    pub const SECOND_HALF: Self = Self(16);
 
-    /// One of a language's own sets, of which it may have 124.
+    /// One of a language's own sets, of which it may have 123.
     pub const fn own(number: u32) -> Self {
-        assert!(number < 124);
-        Self(16 << number)
+        assert!(number < 123);
+        Self(32 << number)
     }
 
     /// `|`, for constants.

@@ -53,7 +53,7 @@ pub(super) static NAMES: &[Predefined] = table! {
     Relation "same-instance" in ALL: "Events of one execution of an instruction";
     Relation "same-static" in ALL: "Events of one instruction in the program's text";
     Relation "same-instr" in ALL: "Events of instructions that are written alike";
-    Relation "si" in ALL: "Parts of one memory access: the identity on `M`, as accesses have one size";
+    Relation "si" in ALL: "Parts of one memory access: the identity on `M`, and the halves of an `LDXP` or `STXP`";
     Relation "sm" in ALL: "Another name for `si`";
     Relation "same-low-order-bits" in ALL: "Accesses whose addresses agree within a page";
     Relation "aligned" in ALL: "Parts of one aligned access, in mixed-size tests";

@@ -105,6 +105,20 @@ fn what_orders_two_aarch64_reads() {
 }
 
 #[test]
+fn the_halves_of_an_aarch64_exclusive_pair_are_seen_together() {
+    let torn_read = |writer: &str| {
+        let threads = [writer, "LDAR W0,[X1]/LDR W3,[X1,#4]"];
+        let init = "int x[2]; 0:X1=x; 0:X9=1; 1:X1=x;";
+        test("AArch64", init, &threads, r"1:X0=1 /\ 1:X3=0")
+    };
+    let cases = [
+        ("STP W9,W9,[X1]", Sometimes),
+        ("LDXP W2,W3,[X1]/STXP W4,W9,W9,[X1]", Never),
+    ];
+    check("aarch64", torn_read, &cases);
+}
+
+#[test]
 fn a_pick_orders_an_aarch64_write() {
     let load_buffering = |between: &str| {
         let second = format!("LDR W0,[X2]/CMP W0,#1/{between}/STR W4,[X1]");

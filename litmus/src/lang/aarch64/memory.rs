@@ -119,7 +119,8 @@ impl Memory {
                 sets,
             } => {
                 let address = address.resolve(t);
-                if sets.intersects(Sets::ATOMIC) {
+                let exclusive = sets.intersects(Sets::ATOMIC);
+                if exclusive {
                     t.write_register(RESERVATION, address);
                 }
                 let mut reads = Few::new();
@@ -130,6 +131,9 @@ impl Memory {
                     reads.push(read);
                 }
                 order_pair(t, &reads, sets.intersects(ACQUIRE_PC));
+                if exclusive {
+                    join_pair(t, &reads);
+                }
             }
             Self::Store {
                 rt,
@@ -188,6 +192,13 @@ fn order_pair(t: &mut Thread<'_>, events: &[Event], ordered: bool) {
     }
 }
 
+/// The two halves of an exclusive pair are one access.
+fn join_pair(t: &mut Thread<'_>, events: &[Event]) {
+    if let &[_, second] = events {
+        t.mark(second, Sets::SECOND_HALF);
+    }
+}
+
 /// Nothing flows to the status, so no dependency starts there.
 fn store_exclusive(
     t: &mut Thread<'_>,
@@ -201,10 +212,12 @@ fn store_exclusive(
     let address = rn.read(t);
     let succeeds = reservation.succeeds(t, address)?;
     if succeeds {
+        let mut writes = Few::new();
         for (rt, address) in rt.at(t, address, size) {
             let value = read_data(t, rt, size);
-            reservation.store(t, address, value, size.marks(sets));
+            writes.push(reservation.store(t, address, value, size.marks(sets)));
         }
+        join_pair(t, &writes);
     } else if rt.1.is_none() {
         rt.0.read_data(t);
     }
