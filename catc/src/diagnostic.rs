@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use cat_runtime::wording::{abridge, nearest};
 
 use crate::source::{SourceMap, Span};
+
+/// A line of more bytes than this is named but not quoted, which would cost its whole length.
+const MAX_QUOTED_LINE: usize = 10_000;
 
 /// What sort of problem a message is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +89,12 @@ impl Diagnostic {
         let mut kind = AnnotationKind::Primary;
         for labels in self.labels.chunk_by(|a, b| a.0.file == b.0.file) {
             let source = sources.file(labels[0].0.file);
+            if sources.line_length(labels[0].0) > MAX_QUOTED_LINE {
+                let place = sources.place(labels[0].0);
+                let origin = Origin::path(&source.name).line(place.line as usize);
+                group = group.element(origin.char_column(place.column as usize));
+                continue;
+            }
             let mut snippet = Snippet::source(&source.text).path(&source.name);
             for (span, text) in labels {
                 let label = (!text.is_empty()).then(|| abridge(text));

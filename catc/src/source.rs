@@ -50,6 +50,23 @@ pub struct Source {
     line_starts: OnceLock<Vec<u32>>,
 }
 
+impl Source {
+    /// The number, from 1, and the bytes of the line that holds an offset.
+    fn line_at(&self, offset: u32) -> (usize, Range<usize>) {
+        let starts = self.line_starts.get_or_init(|| {
+            let breaks = self.text.match_indices('\n');
+            std::iter::once(0)
+                .chain(breaks.map(|(at, _)| at as u32 + 1))
+                .collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        let end = starts
+            .get(line)
+            .map_or(self.text.len(), |&next| next as usize);
+        (line, starts[line - 1] as usize..end)
+    }
+}
+
 /// Every file of a compilation. A clone shares the texts.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
@@ -74,17 +91,16 @@ impl SourceMap {
         &self.file(span.file).text[span.range()]
     }
 
+    /// The bytes in the line on which a span starts.
+    pub fn line_length(&self, span: Span) -> usize {
+        self.file(span.file).line_at(span.start).1.len()
+    }
+
     /// Where a span starts. The file has no folder, so the place is the same on every machine.
     pub fn place(&self, span: Span) -> Place {
         let source = self.file(span.file);
-        let line_starts = source.line_starts.get_or_init(|| {
-            let breaks = source.text.match_indices('\n');
-            std::iter::once(0)
-                .chain(breaks.map(|(at, _)| at as u32 + 1))
-                .collect()
-        });
-        let line = line_starts.partition_point(|&start| start <= span.start);
-        let before = &source.text[line_starts[line - 1] as usize..span.start as usize];
+        let (line, bytes) = source.line_at(span.start);
+        let before = &source.text[bytes.start..span.start as usize];
         let name = Path::new(&source.name).file_name().unwrap_or_default();
         Place::new(
             &name.to_string_lossy(),

@@ -1,10 +1,12 @@
 //! `show` and `unshow`, which are evaluated only for pictures, after the model has run.
 
+use rustc_hash::FxHashMap;
+
 use super::Evaluator;
 use super::scope::Env;
 use crate::ir::{self, Type};
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, Ident, Name};
+use crate::syntax::ast::{Expr, ExprKind, Ident};
 
 pub enum Display<'a> {
     Show(&'a [(Ident<'a>, Expr<'a>)], Env<'a>),
@@ -22,6 +24,8 @@ impl<'a> Evaluator<'_, 'a> {
         });
         let asked = self.arena.alloc_slice_fill_iter(Vec::from_iter(asked));
         self.displays.push(Display::Show(asked, last));
+        // For each name, the turn of its last mention, and what is shown under it, if anything.
+        let (mut last_words, mut turns) = (FxHashMap::default(), 0_usize..);
         for display in std::mem::take(&mut self.displays) {
             match display {
                 Display::Show(items, env) => {
@@ -30,26 +34,25 @@ impl<'a> Evaluator<'_, 'a> {
                         let node = value.and_then(|v| self.coerce((v, expr.span), Type::Relation));
                         self.needs.forget_since(0);
                         if let Ok(node) = node {
-                            self.forget_display(ident.name);
-                            let (name, span) = (ident.name.as_str().into(), expr.span);
-                            self.ir.shown.push(ir::Binding { name, node, span });
+                            last_words.insert(ident.name, (turns.next(), Some((node, expr.span))));
                         }
                     }
                 }
                 Display::Unshow(idents) => {
                     for ident in idents {
-                        self.forget_display(ident.name);
-                        self.ir.unshown.push(ident.name.as_str().into());
+                        last_words.insert(ident.name, (turns.next(), None));
                     }
                 }
             }
         }
-    }
-
-    fn forget_display(&mut self, name: Name<'a>) {
-        self.ir.shown.retain(|shown| *shown.name != *name.as_str());
-        self.ir
-            .unshown
-            .retain(|unshown| **unshown != *name.as_str());
+        let mut last_words = Vec::from_iter(last_words);
+        last_words.sort_by_key(|&(_, (turn, _))| turn);
+        for (name, (_, shown)) in last_words {
+            let name = name.as_str().into();
+            match shown {
+                Some((node, span)) => self.ir.shown.push(ir::Binding { name, node, span }),
+                None => self.ir.unshown.push(name),
+            }
+        }
     }
 }

@@ -175,6 +175,19 @@ fn long_files_within_the_limits_are_answered() {
 }
 
 #[test]
+fn very_many_relations_may_be_shown() {
+    let folder = folder(&[("m.cat", &numbered("show po as s#\n", 100_000))]);
+    folder.catc("explain m.cat good.litmus").assert().success();
+}
+
+#[test]
+fn an_absurd_line_is_named_but_not_quoted() {
+    let folder = folder(&[("m.cat", &format!("\n{}acyclic nothing", " ".repeat(20_000)))]);
+    let refusal = folder.catc("check m.cat").assert().code(2);
+    refusal.stderr_eq("error: `nothing` is not defined\n--> m.cat:2:20009\n");
+}
+
+#[test]
 fn an_absurd_test_loses_no_other() {
     let nested = |inner| format!("{}{inner}{}", "(".repeat(100_000), ")".repeat(100_000));
     let labels = numbered("L#:;", 100_000);

@@ -254,6 +254,9 @@ fn multiple(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
         if encoding(register).is_some_and(|number| last >= Some(number)) {
             return Err(s.invalid("a list's registers must be in ascending order"));
         }
+        if registers.len() == 16 {
+            return Err(s.invalid("a list holds at most 16 registers"));
+        }
         registers.push(register);
     }
     let bytes = 4 * registers.len() as i64;
