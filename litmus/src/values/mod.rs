@@ -34,8 +34,8 @@ pub(crate) struct Valuation<'u> {
     first_terms: Vec<usize>,
     term_nodes: Vec<NodeId>,
     slot_nodes: Vec<NodeId>,
-    /// The requirements on the addresses of writes, each with such a write.
-    write_pins: Vec<(NodeId, EventId)>,
+    /// The requirements on computed addresses, each with an access to that address.
+    pins: Vec<(NodeId, EventId)>,
     /// The computations whose result may be undefined.
     fallible: Vec<(NodeId, Span)>,
     settlement: Option<Settlement>,
@@ -66,7 +66,7 @@ impl<'u> Valuation<'u> {
             first_terms: Vec::new(),
             term_nodes: Vec::new(),
             slot_nodes: Vec::new(),
-            write_pins: Vec::new(),
+            pins: Vec::new(),
             fallible: Vec::new(),
             settlement: None,
             keeps_copy_cycles: test.language.keeps_copy_cycles,
@@ -89,7 +89,7 @@ impl<'u> Valuation<'u> {
             list.clear();
         }
         self.first_terms.clear();
-        self.write_pins.clear();
+        self.pins.clear();
         self.fallible.clear();
         (0..path.threads.len()).for_each(|thread| self.add_thread(path, thread));
         self.add_writes(path);
@@ -153,15 +153,15 @@ impl<'u> Valuation<'u> {
                 .events
                 .clone()
                 .filter(|&event| path.events[event].record.address == Some(Operand::Term(term)));
-            let solves = accesses
-                .clone()
-                .any(|event| path.events[event].record.kind.reads());
             let b = self
                 .network
                 .constant(path.unfolding.memory.cells[cell as usize]);
-            let requirement = self.network.add(Node::Equal { a, b, solves });
-            self.write_pins
-                .extend(accesses.map(|event| (requirement, event)));
+            let requirement = self.network.add(Node::Equal {
+                a,
+                b,
+                solves: false,
+            });
+            self.pins.extend(accesses.map(|event| (requirement, event)));
         }
     }
 
@@ -172,7 +172,13 @@ impl<'u> Valuation<'u> {
                     .network
                     .constant(path.unfolding.memory.initial[event.cell as usize]),
                 (Some(thread), Some(value)) if event.record.kind.writes() => {
-                    self.node(thread.into(), value)
+                    let value = self.node(thread.into(), value);
+                    // A node of its own tells the readers of this write from those of its value.
+                    if event.record.has_computed_address() {
+                        self.network.add(Node::Copy(Some(value)))
+                    } else {
+                        value
+                    }
                 }
                 _ => 0,
             };
@@ -300,20 +306,25 @@ impl<'u> Valuation<'u> {
 
     #[cold]
     fn settle_cycles(&mut self) -> Settlement {
-        // A read that takes a write equates their addresses.
-        let is_read = |network: &Network<'_>, write: EventId| {
-            let takes = |(read, &node): (&Read, &NodeId)| {
-                read.sources.contains(&write)
-                    && network.nodes[node as usize]
-                        .operands()
-                        .eq([self.written[write]])
+        // A read that takes a write equates their addresses, so one that is known gives the other.
+        let also_solves = |network: &Network<'_>, requirement| {
+            let pin = |is_wanted: &dyn Fn(EventId) -> bool| {
+                let mut pins = self.pins.iter();
+                pins.find(|&&(_, access)| is_wanted(access))
+                    .map(|&(pin, _)| pin)
             };
-            self.reads.iter().zip(&self.read_nodes).any(takes)
-        };
-        let also_solves = |network: &Network<'_>, node| {
-            self.write_pins
+            let is_known = |pin: Option<NodeId>| pin.is_none_or(|pin| network.value(pin).is_some());
+            self.reads
                 .iter()
-                .any(|&(pin, write)| pin == node && is_read(network, write))
+                .zip(&self.read_nodes)
+                .any(|(read, &node)| {
+                    let source = network.nodes[node as usize].operands().next();
+                    let a = pin(&|access| access == read.event);
+                    let b = pin(&|access| {
+                        read.sources.contains(&access) && source == Some(self.written[access])
+                    });
+                    a == Some(requirement) && is_known(b) || b == Some(requirement) && is_known(a)
+                })
         };
         *self.settlement.insert(
             self.network
