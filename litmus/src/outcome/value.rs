@@ -47,7 +47,7 @@ impl fmt::Display for Value {
                 location,
                 offset: 0,
             } => f.write_str(location),
-            Self::Address { location, offset } => write!(f, "{location}{offset:+}"),
+            Self::Address { location, offset } => write!(f, "{location}+{offset}"),
             Self::Label { thread, label } => write!(f, "label:\"P{thread}:{label}\""),
             Self::Unknown(number) => write!(f, "S{number}"),
             Self::Array(elements) => {

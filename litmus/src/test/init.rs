@@ -19,6 +19,9 @@ pub(crate) const MAX_ITEMS: usize = 4096;
 
 const INT: Width = Width::signed(32);
 
+/// The places that have been given a value, and not only a type.
+type Valued = SmallVec<[Place; 32]>;
+
 /// What a test says of its start.
 #[derive(Debug, Default)]
 pub(crate) struct Init {
@@ -61,12 +64,13 @@ impl Init {
         refuse_features(names.section, names.language)?;
         let entries =
             tokens(Rule::init, names.section)?.filter(|token| token.as_rule() == Rule::entry);
+        let mut valued = Valued::new();
         for (count, entry) in entries.enumerate() {
             if count == MAX_ITEMS {
                 let text = format!("the initial state has over {MAX_ITEMS} items");
                 return Err(Error::limit(names.section.part(&entry).span(), text));
             }
-            init.add(entry, names)?;
+            init.add(entry, names, &mut valued)?;
         }
         Ok(init)
     }
@@ -86,7 +90,12 @@ impl Init {
         declared.map_or(INT, |entry| entry.2)
     }
 
-    fn add(&mut self, entry: Pair<'_, Rule>, names: &mut Names<'_>) -> Result<(), Error> {
+    fn add(
+        &mut self,
+        entry: Pair<'_, Rule>,
+        names: &mut Names<'_>,
+        valued: &mut Valued,
+    ) -> Result<(), Error> {
         let span = names.section.part(&entry).trim().span();
         let mut parts = entry.into_inner();
         let words: SmallVec<[Piece<'_>; 4]> = (&mut parts)
@@ -104,6 +113,11 @@ impl Init {
             .map(|first| names.value(first, &mut parts))
             .transpose()?
         {
+            // As in herd7, the index counts bytes.
+            Some(Written::Place(Place::Element(array, index))) => Some(smallvec![Datum {
+                bits: index as i64,
+                ..Datum::address(array)
+            }]),
             Some(Written::Place(_)) => {
                 return Err(Error::invalid(
                     span,
@@ -125,6 +139,8 @@ impl Init {
             Place::Element(_, length) => length,
             _ => 1,
         };
+        let is_second_value = value.is_some() && valued.contains(&place);
+        valued.extend(value.is_some().then_some(place));
         let mut elements = value.unwrap_or_default();
         if elements.len() > length {
             return Err(Error::invalid(
@@ -149,7 +165,9 @@ impl Init {
                         register,
                         value,
                     }),
-                    Some(earlier) => merge(&mut earlier.value, value).ok_or_else(twice)?,
+                    Some(earlier) => {
+                        merge(&mut earlier.value, value, is_second_value).ok_or_else(twice)?
+                    }
                 }
             }
             Place::Memory(location) | Place::Element(location, _) => {
@@ -162,7 +180,7 @@ impl Init {
                     .unwrap_or(INT);
                 if let Some(earlier) = earlier {
                     let mergeable = !earlier.is_array && length == 1;
-                    merge(&mut elements[0], earlier.elements[0])
+                    merge(&mut elements[0], earlier.elements[0], is_second_value)
                         .filter(|()| mergeable)
                         .ok_or_else(twice)?;
                 }
@@ -186,11 +204,14 @@ impl Init {
 }
 
 /// Joins a bare declaration with an initialisation of the same name; two values do not join.
-fn merge(value: &mut Datum, other: Datum) -> Option<()> {
+fn merge(value: &mut Datum, other: Datum, both_given: bool) -> Option<()> {
+    if both_given {
+        return (other == *value).then_some(());
+    }
     if *value == Datum::ZERO {
         *value = other;
     }
-    (other == Datum::ZERO || other == *value).then_some(())
+    Some(())
 }
 
 /// The width of a type. One that is not known, such as `spinlock_t`, is an `int`.

@@ -74,6 +74,7 @@ fn values_are_those_of_herd7() {
             "0:r=2; 0:s=3;",
         ),
         ("_Atomic(int) r = 1; int * volatile s = x;", "0:r=1; 0:s=x;"),
+        ("r = x - 1; s = x + 1;", "0:r=x+-1; 0:s=x+1;"),
         ("r = x > 0; s = 6 & 2 == 2;", "0:r=1; 0:s=0;"),
     ] {
         check("", body, 0, &[state]);

@@ -35,6 +35,11 @@ fn malformed_tests_are_invalid() {
         ("X86 T\nP0; MFENCE;", "the test has no initial state"),
         ("LISA T { x=1", "the initial state is never closed"),
         ("LISA T { x=1; x=2 } P0;", "`x` is initialised twice"),
+        ("LISA T { x=2; x=0 } P0;", "`x` is initialised twice"),
+        (
+            "LISA T { 0:r0=0; 0:r0=1 } P0;",
+            "`0:r0` is initialised twice",
+        ),
         (
             "LISA T { 0:r0 1:r0=1 } P0 | P1;",
             "expected `=` or `;` after `0:r0`",
