@@ -6,6 +6,9 @@ use crate::thread::trace::{Edge, Event, Kind, Record, Sets, Trace};
 
 type Pairs = Vec<(Event, Event)>;
 
+/// For each event, the events that start a dependency which leaves it.
+type Feeds = Vec<SmallVec<[Event; 4]>>;
+
 /// Relations on the events of a trace.
 #[derive(Debug, Default)]
 pub(super) struct Links {
@@ -29,19 +32,19 @@ fn conducts(event: &Record) -> bool {
 }
 
 impl Links {
-    pub fn new(trace: &Trace) -> Self {
+    pub fn new(trace: &Trace, is_c: bool) -> Self {
         let mut links = Self {
             inner: inner(trace),
             ..Self::default()
         };
-        let feeds = feeds(trace);
+        let mut feeds = starts(trace);
+        spread(trace, &mut feeds, |_| false);
         for &(edge, from, to) in &trace.edges {
             let (source, target) = (&trace.events[from.index()], &trace.events[to.index()]);
             let pairs = feeds[from.index()].iter().map(|&start| (start, to));
             match (edge, target.kind) {
-                (Edge::Guard, _) => links.ctrl.extend(pairs),
                 (Edge::Register, _) => links.depend.extend(pairs),
-                (Edge::Ctrl | Edge::Order, _) => {}
+                (Edge::Ctrl | Edge::Order | Edge::Guard, _) => {}
                 (_, Kind::Branch) => links.jumps.extend(pairs),
                 (_, Kind::Predicate) => {
                     let governed = links.inner.iter().filter(|pair| pair.0 == to);
@@ -56,6 +59,13 @@ impl Links {
                         && atomic(source)
                         && atomic(target)
                         && source.address == target.address;
+                    // In C, one register read alone between two accesses carries nothing.
+                    let pairs = pairs.filter(|&(start, _)| {
+                        !(is_c
+                            && matches!(source.kind, Kind::ReadRegister(_))
+                            && trace.events[start.index()].instance == source.instance
+                            && trace.edges.contains(&(Edge::Data, start, from)))
+                    });
                     if kind.writes() && (is_data || is_rmw) {
                         links.data.extend(pairs.clone());
                     }
@@ -65,7 +75,27 @@ impl Links {
                 }
             }
         }
+        links.add_guarded(trace, feeds);
         links
+    }
+
+    /// C's `ctrl`. Unlike `addr` and `data`, it also passes through guarded register writes.
+    fn add_guarded(&mut self, trace: &Trace, mut feeds: Feeds) {
+        let guards = || trace.edges.iter().filter(|edge| edge.0 == Edge::Guard);
+        let is_passed = |event: Event| conducts(&trace.events[event.index()]);
+        if guards().any(|&(_, _, to)| is_passed(to)) {
+            // A read of memory in the condition itself passes on only if it feeds another read.
+            let mut passes_on: Vec<bool> = trace.events.iter().map(conducts).collect();
+            for &(edge, from, to) in &trace.edges {
+                passes_on[from.index()] |=
+                    edge == Edge::Data && trace.events[to.index()].kind.reads();
+            }
+            spread(trace, &mut feeds, |from| passes_on[from.index()]);
+        }
+        for &(_, from, to) in guards().filter(|edge| !is_passed(edge.2)) {
+            self.ctrl
+                .extend(feeds[from.index()].iter().map(|&start| (start, to)));
+        }
     }
 
     pub fn leads(&self, from: Event, to: Event) -> bool {
@@ -73,22 +103,29 @@ impl Links {
     }
 }
 
-/// For each event, the events that start a dependency which leaves it.
-fn feeds(trace: &Trace) -> Vec<SmallVec<[Event; 4]>> {
+/// The feeds before any edge is followed.
+fn starts(trace: &Trace) -> Feeds {
     let start = |(event, number): (&Record, u32)| {
         (!conducts(event) && !event.marks.sets.intersects(Sets::INERT))
             .then_some(Event(number))
             .into_iter()
             .collect()
     };
-    let mut feeds: Vec<SmallVec<[Event; 4]>> = trace.events.iter().zip(0..).map(start).collect();
+    trace.events.iter().zip(0..).map(start).collect()
+}
+
+/// Passes feeds along the flow of values, and from the guards that `passes_on` admits.
+fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
+    let carries = |edge, from: Event| match edge {
+        Edge::Ctrl | Edge::Order => false,
+        Edge::Guard => passes_on(from),
+        Edge::Data | Edge::Dependency | Edge::Register => true,
+    };
     // Edges nearly always come in the order of the flow, so that the second pass only confirms.
     let mut grew = true;
     while std::mem::take(&mut grew) {
         for &(edge, from, to) in &trace.edges {
-            if !matches!(edge, Edge::Data | Edge::Dependency | Edge::Register)
-                || !conducts(&trace.events[to.index()])
-            {
+            if !conducts(&trace.events[to.index()]) || !carries(edge, from) {
                 continue;
             }
             for position in 0..feeds[from.index()].len() {
@@ -100,7 +137,6 @@ fn feeds(trace: &Trace) -> Vec<SmallVec<[Event; 4]>> {
             }
         }
     }
-    feeds
 }
 
 fn inner(trace: &Trace) -> Pairs {

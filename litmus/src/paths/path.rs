@@ -192,7 +192,8 @@ impl<'u> Path<'u> {
 
     pub(super) fn links(&self, thread: usize) -> &'u Links {
         let strand = &self.threads[thread];
-        self.unfolding.links[thread][strand.route.trace].get_or_init(|| Links::new(strand.trace))
+        self.unfolding.links[thread][strand.route.trace]
+            .get_or_init(|| Links::new(strand.trace, self.unfolding.test.language.is_c))
     }
 
     /// Whether two events are of one instruction, whose edges lead from the first to the second.

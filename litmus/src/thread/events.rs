@@ -182,7 +182,7 @@ impl Thread<'_> {
     }
 
     /// C's rule for `ctrl`: until [`Self::pop_guards`], what feeds `condition` is in `ctrl` with
-    /// every new memory, fence and lock event.
+    /// every new memory, fence and lock event. Register writes are guarded too.
     pub fn push_guard(&mut self, condition: Value) {
         self.guards.push(condition);
     }
@@ -224,7 +224,7 @@ impl Thread<'_> {
             instruction: self.instruction,
             span: self.span,
         });
-        if kind.is_memory() || matches!(kind, Kind::Fence | Kind::Lock) {
+        if kind.is_memory() || matches!(kind, Kind::Fence | Kind::Lock | Kind::WriteRegister(_)) {
             for guard in 0..self.guards.len() {
                 self.link(Edge::Guard, self.guards[guard], event);
             }

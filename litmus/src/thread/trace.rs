@@ -174,7 +174,8 @@ pub(crate) enum Edge {
     Dependency,
     /// `rf-reg`.
     Register,
-    /// Whatever feeds the first event is in `ctrl` with the second.
+    /// Whatever feeds the first event is in `ctrl` with the second. A register write passes
+    /// that on to the guards that its value feeds.
     Guard,
 }
 

@@ -202,13 +202,13 @@ impl Runner<'_, '_> {
     /// C11's compare-exchange: the expected value is read plainly, and a failure writes it back.
     fn compare_exchange(
         &mut self,
-        address: &Expr,
+        location: &Expr,
         rest: &CompareExchange,
         role: Role,
     ) -> Flow<Value> {
         let mut expected = self.locate(&rest.expected)?;
         let earlier = self.reads.len();
-        let address = self.value(address, Role::Other)?;
+        let mut address = self.value(location, Role::Other)?;
         if let Target::Memory(pointer) = &mut expected {
             self.precede(Edge::Data, *pointer, earlier);
             *pointer = self.t.depending_on(pointer.detached(), address);
@@ -216,9 +216,20 @@ impl Runner<'_, '_> {
         let wanted = self.fetch(expected);
         if self.t.either() {
             let earlier = self.reads.len();
-            let desired = self.value(&rest.desired, Role::Data)?;
+            let mut desired = self.value(&rest.desired, Role::Data)?;
             self.precede(Edge::Ctrl, wanted, earlier);
             self.precede(Edge::Data, address, earlier);
+            // The address leads on through the desired value, if that has events.
+            if self.reads.len() > earlier {
+                address = self.t.depending_on(address.detached(), desired);
+            }
+            if let UpdateMarks::Split(..) = rest.success {
+                // herd7 makes the pair as an exchange, which evaluates its arguments again.
+                let (before, earlier) = (address, self.reads.len());
+                address = self.value(location, Role::Other)?;
+                desired = self.value(&rest.desired, Role::Data)?;
+                self.precede(Edge::Data, before, earlier);
+            }
             let first = self.t.next_event();
             let seen = self.update(address, None, desired, rest.success, role);
             self.t.link(Edge::Ctrl, wanted, first);

@@ -1,7 +1,8 @@
 //! Runs one path through a thread's statements and expressions.
 //!
 //! C has no branch events. What a condition reads guards the events of the arm that it chooses,
-//! and no others. Each construct that herd7 lacks behaves as its long form with `if` and `while`.
+//! and what the registers written there go on to guard. Each construct that herd7 lacks behaves as
+//! its long form with `if` and `while`.
 
 use super::ast::Assignment;
 use super::program::{Assign, Condition, Expr, If, Jumps, Loop, Place, Statement};
@@ -210,8 +211,8 @@ impl Runner<'_, '_> {
                 let b = self.value(&operands[1], role)?;
                 Ok(self.t.op(*op, a, b))
             }
-            Expr::Truth(condition) => self.apart(|runner| runner.truth(condition, role)),
-            Expr::Choice(choice) => self.apart(|runner| {
+            Expr::Truth(condition) => self.apart(role, |runner| runner.truth(condition, role)),
+            Expr::Choice(choice) => self.apart(role, |runner| {
                 let (test, a, b) = &**choice;
                 let span = runner.statement;
                 let chosen = if runner.holds(test)? { a } else { b };
@@ -256,12 +257,17 @@ impl Runner<'_, '_> {
     }
 
     /// Computes a value in statements of its own, which come before the rest of this one.
-    fn apart(&mut self, compute: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {
+    /// They leave it in a register, whose write their conditions guard.
+    fn apart(&mut self, role: Role, compute: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {
         let (statement, guards) = (self.statement, self.t.guard_depth());
+        let earlier = self.reads.len();
         let value = compute(self)?;
+        let register = self.t.symbols.to_mut().register("the chosen value");
+        self.t.write_register(register, value);
         self.t.pop_guards(guards);
+        self.reads.truncate(earlier);
         self.begin(statement)?;
-        Ok(value)
+        Ok(self.register(register, role))
     }
 
     /// An assignment inside an expression. The rest of the statement reads the register again.
