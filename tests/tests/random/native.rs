@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Output;
 
 use cat_runtime::Model;
 
@@ -57,7 +57,7 @@ struct Crates {
 
 impl Crates {
     fn new() -> Self {
-        let project = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+        let project = catc_tests::root();
         let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
         let crates = Self { root };
         let path = project.to_str().unwrap().replace('\\', "/");
@@ -76,7 +76,7 @@ impl Crates {
     }
 
     fn try_cargo(&self, command: &str) -> Output {
-        let mut cargo = Command::new(env!("CARGO"));
+        let mut cargo = catc_tests::cargo();
         cargo.args(command.split(' ')).current_dir(&self.root);
         // The other downstream crates have built most of the dependencies there.
         let target = self.root.with_file_name("downstream").join("target");
