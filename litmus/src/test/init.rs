@@ -231,6 +231,8 @@ fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Err
             "unsigned" | "atomic_t" => width.signed = false,
             "char" => width.bits = 8,
             "short" => width.bits = 16,
+            // herd7 gives `long` the width of `int`, and does not read `long long`.
+            "long" if words.iter().filter(|other| other.text == "long").count() == 1 => {}
             "long" | "intptr_t" => width.bits = word.bits,
             "uintptr_t" | "size_t" => width = Width::unsigned(word.bits),
             "__int128" | "__int128_t" | "__uint128" | "__uint128_t" => width.bits = 128,

@@ -288,11 +288,15 @@ impl Test {
                         .read()?,
                     )
                 }
-                Rule::condition => {
-                    self.quantifier = match tokens.next().map(|token| token.as_str()) {
+                Rule::condition | Rule::observed => {
+                    let is_quantified = tokens
+                        .peek()
+                        .is_some_and(|token| token.as_rule() == Rule::quantifier);
+                    let quantifier = is_quantified.then(|| tokens.next()).flatten();
+                    self.quantifier = match quantifier.map(|token| token.as_str()) {
                         Some("forall") => Quantifier::Forall,
-                        Some("exists" | "final") => Quantifier::Exists,
-                        _ => Quantifier::NotExists,
+                        Some("exists" | "final") | None => Quantifier::Exists,
+                        Some(_) => Quantifier::NotExists,
                     };
                     self.proposition = Reader {
                         names,

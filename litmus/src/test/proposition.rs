@@ -132,10 +132,11 @@ pub(super) struct Reader<'a, 'n, 't> {
 
 impl<'t> Reader<'_, '_, 't> {
     pub fn read(mut self) -> Result<Proposition, Error> {
-        if self.tokens.peek().is_none() {
-            return Ok(Proposition::Constant(true));
-        }
-        let proposition = self.disjunction(0)?;
+        let proposition = match self.tokens.peek().map(|token| token.as_rule()) {
+            None => Proposition::Constant(true),
+            Some(Rule::state) => self.states()?,
+            Some(_) => self.disjunction(0)?,
+        };
         match self.tokens.next() {
             Some(token) => Err(Error::invalid(self.span(&token), "this `)` closes nothing")),
             None => Ok(proposition),
@@ -175,6 +176,24 @@ impl<'t> Reader<'_, '_, 't> {
             parts.push(part(self)?);
         }
         Ok(join(parts))
+    }
+
+    /// The states after `observed`: all the comparisons of one of them must hold.
+    fn states(&mut self) -> Result<Proposition, Error> {
+        let mut states = Vec::new();
+        for state in self.tokens.clone() {
+            self.tokens = state.into_inner();
+            let mut comparisons = Vec::new();
+            while let Some(left) = self.tokens.next() {
+                comparisons.push(self.comparison(&left)?);
+            }
+            states.push(if comparisons.is_empty() {
+                Proposition::Constant(true)
+            } else {
+                Proposition::And(comparisons)
+            });
+        }
+        Ok(Proposition::Or(states))
     }
 
     fn disjunction(&mut self, depth: usize) -> Result<Proposition, Error> {

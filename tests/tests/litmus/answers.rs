@@ -130,6 +130,27 @@ fn untidy_text_gives_the_same_answer() {
 }
 
 #[test]
+fn older_conditions_ask_whether_a_state_exists() {
+    let model = model(SC);
+    let answer = |condition: &str| {
+        let test = format!("LISA T {{}} P0 | P1; w[] x 1 | r[] r0 x; {condition}");
+        steady(&run(&model, &test).unwrap())
+    };
+    let cases = [
+        ("observed 1:r0=1;", "exists 1:r0=1"),
+        (
+            "observed 1:r0=0; x=1; and x!=1;",
+            "exists (1:r0=0 /\\ x=1 \\/ ~x=1)",
+        ),
+        ("observed x=2; and", "exists (x=2 \\/ true)"),
+        ("locations [x] (1:r0=1)", "locations [x] exists 1:r0=1"),
+    ];
+    for (older, usual) in cases {
+        assert_eq!(answer(older), answer(usual), "{older}");
+    }
+}
+
+#[test]
 fn values_are_as_wide_as_in_herd7() {
     let model = model(SC);
     let cases = [
@@ -137,6 +158,8 @@ fn values_are_as_wide_as_in_herd7() {
         "LISA T {} P0; mov r0 2147483648; add r0 r0 r0; neq r1 r0 0; forall (0:r0=0 /\\ 0:r1=1)",
         "RISCV T { x=-1; 0:x2=x; int64_t 0:x1 } P0; ld x1,0(x2); forall 0:x1=4294967295",
         "AArch64 T { x=-1; 0:X2=x; int64_t 0:X1 } P0; LDR X1,[X2]; forall 0:X1=4294967295",
+        "AArch64 T { long x; 0:X2=x; 0:X1=0x100000001 } P0; STR X1,[X2]; forall x=1",
+        "AArch64 T { long long x=0x100000001 } P0; NOP; forall x!=1",
         "X86 T { int8_t x=-1 } P0; MOV EAX,[x]; forall (0:EAX=255 /\\ x=-1)",
     ];
     for test in cases {
