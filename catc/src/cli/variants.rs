@@ -10,11 +10,11 @@ use crate::options::Search;
 /// do not ask, and some are for the test's language.
 const HERD7_VARIANTS: &str = "acqrelasfence asl asl+aarch64+udf asl+experimental asltype+check \
     asltype+silence asltype+warn asym asymmetric async asynchronous backcompat \
-    constrainedunpredictable cos-opt cutoff deps dontcheckmixed exp fatal faulttonext fullscdepend \
-    handled instances instr kvm lkmmv1 lkmmv2 lrscdiffok memtag mixed morello noptebranch normw \
-    oldsolver oota optrfrmw phantomonload pte-squared pte2 s128 self specialx0 splittedrmw strict \
-    success switchdepscresult switchdepscwrite sync synchronous telechat test vmsa warn \
-    weakpredicated";
+    constrainedunpredictable cos-opt cutoff deps dontcheckmixed eis eos ets ets2 ets3 exp exs \
+    fatal faulttonext fullscdepend handled instance instances instr kvm lkmmv1 lkmmv2 lrscdiffok \
+    memtag mixed morello noptebranch normw nv2 oldsolver oota optrfrmw phantomonload pte-squared \
+    pte2 s128 self specialx0 splittedrmw strict success switchdepscresult switchdepscwrite sync \
+    synchronous telechat test vmsa warn weakpredicated";
 
 /// Warns of each variant that neither the model nor herd7 knows. Under herd7's options, where herd7
 /// would refuse it, it is an error.

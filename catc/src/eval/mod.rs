@@ -185,7 +185,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         let description = &mut self.ir.description;
         description.title = model.title.to_owned();
         description.architecture = model.architecture.map(str::to_owned);
-        description.sees_registers = model.catdep || options.has_variant("deps");
+        description.sees_registers = model.catdep;
         description.variants = options.variants.clone();
     }
 

@@ -82,7 +82,6 @@ impl<'a> Evaluator<'_, 'a> {
             "pco" => Value::Relation(self.known_coherence()),
             // The tutorial's spelling.
             "I" => Value::Set(self.set_input("IW")),
-            "addr" | "data" | "ctrl" if self.read_variant("deps") => return Meaning::Unbound,
             _ => match (Primitive::named(name), cat_models::predefined(name)) {
                 (Some(primitive), _) => Value::Primitive(primitive),
                 (None, Some(entry)) => {
@@ -120,6 +119,14 @@ impl<'a> Evaluator<'_, 'a> {
         self.ir.input(InputKind::Relation, name)
     }
 
+    /// An input that no model can name, and that an execution may leave out.
+    pub(super) fn relation_input_or(&mut self, name: &str, otherwise: NodeId) -> NodeId {
+        let input = self.ir.declare_input(InputKind::Relation, name);
+        let is_bound = self.ir.add(Node::Bound(input));
+        let relation = self.ir.add(Node::Input(input));
+        self.ir.select(is_bound, relation, otherwise)
+    }
+
     /// `pco`: the initial write comes first and the final write last. Under `-optace true`, a
     /// thread also meets the writes to a location in coherence order.
     fn known_coherence(&mut self) -> NodeId {
@@ -139,10 +146,13 @@ impl<'a> Evaluator<'_, 'a> {
         self.ir.union(ends, observed)
     }
 
-    /// `let seen = ([W] | rf); po-loc in seen; [W] | (seen; rf^-1) \ id`
+    /// `let seen = ([W] | rf); po-loc in seen; [W] | (seen; rf^-1) \ id`, where `po` also leads from
+    /// an instruction's read to a write of its own that waits for it.
     fn observed_coherence(&mut self, writes: NodeId, location: NodeId) -> NodeId {
         let po = self.relation_input("po");
+        let inside = self.relation_input_or("po.inside", po);
         let ir = &mut self.ir;
+        let po = ir.union(po, inside);
         let (rf, writes, id) = (ir.add(Node::ReadsFrom), ir.identity(writes), ir.id());
         let (met, po_loc) = (ir.union(writes, rf), ir.intersection(po, location));
         let (seen, source) = (ir.sequence(met, po_loc), ir.inverse(rf));

@@ -243,14 +243,8 @@ impl<'a> Evaluator<'_, 'a> {
             self.relation_input("po"),
             self.ir.input(InputKind::Set, "F"),
         );
-        let [before, after] = ["fromto.before", "fromto.after"].map(|name| {
-            let input = self.ir.declare_input(InputKind::Relation, name);
-            let (is_bound, side) = (
-                self.ir.add(Node::Bound(input)),
-                self.ir.add(Node::Input(input)),
-            );
-            self.ir.select(is_bound, side, po)
-        });
+        let [before, after] =
+            ["fromto.before", "fromto.after"].map(|name| self.relation_input_or(name, po));
         let fences = self.ir.identity(fences);
         (self.ir.sequence(before, fences), after)
     }

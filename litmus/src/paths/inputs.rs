@@ -34,15 +34,8 @@ enum Meaning<'m> {
 
 impl<'m> Inputs<'m> {
     pub fn new(description: &'m Description, language: &Language) -> Self {
-        // Under this variant a model derives its own dependencies, from register events.
-        let own_dependencies = description.variants.iter().any(|variant| variant == "deps");
         let resolve = |input: &'m Input| match input.kind {
             InputKind::Set => set(&input.name, language),
-            InputKind::Relation
-                if own_dependencies && matches!(&*input.name, "addr" | "data" | "ctrl") =>
-            {
-                Meaning::Unbound
-            }
             InputKind::Relation => relation(&input.name),
             InputKind::Tag => Meaning::Tag(&input.name),
             InputKind::Region => Meaning::Region(&input.name),
@@ -51,7 +44,7 @@ impl<'m> Inputs<'m> {
             _ => Meaning::Unbound,
         };
         let meanings: Vec<_> = description.inputs.iter().map(resolve).collect();
-        let sees_registers = description.sees_registers || own_dependencies;
+        let sees_registers = description.sees_registers;
         let mentions_registers = |meaning: &Meaning<'_>| match meaning {
             Meaning::Pairs(pairing) => pairing.mentions_registers(),
             _ => false,

@@ -16,6 +16,8 @@ pub(super) enum Pairing {
     /// The identity on `M`, and the two halves of an exclusive pair.
     SameAccess,
     ProgramOrder,
+    /// A read to a write of the same instruction that waits for it.
+    InstructionOrder,
     SameLocation,
     SameOffset,
     Internal,
@@ -42,6 +44,7 @@ impl Pairing {
             "id" => Self::Identity,
             "si" | "sm" => Self::SameAccess,
             "po" => Self::ProgramOrder,
+            "po.inside" => Self::InstructionOrder,
             "loc" => Self::SameLocation,
             "same-low-order-bits" => Self::SameOffset,
             "int" => Self::Internal,
@@ -89,6 +92,7 @@ impl Pairing {
             Self::Identity => universe.for_each(|event| filler.relation.insert(event, event)),
             Self::SameAccess => filler.same_access(),
             Self::ProgramOrder => filler.program_order(),
+            Self::InstructionOrder => filler.instruction_order(),
             Self::SameLocation => filler.same_location(),
             Self::SameOffset => filler.classes(0..path.first_register, |event| {
                 let cell = path.unfolding.memory.cells.get(event.cell as usize)?;
@@ -244,6 +248,16 @@ impl<'u> Filler<'_, 'u> {
                     self.insert_range(event, start..self.after(part, instance).start);
                 }
             }
+        }
+    }
+
+    fn instruction_order(&mut self) {
+        let path = self.path;
+        for read in (0..path.first_register).filter(|&event| path.events[event].record.kind.reads())
+        {
+            path.writes(path.events[read].cell)
+                .filter(|&write| write != read && path.leads(read, write))
+                .for_each(|write| self.relation.insert(read, write));
         }
     }
 

@@ -206,17 +206,14 @@ fn variants<'d>(
         return Err(Error::unsupported(test.variants_span, text)
             .with_help(format!("compile the model with the variant `{variant}`")));
     }
-    if test.language.is_machine {
-        let own = test
-            .variants()
-            .iter()
-            .map(|variant| (variant, Some(test.variants_span)));
-        for (variant, span) in own.chain(description.variants.iter().map(|variant| (variant, None)))
-        {
-            if let Some(feature) = Feature::of_variant(variant) {
-                let error = feature.needed_by(&format!("the variant `{variant}`"));
-                return Err(span.into_iter().fold(error, Error::at));
-            }
+    let own = test
+        .variants()
+        .iter()
+        .map(|variant| (variant, Some(test.variants_span)));
+    for (variant, span) in own.chain(description.variants.iter().map(|variant| (variant, None))) {
+        if let Some(feature) = Feature::of_variant(variant, test.language) {
+            let error = feature.needed_by(&format!("the variant `{variant}`"));
+            return Err(span.into_iter().fold(error, Error::at));
         }
     }
     Ok(match test.variants() {

@@ -42,9 +42,9 @@ pub(super) static NAMES: &[Predefined] = table! {
     Relation "ext" in ALL: "Events of different threads, and an initial write with any thread's event";
     Relation "rmw" in ALL: "The read of a read-modify-write or an exclusive pair to its write";
     Relation "amo" in ALL: "The pairs of `rmw` that come from one instruction";
-    Relation "addr" in ALL: "A read to an access whose address depends on it; unbound under the variant `deps`";
-    Relation "data" in ALL: "A read to a write whose value depends on it; unbound under the variant `deps`";
-    Relation "ctrl" in ALL: "A read to the events after a branch that depends on it; unbound under the variant `deps`";
+    Relation "addr" in ALL: "A read to an access whose address depends on it";
+    Relation "data" in ALL: "A read to a write whose value depends on it";
+    Relation "ctrl" in ALL: "A read to the events after a branch that depends on it";
     Relation "pco" in ALL: "The coherence order that is known before `co` is chosen";
     Relation "rf-reg" in ALL: "A register write to the reads of that register that see it";
     Relation "iico_data" in ALL: "Direct flow of a value inside one instruction";

@@ -86,6 +86,22 @@ fn options_change_the_answer_as_in_herd7() {
 }
 
 #[test]
+fn optace_keeps_an_exchange_from_reading_a_write_after_its_own() {
+    let folder = folder();
+    folder.write(
+        "swap.litmus",
+        "X86 swap\n{ 0:EAX=1; }\nP0 | P1 ;\nXCHG [x],EAX | MOV [x],$2 ;\nexists (0:EAX=2 /\\ x=2)\n",
+    );
+    for (optace, expected) in [("iico", "swap Sometimes 1 3"), ("true", "swap Never 0 3")] {
+        assert_observes(
+            folder.catc(&format!("herd7 -model m.cat -optace {optace} swap.litmus")),
+            0,
+            &[expected],
+        );
+    }
+}
+
+#[test]
 fn the_later_setting_wins() {
     let folder = folder();
     folder.write("sc.cfg", "model sc.cat");

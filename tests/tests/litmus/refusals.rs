@@ -262,3 +262,34 @@ fn absurd_sizes_meet_a_limit() {
         );
     }
 }
+
+#[test]
+fn a_variant_that_would_change_the_executions_is_refused() {
+    let model = model(ANYTHING);
+    let answer = |language: &str, variant: &str| {
+        let program = match language {
+            "C" => "P0(int *x) { *x = 1; }",
+            "LISA" => "P0; w[] x 1;",
+            _ => "P0; NOP;",
+        };
+        run(
+            &model,
+            &format!("{language} T\nVariant={variant}\n{{}}\n{program}"),
+        )
+    };
+    let assert_refused = |language, variant| {
+        let error = answer(language, variant).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}");
+        let named = format!("the variant `{variant}` needs");
+        assert!(error.to_string().contains(&named), "{error}");
+    };
+    for language in ["C", "LISA", "AArch64"] {
+        for variant in ["deps", "cutoff", "oota", "optrfrmw", "mixed"] {
+            assert_refused(language, variant);
+        }
+        assert!(answer(language, "strict").is_ok());
+    }
+    for variant in ["normw", "cu", "x0", "back", "notweakpredicated"] {
+        assert_refused("AArch64", variant);
+    }
+}
