@@ -2,8 +2,8 @@
 
 use super::inputs::add_order;
 use super::{Chosen, Error, Execution, Fixed};
-use crate::general::Value;
-use crate::{Description, EventSet, Relation};
+use crate::general::{Value, relation_of, set_of};
+use crate::{Description, Relation};
 
 impl Execution {
     /// The value of each fixed `with` variable, by its position among the model's choices.
@@ -27,15 +27,11 @@ impl Execution {
             (Some(Chosen::Relation(given)), _) if given.event_count() == events => given.clone(),
             (Some(Chosen::Relation(given)), _) => {
                 self.check_known(given.iter().map(|(from, to)| from.max(to)))?;
-                let mut relation = Relation::new(events);
-                relation.extend(given.iter());
-                relation
+                relation_of(events, given.iter())
             }
             (Some(Chosen::Set(given)), true) => {
                 self.check_known(given.iter())?;
-                let mut set = EventSet::new(events);
-                set.extend(given.iter());
-                return Ok(set.into());
+                return Ok(set_of(events, given.iter()).into());
             }
             (&Some(Chosen::Event(event)), true) => {
                 return self.check_known([event]).map(|()| Value::Event(event));

@@ -21,6 +21,7 @@ use std::sync::Arc;
 pub use closure::{Body, Slot, body};
 pub use machine::{Machine, function};
 pub use operator::{Binary, Unary};
+pub(crate) use relations::{relation_of, set_of};
 pub use value::Value;
 
 /// A computation on general values. It receives the number of events, and its arguments.

@@ -32,7 +32,6 @@ mod tests;
 mod value;
 
 use std::collections::BTreeSet;
-
 use std::ptr;
 
 use bumpalo::Bump;

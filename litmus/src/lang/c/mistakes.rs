@@ -1,5 +1,6 @@
 //! Words for C that is not read: syntax errors, and constructs that are not supported.
 
+use cat_runtime::wording::plural;
 use pest::error::{ErrorVariant, InputLocation};
 
 use super::ast::Call;
@@ -92,8 +93,8 @@ pub(super) fn check_arity(name: &str, arity: usize, call: &Call, span: Span) -> 
     if given == arity {
         return Ok(());
     }
-    let plural = if arity == 1 { "" } else { "s" };
-    let text = format!("`{name}` takes {arity} argument{plural}, not {given}");
+    let wanted = plural(arity as u64, "argument");
+    let text = format!("`{name}` takes {wanted}, not {given}");
     Err(Error::invalid(span, text))
 }
 
