@@ -1,5 +1,6 @@
 //! Parses what stands between the parentheses of `cat!`.
 
+use catc::Dialect;
 use proc_macro2::{Group, Span};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility, token};
@@ -23,6 +24,7 @@ pub enum Source {
 pub struct Options {
     pub bell: Option<LitStr>,
     pub macros: Option<LitStr>,
+    pub dialect: Option<Dialect>,
     pub variants: Vec<LitStr>,
     pub include_dirs: Vec<LitStr>,
 }
@@ -95,11 +97,17 @@ impl Options {
             "file" => return value().map(Some),
             "bell" => set_once(&mut self.bell, value()?, key.span(), "`bell`")?,
             "macros" => set_once(&mut self.macros, value()?, key.span(), "`macros`")?,
+            "dialect" => {
+                let name: LitStr = value()?;
+                let dialect = name.value().parse();
+                let dialect = dialect.map_err(|error| Error::new(name.span(), error))?;
+                set_once(&mut self.dialect, dialect, key.span(), "`dialect`")?
+            }
             "variant" => self.variants.push(value()?),
             "include" => self.include_dirs.push(value()?),
             _ => {
                 let message = format!(
-                    "unknown option `{key}`; expected `file`, `bell`, `macros`, `variant` or `include`"
+                    "unknown option `{key}`; expected `file`, `bell`, `macros`, `dialect`, `variant` or `include`"
                 );
                 return Err(Error::new(key.span(), message));
             }

@@ -81,6 +81,9 @@ fn configure(options: &Options) -> Config {
     if let Some(macros) = &options.macros {
         config.macros(macros.value());
     }
+    if let Some(dialect) = options.dialect {
+        config.dialect(dialect);
+    }
     for variant in &options.variants {
         config.variant(&variant.value());
     }

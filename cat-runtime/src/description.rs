@@ -1,6 +1,9 @@
 //! What a model says about itself: the inputs that it reads, its checks and its choices.
 
 use std::fmt;
+use std::str::FromStr;
+
+use crate::variants;
 
 /// Everything about a model that does not depend on an execution.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -10,12 +13,16 @@ pub struct Description {
     pub title: String,
     /// The only architecture whose tests the model takes, if its header names one.
     pub architecture: Option<String>,
+    /// Whose conventions the model follows.
+    pub dialect: Dialect,
     /// Whether `_`, `id`, `po` and `loc` hold register events (`catdep`).
     pub sees_registers: bool,
     /// The variants that were on when the model was compiled, in lower case.
     pub variants: Vec<String>,
     /// The variants that the model asked about, on or off, in lower case.
     pub variants_read: Vec<String>,
+    /// The other variants that its text names and herd7 does not know, in lower case.
+    pub variants_named: Vec<String>,
     /// The predefined sets and relations that the model reads, apart from `rf` and `FW`.
     pub inputs: Vec<Input>,
     /// The model's checks and flags, in the order in which it runs them.
@@ -26,7 +33,8 @@ pub struct Description {
     pub annotations: Annotations,
     /// Settings for running tests that came with the model, as from a `.cfg` file: `macros`
     /// (the text of a macro file) and `macros-file` (its name), `unroll`, `optace`, `checkfilter`,
-    /// `archcheck`, `speedcheck` and `timeout`.
+    /// `archcheck`, `speedcheck`, `timeout`, `hexa`, `oknames` and `nonames`; and `output`, which
+    /// is `herd7` if the model was given in herd7's spelling of options.
     pub settings: Vec<(String, String)>,
 }
 
@@ -35,7 +43,69 @@ impl Description {
     pub fn setting(&self, key: &str) -> Option<&str> {
         last_setting(&self.settings, key)
     }
+
+    /// Whether herd7 or the model knows a variant, given in lower case.
+    pub fn knows_variant(&self, name: &str) -> bool {
+        variants::find(name).is_some() || self.own_variants().any(|own| own == name)
+    }
+
+    /// The variant that herd7 or the model knows, and that `name` is most likely meant for.
+    pub fn nearest_variant(&self, name: &str) -> Option<&str> {
+        let known = variants::spellings().map(|spelling| -> &str { spelling });
+        crate::wording::nearest(name, self.own_variants().chain(known))
+    }
+
+    fn own_variants(&self) -> impl Iterator<Item = &str> {
+        let named = self.variants_read.iter().chain(&self.variants_named);
+        named.map(String::as_str)
+    }
 }
+
+/// Whose conventions a model follows: the events of a test, the predefined names, and the counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Those of herd7 7.58, and of catc's own library.
+    #[default]
+    Herd7_58,
+    /// Those of herd7's master branch, whose library builds `rmw` from `X` and `EX`.
+    Herd7Master,
+}
+
+impl Dialect {
+    /// Every dialect.
+    pub const ALL: &[Self] = &[Self::Herd7_58, Self::Herd7Master];
+
+    /// Its name in options, such as `herd7-master`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Herd7_58 => "herd7-7.58",
+            Self::Herd7Master => "herd7-master",
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = UnknownDialect;
+
+    fn from_str(name: &str) -> Result<Self, UnknownDialect> {
+        let found = Self::ALL.iter().find(|dialect| dialect.name() == name);
+        found
+            .copied()
+            .ok_or_else(|| UnknownDialect(name.to_owned()))
+    }
+}
+
+/// A name that is no [`Dialect`]'s.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{0}` is not a dialect: write `herd7-7.58` or `herd7-master`")]
+pub struct UnknownDialect(String);
 
 /// The value that was last given to `key`, which as in herd7 is the one that counts.
 #[doc(hidden)]
@@ -105,6 +175,10 @@ pub struct Check {
 }
 
 impl Check {
+    /// The name of the flag that catc adds to a model which defines `rmw` itself. It is raised
+    /// when that relation lacks the read and write of an atomic that succeeds.
+    pub const MISSING_RMW: &str = "*missing-rmw*";
+
     /// A check of the given kind.
     #[doc(hidden)]
     pub fn new(kind: CheckKind, name: &str, text: &str, place: Place) -> Self {

@@ -43,10 +43,12 @@ mod model;
 pub mod output;
 #[doc(hidden)]
 pub mod plan;
+pub mod predefined;
 #[doc(hidden)]
 pub mod search;
 #[doc(hidden)]
 pub mod text;
+pub mod variants;
 #[doc(hidden)]
 pub mod wording;
 

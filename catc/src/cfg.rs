@@ -1,5 +1,9 @@
 //! herd7's settings, which are the same in a `.cfg` file and on its command line.
 
+use std::path::Path;
+
+use cat_runtime::description::UnknownDialect;
+
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Files, Origin};
 use crate::options::{FileName, NamedIn, Optace, Options};
@@ -12,21 +16,27 @@ const MAX_CFG_FILES: usize = 64;
 const MAX_CFG_SETTINGS: usize = 1000;
 
 /// The settings that travel with a compiled model, for whatever runs tests on it.
-pub const RUN_KEYS: [&str; 6] = [
+pub const RUN_KEYS: [&str; 7] = [
     "archcheck",
     "checkfilter",
+    "hexa",
     "optace",
     "speedcheck",
     "timeout",
     "unroll",
 ];
 
+/// As [`RUN_KEYS`], for lists of tests' names, which add up.
+pub const NAME_KEYS: [&str; 2] = ["nonames", "oknames"];
+
 /// The other settings that change what is compiled.
-const MODEL_KEYS: [&str; 10] = [
+const MODEL_KEYS: [&str; 12] = [
     "bell",
     "cat",
     "conf",
+    "dialect",
     "include",
+    "local-conf",
     "macros",
     "model",
     "skipcheck",
@@ -46,7 +56,7 @@ const DRAWING_KEYS: &str = "arrowsize boxscale brackets classes debug doshow dot
 
 /// Settings that would change the answer and that catc lacks, each with the value, if it has
 /// one, at which it changes nothing.
-const UNSUPPORTED_KEYS: [(&str, Option<&str>); 22] = [
+const UNSUPPORTED_KEYS: [(&str, Option<&str>); 21] = [
     ("badexecs", Some("true")),
     ("badflag", Some("none")),
     ("candidates", Some("false")),
@@ -57,7 +67,6 @@ const UNSUPPORTED_KEYS: [(&str, Option<&str>); 22] = [
     ("endian", None),
     ("excl", None),
     ("exit", Some("false")),
-    ("hexa", Some("false")),
     ("initwrites", Some("true")),
     ("kinds", None),
     ("machsize", Some("auto")),
@@ -74,7 +83,7 @@ const UNSUPPORTED_KEYS: [(&str, Option<&str>); 22] = [
 /// Every key that [`apply`] knows.
 pub fn keys() -> impl Iterator<Item = &'static str> {
     let unsupported = UNSUPPORTED_KEYS.iter().map(|&(key, _)| key);
-    let settings = MODEL_KEYS.into_iter().chain(RUN_KEYS);
+    let settings = MODEL_KEYS.into_iter().chain(RUN_KEYS).chain(NAME_KEYS);
     settings.chain(DRAWING_KEYS.split(' ')).chain(unsupported)
 }
 
@@ -116,7 +125,7 @@ impl Reader<'_> {
             _ => error,
         };
         match key {
-            "conf" if self.cfg_files == MAX_CFG_FILES => {
+            "conf" | "local-conf" if self.cfg_files == MAX_CFG_FILES => {
                 let message = format!(
                     "`conf` lines read more than {MAX_CFG_FILES} files, which is the limit"
                 );
@@ -125,6 +134,14 @@ impl Reader<'_> {
                 ));
             }
             "conf" => return self.read(&file()),
+            "local-conf" => {
+                // With `./` before it, a name is not looked for along the path.
+                let folder = Path::new(".").join(self.folder_of(named_in).unwrap_or(Path::new("")));
+                return self.read(&FileName {
+                    name: folder.join(value),
+                    named_in,
+                });
+            }
             "model" | "cat" => self.options.model = Some(file()),
             "bell" => self.options.bell = Some(file()),
             "macros" => self.options.macros = Some(file()),
@@ -139,12 +156,18 @@ impl Reader<'_> {
     /// A folder that a `.cfg` file names is looked for from the current folder, and from its own.
     fn include(&mut self, folder: &str, named_in: NamedIn) {
         self.options.include_dirs.push(folder.into());
-        if let NamedIn::File(span) = named_in
-            && let Origin::Disk(cfg) = self.files.origin(span.file)
-        {
-            self.options
-                .include_dirs
-                .extend(cfg.parent().map(|beside| beside.join(folder)));
+        let beside = self.folder_of(named_in).map(|beside| beside.join(folder));
+        self.options.include_dirs.extend(beside);
+    }
+
+    /// The folder of the file in which a setting stands.
+    fn folder_of(&self, named_in: NamedIn) -> Option<&Path> {
+        let NamedIn::File(span) = named_in else {
+            return None;
+        };
+        match self.files.origin(span.file) {
+            Origin::Disk(cfg) => cfg.parent(),
+            _ => None,
         }
     }
 
@@ -176,7 +199,12 @@ impl Reader<'_> {
                     _ => Optace::True,
                 });
             }
-            "archcheck" | "checkfilter" => one_of(&["false", "true"])?,
+            "dialect" => {
+                let refuse =
+                    |error: UnknownDialect| Diagnostic::new(Kind::Option, error.to_string());
+                self.options.dialect = Some(word.parse().map_err(refuse)?);
+            }
+            "archcheck" | "checkfilter" | "hexa" => one_of(&["false", "true"])?,
             "speedcheck" => one_of(&["false", "true", "fast"])?,
             "unroll" => require(word.parse::<u32>().is_ok(), "a number of iterations")?,
             "timeout" => {
@@ -186,6 +214,7 @@ impl Reader<'_> {
                     "a number of seconds or `none`",
                 )?;
             }
+            _ if NAME_KEYS.contains(&key) => {}
             _ if DRAWING_KEYS.split(' ').any(|known| known == key) => {}
             _ => return refuse_unless_harmless(key, &word),
         }

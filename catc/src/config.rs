@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use cat_runtime::description::Dialect;
+
 use crate::cfg;
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::files::Files;
@@ -41,6 +43,13 @@ impl Config {
     /// Turns on a variant, which a model tests with `if "name"`.
     pub fn variant(&mut self, name: &str) -> &mut Self {
         self.options.variants.push(name.to_lowercase());
+        self
+    }
+
+    /// Says whose conventions the model follows. By default the `stdlib.cat` that is found tells:
+    /// one that defines `rmw` is that of herd7's master branch.
+    pub fn dialect(&mut self, dialect: Dialect) -> &mut Self {
+        self.options.dialect = Some(dialect);
         self
     }
 
@@ -97,6 +106,7 @@ impl Config {
             let (given, options) = (&self.options, &mut config.options);
             options.bell = given.bell.clone().or(options.bell.take());
             options.macros = given.macros.clone().or(options.macros.take());
+            options.dialect = given.dialect.or(options.dialect);
         } else if let Some(bundled) = cat_models::model(&name) {
             config.options.model = Some(FileName {
                 name: bundled.file().name.into(),

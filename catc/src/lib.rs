@@ -60,6 +60,7 @@ mod stack;
 mod syntax;
 
 pub use build_script::compile;
+pub use cat_runtime::description::Dialect;
 pub use config::Config;
 pub use diagnostic::{Error, Kind as ErrorKind};
 pub use loaded::{LoadedModel, load};

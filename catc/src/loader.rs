@@ -64,6 +64,19 @@ impl<'a> Loader<'a> {
         self.names.borrow_mut().intern(text)
     }
 
+    /// The variants that the files read so far name.
+    pub fn variants(&self) -> Vec<&'a str> {
+        self.names.borrow().variants.iter().copied().collect()
+    }
+
+    /// Whether a place lies in one of catc's own files.
+    pub fn is_bundled(&self, span: Span) -> bool {
+        matches!(
+            self.files.borrow().origin(span.file),
+            Origin::Bundled { .. }
+        )
+    }
+
     /// The files read so far. Drop the borrow before asking for another.
     pub fn sources(&self) -> Ref<'_, SourceMap> {
         Ref::map(self.files.borrow(), |files| &files.sources)

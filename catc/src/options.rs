@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use cat_runtime::description::Dialect;
+
 use crate::source::Span;
 
 /// The settings of one compilation.
@@ -15,6 +17,8 @@ pub struct Options {
     pub macros: Option<FileName>,
     /// The variants that were asked for, in lower case. See [`Options::has_variant`].
     pub variants: Vec<String>,
+    /// The dialect, if it is not to follow from `stdlib.cat`.
+    pub dialect: Option<Dialect>,
     /// The folder that relative paths start from; empty for the current one.
     pub base_dir: PathBuf,
     /// Whether a macro or a build script asks, so that no hint should name a command-line flag.
@@ -52,7 +56,7 @@ impl Options {
 
     /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
     pub fn has_variant(&self, name: &str) -> bool {
-        self.variants.iter().any(|variant| variant == name)
+        cat_runtime::variants::is_on(name, &self.variants)
             || (name == "cos-opt" && self.optace == Some(Optace::True))
     }
 }
@@ -92,7 +96,7 @@ pub enum Search {
     #[default]
     BesideFirst,
     /// The current folder, `-I` and the library folders, then beside the file that names it.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Herd7,
 }
 

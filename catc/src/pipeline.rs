@@ -10,6 +10,7 @@ use crate::eval::{self, Extras};
 use crate::files::Origin;
 use crate::loader::Loader;
 use crate::lower::{self, Lowered};
+use crate::options::Search;
 use crate::stack::with_deep_stack;
 use crate::{Config, cfg, emit, opt};
 
@@ -36,6 +37,13 @@ fn run_settings(loader: &Loader) -> Result<Vec<(String, String)>, Diagnostic> {
     let options = loader.options();
     let given = |key| Some((String::from(key), options.setting(key)?.to_owned()));
     let mut settings: Vec<_> = cfg::RUN_KEYS.into_iter().filter_map(given).collect();
+    for key in cfg::NAME_KEYS {
+        let names: Vec<_> = options.listed(key).collect();
+        settings.extend((!names.is_empty()).then(|| (key.to_owned(), names.join(","))));
+    }
+    if options.search == Search::Herd7 {
+        settings.push(("output".to_owned(), "herd7".to_owned()));
+    }
     if let Some(macros) = &options.macros {
         let file = loader.find(macros)?;
         let name = macros

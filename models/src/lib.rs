@@ -1,5 +1,5 @@
-//! The cat library and the memory models that ship with catc, and the table of the names that
-//! litmus tests give to a model. Everything is constant data: nothing runs at start-up.
+//! The cat library and the memory models that ship with catc. The table of the names that litmus
+//! tests give to a model is `cat-runtime`'s. Everything is constant data: nothing runs at start-up.
 //!
 //! ```
 //! // A file, by the name that `include` would use.
@@ -17,8 +17,7 @@
 
 mod catalogue;
 mod files;
-mod names;
 
+pub use cat_runtime::predefined::{Kind, Predefined, all as predefined_names, find as predefined};
 pub use catalogue::{Model, default_model, herd7_default_file, model, models};
 pub use files::{File, Role, file, files};
-pub use names::{Kind, Predefined, predefined, predefined_names};

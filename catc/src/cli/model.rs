@@ -3,12 +3,13 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::failure::Result;
 use super::{output, variants};
 use crate::eval::Extras;
-use crate::{Compiled, Config};
+use crate::{Compiled, Config, Dialect};
 
 #[derive(Args, Clone, Debug, Default, PartialEq, Eq)]
 #[command(next_help_heading = "Model options")]
@@ -22,6 +23,9 @@ pub struct ModelOptions {
     /// Turn a variant on; repeat the option, or separate names with commas
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     variant: Vec<String>,
+    /// Whose conventions the model follows [default: as its stdlib.cat tells]
+    #[arg(long, value_name = "NAME", value_parser = dialect_parser())]
+    dialect: Option<Dialect>,
     /// Look for files in DIR too
     #[arg(short = 'I', long = "include", value_name = "DIR", value_hint = ValueHint::DirPath)]
     include: Vec<PathBuf>,
@@ -41,6 +45,9 @@ impl ModelOptions {
         for variant in &self.variant {
             config.variant(variant);
         }
+        if let Some(dialect) = self.dialect {
+            config.dialect(dialect);
+        }
         for folder in &self.include {
             config.include_dir(folder);
         }
@@ -57,6 +64,11 @@ impl ModelOptions {
     pub fn config_for(&self, model: &Path) -> Result<Config> {
         Ok(self.config().for_model(model)?)
     }
+}
+
+fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()))
+        .try_map(|name| name.parse::<Dialect>())
 }
 
 pub fn herdlib() -> impl Iterator<Item = PathBuf> {

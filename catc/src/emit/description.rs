@@ -1,7 +1,7 @@
 //! Writes what a model says about itself, and its statements.
 
 use cat_runtime::Description;
-use cat_runtime::description::{Input, Place};
+use cat_runtime::description::{Dialect, Input, Place};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -23,7 +23,8 @@ pub fn describe(description: &Description) -> TokenStream {
         )*};
     }
     assign! {
-        title, architecture, sees_registers, variants, variants_read, settings,
+        title, architecture, dialect, sees_registers, variants, variants_read, variants_named,
+        settings,
         annotations.declared, annotations.tags, annotations.instructions, annotations.defaults,
         annotations.scopes, annotations.regions
     }
@@ -35,6 +36,13 @@ pub fn describe(description: &Description) -> TokenStream {
             model.inputs = #inputs;
             model
         }
+    }
+}
+
+impl Owned for Dialect {
+    fn owned(&self) -> TokenStream {
+        let dialect = variant(*self);
+        quote!(description::Dialect::#dialect)
     }
 }
 

@@ -120,10 +120,15 @@ impl<'a> Evaluator<'_, 'a> {
         env: Env<'a>,
     ) -> Eval<'a, Value<'a>> {
         let mark = self.needs.mark();
+        self.library.probes += 1;
         let outcome = self.eval(body, env);
+        self.library.probes -= 1;
         let needs = self.needs.take_since(mark);
         let value = match outcome {
-            Err(Stop::Fault(_)) => return self.eval(fallback, env),
+            Err(Stop::Fault(fault)) => {
+                self.note_hidden(fault);
+                return self.eval(fallback, env);
+            }
             outcome => outcome?,
         };
         if needs.is_empty() {

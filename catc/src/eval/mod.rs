@@ -15,6 +15,7 @@ mod expression;
 mod fixpoint;
 mod free_names;
 mod hierarchy;
+mod library;
 mod limits;
 mod lint;
 mod needs;
@@ -110,6 +111,7 @@ struct Evaluator<'l, 'a> {
     warnings: Vec<Diagnostic>,
     globals: Globals<'a>,
     predefined: predefined::Cache<'a>,
+    library: library::Library<'a>,
     bell: bell::Declarations<'a>,
     needs: Needs<'a>,
     budget: limits::Budget,
@@ -138,6 +140,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             warnings: Vec::new(),
             globals: Globals::default(),
             predefined: predefined::Cache::default(),
+            library: library::Library::default(),
             bell: bell::Declarations::default(),
             needs: Needs::default(),
             budget: limits::Budget::default(),
@@ -155,6 +158,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
 
     fn run_program(&mut self, program: Program<'a>, extras: Extras) -> Eval<'a, ()> {
         self.describe(program.model);
+        self.choose_dialect(program.stdlib);
         if let Some(bell) = program.bell {
             self.read_declarations(program.stdlib, bell)?;
         }
@@ -163,13 +167,14 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         let files = [Some(program.stdlib), program.bell, Some(program.model)];
         let mut files = files.into_iter().flatten();
         match files.try_for_each(|file| self.run_file(file, &mut scope)) {
-            Ok(()) | Err(Stop::Unreachable) => {}
+            Ok(()) => self.watch_rmw(),
+            Err(Stop::Unreachable) => {}
             Err(stop) => return Err(stop),
         }
         if program.bell.is_none() {
             self.order_scopes(scope.env)?;
         }
-        self.ir.description.variants_read = self.variants_read.iter().cloned().collect();
+        self.list_variants();
         if extras.shown {
             self.evaluate_displays(scope.env);
         }
@@ -186,6 +191,14 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         description.architecture = model.architecture.map(str::to_owned);
         description.sees_registers = model.catdep;
         description.variants = options.variants.clone();
+    }
+
+    fn list_variants(&mut self) {
+        let description = &mut self.ir.description;
+        description.variants_read = self.variants_read.iter().cloned().collect();
+        let named = self.loader.variants().into_iter();
+        let others = named.filter(|name| !description.knows_variant(name));
+        description.variants_named = others.map(str::to_owned).collect();
     }
 
     fn run_file(&mut self, file: &'a File<'a>, scope: &mut Scope<'a>) -> Eval<'a, ()> {

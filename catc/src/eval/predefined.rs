@@ -1,6 +1,7 @@
 //! The names that a model may use without defining them.
 
 use cat_runtime::description::{Check, CheckKind, InputKind, Place};
+use cat_runtime::predefined::{self, Auxiliary, Definition};
 
 use super::primitives::Primitive;
 use super::scope::{Env, entry};
@@ -49,6 +50,9 @@ impl<'a> Evaluator<'_, 'a> {
         env: Env<'a>,
         span: Span,
     ) -> Eval<'a, Value<'a>> {
+        if entry(&mut self.predefined.0, name).is_none() {
+            self.doubt_name(name, span);
+        }
         match self.meaning(name) {
             Meaning::Always(value) => Ok(value),
             Meaning::WhereBound(value, is_bound, message) => {
@@ -75,24 +79,25 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     fn built_in(&mut self, name: &str) -> Meaning<'a> {
-        Meaning::Always(match name {
-            "rf" => Value::Relation(self.ir.add(Node::ReadsFrom)),
-            "FW" => Value::Set(self.ir.add(Node::FinalWrites)),
-            "id" => Value::Relation(self.ir.id()),
-            "pco" => Value::Relation(self.known_coherence()),
-            // The tutorial's spelling.
-            "I" => Value::Set(self.set_input("IW")),
-            _ => match (Primitive::named(name), cat_models::predefined(name)) {
-                (Some(primitive), _) => Value::Primitive(primitive),
-                (None, Some(entry)) => {
-                    let kind = match entry.kind {
-                        cat_models::Kind::Set => InputKind::Set,
-                        cat_models::Kind::Relation => InputKind::Relation,
-                    };
-                    return self.input(kind, name, entry.is_always_bound());
-                }
-                (None, None) => return Meaning::Unbound,
-            },
+        if let Some(primitive) = Primitive::named(name) {
+            return Meaning::Always(Value::Primitive(primitive));
+        }
+        // `I` is the tutorial's spelling.
+        let Some(entry) = predefined::find(if name == "I" { "IW" } else { name }) else {
+            return Meaning::Unbound;
+        };
+        Meaning::Always(match entry.definition {
+            Definition::ReadsFrom => Value::Relation(self.ir.add(Node::ReadsFrom)),
+            Definition::FinalWrites => Value::Set(self.ir.add(Node::FinalWrites)),
+            Definition::Identity => Value::Relation(self.ir.id()),
+            Definition::KnownCoherence => Value::Relation(self.known_coherence()),
+            _ => {
+                let kind = match entry.kind {
+                    predefined::Kind::Set => InputKind::Set,
+                    predefined::Kind::Relation => InputKind::Relation,
+                };
+                return self.input(kind, entry.name, entry.is_always_bound_in(self.dialect()));
+            }
         })
     }
 
@@ -120,8 +125,8 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// An input that no model can name, and that an execution may leave out.
-    pub(super) fn relation_input_or(&mut self, name: &str, otherwise: NodeId) -> NodeId {
-        let input = self.ir.declare_input(InputKind::Relation, name);
+    pub(super) fn relation_input_or(&mut self, input: Auxiliary, otherwise: NodeId) -> NodeId {
+        let input = self.ir.declare_input(InputKind::Relation, input.name());
         let is_bound = self.ir.add(Node::Bound(input));
         let relation = self.ir.add(Node::Input(input));
         self.ir.select(is_bound, relation, otherwise)
@@ -150,7 +155,7 @@ impl<'a> Evaluator<'_, 'a> {
     /// an instruction's read to a write of its own that waits for it.
     fn observed_coherence(&mut self, writes: NodeId, location: NodeId) -> NodeId {
         let po = self.relation_input("po");
-        let inside = self.relation_input_or("po.inside", po);
+        let inside = self.relation_input_or(Auxiliary::InstructionOrder, po);
         let ir = &mut self.ir;
         let po = ir.union(po, inside);
         let (rf, writes, id) = (ir.add(Node::ReadsFrom), ir.identity(writes), ir.id());
@@ -186,9 +191,7 @@ impl<'a> Evaluator<'_, 'a> {
         if matches!(name.as_str(), "co" | "coi" | "coe" | "fr" | "fri" | "fre") {
             return diagnostic.hint("a model gets `co` and `fr` with `include \"cos.cat\"`");
         }
-        let inputs = cat_models::predefined_names()
-            .iter()
-            .map(|entry| entry.name);
+        let inputs = predefined::all().iter().map(|entry| entry.name);
         let declared = self
             .bell
             .names

@@ -1,6 +1,7 @@
 //! The built-in functions.
 
 use cat_runtime::description::InputKind;
+use cat_runtime::predefined::Auxiliary;
 
 use super::bell::capitalised;
 use super::operators::{Operand, type_name};
@@ -33,7 +34,8 @@ pub enum Primitive {
     IntersectTransitive,
     /// `same-oa`, which is empty without page tables.
     PageTableRelation,
-    /// `oa-changes` and `at-least-one-writable`, which are empty without page tables.
+    /// `oa-changes` and `at-least-one-writable`, which are empty without page tables. On master
+    /// the second takes one relation, as `same-oa` does.
     PageTableSet,
     Fail,
 }
@@ -108,6 +110,11 @@ impl<'a> Evaluator<'_, 'a> {
                     this.apply_primitive(primitive, case, span)
                 });
             }
+            Value::Relation(_) | Value::Empty | Value::Universe
+                if primitive == PageTableSet && self.is_lenient() =>
+            {
+                return self.apply_primitive(PageTableRelation, argument, span);
+            }
             _ if primitive.takes_two() => {
                 let pair = self.unpack(argument, 2, span)?;
                 ((pair[0], span), (pair[1], span))
@@ -181,10 +188,12 @@ impl<'a> Evaluator<'_, 'a> {
         })
     }
 
-    /// As `coerce`, for the primitives that refuse `{}` and `_`.
+    /// As `coerce`, for the primitives that in 7.58 refuse `{}` and `_`.
     fn exactly(&mut self, (value, span): Operand<'a>, wanted: Type) -> Eval<'a, NodeId> {
         match value {
-            Value::Empty | Value::Universe => Err(self.type_error(type_name(wanted), value, span)),
+            Value::Empty | Value::Universe if !self.is_lenient() => {
+                Err(self.type_error(type_name(wanted), value, span))
+            }
             _ => self.coerce((value, span), wanted),
         }
     }
@@ -243,8 +252,8 @@ impl<'a> Evaluator<'_, 'a> {
             self.relation_input("po"),
             self.ir.input(InputKind::Set, "F"),
         );
-        let [before, after] =
-            ["fromto.before", "fromto.after"].map(|name| self.relation_input_or(name, po));
+        let [before, after] = [Auxiliary::BeforeFence, Auxiliary::AfterFence]
+            .map(|side| self.relation_input_or(side, po));
         let fences = self.ir.identity(fences);
         (self.ir.sequence(before, fences), after)
     }

@@ -49,6 +49,10 @@ pub struct Slot<'a> {
     pub state: Cell<State<'a>>,
     /// For a recursive function, all the functions of its `let rec`.
     pub group: Cell<&'a [&'a Slot<'a>]>,
+    /// Whether it was bound at the top level.
+    pub is_global: Cell<bool>,
+    /// A name that catc does not know, and whose absence has shaped the value.
+    missed: Cell<Option<Ident<'a>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -125,12 +129,15 @@ impl<'a> Evaluator<'_, 'a> {
             span,
             state: Cell::new(state),
             group: Cell::new(&[]),
+            is_global: Cell::new(false),
+            missed: Cell::new(None),
         })
     }
 
     pub(super) fn bind(&mut self, scope: &mut Scope<'a>, slot: &'a Slot<'a>) {
         let Some(name) = slot.name else { return };
         if scope.is_top_level {
+            slot.is_global.set(true);
             let globals = &mut self.globals;
             entry(&mut globals.histories, name).push((globals.count, slot));
             globals.count += 1;
@@ -209,6 +216,18 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
+    /// The value and place of the last top-level binding of a name that has been evaluated.
+    pub(super) fn last_used(&self, name: Name<'a>) -> Option<(Value<'a>, Span)> {
+        let history = self.globals.histories.get(name.index())?;
+        history
+            .iter()
+            .rev()
+            .find_map(|(_, slot)| match slot.state.get() {
+                State::Ready(value, _) => Some((value, slot.span)),
+                _ => None,
+            })
+    }
+
     /// Every name that the model has bound in `env`.
     pub(super) fn names_in(&self, env: Env<'a>) -> Vec<Name<'a>> {
         let firsts = self.globals.histories.iter().filter_map(|h| h.first());
@@ -219,6 +238,17 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     pub(super) fn force(&mut self, slot: &'a Slot<'a>) -> Eval<'a, Value<'a>> {
+        let outer = self.library.missed.take();
+        let outcome = self.value_of(slot);
+        if let Some(missed) = self.library.missed {
+            slot.missed.set(Some(missed));
+            self.doubt_definition(slot, missed);
+        }
+        self.library.missed = outer.or(slot.missed.get());
+        outcome
+    }
+
+    fn value_of(&mut self, slot: &'a Slot<'a>) -> Eval<'a, Value<'a>> {
         let mark = self.needs.mark();
         let outcome = match slot.state.get() {
             State::Ready(value, needs) => {

@@ -54,7 +54,7 @@ impl<'t> Iterator for Parts<'t> {
 /// Turns the pairs of one file into its syntax tree.
 pub struct Builder<'a, 'n> {
     pub arena: &'a Bump,
-    names: &'n mut Names<'a>,
+    pub names: &'n mut Names<'a>,
     file: FileId,
     /// Where the last token ended. A pair's own end would include the gap after it.
     end: usize,

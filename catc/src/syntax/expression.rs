@@ -135,7 +135,9 @@ impl<'a> Builder<'a, '_> {
     pub fn variant(&mut self, pair: Pair) -> Variant<'a> {
         let rule = pair.as_rule();
         if rule == Rule::string {
-            return Variant::Named(self.arena.alloc_str(&self.string(pair).to_lowercase()));
+            let name = &*self.arena.alloc_str(&self.string(pair).to_lowercase());
+            self.names.variants.insert(name);
+            return Variant::Named(name);
         }
         let operands: Vec<_> = Parts::of(pair)
             .filter(|part| part.as_rule() != Rule::close_paren)

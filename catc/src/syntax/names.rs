@@ -1,5 +1,7 @@
 //! Interns names, so that later stages compare numbers.
 
+use std::collections::BTreeSet;
+
 use bumpalo::Bump;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -9,6 +11,8 @@ use super::ast::Name;
 pub struct Names<'a> {
     arena: &'a Bump,
     known: FxHashMap<&'a str, Name<'a>>,
+    /// Every variant that a condition names, in lower case.
+    pub variants: BTreeSet<&'a str>,
 }
 
 impl<'a> Names<'a> {
@@ -16,6 +20,7 @@ impl<'a> Names<'a> {
         Self {
             arena,
             known: FxHashMap::with_capacity_and_hasher(400, FxBuildHasher),
+            variants: BTreeSet::new(),
         }
     }
 

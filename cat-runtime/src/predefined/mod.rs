@@ -1,0 +1,218 @@
+//! The sets and relations that a model may use without defining them.
+//!
+//! The compiler, the litmus languages and [`Execution`](crate::Execution) all take a name's
+//! meaning from this one table.
+//!
+//! ```
+//! use cat_runtime::description::Dialect;
+//! use cat_runtime::predefined::{self, Kind};
+//!
+//! let x = predefined::find("X").unwrap();
+//! assert_eq!(x.kind, Kind::Set);
+//! assert!(!x.languages.contains(&"C") && x.languages_in(Dialect::Herd7Master).contains(&"C"));
+//! ```
+
+mod table;
+
+use crate::description::Dialect;
+
+/// A name that a model may use without defining it. Primitive functions such as `domain`, and the
+/// names that a bell file or `stdlib.cat` defines, are not among these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Predefined {
+    /// The name in cat.
+    pub name: &'static str,
+    /// Its type.
+    pub kind: Kind,
+    /// How its members are found.
+    pub definition: Definition,
+    /// The languages whose tests bind it in herd7 7.58, as a test's header spells them.
+    pub languages: &'static [&'static str],
+    on_master: &'static [&'static str],
+    /// What it holds, in a line of Markdown.
+    pub meaning: &'static str,
+}
+
+/// The type of a [`Predefined`] name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// A set of events.
+    Set,
+    /// A relation between events.
+    Relation,
+}
+
+/// How the members of a [`Predefined`] name are found. Names with one definition are aliases,
+/// except under the first five.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Definition {
+    /// It has members only in tests that catc refuses.
+    Empty,
+    /// The events that an instruction, or the caller, puts in it.
+    Marked,
+    /// As `Marked`, for an architecture's strongest fence.
+    FullFence,
+    /// As `Marked`, for a memory order of C11.
+    MemoryOrder,
+    /// The union of other sets.
+    Union(&'static [&'static str]),
+
+    /// `M`.
+    Accesses,
+    /// `R`.
+    Reads,
+    /// `W`.
+    Writes,
+    /// `IW`.
+    InitialWrites,
+    /// `FW`.
+    FinalWrites,
+    /// `F`.
+    Fences,
+    /// `Ftotal`.
+    TotalFences,
+    /// `BCC`.
+    Branches,
+    /// `PRED`.
+    Predicates,
+    /// `Rreg`.
+    RegisterReads,
+    /// `Wreg`.
+    RegisterWrites,
+    /// `NDATA`.
+    NotData,
+    /// `X`.
+    Atomics,
+    /// `EX`.
+    Exclusives,
+    /// `RMW`.
+    Updates,
+    /// `NA`.
+    NonAtomic,
+    /// `no-loc`.
+    Unlocated,
+
+    /// `id`.
+    Identity,
+    /// `po`.
+    ProgramOrder,
+    /// `rf`.
+    ReadsFrom,
+    /// `pco`.
+    KnownCoherence,
+    /// `loc`.
+    SameLocation,
+    /// `same-low-order-bits`.
+    SameOffset,
+    /// `int`.
+    Internal,
+    /// `ext`.
+    External,
+    /// `rmw`.
+    Rmw,
+    /// `amo`.
+    Amo,
+    /// `addr`.
+    Addr,
+    /// `data`.
+    Data,
+    /// `ctrl`.
+    Ctrl,
+    /// `depend`.
+    Depend,
+    /// `rf-reg`.
+    RegisterReadsFrom,
+    /// `iico_data`.
+    IntrinsicData,
+    /// `iico_ctrl`.
+    IntrinsicControl,
+    /// `iico_order`.
+    IntrinsicOrder,
+    /// `same-instance`.
+    SameInstance,
+    /// `same-static`.
+    SameStatic,
+    /// `same-instr`.
+    SameInstruction,
+    /// `si`.
+    SameAccess,
+}
+
+/// A relation that the compiler reads, and that no model can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Auxiliary {
+    /// A read to a write of the same instruction that waits for it.
+    InstructionOrder,
+    /// An event to a later fence that orders it.
+    BeforeFence,
+    /// A fence to a later event that it orders.
+    AfterFence,
+    /// The read of each atomic that succeeds in two events, to its write.
+    AtomicPairs,
+}
+
+impl Auxiliary {
+    /// Its name among a model's inputs.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::InstructionOrder => "po.inside",
+            Self::BeforeFence => "fromto.before",
+            Self::AfterFence => "fromto.after",
+            Self::AtomicPairs => "rmw.pairs",
+        }
+    }
+
+    /// The one with this name.
+    pub fn named(name: &str) -> Option<Self> {
+        use Auxiliary::*;
+        [InstructionOrder, BeforeFence, AfterFence, AtomicPairs]
+            .into_iter()
+            .find(|it| it.name() == name)
+    }
+}
+
+impl Predefined {
+    /// Whether only herd7's master branch has the name. catc binds it in the older dialect too.
+    pub fn is_newer(&self) -> bool {
+        self.languages.is_empty() && !self.on_master.is_empty()
+    }
+
+    /// The languages whose tests bind it in a dialect.
+    pub fn languages_in(&self, dialect: Dialect) -> &'static [&'static str] {
+        match dialect {
+            Dialect::Herd7_58 if !self.is_newer() => self.languages,
+            _ => self.on_master,
+        }
+    }
+
+    /// Whether every test binds the name in the default dialect, so that a `try` round it cannot
+    /// fail.
+    pub fn is_always_bound(&self) -> bool {
+        self.is_always_bound_in(Dialect::default())
+    }
+
+    /// Whether every test binds the name in a dialect.
+    pub fn is_always_bound_in(&self, dialect: Dialect) -> bool {
+        self.languages_in(dialect).len() == table::ALL.len()
+    }
+}
+
+impl Definition {
+    /// Whether events are put in the set one by one.
+    pub const fn is_marked(self) -> bool {
+        matches!(self, Self::Marked | Self::FullFence | Self::MemoryOrder)
+    }
+}
+
+/// The predefined set or relation with this name.
+pub fn find(name: &str) -> Option<&'static Predefined> {
+    table::NAMES.iter().find(|entry| entry.name == name)
+}
+
+/// Every predefined set and relation, the common ones first and the rest by language.
+pub const fn all() -> &'static [Predefined] {
+    table::NAMES
+}
