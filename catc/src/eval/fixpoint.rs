@@ -1,12 +1,16 @@
 //! `let rec`: recursive functions, and ordered rounds on sets and relations.
 
+use cat_runtime::description::Dialect;
+
 use super::checks::Verdict;
 use super::scope::{Env, Scope, Slot, State};
 use super::value::Value;
 use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{LoopId, Node, NodeId, Type};
-use crate::syntax::ast::{Binding, Expr, ExprKind, Function, Ident, Pattern, Test};
+use crate::syntax::ast::{
+    Binding, Expr, ExprKind, Function, Ident, Operator, Pattern, Test, Unary,
+};
 
 /// The bindings of one `let rec`.
 pub struct Group<'a> {
@@ -47,11 +51,17 @@ impl<'a> Evaluator<'_, 'a> {
         let mut verdict = None;
         if !group.values.is_empty() {
             let mark = self.needs.mark();
-            match self.solve(&group, when, outer) {
+            let missed_before = self.library.missed.take();
+            let solution = self.solve(&group, when, outer);
+            let missed = self.library.missed;
+            self.library.missed = missed_before.or(missed);
+            match solution {
                 Ok(Some((values, holds))) => {
                     for (&(ident, binding), value) in group.values.iter().zip(values) {
                         self.record_name(ident.map(|ident| ident.name), value, binding.span);
-                        self.bind(scope, self.slot(ident, binding.span, State::ready(value)));
+                        let slot = self.slot(ident, binding.span, State::ready(value));
+                        self.bind(scope, slot);
+                        self.doubt_definition(slot, missed);
                     }
                     verdict = holds.map(Verdict::Known);
                 }
@@ -65,6 +75,36 @@ impl<'a> Evaluator<'_, 'a> {
         }
         self.bind_functions(scope, &group);
         Ok(verdict)
+    }
+
+    /// On master, `let rec a = e | a; a` is `let a = e+`, and so is evaluated only if it is used.
+    pub(super) fn as_closure(&mut self, bindings: &'a [Binding<'a>]) -> Option<&'a [Binding<'a>]> {
+        let ([binding], Dialect::Herd7Master) = (bindings, self.dialect()) else {
+            return None;
+        };
+        let (Pattern::Single(Some(ident)), ExprKind::Chain(Operator::Union, parts)) =
+            (binding.pattern, binding.value.kind)
+        else {
+            return None;
+        };
+        let is_itself = |expr: &Expr| matches!(expr.kind, ExprKind::Name(it) if it == ident.name);
+        let is_square = |part: &&Expr| {
+            matches!(part.kind, ExprKind::Chain(Operator::Sequence, [a, b])
+                if is_itself(a) && is_itself(b))
+        };
+        let steps: Vec<&Expr> = parts.iter().filter(|part| !is_square(part)).collect();
+        let recurs = |step: &&'a Expr| self.free_names(step).iter().any(|it| it.0 == ident.name);
+        if steps.is_empty() || steps.len() == parts.len() || steps.iter().any(recurs) {
+            return None;
+        }
+        let (arena, span) = (self.arena, binding.value.span);
+        let kind = match &*arena.alloc_slice_fill_iter(steps.into_iter().copied()) {
+            [only] => only.kind,
+            steps => ExprKind::Chain(Operator::Union, steps),
+        };
+        let kind = ExprKind::Unary(Unary::Plus, arena.alloc(Expr { kind, span }));
+        let value = Expr { kind, span };
+        Some(arena.alloc([Binding { value, ..*binding }]))
     }
 
     /// Runs a `let rec` but for its loop, as the first pass over a bell file does.

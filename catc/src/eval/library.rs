@@ -78,14 +78,18 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// Notes an error that a `try` has hidden.
     pub(super) fn note_hidden(&mut self, fault: &Fault<'a>) {
-        if let Some((name, _)) = fault.unbound {
+        if let Some((name, _)) = fault.unbound
+            && !self.loader.is_bundled(fault.span)
+        {
             let span = fault.span;
             self.library.missed.get_or_insert(Ident { name, span });
         }
     }
 
     /// Warns if the standard library, or a new meaning of a predefined name, rests on a missed one.
-    pub(super) fn doubt_definition(&mut self, slot: &Slot<'a>, missed: Ident<'a>) {
+    pub(super) fn doubt_definition(&mut self, slot: &Slot<'a>, missed: Option<Ident<'a>>) {
+        let Some(missed) = missed else { return };
+        slot.missed.set(Some(missed));
         let Some(defined) = slot.name.filter(|_| slot.is_global.get()) else {
             return;
         };

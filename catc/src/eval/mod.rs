@@ -25,6 +25,7 @@ mod primitives;
 mod quantifier;
 mod residual;
 mod scope;
+mod sequence;
 mod sets;
 mod statement;
 mod summary;
@@ -114,6 +115,7 @@ struct Evaluator<'l, 'a> {
     library: library::Library<'a>,
     bell: bell::Declarations<'a>,
     needs: Needs<'a>,
+    emptiness: sequence::Emptiness,
     budget: limits::Budget,
     summaries: summary::Attempts<'a>,
     /// The condition under which the current statement runs, if it does not always.
@@ -143,6 +145,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             library: library::Library::default(),
             bell: bell::Declarations::default(),
             needs: Needs::default(),
+            emptiness: sequence::Emptiness::default(),
             budget: limits::Budget::default(),
             summaries: summary::Attempts::default(),
             guard: None,

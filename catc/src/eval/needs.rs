@@ -5,6 +5,7 @@
 //! turns them into error checks that run before it.
 
 use cat_runtime::description::{Check, CheckKind};
+use rustc_hash::FxHashMap;
 
 use super::Evaluator;
 use crate::ir::{Node, NodeId};
@@ -13,6 +14,8 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub struct Need<'a> {
     pub holds: NodeId,
+    /// What must hold but for the excuses in `holds`. Once that is checked, so is the need.
+    pub strict: NodeId,
     /// The general value whose own error, if it is one, says more than `message`.
     pub cause: Option<NodeId>,
     pub message: &'a str,
@@ -50,8 +53,9 @@ impl<'a> Needs<'a> {
         let (round, mut kept) = (self.round, mark);
         for index in mark..self.stack.len() {
             let need = self.stack[index];
+            let is_open = *self.stamp(need.strict) != CHECKED;
             let stamp = self.stamp(need.holds);
-            if *stamp < round {
+            if is_open && *stamp < round {
                 *stamp = round;
                 self.stack[kept] = need;
                 kept += 1;
@@ -85,6 +89,7 @@ impl<'a> Evaluator<'_, 'a> {
         if self.ir.node(holds) != Node::Constant(true) {
             self.needs.stack.push(Need {
                 holds,
+                strict: holds,
                 cause,
                 message,
                 span,
@@ -100,9 +105,36 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
+    /// Restates the needs above a mark, so that they also hold where `relation` is empty.
+    pub(super) fn excuse_needs(&mut self, mark: usize, relation: NodeId) {
+        let needs = self.needs.take_since(mark);
+        for mut need in self.join_needs(needs) {
+            let is_empty = self.ir.empty(relation);
+            need.holds = self.or(is_empty, need.holds);
+            self.needs.stack.push(need);
+        }
+    }
+
+    /// Joins the needs that differ only in their excuses, which nested sequences would multiply.
+    fn join_needs(&mut self, needs: Vec<Need<'a>>) -> Vec<Need<'a>> {
+        let mut joined: Vec<Need> = Vec::with_capacity(needs.len());
+        let mut positions = FxHashMap::default();
+        for need in needs {
+            let position = *positions.entry(need.strict).or_insert(joined.len());
+            match joined.get_mut(position) {
+                None => joined.push(need),
+                Some(other) if other.holds == other.strict => {}
+                Some(other) if need.holds == need.strict => *other = need,
+                Some(other) => other.holds = self.and(other.holds, need.holds),
+            }
+        }
+        joined
+    }
+
     /// Emits an error check for each open need. Every statement does so before it acts.
     pub(super) fn check_needs(&mut self) {
-        for need in self.needs.take_since(0) {
+        let needs = self.needs.take_since(0);
+        for need in self.join_needs(needs) {
             let holds = self.guarded(need.holds);
             if std::mem::replace(self.needs.stamp(holds), CHECKED) != CHECKED {
                 let place = self.loader.place(need.span);

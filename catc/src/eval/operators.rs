@@ -180,34 +180,6 @@ impl<'a> Evaluator<'_, 'a> {
         })
     }
 
-    fn eval_sequence(&mut self, operands: &'a [Expr<'a>], env: Env<'a>) -> Eval<'a, Value<'a>> {
-        let has_step = has_step(operands);
-        let mut left: Option<Operand> = None;
-        for operand in operands {
-            let value = match operand.kind {
-                // As a filter, `[_]` lets through even the events outside `_`.
-                ExprKind::Unary(Unary::Identity, set) if has_step => match self.eval(set, env)? {
-                    Value::Universe => {
-                        let all = self.ir.add(Node::AllEvents);
-                        Value::Relation(self.ir.identity(all))
-                    }
-                    value => self.unary(Unary::Identity, value, set.span)?,
-                },
-                _ => self.eval(operand, env)?,
-            };
-            let right = (value, operand.span);
-            left = Some(match left {
-                _ if value.is(Value::Empty) => return Ok(value),
-                Some(left) => (
-                    self.binary(Binary::Sequence, left, right)?,
-                    left.1.to(right.1),
-                ),
-                None => right,
-            });
-        }
-        Ok(left.map_or(Value::Empty, |(value, _)| value))
-    }
-
     fn eval_intersection(&mut self, operands: &'a [Expr<'a>], env: Env<'a>) -> Eval<'a, Value<'a>> {
         let conjuncts = operands
             .iter()

@@ -52,7 +52,7 @@ pub struct Slot<'a> {
     /// Whether it was bound at the top level.
     pub is_global: Cell<bool>,
     /// A name that catc does not know, and whose absence has shaped the value.
-    missed: Cell<Option<Ident<'a>>>,
+    pub missed: Cell<Option<Ident<'a>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -240,10 +240,7 @@ impl<'a> Evaluator<'_, 'a> {
     pub(super) fn force(&mut self, slot: &'a Slot<'a>) -> Eval<'a, Value<'a>> {
         let outer = self.library.missed.take();
         let outcome = self.value_of(slot);
-        if let Some(missed) = self.library.missed {
-            slot.missed.set(Some(missed));
-            self.doubt_definition(slot, missed);
-        }
+        self.doubt_definition(slot, self.library.missed);
         self.library.missed = outer.or(slot.missed.get());
         outcome
     }

@@ -49,6 +49,12 @@ impl<'a> Evaluator<'_, 'a> {
                 when,
                 name,
             } => {
+                if when.is_none()
+                    && let Some(closure) = self.as_closure(bindings)
+                {
+                    self.bind_lazily(scope, closure);
+                    return Ok(());
+                }
                 let name = name.map(|ident| ident.name);
                 let when = when.filter(|_| !self.is_off(CheckKind::Require, name));
                 let verdict = self.bind_recursively(scope, bindings, when)?;

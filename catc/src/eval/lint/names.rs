@@ -105,6 +105,8 @@ impl<'a> Walk<'_, '_, 'a> {
                     .for_each(|test| self.expression(&test.operand));
             }
             Check { test, .. } => self.expression(&test.operand),
+            // A library shows names that only some models define, and pictures pass over the rest.
+            Show(items) if self.is_library => items.iter().for_each(|(_, it)| self.probe(it)),
             Show(items) => items.iter().for_each(|(_, shown)| self.expression(shown)),
             Unshow(_) | Debug => {}
             Include(name) => self.include(name, span),

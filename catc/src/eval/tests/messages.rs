@@ -20,7 +20,7 @@ fn errors() {
             "enum e = 'a || 'b  acyclic match 'b with 'a -> po end",
             "with x from po",
             "with x from {po, W}",
-            "with x from linearisations(_, po)",
+            "with x from linearisations(po, po)",
             "forall e in W do empty po end",
             "call po(rf)",
             "include \"nothing.cat\"",

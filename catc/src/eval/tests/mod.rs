@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod answers;
+mod dialects;
 mod language;
 mod messages;
 mod summaries;
