@@ -96,7 +96,7 @@ impl Width {
     }
 }
 
-/// An operation on two values. Comparisons are signed, and give 0 or 1.
+/// An operation on two values. Comparisons give 0 or 1, and are signed unless they say otherwise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Op {
     Add,
@@ -111,6 +111,10 @@ pub(crate) enum Op {
     Le,
     Gt,
     Ge,
+    LtUnsigned,
+    LeUnsigned,
+    GtUnsigned,
+    GeUnsigned,
     /// Any function of two numbers; `None` if it is undefined there. It is undefined on addresses.
     Numeric(fn(i64, i64) -> Option<i64>),
     /// The flags that a comparison of two numbers sets. Addresses in one location compare as their
@@ -142,6 +146,11 @@ impl Op {
             Self::Le => (a <= b).into(),
             Self::Gt => (a > b).into(),
             Self::Ge => (a >= b).into(),
+            // Extending the sign of a narrower word keeps its unsigned order.
+            Self::LtUnsigned => ((a as u64) < b as u64).into(),
+            Self::LeUnsigned => (a as u64 <= b as u64).into(),
+            Self::GtUnsigned => (a as u64 > b as u64).into(),
+            Self::GeUnsigned => (a as u64 >= b as u64).into(),
             Self::Compare(flags) => flags(a, b),
             Self::Numeric(function) => return function(a, b).map_or(Datum::UNDEFINED, Datum::int),
         })
@@ -156,6 +165,10 @@ impl Op {
             _ if a.base == Base::Undefined || b.base == Base::Undefined => Datum::UNDEFINED,
             Self::Eq => Datum::int((a == b).into()),
             Self::Ne => Datum::int((a != b).into()),
+            Self::LtUnsigned => Self::Lt.apply(a, b),
+            Self::LeUnsigned => Self::Le.apply(a, b),
+            Self::GtUnsigned => Self::Gt.apply(a, b),
+            Self::GeUnsigned => Self::Ge.apply(a, b),
             // An address is above 0, and has no order with any other number.
             Self::Lt | Self::Le | Self::Gt | Self::Ge if a == Datum::ZERO || b == Datum::ZERO => {
                 self.apply(

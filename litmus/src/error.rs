@@ -40,6 +40,7 @@ struct Message {
     span: Option<Span>,
     excerpt: Option<Excerpt>,
     file: Option<String>,
+    omits_executions: bool,
 }
 
 /// The most bytes of a line that are quoted on either side of a span's start.
@@ -73,6 +74,12 @@ impl Error {
 
     pub(crate) fn unsupported(span: Span, text: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, text).at(span)
+    }
+
+    /// The refusal of `user`, which needs a feature.
+    pub(crate) fn lacking(user: &str, feature: &str) -> Self {
+        let text = format!("{user} needs {feature}, which catc does not support");
+        Self::new(ErrorKind::Unsupported, text)
     }
 
     pub(crate) fn limit(span: Span, text: impl Into<String>) -> Self {
@@ -162,6 +169,12 @@ impl Error {
         Warning(self.0.1)
     }
 
+    /// As [`Self::into_warning`], about executions that the answer leaves out.
+    pub(crate) fn into_omission(mut self) -> Warning {
+        self.0.1.omits_executions = true;
+        self.into_warning()
+    }
+
     /// Names the file that the text came from, unless the error names one.
     #[must_use]
     pub fn in_file(mut self, file: &str) -> Self {
@@ -196,6 +209,12 @@ impl Warning {
     pub(crate) fn in_text(mut self, text: &str) -> Self {
         self.0.quote(text);
         self
+    }
+
+    /// Whether it says that the answer leaves out executions which the model allows, such as
+    /// those that load through a null pointer. For a cut loop, see [`crate::Outcome::is_cut`].
+    pub fn omits_executions(&self) -> bool {
+        self.0.omits_executions
     }
 
     /// The message, without its excerpt.

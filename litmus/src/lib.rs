@@ -50,6 +50,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod datum;
+mod deadline;
 mod error;
 mod lang;
 mod machine;

@@ -8,7 +8,7 @@ pub(super) const ALL: &[&str] = &[
 ];
 const NOT_C: &[&str] = &["LISA", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM"];
 const MACHINES: &[&str] = &["X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM"];
-const RESERVING: &[&str] = &["AArch64", "RISCV", "PPC", "ARM"];
+const RESERVING: &[&str] = &["LISA", "AArch64", "RISCV", "PPC", "ARM"];
 const LISA_C: &[&str] = &["LISA", "C"];
 const C_ARMS: &[&str] = &["C", "AArch64", "ARM"];
 const ARMS: &[&str] = &["AArch64", "ARM"];

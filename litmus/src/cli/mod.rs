@@ -94,7 +94,7 @@ pub fn error(kind: ErrorKind, text: &str) -> Error {
 
 /// Whether a model must be compiled again, with the test's variants, to answer it.
 pub fn needs_variants(test: &Test, model: &dyn Model) -> bool {
-    crate::run::missing_variant(test, model.description()).is_some()
+    crate::run::variants::missing_variant(test, model.description()).is_some()
 }
 
 /// Finds the faults of a model's macro file now, which a run finds only as tests use the macros.

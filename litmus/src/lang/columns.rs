@@ -79,9 +79,9 @@ impl Target {
         Self(self.0 + 1)
     }
 
-    /// The instruction's address, in the thread that is being run.
+    /// The instruction's address, in the code that is being run.
     pub fn address(self, t: &Thread<'_>) -> Value {
-        Datum::code(t.number(), self.0).into()
+        Datum::code(t.code, self.0).into()
     }
 }
 
@@ -152,9 +152,9 @@ impl<I: Instruction> Code for Columns<I> {
 
     fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error> {
         I::admit(self, t)?;
-        self.threads.iter().try_for_each(|column| {
-            t.unfold(|t| column.run(t, |t, instruction, here| instruction.run(t, here)))
-        })
+        self.threads
+            .iter()
+            .try_for_each(|_| t.unfold(|t| self.run(t)))
     }
 
     fn labels(&self, thread: usize) -> &[(String, usize)] {
@@ -166,25 +166,25 @@ impl<I: Instruction> Code for Columns<I> {
     }
 }
 
-impl<I> Column<I> {
-    /// Runs the thread along one path.
-    pub fn run(
-        &self,
-        t: &mut Thread<'_>,
-        mut step: impl FnMut(&mut Thread<'_>, &I, Target) -> Flow<Next>,
-    ) -> Flow {
-        let mut jumps_back = smallvec::SmallVec::<[(usize, u32); 4]>::new();
+/// An instruction's column, and its position there. Addresses are in this order.
+type Place = (usize, usize);
+
+impl<I: Instruction> Columns<I> {
+    /// Runs a thread along one path.
+    fn run(&self, t: &mut Thread<'_>) -> Flow {
+        let mut jumps_back = smallvec::SmallVec::<[(Place, u32); 4]>::new();
         let mut position = 0;
-        while let Some((instruction, span)) = self.instructions.get(position) {
+        while let Some((instruction, span)) = self.threads[t.code].instructions.get(position) {
             t.begin(*span)?;
-            let (target, bounded) = match step(t, instruction, Target(position))? {
-                Next::Step => (position + 1, false),
-                Next::Jump(target) => (target.0, true),
-                Next::JumpUnbounded(target) => (target.0, false),
-                Next::JumpTo(address) => (self.position_of(t, address)?, true),
+            let column = t.code;
+            let (target, bounded) = match instruction.run(t, Target(position))? {
+                Next::Step => ((column, position + 1), false),
+                Next::Jump(target) => ((column, target.0), true),
+                Next::JumpUnbounded(target) => ((column, target.0), false),
+                Next::JumpTo(address) => (self.place_of(t, address)?, true),
                 Next::Exit => break,
             };
-            if bounded && target <= position {
+            if bounded && target <= (column, position) {
                 let known = jumps_back.iter().position(|&(to, _)| to == target);
                 let index = known.unwrap_or_else(|| {
                     jumps_back.push((target, 0));
@@ -195,31 +195,34 @@ impl<I> Column<I> {
                 }
                 jumps_back[index].1 += 1;
             }
-            position = target;
+            (t.code, position) = target;
         }
         Ok(())
     }
 
     /// Where an indirect jump leads. An address that was read from memory may be any label's.
-    fn position_of(&self, t: &mut Thread<'_>, address: Value) -> Flow<usize> {
+    fn place_of(&self, t: &mut Thread<'_>, address: Value) -> Flow<Place> {
         let Some(Datum { base, bits }) = address.known() else {
-            for &(_, position) in &self.labels {
-                let there = t.op(Op::Eq, address, Target(position).address(t));
-                if t.test(there) {
-                    return Ok(position);
+            for (column, code) in self.threads.iter().enumerate() {
+                for &(_, position) in &code.labels {
+                    let there = t.op(Op::Eq, address, Datum::code(column, position));
+                    if t.test(there) {
+                        return Ok((column, position));
+                    }
                 }
             }
             t.undefined();
-            return Ok(self.instructions.len());
+            return Ok((t.code, self.threads[t.code].instructions.len()));
         };
-        let position = usize::try_from(bits / INSTRUCTION_BYTES)
-            .ok()
-            .filter(|&position| {
-                base == Base::Code(t.number() as u32)
-                    && bits % INSTRUCTION_BYTES == 0
-                    && position <= self.instructions.len()
-            });
-        position.ok_or_else(|| t.unsupported("this jumps to an address outside its thread's code"))
+        match (base, usize::try_from(bits / INSTRUCTION_BYTES)) {
+            (Base::Code(column), Ok(position))
+                if bits % INSTRUCTION_BYTES == 0
+                    && position <= self.threads[column as usize].instructions.len() =>
+            {
+                Ok((column as usize, position))
+            }
+            _ => Err(t.unsupported("this jumps to an address outside the code")),
+        }
     }
 }
 

@@ -41,18 +41,20 @@ pub(crate) struct Language {
     pub register_name: fn(u32) -> String,
     /// The width at which arithmetic wraps: 32 or 64.
     pub word_bits: u8,
-    /// Its predefined sets beyond the shared ones, each with the marks that put an event in it.
-    /// A name with [`Sets::NONE`] is bound and empty.
-    pub sets: &'static [(&'static str, Sets)],
     /// The marks of an initial write.
     pub initial_write: Sets,
-    /// Whether it binds what every machine does: `X`, `no-loc`, `CutOff` and the faults' sets.
+    /// Whether it is a processor's assembly language.
     pub is_machine: bool,
     /// Whether the program is C: `(* *)` is no comment in it, and `po` follows the edges inside
     /// an instruction.
     pub is_c: bool,
     /// Whether `rmw` links only events of one instruction.
     pub rmw_in_one_instruction: bool,
+    /// Whether, on herd7's master branch, the address of a read is also that of a write which
+    /// takes the read's value in the same instruction.
+    pub address_passes_reads: bool,
+    /// Whether herd7's master branch refuses an access that has not its location's declared size.
+    pub checks_declared_sizes: bool,
     /// Whether a cycle of copies gives an execution with an unknown value, or none.
     pub keeps_copy_cycles: bool,
     /// Whether registers hold narrow values with zeros above, so that herd7 lists the states in
@@ -77,11 +79,12 @@ impl Language {
             register,
             register_name,
             word_bits: 64,
-            sets: &[],
             initial_write: Sets::NONE,
             is_machine: true,
             is_c: false,
             rmw_in_one_instruction: false,
+            address_passes_reads: false,
+            checks_declared_sizes: false,
             keeps_copy_cycles: true,
             lists_negatives_last: false,
         }

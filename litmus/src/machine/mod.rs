@@ -7,13 +7,12 @@ mod rule;
 mod step;
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
 use crate::datum::Datum;
+use crate::deadline::Deadline;
 use crate::outcome::packed::StateSet;
-use crate::run::job::interruption;
 use crate::{Error, ErrorKind, Options, Outcome, Test};
 use program::Program;
 use step::Stepper;
@@ -71,9 +70,9 @@ impl HrfCaches {
     /// Explores every interleaving, and counts each final state once. Loops are not unrolled. Of
     /// the options, only the time limit and the switch that cancels apply.
     pub fn run(&self, test: &Test, options: &Options) -> Result<Outcome, Error> {
-        let started = Instant::now();
+        let deadline = Deadline::start(options)?;
         let endings = self
-            .endings(test, options, started)
+            .endings(test, options, deadline)
             .map_err(|error| error.in_text(&test.text))?;
 
         let passes = |ending: &Vec<Datum>| {
@@ -88,7 +87,7 @@ impl HrfCaches {
             }
         }
         let mut outcome = Outcome::new(test, states);
-        outcome.elapsed = started.elapsed();
+        outcome.elapsed = deadline.elapsed();
         Ok(outcome)
     }
 
@@ -97,7 +96,7 @@ impl HrfCaches {
         &self,
         test: &Test,
         options: &Options,
-        started: Instant,
+        deadline: Deadline<'_>,
     ) -> Result<FxHashSet<Vec<Datum>>, Error> {
         let program = Program::new(test)?;
         let mut stepper = Stepper::new(&program, self.flaw);
@@ -107,7 +106,7 @@ impl HrfCaches {
         let (mut explored, mut bytes, budget) = (0, 0, options.state_bytes());
         while let Some(state) = unexplored.pop() {
             if explored % STATES_BETWEEN_CHECKS == 0 {
-                interruption(options, started)?;
+                deadline.check()?;
             }
             explored += 1;
             endings.extend(stepper.ending(&state));

@@ -1,12 +1,14 @@
 //! What a model's predefined names mean in a language, and the sets among them.
 
-use cat_runtime::description::{Input, InputKind};
+use cat_runtime::description::{Dialect, Input, InputKind};
+use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
 use cat_runtime::{Description, EventSet, Relation};
 
 use super::relations::Pairing;
 use super::{Entry, NO_CELL, Path};
 use crate::lang::Language;
-use crate::thread::trace::{Kind, Sets};
+use crate::thread::Sets;
+use crate::thread::trace::Kind;
 
 /// A model's inputs, resolved for one language.
 pub(crate) struct Inputs<'m> {
@@ -35,8 +37,9 @@ enum Meaning<'m> {
 impl<'m> Inputs<'m> {
     pub fn new(description: &'m Description, language: &Language) -> Self {
         let resolve = |input: &'m Input| match input.kind {
-            InputKind::Set => set(&input.name, language),
-            InputKind::Relation => relation(&input.name),
+            InputKind::Set | InputKind::Relation => {
+                named(&input.name, language, description.dialect)
+            }
             InputKind::Tag => Meaning::Tag(&input.name),
             InputKind::Region => Meaning::Region(&input.name),
             InputKind::Location => Meaning::Location(&input.name),
@@ -120,52 +123,98 @@ impl<'m> Inputs<'m> {
     }
 }
 
-fn set(name: &str, language: &Language) -> Meaning<'static> {
-    if let Some(&(_, sets)) = language.sets.iter().find(|(own, _)| *own == name) {
-        return if sets == Sets::NONE {
-            Meaning::Empty
-        } else {
-            Meaning::Marked(sets)
-        };
-    }
-    Meaning::Such(match name {
-        "_" => return Meaning::Everything,
-        "M" | "Exp" | "EXEC" => |event| event.record.kind.is_memory(),
-        "R" => |event| event.record.kind.reads(),
-        "W" => |event| event.record.kind.writes(),
-        "IW" => |event| event.thread.is_none(),
-        "F" => |event| event.record.kind == Kind::Fence,
-        "B" => |event| matches!(event.record.kind, Kind::Branch | Kind::Predicate),
-        "BCC" => |event| event.record.kind == Kind::Branch,
-        "PRED" => |event| event.record.kind == Kind::Predicate,
-        "Rreg" => |event| matches!(event.record.kind, Kind::ReadRegister(_)),
-        "Wreg" => |event| matches!(event.record.kind, Kind::WriteRegister(_)),
-        "DATA" => return Meaning::Marked(Sets::DATA),
-        "NDATA" => |event| !event.record.marks.sets.intersects(Sets::DATA),
-        "AMO" => return Meaning::Marked(Sets::AMO),
-        "NExp" | "SPEC" | "SPURIOUS" => return Meaning::Empty,
-        _ if !language.is_machine => return Meaning::Unbound,
-        "X" => return Meaning::Marked(Sets::ATOMIC),
-        "no-loc" => |event| event.cell == NO_CELL && event.record.kind.register().is_none(),
-        "CutOff" | "T" | "TLBI" | "FAULT" | "FAULT-RD" | "FAULT-WR" | "EXC-ENTRY" | "EXC-RET" => {
-            return Meaning::Empty;
+/// The sets that hold an event with these marks, and that not every machine has.
+pub(crate) fn own_sets(sets: Sets, language: &Language, dialect: Dialect) -> Vec<&'static str> {
+    let is_own = |row: &&Predefined| {
+        let is_common = row.is_always_bound()
+            || row.is_newer()
+            || row.definition == Definition::Atomics && language.is_machine;
+        !is_common && row.languages.contains(&language.name)
+    };
+    let holds = |row: &&Predefined| matches!(meaning(row, language, dialect), Meaning::Marked(marks) if marks.intersects(sets));
+    let rows = predefined::all().iter().filter(is_own).filter(holds);
+    rows.map(|row| row.name).collect()
+}
+
+fn named(name: &str, language: &Language, dialect: Dialect) -> Meaning<'static> {
+    match (predefined::find(name), Auxiliary::named(name)) {
+        (Some(row), _) if row.languages_in(dialect).contains(&language.name) => {
+            meaning(row, language, dialect)
         }
-        _ => return Meaning::Unbound,
+        (_, Some(auxiliary)) => Meaning::Pairs(Pairing::auxiliary(auxiliary)),
+        _ if name == "_" => Meaning::Everything,
+        _ => Meaning::Unbound,
+    }
+}
+
+fn meaning(row: &Predefined, language: &Language, dialect: Dialect) -> Meaning<'static> {
+    const NO_RETURN: Sets = Sets::named("NoRet");
+    let is_master = dialect == Dialect::Herd7Master;
+    let marked = |name: &str| Sets::find(name).unwrap_or_default();
+    Meaning::Such(match row.definition {
+        Definition::Empty => return Meaning::Empty,
+        Definition::Accesses => |event| event.record.kind.is_memory(),
+        Definition::Reads => |event| event.record.kind.reads(),
+        Definition::Writes => |event| event.record.kind.writes(),
+        Definition::InitialWrites => |event| event.thread.is_none(),
+        Definition::Fences => |event| event.record.kind == Kind::Fence,
+        Definition::Branches => |event| event.record.kind == Kind::Branch,
+        Definition::Predicates => |event| event.record.kind == Kind::Predicate,
+        Definition::Union(["BCC", "PRED"]) => {
+            |event| matches!(event.record.kind, Kind::Branch | Kind::Predicate)
+        }
+        Definition::RegisterReads => |event| matches!(event.record.kind, Kind::ReadRegister(_)),
+        Definition::RegisterWrites => |event| matches!(event.record.kind, Kind::WriteRegister(_)),
+        Definition::NotData if !is_master => {
+            |event| !event.record.marks.sets.intersects(Sets::DATA)
+        }
+        Definition::Unlocated => {
+            |event| event.cell == NO_CELL && event.record.kind.register().is_none()
+        }
+        definition => {
+            return Meaning::Marked(match definition {
+                _ if definition.is_marked() => marked(row.name),
+                Definition::Union(parts) => {
+                    (parts.iter()).fold(Sets::NONE, |all, part| all | marked(part))
+                }
+                Definition::NotData => Sets::ADDR,
+                Definition::TotalFences => Sets::TOTAL,
+                Definition::NonAtomic => Sets::NON_ATOMIC,
+                Definition::Exclusives => Sets::EXCLUSIVE,
+                Definition::Atomics | Definition::Updates if language.is_c => Sets::UPDATE,
+                Definition::Atomics if is_master => Sets::ATOMIC | NO_RETURN,
+                Definition::Atomics | Definition::Updates => Sets::PAIRED,
+                _ => return Pairing::of(definition).map_or(Meaning::Unbound, Meaning::Pairs),
+            });
+        }
     })
 }
 
-fn relation(name: &str) -> Meaning<'static> {
-    const EMPTY: [&str; 6] = [
-        "partial_po",
-        "aligned",
-        "control",
-        "success",
-        "tst",
-        "equiv-spec",
-    ];
-    match Pairing::named(name) {
-        Some(pairing) => Meaning::Pairs(pairing),
-        None if EMPTY.contains(&name) => Meaning::Empty,
-        None => Meaning::Unbound,
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lang::LANGUAGES;
+
+    #[test]
+    fn each_language_binds_the_names_that_the_table_gives_it() {
+        use Definition::{FinalWrites, KnownCoherence, ReadsFrom};
+        for row in predefined::all() {
+            // The search supplies these.
+            if matches!(row.definition, FinalWrites | KnownCoherence | ReadsFrom) {
+                continue;
+            }
+            for (language, &dialect) in (LANGUAGES.iter())
+                .flat_map(|language| Dialect::ALL.iter().map(move |dialect| (language, dialect)))
+            {
+                let meaning = named(row.name, language, dialect);
+                assert_eq!(
+                    !matches!(meaning, Meaning::Unbound | Meaning::Marked(Sets::NONE)),
+                    row.languages_in(dialect).contains(&language.name),
+                    "{} in {} under {dialect}",
+                    row.name,
+                    language.name
+                );
+            }
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::thread::trace::{Edge, Event, Kind, Record, Sets, Trace};
+use crate::lang::Language;
+use crate::thread::Sets;
+use crate::thread::trace::{Edge, Event, Kind, Record, Trace};
 
 type Pairs = Vec<(Event, Event)>;
 
@@ -32,7 +34,7 @@ fn conducts(event: &Record) -> bool {
 }
 
 impl Links {
-    pub fn new(trace: &Trace, is_c: bool) -> Self {
+    pub fn new(trace: &Trace, language: &Language, is_master: bool) -> Self {
         let mut links = Self {
             inner: inner(trace),
             ..Self::default()
@@ -54,14 +56,19 @@ impl Links {
                 }
                 (_, kind) => {
                     let is_data = source.marks.sets.intersects(Sets::DATA);
-                    let atomic = |event: &Record| event.marks.sets.intersects(Sets::ATOMIC);
+                    // On master, a read that is in neither set gives a write no dependency.
+                    let is_address = match is_master {
+                        true => source.marks.sets.intersects(Sets::ADDR),
+                        false => !is_data,
+                    };
+                    let atomic = |event: &Record| event.marks.sets.intersects(Sets::PAIRED);
                     let is_rmw = source.kind == Kind::Read
                         && atomic(source)
                         && atomic(target)
                         && source.address == target.address;
                     // In C, one register read alone between two accesses carries nothing.
                     let pairs = pairs.filter(|&(start, _)| {
-                        !(is_c
+                        !(language.is_c
                             && matches!(source.kind, Kind::ReadRegister(_))
                             && trace.events[start.index()].instance == source.instance
                             && trace.edges.contains(&(Edge::Data, start, from)))
@@ -69,14 +76,29 @@ impl Links {
                     if kind.writes() && (is_data || is_rmw) {
                         links.data.extend(pairs.clone());
                     }
-                    if kind.reads() || kind == Kind::Lock || kind.writes() && !is_data {
+                    if kind.reads() || kind == Kind::Lock || kind.writes() && is_address {
                         links.addr.extend(pairs);
                     }
                 }
             }
         }
+        if is_master && language.address_passes_reads {
+            links.pass_addresses(trace);
+        }
         links.add_guarded(trace, feeds);
         links
+    }
+
+    /// Extends `addr` from each read to the writes that take its value directly.
+    fn pass_addresses(&mut self, trace: &Trace) {
+        let kind = |event: Event| trace.events[event.index()].kind;
+        for &(edge, read, write) in &trace.edges {
+            if edge == Edge::Data && kind(read).reads() && kind(write).writes() {
+                let sources = self.addr.iter().filter(|pair| pair.1 == read);
+                let passed: Pairs = sources.map(|pair| (pair.0, write)).collect();
+                self.addr.extend(passed);
+            }
+        }
     }
 
     /// C's `ctrl`. Unlike `addr` and `data`, it also passes through guarded register writes.

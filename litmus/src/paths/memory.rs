@@ -4,7 +4,7 @@ use super::{MAX_EVENTS, too_many_events};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::symbols::{Location, Symbols};
-use crate::test::Test;
+use crate::test::init::Init;
 
 /// A memory cell, by its position among the test's.
 pub(crate) type Cell = u32;
@@ -21,14 +21,14 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub(super) fn new(test: &Test, symbols: &Symbols) -> Result<Self, Error> {
+    pub(super) fn new(init: &Init, symbols: &Symbols) -> Result<Self, Error> {
         let count = symbols.location_count();
         let mut memory = Self {
             cells: Vec::with_capacity(count),
             initial: Vec::with_capacity(count),
         };
         for location in (0..count as u32).map(Location) {
-            let variable = test.init.variable(location);
+            let variable = init.variable(location);
             memory.cells.extend(
                 (0..variable.elements.len()).map(|index| variable.address(location, index)),
             );

@@ -7,7 +7,8 @@ use crate::test::Place;
 use crate::test::observed::Item;
 
 impl Unfolding<'_> {
-    pub(super) fn warn_of_misspellings(&mut self) {
+    /// On master, it is an error if the condition names a location that the program lacks.
+    pub(super) fn check_spelling(&mut self) -> Result<(), Error> {
         let test = self.test;
         let mut locations = test.observed.addresses.clone();
         for item in &test.observed.items {
@@ -27,14 +28,18 @@ impl Unfolding<'_> {
         locations.dedup_by_key(|&mut (location, _)| location);
         let name = |location| self.symbols.location_name(location);
         for (location, span) in locations.into_iter().take(MAX_WARNINGS) {
-            let text = format!(
-                "the program has no location `{}`, so it reads as 0",
-                name(location)
-            );
+            let is_error =
+                self.settings.is_master() && test.proposition.names(&test.observed, location);
+            let effect = if is_error { "" } else { ", so it reads as 0" };
+            let text = format!("the program has no location `{}`{effect}", name(location));
             let known = (0..test.program_locations as u32).map(Location).map(name);
             let doubt = Error::invalid(span, text).suggesting(name(location), known);
+            if is_error {
+                return Err(doubt);
+            }
             self.warnings.push(doubt.into_warning());
         }
+        Ok(())
     }
 
     fn unset_register(&self, item: &Item, thread: usize, register: Register) -> Option<Warning> {

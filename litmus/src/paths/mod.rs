@@ -12,11 +12,11 @@ mod points_to;
 mod product;
 mod relations;
 mod routes;
+mod sizes;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use crate::datum::Datum;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::symbols::{Location, Symbols};
 use crate::test::Test;
@@ -31,6 +31,7 @@ pub(crate) use memory::{Cell, NO_CELL};
 pub(crate) use path::{Entry, Path};
 pub(crate) use product::Product;
 pub(crate) use routes::{Pin, Route};
+use sizes::Misfits;
 
 /// The most warnings about the text of one test. Each may cost a search for a similar name.
 pub(crate) const MAX_WARNINGS: usize = 50;
@@ -51,8 +52,7 @@ pub(crate) struct Unfolding<'t> {
     tags: Vec<String>,
     scopes: Option<Cow<'t, ScopeTree>>,
     initial_write: Record,
-    /// Whether the accesses differ in size, or reach past the start of a location.
-    may_overlap: bool,
+    pub misfits: Misfits,
 }
 
 fn too_many_events() -> Error {
@@ -73,22 +73,13 @@ impl<'t> Unfolding<'t> {
         let trivial =
             || ScopeTree::trivial(test.thread_count(), settings.annotations).map(Cow::Owned);
 
-        let mut thread = Thread::new(test.language, settings, &test.symbols, &test.init.registers);
+        let init = test.init.in_dialect(settings.dialect);
+        let mut thread = Thread::new(test.language, settings, &test.symbols, &init.registers);
         test.code.unfold(&mut thread)?;
         let (unfolded, symbols) = thread.finish();
         let traces = unfolded.threads;
-        let mut memory = Memory::new(test, &symbols)?;
-        let routes = routes::split(&traces, &mut memory, test.language.word())?;
-
-        let mut sizes = traces
-            .iter()
-            .flatten()
-            .flat_map(|trace| &trace.events)
-            .map(|event| event.marks.size)
-            .filter(|&size| size > 0);
-        let may_overlap = sizes.next().is_some_and(|first| {
-            sizes.any(|size| size != first) || memory.cells.iter().any(|cell| cell.bits != 0)
-        });
+        let mut memory = Memory::new(&init, &symbols)?;
+        let routes = routes::split(&traces, &mut memory, test.language.word(), &settings)?;
         let mut unfolding = Self {
             test,
             settings,
@@ -112,9 +103,10 @@ impl<'t> Unfolding<'t> {
                 instruction: Default::default(),
                 span: Default::default(),
             },
-            may_overlap,
+            misfits: Misfits::default(),
         };
-        unfolding.warn_of_misspellings();
+        unfolding.misfits = unfolding.find_misfits();
+        unfolding.check_spelling()?;
         Ok(unfolding)
     }
 
@@ -137,18 +129,6 @@ impl<'t> Unfolding<'t> {
         demands
             .iter()
             .all(|(proposition, truth)| proposition.holds(observed, &value) != Some(!truth))
-    }
-
-    /// Whether an address on a machine lies within a declared value, past its first byte.
-    pub fn is_inside_a_value(&self, address: Datum) -> bool {
-        let Some(location) = address.location() else {
-            return false;
-        };
-        let variable = self.test.init.variable(location);
-        let end = variable.address(location, variable.elements.len()).bits;
-        self.test.language.is_machine
-            && (0..end).contains(&address.bits)
-            && self.memory.initialised(address).is_none()
     }
 
     /// The location that holds a cell.

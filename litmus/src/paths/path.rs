@@ -7,7 +7,8 @@ use cat_runtime::EventId;
 use super::links::Links;
 use super::{Cell, MAX_EVENTS, NO_CELL, Route, Unfolding, too_many_events};
 use crate::error::Error;
-use crate::thread::trace::{Event, Kind, Record, Sets, Trace};
+use crate::thread::Sets;
+use crate::thread::trace::{Event, Kind, Record, Trace};
 
 /// One route from each thread. Initial writes are numbered first, each as its cell; then each
 /// thread's events; and last, if the model can see them, each thread's register events.
@@ -125,10 +126,19 @@ impl<'u> Path<'u> {
 
     /// Pairs each atomic read with the atomic writes of its cell that no atomic access parts it from.
     fn pair_atomics(&mut self, thread: usize) {
+        // On master, atomic instructions and exclusives do not part each other's pairs.
+        if self.unfolding.settings.is_master() {
+            self.pair(thread, Sets::ATOMIC);
+            self.pair(thread, Sets::EXCLUSIVE);
+        } else {
+            self.pair(thread, Sets::PAIRED);
+        }
+    }
+
+    fn pair(&mut self, thread: usize, sets: Sets) {
         let is_atomic = |event: &EventId| {
             let record = self.events[*event].record;
-            matches!(record.kind, Kind::Read | Kind::Write)
-                && record.marks.sets.intersects(Sets::ATOMIC)
+            matches!(record.kind, Kind::Read | Kind::Write) && record.marks.sets.intersects(sets)
         };
         let (language, events) = (
             self.unfolding.test.language,
@@ -149,7 +159,7 @@ impl<'u> Path<'u> {
             .filter(is_atomic)
             .filter(|&read| record(read).kind.reads())
         {
-            let mut last_instance = if language.rmw_in_one_instruction {
+            let mut last_instance = if language.rmw_in_one_instruction || sets == Sets::ATOMIC {
                 record(read).instance
             } else {
                 u32::MAX
@@ -191,9 +201,10 @@ impl<'u> Path<'u> {
     }
 
     pub(super) fn links(&self, thread: usize) -> &'u Links {
-        let strand = &self.threads[thread];
+        let (strand, language) = (&self.threads[thread], self.unfolding.test.language);
+        let is_master = self.unfolding.settings.is_master();
         self.unfolding.links[thread][strand.route.trace]
-            .get_or_init(|| Links::new(strand.trace, self.unfolding.test.language.is_c))
+            .get_or_init(|| Links::new(strand.trace, language, is_master))
     }
 
     /// Whether two events are of one instruction, whose edges lead from the first to the second.
@@ -214,38 +225,15 @@ impl<'u> Path<'u> {
         (0..self.first_register).filter(is_write)
     }
 
-    /// The accesses whose address is that of no cell.
-    pub fn invalid_accesses(&self) -> impl Iterator<Item = Entry<'u>> {
-        let is_invalid =
-            |event: &Entry<'_>| event.cell == NO_CELL && event.record.address.is_some();
-        self.events.iter().copied().filter(is_invalid)
+    /// The accesses that have no cell: the invalid ones, and computed ones after those.
+    pub fn unplaced_accesses(&self) -> impl Iterator<Item = (EventId, &Entry<'u>)> {
+        let events = self.events.iter().enumerate();
+        events.filter(|(_, event)| event.cell == NO_CELL && event.record.address.is_some())
     }
 
-    /// An access that overlaps another, or a declared value, without coinciding with it.
-    pub fn mixed_size_access(&self) -> Option<&'u Record> {
-        let unfolding = self.unfolding;
-        if !unfolding.may_overlap {
-            return None;
-        }
-        let accesses = || {
-            self.events
-                .iter()
-                .filter(|event| event.cell != NO_CELL && event.record.kind.is_memory())
-        };
-        let overlaps = |a: &Entry<'_>, b: &Entry<'_>| {
-            let [start, other] = [a, b].map(|access| unfolding.memory.cells[access.cell as usize]);
-            let (size, other_size) = (a.record.marks.size, b.record.marks.size);
-            match other.bits.wrapping_sub(start.bits) {
-                _ if start.base != other.base => false,
-                0 => size != other_size && size.min(other_size) > 0,
-                distance => (0..i64::from(size)).contains(&distance),
-            }
-        };
-        let splits_a_value = |access: &Entry<'_>| {
-            unfolding.is_inside_a_value(unfolding.memory.cells[access.cell as usize])
-        };
-        accesses()
-            .rfind(|a| splits_a_value(a) || accesses().any(|b| overlaps(a, b)))
-            .map(|access| access.record)
+    /// The first invalid access of each thread that has one.
+    pub fn invalid_accesses(&self) -> impl Iterator<Item = EventId> {
+        let threads = self.threads.iter().enumerate();
+        threads.filter_map(|(thread, strand)| self.number(thread, strand.route.fault?))
     }
 }

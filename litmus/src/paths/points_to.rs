@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 
 use super::Memory;
 use crate::datum::{Base, Datum, Op, Width};
+use crate::deadline::Deadline;
+use crate::error::Error;
 use crate::thread::trace::{Operand, Term, Trace};
 
 /// Above this many numbers, or this many addresses, a set only says that it holds some.
@@ -14,6 +16,9 @@ const MAX_LISTED: usize = 64;
 
 /// How often the accesses' locations are narrowed, and how long a chain of copies is followed.
 const MAX_ROUNDS: usize = 8;
+
+/// Terms between two checks of the deadline.
+const TERMS_BETWEEN_CHECKS: usize = 256;
 
 /// The values that a term may have.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -97,6 +102,7 @@ impl Values {
 struct Machine<'a> {
     memory: &'a Memory,
     word: Width,
+    deadline: Deadline<'a>,
 }
 
 fn location(address: Datum) -> Option<usize> {
@@ -104,14 +110,23 @@ fn location(address: Datum) -> Option<usize> {
 }
 
 /// The values of each term of each trace, with the traces of all threads in one list.
-pub(super) fn analyse(traces: &[&Trace], memory: &Memory, word: Width) -> Vec<Vec<Values>> {
+pub(super) fn analyse(
+    traces: &[&Trace],
+    memory: &Memory,
+    word: Width,
+    deadline: Deadline<'_>,
+) -> Result<Vec<Vec<Values>>, Error> {
     let count = memory
         .cells
         .iter()
         .filter_map(|&cell| location(cell))
         .max()
         .map_or(0, |last| last + 1);
-    let machine = Machine { memory, word };
+    let machine = Machine {
+        memory,
+        word,
+        deadline,
+    };
     let mut initial = vec![Values::default(); count];
     for (&cell, &value) in memory.cells.iter().zip(&memory.initial) {
         location(cell)
@@ -123,20 +138,21 @@ pub(super) fn analyse(traces: &[&Trace], memory: &Memory, word: Width) -> Vec<Ve
         .map(|trace| vec![Values::anything(); trace.terms.len()])
         .collect();
     for _ in 0..MAX_ROUNDS {
-        let contents = contents(traces, &terms, &initial, machine);
+        let contents = contents(traces, &terms, &initial, machine)?;
         let narrow = |(trace, wide): (&&Trace, &Vec<Values>)| {
-            let values = evaluate(trace, wide, &contents, machine).into_iter();
-            values
+            let values = evaluate(trace, wide, &contents, machine)?.into_iter();
+            Ok(values
                 .map(|values| values.unwrap_or_else(Values::anything))
-                .collect()
+                .collect())
         };
-        let narrowed: Vec<Vec<Values>> = traces.iter().zip(&terms).map(narrow).collect();
+        let narrowed = traces.iter().zip(&terms).map(narrow);
+        let narrowed = narrowed.collect::<Result<Vec<Vec<Values>>, Error>>()?;
         if narrowed == terms {
             break;
         }
         terms = narrowed;
     }
-    terms
+    Ok(terms)
 }
 
 /// What each location may hold, if addresses are as in `terms`; `None` after a cycle.
@@ -145,12 +161,12 @@ fn contents(
     terms: &[Vec<Values>],
     initial: &[Values],
     machine: Machine<'_>,
-) -> Vec<Option<Values>> {
+) -> Result<Vec<Option<Values>>, Error> {
     let mut contents = vec![None; initial.len()];
     for _ in 0..MAX_ROUNDS {
         let mut next: Vec<_> = initial.iter().cloned().map(Some).collect();
         for (trace, addresses) in traces.iter().zip(terms) {
-            let values = evaluate(trace, addresses, &contents, machine);
+            let values = evaluate(trace, addresses, &contents, machine)?;
             for write in trace.events.iter().filter(|event| event.kind.writes()) {
                 let value = write.value.and_then(|value| operand(value, &values));
                 for location in targets(write.address, addresses).locations(initial.len()) {
@@ -166,7 +182,7 @@ fn contents(
         }
         contents = next;
     }
-    contents
+    Ok(contents)
 }
 
 fn targets(address: Option<Operand>, terms: &[Values]) -> Values {
@@ -189,9 +205,12 @@ fn evaluate(
     addresses: &[Values],
     contents: &[Option<Values>],
     machine: Machine<'_>,
-) -> Vec<Option<Values>> {
+) -> Result<Vec<Option<Values>>, Error> {
     let mut terms: Vec<Option<Values>> = Vec::with_capacity(trace.terms.len());
-    for &term in &trace.terms {
+    for (position, &term) in trace.terms.iter().enumerate() {
+        if position % TERMS_BETWEEN_CHECKS == 0 {
+            machine.deadline.check()?;
+        }
         let value = || {
             let mut result = Values::default();
             match term {
@@ -229,5 +248,5 @@ fn evaluate(
         };
         terms.push(value());
     }
-    terms
+    Ok(terms)
 }

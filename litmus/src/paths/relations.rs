@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use cat_runtime::predefined::{Auxiliary, Definition};
 use cat_runtime::{EventId, Relation};
 
 use super::links::Links;
 use super::path::Strand;
 use super::{Entry, NO_CELL, Path};
-use crate::thread::trace::{Edge, Event, Kind, Sets};
+use crate::thread::Sets;
+use crate::thread::trace::{Edge, Event, Kind};
 
 /// A predefined relation that may have pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,8 @@ pub(super) enum Pairing {
     External,
     Rmw,
     Amo,
+    /// The pairs of `rmw` that no library may leave out.
+    AtomicPairs,
     Addr,
     Data,
     Ctrl,
@@ -39,33 +43,39 @@ pub(super) enum Pairing {
 }
 
 impl Pairing {
-    pub fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "id" => Self::Identity,
-            "si" | "sm" => Self::SameAccess,
-            "po" => Self::ProgramOrder,
-            "po.inside" => Self::InstructionOrder,
-            "loc" => Self::SameLocation,
-            "same-low-order-bits" => Self::SameOffset,
-            "int" => Self::Internal,
-            "ext" => Self::External,
-            "rmw" => Self::Rmw,
-            "amo" => Self::Amo,
-            "addr" => Self::Addr,
-            "data" => Self::Data,
-            "ctrl" => Self::Ctrl,
-            "depend" => Self::Depend,
-            "iico_data" => Self::Edges(Edge::Data),
-            "iico_ctrl" => Self::Edges(Edge::Ctrl),
-            "iico_order" => Self::Edges(Edge::Order),
-            "rf-reg" => Self::Edges(Edge::Register),
-            "same-instance" => Self::SameInstance,
-            "same-instr" => Self::SameInstruction,
-            "same-static" => Self::SameStatic,
-            "fromto.before" => Self::BeforeFence,
-            "fromto.after" => Self::AfterFence,
+    pub fn of(definition: Definition) -> Option<Self> {
+        Some(match definition {
+            Definition::Identity => Self::Identity,
+            Definition::SameAccess => Self::SameAccess,
+            Definition::ProgramOrder => Self::ProgramOrder,
+            Definition::SameLocation => Self::SameLocation,
+            Definition::SameOffset => Self::SameOffset,
+            Definition::Internal => Self::Internal,
+            Definition::External => Self::External,
+            Definition::Rmw => Self::Rmw,
+            Definition::Amo => Self::Amo,
+            Definition::Addr => Self::Addr,
+            Definition::Data => Self::Data,
+            Definition::Ctrl => Self::Ctrl,
+            Definition::Depend => Self::Depend,
+            Definition::IntrinsicData => Self::Edges(Edge::Data),
+            Definition::IntrinsicControl => Self::Edges(Edge::Ctrl),
+            Definition::IntrinsicOrder => Self::Edges(Edge::Order),
+            Definition::RegisterReadsFrom => Self::Edges(Edge::Register),
+            Definition::SameInstance => Self::SameInstance,
+            Definition::SameInstruction => Self::SameInstruction,
+            Definition::SameStatic => Self::SameStatic,
             _ => return None,
         })
+    }
+
+    pub fn auxiliary(input: Auxiliary) -> Self {
+        match input {
+            Auxiliary::InstructionOrder => Self::InstructionOrder,
+            Auxiliary::BeforeFence => Self::BeforeFence,
+            Auxiliary::AfterFence => Self::AfterFence,
+            Auxiliary::AtomicPairs => Self::AtomicPairs,
+        }
     }
 
     /// Whether it holds register events even when `_` does not.
@@ -100,9 +110,12 @@ impl Pairing {
             }),
             Self::Internal => filler.threads(|a, b| a == b),
             Self::External => filler.external(),
-            Self::Rmw | Self::Amo => {
+            Self::Rmw | Self::Amo | Self::AtomicPairs => {
+                let is_exclusive = |event| record(event).marks.sets.intersects(Sets::EXCLUSIVE);
                 let pairs = path.rmw.iter().filter(|&&(read, write)| {
-                    self == Self::Rmw || record(read).instance == record(write).instance
+                    self == Self::Rmw
+                        || record(read).instance == record(write).instance
+                        || self == Self::AtomicPairs && is_exclusive(read) && is_exclusive(write)
                 });
                 pairs.for_each(|&(read, write)| filler.relation.insert(read, write));
             }
@@ -265,6 +278,9 @@ impl<'u> Filler<'_, 'u> {
         self.classes(0..self.path.first_register, |event| {
             (event.cell != NO_CELL).then_some(event.cell)
         });
+        for (event, _) in self.path.unplaced_accesses() {
+            self.relation.insert(event, event);
+        }
         for strand in &self.path.threads {
             let [_, registers] = self.visible(strand);
             self.classes(registers, |event| event.record.kind.register());

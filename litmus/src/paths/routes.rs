@@ -2,10 +2,10 @@
 
 use super::points_to::{self, Values};
 use super::{Cell, MAX_EVENTS, Memory, NO_CELL, too_many_events};
-use crate::datum::{Base, Datum, Width};
+use crate::datum::{Base, Datum, Op, Width};
 use crate::error::Error;
-use crate::thread::MAX_UNFOLDED_SIZE;
-use crate::thread::trace::{Event, Kind, Operand, Record, Trace};
+use crate::thread::trace::{Condition, Event, Kind, Operand, Record, Term, Trace};
+use crate::thread::{MAX_UNFOLDED_SIZE, Settings};
 
 /// A trace with a cell for each of its accesses.
 #[derive(Debug)]
@@ -14,9 +14,10 @@ pub(crate) struct Route {
     pub trace: usize,
     /// The cell of each event.
     pub cells: Vec<Cell>,
-    /// What each term that is an address must come to.
+    /// What each term that is an address must come to. Those after one that strays are free, and
+    /// their accesses have no cell.
     pub pins: Vec<(u32, Pin)>,
-    /// The first access whose address is invalid. No execution takes such a route.
+    /// The first access whose address is invalid. No execution that counts takes such a route.
     pub fault: Option<Event>,
 }
 
@@ -26,12 +27,15 @@ pub(crate) enum Pin {
     At(Cell),
     /// At no cell.
     Elsewhere,
+    /// At no cell of memory, as a load needs.
+    OutsideMemory,
 }
 
 pub(super) fn split(
     threads: &[Vec<Trace>],
     memory: &mut Memory,
     word: Width,
+    settings: &Settings<'_>,
 ) -> Result<Vec<Vec<Route>>, Error> {
     let traces = || threads.iter().flatten();
     let mut terms = Vec::new();
@@ -39,28 +43,41 @@ pub(super) fn split(
         .flat_map(|trace| &trace.events)
         .any(Record::has_computed_address)
     {
-        terms = points_to::analyse(&traces().collect::<Vec<_>>(), memory, word);
+        terms = points_to::analyse(
+            &traces().collect::<Vec<_>>(),
+            memory,
+            word,
+            settings.deadline,
+        )?;
     }
     let values = |trace: usize| terms.get(trace).map_or(&[][..], Vec::as_slice);
     for (position, trace) in traces().enumerate() {
-        add_cells(trace, values(position), memory)?;
+        settings.deadline.check()?;
+        add_cells(trace, values(position), memory, settings)?;
     }
-    let (mut routes, mut position, mut room) =
-        (Vec::with_capacity(threads.len()), 0, MAX_UNFOLDED_SIZE);
+    let (mut routes, mut position) = (Vec::with_capacity(threads.len()), 0);
+    // The routes that stray have a budget of their own.
+    let mut rooms = [MAX_UNFOLDED_SIZE, 2 * MAX_UNFOLDED_SIZE];
     for traces in threads {
         let mut thread = Vec::with_capacity(traces.len());
         for (index, trace) in traces.iter().enumerate() {
             let options = options(trace, values(position), memory);
-            let count = options
-                .iter()
-                .fold(1usize, |count, (_, pins)| count.saturating_mul(pins.len()));
-            let size = count.saturating_mul(trace.events.len());
-            room = room
-                .checked_sub(size)
-                .ok_or_else(|| too_many_routes(trace))?;
-            thread.extend(
-                (0..count).map(|number| route(index, trace, pins(&options, number), memory)),
-            );
+            let strays = (0..options.len()).filter(|&term| options[term].stray.is_some());
+            for stray in [None].into_iter().chain(strays.map(Some)) {
+                settings.deadline.check()?;
+                let placed = &options[..stray.unwrap_or(options.len())];
+                let count = placed.iter().fold(1usize, |count, option| {
+                    count.saturating_mul(option.cells.len())
+                });
+                let size = count.saturating_mul(trace.events.len());
+                let room = &mut rooms[usize::from(stray.is_some())];
+                *room = (room.checked_sub(size)).ok_or_else(|| too_many_routes(trace))?;
+                thread.extend((0..count).map(|number| {
+                    let mut pins = pins(placed, number);
+                    pins.extend(stray.and_then(|it| Some((options[it].term, options[it].stray?))));
+                    route(index, trace, pins, memory, settings)
+                }));
+            }
             position += 1;
         }
         routes.push(thread);
@@ -80,7 +97,12 @@ fn too_many_routes(trace: &Trace) -> Error {
 }
 
 /// Adds the cells without an initial write that the trace may write or lock.
-fn add_cells(trace: &Trace, terms: &[Values], memory: &mut Memory) -> Result<(), Error> {
+fn add_cells(
+    trace: &Trace,
+    terms: &[Values],
+    memory: &mut Memory,
+    settings: &Settings<'_>,
+) -> Result<(), Error> {
     for event in trace.events.iter().filter(|event| event.kind != Kind::Read) {
         let addresses = match &event.address {
             Some(Operand::Known(address)) => std::slice::from_ref(address),
@@ -88,7 +110,7 @@ fn add_cells(trace: &Trace, terms: &[Values], memory: &mut Memory) -> Result<(),
             None => continue,
         };
         for &address in addresses {
-            if (is_memory(address) || !event.kind.is_memory()) && memory.find(address).is_none() {
+            if is_valid(event, address, settings) && memory.find(address).is_none() {
                 memory.cells.push(address);
             }
         }
@@ -103,14 +125,29 @@ fn is_memory(address: Datum) -> bool {
     address.location().is_some()
 }
 
-/// Each term that is an address, with where it may point.
-fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<(u32, Vec<Pin>)> {
-    let mut options: Vec<(u32, Vec<Pin>)> = Vec::new();
+/// herd7's master branch lets a store go to a number.
+fn is_valid(access: &Record, address: Datum, settings: &Settings<'_>) -> bool {
+    is_memory(address)
+        || !access.kind.is_memory()
+        || access.kind == Kind::Write && address.base == Base::Zero && settings.is_master()
+}
+
+/// Where a term that is an address may point.
+struct Targets {
+    term: u32,
+    cells: Vec<Cell>,
+    /// Its pin if it is invalid, unless it cannot be.
+    stray: Option<Pin>,
+}
+
+/// The targets of each term that is an address, in the order of their first accesses.
+fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
+    let mut options: Vec<Targets> = Vec::new();
     for event in &trace.events {
         let Some(Operand::Term(term)) = event.address else {
             continue;
         };
-        if options.iter().any(|(earlier, _)| *earlier == term) {
+        if options.iter().any(|earlier| earlier.term == term) {
             continue;
         }
         let values = &terms[term as usize];
@@ -122,39 +159,65 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<(u32, Vec<Pi
                     values.may_point_anywhere()
                 }
         };
-        // A load from what is not memory matches no write, so that no execution takes the route.
+        // Only memory has values to load.
         let loaded = trace
             .events
             .iter()
             .any(|other| other.kind.reads() && other.address == event.address);
-        let cells = memory
-            .cells
-            .iter()
-            .zip(0..)
-            .filter(|(cell, _)| may_be(cell) && (is_memory(**cell) || !loaded));
-        let mut pins: Vec<_> = cells.map(|(_, cell)| Pin::At(cell)).collect();
-        let strays = values.any_number
-            || values.any_address
-            || values
-                .listed
-                .iter()
-                .any(|&address| memory.find(address).is_none());
-        pins.extend((strays && !loaded).then_some(Pin::Elsewhere));
-        options.push((term, pins));
+        let fits = |address: Datum| is_memory(address) || !loaded;
+        let cells = memory.cells.iter().zip(0..);
+        let cells = cells.filter(|(cell, _)| may_be(cell) && fits(**cell));
+        let is_stray = |&address: &Datum| {
+            (memory.find(address).is_none() || !fits(address))
+                && !(address == Datum::ZERO && is_not_null(trace, term))
+        };
+        let may_stray =
+            values.any_number || values.any_address || values.listed.iter().any(is_stray);
+        options.push(Targets {
+            term,
+            cells: cells.map(|(_, cell)| cell).collect(),
+            stray: may_stray.then_some(if loaded {
+                Pin::OutsideMemory
+            } else {
+                Pin::Elsewhere
+            }),
+        });
     }
     options
 }
 
-fn pins(options: &[(u32, Vec<Pin>)], mut number: usize) -> Vec<(u32, Pin)> {
-    let pin = |(term, pins): &(u32, Vec<Pin>)| {
-        let pin = pins[number % pins.len()];
-        number /= pins.len();
-        (*term, pin)
+/// Whether the trace has tested a term, and found that it is not 0.
+fn is_not_null(trace: &Trace, term: u32) -> bool {
+    const ZERO: Operand = Operand::Known(Datum::ZERO);
+    trace.conditions.iter().any(|&condition| {
+        let Condition::Test(Operand::Term(tested), holds) = condition else {
+            return false;
+        };
+        match trace.terms[tested as usize] {
+            Term::Binary(op @ (Op::Eq | Op::Ne), Operand::Term(it), ZERO) if it == term => {
+                holds == matches!(op, Op::Ne)
+            }
+            _ => holds && tested == term,
+        }
+    })
+}
+
+fn pins(options: &[Targets], mut number: usize) -> Vec<(u32, Pin)> {
+    let pin = |Targets { term, cells, .. }: &Targets| {
+        let cell = cells[number % cells.len()];
+        number /= cells.len();
+        (*term, Pin::At(cell))
     };
     options.iter().map(pin).collect()
 }
 
-fn route(index: usize, trace: &Trace, pins: Vec<(u32, Pin)>, memory: &Memory) -> Route {
+fn route(
+    index: usize,
+    trace: &Trace,
+    pins: Vec<(u32, Pin)>,
+    memory: &Memory,
+    settings: &Settings<'_>,
+) -> Route {
     let mut fault = None;
     let place = |(event, number): (&Record, u32)| {
         let cell = match event.address {
@@ -165,8 +228,7 @@ fn route(index: usize, trace: &Trace, pins: Vec<(u32, Pin)>, memory: &Memory) ->
                 _ => None,
             }),
         };
-        let valid =
-            cell.filter(|&cell| !event.kind.is_memory() || is_memory(memory.cells[cell as usize]));
+        let valid = cell.filter(|&cell| is_valid(event, memory.cells[cell as usize], settings));
         valid.unwrap_or_else(|| {
             fault.get_or_insert(Event(number));
             NO_CELL

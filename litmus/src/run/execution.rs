@@ -6,7 +6,7 @@ use cat_runtime::{Description, EventId, EventSet, Relation, search};
 
 use super::flag_names;
 use crate::paths::Path;
-use crate::paths::inputs::Inputs;
+use crate::paths::inputs::{Inputs, own_sets};
 use crate::thread::trace::Kind;
 use crate::values::Valuation;
 use crate::{State, Value};
@@ -166,11 +166,6 @@ impl Execution<'_> {
             .cells
             .get(entry.cell as usize)
             .map(|&address| test.value(address).to_string());
-        let sets = test
-            .language
-            .sets
-            .iter()
-            .filter(|(_, sets)| record.marks.sets.intersects(*sets));
         Event {
             kind,
             thread: entry.thread.map(usize::from),
@@ -185,7 +180,7 @@ impl Execution<'_> {
             read: read.map(|datum| test.value(datum)),
             written: written.map(|datum| test.value(datum)),
             tags: unfolding.tags(record).map(str::to_owned).collect(),
-            sets: sets.map(|&(name, _)| name).collect(),
+            sets: own_sets(record.marks.sets, test.language, self.description.dialect),
         }
     }
 }

@@ -7,14 +7,15 @@ use cat_runtime::search::{self, ModelError, Program, Read, Tally};
 use cat_runtime::{Evaluator, EventId, EventSet, Relation};
 
 use super::execution::Execution;
-use super::job::{Job, Task, interruption};
+use super::job::{Job, Task};
 use super::options::Goal;
 use crate::State;
-use crate::error::{Error, ErrorKind};
-use crate::lang::asm::Feature;
+use crate::datum::{Base, Datum};
+use crate::error::{Error, ErrorKind, Warning};
 use crate::outcome::ItemName;
 use crate::outcome::packed::StateSet;
 use crate::paths::Path;
+use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::values::{Settlement, Valuation};
 
@@ -33,6 +34,8 @@ pub(super) struct Findings {
     /// The first path on which the model allows a candidate whose values wait on a cycle, and
     /// the reads that wait, with their threads.
     pub stuck: Option<(u64, Vec<(usize, Span)>)>,
+    /// The first path on which an allowed execution makes a doubtful access, and the warning.
+    pub doubt: Option<(u64, Warning)>,
     pub error: Option<Error>,
 }
 
@@ -52,25 +55,35 @@ impl Findings {
         join(&mut self.tally.pruned, &other.tally.pruned, |a, b| a + b);
         join(&mut self.tally.raised, &other.tally.raised, |a, b| a | b);
         self.paths += other.paths;
-        self.stuck = self
-            .stuck
-            .take()
-            .into_iter()
-            .chain(other.stuck)
-            .min_by_key(|(path, _)| *path);
+        fn first<T>(own: Option<(u64, T)>, other: Option<(u64, T)>) -> Option<(u64, T)> {
+            own.into_iter().chain(other).min_by_key(|(path, _)| *path)
+        }
+        self.stuck = first(self.stuck.take(), other.stuck);
+        self.doubt = first(self.doubt.take(), other.doubt);
         self.error = self.error.take().or(other.error);
     }
+}
+
+/// A search for one execution.
+struct Probe<'a> {
+    filter: Option<&'a Proposition>,
+    /// Once it is found, the address of each of its invalid accesses.
+    found: Option<Vec<Option<Datum>>>,
 }
 
 /// The [`Program`] of each path in turn.
 pub(super) struct Explorer<'a, 'v> {
     job: &'a Job<'a>,
-    path: Path<'a>,
+    pub path: Path<'a>,
     valuation: Valuation<'a>,
     task: Option<Task>,
     findings: Findings,
     /// An operation that is undefined in every execution of the path.
     undefined: Option<Span>,
+    /// A warning that every execution of the path deserves.
+    doubt: Option<Warning>,
+    /// Set while the search is only for one execution that passes a test.
+    probe: Option<Probe<'a>>,
     met_stuck: bool,
     /// While only stuck candidates are sought, how much longer.
     stuck_patience: Option<u32>,
@@ -92,6 +105,8 @@ impl<'a, 'v> Explorer<'a, 'v> {
             task: None,
             findings: Findings::default(),
             undefined: None,
+            doubt: None,
+            probe: None,
             met_stuck: false,
             stuck_patience: None,
             visitor: visitor.map(|visitor| (visitor, ItemName::list(job.unfolding.test))),
@@ -113,20 +128,14 @@ impl<'a, 'v> Explorer<'a, 'v> {
     fn explore_path(&mut self, number: u64, evaluator: &mut Evaluator<'_>) -> Result<(), Error> {
         let job = self.job;
         self.path.take(job.paths.path(number))?;
-        if !self.keep_going() || !self.valuation.take(&self.path, job.demands) {
+        // The survey has found that the model allows nothing on a path with mixed sizes.
+        if !self.keep_going()
+            || !self.valuation.take(&self.path, job.demands)
+            || self.path.mixed_size_access().is_some()
+        {
             return Ok(());
         }
-        if let Some(access) = self.path.mixed_size_access() {
-            if self
-                .valuation
-                .has_candidate(&mut || interruption(job.options, job.started).is_ok())
-            {
-                return Err(Feature::MixedSizes
-                    .needed_by("an access that overlaps one of another size")
-                    .at(access.span));
-            }
-            return interruption(job.options, job.started);
-        }
+        self.doubt = (self.path.doubtful_access()).filter(|_| self.findings.doubt.is_none());
         self.undefined = self
             .path
             .threads
@@ -151,6 +160,28 @@ impl<'a, 'v> Explorer<'a, 'v> {
         Ok(())
     }
 
+    /// Looks on the current path for an execution that the model allows, and that the filter may
+    /// keep. It gives the addresses of that execution's invalid accesses.
+    pub fn probe(
+        &mut self,
+        filter: Option<&'a Proposition>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<Option<Vec<Option<Datum>>>, Error> {
+        if !self.valuation.take(&self.path, &[]) {
+            return Ok(None);
+        }
+        let mut options = search::Options::default();
+        options.plain = self.job.options.plain;
+        self.probe = Some(Probe {
+            filter,
+            found: None,
+        });
+        let result = evaluator.search(self, &options, &mut Tally::default());
+        let found = self.probe.take().and_then(|probe| probe.found);
+        self.findings.error.take().map_or(Ok(()), Err)?;
+        result.map(|_| found).map_err(model_error)
+    }
+
     fn fail(&mut self, error: Error) {
         self.findings.error.get_or_insert(error);
         self.job.is_over.store(true, Relaxed);
@@ -166,6 +197,23 @@ impl<'a, 'v> Explorer<'a, 'v> {
             .filter_map(|read| Some((read.thread?.into(), read.record.span)))
             .collect();
         self.findings.stuck = self.task.as_ref().map(|task| (task.path, reads));
+    }
+}
+
+impl Probe<'_> {
+    fn offer(&mut self, path: &Path<'_>, valuation: &Valuation<'_>) -> ControlFlow<()> {
+        let observed = &path.unfolding.test.observed;
+        // What an invalid load gives could be anything.
+        let value = |slot: usize| {
+            let datum = valuation.slot(slot).extend(observed.slots[slot].width);
+            (datum.base != Base::Undefined).then_some(datum)
+        };
+        if (self.filter).is_some_and(|filter| filter.holds(observed, &value) == Some(false)) {
+            return ControlFlow::Continue(());
+        }
+        let address = |access: EventId| valuation.address(&path.events[access]);
+        self.found = Some(path.invalid_accesses().map(address).collect());
+        ControlFlow::Break(())
     }
 }
 
@@ -240,6 +288,9 @@ impl Program for Explorer<'_, '_> {
     }
 
     fn allowed(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+        if let Some(probe) = &mut self.probe {
+            return probe.offer(&self.path, &self.valuation);
+        }
         if self.stuck_patience.is_some() {
             self.note_stuck();
             return ControlFlow::Break(());
@@ -258,6 +309,9 @@ impl Program for Explorer<'_, '_> {
                 ),
             );
             return ControlFlow::Break(());
+        }
+        if self.doubt.is_some() {
+            self.findings.doubt = self.task.as_ref().map(|it| it.path).zip(self.doubt.take());
         }
         let (job, valuation) = (self.job, &self.valuation);
         let count = self
@@ -290,7 +344,7 @@ impl Program for Explorer<'_, '_> {
             *patience = patience.saturating_sub(1);
             return *patience > 0;
         }
-        if let Err(error) = interruption(self.job.options, self.job.started)
+        if let Err(error) = (self.job.deadline().check())
             .and_then(|()| self.job.bound_states(&mut self.findings.states))
         {
             self.fail(error);

@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 use cat_runtime::Description;
 use rustc_hash::FxHashSet;
 
 use super::options::Options;
-use crate::error::{Error, ErrorKind};
+use crate::deadline::Deadline;
+use crate::error::Error;
 use crate::outcome::packed::StateSet;
 use crate::paths::inputs::Inputs;
 use crate::paths::{Product, Unfolding};
@@ -31,7 +31,6 @@ pub(super) struct Job<'a> {
     /// Propositions that an execution must make true, or false, to count.
     pub demands: &'a [(&'a Proposition, bool)],
     pub reads_own_write: bool,
-    pub started: Instant,
     /// Whether other threads may join.
     pub is_shared: bool,
     /// Set when an error, or the execution that was asked for, is found.
@@ -65,25 +64,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The error that ends a run which began at `started`, if it must end.
-pub(crate) fn interruption(options: &Options, started: Instant) -> Result<(), Error> {
-    if options
-        .cancel
-        .as_ref()
-        .is_some_and(|cancel| cancel.is_cancelled())
-    {
-        return Err(Error::new(ErrorKind::Cancelled, "the run was cancelled"));
-    }
-    match options.timeout {
-        Some(timeout) if started.elapsed() > timeout => Err(Error::new(
-            ErrorKind::Limit,
-            format!("timed out after {} s", timeout.as_secs_f64()),
-        )),
-        _ => Ok(()),
-    }
-}
-
 impl Job<'_> {
+    pub fn deadline(&self) -> Deadline<'_> {
+        self.unfolding.settings.deadline
+    }
+
     /// A path that nobody has begun; failing that, one whose search can be joined.
     /// Whoever has finished a path has left none of its subtrees untaken.
     pub fn next_task(&self, finished: Option<Task>) -> Option<Task> {

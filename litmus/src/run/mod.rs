@@ -4,19 +4,20 @@ mod execution;
 mod explorer;
 pub(crate) mod job;
 pub(crate) mod options;
-mod stray;
+mod survey;
 pub(crate) mod team;
+pub(crate) mod variants;
 
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
 
+use cat_runtime::description::Check;
 use cat_runtime::{Description, Evaluator, Model};
 
+use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
-use crate::lang::asm::Feature;
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
 use crate::paths::{MAX_WARNINGS, Product, Unfolding};
@@ -27,7 +28,7 @@ pub use execution::{Event, EventKind, Execution};
 use explorer::{Explorer, Findings, Visitor};
 use job::Job;
 pub use options::{Cancel, Goal, Options, Supposition};
-use stray::Strays;
+use survey::Survey;
 use team::SpareThreads;
 
 /// The unrolling bound when nothing sets it, as in herd7.
@@ -83,45 +84,35 @@ impl<'m> Runner<'m> {
     }
 
     fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
-        let (started, description) = (Instant::now(), self.model.description());
+        let description = self.model.description();
         if test.language.is_c && self.options.macros.is_none() {
             self.options.macros = macros_of(description)?;
         }
-        let options = &self.options;
+        let (options, deadline) = (&self.options, Deadline::start(&self.options)?);
         let is_off = |key| description.setting(key) == Some("false");
         if !is_off("archcheck") {
             check_architecture(test, description)?;
         }
-        let variants = variants(test, description)?;
+        let variants = variants::gather(test, description)?;
         let unroll = test
             .unroll
             .or(options.unroll)
             .or_else(|| description.setting("unroll")?.parse().ok());
         let settings = Settings {
+            dialect: description.dialect,
             unroll: unroll.unwrap_or(DEFAULT_UNROLL),
             variants: &variants,
             annotations: &description.annotations,
             macros: options.macros.as_ref(),
+            deadline,
         };
         let unfolding = &Unfolding::new(test, settings)?;
+        variants::check_atomics(unfolding)?;
 
         let supposed = options.supposition.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
-        demands.extend(
-            test.filter
-                .iter()
-                .filter(|_| !is_off("checkfilter"))
-                .map(|filter| (filter, true)),
-        );
-        let reads_own_write = is_off("optace");
-        let strays = Strays {
-            unfolding,
-            options,
-            reads_own_write,
-            started,
-        };
-        let lost_load = strays.check_accesses()?;
-        let cut = strays.cut_loop(&demands)?;
+        let filter = test.filter.as_ref().filter(|_| !is_off("checkfilter"));
+        demands.extend(filter.map(|filter| (filter, true)));
         demands.extend(supposed.iter().map(|supposed| (supposed, true)));
         if options.goal != Goal::All {
             demands.push((
@@ -150,18 +141,24 @@ impl<'m> Runner<'m> {
                     && unfolding.may_meet(thread, route, &demands)
             })?,
             demands: &demands,
-            reads_own_write,
-            started,
+            reads_own_write: is_off("optace"),
             is_shared: options.threads > 1 && visitor.is_none(),
             is_over: false.into(),
             board: Default::default(),
             pool: Default::default(),
         };
+        let (survey, mut left_out) = (Survey { job: &job, filter }, None);
+        // Under a supposition, part of a model may allow what the whole does not.
+        if supposed.is_none() {
+            left_out = survey.check_addresses(&mut self.evaluator)?;
+            survey.check_sizes(&mut self.evaluator)?;
+        }
+        let cut = survey.cut_loop()?;
         let findings = match job.is_shared {
             true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
             false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
         };
-        conclude(&job, findings, cut, lost_load)
+        conclude(&job, findings, cut, left_out)
     }
 }
 
@@ -186,69 +183,47 @@ fn check_architecture(test: &Test, description: &Description) -> Result<(), Erro
     }
 }
 
-/// A variant of the test's that would change the model, which was compiled without it.
-pub(crate) fn missing_variant<'t>(test: &'t Test, description: &Description) -> Option<&'t String> {
-    test.variants().iter().find(|variant| {
-        description.variants_read.contains(variant) && !description.variants.contains(variant)
-    })
-}
-
-/// The variants of the model and the test together.
-fn variants<'d>(
-    test: &Test,
-    description: &'d Description,
-) -> Result<std::borrow::Cow<'d, [String]>, Error> {
-    if let Some(variant) = missing_variant(test, description) {
-        let text = format!(
-            "{} asks for the variant `{variant}`, but the model was compiled without it",
-            test.name()
-        );
-        return Err(Error::unsupported(test.variants_span, text)
-            .with_help(format!("compile the model with the variant `{variant}`")));
-    }
-    let own = test
-        .variants()
-        .iter()
-        .map(|variant| (variant, Some(test.variants_span)));
-    for (variant, span) in own.chain(description.variants.iter().map(|variant| (variant, None))) {
-        if let Some(feature) = Feature::of_variant(variant, test.language) {
-            let error = feature.needed_by(&format!("the variant `{variant}`"));
-            return Err(span.into_iter().fold(error, Error::at));
-        }
-    }
-    Ok(match test.variants() {
-        [] => (&description.variants[..]).into(),
-        own => [&description.variants[..], own].concat().into(),
-    })
-}
-
 /// The flags that these checks raise, in the order of a block.
 fn flag_names(description: &Description, checks: impl IntoIterator<Item = usize>) -> Vec<String> {
     let names = checks
         .into_iter()
         .map(|check| &description.checks[check].name);
-    let mut flags = names.filter(|name| !name.is_empty()).cloned().collect();
+    let is_shown = |name: &&String| !name.is_empty() && *name != Check::MISSING_RMW;
+    let mut flags = names.filter(is_shown).cloned().collect();
     sort_flags(&mut flags);
     flags
+}
+
+fn missing_rmw(check: &Check) -> Warning {
+    let text = format!(
+        "`rmw`, as defined at {}, lacks the read and write of an atomic that succeeds in this test",
+        check.place
+    );
+    Error::new(ErrorKind::Model, text)
+        .with_help("if the library is for another version of herd7, the answer may be wrong")
+        .into_warning()
 }
 
 fn conclude(
     job: &Job<'_>,
     findings: Findings,
     cut: Option<Span>,
-    lost_load: Option<Warning>,
+    left_out: Option<Warning>,
 ) -> Result<Outcome, Error> {
     let Findings {
         states,
         tally,
         paths,
         stuck,
+        doubt,
         error,
     } = findings;
     error.map_or(Ok(()), Err)?;
     let test = job.unfolding.test;
     let mut outcome = Outcome::new(test, job.all_states(states)?);
     let raised = (0..tally.raised.len()).filter(|&check| tally.raised[check]);
+    let mut checks = raised.clone().map(|check| &job.description.checks[check]);
+    let missing_rmw = (checks.find(|check| check.name == Check::MISSING_RMW)).map(missing_rmw);
     outcome.flags = flag_names(job.description, raised);
     outcome.cut = cut.is_some();
     outcome.complete = job.options.goal == Goal::All && !job.is_over.load(Relaxed);
@@ -279,7 +254,7 @@ fn conclude(
             reads.first().map_or_else(Span::default, |read| read.1),
             text,
         )
-        .into_warning()
+        .into_omission()
     });
     let warnings = job
         .unfolding
@@ -287,12 +262,14 @@ fn conclude(
         .iter()
         .take(MAX_WARNINGS)
         .cloned()
-        .chain(lost_load)
+        .chain(doubt.map(|(_, doubt)| doubt))
+        .chain(missing_rmw)
+        .chain(left_out)
         .chain(cut)
         .chain(stuck);
     outcome.warnings = warnings
         .map(|warning| warning.in_text(&test.text))
         .collect();
-    outcome.elapsed = job.started.elapsed();
+    outcome.elapsed = job.deadline().elapsed();
     Ok(outcome)
 }

@@ -47,7 +47,7 @@ pub(super) fn explore(
     std::thread::scope(|scope| {
         let mut helpers = Vec::new();
         let mut recruit = || {
-            while job.started.elapsed() > SOLO && work_is_left.load(Relaxed) && spare.take() {
+            while job.deadline().elapsed() > SOLO && work_is_left.load(Relaxed) && spare.take() {
                 // A thread that the system refuses is not asked for again.
                 helpers.extend(
                     std::thread::Builder::new()

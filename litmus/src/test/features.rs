@@ -16,7 +16,9 @@ pub(super) fn refuse_features(section: Piece<'_>, language: &Language) -> Result
             continue;
         }
         let word = section.slice(start, at);
-        if let Some(feature) = feature(before, word.text, after) {
+        // A pointer to code is only a value. An access through it is refused where it stands.
+        let is_pointer = word.text == "ins_t" && section.after(at).trim().text.starts_with('*');
+        if let Some(feature) = feature(before, word.text, after).filter(|_| !is_pointer) {
             return Err(feature
                 .needed_by(&format!("`{}`", word.text))
                 .at(word.span()));

@@ -1,11 +1,14 @@
 //! The initial state, and the declared types.
 
+use std::borrow::Cow;
+
+use cat_runtime::description::Dialect;
 use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
 use super::features::refuse_features;
 use super::names::{Names, Place, Rule, Written, tokens};
-use crate::datum::{Datum, Width};
+use crate::datum::{Base, Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Location, Register};
 use crate::text::{Piece, Span};
@@ -23,12 +26,14 @@ const INT: Width = Width::signed(32);
 type Valued = SmallVec<[Place; 32]>;
 
 /// What a test says of its start.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Init {
     pub registers: Vec<InitialRegister>,
     register_types: Vec<(Option<usize>, Register, Width)>,
     /// By location. A location that is not here is an `int` that holds 0.
     variables: Vec<Option<Variable>>,
+    /// The places that start with the address of an element, as in `0:X1=a[2]`.
+    indexed: Vec<Place>,
 }
 
 /// A location, with its type and initial contents.
@@ -36,20 +41,28 @@ pub(crate) struct Init {
 pub(crate) struct Variable {
     pub width: Width,
     pub is_array: bool,
+    is_typed: bool,
     pub elements: SmallVec<[Datum; 1]>,
 }
 
 static UNDECLARED: std::sync::LazyLock<Variable> = std::sync::LazyLock::new(|| Variable {
     width: INT,
     is_array: false,
+    is_typed: false,
     elements: smallvec![Datum::ZERO],
 });
 
 impl Variable {
+    /// The bytes of an element. With no type, a location that starts with an address has a word.
+    pub fn declared_size(&self, word: Width) -> u8 {
+        let is_pointer = !self.is_typed && self.elements[0].base != Base::Zero;
+        (if is_pointer { word } else { self.width }).bits / 8
+    }
+
     /// The address of an element of this variable, which is at `location`.
     pub fn address(&self, location: Location, index: usize) -> Datum {
         Datum {
-            bits: index as i64 * i64::from(self.width.bits / 8),
+            bits: (index as i64).wrapping_mul(i64::from(self.width.bits / 8)),
             ..Datum::address(location)
         }
     }
@@ -73,6 +86,38 @@ impl Init {
             init.add(entry, names, &mut valued)?;
         }
         Ok(init)
+    }
+
+    /// The initial state as a dialect reads it. In a value such as `a[2]`, herd7 7.58 counts
+    /// bytes, and its master branch counts an array's elements.
+    pub fn in_dialect(&self, dialect: Dialect) -> Cow<'_, Self> {
+        let mut init = Cow::Borrowed(self);
+        if dialect != Dialect::Herd7Master {
+            return init;
+        }
+        let scaled = |address: Datum| match address.location() {
+            Some(array) if self.variable(array).is_array => {
+                self.variable(array).address(array, address.bits as usize)
+            }
+            _ => address,
+        };
+        for &place in &self.indexed {
+            match place {
+                Place::Register(thread, register) => {
+                    for (new, old) in init.to_mut().registers.iter_mut().zip(&self.registers) {
+                        if (old.thread, old.register) == (thread, register) {
+                            new.value = scaled(old.value);
+                        }
+                    }
+                }
+                Place::Memory(location) | Place::Element(location, _) => {
+                    if let Some(variable) = &mut init.to_mut().variables[location.0 as usize] {
+                        variable.elements[0] = scaled(self.variable(location).elements[0]);
+                    }
+                }
+            }
+        }
+        init
     }
 
     pub fn variable(&self, location: Location) -> &Variable {
@@ -113,11 +158,13 @@ impl Init {
             .map(|first| names.value(first, &mut parts))
             .transpose()?
         {
-            // As in herd7, the index counts bytes.
-            Some(Written::Place(Place::Element(array, index))) => Some(smallvec![Datum {
-                bits: index as i64,
-                ..Datum::address(array)
-            }]),
+            Some(Written::Place(Place::Element(array, index))) => {
+                self.indexed.push(place);
+                Some(smallvec![Datum {
+                    bits: index as i64,
+                    ..Datum::address(array)
+                }])
+            }
             Some(Written::Place(_)) => {
                 return Err(Error::invalid(
                     span,
@@ -175,6 +222,7 @@ impl Init {
                 self.variables
                     .resize(self.variables.len().max(index + 1), None);
                 let earlier = self.variables[index].take();
+                let is_typed = width.is_some() || earlier.as_ref().is_some_and(|it| it.is_typed);
                 let width = width
                     .or(earlier.as_ref().map(|earlier| earlier.width))
                     .unwrap_or(INT);
@@ -194,6 +242,7 @@ impl Init {
                 }
                 self.variables[index] = Some(Variable {
                     width,
+                    is_typed,
                     is_array: matches!(place, Place::Element(..)),
                     elements,
                 });

@@ -334,6 +334,7 @@ impl Scanner<'_> {
     /// Passes the program, and gives its end.
     fn program(&mut self, is_c: bool, skip_c_comments: bool) -> Result<usize, Error> {
         let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+        let start = self.at;
         while let Some(byte) = self.peek() {
             match byte {
                 b'(' | b'/' if !is_c && self.pass_comment()? => {}
@@ -356,6 +357,13 @@ impl Scanner<'_> {
                             break;
                         }
                         "scopes" | "regions" if rest.trim_ascii_start().starts_with(':') => break,
+                        // In another case, it could also name a label or a C variable.
+                        _ if word.eq_ignore_ascii_case("observed")
+                            && self.follows_program(start, is_c)
+                            && !rest.trim_ascii_start().starts_with(':') =>
+                        {
+                            break;
+                        }
                         _ => self.at += word.len(),
                     }
                 }
@@ -363,6 +371,22 @@ impl Scanner<'_> {
             }
         }
         Ok(self.at)
+    }
+
+    /// Whether the text since `start` could be a whole program: its rows or its functions end.
+    fn follows_program(&self, start: usize, is_c: bool) -> bool {
+        let program = &self.text[start..self.at];
+        if is_c {
+            return program.matches('{').count() == program.matches('}').count()
+                && program.matches('(').count() == program.matches(')').count();
+        }
+        let mut end = program.trim_ascii_end().len() + start;
+        for comment in self.comments.iter().rev() {
+            if comment.end >= end {
+                end = self.text[..comment.start].trim_ascii_end().len();
+            }
+        }
+        self.text[..end].ends_with(';')
     }
 
     fn finals(&mut self) -> Result<(), Error> {

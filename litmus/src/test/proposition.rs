@@ -6,10 +6,11 @@ use pest::iterators::{Pair, Pairs};
 use smallvec::SmallVec;
 
 use super::Test;
-use super::names::{Names, Rule, Written};
+use super::names::{Names, Place, Rule, Written};
 use super::observed::Observed;
 use crate::datum::Datum;
 use crate::error::Error;
+use crate::symbols::Location;
 use crate::text::Span;
 
 /// How deep a proposition or a scope tree may nest.
@@ -57,6 +58,22 @@ impl Proposition {
             Self::And(parts) => all(parts.iter().map(holds)),
             Self::Or(parts) => not(all(parts.iter().map(holds).map(not))),
             Self::Implies(parts) => not(all([holds(&parts[0]), not(holds(&parts[1]))])),
+        }
+    }
+
+    /// Whether it looks at a location, or compares with its address.
+    pub fn names(&self, observed: &Observed, location: Location) -> bool {
+        let is_it = |item: usize| matches!(observed.items[item].place, Place::Memory(it) | Place::Element(it, _) if it == location);
+        let any = |parts: &[Self]| parts.iter().any(|part| part.names(observed, location));
+        match self {
+            Self::Constant(_) => false,
+            Self::Has(item, constants) => {
+                is_it(*item) || constants.iter().any(|it| it.location() == Some(location))
+            }
+            Self::Same(a, b) => is_it(*a) || is_it(*b),
+            Self::Not(part) => part.names(observed, location),
+            Self::And(parts) | Self::Or(parts) => any(parts),
+            Self::Implies(parts) => any(&parts[..]),
         }
     }
 

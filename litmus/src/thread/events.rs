@@ -1,8 +1,8 @@
 //! The events that an instruction can make.
 
-use super::Thread;
 use super::trace::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term};
 use super::value::{Origin, Value};
+use super::{Sets, Thread};
 use crate::symbols::Register;
 use crate::text::Span;
 
@@ -197,6 +197,7 @@ impl Thread<'_> {
     }
 
     fn access(&mut self, kind: Kind, address: Value, marks: Marks) -> Event {
+        self.mark_origins(address, Sets::ADDR);
         let event = self.event(kind, marks, Some(self.operand(address)), None);
         self.link(Edge::Data, address, event);
         event

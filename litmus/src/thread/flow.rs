@@ -1,8 +1,8 @@
 //! Shaping and following the flow between the events of machine instructions.
 
-use super::trace::{Edge, Event, Kind, Sets};
+use super::trace::{Edge, Event, Kind};
 use super::value::{COMPARISON_DEPTH, for_each_origin};
-use super::{Thread, Value};
+use super::{Sets, Thread, Value};
 
 impl Thread<'_> {
     /// Runs `part` of an instruction after `value`: what the value flows from gets an edge to each
@@ -50,10 +50,7 @@ impl Thread<'_> {
             }
         }
         let is_unset = |event: usize| match events[event].kind {
-            Kind::ReadRegister(register) => !self
-                .initial
-                .iter()
-                .any(|initial| initial.register == register && initial.is_in(self.number())),
+            Kind::ReadRegister(register) => !self.is_initialised(register),
             _ => false,
         };
         (0..events.len()).any(|event| reached[event] && (is_in(event, sources) || is_unset(event)))

@@ -15,14 +15,17 @@
 mod events;
 mod flow;
 mod forks;
+mod sets;
 pub(crate) mod trace;
 mod value;
 
 use std::borrow::Cow;
 
-use cat_runtime::description::Annotations;
+use cat_runtime::description::{Annotations, Dialect};
+use cat_runtime::variants;
 
 use crate::datum::Datum;
+use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::lang::Language;
 use crate::lang::c::Macros;
@@ -30,7 +33,8 @@ use crate::symbols::{Register, Symbols};
 use crate::text::Span;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
-pub(crate) use trace::{Edge, Event, Marks, Sets, Tags};
+pub(crate) use sets::Sets;
+pub(crate) use trace::{Edge, Event, Marks, Tags};
 use trace::{Operand, Trace};
 pub(crate) use value::Value;
 
@@ -66,6 +70,7 @@ pub(crate) type Flow<T = ()> = Result<T, Stop>;
 /// What a program's meaning may depend on, beside its text.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
+    pub dialect: Dialect,
     /// The unrolling bound.
     pub unroll: u32,
     /// The variants that are on, from the model and the test, in lower case.
@@ -74,11 +79,17 @@ pub(crate) struct Settings<'a> {
     pub annotations: &'a Annotations,
     /// The macro file of a C test.
     pub macros: Option<&'a Macros>,
+    pub deadline: Deadline<'a>,
 }
 
 impl Settings<'_> {
     pub fn has_variant(&self, variant: &str) -> bool {
-        self.variants.iter().any(|on| on == variant)
+        variants::is_on(variant, self.variants)
+    }
+
+    /// Whether the events are those of herd7's master branch.
+    pub fn is_master(&self) -> bool {
+        self.dialect == Dialect::Herd7Master
     }
 }
 
@@ -101,8 +112,10 @@ pub(crate) struct Thread<'a> {
     pub settings: Settings<'a>,
     /// The test's names. Use `to_mut` to add one.
     pub symbols: Cow<'a, Symbols>,
+    /// The thread whose code is being run. A call may lead into another's.
+    pub code: usize,
     language: &'static Language,
-    initial: &'a [InitialRegister],
+    initial: Vec<InitialRegister>,
     unfolded: Unfolded,
     size: usize,
 
@@ -129,13 +142,14 @@ impl<'a> Thread<'a> {
         language: &'static Language,
         settings: Settings<'a>,
         symbols: &'a Symbols,
-        initial: &'a [InitialRegister],
+        initial: &[InitialRegister],
     ) -> Self {
         Self {
             settings,
             symbols: Cow::Borrowed(symbols),
+            code: 0,
             language,
-            initial,
+            initial: initial.to_vec(),
             unfolded: Unfolded::default(),
             size: 0,
             trail: Trail::default(),
@@ -157,6 +171,7 @@ impl<'a> Thread<'a> {
     pub fn unfold(&mut self, mut run: impl FnMut(&mut Self) -> Flow) -> Result<(), Error> {
         let mut paths = Vec::new();
         loop {
+            self.settings.deadline.check()?;
             self.restart();
             let ending = run(self);
             self.size += self.size_of_path();
@@ -201,7 +216,9 @@ impl<'a> Thread<'a> {
         self.guards.clear();
         self.instance = 0;
         let thread = self.number();
-        for initial in self.initial {
+        self.code = thread;
+        for position in 0..self.initial.len() {
+            let initial = self.initial[position];
             if initial.is_in(thread) {
                 let value = initial.value.extend(self.language.word());
                 self.set_register(initial.register, Operand::Known(value), None);
@@ -212,6 +229,18 @@ impl<'a> Thread<'a> {
     /// The number of the thread that is being run.
     pub fn number(&self) -> usize {
         self.unfolded.threads.len()
+    }
+
+    /// Whether the test's initial state gives a register of this thread a value.
+    pub fn is_initialised(&self, register: Register) -> bool {
+        let mut initial = self.initial.iter();
+        initial.any(|initial| initial.register == register && initial.is_in(self.number()))
+    }
+
+    /// Notes that the unrolling bound has cut the path, though the thread goes on.
+    pub fn pass_bound(&mut self) {
+        let next = self.next_event();
+        self.trace.past_cut.get_or_insert(next);
     }
 
     /// Starts an instruction, whose source is `span`. `po` orders it after all earlier ones.

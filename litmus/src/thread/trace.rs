@@ -1,7 +1,8 @@
 //! What one thread does along one of its paths.
 
-use std::ops::{BitOr, BitOrAssign};
+use std::ops::BitOr;
 
+use super::Sets;
 use crate::datum::{Datum, Op, Width};
 use crate::symbols::Register;
 use crate::text::Span;
@@ -55,53 +56,6 @@ impl Kind {
             Self::ReadRegister(register) | Self::WriteRegister(register) => Some(register),
             _ => None,
         }
-    }
-}
-
-/// The predefined sets that an event belongs to, apart from those that its kind implies.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Sets(u128);
-
-impl Sets {
-    pub const NONE: Self = Self(0);
-    /// The accesses from which `rmw` is built; on machines, the set `X`.
-    pub const ATOMIC: Self = Self(1);
-    /// The set `AMO`.
-    pub const AMO: Self = Self(2);
-    /// The set `DATA`.
-    pub const DATA: Self = Self(4);
-    /// The events that a value flows from without depending on them.
-    pub const INERT: Self = Self(8);
-    /// The second half of an access: it is in `si` with the memory event just before it.
-    pub const SECOND_HALF: Self = Self(16);
-
-    /// One of a language's own sets, of which it may have 123.
-    pub const fn own(number: u32) -> Self {
-        assert!(number < 123);
-        Self(32 << number)
-    }
-
-    /// `|`, for constants.
-    pub const fn and(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    pub const fn intersects(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-impl BitOr for Sets {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        self.and(other)
-    }
-}
-
-impl BitOrAssign for Sets {
-    fn bitor_assign(&mut self, other: Self) {
-        *self = *self | other;
     }
 }
 
@@ -251,6 +205,8 @@ pub(crate) struct Trace {
     pub undefined: Option<Span>,
     /// The instruction at which the unrolling bound cut the path short.
     pub cut: Option<Span>,
+    /// The first event after a cut, if the thread goes on. No execution reaches it.
+    pub past_cut: Option<Event>,
     /// The instruction that computes each term.
     pub term_spans: Vec<Span>,
 }

@@ -1,7 +1,7 @@
 //! Symbolic values, and computing with them.
 
-use super::Thread;
-use super::trace::{Edge, Event, Operand, Sets, Term};
+use super::trace::{Edge, Event, Operand, Term};
+use super::{Sets, Thread};
 use crate::datum::{Base, Datum, Op, Width};
 use crate::symbols::Location;
 
@@ -140,9 +140,14 @@ impl Thread<'_> {
     /// Puts the events that `value` flows from in `DATA`: what feeds a write through them is in
     /// `data`, not `addr`.
     pub fn mark_data(&mut self, value: Value) {
+        self.mark_origins(value, Sets::DATA);
+    }
+
+    /// Puts the events that `value` flows from in some sets.
+    pub fn mark_origins(&mut self, value: Value, sets: Sets) {
         let events = &mut self.trace.events;
         for_each_origin(&self.origins, value.origin, |from| {
-            events[from.index()].marks.sets |= Sets::DATA
+            events[from.index()].marks.sets |= sets
         });
     }
 

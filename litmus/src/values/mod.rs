@@ -9,7 +9,7 @@ use cat_runtime::EventId;
 use cat_runtime::search::Read;
 
 use crate::datum::{Base, Datum};
-use crate::paths::{Cell, NO_CELL, Path, Pin, Unfolding};
+use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
@@ -146,7 +146,8 @@ impl<'u> Valuation<'u> {
         for &(term, pin) in &route.pins {
             let a = self.node(thread, Operand::Term(term));
             let Pin::At(cell) = pin else {
-                self.network.add(Node::Elsewhere(a));
+                self.network
+                    .add(Node::Elsewhere(a, pin == Pin::OutsideMemory));
                 continue;
             };
             let accesses = path.threads[thread]
@@ -360,7 +361,16 @@ impl<'u> Valuation<'u> {
         let Some(thread) = entry.thread else {
             return self.written(event);
         };
-        match entry.record.value? {
+        self.value(thread, entry.record.value?)
+    }
+
+    /// The address of an access.
+    pub fn address(&self, access: &Entry<'_>) -> Option<Datum> {
+        self.value(access.thread?, access.record.address?)
+    }
+
+    fn value(&self, thread: u16, operand: Operand) -> Option<Datum> {
+        match operand {
             Operand::Known(datum) => Some(datum),
             Operand::Term(term) => self
                 .network

@@ -25,8 +25,8 @@ pub(super) enum Node {
         b: NodeId,
         solves: bool,
     },
-    /// A requirement that a value is none of the network's addresses.
-    Elsewhere(NodeId),
+    /// A requirement that a value is none of the network's addresses; if `true`, of those in memory.
+    Elsewhere(NodeId, bool),
 
     /// Whether two final values are equal. An unknown equals only itself.
     Same(NodeId, NodeId),
@@ -42,7 +42,7 @@ impl Node {
             Self::Copy(Some(a))
             | Self::Extend(_, a)
             | Self::Test(a, _)
-            | Self::Elsewhere(a)
+            | Self::Elsewhere(a, _)
             | Self::Not(a) => [a, NONE, NONE],
             Self::Binary(_, a, b)
             | Self::Equal { a, b, .. }
@@ -56,7 +56,7 @@ impl Node {
     pub fn is_requirement(self) -> bool {
         matches!(
             self,
-            Self::Test(..) | Self::Equal { .. } | Self::Elsewhere(_)
+            Self::Test(..) | Self::Equal { .. } | Self::Elsewhere(..)
         )
     }
 }
@@ -277,7 +277,9 @@ impl<'u> Network<'u> {
                     }
                     (a, b) => require(a == b || undefined(a) || undefined(b)),
                 },
-                Node::Elsewhere(a) => require(!self.addresses.contains(&definite(a)?)),
+                Node::Elsewhere(a, in_memory) => definite(a).map(|a| {
+                    require(in_memory && a.location().is_none() || !self.addresses.contains(&a))
+                })?,
                 Node::Same(a, b) => Datum::int((any(a)? == any(b)?).into()),
                 Node::Not(a) => Datum::int((any(a)? == Datum::ZERO).into()),
                 Node::Both(a, b) if any(a) == Some(Datum::ZERO) || any(b) == Some(Datum::ZERO) => {

@@ -1,10 +1,9 @@
 //! What AArch64's instructions on registers do.
 
 use super::registers::{NZCV, View};
-use super::sets::{CLEARED, RUN_TIME};
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Condition, Flags, Size, Unary};
-use crate::thread::{Edge, Thread, Value};
+use crate::thread::{Edge, Sets, Thread, Value};
 
 /// Where `MRS` and `MSR` have the flags.
 const FLAGS_SHIFT: i64 = 28;
@@ -151,7 +150,7 @@ impl Compute {
                 binary(t, op, set_flags, rd, a, b);
                 let is_rn = matches!(operand, Operand::Shifted(rm, _, 0) if rm == rn);
                 if op == Arithmetic::Xor && is_rn && !rd.is_zero() {
-                    t.mark(write, CLEARED);
+                    t.mark(write, Sets::CLEARED);
                 }
             }
             Self::Unary { op, rd, rn } => {
@@ -160,7 +159,7 @@ impl Compute {
                 rd.write(t, result);
             }
             Self::Keep { rd, half, shift } => {
-                let old = rd.read_data(t);
+                let old = rd.read_source(t);
                 let kept = t.op(Op::And, old, !(0xffff << shift));
                 let result = t.op(Op::Or, kept, half << shift);
                 rd.write(t, result);
@@ -204,14 +203,14 @@ impl Compute {
                 rn,
                 rm,
             } => predicated(t, condition, |t, holds| {
-                let value = if holds { rn } else { rm }.read_data(t);
+                let value = if holds { rn } else { rm }.read_source(t);
                 let result = if holds {
                     value
                 } else {
                     otherwise.apply(t, value)
                 };
                 if let Some(write) = rd.write(t, result) {
-                    t.mark(write, RUN_TIME);
+                    t.mark(write, Sets::RUN_TIME);
                 }
             }),
             Self::ConditionalCompare {
@@ -229,7 +228,7 @@ impl Compute {
                         otherwise.into()
                     };
                     let write = t.write_register(NZCV, result);
-                    t.mark(write, RUN_TIME);
+                    t.mark(write, Sets::RUN_TIME);
                 });
             }
             Self::AddWithCarry {
@@ -276,7 +275,7 @@ fn bit_field(t: &mut Thread<'_>, fill: Fill, rd: View, rn: View, rotation: i64, 
     } else {
         up + rotation - i64::from(rd.bits)
     };
-    let source = rn.read_data(t);
+    let source = rn.read_source(t);
     let raised = Arithmetic::ShiftLeft.apply(t, source, up, 64);
     let lower = if let Fill::Sign = fill {
         Arithmetic::ShiftRightSigned
@@ -285,7 +284,7 @@ fn bit_field(t: &mut Thread<'_>, fill: Fill, rd: View, rn: View, rotation: i64, 
     };
     let mut result = lower.apply(t, raised, down, 64);
     if let Fill::Destination = fill {
-        let old = rd.read_data(t);
+        let old = rd.read_source(t);
         let kept = t.op(Op::And, old, !(u64::MAX << up >> down) as i64);
         result = t.op(Op::Or, kept, result);
     }

@@ -1,7 +1,6 @@
 //! What AArch64's branches and barriers do.
 
 use super::registers::{LINK, NZCV, View};
-use super::sets::{CLEARED, RUN_TIME};
 use crate::datum::Op;
 use crate::lang::asm::{self, Condition};
 use crate::lang::columns::{Next, Target};
@@ -85,7 +84,7 @@ fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next 
         Next::Jump(target)
             if target.0 <= here.0
                 && taken.known().is_some()
-                && !t.flows_from(taken, RUN_TIME, CLEARED) =>
+                && !t.flows_from(taken, Sets::RUN_TIME, Sets::CLEARED) =>
         {
             Next::JumpUnbounded(target)
         }

@@ -2,16 +2,17 @@
 
 use smallvec::SmallVec;
 
+use super::compare_and_swap::compare_and_swap;
 use super::compute::Operand;
 use super::registers::{RESERVATION, View};
-use super::sets::{ACQUIRE_PC, RELEASE, RUN_TIME};
+use super::sets::ACQUIRE_PC;
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Reservation, Size};
 use crate::thread::{Edge, Event, Flow, Sets, Thread, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Memory {
-    /// A load whose sets hold `X` is exclusive.
+    /// It may be exclusive, as its sets say.
     Load {
         rt: Views,
         address: Address,
@@ -23,6 +24,8 @@ pub(super) enum Memory {
         address: Address,
         size: Size,
         sets: Sets,
+        /// Whether the two writes of a pair are ordered.
+        is_ordered: bool,
     },
     StoreExclusive {
         status: View,
@@ -70,15 +73,15 @@ pub(super) struct Atomic {
     pub write: Sets,
 }
 
-type Few<T> = SmallVec<[T; 2]>;
+pub(super) type Few<T> = SmallVec<[T; 2]>;
 
 impl Views {
-    fn iter(self) -> impl Iterator<Item = View> {
+    pub fn iter(self) -> impl Iterator<Item = View> {
         std::iter::once(self.0).chain(self.1)
     }
 
     /// Each register with the address of its access.
-    fn at(self, t: &mut Thread<'_>, address: Value, size: Size) -> Few<(View, Value)> {
+    pub fn at(self, t: &mut Thread<'_>, address: Value, size: Size) -> Few<(View, Value)> {
         let offsets = [0, i64::from(size.bytes)];
         self.iter()
             .zip(offsets)
@@ -119,7 +122,7 @@ impl Memory {
                 sets,
             } => {
                 let address = address.resolve(t);
-                let exclusive = sets.intersects(Sets::ATOMIC);
+                let exclusive = sets.intersects(Sets::EXCLUSIVE);
                 if exclusive {
                     t.write_register(RESERVATION, address);
                 }
@@ -140,6 +143,7 @@ impl Memory {
                 address,
                 size,
                 sets,
+                is_ordered,
             } => {
                 let values: Few<Value> = rt.iter().map(|rt| read_data(t, rt, size)).collect();
                 let descends = matches!(address, Address::PreIndex(..));
@@ -151,7 +155,7 @@ impl Memory {
                 if descends {
                     writes.reverse();
                 }
-                order_pair(t, &writes, sets.intersects(RELEASE));
+                order_pair(t, &writes, is_ordered);
             }
             Self::StoreExclusive {
                 status,
@@ -181,7 +185,7 @@ impl Memory {
     }
 }
 
-fn read_data(t: &mut Thread<'_>, rt: View, size: Size) -> Value {
+pub(super) fn read_data(t: &mut Thread<'_>, rt: View, size: Size) -> Value {
     let value = rt.read_data(t);
     size.cut(t, value)
 }
@@ -222,105 +226,19 @@ fn store_exclusive(
         rt.0.read_data(t);
     }
     if let Some(write) = status.write(t, i64::from(!succeeds)) {
-        t.mark(write, RUN_TIME);
+        t.mark(write, Sets::RUN_TIME);
     }
     Ok(())
 }
 
 impl Atomic {
-    fn load(self, t: &mut Thread<'_>, address: Value, sets: Sets) -> (Event, Value) {
+    pub fn load(self, t: &mut Thread<'_>, address: Value, sets: Sets) -> (Event, Value) {
         let (read, value) = t.load(address, self.size.marks(self.read | sets));
         (read, self.size.cut(t, value))
     }
 
-    fn store(self, t: &mut Thread<'_>, address: Value, value: Value) -> Event {
+    pub fn store(self, t: &mut Thread<'_>, address: Value, value: Value) -> Event {
         let value = self.size.cut(t, value);
         t.store_unmarked(address, value, self.size.marks(self.write | Sets::ATOMIC))
     }
-}
-
-/// The ways in which the architecture lets a compare-and-swap happen. Each is an execution.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Swap {
-    /// The result is the value read.
-    Succeeds,
-    /// The result is the value expected, and only the comparison depends on the read.
-    SucceedsAsExpected,
-    Fails,
-    /// The result also waits for the comparison.
-    FailsAfterComparing,
-    /// The value read is written back.
-    FailsAndWritesBack,
-}
-
-fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic: Atomic) -> Flow {
-    use Swap::{Fails, FailsAfterComparing, FailsAndWritesBack, Succeeds, SucceedsAsExpected};
-    let ways = [
-        Succeeds,
-        SucceedsAsExpected,
-        Fails,
-        FailsAfterComparing,
-        FailsAndWritesBack,
-    ];
-    let way = ways[t.choose(ways.len())];
-    let succeeds = matches!(way, Succeeds | SucceedsAsExpected);
-    let writes = succeeds || way == FailsAndWritesBack;
-    // As in herd7, the reads of a pair that is written back are not in `X`.
-    let read_sets = if succeeds || writes && rs.1.is_none() {
-        Sets::ATOMIC
-    } else {
-        Sets::NONE
-    };
-
-    let base = atomic.rn.read(t);
-    let (mut expected, mut old, mut equal) = (Few::new(), Few::new(), Value::from(1));
-    let (mut all_expected, mut all_old) = (Value::from(0), Value::from(0));
-    for (rs, address) in rs.at(t, base, atomic.size) {
-        let wanted = read_data(t, rs, atomic.size);
-        let (_, found) = atomic.load(t, address, read_sets);
-        if succeeds {
-            t.assume_equal(found, wanted)?;
-        }
-        let same = t.op(Op::Eq, found, wanted);
-        equal = t.select(same, equal, 0);
-        (all_expected, all_old) = (
-            t.depending_on(all_expected, wanted),
-            t.depending_on(all_old, found),
-        );
-        expected.push(wanted);
-        old.push(found);
-    }
-    let decision = t.predicate(equal);
-    if !succeeds {
-        let differs = t.op(Op::Eq, equal, 0);
-        t.assume(differs)?;
-    }
-
-    if writes {
-        for ((rt, address), old) in rt.at(t, base, atomic.size).into_iter().zip(&old) {
-            let value = if succeeds {
-                rt.read_data(t)
-            } else {
-                old.detached()
-            };
-            let write = atomic.store(t, address, value);
-            t.edge(Edge::Ctrl, decision, write);
-        }
-    }
-    let (results, sources) = if way == SucceedsAsExpected {
-        (expected, all_expected)
-    } else {
-        (old, all_old)
-    };
-    for (rs, result) in rs.iter().zip(results) {
-        let result = t.depending_on(result, sources);
-        let Some(write) = rs.write(t, result) else {
-            continue;
-        };
-        t.mark(write, RUN_TIME);
-        if matches!(way, SucceedsAsExpected | FailsAfterComparing) {
-            t.edge(Edge::Ctrl, decision, write);
-        }
-    }
-    Ok(())
 }

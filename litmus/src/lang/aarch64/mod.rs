@@ -4,6 +4,7 @@
 //! Each of `compute`, `memory` and `control` has one kind of instruction and what it does; the
 //! module of the same name in `decode` has their syntax.
 
+mod compare_and_swap;
 mod compute;
 mod control;
 mod decode;
@@ -18,7 +19,7 @@ use crate::error::Error;
 use crate::thread::{Flow, Thread};
 
 pub(super) static LANGUAGE: Language = Language {
-    sets: sets::NAMES,
+    checks_declared_sizes: true,
     keeps_copy_cycles: false,
     lists_negatives_last: true,
     ..Language::machine(

@@ -89,6 +89,15 @@ impl View {
         value
     }
 
+    /// Reads what a select or a move of bits copies, which only herd7 7.58 puts in `DATA`.
+    pub fn read_source(self, t: &mut Thread<'_>) -> Value {
+        if t.settings.is_master() {
+            self.read(t)
+        } else {
+            self.read_data(t)
+        }
+    }
+
     /// Writing the low half clears the high one.
     pub fn write(self, t: &mut Thread<'_>, value: impl Into<Value>) -> Option<Event> {
         let value = t.zero_extend(value.into(), self.bits);

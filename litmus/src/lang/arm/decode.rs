@@ -164,7 +164,6 @@ fn other_computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     }))
 }
 
-/// As in herd7, acquire and release accesses are in `X` even when they are not exclusive.
 fn memory(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     let Some((stem, suffix)) = mnemonic.split_at_checked(3) else {
         return Ok(None);
@@ -172,12 +171,16 @@ fn memory(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     let (suffix, exclusive) = suffix
         .strip_prefix("ex")
         .map_or((suffix, false), |suffix| (suffix, true));
-    let sets = match stem {
-        "ldr" | "str" if exclusive => Sets::ATOMIC,
+    let ordering = match stem {
         "ldr" | "str" => Sets::NONE,
-        "lda" => ACQUIRE | Sets::ATOMIC,
-        "stl" => RELEASE | Sets::ATOMIC,
+        "lda" => ACQUIRE,
+        "stl" => RELEASE,
         _ => return Ok(None),
+    };
+    let sets = if exclusive {
+        ordering | Sets::EXCLUSIVE
+    } else {
+        ordering
     };
     let (is_load, is_plain) = (stem.starts_with('l'), sets == Sets::NONE);
     let size = match suffix {

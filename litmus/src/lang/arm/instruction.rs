@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{FLAGS, LINK, RESERVATION, decode};
+use super::{ACQUIRE, FLAGS, LINK, RELEASE, RESERVATION, decode};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, Condition, Flags, Size, Statement, Unary};
@@ -148,8 +148,12 @@ impl Action {
                 a,
                 b,
             } => {
+                let carry = b.carry_out().filter(|_| op != Arithmetic::Multiply);
                 let (a, b) = (a.read(t), b.read(t));
-                compute(t, op, set_flags, rd, a, b);
+                let result = compute(t, op, rd, a, b);
+                if set_flags {
+                    write_flags(t, op, [a, b, result], carry);
+                }
             }
             Self::MoveTop { rd, half } => {
                 let old = t.read_register(rd);
@@ -160,7 +164,7 @@ impl Action {
             Self::MultiplyAccumulate { op, rd, rn, rm, ra } => {
                 let [n, m, a] = [rn, rm, ra].map(|register| t.read_register(register));
                 let product = t.op(Op::Mul, n, m);
-                compute(t, op, false, Some(rd), a, product);
+                compute(t, op, Some(rd), a, product);
             }
             Self::Unary { op, rd, rm } => {
                 let value = t.read_register(rm);
@@ -187,7 +191,7 @@ impl Action {
                 for (position, value) in (0..).zip(values) {
                     let address = t.op(Op::Add, address, 4 * position);
                     let value = access.size.cut(t, value);
-                    t.store(address, value, access.marks());
+                    t.store(address, value, access.marks(t));
                 }
             }
             Self::StoreExclusive { status, rt, access } => store_exclusive(t, status, rt, access)?,
@@ -221,21 +225,21 @@ impl Action {
     }
 }
 
-fn compute(
-    t: &mut Thread<'_>,
-    op: Arithmetic,
-    set_flags: bool,
-    rd: Option<Register>,
-    a: Value,
-    b: Value,
-) {
+fn compute(t: &mut Thread<'_>, op: Arithmetic, rd: Option<Register>, a: Value, b: Value) -> Value {
     let result = op.apply_on_arm(t, a, b, BITS, rd.is_none());
     if let Some(rd) = rd {
         t.write_register(rd, result);
     }
-    if !set_flags {
-        return;
-    }
+    result
+}
+
+/// A logical operation keeps V, and C too unless its operand has a `carry`.
+fn write_flags(
+    t: &mut Thread<'_>,
+    op: Arithmetic,
+    [a, b, result]: [Value; 3],
+    carry: Option<bool>,
+) {
     let flags = match op {
         Arithmetic::Subtract if t.are_same(a, b) => {
             let operands = t.depending_on(a, b);
@@ -243,11 +247,14 @@ fn compute(
         }
         Arithmetic::Add | Arithmetic::Subtract => Flags::of(t, op, a, b, result, BITS),
         _ => {
-            let kept = t.op(
-                Op::And,
-                t.peek_register(FLAGS),
-                Flags::CARRY | Flags::OVERFLOW,
-            );
+            let old = t.peek_register(FLAGS);
+            let kept = match carry {
+                None => t.op(Op::And, old, Flags::CARRY | Flags::OVERFLOW),
+                Some(carry) => {
+                    let overflow = t.op(Op::And, old, Flags::OVERFLOW);
+                    t.op(Op::Or, overflow, Flags::CARRY * i64::from(carry))
+                }
+            };
             let set = Flags::of(t, op, a, b, result, BITS);
             t.op(Op::Or, set, kept)
         }
@@ -265,7 +272,7 @@ fn load(t: &mut Thread<'_>, registers: &[Register], access: Access, exclusive: b
     let mut all = Value::from(0);
     for position in 0..registers.len() as i64 {
         let address = t.op(Op::Add, address, 4 * position);
-        let (_, value) = t.load(address, access.marks());
+        let (_, value) = t.load(address, access.marks(t));
         all = t.depending_on(all, value);
         values.push(access.size.extend(t, value));
     }
@@ -279,19 +286,34 @@ fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: A
     let (reserved, value) = (t.read_register(RESERVATION), t.read_register(rt));
     t.mark_data(value);
     let address = access.address(t);
-    let address = t.depending_on(address, reserved);
     let succeeds = t.either();
     if succeeds {
         t.assume_equal(reserved, address)?;
         let value = access.size.cut(t, value);
-        t.store(address, value, access.marks());
+        let write = t.store(address, value, access.marks(t));
+        t.link(Edge::Data, reserved, write);
     }
     let operands = t.depending_on(value, address);
+    let operands = t.depending_on(operands, reserved);
     asm::write_outcome(t, operands, RESERVATION, (status, i64::from(!succeeds)));
     Ok(())
 }
 
 impl Operand {
+    /// The carry out of a constant, which is encoded as a rotated byte: its top bit, unless it
+    /// needs no rotation. Failing that, an assembler encodes the complement, with the opposite
+    /// instruction.
+    fn carry_out(self) -> Option<bool> {
+        let Self::Immediate(number) = self else {
+            return None;
+        };
+        let is_encodable = |word: &u32| (0..16).any(|turn| word.rotate_left(2 * turn) < 256);
+        let encoded = [number as u32, !number as u32]
+            .into_iter()
+            .find(is_encodable)?;
+        (encoded >= 256).then_some(encoded >> 31 == 1)
+    }
+
     fn read(self, t: &mut Thread<'_>) -> Value {
         match self {
             Self::Immediate(number) => number.into(),
@@ -325,7 +347,10 @@ impl Access {
         address
     }
 
-    fn marks(self) -> Marks {
-        self.size.marks(self.sets)
+    /// herd7 7.58 has acquire and release accesses in `X` even when they are not exclusive.
+    fn marks(self, t: &Thread<'_>) -> Marks {
+        let is_in_x = self.sets.intersects(ACQUIRE | RELEASE) && !t.settings.is_master();
+        let atomic = if is_in_x { Sets::ATOMIC } else { Sets::NONE };
+        self.size.marks(self.sets | atomic)
     }
 }

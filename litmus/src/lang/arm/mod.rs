@@ -10,18 +10,6 @@ use crate::thread::Sets;
 
 pub(super) static LANGUAGE: Language = Language {
     word_bits: 32,
-    sets: &[
-        ("A", ACQUIRE),
-        ("AL", ACQUIRE),
-        ("L", RELEASE),
-        ("NoRet", Sets::NONE),
-        ("DMB", DMB),
-        ("DMB.ISH", DMB_ISH),
-        ("DMB.ST", DMB_ST),
-        ("DSB", DSB),
-        ("DSB.ST", DSB_ST),
-        ("ISB", ISB),
-    ],
     ..Language::machine(
         "ARM",
         columns::parse::<instruction::Instruction>,
@@ -30,14 +18,14 @@ pub(super) static LANGUAGE: Language = Language {
     )
 };
 
-const ACQUIRE: Sets = Sets::own(0);
-const RELEASE: Sets = Sets::own(1);
-const DMB: Sets = Sets::own(2);
-const DMB_ISH: Sets = Sets::own(3);
-const DMB_ST: Sets = Sets::own(4);
-const DSB: Sets = Sets::own(5);
-const DSB_ST: Sets = Sets::own(6);
-const ISB: Sets = Sets::own(7);
+const ACQUIRE: Sets = Sets::named("A");
+const RELEASE: Sets = Sets::named("L");
+const DMB: Sets = Sets::named("DMB");
+const DMB_ISH: Sets = Sets::named("DMB.ISH");
+const DMB_ST: Sets = Sets::named("DMB.ST");
+const DSB: Sets = Sets::named("DSB");
+const DSB_ST: Sets = Sets::named("DSB.ST");
+const ISB: Sets = Sets::named("ISB");
 
 /// The registers from 13 on. As in herd7, `FP` is not `R11`, and the flags go by the name `Z`.
 const NAMED: [&str; 6] = ["SP", "LR", "PC", "FP", "Z", "RESADDR"];

@@ -1,12 +1,15 @@
 //! C as it is written. A name is a span of the text that was parsed.
 
-use crate::datum::Op;
+use super::operators::Operator;
+use super::types::Type;
 use crate::text::Span;
 
 /// A thread: `P0(int *x) { ... }`.
 #[derive(Debug)]
 pub(super) struct Function {
-    pub parameters: Vec<Span>,
+    pub parameters: Vec<(Span, Type)>,
+    /// The names that it declares or assigns.
+    pub variables: Vec<Span>,
     pub body: Vec<Statement>,
 }
 
@@ -28,14 +31,12 @@ pub(super) enum StatementKind {
     Expr(Expr),
     Declare {
         name: Span,
-        is_bool: bool,
+        of_type: Type,
         value: Option<Expr>,
     },
     Block(Vec<Statement>),
     If(Expr, Box<Statement>, Option<Box<Statement>>),
     Loop(Box<Loop>),
-    Break,
-    Continue,
 }
 
 /// A `while`, `do` or `for` loop.
@@ -57,14 +58,16 @@ pub(super) struct Expr {
 
 #[derive(Debug)]
 pub(super) enum ExprKind {
-    Number(i64),
+    Number(i64, Type),
+    /// A register, or a word such as `true` or `break`.
     Name(Span),
     /// An operator given as an argument, as in `__atomic_op(p, +, 1)`.
-    Operator(Op),
+    Operator(Operator),
     Dereference(Box<Expr>),
     AddressOf(Box<Expr>),
     Not(Box<Expr>),
-    Binary(Op, Box<[Expr; 2]>),
+    Cast(Type, Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
     And(Box<[Expr; 2]>),
     Or(Box<[Expr; 2]>),
     /// `a ? b : c`.
@@ -76,13 +79,13 @@ pub(super) enum ExprKind {
 
 /// How an assignment changes its target.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Assignment {
+pub(super) enum Assignment<O = Operator> {
     /// `=`.
     Plain,
     /// `+=` and its kin, and `++` or `--` before the target.
-    Compound(Op),
+    Compound(O),
     /// `++` or `--` after the target, which gives the old value.
-    Postfix(Op),
+    Postfix(O),
 }
 
 /// A use of a macro or a primitive: `name{tags}(arguments)`.

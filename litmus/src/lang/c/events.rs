@@ -29,7 +29,7 @@ impl Runner<'_, '_> {
             }
             Primitive::Store(address, value, marks) => {
                 let address = self.value(address, Role::Other)?;
-                let value = self.value(value, Role::Data)?;
+                let value = self.stored(value, Role::Data)?;
                 self.t.store_unmarked(address, value, *marks);
             }
             Primitive::Fence(marks) => {
@@ -40,7 +40,7 @@ impl Runner<'_, '_> {
             }
             Primitive::Update(address, op, operand, marks) => {
                 let address = self.value(address, Role::Other)?;
-                let operand = self.value(operand, Role::Data)?;
+                let operand = self.stored(operand, Role::Data)?;
                 let old = self.update(address, *op, operand, *marks, role);
                 if op.is_none() && role == Role::Data {
                     self.t.mark_data(old);
@@ -56,6 +56,12 @@ impl Runner<'_, '_> {
             }
         }
         Ok(0.into())
+    }
+
+    /// An operand, as a value of the object's type.
+    fn stored(&mut self, operand: &Expr, role: Role) -> Flow<Value> {
+        let value = self.value(operand, role)?;
+        Ok(self.convert(value, self.object))
     }
 
     /// A kernel read-modify-write. A success may stand between fences, which hide where its
@@ -96,13 +102,13 @@ impl Runner<'_, '_> {
         let address = self.value(address, Role::Other)?;
         match change {
             Change::Exchange(new) => {
-                let new = self.value(new, Role::Data)?;
+                let new = self.stored(new, Role::Data)?;
                 Ok(self.exchange(address, new, marks.read, marks.write, role))
             }
             Change::CompareExchange { old, new } => {
-                let (old, new) = (self.value(old, role)?, self.value(new, Role::Data)?);
-                let (write, seen) =
-                    self.exchange(address, new, marks.read, marks.write, Role::Data);
+                let old = self.stored(old, self.only_in_7_58(role))?;
+                let (new, role) = (self.stored(new, Role::Data)?, self.data_in_7_58());
+                let (write, seen) = self.exchange(address, new, marks.read, marks.write, role);
                 self.t.link(Edge::Ctrl, old, write);
                 self.t.assume_equal(seen, old)?;
                 Ok((write, seen))
@@ -111,17 +117,22 @@ impl Runner<'_, '_> {
                 let operand = self.value(operand, Role::Data)?;
                 let (_, old) = self.load(address, marks.read, Role::Data);
                 let new = self.t.op(*op, old, operand);
+                let new = self.convert(new, self.object);
                 let write = self.t.store_unmarked(address.detached(), new, marks.write);
                 let result = if *gives == Gives::New { new } else { old };
                 Ok((write, self.t.depending_on(result, new)))
             }
             Change::AddUnless { addend, unless } => {
-                let addend = self.value(addend, Role::Data)?;
-                let unless = self.value(unless, Role::Data)?;
-                let (_, old) = self.load(address, marks.read, Role::Data);
+                let role = self.data_in_7_58();
+                let (addend, unless) = (self.value(addend, role)?, self.value(unless, role)?);
+                if self.t.settings.is_master() {
+                    self.t.mark_origins(addend, Sets::ADDR);
+                }
+                let (_, old) = self.load(address, marks.read, role);
                 let differs = self.t.op(Op::Ne, old, unless);
                 self.t.assume(differs)?;
                 let new = self.t.op(Op::Add, old, addend);
+                let new = self.convert(new, self.object);
                 let write = self.t.store_unmarked(address, new, marks.write);
                 self.t.link(Edge::Ctrl, unless, write);
                 Ok((write, self.t.depending_on(1, differs)))
@@ -140,8 +151,11 @@ impl Runner<'_, '_> {
     ) -> Flow<Value> {
         let is_add = matches!(change, Change::AddUnless { .. });
         let address = self.value(address, Role::Other)?;
-        let bound = self.value(bound, if is_add { Role::Data } else { role })?;
-        let (_, seen) = self.load(address, marks, Role::Data);
+        let (bound, role) = match is_add {
+            true => (self.value(bound, self.data_in_7_58())?, self.data_in_7_58()),
+            false => (self.stored(bound, self.only_in_7_58(role))?, Role::Data),
+        };
+        let (_, seen) = self.load(address, marks, role);
         if is_add {
             self.t.assume_equal(seen, bound)?;
             let both = self.t.depending_on(seen, bound);
@@ -179,8 +193,10 @@ impl Runner<'_, '_> {
         match (marks, op) {
             (UpdateMarks::Single(marks), _) => {
                 // The operand's role has put its reads in `DATA`, apart from those that never are.
+                let conversion = self.object.conversion();
                 let (event, old) = self.t.update(address, marks, |t, old| {
-                    op.map_or(operand, |op| t.op(op, old, operand)).detached()
+                    let new = op.map_or(operand, |op| t.op(op, old, operand));
+                    (conversion.map_or(new, |(op, number)| t.op(op, new, number))).detached()
                 });
                 self.t.link(Edge::Data, operand, event);
                 self.reads.push(Read::Memory(event));
@@ -194,6 +210,7 @@ impl Runner<'_, '_> {
                 let address = self.t.depending_on(address, operand);
                 let (_, old) = self.load(address, read, Role::Data);
                 let new = self.t.op(op, old, operand.detached());
+                let new = self.convert(new, self.object);
                 old.flowing_from(self.t.store_unmarked(address.detached(), new, write))
             }
         }
@@ -213,10 +230,10 @@ impl Runner<'_, '_> {
             self.precede(Edge::Data, *pointer, earlier);
             *pointer = self.t.depending_on(pointer.detached(), address);
         }
-        let wanted = self.fetch(expected);
+        let wanted = self.fetch(expected, self.data_in_7_58());
         if self.t.either() {
             let earlier = self.reads.len();
-            let mut desired = self.value(&rest.desired, Role::Data)?;
+            let mut desired = self.stored(&rest.desired, self.data_in_7_58())?;
             self.precede(Edge::Ctrl, wanted, earlier);
             self.precede(Edge::Data, address, earlier);
             // The address leads on through the desired value, if that has events.
@@ -227,7 +244,7 @@ impl Runner<'_, '_> {
                 // herd7 makes the pair as an exchange, which evaluates its arguments again.
                 let (before, earlier) = (address, self.reads.len());
                 address = self.value(location, Role::Other)?;
-                desired = self.value(&rest.desired, Role::Data)?;
+                desired = self.stored(&rest.desired, Role::Data)?;
                 self.precede(Edge::Data, before, earlier);
             }
             let first = self.t.next_event();
@@ -248,7 +265,7 @@ impl Runner<'_, '_> {
         };
         let write = self
             .t
-            .store_unmarked(pointer, seen.detached(), sets::NON_ATOMIC | Sets::INERT);
+            .store_unmarked(pointer, seen.detached(), Sets::NON_ATOMIC | Sets::INERT);
         self.t.edge(Edge::Ctrl, read, write);
         Ok(Value::from(0).flowing_from(write))
     }
@@ -258,7 +275,11 @@ impl Runner<'_, '_> {
         let is_query = matches!(locking, Locking::TryLock | Locking::IsLocked);
         let address = self.value(address, if is_query { role } else { Role::Other })?;
         let result = !is_query || self.t.either();
-        let mut event = |set: Sets| self.t.lock_event(address, set | sets::NON_ATOMIC);
+        let mutex = match self.t.settings.is_master() {
+            true => sets::LOCK_FAILED,
+            false => sets::LOCK_MUTEX,
+        };
+        let mut event = |set: Sets| self.t.lock_event(address, set | Sets::NON_ATOMIC);
         let last = match (locking, result) {
             (Locking::TryLock, false) => event(sets::LOCK_FAILED),
             (Locking::Lock | Locking::TryLock, _) => {
@@ -272,7 +293,7 @@ impl Runner<'_, '_> {
             (Locking::IsLocked, true) => event(sets::SEEN_LOCKED),
             (Locking::IsLocked, false) => event(sets::SEEN_UNLOCKED),
             (Locking::Unlock, _) => event(sets::UNLOCK),
-            (Locking::LockMutex, _) => event(sets::LOCK_MUTEX),
+            (Locking::LockMutex, _) => event(mutex),
         };
         Ok(Value::from(i64::from(result)).flowing_from(last))
     }

@@ -1,14 +1,13 @@
 //! Expands macros and resolves names.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::ast::{self, Assignment, ExprKind, StatementKind};
-use super::program::{Assign, Condition, Expr, Function, If, Jumps, Loop, Place, Statement};
+use super::names::{Keyword, Registers};
+use super::operators::Operator;
+use super::program::{Assign, Condition, Expr, If, Jumps, Loop, Place, Statement};
 use super::scope::Scope;
+use super::types::Type;
 use super::{MAX_EXPANDED_SIZE, MAX_NESTING, Parameter, mistakes, primitives};
-use crate::datum::Op;
 use crate::error::Error;
-use crate::symbols::Register;
 use crate::text::{Piece, Span};
 use crate::thread::Thread;
 
@@ -19,39 +18,35 @@ pub(super) fn function(
     function: &ast::Function,
     parameters: &[Parameter],
     size: &mut usize,
-) -> Result<Function, Error> {
+) -> Result<Vec<Statement>, Error> {
     let mut expander = Expander {
+        registers: Registers::new(t, text, function, parameters),
         t,
         compounds: 0,
-        parameters,
         size,
         depth: 0,
-        jumps: None,
-        bools: BTreeSet::new(),
-        doubts: BTreeMap::new(),
+        jumps: Jumps::Nowhere,
+        is_in_loop: false,
     };
     let body = expander.statements(&function.body, &Scope::of_test(text))?;
-    let doubts = expander.doubts.into_iter();
-    let doubts = doubts.filter_map(|(register, doubt)| Some((register, doubt?)));
-    Ok(Function {
-        body,
-        doubts: doubts.collect(),
-    })
+    expander.registers.warn_of_unset(expander.t);
+    Ok(body)
 }
 
 pub(super) struct Expander<'e, 't> {
     pub t: &'e mut Thread<'t>,
     /// How many of the primitives built so far are compound.
     pub compounds: usize,
-    parameters: &'e [Parameter],
+    registers: Registers,
     size: &'e mut usize,
     depth: usize,
-    /// The farthest jump seen in the current arm; `None` outside a loop.
-    jumps: Option<Jumps>,
-    bools: BTreeSet<Register>,
-    /// The registers with misleading names, each with its warning unless it is ever assigned.
-    doubts: BTreeMap<Register, Option<Error>>,
+    /// The farthest jump seen in the current arm.
+    jumps: Jumps,
+    is_in_loop: bool,
 }
+
+/// An expression, with its type.
+pub(super) type Typed = (Expr, Type);
 
 impl Expander<'_, '_> {
     fn statements(
@@ -83,16 +78,14 @@ impl Expander<'_, '_> {
             StatementKind::Expr(expr) => Some(self.effect(expr, scope)?),
             StatementKind::Declare {
                 name,
-                is_bool,
+                of_type,
                 value,
-            } => self.declaration(*name, *is_bool, value.as_ref(), scope)?,
+            } => self.declaration(*name, *of_type, value.as_ref(), scope)?,
             StatementKind::Block(list) => Some(Statement::Block(self.statements(list, scope)?)),
             StatementKind::If(condition, then, otherwise) => {
                 Some(self.selection(condition, then, otherwise.as_deref(), scope)?)
             }
             StatementKind::Loop(repetition) => Some(self.repetition(repetition, span, scope)?),
-            StatementKind::Break => Some(self.jump(Jumps::OutOfLoop, span)?),
-            StatementKind::Continue => Some(self.jump(Jumps::ToNextIteration, span)?),
         };
         self.depth -= 1;
         Ok(expanded)
@@ -102,11 +95,17 @@ impl Expander<'_, '_> {
     fn effect(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<Statement, Error> {
         let (expr, scope) = scope.substitute(expr);
         let span = scope.site(expr.span);
+        if let ExprKind::Name(name) = expr.kind
+            && let Some(Keyword::Jump(jump)) = self.registers.keyword(self.t, scope.spelling(name))
+        {
+            return self.jump(jump, span);
+        }
         let ExprKind::Call(call) = &expr.kind else {
             return Ok(Statement::Expr(self.expr(expr, scope)?, span));
         };
-        if let Some(primitive) = primitives::build(self, call, span, scope)? {
-            return Ok(Statement::Expr(Expr::Primitive(primitive, span), span));
+        if let Some((primitive, object)) = primitives::build(self, call, span, scope)? {
+            let primitive = Expr::Primitive(primitive, object, span);
+            return Ok(Statement::Expr(primitive, span));
         }
         let (body, scope) = scope.open(self.t.settings.macros, call, span, true)?;
         self.body(body, &scope)
@@ -115,7 +114,7 @@ impl Expander<'_, '_> {
     fn declaration(
         &mut self,
         name: Span,
-        is_bool: bool,
+        of_type: Type,
         value: Option<&ast::Expr>,
         scope: &Scope<'_>,
     ) -> Result<Option<Statement>, Error> {
@@ -123,18 +122,10 @@ impl Expander<'_, '_> {
             kind: ExprKind::Name(name),
             span: name,
         };
-        let mut target = self.place(&target, scope)?;
-        if let Place::Register {
-            register,
-            is_bool: was_bool,
-        } = &mut target
-        {
-            *was_bool = is_bool;
-            if is_bool {
-                self.bools.insert(*register);
-            } else {
-                self.bools.remove(register);
-            }
+        let (name_or_argument, owner) = scope.substitute(&target);
+        if let ExprKind::Name(name) = name_or_argument.kind {
+            let register = self.t.symbols.to_mut().register(owner.spelling(name));
+            self.registers.declare(register, of_type);
         }
         let Some(value) = value else { return Ok(None) };
         let span = scope.site(Span {
@@ -143,7 +134,8 @@ impl Expander<'_, '_> {
         });
         let assign = Assign {
             how: Assignment::Plain,
-            target,
+            target: self.place(&target, scope)?.0,
+            of_type,
             value: self.expr(value, scope)?,
             span,
         };
@@ -158,10 +150,10 @@ impl Expander<'_, '_> {
         scope: &Scope<'_>,
     ) -> Result<Statement, Error> {
         let condition = self.condition(condition, scope)?;
-        let earlier = self.jumps.as_mut().map(std::mem::take);
+        let earlier = std::mem::take(&mut self.jumps);
         let then = self.body(then, scope)?;
         let otherwise = otherwise.map(|arm| self.body(arm, scope)).transpose()?;
-        let jumps = self.jumps.unwrap_or_default();
+        let jumps = self.jumps;
         self.jumps = self.jumps.max(earlier);
         Ok(Statement::If(Box::new(If {
             condition,
@@ -185,30 +177,33 @@ impl Expander<'_, '_> {
             ),
             None => (Condition::NotZero(Expr::Number(1), span), span),
         };
-        let outer = self.jumps.replace(Jumps::Nowhere);
+        let earlier = std::mem::take(&mut self.jumps);
+        let is_nested = std::mem::replace(&mut self.is_in_loop, true);
         let body = self.body(&repetition.body, scope)?;
-        self.jumps = None;
+        self.is_in_loop = false;
+        let may_return = self.jumps == Jumps::OutOfThread;
         let step = self.statements(&repetition.step, scope)?;
-        self.jumps = outer;
+        self.is_in_loop = is_nested;
+        if !may_return {
+            self.jumps = earlier;
+        }
         Ok(Statement::Loop(Box::new(Loop {
             setup,
             condition,
             body_first: repetition.body_first,
             body,
             step,
+            may_return,
             span,
         })))
     }
 
     fn jump(&mut self, jump: Jumps, span: Span) -> Result<Statement, Error> {
-        let Some(farthest) = &mut self.jumps else {
+        if jump != Jumps::OutOfThread && !self.is_in_loop {
             return Err(Error::invalid(span, "this jump is not inside a loop"));
-        };
-        *farthest = jump.max(*farthest);
-        Ok(match jump {
-            Jumps::OutOfLoop => Statement::Break,
-            _ => Statement::Continue,
-        })
+        }
+        self.jumps = self.jumps.max(jump);
+        Ok(Statement::Jump(jump))
     }
 
     fn condition(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<Condition, Error> {
@@ -219,19 +214,24 @@ impl Expander<'_, '_> {
     }
 
     pub fn expr(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<Expr, Error> {
+        self.typed(expr, scope).map(|(expr, _)| expr)
+    }
+
+    pub fn typed(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<Typed, Error> {
         let (expr, scope) = scope.substitute(expr);
         let span = scope.site(expr.span);
         self.enter(span)?;
         let expanded = match &expr.kind {
-            ExprKind::Number(number) => Ok(Expr::Number(*number)),
-            ExprKind::Name(name) => Ok(Expr::Register(self.register(*name, scope))),
+            ExprKind::Number(number, of_type) => Ok((Expr::Number(*number), *of_type)),
+            ExprKind::Name(name) => self.name(*name, scope),
             ExprKind::Operator(_) => Err(Error::invalid(span, "expected an expression")),
-            ExprKind::Dereference(address) => self
-                .expr(address, scope)
-                .map(|address| Expr::Dereference(Box::new(address), span)),
+            ExprKind::Dereference(address) => self.dereference(address, span, scope),
             ExprKind::AddressOf(operand) => self.address_of(operand, span, scope),
-            ExprKind::Not(operand) => self.expr(operand, scope).map(Expr::negated),
-            ExprKind::Binary(op, operands) => self.binary(*op, operands, scope),
+            ExprKind::Not(operand) => {
+                (self.expr(operand, scope)).map(|it| (it.negated(), Type::INT))
+            }
+            ExprKind::Cast(of_type, operand) => self.cast(*of_type, operand, scope),
+            ExprKind::Binary(operator, operands) => self.binary(*operator, operands, scope),
             ExprKind::And(operands) => self.logical(Condition::And, operands, scope),
             ExprKind::Or(operands) => self.logical(Condition::Or, operands, scope),
             ExprKind::Choice(operands) => self.choice(operands, scope),
@@ -242,14 +242,27 @@ impl Expander<'_, '_> {
         expanded
     }
 
+    fn dereference(
+        &mut self,
+        address: &ast::Expr,
+        span: Span,
+        scope: &Scope<'_>,
+    ) -> Result<Typed, Error> {
+        let (address, pointer) = self.typed(address, scope)?;
+        Ok((
+            Expr::Dereference(Box::new(address), span),
+            pointer.pointee(),
+        ))
+    }
+
     fn address_of(
         &mut self,
         operand: &ast::Expr,
         span: Span,
         scope: &Scope<'_>,
-    ) -> Result<Expr, Error> {
-        match self.expr(operand, scope)? {
-            Expr::Dereference(address, _) => Ok(*address),
+    ) -> Result<Typed, Error> {
+        match self.typed(operand, scope)? {
+            (Expr::Dereference(address, _), of_type) => Ok((*address, of_type.pointer())),
             _ => Err(Error::unsupported(
                 span,
                 "the address of a register is not supported in C tests",
@@ -258,14 +271,24 @@ impl Expander<'_, '_> {
         }
     }
 
+    fn cast(&mut self, to: Type, operand: &ast::Expr, scope: &Scope<'_>) -> Result<Typed, Error> {
+        let operand = self.expr(operand, scope)?;
+        let converted = match to.conversion() {
+            Some((op, number)) => Expr::Binary(op, Box::new([operand, Expr::Number(number)])),
+            None => operand,
+        };
+        Ok((converted, to))
+    }
+
     fn binary(
         &mut self,
-        op: Op,
+        operator: Operator,
         [a, b]: &[ast::Expr; 2],
         scope: &Scope<'_>,
-    ) -> Result<Expr, Error> {
-        let operands = [self.expr(a, scope)?, self.expr(b, scope)?];
-        Ok(Expr::Binary(op, Box::new(operands)))
+    ) -> Result<Typed, Error> {
+        let ((a, left), (b, right)) = (self.typed(a, scope)?, self.typed(b, scope)?);
+        let (op, result) = operator.on(left, right);
+        Ok((Expr::Binary(op, Box::new([a, b])), result))
     }
 
     fn logical(
@@ -273,15 +296,18 @@ impl Expander<'_, '_> {
         connective: fn(Box<[Condition; 2]>) -> Condition,
         [a, b]: &[ast::Expr; 2],
         scope: &Scope<'_>,
-    ) -> Result<Expr, Error> {
+    ) -> Result<Typed, Error> {
         let operands = [self.condition(a, scope)?, self.condition(b, scope)?];
-        Ok(Expr::Truth(connective(Box::new(operands)).into()))
+        Ok((
+            Expr::Truth(connective(Box::new(operands)).into()),
+            Type::INT,
+        ))
     }
 
-    fn choice(&mut self, [test, a, b]: &[ast::Expr; 3], scope: &Scope<'_>) -> Result<Expr, Error> {
+    fn choice(&mut self, [test, a, b]: &[ast::Expr; 3], scope: &Scope<'_>) -> Result<Typed, Error> {
         let test = self.condition(test, scope)?;
-        let (a, b) = (self.expr(a, scope)?, self.expr(b, scope)?);
-        Ok(Expr::Choice(Box::new((test, a, b))))
+        let ((a, left), (b, right)) = (self.typed(a, scope)?, self.typed(b, scope)?);
+        Ok((Expr::Choice(Box::new((test, a, b))), left.common(right)))
     }
 
     fn assignment(
@@ -290,25 +316,31 @@ impl Expander<'_, '_> {
         [target, value]: &[ast::Expr; 2],
         span: Span,
         scope: &Scope<'_>,
-    ) -> Result<Expr, Error> {
-        Ok(Expr::Assign(Box::new(Assign {
+    ) -> Result<Typed, Error> {
+        let ((target, of_type), (value, right)) =
+            (self.place(target, scope)?, self.typed(value, scope)?);
+        let how = match how {
+            Assignment::Plain => Assignment::Plain,
+            Assignment::Compound(operator) => Assignment::Compound(operator.on(of_type, right).0),
+            Assignment::Postfix(operator) => Assignment::Postfix(operator.on(of_type, right).0),
+        };
+        let assign = Assign {
             how,
-            target: self.place(target, scope)?,
-            value: self.expr(value, scope)?,
+            target,
+            of_type,
+            value,
             span,
-        })))
+        };
+        Ok((Expr::Assign(Box::new(assign)), of_type))
     }
 
-    /// A register or a location that is given a value.
-    pub fn place(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<Place, Error> {
-        match self.expr(expr, scope)? {
-            Expr::Dereference(address, _) => Ok(Place::Memory(*address)),
-            Expr::Register(register) => {
-                if let Some(doubt) = self.doubts.get_mut(&register) {
-                    *doubt = None;
-                }
-                let is_bool = self.bools.contains(&register);
-                Ok(Place::Register { register, is_bool })
+    /// A register or a location that is given a value, with its type.
+    pub fn place(&mut self, expr: &ast::Expr, scope: &Scope<'_>) -> Result<(Place, Type), Error> {
+        match self.typed(expr, scope)? {
+            (Expr::Dereference(address, _), of_type) => Ok((Place::Memory(*address), of_type)),
+            (Expr::Register(register), of_type) => {
+                self.registers.assign(register);
+                Ok((Place::Register(register), of_type))
             }
             _ => {
                 let text = "only a register or `*p` can be assigned";
@@ -317,33 +349,37 @@ impl Expander<'_, '_> {
         }
     }
 
-    fn register(&mut self, name: Span, scope: &Scope<'_>) -> Register {
+    fn name(&mut self, name: Span, scope: &Scope<'_>) -> Result<Typed, Error> {
         let (name, span) = (scope.spelling(name), scope.site(name));
-        let symbols = self.t.symbols.to_mut();
-        let register = symbols.register(name);
-        let is_known = self.parameters.iter().any(|it| it.register == register)
-            || self.doubts.contains_key(&register);
-        if !is_known {
-            let doubt = mistakes::doubtful_name(name, symbols.find_location(name).is_some(), span);
-            self.doubts
-                .extend(doubt.map(|doubt| (register, Some(doubt))));
+        match self.registers.keyword(self.t, name) {
+            Some(Keyword::Constant(number)) => Ok((Expr::Number(number), Type::INT)),
+            Some(Keyword::Jump(_)) => Err(mistakes::misplaced_jump(name, span)),
+            None => {
+                let register = self.t.symbols.to_mut().register(name);
+                let of_type = self.registers.mention(register, span);
+                Ok((Expr::Register(register), of_type))
+            }
         }
-        register
     }
 
-    fn call(&mut self, call: &ast::Call, span: Span, scope: &Scope<'_>) -> Result<Expr, Error> {
-        if let Some(primitive) = primitives::build(self, call, span, scope)? {
+    fn call(&mut self, call: &ast::Call, span: Span, scope: &Scope<'_>) -> Result<Typed, Error> {
+        if let Some((primitive, object)) = primitives::build(self, call, span, scope)? {
             if !primitive.has_value() {
                 let text = format!("`{}` gives no value", scope.spelling(call.name));
                 return Err(Error::invalid(span, text));
             }
-            return Ok(Expr::Primitive(primitive, span));
+            let result = if primitive.gives_object() {
+                object
+            } else {
+                Type::INT
+            };
+            return Ok((Expr::Primitive(primitive, object, span), result));
         }
         let (body, scope) = scope.open(self.t.settings.macros, call, span, false)?;
         let StatementKind::Expr(body) = &body.kind else {
             unreachable!("a macro for statements was not asked for")
         };
-        self.expr(body, &scope)
+        self.typed(body, &scope)
     }
 
     /// Counts a node and goes one level down. The caller comes up again, unless it fails.

@@ -81,11 +81,13 @@ pub(super) fn check_untagged(name: &str, call: &Call, span: Span) -> Result<(), 
     Err(Error::invalid(span, format!("`{name}` takes no tags")))
 }
 
-pub(super) fn check_parameter_count(parameters: &[Span]) -> Result<(), Error> {
+pub(super) fn check_parameter_count(
+    mut parameters: impl Iterator<Item = Span>,
+) -> Result<(), Error> {
     let text = || format!("there are over {MAX_PARAMETERS} parameters");
     parameters
-        .get(MAX_PARAMETERS)
-        .map_or(Ok(()), |&span| Err(Error::limit(span, text())))
+        .nth(MAX_PARAMETERS)
+        .map_or(Ok(()), |span| Err(Error::limit(span, text())))
 }
 
 pub(super) fn check_arity(name: &str, arity: usize, call: &Call, span: Span) -> Result<(), Error> {
@@ -103,7 +105,7 @@ fn keyword(word: &str, span: Span) -> Option<Error> {
     let (what, help) = match word {
         "goto" => ("`goto`", "use a loop with `break` or `continue`"),
         "switch" | "case" => ("`switch`", "use `if` and `else`"),
-        "return" => ("`return`", "a thread ends at its closing brace"),
+        "return" => ("returning a value", "write `return;`"),
         "sizeof" => ("`sizeof`", "write the number; an `int` has 4 bytes"),
         "asm" | "__asm__" => ("inline assembly", "write a test in that assembly language"),
         "typedef" | "enum" | "union" => ("defining a type", "any name may be used as a type"),
@@ -114,24 +116,25 @@ fn keyword(word: &str, span: Span) -> Option<Error> {
     Some(unsupported(span, what, help))
 }
 
-/// A warning for a name that herd7 takes for a register holding 0, though C would not.
-pub(super) fn doubtful_name(name: &str, is_location: bool, span: Span) -> Option<Error> {
-    let (text, help) = match name {
-        "true" => (
-            "`true` is a register that holds 0, as in herd7".to_owned(),
-            "write 1",
-        ),
-        "return" => (
-            "`return` does nothing, as in herd7".to_owned(),
-            "use `if` and `else`",
-        ),
-        _ if is_location => (
-            format!("`{name}` is a register that holds 0 here, and not the location"),
-            "make it a parameter of the thread",
-        ),
-        _ => return None,
-    };
-    Some(Error::invalid(span, text).with_help(help))
+/// The error for `return`, `break` or `continue` where a value should stand.
+pub(super) fn misplaced_jump(word: &str, span: Span) -> Error {
+    let text = || format!("`{word}` is a statement, and gives no value");
+    keyword(word, span).unwrap_or_else(|| Error::invalid(span, text()))
+}
+
+/// The warning for a name that is read, and never given a value.
+pub(super) fn unset_name<'n>(
+    name: &str,
+    is_location: bool,
+    span: Span,
+    known: impl Iterator<Item = &'n str>,
+) -> Error {
+    if is_location {
+        let text = format!("`{name}` is a register that holds 0 here, and not the location");
+        return Error::invalid(span, text).with_help("make it a parameter of the thread");
+    }
+    let text = format!("`{name}` is never given a value, so it reads as 0");
+    Error::invalid(span, text).suggesting(name, known)
 }
 
 fn unsupported_symbol(input: Piece<'_>, at: usize) -> Option<Error> {

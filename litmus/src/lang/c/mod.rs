@@ -8,6 +8,7 @@ mod events;
 mod expand;
 mod macros;
 mod mistakes;
+mod names;
 mod operators;
 mod parse;
 mod primitives;
@@ -15,6 +16,7 @@ mod program;
 mod run;
 mod scope;
 mod sets;
+mod types;
 
 pub use macros::Macros;
 
@@ -23,7 +25,7 @@ use crate::datum::Datum;
 use crate::error::Error;
 use crate::symbols::{Location, Register, Symbols};
 use crate::text::{Piece, Span};
-use crate::thread::Thread;
+use crate::thread::{Sets, Thread};
 
 /// How deep statements, expressions and macros may nest. Each operator of a chain is a level.
 const MAX_NESTING: usize = 200;
@@ -39,8 +41,7 @@ const MAX_STEPS: usize = 20_000_000;
 
 pub(crate) static C: Language = Language {
     word_bits: 32,
-    sets: sets::BY_NAME,
-    initial_write: sets::NON_ATOMIC,
+    initial_write: Sets::NON_ATOMIC,
     is_machine: false,
     is_c: true,
     rmw_in_one_instruction: true,
@@ -65,7 +66,7 @@ struct Parameter {
 
 fn parse_program(input: Piece<'_>, symbols: &mut Symbols) -> Result<Box<dyn Code>, Error> {
     let threads = parse::program(input)?.into_iter().map(|function| {
-        let parameters = function.parameters.iter().map(|&span| Parameter {
+        let parameters = function.parameters.iter().map(|&(span, _)| Parameter {
             register: symbols.register(spelling(input, span)),
             location: symbols.location(spelling(input, span)),
             span,
@@ -96,15 +97,10 @@ impl Code for Program {
         };
         let (mut size, mut steps) = (0, 0);
         for (function, parameters) in &self.threads {
-            let function = expand::function(t, text, function, parameters, &mut size)?;
+            let body = expand::function(t, text, function, parameters, &mut size)?;
             t.unfold(|t| {
                 pass_parameters(t, parameters)?;
-                for (register, doubt) in &function.doubts {
-                    if t.peek_register(*register).known() == Some(Datum::ZERO) {
-                        t.warn(doubt.clone());
-                    }
-                }
-                run::thread(t, &function.body, &mut steps)
+                run::thread(t, &body, &mut steps)
             })?;
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! From C text to its syntax tree.
 
+use std::cell::RefCell;
+
 use pest::Parser as _;
 use pest::iterators::{Pair, Pairs};
 
@@ -7,8 +9,8 @@ use super::ast::{
     Assignment, Call, Definition, Expr, ExprKind, Function, Loop, Statement, StatementKind,
 };
 use super::operators::{self, Infix};
+use super::types::Type;
 use super::{MAX_NESTING, is_word_char, mistakes};
-use crate::datum::Op;
 use crate::error::Error;
 use crate::text::{Piece, Span, parse_integer};
 
@@ -18,7 +20,8 @@ struct Grammar;
 
 /// Parses the threads of a test.
 pub(super) fn program(input: Piece<'_>) -> Result<Vec<Function>, Error> {
-    let builder = Builder { input };
+    let variables = &RefCell::default();
+    let builder = Builder { input, variables };
     let threads = builder
         .parse(Rule::program)?
         .filter(|pair| pair.as_rule() == Rule::thread);
@@ -30,7 +33,8 @@ pub(super) fn program(input: Piece<'_>) -> Result<Vec<Function>, Error> {
 
 /// Parses one entry of a macro file.
 pub(super) fn definition(input: Piece<'_>) -> Result<Definition, Error> {
-    let builder = Builder { input };
+    let variables = &RefCell::default();
+    let builder = Builder { input, variables };
     let mut parameters = Vec::new();
     for pair in builder.parse(Rule::definition)?.skip(1) {
         let span = builder.span(&pair);
@@ -42,7 +46,7 @@ pub(super) fn definition(input: Piece<'_>) -> Result<Definition, Error> {
             Rule::block => StatementKind::Block(builder.statements(pair, 0)?),
             _ => StatementKind::Expr(builder.expr(pair, 0)?),
         };
-        mistakes::check_parameter_count(&parameters)?;
+        mistakes::check_parameter_count(parameters.iter().copied())?;
         let body = Statement { kind, span };
         return Ok(Definition { parameters, body });
     }
@@ -58,6 +62,8 @@ pub(super) fn is_known_cast(text: &str) -> bool {
 #[derive(Clone, Copy)]
 struct Builder<'t> {
     input: Piece<'t>,
+    /// The names that the current function has declared or assigned.
+    variables: &'t RefCell<Vec<Span>>,
 }
 
 impl<'t> Builder<'t> {
@@ -81,16 +87,17 @@ impl<'t> Builder<'t> {
         let parameters = parts.map(|parameter| {
             let (types, name) = self.split_declarator(&parameter);
             if types.contains('*') {
-                return Ok(name);
+                return Ok((name, Type::spelt(types)));
             }
             let text = "a thread's parameter must be a pointer to the location of its name";
             Err(Error::invalid(self.span(&parameter), text))
         });
         let parameters = parameters.collect::<Result<Vec<_>, _>>()?;
-        mistakes::check_parameter_count(&parameters)?;
+        mistakes::check_parameter_count(parameters.iter().map(|it| it.0))?;
         Ok(Function {
             parameters,
             body: self.statements(block, 0)?,
+            variables: self.variables.take(),
         })
     }
 
@@ -129,11 +136,7 @@ impl<'t> Builder<'t> {
         let kind = match pair.as_rule() {
             Rule::empty => return Ok(()),
             Rule::declaration => return self.declaration(pair, depth, list),
-            Rule::expr => match pair.as_str().split(|c| !is_word_char(c)).next() {
-                Some("break") => self.jump(pair, StatementKind::Break)?,
-                Some("continue") => self.jump(pair, StatementKind::Continue)?,
-                _ => StatementKind::Expr(self.expr(pair, depth)?),
-            },
+            Rule::expr => StatementKind::Expr(self.expr(pair, depth)?),
             Rule::block => StatementKind::Block(self.statements(pair, depth)?),
             Rule::if_statement => {
                 let mut parts = pair.into_inner();
@@ -146,14 +149,6 @@ impl<'t> Builder<'t> {
         };
         list.push(Statement { kind, span });
         Ok(())
-    }
-
-    /// `break` or `continue`, which the grammar takes for a name.
-    fn jump(self, pair: Pair<'t, Rule>, kind: StatementKind) -> Result<StatementKind, Error> {
-        match pair.into_inner().nth(1) {
-            None => Ok(kind),
-            Some(more) => Err(Error::invalid(self.span(&more), "expected `;`")),
-        }
     }
 
     fn repetition(self, pair: Pair<'t, Rule>, depth: usize) -> Result<Box<Loop>, Error> {
@@ -187,17 +182,18 @@ impl<'t> Builder<'t> {
     ) -> Result<(), Error> {
         let span = self.span(&pair);
         let mut parts = pair.into_inner().peekable();
-        let mut of_bool = false;
+        let mut first = Type::INT;
         while let Some(declarator) = parts.next() {
             let (types, name) = self.split_declarator(&declarator);
             if declarator.as_rule() == Rule::typed_name {
                 mistakes::check_declaration(self.input.part(&declarator))?;
-                of_bool = names_bool(types);
+                first = Type::spelt(types);
             }
+            self.variables.borrow_mut().push(name);
             let value = parts.next_if(|part| part.as_rule() == Rule::expr);
             let kind = StatementKind::Declare {
                 name,
-                is_bool: of_bool && !types.contains('*'),
+                of_type: first.redeclared(types),
                 value: value.map(|value| self.expr(value, depth)).transpose()?,
             };
             list.push(Statement { kind, span });
@@ -250,7 +246,12 @@ impl<'t> Builder<'t> {
                 Infix::Binary(op) => ExprKind::Binary(op, Box::new([left, right])),
                 Infix::And => ExprKind::And(Box::new([left, right])),
                 Infix::Or => ExprKind::Or(Box::new([left, right])),
-                Infix::Assign(how) => ExprKind::Assign(how, Box::new([left, right])),
+                Infix::Assign(how) => {
+                    if let ExprKind::Name(name) = left.kind {
+                        self.variables.borrow_mut().push(name);
+                    }
+                    ExprKind::Assign(how, Box::new([left, right]))
+                }
                 Infix::Question | Infix::Colon => {
                     if parts.next().is_none() {
                         return Err(Error::invalid(self.span(&operator), "this `?` has no `:`"));
@@ -278,7 +279,7 @@ impl<'t> Builder<'t> {
                 let kind = prefixed(first.as_str(), operand);
                 return Ok(Expr { kind, span });
             }
-            Rule::number => ExprKind::Number(number(self.input.part(&first))?),
+            Rule::number => number(self.input.part(&first))?,
             Rule::name => self.name_or_call(&mut span, parts, depth)?,
             _ => self.expr(next(&mut first.into_inner()), depth)?.kind,
         };
@@ -326,49 +327,55 @@ impl<'t> Builder<'t> {
     }
 }
 
-/// Applies a prefix operator or a cast. As in herd7, a cast changes no value; `bool`, which herd7
-/// lacks, has C's meaning.
+/// Applies a prefix operator or a cast.
 fn prefixed(operator: &str, operand: Expr) -> ExprKind {
+    let binary = |operator, operand| {
+        ExprKind::Binary(operators::arithmetic(operator), with_number(operand, -1))
+    };
     match operator {
         "*" => ExprKind::Dereference(Box::new(operand)),
         "&" => ExprKind::AddressOf(Box::new(operand)),
         "!" => ExprKind::Not(Box::new(operand)),
-        "~" => ExprKind::Binary(Op::Xor, with_number(operand, -1)),
+        "~" => binary("^", operand),
+        "+" => operand.kind,
         "-" => match operand.kind {
-            ExprKind::Number(number) => ExprKind::Number(-number),
-            _ => ExprKind::Binary(Op::Mul, with_number(operand, -1)),
+            ExprKind::Number(number, of_type) => ExprKind::Number(-number, of_type),
+            _ => binary("*", operand),
         },
-        "++" => ExprKind::Assign(Assignment::Compound(Op::Add), with_number(operand, 1)),
-        "--" => ExprKind::Assign(Assignment::Compound(Op::Sub), with_number(operand, 1)),
-        cast if names_bool(cast) && !cast.contains('*') => {
-            ExprKind::Binary(Op::Ne, with_number(operand, 0))
+        "++" | "--" => {
+            let how = Assignment::Compound(operators::arithmetic(&operator[1..]));
+            ExprKind::Assign(how, with_number(operand, 1))
         }
-        _ => operand.kind,
+        cast => ExprKind::Cast(Type::spelt(cast), Box::new(operand)),
     }
 }
 
 fn with_number(left: Expr, number: i64) -> Box<[Expr; 2]> {
     let right = Expr {
-        kind: ExprKind::Number(number),
+        kind: ExprKind::Number(number, Type::INT),
         span: left.span,
     };
     Box::new([left, right])
 }
 
-fn names_bool(types: &str) -> bool {
-    types
-        .split(|c| !is_word_char(c))
-        .any(|word| matches!(word, "bool" | "_Bool"))
-}
-
-/// As in herd7, a leading zero does not make a number octal.
-fn number(literal: Piece<'_>) -> Result<i64, Error> {
+/// As in herd7, a leading zero does not make a number octal, and only a suffix makes it unsigned.
+fn number(literal: Piece<'_>) -> Result<ExprKind, Error> {
     let digits = literal.text.trim_end_matches(['u', 'U', 'l', 'L']);
-    let is_hex = digits.contains(['x', 'X']);
+    let is_unsigned = literal.text.contains(['u', 'U']);
     // 2^31 is let through for the sake of `-2147483648`.
-    let greatest = if is_hex { u32::MAX.into() } else { 1 << 31 };
+    let greatest = match is_unsigned || digits.contains(['x', 'X']) {
+        true => u32::MAX.into(),
+        false => 1 << 31,
+    };
     match parse_integer(digits) {
-        Some(number) if (0..=greatest).contains(&number) => Ok(number),
+        Some(number) if (0..=greatest).contains(&number) => {
+            let of_type = if is_unsigned {
+                Type::UNSIGNED
+            } else {
+                Type::INT
+            };
+            Ok(ExprKind::Number(number, of_type))
+        }
         _ => {
             let text = format!("`{:.40}` is not a number of 32 bits", literal.text);
             Err(Error::invalid(literal.span(), text))

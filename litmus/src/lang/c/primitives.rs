@@ -6,19 +6,20 @@ use super::program::{
     Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
 };
 use super::scope::Scope;
+use super::types::Type;
 use super::{mistakes, sets};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::text::Span;
 use crate::thread::{Marks, Sets, Tags};
 
-/// The primitive that a call stands for, unless its name is not built in.
+/// The primitive that a call stands for, and the type of its object, unless its name is not built in.
 pub(super) fn build(
     expander: &mut Expander<'_, '_>,
     call: &Call,
     span: Span,
     scope: &Scope<'_>,
-) -> Result<Option<Box<Primitive>>, Error> {
+) -> Result<Option<(Box<Primitive>, Type)>, Error> {
     let name = scope.spelling(call.name);
     let compounds = expander.compounds;
     let mut builder = Builder {
@@ -27,8 +28,11 @@ pub(super) fn build(
         call,
         span,
         scope,
+        object: Type::INT,
     };
     let primitive = match (name, name.strip_prefix("atomic_")) {
+        // Macro files older than `__atomic_add_unless` leave it to herd7.
+        ("atomic_add_unless", _) if !builder.is_macro() => Some(builder.add_unless()?),
         (_, Some(operation)) => builder.c11(operation)?,
         ("SCAS", _) => builder.c11("compare_exchange_strong")?,
         ("WCAS", _) => builder.c11("compare_exchange_weak")?,
@@ -37,11 +41,12 @@ pub(super) fn build(
     let Some(primitive) = primitive else {
         return Ok(None);
     };
+    let object = builder.object;
     if primitive.is_exchange_in_two_events() && expander.compounds > compounds {
         return Err(mistakes::compound_operand(span));
     }
     expander.compounds += usize::from(primitive.is_compound());
-    Ok(Some(Box::new(primitive)))
+    Ok(Some((Box::new(primitive), object)))
 }
 
 struct Builder<'b, 'e, 't> {
@@ -50,9 +55,16 @@ struct Builder<'b, 'e, 't> {
     call: &'b Call,
     span: Span,
     scope: &'b Scope<'b>,
+    /// What the address points to, once that is expanded.
+    object: Type,
 }
 
 impl<'b> Builder<'b, '_, '_> {
+    fn is_macro(&self) -> bool {
+        let macros = self.expander.t.settings.macros;
+        macros.is_some_and(|macros| macros.defines(self.name))
+    }
+
     fn kernel(&mut self) -> Result<Option<Primitive>, Error> {
         let primitive = match self.name {
             "__load" => self.load(),
@@ -111,10 +123,10 @@ impl<'b> Builder<'b, '_, '_> {
 
     fn apply(&mut self, gives: Gives) -> Result<Primitive, Error> {
         let [address, operator, operand] = self.arguments()?;
-        let ExprKind::Operator(op) = self.scope.substitute(operator).0.kind else {
+        let ExprKind::Operator(operator) = self.scope.substitute(operator).0.kind else {
             return Err(self.expected(operator, "one of `+ - & | ^ &~`"));
         };
-        let change = Change::Apply(op, self.expr(operand)?, gives);
+        let change = Change::Apply(operator.signed, self.expr(operand)?, gives);
         self.pair(address, change)
     }
 
@@ -144,12 +156,12 @@ impl<'b> Builder<'b, '_, '_> {
             fences = is_fenced.then(|| self.tagged("mb")).transpose()?;
         }
         let marks = PairMarks {
-            read: also(read, sets::RMW | Sets::ATOMIC),
-            write: also(write, sets::RMW | Sets::ATOMIC),
-            failed: also(failed, sets::RMW),
+            read: also(read, Sets::UPDATE | Sets::ATOMIC),
+            write: also(write, Sets::UPDATE | Sets::ATOMIC),
+            failed: also(failed, Sets::UPDATE),
             fences,
         };
-        Ok(Primitive::Pair(self.expr(address)?, change, marks))
+        Ok(Primitive::Pair(self.pointer(address)?, change, marks))
     }
 
     fn srcu(&mut self) -> Result<Primitive, Error> {
@@ -159,16 +171,21 @@ impl<'b> Builder<'b, '_, '_> {
                 .arguments()
                 .map(|[address, value]| (address, Some(value)))?,
         };
-        let marks = Marks::tagged(self.as_written()?.tags, sets::NON_ATOMIC);
+        let marks = Marks::tagged(self.as_written()?.tags, Sets::NON_ATOMIC);
         let opens = value.is_none() && self.only_tag() == Some("srcu-lock");
         let value = value.map(|value| self.expr(value)).transpose()?;
-        Ok(Primitive::Srcu(self.expr(address)?, value, marks, opens))
+        Ok(Primitive::Srcu(self.pointer(address)?, value, marks, opens))
     }
 
     fn lock(&mut self, locking: Locking) -> Result<Primitive, Error> {
         mistakes::check_untagged(self.name, self.call, self.span)?;
         let [address] = self.arguments()?;
-        Ok(Primitive::Lock(self.expr(address)?, locking))
+        if matches!(locking, Locking::LockMutex) && self.expander.t.settings.is_master() {
+            let text = "as on herd7's master branch, this lock is in `LF` and not in `LS`";
+            let help = "a model then takes it for an attempt that failed";
+            (self.expander.t).warn(Error::invalid(self.span, text).with_help(help));
+        }
+        Ok(Primitive::Lock(self.pointer(address)?, locking))
     }
 
     /// `operation` is the name without its `atomic_`.
@@ -200,23 +217,23 @@ impl<'b> Builder<'b, '_, '_> {
 
     fn c11_fence(&mut self) -> Result<Primitive, Error> {
         let ([], [order]) = self.ordered(true)?;
-        Ok(Primitive::Fence((order | sets::NON_ATOMIC).into()))
+        Ok(Primitive::Fence((order | Sets::NON_ATOMIC).into()))
     }
 
     fn c11_load(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
         let ([address], [order]) = self.ordered(is_explicit)?;
-        Ok(Primitive::Load(self.expr(address)?, atomic(order)))
+        Ok(Primitive::Load(self.pointer(address)?, atomic(order)))
     }
 
     fn c11_store(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
         let ([address, value], [order]) = self.ordered(is_explicit)?;
-        let (address, value) = (self.expr(address)?, self.expr(value)?);
+        let (address, value) = (self.pointer(address)?, self.expr(value)?);
         Ok(Primitive::Store(address, value, atomic(order)))
     }
 
     fn c11_update(&mut self, is_explicit: bool, op: Option<Op>) -> Result<Primitive, Error> {
         let ([address, value], [order]) = self.ordered(is_explicit)?;
-        let (address, value) = (self.expr(address)?, self.expr(value)?);
+        let (address, value) = (self.pointer(address)?, self.expr(value)?);
         Ok(Primitive::Update(
             address,
             op,
@@ -231,11 +248,11 @@ impl<'b> Builder<'b, '_, '_> {
         is_weak: bool,
     ) -> Result<Primitive, Error> {
         let ([address, expected, desired], [success, failure]) = self.ordered(is_explicit)?;
-        let address = self.expr(address)?;
+        let address = self.pointer(address)?;
         let (expected, scope) = self.scope.substitute(expected);
         let rest = CompareExchange {
             expected: match &expected.kind {
-                ExprKind::AddressOf(place) => self.expander.place(place, scope)?,
+                ExprKind::AddressOf(place) => self.expander.place(place, scope)?.0,
                 _ => Place::Memory(self.expander.expr(expected, scope)?),
             },
             desired: self.expr(desired)?,
@@ -248,7 +265,7 @@ impl<'b> Builder<'b, '_, '_> {
 
     fn update_marks(&self, order: Sets) -> UpdateMarks {
         if !self.expander.t.settings.has_variant("normw") {
-            return UpdateMarks::Single(atomic(order | sets::RMW));
+            return UpdateMarks::Single(atomic(order | Sets::UPDATE));
         }
         let (read, write) = match order {
             sets::ACQUIRE_RELEASE => (sets::ACQUIRE, sets::RELEASE),
@@ -256,7 +273,7 @@ impl<'b> Builder<'b, '_, '_> {
             sets::RELEASE => (sets::RELAXED, order),
             _ => (order, order),
         };
-        let half = |order| atomic(order | sets::RMW | Sets::ATOMIC);
+        let half = |order| atomic(order | Sets::UPDATE | Sets::ATOMIC);
         UpdateMarks::Split(half(read), half(write))
     }
 
@@ -297,10 +314,19 @@ impl<'b> Builder<'b, '_, '_> {
         self.expander.expr(argument, self.scope)
     }
 
+    fn pointer(&mut self, address: &ast::Expr) -> Result<Expr, Error> {
+        let (address, pointer) = self.expander.typed(address, self.scope)?;
+        self.object = pointer.pointee();
+        Ok(address)
+    }
+
     /// The `p` of an argument `*p`.
     fn address_of(&mut self, location: &ast::Expr) -> Result<Expr, Error> {
-        match self.expr(location)? {
-            Expr::Dereference(address, _) => Ok(*address),
+        match self.expander.typed(location, self.scope)? {
+            (Expr::Dereference(address, _), object) => {
+                self.object = object;
+                Ok(*address)
+            }
             _ => Err(self.expected(location, "a location, such as `*x`")),
         }
     }
@@ -336,7 +362,7 @@ impl<'b> Builder<'b, '_, '_> {
     }
 }
 
-const ANNOTATED: Sets = sets::ANNOTATED.and(sets::NON_ATOMIC);
+const ANNOTATED: Sets = sets::ANNOTATED.union(Sets::NON_ATOMIC);
 
 fn atomic(sets: Sets) -> Marks {
     (sets | sets::ATOMIC).into()

@@ -1,32 +1,26 @@
 //! C as it is run: macros are expanded, names are registers, and events have their marks.
 
 use super::ast::Assignment;
+use super::types::Type;
 use crate::datum::Op;
-use crate::error::Error;
 use crate::symbols::Register;
 use crate::text::Span;
 use crate::thread::Marks;
-
-pub(super) struct Function {
-    pub body: Vec<Statement>,
-    /// Names that are read but never given a value, and were likely meant as something else.
-    pub doubts: Vec<(Register, Error)>,
-}
 
 pub(super) enum Statement {
     Expr(Expr, Span),
     Block(Vec<Statement>),
     If(Box<If>),
     Loop(Box<Loop>),
-    Break,
-    Continue,
+    /// `continue`, `break` or `return`.
+    Jump(Jumps),
 }
 
 pub(super) struct If {
     pub condition: Condition,
     pub then: Statement,
     pub otherwise: Option<Statement>,
-    /// What the arms can do to the loop that holds this statement.
+    /// The farthest that the arms can jump.
     pub jumps: Jumps,
 }
 
@@ -37,6 +31,7 @@ pub(super) enum Jumps {
     Nowhere,
     ToNextIteration,
     OutOfLoop,
+    OutOfThread,
 }
 
 pub(super) struct Loop {
@@ -46,6 +41,8 @@ pub(super) struct Loop {
     pub body_first: bool,
     pub body: Statement,
     pub step: Vec<Statement>,
+    /// Whether the body holds a `return`.
+    pub may_return: bool,
     pub span: Span,
 }
 
@@ -90,7 +87,8 @@ pub(super) enum Expr {
     /// `a ? b : c`.
     Choice(Box<(Condition, Expr, Expr)>),
     Assign(Box<Assign>),
-    Primitive(Box<Primitive>, Span),
+    /// With the type of the object that it accesses.
+    Primitive(Box<Primitive>, Type, Span),
 }
 
 impl Expr {
@@ -101,19 +99,16 @@ impl Expr {
 }
 
 pub(super) struct Assign {
-    pub how: Assignment,
+    pub how: Assignment<Op>,
     pub target: Place,
+    pub of_type: Type,
     pub value: Expr,
     pub span: Span,
 }
 
 /// What can be assigned.
 pub(super) enum Place {
-    Register {
-        register: Register,
-        /// Whether it holds only 0 and 1.
-        is_bool: bool,
-    },
+    Register(Register),
     /// The location at this address, accessed plainly.
     Memory(Expr),
 }
@@ -143,6 +138,17 @@ impl Primitive {
                 | Self::Fence(_)
                 | Self::Pair(_, Change::Apply(.., Gives::Nothing), _)
                 | Self::Lock(_, Locking::Lock | Locking::LockMutex | Locking::Unlock)
+        )
+    }
+
+    /// Whether its value is one that its object held, rather than a truth or an index.
+    pub fn gives_object(&self) -> bool {
+        !matches!(
+            self,
+            Self::Pair(_, Change::AddUnless { .. }, _)
+                | Self::CompareExchange(..)
+                | Self::Lock(..)
+                | Self::Srcu(..)
         )
     }
 

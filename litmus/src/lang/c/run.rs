@@ -4,9 +4,10 @@
 //! and what the registers written there go on to guard. Each construct that herd7 lacks behaves as
 //! its long form with `if` and `while`.
 
+use super::MAX_STEPS;
 use super::ast::Assignment;
 use super::program::{Assign, Condition, Expr, If, Jumps, Loop, Place, Statement};
-use super::{MAX_STEPS, sets};
+use super::types::Type;
 use crate::datum::Op;
 use crate::error::Error;
 use crate::symbols::Register;
@@ -23,9 +24,10 @@ pub(super) fn thread(t: &mut Thread<'_>, body: &[Statement], steps: &mut usize) 
         position: 0,
         statement: Span::default(),
         cut: None,
+        object: Type::INT,
     };
     for statement in body {
-        if runner.statement(statement)? == Exit::Cut {
+        if runner.statement(statement)? != Exit::Normal {
             break;
         }
     }
@@ -40,8 +42,7 @@ pub(super) fn thread(t: &mut Thread<'_>, body: &[Statement], steps: &mut usize) 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
     Normal,
-    Break,
-    Continue,
+    Jump(Jumps),
     /// The unrolling bound stopped a loop. As in herd7, a thread goes on if the loop is in a block.
     /// The path counts for nothing either way, but what follows can decide the `Loop` prefix.
     Cut,
@@ -81,6 +82,8 @@ pub(super) struct Runner<'r, 't> {
     loop_guards: GuardDepth,
     /// The first loop that the bound stopped.
     cut: Option<Span>,
+    /// The type of what the current primitive accesses.
+    pub object: Type,
 }
 
 impl Runner<'_, '_> {
@@ -92,7 +95,7 @@ impl Runner<'_, '_> {
                 self.begin(*span)?;
                 match expr {
                     Expr::Assign(assign) => self.assign(assign)?.stored,
-                    _ => self.value(expr, Role::Data)?,
+                    _ => self.value(expr, self.data_in_7_58())?,
                 };
                 self.position += 1;
                 Ok(Exit::Normal)
@@ -103,14 +106,13 @@ impl Runner<'_, '_> {
             }
             Statement::If(selection) => self.selection(selection),
             Statement::Loop(repetition) => self.repetition(repetition),
-            Statement::Break => Ok(Exit::Break),
-            Statement::Continue => Ok(Exit::Continue),
+            Statement::Jump(jump) => Ok(Exit::Jump(*jump)),
         }
     }
 
     fn sequence(&mut self, list: &[Statement]) -> Flow<Exit> {
         for statement in list {
-            if let jump @ (Exit::Break | Exit::Continue) = self.statement(statement)? {
+            if let jump @ Exit::Jump(_) = self.statement(statement)? {
                 return Ok(jump);
             }
         }
@@ -130,7 +132,7 @@ impl Runner<'_, '_> {
         match selection.jumps {
             Jumps::Nowhere => self.t.pop_guards(outer),
             Jumps::ToNextIteration => {}
-            Jumps::OutOfLoop => self.loop_guards = self.t.guard_depth(),
+            Jumps::OutOfLoop | Jumps::OutOfThread => self.loop_guards = self.t.guard_depth(),
         }
         Ok(exit)
     }
@@ -138,37 +140,46 @@ impl Runner<'_, '_> {
     fn repetition(&mut self, repetition: &Loop) -> Flow<Exit> {
         self.sequence(&repetition.setup)?;
         let (outer, outer_loop) = (self.t.guard_depth(), self.loop_guards);
-        let mut is_running = !repetition.body_first || self.iteration(repetition)?;
+        let mut exit = match repetition.body_first {
+            true => self.iteration(repetition)?,
+            false => None,
+        };
         let mut allowed = self.t.settings.unroll;
-        let mut exit = Exit::Normal;
-        while is_running {
+        while exit.is_none() {
             let holds = self.holds(&repetition.condition)?;
             self.position += 1;
-            if !holds {
-                break;
-            }
-            if allowed == 0 {
+            exit = if !holds {
+                Some(Exit::Normal)
+            } else if allowed == 0 {
                 self.cut.get_or_insert(repetition.span);
-                exit = Exit::Cut;
-                break;
-            }
-            allowed -= 1;
-            is_running = self.iteration(repetition)?;
+                self.t.pass_bound();
+                Some(Exit::Cut)
+            } else {
+                allowed -= 1;
+                self.iteration(repetition)?
+            };
         }
-        self.t.pop_guards(outer);
-        self.loop_guards = outer_loop;
-        Ok(exit)
+        // Any of its conditions could have led to the `return`.
+        if repetition.may_return {
+            self.loop_guards = self.t.guard_depth();
+        } else {
+            self.t.pop_guards(outer);
+            self.loop_guards = outer_loop;
+        }
+        Ok(exit.unwrap_or(Exit::Normal))
     }
 
-    /// Runs a loop's body and step; false if it breaks out.
-    fn iteration(&mut self, repetition: &Loop) -> Flow<bool> {
+    /// Runs a loop's body and step. If that ends the loop, it tells how.
+    fn iteration(&mut self, repetition: &Loop) -> Flow<Option<Exit>> {
         self.loop_guards = self.t.guard_depth();
-        if self.statement(&repetition.body)? == Exit::Break {
-            return Ok(false);
+        match self.statement(&repetition.body)? {
+            Exit::Jump(Jumps::OutOfLoop) => return Ok(Some(Exit::Normal)),
+            exit @ Exit::Jump(Jumps::OutOfThread) => return Ok(Some(exit)),
+            _ => {}
         }
         self.t.pop_guards(self.loop_guards);
-        self.sequence(&repetition.step)?;
-        Ok(true)
+        let exit = self.sequence(&repetition.step)?;
+        Ok((exit != Exit::Normal).then_some(exit))
     }
 
     /// Decides a condition, and leaves all that it read as guards.
@@ -220,9 +231,11 @@ impl Runner<'_, '_> {
                 runner.value(chosen, role)
             }),
             Expr::Assign(assign) => self.assignment_value(assign, role),
-            Expr::Primitive(primitive, span) => {
+            Expr::Primitive(primitive, object, span) => {
                 let whole = self.t.show_as(*span);
+                let outer = std::mem::replace(&mut self.object, *object);
                 let value = self.primitive(primitive, role)?;
+                self.object = outer;
                 self.t.show_as(whole);
                 Ok(value)
             }
@@ -277,7 +290,7 @@ impl Runner<'_, '_> {
         match (assign.how, &assign.target) {
             (Assignment::Postfix(_), _) => Ok(old),
             (_, Place::Memory(_)) => Ok(stored),
-            (_, Place::Register { register, .. }) => {
+            (_, Place::Register(register)) => {
                 self.reads.truncate(earlier);
                 self.begin(self.statement)?;
                 Ok(self.register(*register, role))
@@ -288,12 +301,17 @@ impl Runner<'_, '_> {
     fn assign(&mut self, assign: &Assign) -> Flow<Assigned> {
         let whole = self.t.show_as(assign.span);
         let target = self.locate(&assign.target)?;
-        let mut stored = self.value(&assign.value, Role::Data)?;
+        let role = match target {
+            Target::Register(_) => self.data_in_7_58(),
+            Target::Memory(_) => Role::Data,
+        };
+        let mut stored = self.value(&assign.value, role)?;
         let mut old = stored;
         if let Assignment::Compound(op) | Assignment::Postfix(op) = assign.how {
-            old = self.fetch(target);
+            old = self.fetch(target, role);
             stored = self.t.op(op, old, stored);
         }
+        stored = self.convert(stored, assign.of_type);
         self.put(target, stored);
         self.t.show_as(whole);
         Ok(Assigned { old, stored })
@@ -301,32 +319,42 @@ impl Runner<'_, '_> {
 
     pub fn locate(&mut self, place: &Place) -> Flow<Target> {
         Ok(match *place {
-            Place::Register { register, is_bool } => Target::Register { register, is_bool },
+            Place::Register(register) => Target::Register(register),
             Place::Memory(ref address) => Target::Memory(self.value(address, Role::Other)?),
         })
     }
 
     /// Reads a target plainly, for a value that will be stored or compared.
-    pub fn fetch(&mut self, target: Target) -> Value {
+    pub fn fetch(&mut self, target: Target, role: Role) -> Value {
         match target {
-            Target::Register { register, .. } => self.register(register, Role::Data),
-            Target::Memory(address) => self.load(address, PLAIN, Role::Data).1,
+            Target::Register(register) => self.register(register, role),
+            Target::Memory(address) => self.load(address, PLAIN, role).1,
         }
     }
 
     /// Writes a target plainly.
     pub fn put(&mut self, target: Target, value: Value) {
         match target {
-            Target::Register { register, is_bool } => {
-                let value = if is_bool {
-                    self.t.op(Op::Ne, value, 0)
-                } else {
-                    value
-                };
-                self.t.write_register(register, value)
-            }
+            Target::Register(register) => self.t.write_register(register, value),
             Target::Memory(address) => self.t.store_unmarked(address, value, PLAIN),
         };
+    }
+
+    pub fn convert(&mut self, value: Value, to: Type) -> Value {
+        (to.conversion()).map_or(value, |(op, number)| self.t.op(op, value, number))
+    }
+
+    /// The role of a value that herd7 7.58 puts in `DATA`, and its master branch does not.
+    pub fn data_in_7_58(&self) -> Role {
+        self.only_in_7_58(Role::Data)
+    }
+
+    pub fn only_in_7_58(&self, role: Role) -> Role {
+        if self.t.settings.is_master() {
+            Role::Other
+        } else {
+            role
+        }
     }
 
     pub fn load(&mut self, address: Value, mut marks: Marks, role: Role) -> (Event, Value) {
@@ -367,12 +395,12 @@ impl Runner<'_, '_> {
     }
 }
 
-const PLAIN: Marks = Marks::sized(0, sets::NON_ATOMIC);
+const PLAIN: Marks = Marks::sized(0, Sets::NON_ATOMIC);
 
 /// A [`Place`] whose address has been computed.
 #[derive(Clone, Copy)]
 pub(super) enum Target {
-    Register { register: Register, is_bool: bool },
+    Register(Register),
     Memory(Value),
 }
 

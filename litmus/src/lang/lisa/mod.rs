@@ -11,16 +11,8 @@ use crate::symbols::Register;
 use crate::text::Span;
 use crate::thread::{Edge, Flow, Marks, Sets, Tags, Thread, Value};
 
-/// Fences that name no sets of labels.
-const TOTAL: Sets = Sets::own(0);
-
 pub(crate) static LISA: Language = Language {
     word_bits: 64,
-    sets: &[
-        ("X", Sets::ATOMIC),
-        ("RMW", Sets::ATOMIC),
-        ("Ftotal", TOTAL),
-    ],
     is_machine: false,
     ..Language::machine(
         "LISA",
@@ -125,7 +117,7 @@ impl columns::Instruction for Instruction {
         let marks = Marks::tagged(
             tags,
             if self.atomic {
-                Sets::ATOMIC
+                Sets::EXCLUSIVE
             } else {
                 Sets::NONE
             },
@@ -144,7 +136,7 @@ impl columns::Instruction for Instruction {
                 let address = address.evaluate(t);
                 read_modify_write(t, *register, *expression, address, tags);
             }
-            Action::Fence(None) => drop(t.fence(Marks::tagged(tags, TOTAL))),
+            Action::Fence(None) => drop(t.fence(Marks::tagged(tags, Sets::TOTAL))),
             Action::Fence(Some([before, after])) => {
                 t.partial_fence(tags, before.clone(), after.clone())
             }

@@ -157,7 +157,7 @@ impl columns::Instruction for Instruction {
                 let reserved = t.depending_on(1, address);
                 t.write_register(RESERVED, reserved);
                 t.write_register(RESERVED_ADDRESS, address);
-                access.load(t, rd, address, Sets::ATOMIC);
+                access.load(t, rd, address, Sets::EXCLUSIVE);
             }
             Self::StoreConditional { rs, access } => store_conditional(t, rs, access)?,
             Self::Fence(sets) => {
@@ -207,16 +207,20 @@ impl columns::Instruction for Instruction {
 fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
     let [value, reserved, reserved_address] =
         [rs, RESERVED, RESERVED_ADDRESS].map(|register| t.read_register(register));
+    t.mark_data(value);
     let value = t.depending_on(value, reserved);
     let value = t.depending_on(value, reserved_address);
-    t.mark_data(value);
+    // herd7 7.58 takes the reservation for data too.
+    if !t.settings.is_master() {
+        t.mark_data(value);
+    }
     let address = access.address(t);
     let succeeds = t.either();
     if succeeds {
         t.assume(reserved)?;
         t.assume_equal(reserved_address, address)?;
         let value = access.size.cut(t, value);
-        t.store(address, value, access.size.marks(Sets::ATOMIC));
+        t.store_unmarked(address, value, access.size.marks(Sets::EXCLUSIVE));
     }
     let (operands, status) = (
         t.depending_on(value, address),

@@ -8,25 +8,17 @@ use super::{Language, columns};
 use crate::symbols::Register;
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language {
-    sets: &[
-        ("SYNC", SYNC),
-        ("LWSYNC", LWSYNC),
-        ("EIEIO", EIEIO),
-        ("ISYNC", ISYNC),
-    ],
-    ..Language::machine(
-        "PPC",
-        columns::parse::<instruction::Instruction>,
-        |name, _| register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK)),
-        register_name,
-    )
-};
+pub(super) static LANGUAGE: Language = Language::machine(
+    "PPC",
+    columns::parse::<instruction::Instruction>,
+    |name, _| register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK)),
+    register_name,
+);
 
-const SYNC: Sets = Sets::own(0);
-const LWSYNC: Sets = Sets::own(1);
-const EIEIO: Sets = Sets::own(2);
-const ISYNC: Sets = Sets::own(3);
+const SYNC: Sets = Sets::named("SYNC");
+const LWSYNC: Sets = Sets::named("LWSYNC");
+const EIEIO: Sets = Sets::named("EIEIO");
+const ISYNC: Sets = Sets::named("ISYNC");
 
 const FIRST_GENERAL: u32 = 1;
 const FIRST_CONDITION: u32 = 33;

@@ -72,11 +72,11 @@ fn atomic(stem: &str, ordering: Sets, s: &mut Statement<'_, '_>) -> Decoded {
         _ => return Ok(None),
     };
     // The manual promises nothing for a lone `.rl` on `lr`, or a lone `.aq` on `sc`.
-    let sets = Sets::ATOMIC
-        | match (name, ordering) {
-            ("lr", RELEASE) | ("sc", ACQUIRE) => Sets::NONE,
-            _ => ordering,
-        };
+    let sets = match (name, ordering) {
+        ("lr", RELEASE) | ("sc", ACQUIRE) => Sets::EXCLUSIVE,
+        ("lr" | "sc", _) => Sets::EXCLUSIVE | ordering,
+        _ => Sets::ATOMIC | ordering,
+    };
     let op = match name {
         "lr" => {
             return Ok(Some(Instruction::LoadReserved {
@@ -115,7 +115,7 @@ fn atomic(stem: &str, ordering: Sets, s: &mut Statement<'_, '_>) -> Decoded {
 /// `offset(base)`, where the offset may be left out.
 fn access(s: &mut Statement<'_, '_>, size: Size, sets: Sets) -> Result<Access, Error> {
     let offset = s.try_number()?.unwrap_or(0);
-    if offset != 0 && sets.intersects(Sets::ATOMIC) {
+    if offset != 0 && sets.intersects(Sets::PAIRED) {
         return Err(s.invalid("an atomic access takes no offset"));
     }
     s.expect(b'(')?;

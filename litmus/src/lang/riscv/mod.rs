@@ -8,53 +8,42 @@ use super::{Language, columns};
 use crate::symbols::Register;
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language {
-    sets: SETS,
-    ..Language::machine(
-        "RISCV",
-        columns::parse::<instruction::Instruction>,
-        |name, _| register(name),
-        |number| {
-            if number < 32 {
-                format!("x{number}")
-            } else {
-                "res".to_owned()
-            }
-        },
-    )
-};
+pub(super) static LANGUAGE: Language = Language::machine(
+    "RISCV",
+    columns::parse::<instruction::Instruction>,
+    |name, _| register(name),
+    |number| {
+        if number < 32 {
+            format!("x{number}")
+        } else {
+            "res".to_owned()
+        }
+    },
+);
 
-const ACQUIRE: Sets = Sets::own(0);
-const RELEASE: Sets = Sets::own(1);
-const ACQUIRE_RELEASE: Sets = Sets::own(2);
-const FENCE_I: Sets = Sets::own(3);
-const FENCE_TSO: Sets = Sets::own(4);
+const ACQUIRE: Sets = Sets::named("Acq");
+const RELEASE: Sets = Sets::named("Rel");
+const ACQUIRE_RELEASE: Sets = Sets::named("AcqRel");
+const FENCE_I: Sets = Sets::named("Fence.i");
+const FENCE_TSO: Sets = Sets::named("Fence.tso");
 
 /// The kinds of access that a fence orders, as bits.
 const R: u32 = 1;
 const W: u32 = 2;
 
-const fn fence(before: u32, after: u32) -> Sets {
-    Sets::own(8 + 4 * before + after)
+/// A fence with an empty side orders nothing, and is in no set.
+fn fence(before: u32, after: u32) -> Sets {
+    const fn named([r, w, rw]: [&str; 3]) -> [Sets; 4] {
+        [Sets::NONE, Sets::named(r), Sets::named(w), Sets::named(rw)]
+    }
+    const FENCES: [[Sets; 4]; 4] = [
+        [Sets::NONE; 4],
+        named(["Fence.r.r", "Fence.r.w", "Fence.r.rw"]),
+        named(["Fence.w.r", "Fence.w.w", "Fence.w.rw"]),
+        named(["Fence.rw.r", "Fence.rw.w", "Fence.rw.rw"]),
+    ];
+    FENCES[before as usize][after as usize]
 }
-
-const SETS: &[(&str, Sets)] = &[
-    ("Acq", ACQUIRE),
-    ("Rel", RELEASE),
-    ("AcqRel", ACQUIRE_RELEASE),
-    ("Sc", Sets::NONE),
-    ("Fence.i", FENCE_I),
-    ("Fence.tso", FENCE_TSO),
-    ("Fence.r.r", fence(R, R)),
-    ("Fence.r.w", fence(R, W)),
-    ("Fence.r.rw", fence(R, R | W)),
-    ("Fence.w.r", fence(W, R)),
-    ("Fence.w.w", fence(W, W)),
-    ("Fence.w.rw", fence(W, R | W)),
-    ("Fence.rw.r", fence(R | W, R)),
-    ("Fence.rw.w", fence(R | W, W)),
-    ("Fence.rw.rw", fence(R | W, R | W)),
-];
 
 const ZERO: Register = Register::fixed(0);
 const RETURN_ADDRESS: Register = Register::fixed(1);

@@ -23,7 +23,7 @@ pub(super) fn instruction<S: Syntax>(
     s: &mut Statement<'_, '_>,
 ) -> Result<(Action, u8), Error> {
     if let Some(action) = action::<S>(mnemonic, s)? {
-        return Ok((action, action.natural_width()));
+        return Ok((action, action.natural_width::<S>()));
     }
     let bits = match mnemonic.as_bytes().last() {
         Some(b'b') => Some(8),
@@ -118,9 +118,12 @@ fn action<S: Syntax>(mnemonic: &str, s: &mut Statement<'_, '_>) -> Result<Option
         "neg" => Action::Negate(place::<S>(s)?),
         "not" => Action::Invert(place::<S>(s)?),
         "xchg" => memory_first::<S>(s).map(|(first, second)| Action::Exchange(first, second))?,
-        "cmpxchg" => {
-            memory_first::<S>(s).map(|(place, new)| Action::CompareExchange { place, new })?
-        }
+        "cmpxchg" => match memory_first::<S>(s)? {
+            (new @ Operand::Register(_), place) if S::IS_64_BIT => {
+                Action::CompareExchange { place, new }
+            }
+            (place, new) => Action::CompareExchange { place, new },
+        },
         "xadd" => match two::<S>(s)? {
             (place, register @ Operand::Register(_)) => Action::ExchangeAdd { place, register },
             _ => return Err(s.invalid("the source must be a register")),

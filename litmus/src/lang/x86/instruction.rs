@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::decode::{self, Syntax};
 use super::flags::{self, CF, SF, ZF};
-use super::operand::{Address, Operand, Port, Resolved, View};
+use super::operand::{Address, Data, Operand, Port, Resolved, View};
 use super::{ACCUMULATOR, INSTRUCTION_POINTER, WRITE_BACK};
 use crate::datum::Op;
 use crate::error::Error;
@@ -93,9 +93,21 @@ impl Action {
         }
     }
 
+    /// herd7's master branch leaves a compare-exchange out.
+    fn stores_through_register(self) -> bool {
+        match self {
+            Self::Move { destination, .. } | Self::SetIf(_, destination) => {
+                destination.is_indirect()
+            }
+            Self::CompareExchange { .. } => false,
+            _ => self.modified().is_some_and(Operand::is_indirect),
+        }
+    }
+
     /// The width of a mnemonic that has no suffix.
-    pub fn natural_width(self) -> u8 {
+    pub fn natural_width<S: Syntax>(self) -> u8 {
         let (first, second) = match self {
+            Self::SetIf(_, Operand::Memory(_)) if S::IS_64_BIT => return 8,
             Self::Compute {
                 op, destination, ..
             } if op.is_shift() => (Some(destination), None),
@@ -171,15 +183,19 @@ impl<S: Syntax> columns::Instruction for Instruction<S> {
         } else {
             Sets::NONE
         };
-        self.action.run(
-            t,
-            Port {
-                is_64_bit: S::IS_64_BIT,
-                bits: self.bits,
-                sets,
-            },
-            here,
-        )
+        let data = match (t.settings.is_master(), S::IS_64_BIT) {
+            (true, _) if self.action.stores_through_register() => Data::All,
+            (true, _) => Data::None,
+            (false, true) => Data::Registers,
+            (false, false) => Data::Modified,
+        };
+        let port = Port {
+            is_64_bit: S::IS_64_BIT,
+            bits: self.bits,
+            sets,
+            data,
+        };
+        self.action.run(t, port, here)
     }
 }
 
@@ -200,6 +216,14 @@ impl Action {
                 let holds = flags::test(t, condition);
                 if t.test(holds) {
                     t.preceded_by(Edge::Ctrl, holds, |t| copy(t, port, destination, source));
+                } else {
+                    // The processor loads the source whatever the condition.
+                    if let Operand::Memory(_) = source {
+                        let source = source.resolve(t);
+                        port.read(t, source);
+                    }
+                    let destination = destination.resolve(t);
+                    port.keep(t, destination);
                 }
             }
             Self::Extend {
@@ -328,7 +352,7 @@ fn compute(t: &mut Thread<'_>, port: Port, op: Arithmetic, destination: Operand,
         }
         .read(t, source)
     });
-    if port.sets.intersects(Sets::ATOMIC) {
+    if port.sets.intersects(Sets::ATOMIC) && !t.settings.is_master() {
         t.mark_data(b);
     }
     let amount = if op.is_shift() {

@@ -17,7 +17,7 @@ use crate::thread::Sets;
 
 pub(super) static LANGUAGE: Language = Language {
     word_bits: 32,
-    sets: &[("MFENCE", MFENCE), ("LFENCE", LFENCE), ("SFENCE", SFENCE)],
+    address_passes_reads: true,
     rmw_in_one_instruction: true,
     ..Language::machine(
         "X86",
@@ -27,14 +27,14 @@ pub(super) static LANGUAGE: Language = Language {
     )
 };
 
-pub(super) const MFENCE: Sets = Sets::own(0);
-pub(super) const LFENCE: Sets = Sets::own(1);
-pub(super) const SFENCE: Sets = Sets::own(2);
-pub(super) const NON_TEMPORAL: Sets = Sets::own(3);
-pub(super) const FLUSH: Sets = Sets::own(4);
-pub(super) const OPTIMISED_FLUSH: Sets = Sets::own(5);
+const MFENCE: Sets = Sets::named("MFENCE");
+const LFENCE: Sets = Sets::named("LFENCE");
+const SFENCE: Sets = Sets::named("SFENCE");
+const NON_TEMPORAL: Sets = Sets::named("NT");
+const FLUSH: Sets = Sets::named("ClFlush");
+const OPTIMISED_FLUSH: Sets = Sets::named("ClFlushOpt");
 /// The memory type of every location.
-pub(super) const WRITE_BACK: Sets = Sets::own(6);
+pub(super) const WRITE_BACK: Sets = Sets::named("WB");
 
 const REGISTERS: [&str; 8] = ["EAX", "EBX", "ECX", "EDX", "ESI", "EDI", "EBP", "ESP"];
 const ACCUMULATOR: Register = Register::fixed(0);

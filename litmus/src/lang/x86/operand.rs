@@ -1,7 +1,7 @@
 //! x86's operands, and the events that reading and writing them make.
 //!
-//! herd7's two languages differ in these, and so in their dependencies. In `X86_64`, every
-//! register source is in `DATA`, and a value flows into a register through a read of it.
+//! herd7's two languages differ in these, and so in their dependencies. In `X86_64`, a value flows
+//! into a register through a read of it.
 
 use super::WRITE_BACK;
 use crate::datum::Op;
@@ -77,6 +77,11 @@ impl Address {
 }
 
 impl Operand {
+    /// Whether it is in memory, at an address that a register gives.
+    pub(super) fn is_indirect(self) -> bool {
+        matches!(self, Self::Memory(address) if address.base.is_some())
+    }
+
     pub(super) fn resolve(self, t: &mut Thread<'_>) -> Resolved {
         match self {
             Self::Immediate(number) => Resolved::Constant(number.into()),
@@ -106,6 +111,18 @@ impl Resolved {
     }
 }
 
+/// Which of an instruction's reads are in `DATA`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Data {
+    None,
+    /// Those of registers, as in 7.58's `X86_64`.
+    Registers,
+    /// Those of operands that it also writes, as in 7.58's `X86`.
+    Modified,
+    /// On master, all, if it stores through a register.
+    All,
+}
+
 /// How one instruction reads and writes its operands.
 #[derive(Clone, Copy)]
 pub(super) struct Port {
@@ -113,6 +130,7 @@ pub(super) struct Port {
     pub bits: u8,
     /// The sets of its memory accesses.
     pub sets: Sets,
+    pub data: Data,
 }
 
 impl Port {
@@ -133,19 +151,22 @@ impl Port {
             Resolved::Memory(address) => t.load(address, self.marks()).1,
             Resolved::Register(view) => {
                 let whole = t.read_register(view.register);
-                if self.is_64_bit {
+                if self.data == Data::Registers {
                     t.mark_data(whole);
                 }
                 Arithmetic::ShiftRight.shift(t, whole, view.shift.into(), 64)
             }
         };
+        if self.data == Data::All {
+            t.mark_data(value);
+        }
         t.zero_extend(value, self.bits)
     }
 
-    /// Reads an operand that the instruction also writes. In `X86`, only these are in `DATA`.
+    /// Reads an operand that the instruction also writes.
     pub fn read_to_modify(self, t: &mut Thread<'_>, operand: Resolved) -> Value {
         let value = self.read(t, operand);
-        if !self.is_64_bit {
+        if self.data == Data::Modified {
             t.mark_data(value);
         }
         value
@@ -178,6 +199,14 @@ impl Port {
             t.write_register(view.register, new);
         } else {
             self.write(t, operand, value);
+        }
+    }
+
+    /// What a conditional move does to its destination when it does not move.
+    pub fn keep(self, t: &mut Thread<'_>, operand: Resolved) {
+        if let (Resolved::Register(view), true) = (operand, self.is_64_bit && self.bits == 32) {
+            let old = t.read_register(view.register);
+            self.overwrite(t, operand, old);
         }
     }
 

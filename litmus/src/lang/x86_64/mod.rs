@@ -5,21 +5,9 @@ use super::x86::{self, Address, Instruction, Operand, Syntax, View};
 use super::{Language, columns};
 use crate::error::Error;
 use crate::symbols::{Register, Symbols};
-use crate::thread::Sets;
 
 pub(super) static LANGUAGE: Language = Language {
-    sets: &[
-        ("MFENCE", x86::MFENCE),
-        ("LFENCE", x86::LFENCE),
-        ("SFENCE", x86::SFENCE),
-        ("NT", x86::NON_TEMPORAL),
-        ("ClFlush", x86::FLUSH),
-        ("ClFlushOpt", x86::OPTIMISED_FLUSH),
-        ("WB", x86::WRITE_BACK),
-        ("WC", Sets::NONE),
-        ("WT", Sets::NONE),
-        ("UC", Sets::NONE),
-    ],
+    address_passes_reads: true,
     initial_write: x86::WRITE_BACK,
     rmw_in_one_instruction: true,
     ..Language::machine(

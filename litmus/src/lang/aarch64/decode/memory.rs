@@ -53,18 +53,18 @@ fn transfer(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     let sets = match stem {
         "ldr" | "ldur" | "ldp" | "str" | "stur" | "stp" => Sets::NONE,
         "ldnp" | "stnp" => NON_TEMPORAL,
-        "ldar" => ACQUIRE,
+        "ldar" | "ldap" => ACQUIRE,
         "ldapr" | "ldapur" | "ldiapp" => ACQUIRE_PC,
-        "stlr" | "stlur" | "stilp" => RELEASE,
-        "ldxr" | "ldxp" | "stxr" | "stxp" => Sets::ATOMIC,
-        "ldaxr" | "ldaxp" => ACQUIRE | Sets::ATOMIC,
-        "stlxr" | "stlxp" => RELEASE | Sets::ATOMIC,
+        "stlr" | "stlur" | "stlp" | "stilp" => RELEASE,
+        "ldxr" | "ldxp" | "stxr" | "stxp" => Sets::EXCLUSIVE,
+        "ldaxr" | "ldaxp" => ACQUIRE | Sets::EXCLUSIVE,
+        "stlxr" | "stlxp" => RELEASE | Sets::EXCLUSIVE,
         _ => return Ok(None),
     };
     let (is_load, is_pair, is_exclusive) = (
         stem.starts_with('l'),
         stem.ends_with('p'),
-        sets.intersects(Sets::ATOMIC),
+        sets.intersects(Sets::EXCLUSIVE),
     );
     let may_be_signed = matches!(stem, "ldr" | "ldur" | "ldapur");
     if size.is_some_and(|size| is_pair || size.signed && !may_be_signed) && mnemonic != "ldpsw" {
@@ -106,6 +106,7 @@ fn transfer(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
             address,
             size,
             sets,
+            is_ordered: stem == "stilp",
         }
     }))
 }

@@ -1,0 +1,151 @@
+//! Accesses that do not fit the declared values, or each other.
+
+use super::{Cell, Entry, NO_CELL, Path, Unfolding};
+use crate::datum::{Base, Datum, Width};
+use crate::error::{Error, Warning};
+use crate::lang::asm::Feature;
+use crate::test::observed::Holder;
+use crate::thread::trace::Record;
+
+/// What any path of a test may have, so that most tests are spared the search for it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Misfits {
+    /// An access that needs mixed sizes.
+    pub mixed: bool,
+    /// An access that deserves a warning.
+    pub doubtful: bool,
+}
+
+impl Unfolding<'_> {
+    pub(super) fn find_misfits(&self) -> Misfits {
+        let (mut misfits, mut sizes) = (Misfits::default(), 0u32);
+        for (thread, routes) in self.routes.iter().enumerate() {
+            for route in routes {
+                for (record, &cell) in self.trace(thread, route).events.iter().zip(&route.cells) {
+                    if cell != NO_CELL && record.kind.is_memory() {
+                        sizes |= u32::from(record.marks.size);
+                        misfits.mixed |= self.undeclared_size(record, cell).is_some();
+                        misfits.doubtful = misfits.doubtful || self.doubt(record, cell).is_some();
+                    }
+                }
+            }
+        }
+        // Sizes are powers of two.
+        misfits.mixed |= sizes.count_ones() > 1
+            || sizes != 0 && self.memory.cells.iter().any(|cell| cell.bits != 0);
+        misfits
+    }
+
+    /// Whether an address lies within a declared value, past its first byte.
+    pub fn is_inside_a_value(&self, address: Datum) -> bool {
+        let Some(location) = address.location() else {
+            return false;
+        };
+        let variable = self.test.init.variable(location);
+        let end = variable.address(location, variable.elements.len()).bits;
+        (0..end).contains(&address.bits) && self.memory.initialised(address).is_none()
+    }
+
+    /// The bytes that are declared at an access's address, if the dialect refuses it for that.
+    fn undeclared_size(&self, access: &Record, cell: Cell) -> Option<u8> {
+        let language = self.test.language;
+        if !(language.checks_declared_sizes && self.settings.is_master()) {
+            return None;
+        }
+        let variable = self.test.init.variable(self.location(cell)?);
+        let declared = match self.memory.initial.get(cell as usize) {
+            Some(_) => variable.declared_size(language.word()),
+            None => 0,
+        };
+        (declared != access.marks.size && !self.settings.has_variant("dontcheckmixed"))
+            .then_some(declared)
+    }
+
+    /// Why an access that herd7 takes may not do what was meant.
+    fn doubt(&self, access: &Record, cell: Cell) -> Option<Error> {
+        let address = self.memory.cells[cell as usize];
+        let (text, help) = match self.memory.initial.get(cell as usize) {
+            Some(&initial) if self.erases_bytes(access, address, initial) => (
+                "this store is narrower than the value at",
+                "as in herd7, the final value lacks the bytes that the store leaves alone",
+            ),
+            None if address.location().is_none() => (
+                "this stores to no location, but to the address",
+                "as on herd7's master branch, the store has no effect",
+            ),
+            None if self.is_inside_a_value(address) => (
+                "this access lands inside a value, at",
+                "offsets count bytes, and as in herd7 this is a location apart from the value",
+            ),
+            _ => return None,
+        };
+        let text = format!("{text} {}", self.test.value(address));
+        Some(Error::invalid(access.span, text).with_help(help))
+    }
+
+    /// Whether a store covers only part of an observed value, whose other bytes are not 0.
+    fn erases_bytes(&self, access: &Record, address: Datum, initial: Datum) -> bool {
+        let (bits, slots) = (8 * access.marks.size, &self.test.observed.slots);
+        access.kind.writes()
+            && (1..self.test.language.word_bits).contains(&bits)
+            && initial.base == Base::Zero
+            && initial.extend(Width::unsigned(bits)) != initial
+            && slots.iter().any(|it| it.holder == Holder::Memory(address))
+    }
+}
+
+impl<'u> Path<'u> {
+    fn placed_accesses(&self) -> impl DoubleEndedIterator<Item = &Entry<'u>> {
+        let events = self.events.iter();
+        events.filter(|event| event.cell != NO_CELL && event.record.kind.is_memory())
+    }
+
+    /// The refusal of an access that overlaps another, or a declared value, without coinciding
+    /// with it.
+    pub fn mixed_size_access(&self) -> Option<Error> {
+        let unfolding = self.unfolding;
+        if !unfolding.misfits.mixed {
+            return None;
+        }
+        let address = |access: &Entry<'_>| unfolding.memory.cells[access.cell as usize];
+        let overlaps = |a: &Entry<'_>, b: &Entry<'_>| {
+            let (start, other) = (address(a), address(b));
+            let (size, other_size) = (a.record.marks.size, b.record.marks.size);
+            match other.bits.wrapping_sub(start.bits) {
+                _ if start.base != other.base => false,
+                0 => size != other_size && size.min(other_size) > 0,
+                distance => (0..i64::from(size)).contains(&distance),
+            }
+        };
+        let overlapping = self.placed_accesses().rfind(|a| {
+            unfolding.is_inside_a_value(address(a))
+                || self.placed_accesses().any(|b| overlaps(a, b))
+        });
+        if let Some(access) = overlapping {
+            let error =
+                Feature::MixedSizes.needed_by("an access that overlaps one of another size");
+            return Some(error.at(access.record.span));
+        }
+        let mut accesses = self.placed_accesses().filter(|it| it.thread.is_some());
+        accesses.find_map(|access| {
+            let declared = unfolding.undeclared_size(access.record, access.cell)?;
+            let user = format!(
+                "an access of {} bytes to {}, where {declared} are declared,",
+                access.record.marks.size,
+                unfolding.test.value(address(access))
+            );
+            let help = "herd7's master branch needs the access's type in the initial state";
+            Some((Feature::MixedSizes.needed_by(&user).at(access.record.span)).with_help(help))
+        })
+    }
+
+    /// A warning that is due if the model allows an execution on this path.
+    pub fn doubtful_access(&self) -> Option<Warning> {
+        if !self.unfolding.misfits.doubtful {
+            return None;
+        }
+        let mut accesses = self.placed_accesses();
+        let doubt = accesses.find_map(|access| self.unfolding.doubt(access.record, access.cell));
+        doubt.map(Error::into_warning)
+    }
+}

@@ -1,0 +1,201 @@
+//! Searches the paths that count for nothing: those with an invalid access, with accesses of mixed
+//! sizes, or past the unrolling bound. What the model allows there is an error or a warning.
+
+use std::ops::ControlFlow;
+
+use cat_runtime::{Evaluator, EventId};
+
+use super::explorer::Explorer;
+use super::job::Job;
+use crate::datum::{Base, Datum};
+use crate::error::{Error, ErrorKind, Warning};
+use crate::lang::asm::Feature;
+use crate::paths::{Entry, Path, Product, Route, Unfolding};
+use crate::test::proposition::Proposition;
+use crate::text::Span;
+use crate::thread::trace::{Kind, Operand, Record};
+use crate::values::Valuation;
+
+/// The condition never narrows a survey, so that no goal hides what it finds.
+pub(super) struct Survey<'a> {
+    pub job: &'a Job<'a>,
+    pub filter: Option<&'a Proposition>,
+}
+
+impl<'a> Survey<'a> {
+    /// Fails if an allowed execution makes an invalid access, or warns where herd7 only drops it.
+    pub fn check_addresses(&self, evaluator: &mut Evaluator<'_>) -> Result<Option<Warning>, Error> {
+        let unfolding = self.job.unfolding;
+        let is_invalid = |thread, route: &Route| {
+            let past_cut = unfolding.trace(thread, route).past_cut;
+            (route.fault).is_some_and(|fault| past_cut.is_none_or(|cut| fault < cut))
+        };
+        if !(0..unfolding.routes.len()).any(|thread| self.has_route(thread, is_invalid)) {
+            return Ok(None);
+        }
+        let (mut explorer, mut warning) = (Explorer::new(self.job, None, None), None);
+        self.for_each_path(is_invalid, |routes| {
+            explorer.path.take(routes)?;
+            let path = &explorer.path;
+            let fatal = path.invalid_accesses().position(|it| is_fatal(path, it));
+            if fatal.is_none() && warning.is_some() {
+                return Ok(ControlFlow::Continue(()));
+            }
+            if let Some(addresses) = explorer.probe(self.filter, evaluator)? {
+                let path = &explorer.path;
+                let mut accesses = path.invalid_accesses().zip(addresses);
+                let (access, address) =
+                    (accesses.nth(fatal.unwrap_or(0))).expect("the path has an invalid access");
+                let error = describe(unfolding, path.events[access], address);
+                if fatal.is_some() || error.kind() == ErrorKind::Unsupported && !is_cut(path) {
+                    return Err(error);
+                }
+                let help = "as in herd7, the executions that do so are left out";
+                warning = Some(error.with_help(help).into_omission());
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(warning)
+    }
+
+    /// Fails if an allowed execution has accesses of mixed sizes.
+    pub fn check_sizes(&self, evaluator: &mut Evaluator<'_>) -> Result<(), Error> {
+        let unfolding = self.job.unfolding;
+        if !unfolding.misfits.mixed {
+            return Ok(());
+        }
+        // The filter is left out: the values on such a path are not the true ones.
+        let paths = Product::new(unfolding, |thread, route| {
+            route.fault.is_none() && unfolding.trace(thread, route).cut.is_none()
+        })?;
+        let mut explorer = Explorer::new(self.job, None, None);
+        for number in 0..paths.count {
+            self.job.deadline().check()?;
+            explorer.path.take(paths.path(number))?;
+            if let Some(error) = explorer.path.mixed_size_access()
+                && explorer.probe(None, evaluator)?.is_some()
+            {
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// A loop at which the bound cuts a candidate. As in herd7, the model has no say.
+    pub fn cut_loop(&self) -> Result<Option<Span>, Error> {
+        let (unfolding, deadline) = (self.job.unfolding, self.job.deadline());
+        let is_cut = |thread, route: &Route| unfolding.trace(thread, route).cut.is_some();
+        if !(0..unfolding.routes.len()).any(|thread| self.has_route(thread, is_cut)) {
+            return Ok(None);
+        }
+        let demand = self.filter.map(|filter| (filter, true));
+        let mut valuation = Valuation::new(unfolding, self.job.reads_own_write);
+        let (mut path, mut cut) = (Path::new(unfolding, false), None);
+        self.for_each_path(is_cut, |routes| {
+            path.take(routes)?;
+            if path.invalid_accesses().next().is_none()
+                && valuation.take(&path, demand.as_slice())
+                && valuation.has_candidate(&mut || deadline.check().is_ok())
+            {
+                cut = path.threads.iter().find_map(|strand| strand.trace.cut);
+                return Ok(ControlFlow::Break(()));
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(cut)
+    }
+
+    fn has_route(&self, thread: usize, is_wanted: impl Fn(usize, &Route) -> bool) -> bool {
+        let mut routes = self.job.unfolding.routes[thread].iter();
+        routes.any(|route| is_wanted(thread, route))
+    }
+
+    /// Visits each path that has a wanted route, and that the filter may keep.
+    fn for_each_path(
+        &self,
+        is_wanted: impl Fn(usize, &Route) -> bool + Copy,
+        mut visit: impl FnMut(&mut dyn Iterator<Item = &'a Route>) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Error> {
+        let (unfolding, demand) = (self.job.unfolding, self.filter.map(|filter| (filter, true)));
+        for first in (0..unfolding.routes.len()).filter(|&it| self.has_route(it, is_wanted)) {
+            let paths = Product::new(unfolding, |thread, route| {
+                (thread > first || is_wanted(thread, route) == (thread == first))
+                    && unfolding.may_meet(thread, route, demand.as_slice())
+            })?;
+            for number in 0..paths.count {
+                if visit(&mut paths.path(number))?.is_break() {
+                    return Ok(());
+                }
+                self.job.deadline().check()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_cut(path: &Path<'_>) -> bool {
+    path.threads.iter().any(|strand| strand.trace.cut.is_some())
+}
+
+/// Whether an invalid access is an error, as it is to herd7, which sees none on a path that is cut.
+///
+/// 7.58 finds no source for a load from a computed address, and so no candidate. The same goes for
+/// a load from a fixed address, on a path that has a store to a computed one.
+fn is_fatal(path: &Path<'_>, access: EventId) -> bool {
+    let (unfolding, Entry { record, thread, .. }) = (path.unfolding, path.events[access]);
+    if is_cut(path) {
+        return false;
+    }
+    let is_plain_load = |record: &Record| {
+        matches!(record.address, Some(Operand::Known(address))
+            if record.kind == Kind::Read && missing_feature(unfolding, address).is_none())
+    };
+    let has_lost_load = (path.invalid_accesses()).any(|it| is_plain_load(path.events[it].record))
+        && (path.events.iter())
+            .any(|it| it.record.kind.writes() && it.record.has_computed_address());
+    let is_loaded = |other: &Entry<'_>| {
+        other.thread == thread
+            && other.record.kind.reads()
+            && other.record.address == record.address
+    };
+    let is_dropped = match record.has_computed_address() {
+        true => has_lost_load || path.events.iter().any(is_loaded),
+        false => has_lost_load && is_plain_load(record),
+    };
+    unfolding.settings.is_master() || !is_dropped
+}
+
+/// The refusal of an invalid address that a feature of herd7's would make valid.
+fn missing_feature(unfolding: &Unfolding<'_>, address: Datum) -> Option<Error> {
+    if matches!(address.base, Base::Code(_)) {
+        return Some(Feature::InstructionFetch.needed_by("an access to the code"));
+    }
+    (unfolding.test.language.is_machine && unfolding.is_inside_a_value(address))
+        .then(|| Feature::MixedSizes.needed_by("an access to part of a value"))
+}
+
+fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Option<Datum>) -> Error {
+    let (thread, span) = (access.thread.unwrap_or_default(), access.record.span);
+    let verb = match access.record.kind {
+        kind if kind.reads() => "loads from",
+        kind if kind.writes() => "stores to",
+        _ => "uses",
+    };
+    let invalid = |text| Error::new(ErrorKind::Undefined, text).at(span);
+    let Some(address) = address.filter(|address| address.base != Base::Undefined) else {
+        return invalid(format!(
+            "P{thread} {verb} an address that is not a location"
+        ));
+    };
+    if let Some(error) = missing_feature(unfolding, address) {
+        return error.at(span);
+    }
+    let place = match unfolding.is_inside_a_value(address) {
+        true => "lies inside a value, since offsets count bytes",
+        false => "is not a location",
+    };
+    let address = unfolding.test.value(address);
+    invalid(format!(
+        "P{thread} {verb} the address {address}, which {place}"
+    ))
+}

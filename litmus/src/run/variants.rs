@@ -1,0 +1,80 @@
+//! The variants that a test is run with.
+
+use std::borrow::Cow;
+
+use cat_runtime::Description;
+use cat_runtime::variants::{self, Effect, Reach};
+
+use crate::Test;
+use crate::error::Error;
+use crate::paths::Unfolding;
+use crate::thread::Sets;
+
+/// A variant of the test's that would change the model, which was compiled without it.
+pub(crate) fn missing_variant<'t>(test: &'t Test, description: &Description) -> Option<&'t String> {
+    test.variants().iter().find(|variant| {
+        variants::is_on(variant, &description.variants_read)
+            && !variants::is_on(variant, &description.variants)
+    })
+}
+
+/// The variants of the model and the test together.
+pub(super) fn gather<'d>(
+    test: &Test,
+    description: &'d Description,
+) -> Result<Cow<'d, [String]>, Error> {
+    let mut own = test.variants().iter();
+    if let Some(variant) = own.find(|variant| !description.knows_variant(variant)) {
+        let text = format!("neither herd7 nor the model knows the variant `{variant}`");
+        let error = Error::invalid(test.variants_span, text);
+        return Err(match description.nearest_variant(variant) {
+            Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            None => error,
+        });
+    }
+    let all: Cow<'_, [String]> = match test.variants() {
+        [] => (&description.variants[..]).into(),
+        own => [own, &description.variants[..]].concat().into(),
+    };
+    refuse(test, &all, |reach| match reach {
+        Reach::Machines => test.language.is_machine,
+        Reach::Languages(languages) => languages.contains(&test.language.name),
+        Reach::Atomics(_) => false,
+        _ => true,
+    })?;
+    if let Some(variant) = missing_variant(test, description) {
+        let text = format!(
+            "{} asks for the variant `{variant}`, but the model was compiled without it",
+            test.name()
+        );
+        return Err(Error::unsupported(test.variants_span, text)
+            .with_help(format!("compile the model with the variant `{variant}`")));
+    }
+    Ok(all)
+}
+
+/// Refuses a variant that changes atomic instructions, if the test runs one.
+pub(super) fn check_atomics(unfolding: &Unfolding<'_>) -> Result<(), Error> {
+    let test = unfolding.test;
+    let events = || (unfolding.traces.iter().flatten()).flat_map(|trace| &trace.events);
+    refuse(test, unfolding.settings.variants, |reach| {
+        matches!(reach, Reach::Atomics(languages) if languages.contains(&test.language.name))
+            && events().any(|event| event.marks.sets.intersects(Sets::PAIRED))
+    })
+}
+
+fn refuse(test: &Test, on: &[String], reaches: impl Fn(Reach) -> bool) -> Result<(), Error> {
+    for name in on {
+        if let Some(Effect::Unsupported { reach, feature }) =
+            variants::find(name).map(|it| it.effect)
+            && reaches(reach)
+        {
+            let error = Error::lacking(&format!("the variant `{name}`"), feature);
+            return Err(match test.variants().contains(name) {
+                true => error.at(test.variants_span),
+                false => error,
+            });
+        }
+    }
+    Ok(())
+}

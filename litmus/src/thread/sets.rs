@@ -1,0 +1,110 @@
+//! The marks that put an event in predefined sets.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use cat_runtime::predefined::{self, Predefined};
+
+/// The predefined sets that an event belongs to, apart from those that its kind implies.
+///
+/// The low bits are marks that no model can name. Each other bit stands for a marked set in the
+/// table of predefined names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sets(u128);
+
+/// How many bits are kept for marks that have no name.
+const UNNAMED: u32 = 9;
+
+impl Sets {
+    pub const NONE: Self = Self(0);
+    /// The accesses of an instruction that reads and writes atomically.
+    pub const ATOMIC: Self = Self(1);
+    /// Load-reserves, and store-conditionals that succeed.
+    pub const EXCLUSIVE: Self = Self(1 << 1);
+    /// C's read-modify-writes, with the lone read of one that fails.
+    pub const UPDATE: Self = Self(1 << 2);
+    /// C's events that have no C11 order, and its fences.
+    pub const NON_ATOMIC: Self = Self(1 << 3);
+    /// A LISA fence that names no sets of labels.
+    pub const TOTAL: Self = Self(1 << 4);
+    /// The events that a value flows from without depending on them.
+    pub const INERT: Self = Self(1 << 5);
+    /// The second half of an access: it is in `si` with the memory event just before it.
+    pub const SECOND_HALF: Self = Self(1 << 6);
+    /// The register writes that count as decided at run time, whatever the path tells of their
+    /// value: a loop that tests one is subject to the unrolling bound.
+    pub const RUN_TIME: Self = Self(1 << 7);
+    /// The writes of a register's exclusive or with itself, which the text decides.
+    pub const CLEARED: Self = Self(1 << 8);
+
+    /// The accesses from which `rmw` is built.
+    pub const PAIRED: Self = Self::ATOMIC.union(Self::EXCLUSIVE);
+    pub const AMO: Self = Self::named("AMO");
+    pub const ADDR: Self = Self::named("ADDR");
+    pub const DATA: Self = Self::named("DATA");
+
+    /// The marked set of this name. In a constant, a name that the table lacks does not compile.
+    pub const fn named(name: &str) -> Self {
+        Self::find(name).expect("the table of predefined names marks no such set")
+    }
+
+    pub const fn find(name: &str) -> Option<Self> {
+        let (mut rows, mut bit): (&[Predefined], _) = (predefined::all(), UNNAMED);
+        while let [row, rest @ ..] = rows {
+            if row.definition.is_marked() {
+                if are_equal(row.name.as_bytes(), name.as_bytes()) {
+                    return Some(Self(1 << bit));
+                }
+                bit += 1;
+            }
+            rows = rest;
+        }
+        None
+    }
+
+    /// `|`, for constants.
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+/// `==`, for constants.
+const fn are_equal(a: &[u8], b: &[u8]) -> bool {
+    match (a, b) {
+        ([first, a @ ..], [other, b @ ..]) => *first == *other && are_equal(a, b),
+        _ => a.len() == b.len(),
+    }
+}
+
+impl BitOr for Sets {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        self.union(other)
+    }
+}
+
+impl BitOrAssign for Sets {
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_marked_set_has_a_bit_of_its_own() {
+        let mut taken = Sets((1 << UNNAMED) - 1);
+        for row in predefined::all() {
+            let sets = Sets::find(row.name);
+            assert_eq!(sets.is_some(), row.definition.is_marked(), "{}", row.name);
+            assert!(sets.is_none_or(|sets| !taken.intersects(sets)));
+            taken |= sets.unwrap_or_default();
+        }
+    }
+}
