@@ -36,7 +36,7 @@ fn conducts(event: &Record) -> bool {
 impl Links {
     pub fn new(trace: &Trace, language: &Language, is_master: bool) -> Self {
         let mut links = Self {
-            inner: inner(trace),
+            inner: inner(trace, false),
             ..Self::default()
         };
         let mut feeds = starts(trace);
@@ -161,14 +161,10 @@ fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
     }
 }
 
-fn inner(trace: &Trace) -> Pairs {
-    let events = || {
-        trace
-            .events
-            .iter()
-            .zip(0..)
-            .filter(|(event, _)| event.kind.register().is_none())
-    };
+/// As [`Links::inner`], and perhaps with register events at the ends too.
+pub(super) fn inner(trace: &Trace, with_registers: bool) -> Pairs {
+    let counts = |event: &Record| with_registers || event.kind.register().is_none();
+    let events = || trace.events.iter().zip(0..).filter(|it| counts(it.0));
     if events()
         .zip(events().skip(1))
         .all(|((a, _), (b, _))| a.instance != b.instance)
@@ -191,11 +187,7 @@ fn inner(trace: &Trace) -> Pairs {
                 if std::mem::replace(&mut reached_from[next.index()], start) != start {
                     pending.push(next);
                     pairs.extend(
-                        trace.events[next.index()]
-                            .kind
-                            .register()
-                            .is_none()
-                            .then_some((Event(start), next)),
+                        counts(&trace.events[next.index()]).then_some((Event(start), next)),
                     );
                 }
             }

@@ -231,9 +231,12 @@ impl<'u> Path<'u> {
         events.filter(|(_, event)| event.cell == NO_CELL && event.record.address.is_some())
     }
 
-    /// The first invalid access of each thread that has one.
+    /// The first invalid access of each thread, and the later ones to fixed addresses.
     pub fn invalid_accesses(&self) -> impl Iterator<Item = EventId> {
-        let threads = self.threads.iter().enumerate();
-        threads.filter_map(|(thread, strand)| self.number(thread, strand.route.fault?))
+        let is_invalid = |(_, access): &(EventId, &Entry<'_>)| {
+            let strand = &self.threads[usize::from(access.thread.unwrap_or_default())];
+            strand.route.fault == Some(access.local) || !access.record.has_computed_address()
+        };
+        self.unplaced_accesses().filter(is_invalid).map(|it| it.0)
     }
 }

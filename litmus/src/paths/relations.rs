@@ -5,7 +5,7 @@ use std::ops::Range;
 use cat_runtime::predefined::{Auxiliary, Definition};
 use cat_runtime::{EventId, Relation};
 
-use super::links::Links;
+use super::links::{self, Links};
 use super::path::Strand;
 use super::{Entry, NO_CELL, Path};
 use crate::thread::Sets;
@@ -232,8 +232,15 @@ impl<'u> Filler<'_, 'u> {
                 }
             }
         }
-        if self.path.unfolding.test.language.is_c {
-            self.linked(|links| &links.inner);
+        match (self.path.unfolding.test.language.is_c, self.sees_registers) {
+            (false, _) => {}
+            (true, false) => self.linked(|links| &links.inner),
+            (true, true) => {
+                for (thread, strand) in self.path.threads.iter().enumerate() {
+                    let pairs = links::inner(strand.trace, true).into_iter();
+                    pairs.for_each(|(from, to)| self.insert_local(thread, from, to));
+                }
+            }
         }
     }
 

@@ -67,9 +67,11 @@ impl Findings {
 /// A search for one execution.
 struct Probe<'a> {
     filter: Option<&'a Proposition>,
-    /// Once it is found, the address of each of its invalid accesses.
-    found: Option<Vec<Option<Datum>>>,
+    found: Option<InvalidAccesses>,
 }
+
+/// An execution's invalid accesses, with their addresses.
+type InvalidAccesses = Vec<(EventId, Datum)>;
 
 /// The [`Program`] of each path in turn.
 pub(super) struct Explorer<'a, 'v> {
@@ -161,12 +163,12 @@ impl<'a, 'v> Explorer<'a, 'v> {
     }
 
     /// Looks on the current path for an execution that the model allows, and that the filter may
-    /// keep. It gives the addresses of that execution's invalid accesses.
+    /// keep.
     pub fn probe(
         &mut self,
         filter: Option<&'a Proposition>,
         evaluator: &mut Evaluator<'_>,
-    ) -> Result<Option<Vec<Option<Datum>>>, Error> {
+    ) -> Result<Option<InvalidAccesses>, Error> {
         if !self.valuation.take(&self.path, &[]) {
             return Ok(None);
         }
@@ -211,8 +213,19 @@ impl Probe<'_> {
         if (self.filter).is_some_and(|filter| filter.holds(observed, &value) == Some(false)) {
             return ControlFlow::Continue(());
         }
-        let address = |access: EventId| valuation.address(&path.events[access]);
-        self.found = Some(path.invalid_accesses().map(address).collect());
+        // An undefined address may come from the invalid load itself, round a cycle. If it comes
+        // from an undefined operation, the search proper reports that.
+        let with_address = |access: EventId| {
+            let entry = &path.events[access];
+            let address = valuation.address(entry)?;
+            (address.base != Base::Undefined || !entry.record.has_computed_address())
+                .then_some((access, address))
+        };
+        let invalid: Vec<_> = path.invalid_accesses().filter_map(with_address).collect();
+        if invalid.is_empty() && path.invalid_accesses().next().is_some() {
+            return ControlFlow::Continue(());
+        }
+        self.found = Some(invalid);
         ControlFlow::Break(())
     }
 }
@@ -305,7 +318,7 @@ impl Program for Explorer<'_, '_> {
             );
             self.fail(
                 error.at(span).with_help(
-                    "it divides by 0, or computes with an address as if it were a number",
+                    "it divides by 0, computes with an address, or tests a flag that a shift or product has left undefined",
                 ),
             );
             return ControlFlow::Break(());

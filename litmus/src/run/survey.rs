@@ -37,21 +37,18 @@ impl<'a> Survey<'a> {
         self.for_each_path(is_invalid, |routes| {
             explorer.path.take(routes)?;
             let path = &explorer.path;
-            let fatal = path.invalid_accesses().position(|it| is_fatal(path, it));
-            if fatal.is_none() && warning.is_some() {
+            if warning.is_some() && !path.invalid_accesses().any(|it| is_fatal(path, it)) {
                 return Ok(ControlFlow::Continue(()));
             }
-            if let Some(addresses) = explorer.probe(self.filter, evaluator)? {
+            for (access, address) in explorer.probe(self.filter, evaluator)?.unwrap_or_default() {
                 let path = &explorer.path;
-                let mut accesses = path.invalid_accesses().zip(addresses);
-                let (access, address) =
-                    (accesses.nth(fatal.unwrap_or(0))).expect("the path has an invalid access");
                 let error = describe(unfolding, path.events[access], address);
-                if fatal.is_some() || error.kind() == ErrorKind::Unsupported && !is_cut(path) {
+                if is_fatal(path, access) || error.kind() == ErrorKind::Unsupported && !is_cut(path)
+                {
                     return Err(error);
                 }
                 let help = "as in herd7, the executions that do so are left out";
-                warning = Some(error.with_help(help).into_omission());
+                warning.get_or_insert(error.with_help(help).into_omission());
             }
             Ok(ControlFlow::Continue(()))
         })?;
@@ -174,7 +171,7 @@ fn missing_feature(unfolding: &Unfolding<'_>, address: Datum) -> Option<Error> {
         .then(|| Feature::MixedSizes.needed_by("an access to part of a value"))
 }
 
-fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Option<Datum>) -> Error {
+fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Datum) -> Error {
     let (thread, span) = (access.thread.unwrap_or_default(), access.record.span);
     let verb = match access.record.kind {
         kind if kind.reads() => "loads from",
@@ -182,11 +179,11 @@ fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Option<Datum>
         _ => "uses",
     };
     let invalid = |text| Error::new(ErrorKind::Undefined, text).at(span);
-    let Some(address) = address.filter(|address| address.base != Base::Undefined) else {
+    if address.base == Base::Undefined {
         return invalid(format!(
             "P{thread} {verb} an address that is not a location"
         ));
-    };
+    }
     if let Some(error) = missing_feature(unfolding, address) {
         return error.at(span);
     }

@@ -73,6 +73,25 @@ impl Valuation<'_> {
         }
     }
 
+    /// Lets each item that a proposition fixes outright give its value to a cycle of copies.
+    pub(super) fn add_equations(&mut self, proposition: &Proposition, observed: &Observed) {
+        match proposition {
+            Proposition::And(parts) => {
+                (parts.iter()).for_each(|part| self.add_equations(part, observed));
+            }
+            Proposition::Has(item, constants) => {
+                let position = observed.items[*item].slots.start;
+                let slot = observed.slots[position];
+                if let [constant] = &constants[..] {
+                    let a = (self.network).add(Node::Extend(slot.width, self.slot_nodes[position]));
+                    let b = self.network.constant(constant.extend(slot.width));
+                    self.network.add(Node::Equal { a, b, solves: true });
+                }
+            }
+            _ => {}
+        }
+    }
+
     fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
         let holds = self.add_proposition(proposition, observed);
         self.network.add(Node::Not(holds))

@@ -94,9 +94,14 @@ impl<'u> Valuation<'u> {
         (0..path.threads.len()).for_each(|thread| self.add_thread(path, thread));
         self.add_writes(path);
         self.add_final_state(path);
+        let (test, is_master) = (path.unfolding.test, path.unfolding.settings.is_master());
         for &(proposition, truth) in demands {
-            let holds = self.add_proposition(proposition, &path.unfolding.test.observed);
+            let holds = self.add_proposition(proposition, &test.observed);
             self.network.add(Node::Test(holds, truth));
+            // On master, a filter is a set of equations too.
+            if is_master && (test.filter.as_ref()).is_some_and(|it| std::ptr::eq(it, proposition)) {
+                self.add_equations(proposition, &test.observed);
+            }
         }
         !self.network.is_contradictory && self.find_sources(path)
     }

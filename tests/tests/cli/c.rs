@@ -82,16 +82,83 @@ fn values_are_those_of_herd7() {
 }
 
 #[test]
-fn a_name_that_misleads_gets_a_warning() {
-    check("", "r = true;", 0, &["0:r=0;", "`true` is a register"]);
+fn a_name_that_is_never_set_gets_a_warning() {
+    let unset = ["`cuont` is never given a value", "did you mean `count`?"];
+    check("", "int count = 1; r = cuont; s = 0;", 0, &unset);
     check(
         "",
-        "return; r = 1;",
+        "int t; r = t; s = 0;",
         0,
-        &["0:r=1;", "`return` does nothing"],
+        &["`t` is never given a value"],
     );
-    let (_, output) = run("", "", "int true = 1; r = true;");
-    assert!(output.contains("0:r=1;") && !output.contains("is a register"));
+    let (_, output) = run("", "", "r = s; s = NULL;");
+    assert!(!output.contains("warning"), "{output}");
+}
+
+#[test]
+fn keywords_have_the_meaning_of_c_unless_they_are_declared() {
+    for (body, state) in [
+        ("r = true; s = false;", "0:r=1; 0:s=0;"),
+        ("r = 1; if (*x) return; s = 1;", "0:r=1; 0:s=0;"),
+        (
+            "while (true) { for (;;) { r++; return; } } s = 1;",
+            "0:r=1; 0:s=0;",
+        ),
+        ("int true = 5; r = true; int false; s = false;", "0:r=5;"),
+        ("int continue; continue = 2; r = continue;", "0:r=2;"),
+        ("break = 3; break; r = break;", "0:r=3;"),
+    ] {
+        check("", body, 0, &["States 1\n", state]);
+    }
+    check("", "return -1;", 2, &["`return` with a value"]);
+    check("", "while (1) r = break;", 2, &["`break` is a statement"]);
+}
+
+/// The states are those of a C compiler.
+#[test]
+fn unsigned_types_have_the_meaning_of_c() {
+    let macros = "peek(P) __load{once}(*P)";
+    for (body, state) in [
+        ("unsigned u = -1; r = u > 5; s = -1 > 5;", "0:r=1; 0:s=0;"),
+        (
+            "u32 u = -8; r = u / 2; s = u % 5;",
+            "0:r=2147483644; 0:s=3;",
+        ),
+        (
+            "size_t u = -8; r = u >> 28; s = -8 >> 1u;",
+            "0:r=15; 0:s=-4;",
+        ),
+        ("r = -1 < 1u; s = (int)4294967295u < 1;", "0:r=0; 0:s=1;"),
+        (
+            "unsigned u = -1; u >>= 31; r = u; s = u - 2 <= 0;",
+            "0:r=1; 0:s=0;",
+        ),
+        (
+            "uint8_t b = 255; r = b++ - 256 < 0; s = b;",
+            "0:r=1; 0:s=0;",
+        ),
+        (
+            "unsigned *p = x; r = *p - 4 > 0; s = peek(p) - 4 >= 9;",
+            "0:r=1; 0:s=1;",
+        ),
+        (
+            "r = (unsigned short)-1; s = (r ? -1 : 0u) > 0;",
+            "0:r=65535; 0:s=1;",
+        ),
+        (
+            "u8 *p = x; r = __atomic_op_return{once}(p, +, 254); s = *p;",
+            "0:r=1; 0:s=1;",
+        ),
+    ] {
+        check(macros, body, 0, &[state]);
+    }
+}
+
+#[test]
+fn atomic_add_unless_is_built_in_unless_the_macro_file_has_it() {
+    let body = "r = atomic_add_unless(x, 2, 0); s = atomic_add_unless(x, 2, 9) + 1;";
+    check("", body, 0, &["0:r=1; 0:s=2;"]);
+    check("atomic_add_unless(P, V, U) V", body, 0, &["0:r=2; 0:s=3;"]);
 }
 
 #[test]

@@ -292,3 +292,21 @@ fn doubts_are_warnings_beside_the_answer() {
         "the model forbids the cycle anyway"
     );
 }
+
+#[test]
+fn observed_may_be_in_any_case_and_still_name_other_things() {
+    for (test, expected) in [
+        (
+            "X86 T {} P0; MOV [n],$3; (* note *) Observed n=3;",
+            "[n]=3;",
+        ),
+        ("C T {} P0(int *n) { *n = 3; } OBSERVED n=3;", "[n]=3;"),
+        ("X86 T {} P0; Observed: MOV [n],$3; exists n=3", "[n]=3;"),
+        (
+            "C T {} P0(int *Observed) { r = 1; Observed = 2; } exists 0:r=1",
+            "0:r=1;",
+        ),
+    ] {
+        assert_eq!(crate::states(&run(&model(SC), test)), expected, "{test}");
+    }
+}

@@ -239,7 +239,7 @@ fn a_variant_that_would_change_the_model_is_refused() {
             &format!("LISA T\nVariant={variant}\n{{}} P0; w[] x 1;"),
         )
     };
-    assert_eq!(run("other").unwrap().positive(), 1);
+    assert_eq!(run("warn").unwrap().positive(), 1);
     assert_eq!(
         run("Strict").unwrap_err().message(),
         "T asks for the variant `strict`, but the model was compiled without it"

@@ -122,13 +122,14 @@ fn missing_features_are_named() {
 }
 
 #[test]
-fn a_stray_store_is_an_error_whatever_the_model_says() {
+fn a_stray_store_is_an_error_if_the_model_allows_it() {
     let sc = model(SC);
     let test = |access| format!("LISA T {{ 0:r1=y }} P0; w[] p r1; r[] r0 p; {access};");
     assert_eq!(
-        run(&sc, &test("w[] r0 1")).unwrap_err().kind(),
+        run(&model(ANYTHING), &test("w[] r0 1")).unwrap_err().kind(),
         ErrorKind::Undefined
     );
+    assert_eq!(run(&sc, &test("w[] r0 1")).unwrap().positive(), 1);
     assert_eq!(
         run(&sc, &test("r[] r2 r0")).unwrap().positive(),
         1,
@@ -267,14 +268,15 @@ fn absurd_sizes_meet_a_limit() {
 fn a_variant_that_would_change_the_executions_is_refused() {
     let model = model(ANYTHING);
     let answer = |language: &str, variant: &str| {
-        let program = match language {
-            "C" => "P0(int *x) { *x = 1; }",
-            "LISA" => "P0; w[] x 1;",
-            _ => "P0; NOP;",
+        let (init, program) = match language {
+            "C" => ("", "P0(int *x) { *x = 1; }"),
+            "LISA" => ("", "P0; w[] x 1;"),
+            "RISCV" => ("0:a1=x", "P0; lr.w a0,(a1);"),
+            _ => ("0:X1=x", "P0; LDXR W0,[X1];"),
         };
         run(
             &model,
-            &format!("{language} T\nVariant={variant}\n{{}}\n{program}"),
+            &format!("{language} T\nVariant={variant}\n{{ {init} }}\n{program}"),
         )
     };
     let assert_refused = |language, variant| {
@@ -289,7 +291,13 @@ fn a_variant_that_would_change_the_executions_is_refused() {
         }
         assert!(answer(language, "strict").is_ok());
     }
-    for variant in ["normw", "cu", "x0", "back", "notweakpredicated"] {
-        assert_refused("AArch64", variant);
+    for (language, variant, other) in [
+        ("AArch64", "cu", "RISCV"),
+        ("AArch64", "notweakpredicated", "C"),
+        ("RISCV", "x0", "AArch64"),
+        ("LISA", "back", "AArch64"),
+    ] {
+        assert_refused(language, variant);
+        assert!(answer(other, variant).is_ok());
     }
 }

@@ -12,6 +12,8 @@ impl Flags {
     pub const ZERO: i64 = 4;
     pub const CARRY: i64 = 2;
     pub const OVERFLOW: i64 = 1;
+    /// The flags that the architecture leaves undefined, or that catc does not follow.
+    pub const UNDEFINED: i64 = 2 * UNORDERED;
 
     /// The flags of `a op b` at a width. Only a sum or a difference sets C or V, and only the other
     /// operations need their `result`.
@@ -109,6 +111,7 @@ fn holds(flags: i64, code: i64) -> Option<i64> {
     let [n, z, c, v] =
         [Flags::NEGATIVE, Flags::ZERO, Flags::CARRY, Flags::OVERFLOW].map(|flag| flags & flag != 0);
     let positive = match Condition(code as u8).positive() {
+        _ if flags & Flags::UNDEFINED != 0 => return None,
         Condition::EQUAL => z,
         _ if flags & UNORDERED != 0 => return None,
         Condition::CARRY => c,

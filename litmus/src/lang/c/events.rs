@@ -236,9 +236,12 @@ impl Runner<'_, '_> {
             let mut desired = self.stored(&rest.desired, self.data_in_7_58())?;
             self.precede(Edge::Ctrl, wanted, earlier);
             self.precede(Edge::Data, address, earlier);
+            // The expected value controls only the first events that follow.
+            let mut controls = wanted;
             // The address leads on through the desired value, if that has events.
             if self.reads.len() > earlier {
                 address = self.t.depending_on(address.detached(), desired);
+                controls = wanted.detached();
             }
             if let UpdateMarks::Split(..) = rest.success {
                 // herd7 makes the pair as an exchange, which evaluates its arguments again.
@@ -246,10 +249,12 @@ impl Runner<'_, '_> {
                 address = self.value(location, Role::Other)?;
                 desired = self.stored(&rest.desired, Role::Data)?;
                 self.precede(Edge::Data, before, earlier);
+                self.precede(Edge::Ctrl, controls, earlier);
+                controls = wanted.detached();
             }
             let first = self.t.next_event();
             let seen = self.update(address, None, desired, rest.success, role);
-            self.t.link(Edge::Ctrl, wanted, first);
+            self.t.link(Edge::Ctrl, controls, first);
             self.t.assume_equal(seen, wanted)?;
             return Ok(self.t.depending_on(1, seen));
         }

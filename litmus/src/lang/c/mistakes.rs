@@ -105,7 +105,7 @@ fn keyword(word: &str, span: Span) -> Option<Error> {
     let (what, help) = match word {
         "goto" => ("`goto`", "use a loop with `break` or `continue`"),
         "switch" | "case" => ("`switch`", "use `if` and `else`"),
-        "return" => ("returning a value", "write `return;`"),
+        "return" => ("`return` with a value", "write `return;`"),
         "sizeof" => ("`sizeof`", "write the number; an `int` has 4 bytes"),
         "asm" | "__asm__" => ("inline assembly", "write a test in that assembly language"),
         "typedef" | "enum" | "union" => ("defining a type", "any name may be used as a type"),

@@ -171,11 +171,15 @@ fn read_modify_write(
     let (read, old) = t.load(address, Marks::tagged(tags, Sets::ATOMIC));
     let marks = Marks::tagged(tags, Sets::ATOMIC | Sets::AMO);
     let new = expression.evaluate(t, Some((register, old.detached())));
-    let mut result = old;
     if !expression.reads(|it| it == register) {
+        let result = t.write_register(register, old);
+        t.link(Edge::Ctrl, new, result);
         let write = t.store_unmarked(address, new, marks);
         t.edge(Edge::Ctrl, read, write);
-    } else if expression.reads(|it| it != register) {
+        return;
+    }
+    let mut result = old;
+    if expression.reads(|it| it != register) {
         let write = t.store_unmarked(address.detached(), new, marks);
         t.edge(Edge::Order, read, write);
         result = t.depending_on(old, new);

@@ -109,7 +109,11 @@ impl Access {
     }
 
     fn write_loaded(self, t: &mut Thread<'_>, rd: Register, value: Value) {
-        let value = self.size.extend(t, value);
+        let mut value = self.size.extend(t, value);
+        // On master, extending is a computation, so a cycle of copies through it gives no execution.
+        if t.settings.is_master() && self.size.bytes < 8 {
+            value = t.op(Op::Sub, value, 0);
+        }
         write(t, rd, value);
     }
 }

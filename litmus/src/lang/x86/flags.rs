@@ -1,7 +1,7 @@
 //! x86's flags. Each has a register, and holds all four as its last writer computed them.
 
 use super::FIRST_FLAG;
-use crate::datum::{Op, UNORDERED};
+use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Condition, Flags};
 use crate::symbols::Register;
 use crate::thread::{Thread, Value};
@@ -9,9 +9,6 @@ use crate::thread::{Thread, Value};
 pub(super) const ZF: Register = Register::fixed(FIRST_FLAG);
 pub(super) const SF: Register = Register::fixed(FIRST_FLAG + 1);
 pub(super) const CF: Register = Register::fixed(FIRST_FLAG + 2);
-
-/// A flag's register holds this once an instruction has set it in a way that catc does not follow.
-const UNDEFINED: i64 = UNORDERED;
 
 /// As [`Flags::of`], but the carry of a subtraction is a borrow.
 pub(super) fn of(
@@ -36,14 +33,15 @@ pub(super) fn write(t: &mut Thread<'_>, registers: &[Register], flags: Value) {
     }
 }
 
-/// Sets the flags after an operation. After a shift or product, only ZF may be tested.
+/// Sets the flags after an operation. After a shift only ZF may be tested, and after a product none.
 pub(super) fn write_after(t: &mut Thread<'_>, op: Arithmetic, flags: Value) {
-    t.write_register(ZF, flags);
-    let others = if op.is_shift() || op == Arithmetic::Multiply {
-        t.depending_on(UNDEFINED, flags)
-    } else {
-        flags
+    let undefined = t.depending_on(Flags::UNDEFINED, flags);
+    let (zero, others) = match op {
+        Arithmetic::Multiply => (undefined, undefined),
+        _ if op.is_shift() => (flags, undefined),
+        _ => (flags, flags),
     };
+    t.write_register(ZF, zero);
     write(t, &[SF, CF], others);
 }
 
