@@ -30,6 +30,8 @@
 
 mod bits;
 mod cycles;
+#[doc(hidden)]
+pub mod deadline;
 pub mod description;
 mod engine;
 mod evaluator;

@@ -6,6 +6,9 @@ use crate::kernels::Algebra;
 /// The most rounds of a `let rec` that is not monotone. A monotone one always ends.
 const MAX_ROUNDS: usize = 100_000;
 
+/// The rounds between two checks of the deadline. Most loops settle sooner.
+const ROUNDS_PER_CHECK: usize = 16;
+
 impl<A: Algebra> Slots<'_, A> {
     /// Whether one bound of any of a loop's variables would gain a member from this round.
     pub fn grows(&self, index: usize, side: Side) -> bool {
@@ -55,6 +58,9 @@ impl<A: Algebra> Slots<'_, A> {
         if rounds >= MAX_ROUNDS && !self.plan.flow.monotone[index] {
             let message = format!("a `let rec` has not settled after {MAX_ROUNDS} rounds");
             self.limit.get_or_insert(message);
+        }
+        if rounds.is_multiple_of(ROUNDS_PER_CHECK) {
+            self.check_deadline();
         }
         self.limit.is_some()
     }

@@ -4,7 +4,7 @@ use crate::general::Outcome;
 use crate::kernels::{Algebra, Level};
 use crate::plan::flow::SPARE_NODES;
 use crate::plan::{Node, Plan, Type};
-use crate::{EventSet, Relation};
+use crate::{EventSet, Relation, deadline};
 
 /// One of a node's two bounds. A truth value's lower bound says whether it may hold, and its
 /// upper bound whether it must.
@@ -63,6 +63,14 @@ impl<'m, A: Algebra> Slots<'m, A> {
             limit: None,
             plain_set: EventSet::default(),
             plain_relation: Relation::default(),
+        }
+    }
+
+    /// Ends evaluation, as a limit does, once the thread's deadline has passed.
+    #[cold]
+    pub fn check_deadline(&mut self) {
+        if self.limit.is_none() && deadline::has_passed() {
+            self.limit = Some(deadline::MESSAGE.to_owned());
         }
     }
 

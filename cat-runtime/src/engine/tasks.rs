@@ -7,6 +7,9 @@ use crate::kernels::Algebra;
 use crate::plan::BLOCK_SIZE;
 use crate::plan::flow::{lower_bit, upper_bit};
 
+/// With more events than this, a block takes long enough to check the deadline before it.
+const MANY_EVENTS: usize = 256;
+
 /// A model's code, and its inline copy if this width has one.
 pub(crate) struct Codes<'m, A: Algebra> {
     pub blocks: &'m dyn Blocks,
@@ -48,6 +51,9 @@ impl<A: Algebra> Codes<'_, A> {
             }
             _ if stale == 0 => {}
             Work::Block { .. } => {
+                if slots.events > MANY_EVENTS {
+                    slots.check_deadline();
+                }
                 let nodes = (stale | stale >> BLOCK_SIZE) as u32;
                 self.blocks
                     .run(slots.plan, task.block as usize, nodes, &mut |node, op| {

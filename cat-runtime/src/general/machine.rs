@@ -5,9 +5,12 @@ use std::sync::Arc;
 
 use super::{Error, Function, Outcome, Slot, Value};
 use crate::EventSet;
+use crate::deadline::{self, Deadline};
 
 /// The most steps that one general function may take. A step is a call, or a word of a value.
 const MAX_STEPS: usize = 50_000_000;
+/// The steps between two checks of the deadline.
+const STEPS_PER_CHECK: usize = 1 << 12;
 /// The most words in one set or tuple of values.
 const MAX_WEIGHT: usize = 1 << 23;
 /// The deepest that sets and tuples of values may nest.
@@ -22,6 +25,7 @@ const SPARE_STACK: usize = 8 << 20;
 /// Makes a general function from its code. Its first argument must be the set `_`.
 pub fn function(code: impl Fn(&Machine, &[Slot]) -> Outcome + Send + Sync + 'static) -> Function {
     Arc::new(move |events, arguments| {
+        check_deadline()?;
         let universe = arguments[0].clone()?.to_set(events);
         let universe = universe.expect("the first argument is the set of all events");
         let slots: Vec<Slot> = arguments.iter().cloned().map(Slot::from).collect();
@@ -32,15 +36,27 @@ pub fn function(code: impl Fn(&Machine, &[Slot]) -> Outcome + Send + Sync + 'sta
         if let (outcome, false) = run(BORROWED_STACK) {
             return outcome;
         }
+        let deadline = Deadline::current();
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(MAX_STACK + SPARE_STACK);
-            let thread = thread.spawn_scoped(scope, || run(MAX_STACK).0);
+            let thread = thread.spawn_scoped(scope, || {
+                let _deadline = deadline.impose();
+                run(MAX_STACK).0
+            });
             thread
                 .map_err(|error| Error::limit(format!("no stack for a deep recursion: {error}")))?
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     })
+}
+
+/// Fails once the thread's deadline has passed.
+pub(super) fn check_deadline() -> Result<(), Error> {
+    match deadline::has_passed() {
+        true => Err(Error::limit(deadline::MESSAGE.to_owned())),
+        false => Ok(()),
+    }
 }
 
 /// The state of one run of a general function.
@@ -86,7 +102,9 @@ impl Machine {
                 "an expression takes over {MAX_STEPS} steps to evaluate"
             ))
         })?;
-        self.fuel.set(left);
+        if self.fuel.replace(left) / STEPS_PER_CHECK != left / STEPS_PER_CHECK {
+            check_deadline()?;
+        }
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! The primitives that work on classes and orders.
 
+use super::machine::check_deadline;
 use super::members::Members;
 use super::{Error, Machine, Outcome, Value, relations};
 use crate::{EventId, EventSet, Relation};
@@ -197,8 +198,16 @@ impl Machine {
                 let mut steps = step.successors(a);
                 steps.all(|a| step.successors(b).any(|b| r.contains(a, b)))
             };
-            let kept = r.iter().filter(|&(a, b)| follows(a, b) && follows(b, a));
-            let kept = relations::relation_of(events, kept);
+            let mut kept = Relation::new(events);
+            for a in 0..events {
+                for b in r.successors(a) {
+                    // On a dense relation, one pair costs as much as a whole operation.
+                    check_deadline()?;
+                    if follows(a, b) && follows(b, a) {
+                        kept.insert(a, b);
+                    }
+                }
+            }
             if kept == r {
                 return Ok(r);
             }

@@ -209,6 +209,9 @@ impl<A: Algebra> Search<'_, '_, A> {
             if unions.len() * pairs.len() > MAX_LISTED {
                 let message = format!("a `with` has more than {MAX_LISTED} overlapping options");
                 self.engine.slots.limit.get_or_insert(message);
+            }
+            self.engine.slots.check_deadline();
+            if self.engine.slots.limit.is_some() {
                 return Vec::new();
             }
             let with = |union: &Relation, &(from, to): &(EventId, EventId)| {

@@ -35,7 +35,8 @@ impl Diff {
         let mut models = [respondent(&self.first)?, respondent(&self.second)?];
         let names = [&self.first, &self.second].map(|model| model.to_string_lossy());
         let (inputs, mut compared, mut different) = (gather(&self.tests), 0, 0);
-        let status = ask_each(&inputs, |test, path| {
+        let timeout = models.iter().filter_map(|model| model.timeout).max();
+        let status = ask_each(&inputs, timeout, |test, path| {
             let mut side = |index: usize| {
                 let (name, outcome) = (&*names[index], models[index].answer(test));
                 outcome.map(|outcome| Side { name, outcome })

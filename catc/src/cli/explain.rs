@@ -11,7 +11,7 @@ use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
 use super::questions::{Respondent, SearchOptions, ask_each, warn};
-use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict};
+use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict, clock};
 use crate::picture::Picture;
 
 #[derive(Args, Debug)]
@@ -60,14 +60,19 @@ impl Explain {
             depth: self.depth.map(NonZeroUsize::get),
             all: self.all,
         };
-        let (mut is_first, mut picture) = (true, None);
-        let status = ask_each(&inputs, |test, path| {
+        let (mut is_first, mut pictures) = (true, Vec::new());
+        let status = ask_each(&inputs, respondent.timeout, |test, path| {
             let outcome = respondent.answer(test)?;
             warn(path, &[&outcome]);
             let explanation = Explanation::new(&respondent.inquiry(test)?, outcome)?;
             let (text, depth) = explanation.text(detail);
             if self.svg.is_some() || self.dot.is_some() {
-                picture = Some(draw(&explanation, depth));
+                let picture = draw(&explanation, depth);
+                let svg = self.svg.iter().map(|file| (file, picture.svg()));
+                let dot = self.dot.iter().map(|file| (file, picture.dot()));
+                let drawn = svg.chain(dot).collect();
+                clock::check()?;
+                pictures = drawn;
             }
             Ok(if std::mem::take(&mut is_first) {
                 text
@@ -75,13 +80,8 @@ impl Explain {
                 format!("\n{text}")
             })
         })?;
-        if let Some(picture) = picture {
-            self.svg
-                .iter()
-                .try_for_each(|file| output::write(file, &picture.svg()))?;
-            self.dot
-                .iter()
-                .try_for_each(|file| output::write(file, &picture.dot()))?;
+        for (file, text) in pictures {
+            output::write(file, &text)?;
         }
         Ok(status)
     }

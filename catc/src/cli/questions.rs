@@ -10,7 +10,7 @@ use clap::Args;
 use super::choice::Chooser;
 use super::failure::Result;
 use super::output;
-use crate::explain::Inquiry;
+use crate::explain::{Inquiry, clock};
 use crate::{Config, LoadedModel};
 
 #[derive(Args, Debug)]
@@ -19,7 +19,7 @@ pub struct SearchOptions {
     /// Use up to N threads on a hard test [default: every core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Give up on a test if one search takes this long, go on to the next, and exit with 3
+    /// Give up on a test after this long, go on to the next, and exit with 3
     #[arg(long, value_name = "SECONDS", value_parser = cli::seconds)]
     timeout: Option<Duration>,
     /// Let a loop repeat N times [default: 2, or the model's setting]
@@ -31,6 +31,8 @@ pub struct SearchOptions {
 pub struct Respondent {
     chooser: Chooser,
     options: Options,
+    /// The time for all that is asked about one test.
+    pub timeout: Option<Duration>,
     runners: Vec<(&'static LoadedModel, Runner<'static>)>,
 }
 
@@ -43,12 +45,17 @@ impl Respondent {
         Ok(Self {
             chooser: Chooser::new(config)?,
             options: run.options(),
+            timeout: run.timeout,
             runners: Vec::new(),
         })
     }
 
     pub fn answer(&mut self, test: &Test) -> std::result::Result<Outcome, Error> {
         let model = self.chooser.model_for(test)?;
+        // A runner's timeout is fixed, and another model may have used part of the time.
+        if clock::left().is_some() {
+            return Runner::new(model, &clock::limited(&self.options, None)).run(test);
+        }
         let known = self
             .runners
             .iter()
@@ -88,12 +95,16 @@ pub fn warn(path: &str, outcomes: &[&Outcome]) {
 /// the others, but a reader that has gone away does.
 pub fn ask_each(
     inputs: &[Input],
+    timeout: Option<Duration>,
     mut ask: impl FnMut(&Test, &str) -> std::result::Result<String, Error>,
 ) -> Result<Status> {
     let mut status = Status::Answered;
     for input in inputs {
         let path = input.name();
-        match input.parse().and_then(|test| ask(&test, &path)) {
+        match input
+            .parse()
+            .and_then(|test| clock::within(timeout, || ask(&test, &path)))
+        {
             Ok(text) if output::offer(&text)? => {}
             Ok(_) => break,
             Err(error) => {

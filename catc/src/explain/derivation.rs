@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use cat_runtime::EventId;
+use cat_runtime::{EventId, deadline};
 
 use super::names::Name;
 use super::values::{Round, Values};
@@ -121,10 +121,10 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
             .rfold(parts, |parts, name| vec![named(name, ends, parts)])
     }
 
-    /// Counts one operator, and tells whether that is one too many.
+    /// Counts one operator, and tells whether that is one too many, or the time is up.
     pub fn spend(&mut self) -> bool {
         self.operators += 1;
-        self.operators > MAX_OPERATORS
+        self.operators > MAX_OPERATORS || deadline::has_passed()
     }
 
     /// Takes one operator apart.

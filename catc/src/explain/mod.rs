@@ -5,6 +5,7 @@
 //! followed down through it, from name to name ([`derivation`]). Each finding is then put to the
 //! runtime, which computes the same relations in its own way ([`recheck`]).
 
+pub mod clock;
 mod derivation;
 mod evidence;
 mod names;

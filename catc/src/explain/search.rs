@@ -15,7 +15,7 @@ use super::reasons::Reasons;
 use super::recheck::recheck;
 use super::scene::Scene;
 use super::subject::{Gate, Subject};
-use super::{Verdict, disagreement};
+use super::{Verdict, clock, disagreement};
 
 /// The most executions that are counted for one check.
 const MAX_COUNTED: u64 = 1000;
@@ -108,7 +108,7 @@ impl<'a> Inquiry<'a> {
         if rejections[0].count == 0 {
             return Err(lost_rejection());
         }
-        let (deadline, mut is_complete) = (Instant::now() + PATIENCE, rejections[0].is_complete);
+        let (deadline, mut is_complete) = (Instant::now() + patience(), rejections[0].is_complete);
         for gate in earlier.iter().rev().filter(|gate| gate.trigger.is_some()) {
             let Some(left) = deadline.checked_duration_since(Instant::now()) else {
                 is_complete = false;
@@ -146,20 +146,19 @@ impl<'a> Inquiry<'a> {
         sought: &Sought,
         time: Option<Duration>,
     ) -> Result<Rejection<'a>, Error> {
-        let mut options = self.options.clone();
-        if let Some(time) = time {
-            options.timeout(time);
-        }
+        let (options, patience) = (
+            clock::limited(self.options, time),
+            time.unwrap_or_else(patience),
+        );
         let (mut count, mut is_complete, mut started) = (0, true, None);
         let (mut reasons, mut fault) = (Reasons::default(), None);
         let tally = |reading: &mut Reading| {
             let elapsed = started.get_or_insert_with(Instant::now).elapsed();
-            if count == MAX_COUNTED || count > 0 && elapsed > time.unwrap_or(PATIENCE) {
+            if count == MAX_COUNTED || count > 0 && elapsed > patience {
                 is_complete = false;
                 return ControlFlow::Break(());
             }
-            count += 1;
-            if count <= MAX_EXAMINED {
+            if count < MAX_EXAMINED {
                 match self.examine(gate, reading) {
                     Ok(finding) => reasons.add(finding),
                     Err(error) => {
@@ -168,11 +167,11 @@ impl<'a> Inquiry<'a> {
                     }
                 }
             }
+            count += 1;
             ControlFlow::Continue(())
         };
         let searched = self.visit(self.subject.triggering(gate), Some(sought), options, tally);
-        fault.map_or(Ok(()), Err)?;
-        match searched {
+        match fault.map_or(searched, Err) {
             Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
                 is_complete = false;
             }
@@ -188,10 +187,11 @@ impl<'a> Inquiry<'a> {
 
     fn examine(&self, gate: &Gate, reading: &mut Reading) -> Result<Finding, Error> {
         let evidence = Evidence::find(self.subject, gate, reading);
-        recheck(&evidence, reading).map_err(|fault| {
+        let (checked, scene) = (recheck(&evidence, reading), reading.scene());
+        clock::check()?;
+        checked.map_err(|fault| {
             disagreement(&format!("in the evidence for {}, {fault}", gate.title()))
         })?;
-        let scene = reading.scene();
         Ok(Finding { scene, evidence })
     }
 
@@ -203,10 +203,15 @@ impl<'a> Inquiry<'a> {
         mut look: impl FnMut(&mut Reading) -> T,
     ) -> Result<Option<T>, Error> {
         let mut seen = None;
-        self.visit(probe, sought, self.options.clone(), |reading| {
-            seen = Some(look(reading));
-            ControlFlow::Break(())
-        })?;
+        self.visit(
+            probe,
+            sought,
+            clock::limited(self.options, None),
+            |reading| {
+                seen = Some(look(reading));
+                ControlFlow::Break(())
+            },
+        )?;
         Ok(seen)
     }
 
@@ -229,6 +234,11 @@ impl<'a> Inquiry<'a> {
         });
         outcome.map(drop)
     }
+}
+
+/// How long to go on with what can be left out. The rest of the explanation needs time too.
+fn patience() -> Duration {
+    clock::left().map_or(PATIENCE, |left| PATIENCE.min(left / 3))
 }
 
 fn lost_rejection() -> Error {

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use cat_runtime::deadline;
 use rustc_hash::FxHashMap;
 
 use super::probe::Reading;
@@ -50,12 +51,15 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
     }
 
     /// The value of a set or relation. Inside a loop, one that reads a general value has none.
+    /// Nor has any once the time is up.
     pub fn get(&mut self, node: NodeId, round: Round) -> Option<Rc<Value>> {
         let round = self.round_of(node, round);
         if let Some(known) = self.known.get(&(node, round)) {
             return known.clone();
         }
-        let mut value = self.compute(node, round).or_else(|| self.fetch(node));
+        let has_time = || !deadline::has_passed();
+        let mut value = has_time().then(|| self.compute(node, round))?;
+        value = has_time().then(|| value.or_else(|| self.fetch(node)))?;
         if let Some(value) = &mut value
             && self.subject.names.has_standard(node)
         {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cat_runtime::EventId;
+use cat_runtime::{EventId, deadline};
 
 /// A number of steps along base relations.
 pub type Cost = u64;
@@ -73,8 +73,10 @@ impl Weighted {
         self.iter().all(|pair| self.contains(pair.to, pair.from))
     }
 
+    /// The rows, until the time is up. The work on each may be as large as the relation.
     fn rows(&self) -> impl Iterator<Item = &[Pair]> {
-        self.pairs.chunk_by(|a, b| a.from == b.from)
+        let rows = self.pairs.chunk_by(|a, b| a.from == b.from);
+        rows.take_while(|_| !deadline::has_passed())
     }
 
     /// `self ; next`.

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use rustc_hash::FxHashSet;
+
 use super::Picture;
 
 impl Picture {
@@ -29,7 +31,8 @@ impl fmt::Display for Dot<'_> {
         )?;
         writeln!(f, "  node [shape=box, style=rounded, fontname=monospace];")?;
         writeln!(f, "  edge [fontname=monospace];")?;
-        let mut neighbours = Vec::new();
+        let joined: FxHashSet<_> = arrows.iter().map(|it| (it.from, it.to)).collect();
+        let mut neighbours = FxHashSet::default();
         for column in columns {
             writeln!(f, "  subgraph cluster_{} {{", column.name)?;
             writeln!(f, "    label={}; color=gray;", Quoted(&[&column.name]))?;
@@ -40,11 +43,8 @@ impl fmt::Display for Dot<'_> {
             // Program order ranks the events, whether it is drawn or not.
             for pair in column.cards.windows(2) {
                 let (from, to) = (pair[0].event, pair[1].event);
-                match arrows
-                    .iter()
-                    .any(|arrow| (arrow.from, arrow.to) == (from, to))
-                {
-                    true => neighbours.push((from, to)),
+                match joined.contains(&(from, to)) {
+                    true => neighbours.extend([(from, to)]),
                     false => writeln!(f, "    e{from} -> e{to} [style=invis, weight=100];")?,
                 }
             }

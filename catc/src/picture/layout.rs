@@ -3,6 +3,8 @@
 //! A label is only ever put on a free stretch of its arrow. If one finds none, the grid is spread
 //! out and all starts again: that makes every arrow longer and no label larger, so it ends.
 
+use cat_runtime::deadline;
+
 use super::Picture;
 use super::grid::Grid;
 
@@ -90,16 +92,20 @@ pub fn text_width(text: &str) -> f64 {
 }
 
 impl Layout {
-    pub fn new(picture: &Picture) -> Self {
+    /// There is none if the deadline passes.
+    pub fn new(picture: &Picture) -> Option<Self> {
         let (mut spread, mut best) = (1.0, None::<Self>);
-        loop {
+        while !deadline::has_passed() {
             let layouts = best.into_iter().chain(Self::attempt(picture, spread));
             best = match layouts.min_by_key(|layout| layout.hidden) {
-                Some(layout) if layout.hidden == 0 || spread > MAX_TIDY_SPREAD => return layout,
+                Some(layout) if layout.hidden == 0 || spread > MAX_TIDY_SPREAD => {
+                    return Some(layout);
+                }
                 best => best,
             };
             spread *= 1.2;
         }
+        None
     }
 
     fn attempt(picture: &Picture, spread: f64) -> Option<Self> {
@@ -124,6 +130,9 @@ impl Layout {
         let mut taken: Vec<_> = cards.chain(headings.iter().copied()).collect();
         let (mut labels, mut hidden) = (Vec::new(), 0);
         for (position, arrow) in picture.arrows.iter().enumerate() {
+            if deadline::has_passed() {
+                return None;
+            }
             let (label, under) =
                 place_label(text_width(&arrow.label) + 6.0, position, &traces, &taken)?;
             taken.push(label.grown(2.0));
@@ -251,7 +260,7 @@ mod tests {
             for (from, to, length) in arrows {
                 picture.add(from % events, to % events, &"r".repeat(length), false);
             }
-            let layout = Layout::new(&picture);
+            let layout = Layout::new(&picture).unwrap();
             let cards = layout.cards.concat();
             let texts = [&cards[..], &layout.labels, &layout.headings, &layout.caption].concat();
             for (position, text) in texts.iter().enumerate() {

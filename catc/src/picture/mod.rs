@@ -1,4 +1,6 @@
 //! Pictures of executions: a column for each thread, and labelled arrows.
+//!
+//! Drawing stops when the thread's deadline passes, and leaves a picture that must be dropped.
 
 mod dot;
 mod grid;
@@ -6,7 +8,7 @@ mod layout;
 mod svg;
 
 use cat_runtime::wording::shorten;
-use cat_runtime::{EventId, Relation};
+use cat_runtime::{EventId, Relation, deadline};
 
 use crate::explain::{Depth, Evidence, Scene};
 
@@ -119,7 +121,7 @@ impl Picture {
             }
         }
         let mut fr = Relation::new(scene.events.len());
-        for (write, read) in scene.rf.iter() {
+        for (write, read) in scene.rf.iter().take_while(|_| !deadline::has_passed()) {
             let overwriters = without_shortcuts(&scene.co, write, |_| true);
             overwriters
                 .filter(|&next| next != read)
@@ -148,7 +150,8 @@ impl Picture {
             .filter(|it| it.is_bold)
             .map(|it| (it.from, it.to))
             .collect();
-        for from in (0..is_shown.len()).filter(|&from| is_shown[from]) {
+        let sources = (0..is_shown.len()).filter(|&from| is_shown[from]);
+        for from in sources.take_while(|_| !deadline::has_passed()) {
             for to in without_shortcuts(relation, from, |middle| !raw && is_shown[middle]) {
                 if is_shown[to] && !bold.contains(&(from, to)) {
                     self.add(from, to, name, false);

@@ -15,7 +15,7 @@ const RULE: &str = "#9ca3af";
 impl Picture {
     /// A whole SVG file.
     pub fn svg(&self) -> String {
-        Svg(self, Layout::new(self)).to_string()
+        Layout::new(self).map_or_else(String::new, |layout| Svg(self, layout).to_string())
     }
 }
 

@@ -49,6 +49,7 @@ impl Findings {
         }
         self.states.merge(other.states);
         self.tally.tried += other.tally.tried;
+        self.tally.allowed += other.tally.allowed;
         join(&mut self.tally.rejected, &other.tally.rejected, |a, b| {
             a + b
         });
@@ -118,6 +119,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
 
     /// Searches until no work is left.
     pub fn explore(mut self, evaluator: &mut Evaluator<'_>) -> Findings {
+        let _deadline = self.job.options.deadline(self.job.started).impose();
         while let Some(task) = self.job.next_task(self.task.take()) {
             let path = self.task.insert(task).path;
             if let Err(error) = self.explore_path(path, evaluator) {
@@ -150,6 +152,9 @@ impl<'a, 'v> Explorer<'a, 'v> {
         let mut tally = std::mem::take(&mut self.findings.tally);
         let result = evaluator.search(self, &options, &mut tally);
         self.findings.tally = tally;
+        if result.is_err() {
+            interruption(job.options, job.started)?;
+        }
         if result.map_err(model_error)?.is_break() {
             job.is_over.store(true, Relaxed);
         } else if std::mem::take(&mut self.met_stuck) && self.findings.stuck.is_none() {
@@ -345,6 +350,11 @@ impl Program for Explorer<'_, '_> {
                 state,
                 candidate,
             })?;
+            // A visitor may be slow, as when it draws.
+            if let Err(error) = interruption(job.options, job.started) {
+                self.fail(error);
+                return ControlFlow::Break(());
+            }
         }
         match job.options.goal {
             Goal::All | Goal::Satisfying => ControlFlow::Continue(()),

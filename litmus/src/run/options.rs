@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use cat_runtime::deadline::Deadline;
 
 use crate::datum::Datum;
 use crate::test::proposition::Proposition;
@@ -160,6 +162,16 @@ impl Options {
     pub fn state_budget(&mut self, mebibytes: u16) -> &mut Self {
         self.state_budget = Some(mebibytes);
         self
+    }
+
+    /// When the model's evaluation must give up, in a run that began at `started`.
+    pub(crate) fn deadline(&self, started: Instant) -> Deadline {
+        Deadline {
+            at: self
+                .timeout
+                .and_then(|timeout| started.checked_add(timeout)),
+            cancel: self.cancel.as_ref().map(|cancel| cancel.0.clone()),
+        }
     }
 
     /// The most bytes that the states of one test may take.

@@ -1,0 +1,74 @@
+//! Tells long computations on a thread when their result is no longer wanted.
+//!
+//! The search asks its program whether to go on, but one step of it may itself take minutes, as
+//! when a model lists every linearisation. Such work asks [`has_passed`], and gives up. Whoever
+//! set the deadline must then drop what was computed.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// What work that gave up says of itself.
+pub(crate) const MESSAGE: &str = "the time for evaluation ran out";
+
+/// When to give up. The default is never, and reads no clock.
+#[derive(Clone, Debug, Default)]
+pub struct Deadline {
+    /// The last moment at which to go on.
+    pub at: Option<Instant>,
+    /// A switch that another thread may set to end the work sooner.
+    pub cancel: Option<Arc<AtomicBool>>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Deadline> = const { RefCell::new(Deadline { at: None, cancel: None }) };
+}
+
+/// Keeps a deadline in force on its thread. Dropping it brings back the one before.
+#[must_use]
+#[derive(Debug)]
+pub struct Guard(Deadline);
+
+impl Deadline {
+    /// The deadline of this thread.
+    pub fn current() -> Self {
+        CURRENT.with_borrow(Self::clone)
+    }
+
+    /// Makes this the deadline of this thread.
+    pub fn impose(self) -> Guard {
+        Guard(CURRENT.replace(self))
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        CURRENT.set(std::mem::take(&mut self.0));
+    }
+}
+
+/// Whether this thread's deadline has passed. Once true, it stays so.
+pub fn has_passed() -> bool {
+    CURRENT.with_borrow(|Deadline { at, cancel }| {
+        cancel.as_ref().is_some_and(|it| it.load(Ordering::Relaxed))
+            || at.is_some_and(|at| Instant::now() > at)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_inner_deadline_gives_way_to_the_outer_one() {
+        let cancel = Some(Arc::new(AtomicBool::new(true)));
+        let outer = Deadline { at: None, cancel }.impose();
+        let inner = Deadline::default().impose();
+        assert!(!has_passed());
+        drop(inner);
+        assert!(has_passed());
+        drop(outer);
+        assert!(!has_passed());
+    }
+}
