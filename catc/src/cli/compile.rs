@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use cat_litmus::cli::check_place;
 use clap::{Args, ValueEnum, ValueHint};
 
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::model::{self, ModelOptions};
 use super::output;
 use crate::eval::Extras;
@@ -55,27 +55,42 @@ impl Compile {
         check_place(&path, &inputs)?;
         if let Some(depfile) = &self.depfile {
             check_place(depfile, &inputs)?;
-            output::write(depfile, &make_rule(&path, &inputs))?;
+            output::write(depfile, &make_rule(&path, &inputs)?)?;
         }
         output::write(&path, &text)
     }
 }
 
 /// A rule for `target`, and an empty one for each input, so that make survives its removal.
-fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
-    let escape = |path: &Path| {
-        let text = path.to_string_lossy().replace('$', "$$");
-        text.replace(' ', "\\ ")
-            .replace('#', "\\#")
-            .replace(':', "\\:")
-    };
-    let listed: String = inputs
-        .iter()
-        .map(|input| format!(" {}", escape(input)))
-        .collect();
-    let empty: String = inputs
-        .iter()
-        .map(|input| format!("{}:\n", escape(input)))
-        .collect();
-    format!("{}:{listed}\n{empty}", escape(target))
+fn make_rule(target: &Path, inputs: &[PathBuf]) -> Result<String> {
+    let (mut listed, mut empty) = (String::new(), String::new());
+    for input in inputs {
+        let name = make_name(input)?;
+        // Among prerequisites a bar starts the order-only ones. In a target it is no mark, and a
+        // backslash before it would stay.
+        listed += &format!(" {}", name.replace('|', "\\|"));
+        empty += &format!("{name}:\n");
+    }
+    Ok(format!("{}:{listed}\n{empty}", make_name(target)?))
+}
+
+/// A path as make reads it in a rule.
+fn make_name(path: &Path) -> Result<String> {
+    let mut name = String::new();
+    for character in path.to_string_lossy().chars() {
+        match character {
+            '\n' | '\r' | '\t' => {
+                let message = format!("a depfile cannot name {path:?}");
+                return Err(Failure::new(message).hint("make takes no tab or line end in a name"));
+            }
+            '$' => name += "$$",
+            ' ' | '#' | ':' => name.extend(['\\', character]),
+            // make looks for a recipe twice, and halves the backslashes each time.
+            ';' => name += r"\\\;",
+            // No backslash keeps a line from being an assignment, but a call hides the sign.
+            '=' => name += "$(strip =)",
+            _ => name.push(character),
+        }
+    }
+    Ok(name)
 }

@@ -141,6 +141,22 @@ fn the_depfile_lists_every_file_read() {
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn the_depfile_hides_the_marks_of_make() {
+    let folder = Folder::with(&[("a;b|c=d.cat", ""), ("a\tb.cat", "")]);
+    let compile = |model| folder.catc("-o m|.rs --depfile m.d").arg(model).assert();
+    compile("a;b|c=d.cat").success();
+    let lines = [
+        r"m|.rs: a\\\;b\|c$(strip =)d.cat",
+        r"a\\\;b|c$(strip =)d.cat:",
+    ];
+    assert_eq!(Vec::from_iter(folder.read("m.d").lines()), lines);
+    compile("a\tb.cat")
+        .code(2)
+        .stderr_eq("error: a depfile cannot name [..]\n...\n");
+}
+
 #[test]
 fn check_warns_and_succeeds() {
     let folder = Folder::with(&[("m.cat", "let unused = po\nacyclic po | rf\n")]);

@@ -141,3 +141,10 @@ fn steady(output: &str) -> String {
     let text: String = lines.flat_map(|line| [line.trim_end(), "\n"]).collect();
     format!("{}\n", text.trim())
 }
+
+#[test]
+fn the_example_job_saves_its_checker_before_a_test_can_fail() {
+    let page = fs::read_to_string(root().join("docs/install.md")).unwrap();
+    let (before, _) = page.split_once("run: ./checker").unwrap();
+    assert!(before.contains("actions/cache/save"));
+}
