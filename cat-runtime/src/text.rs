@@ -28,7 +28,8 @@ pub fn read_from(reader: impl Read) -> io::Result<String> {
     read_bytes(reader, MAX_FILE_BYTES).map(decode)
 }
 
-fn read_bytes(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
+/// Reads a stream of at most `limit` bytes, and leaves them as they are.
+pub fn read_bytes(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(8 << 10);
     reader.take(limit + 1).read_to_end(&mut bytes)?;
     check_size(bytes.len() as u64, limit)?;
@@ -60,7 +61,7 @@ pub fn decode(bytes: Vec<u8>) -> String {
 
 /// Turns UTF-8, UTF-16 or Latin-1 into text, and drops a byte-order mark. Nothing else changes,
 /// which is right for a list of file names.
-fn decode_verbatim(mut bytes: Vec<u8>) -> String {
+pub fn decode_verbatim(mut bytes: Vec<u8>) -> String {
     match bytes[..] {
         [0xff, 0xfe, ..] => return decode_utf16(&bytes[2..], u16::from_le_bytes),
         [0xfe, 0xff, ..] => return decode_utf16(&bytes[2..], u16::from_be_bytes),

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use cat_runtime::deadline::{self, Guard};
+
 use crate::error::{Error, ErrorKind};
 use crate::{Cancel, Options};
 
@@ -33,6 +35,16 @@ impl<'a> Deadline<'a> {
     pub fn elapsed(&self) -> Duration {
         self.started
             .map_or(Duration::ZERO, |started| started.elapsed())
+    }
+
+    /// Makes the model's evaluation on this thread give up too, while the guard lives.
+    pub fn impose(&self) -> Guard {
+        let limit = self.started.zip(self.timeout);
+        let evaluation = deadline::Deadline {
+            at: limit.and_then(|(started, timeout)| started.checked_add(timeout)),
+            cancel: self.cancel.map(|cancel| cancel.0.clone()),
+        };
+        evaluation.impose()
     }
 
     /// The error that ends the run, if it must end.

@@ -52,11 +52,11 @@ pub struct Build {
 /// Gives `None`, and leaves `-I` to clap, if no other option is spelt as in herd7.
 pub fn take_herd7_options(arguments: &mut Vec<OsString>) -> Result<Option<Config>> {
     let recognise =
-        |argument: &OsString| herd7_options::recognise(argument).filter(|&name| name != "o");
+        |argument: &OsString| herd7_options::recognise(argument).filter(|it| it.name != "o");
     if arguments
         .iter()
         .filter_map(recognise)
-        .all(|name| name == "I")
+        .all(|option| option.name == "I")
     {
         return Ok(None);
     }
@@ -64,7 +64,7 @@ pub fn take_herd7_options(arguments: &mut Vec<OsString>) -> Result<Option<Config
     let mut rest = std::mem::take(arguments).into_iter();
     while let Some(argument) = rest.next() {
         match recognise(&argument) {
-            Some(name) => herd7_options::apply(&mut config, name, &mut rest)?,
+            Some(option) => herd7_options::apply(&mut config, option, &mut rest)?,
             None => arguments.push(argument),
         }
     }

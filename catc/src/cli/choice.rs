@@ -32,8 +32,17 @@ impl Loaded {
     }
 }
 
-/// The model's file, if the architecture chose it, and the variants that a test added.
-type Key = (Option<&'static str>, Vec<String>);
+/// The model of a test for which none is named.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fallback {
+    /// The bundled model of this name.
+    Bundled(&'static str),
+    /// herd7's file, and the bundled model that serves where there is no library.
+    Herd7(&'static str, &'static str),
+}
+
+/// The model, if the architecture chose it, and the variants that a test added.
+type Key = (Option<Fallback>, Vec<String>);
 
 pub struct Chooser {
     /// If it names no model, each architecture has its default.
@@ -69,7 +78,7 @@ impl Chooser {
     fn loaded_for(&self, test: &Test) -> Result<&'static Loaded> {
         let default = match self.config.options.model {
             Some(_) => None,
-            None => Some(self.default_file(test.architecture())?),
+            None => Some(self.default_for(test.architecture())?),
         };
         let base = self.base(default)?;
         if !cli::needs_variants(test, &base.model) {
@@ -83,24 +92,33 @@ impl Chooser {
         })
     }
 
-    fn default_file(&self, architecture: &str) -> Result<&'static str> {
-        let file = match self.config.options.search {
-            Search::Herd7 => cat_models::herd7_default_file(architecture),
-            Search::BesideFirst => cat_models::default_model(architecture).map(|model| model.name),
+    fn default_for(&self, architecture: &str) -> Result<Fallback> {
+        let own = cat_models::default_model(architecture).map(|model| model.name);
+        let default = match self.config.options.search {
+            Search::Herd7 => cat_models::herd7_default_file(architecture)
+                .zip(own)
+                .map(|(file, own)| Fallback::Herd7(file, own)),
+            Search::BesideFirst => own.map(Fallback::Bundled),
         };
-        file.ok_or_else(|| {
+        default.ok_or_else(|| {
             Failure::new(format!("{architecture} tests have no default model"))
                 .hint("name one with `-model`")
         })
     }
 
-    fn base(&self, default: Option<&'static str>) -> Result<&'static Loaded> {
+    fn base(&self, default: Option<Fallback>) -> Result<&'static Loaded> {
         self.cached((default, Vec::new()), || {
             let mut config = self.config.clone();
-            match (default, config.options.search) {
-                (None, _) => {}
-                (Some(file), Search::Herd7) => config.options.model = Some(FileName::new(file)),
-                (Some(name), Search::BesideFirst) => config = config.for_model(name.as_ref())?,
+            match default {
+                None => {}
+                Some(Fallback::Herd7(file, own)) if needs_stand_in(&config, file) => {
+                    output::note(format!(
+                        "note: using catc's own `{own}.cat` in place of herd7's `{file}`; to use that, name its folder with `-I` or `$HERDLIB`"
+                    ));
+                    config = config.for_model(own.as_ref())?;
+                }
+                Some(Fallback::Herd7(file, _)) => config.options.model = Some(FileName::new(file)),
+                Some(Fallback::Bundled(name)) => config = config.for_model(name.as_ref())?,
             }
             let compiled = model::compile(config, Extras::default())?;
             note_own_model(&compiled.config);
@@ -124,6 +142,22 @@ impl Judges for Chooser {
     fn judge(&self, test: &Test) -> std::result::Result<Judge<'_>, cat_litmus::Error> {
         Ok(Judge::Model(self.model_for(test)?))
     }
+}
+
+/// Whether herd7's default `file` is missing only because there is no library. Whoever has a
+/// library, a bell file or macros has some other model in mind than ours.
+fn needs_stand_in(config: &Config, file: &str) -> bool {
+    let options = &config.options;
+    let is_on_disk = |name: &str| {
+        let listed = options.include_dirs.iter().chain(&options.library_dirs);
+        let mut folders = listed.chain([&options.base_dir]);
+        folders.any(|folder| folder.join(name).exists())
+    };
+    cat_models::file(file).is_none()
+        && options.bell.is_none()
+        && options.macros.is_none()
+        && !is_on_disk(file)
+        && !is_on_disk("stdlib.cat")
 }
 
 /// Whoever uses herd7's options expects herd7's files, and must be told of a model of ours.

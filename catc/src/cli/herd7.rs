@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use cat_litmus::cli::{RunArgs, Status};
+use cat_litmus::cli::{RunArgs, Status, tests_on_standard_input};
 
 use super::failure::{Failure, Result};
 use super::run::interpret;
@@ -17,8 +17,8 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<Status> {
     let mut tests = Vec::new();
     let mut jobs = None;
     while let Some(argument) = arguments.next() {
-        if let Some(name) = herd7_options::recognise(&argument) {
-            herd7_options::apply(&mut config, name, &mut arguments)?;
+        if let Some(option) = herd7_options::recognise(&argument) {
+            herd7_options::apply(&mut config, option, &mut arguments)?;
             continue;
         }
         match &*argument.to_string_lossy() {
@@ -32,7 +32,11 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<Status> {
                     &herd7_options::value("j", &mut arguments)?.to_string_lossy(),
                 )?)
             }
-            joined if joined.starts_with("-j") => jobs = Some(parse_jobs(&joined[2..])?),
+            joined if joined.starts_with("-j") => {
+                jobs = Some(parse_jobs(
+                    joined.strip_prefix("-j=").unwrap_or(&joined[2..]),
+                )?)
+            }
             option if option.starts_with('-') && option != "-" => {
                 return Err(herd7_options::unknown(option));
             }
@@ -40,8 +44,13 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<Status> {
         }
     }
     if tests.is_empty() {
-        return Err(Failure::new("no tests are given").hint("`-help` shows how to give them"));
+        tests = tests_on_standard_input()?;
     }
+    // A compiled model has this setting too, but here each test may have a model of its own.
+    config
+        .options
+        .settings
+        .push(("output".to_owned(), "herd7".to_owned()));
     let mut run = RunArgs::default();
     run.jobs = jobs;
     match config.options.setting("o").map(str::to_owned) {

@@ -30,25 +30,41 @@ fn names() -> impl Iterator<Item = &'static str> {
         .chain(["I", "set-libdir"])
 }
 
-/// The option that an argument names, without its dash, if it is one of herd7's.
-pub fn recognise(argument: &OsString) -> Option<&'static str> {
-    let name = argument.to_str()?.strip_prefix('-')?;
-    names().find(|&known| known == name)
+/// One of herd7's options, as an argument gives it.
+pub struct Given {
+    /// Without its dash.
+    pub name: &'static str,
+    /// What follows `=`.
+    joined: Option<OsString>,
 }
 
-/// Applies a [`recognise`]d option, and takes its value, if it has one, from `rest`.
+/// The option that an argument names, as `-name` or `-name=value`, if it is one of herd7's.
+pub fn recognise(argument: &OsString) -> Option<Given> {
+    let mut parts = argument.to_str()?.strip_prefix('-')?.splitn(2, '=');
+    let name = parts.next()?;
+    Some(Given {
+        name: names().find(|&known| known == name)?,
+        joined: parts.next().map(OsString::from),
+    })
+}
+
+/// Applies a [`recognise`]d option. If it still needs a value, that is taken from `rest`.
 pub fn apply(
     config: &mut Config,
-    name: &str,
+    Given { name, joined }: Given,
     rest: &mut impl Iterator<Item = OsString>,
 ) -> Result<()> {
+    let alias = ALIASES.iter().find(|(alias, _)| *alias == name);
+    if joined.is_some() && (IGNORED.contains(&name) || alias.is_some()) {
+        return Err(Failure::new(format!("`-{name}` takes no value")));
+    }
     if IGNORED.contains(&name) {
         return Ok(());
     }
-    if let Some((_, file)) = ALIASES.iter().find(|(alias, _)| *alias == name) {
+    if let Some((_, file)) = alias {
         return Ok(config.set("conf", file)?);
     }
-    let value = value(name, rest)?;
+    let value = joined.map_or_else(|| value(name, rest), Ok)?;
     match name {
         "I" => config.options.include_dirs.push(value.into()),
         "set-libdir" => {
@@ -66,6 +82,7 @@ pub fn value(name: &str, rest: &mut impl Iterator<Item = OsString>) -> Result<Os
 
 pub fn unknown(argument: &str) -> Failure {
     let name = argument.trim_start_matches('-');
+    let name = name.split_once('=').map_or(name, |(name, _)| name);
     let meant = names()
         .find(|&known| known == name)
         .or_else(|| nearest(name, names()));

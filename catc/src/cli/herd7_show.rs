@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use cat_litmus::cli::{self, Judge, RunArgs, Status};
+use cat_litmus::cli::{self, Judge, Judges, RunArgs, Status};
 use cat_litmus::{Error, EventKind, Execution, Options, Outcome, Quantifier, Test};
 
 use super::choice::Chooser;
@@ -12,7 +12,7 @@ use super::output;
 use crate::explain::{Reading, Scene, Subject};
 use crate::ir::NodeId;
 use crate::picture::Picture;
-use crate::{Config, options};
+use crate::{Config, Dialect, options};
 
 /// The most executions of one test that are drawn, unless `-nshow` says otherwise.
 const MAX_GRAPHS: usize = 10_000;
@@ -43,7 +43,27 @@ pub fn run(
     let answer = |test: &Test, path: &str, options: &Options| {
         drawing.answer(chooser.subject_for(test)?, test, path, options)
     };
-    Ok(cli::run(&arguments, tests, &Judge::Other("herd7", &answer)))
+    let judges = Drawers {
+        judge: Judge::Other("herd7", &answer),
+        chooser: &chooser,
+    };
+    Ok(cli::run(&arguments, tests, &judges))
+}
+
+/// The judge that draws, and the models behind it.
+struct Drawers<'a> {
+    judge: Judge<'a>,
+    chooser: &'a Chooser,
+}
+
+impl Judges for Drawers<'_> {
+    fn judge(&self, _: &Test) -> std::result::Result<Judge<'_>, Error> {
+        Ok(self.judge)
+    }
+
+    fn dialect(&self, test: &Test) -> Dialect {
+        self.chooser.dialect(test)
+    }
 }
 
 /// herd7's settings for pictures.

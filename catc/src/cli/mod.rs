@@ -13,6 +13,7 @@ mod herd7_options;
 mod herd7_show;
 mod manual;
 mod model;
+mod mselect7;
 mod native;
 mod operands;
 mod output;
@@ -93,6 +94,9 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
     let program = arguments.first().map(Path::new).and_then(Path::file_stem);
     if program.is_some_and(|program| program == "herd7") {
         return herd7::run(arguments.into_iter().skip(1));
+    }
+    if program.is_some_and(|program| program == "mselect7") {
+        return mselect7::run(arguments.into_iter().skip(1));
     }
     let first = arguments.get(1).and_then(|first| first.to_str());
     let herd7_config = match first {

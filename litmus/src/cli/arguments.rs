@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::habits::Habits;
 use super::threads::threads;
 use crate::run::options::Shard;
 use crate::{Goal, Options};
@@ -26,7 +27,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "N")]
     pub unroll: Option<u32>,
     /// Only tell whether each condition can hold, and stop at the first witness
-    #[arg(long, conflicts_with_all = ["expect", "baseline"])]
+    #[arg(long, conflicts_with = "baseline")]
     pub verdict_only: bool,
     /// herd7's `-speedcheck true`.
     #[arg(long, hide = true, conflicts_with_all = ["verdict_only", "expect", "baseline", "kinds", "shard"])]
@@ -38,6 +39,8 @@ pub struct RunArgs {
     /// part of each one's search
     #[arg(long, value_name = "K/N", value_parser = shard)]
     pub(super) shard: Option<Shard>,
+    #[arg(skip)]
+    pub(super) habits: Option<Habits>,
     /// What to report.
     #[command(flatten)]
     pub report: ReportArgs,
@@ -92,8 +95,10 @@ impl RunArgs {
     }
 
     /// Takes `timeout` and `speedcheck` from herd7's settings, where no option says otherwise.
+    /// If they hold `output=herd7`, tests are also chosen and printed as they say.
     pub fn default_to(&mut self, settings: &[(String, String)]) {
         let setting = |key| cat_runtime::description::last_setting(settings, key);
+        self.habits = Habits::of(settings);
         self.timeout = self.timeout.or_else(|| seconds(setting("timeout")?).ok());
         let needs_more =
             self.verdict_only || self.shard.is_some() || self.report.has_expectations();
@@ -111,6 +116,7 @@ impl RunArgs {
             speedcheck,
             stats,
             shard,
+            habits: _,
             report,
         } = self;
         let ReportArgs {

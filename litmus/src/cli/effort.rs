@@ -3,9 +3,10 @@
 use std::fmt::{self, Write};
 
 use cat_runtime::Description;
+use cat_runtime::search::Tally;
 use serde::{Deserialize, Serialize};
 
-use crate::Outcome;
+use crate::{Outcome, Stats};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Effort {
@@ -27,7 +28,22 @@ struct CheckEffort {
 
 impl Effort {
     pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {
-        let stats = outcome.stats();
+        let allowed = outcome.positive() + outcome.negative();
+        Self::of(outcome.stats(), allowed, description)
+    }
+
+    /// The effort of a search that reached a limit after this many paths.
+    pub fn unfinished((paths, tally): (u64, Tally), description: &Description) -> Self {
+        let stats = Stats {
+            paths,
+            tried: tally.tried,
+            rejected: tally.rejected,
+            pruned: tally.pruned,
+        };
+        Self::of(&stats, tally.allowed, Some(description))
+    }
+
+    fn of(stats: &Stats, allowed: u64, description: Option<&Description>) -> Self {
         let checks = description.iter().flat_map(|it| &it.checks);
         let checks = checks.zip(stats.rejected.iter().zip(&stats.pruned));
         let checks = checks
@@ -47,7 +63,7 @@ impl Effort {
         Self {
             paths: stats.paths,
             tried: stats.tried,
-            allowed: outcome.positive() + outcome.negative(),
+            allowed,
             checks: checks.collect(),
         }
     }

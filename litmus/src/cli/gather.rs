@@ -1,11 +1,15 @@
 //! Finds the tests that a command line names.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use cat_runtime::text;
 
+use crate::test::layout::Header;
 use crate::{Error, ErrorKind, Test};
 
 /// The most tests in one run.
@@ -24,8 +28,8 @@ const MAX_DEPTH: usize = 64;
 #[derive(Debug)]
 pub struct Input {
     path: PathBuf,
-    /// The text, if it does not come from the file at `path`.
-    given: Option<Result<String, Error>>,
+    /// The bytes, if they are not to be read from the file at `path`.
+    given: Option<Result<Vec<u8>, Error>>,
 }
 
 impl Input {
@@ -36,15 +40,37 @@ impl Input {
 
     /// Reads and parses the test.
     pub fn parse(&self) -> Result<Test, Error> {
-        self.text()
-            .and_then(|text| Test::parse(&text))
-            .map_err(|error| error.in_file(&self.name()))
+        self.parse_bytes(&self.bytes()?)
+    }
+
+    /// Parses what [`Self::bytes`] gave.
+    pub(super) fn parse_bytes(&self, bytes: &[u8]) -> Result<Test, Error> {
+        Test::parse(&text::decode(bytes.to_vec())).map_err(|error| error.in_file(&self.name()))
+    }
+
+    /// The test's language and name, even if the rest of it cannot be parsed.
+    pub(super) fn heading(&mut self) -> Option<(String, String)> {
+        // A pipe can be read only once.
+        if !self.path.is_file() {
+            self.given = Some(self.bytes());
+        }
+        let text = self.text().ok()?;
+        if let Ok(header) = Header::read(&text) {
+            return Some((header.language.name.to_owned(), header.name.to_owned()));
+        }
+        let mut words = text.trim_start().lines().next()?.split_whitespace();
+        Some((words.next()?.to_owned(), words.next()?.to_owned()))
     }
 
     pub(super) fn text(&self) -> Result<String, Error> {
-        self.given
-            .clone()
-            .unwrap_or_else(|| text::read(&self.path).map_err(|error| unreadable(&error)))
+        self.bytes().map(text::decode)
+    }
+
+    pub(super) fn bytes(&self) -> Result<Vec<u8>, Error> {
+        let read = || text::read_bytes(File::open(&self.path)?, text::MAX_FILE_BYTES);
+        let bytes = self.given.clone();
+        let bytes = bytes.unwrap_or_else(|| read().map_err(|error| unreadable(&error)));
+        bytes.map_err(|error| error.in_file(&self.name()))
     }
 }
 
@@ -62,16 +88,38 @@ pub fn gather(arguments: &[PathBuf]) -> Vec<Input> {
     let mut gatherer = Gatherer::default();
     for argument in arguments {
         if argument.as_os_str() == "-" {
-            let text = text::read_from(io::stdin().lock()).map_err(|error| unreadable(&error));
+            let bytes = text::read_bytes(io::stdin().lock(), text::MAX_FILE_BYTES);
             gatherer.inputs.push(Input {
                 path: "<stdin>".into(),
-                given: Some(text),
+                given: Some(bytes.map_err(|error| unreadable(&error))),
             });
         } else {
             gatherer.add_argument(argument);
         }
     }
     gatherer.inputs
+}
+
+/// The tests, folders and lists that standard input names, one a line.
+pub fn names_on_standard_input() -> Result<Vec<PathBuf>, Error> {
+    let bytes = text::read_bytes(io::stdin().lock(), MAX_LIST_BYTES)
+        .map_err(|error| unreadable(&error).in_file("<stdin>"))?;
+    let list = text::decode_verbatim(bytes);
+    let names: Vec<_> = entries(&list)
+        .take(MAX_TESTS + 1)
+        .map(PathBuf::from)
+        .collect();
+    if names.len() > MAX_TESTS {
+        let text = format!("names over {MAX_TESTS} tests");
+        return Err(Error::new(ErrorKind::Limit, text).in_file("<stdin>"));
+    }
+    Ok(names)
+}
+
+/// The lines of a list that name something.
+fn entries(list: &str) -> impl Iterator<Item = &str> {
+    let lines = list.split(['\n', '\r']).map(str::trim);
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#'))
 }
 
 #[derive(Default)]
@@ -81,10 +129,19 @@ struct Gatherer {
     open: Vec<PathBuf>,
     /// The folders and lists that have been read for this argument.
     visits: usize,
+    /// For the real path of each folder that has been read, the path that led to it.
+    folders: BTreeMap<PathBuf, PathBuf>,
+    /// How many folders were passed over, since another path had led to them.
+    repeats: usize,
 }
 
 fn is_test(path: &Path) -> bool {
     text::has_extension(path, "litmus")
+}
+
+/// Hidden files are editors' and archivers' leavings, such as `._sb.litmus`.
+fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
 }
 
 /// The list that a path names. herd7's lists have the `@` in their own names.
@@ -112,6 +169,7 @@ impl Gatherer {
             let text =
                 format!("leads to over {MAX_TESTS} tests, or {MAX_VISITS} folders and lists");
             self.inputs.truncate(before);
+            self.folders.clear();
             self.inputs.push(Input {
                 path: argument.to_owned(),
                 given: Some(Err(Error::new(ErrorKind::Limit, text))),
@@ -121,7 +179,7 @@ impl Gatherer {
     }
 
     fn add(&mut self, path: PathBuf) {
-        let before = self.inputs.len();
+        let before = self.inputs.len() + self.repeats;
         let found = if let Some(list) = list(&path) {
             self.inside(&list, Self::add_list)
         } else if path.is_dir() {
@@ -130,7 +188,7 @@ impl Gatherer {
             return self.inputs.push(Input { path, given: None });
         };
         let error = match found {
-            Ok(()) if self.inputs.len() > before => return,
+            Ok(()) if self.inputs.len() + self.repeats > before => return,
             Ok(()) => Error::new(ErrorKind::Invalid, "holds no litmus test"),
             Err(error) => error,
         };
@@ -171,11 +229,7 @@ impl Gatherer {
     fn add_list(&mut self, list: &Path) -> io::Result<()> {
         let text = text::read_verbatim(list, MAX_LIST_BYTES)?;
         let folder = list.parent().unwrap_or(Path::new(""));
-        for line in text
-            .split(['\n', '\r'])
-            .map(str::trim)
-            .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        {
+        for line in entries(&text) {
             if self.is_full() {
                 break;
             }
@@ -198,16 +252,36 @@ impl Gatherer {
         Ok(())
     }
 
+    /// Whether another path has led to the folder that was just opened. One that is named twice
+    /// by the same path is meant to run twice, as a test is.
+    fn is_repeat(&mut self, folder: &Path) -> bool {
+        let (Some(real), Ok(path)) = (self.open.last(), std::path::absolute(folder)) else {
+            return false;
+        };
+        *self.folders.entry(real.clone()).or_insert(path.clone()) != path
+    }
+
+    /// Whether a link leads to a folder that is found under its own name too. Reports then show
+    /// that name, whichever sorts first.
+    fn is_within_reach(&self, link: &Path) -> bool {
+        link.canonicalize().is_ok_and(|real| {
+            let mut below = self.open.iter().filter_map(|it| real.strip_prefix(it).ok());
+            below.any(|path| !path.iter().any(is_hidden))
+        })
+    }
+
     fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
+        if self.is_repeat(folder) {
+            self.repeats += 1;
+            return Ok(());
+        }
         let mut entries = Vec::new();
         for entry in folder.read_dir()? {
             let entry = entry?;
             let (path, kind) = (entry.path(), entry.file_type()?);
             let is_folder = kind.is_dir() || kind.is_symlink() && path.is_dir();
-            // Hidden files are editors' and archivers' leavings, such as `._sb.litmus`.
-            if !entry.file_name().as_encoded_bytes().starts_with(b".")
-                && (is_folder || is_test(&path))
-            {
+            let is_alias = is_folder && kind.is_symlink() && self.is_within_reach(&path);
+            if !is_hidden(&entry.file_name()) && !is_alias && (is_folder || is_test(&path)) {
                 entries.push((path, is_folder));
             }
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::glimpse::Glimpse;
 use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
 use super::shard::Part;
@@ -23,7 +24,7 @@ pub struct MergeArgs {
     #[command(flatten)]
     report: ReportArgs,
     /// Only tell whether each condition can hold
-    #[arg(long, conflicts_with_all = ["expect", "baseline"])]
+    #[arg(long, conflicts_with = "baseline")]
     verdict_only: bool,
     /// Insist on the statistics that shards record under --stats, which are always printed
     #[arg(long)]
@@ -33,15 +34,21 @@ pub struct MergeArgs {
 impl MergeArgs {
     /// Gives a record the form that these options would have given it.
     fn adapt(&self, record: &mut Record) -> Result<(), Error> {
-        if record.reachable.is_some() && (self.report.expect || self.report.baseline.is_some()) {
+        if record.reachable.is_some() && self.report.baseline.is_some() {
             return Err(invalid(
-                "--expect and --baseline need counts, but the shards ran with --verdict-only",
+                "--baseline needs counts, but the shards ran with --verdict-only",
             ));
         }
         if self.stats && record.stats.is_none() && record.error.is_none() {
             return Err(invalid("the shards ran without --stats"));
         }
         if self.verdict_only {
+            if let Some(answer) = record.answer.as_ref().filter(|_| self.report.expect) {
+                record.glimpse = record.expected.is_some().then(|| Glimpse {
+                    can_fail: answer.negative > 0,
+                    flags: answer.flags.clone(),
+                });
+            }
             (record.reachable, record.answer) = (record.can_hold(), None);
         }
         Ok(())
@@ -170,7 +177,12 @@ impl Shards {
 fn join(mut parts: Vec<(Record, Vec<String>)>) -> Option<Record> {
     let failed = parts.iter().position(|(record, _)| record.error.is_some());
     if let Some(sole) = failed.or((parts.len() == 1).then_some(0)) {
-        return Some(parts.swap_remove(sole).0);
+        let (mut record, _) = parts.swap_remove(sole);
+        if let Some(whole) = &mut record.stats {
+            let efforts = parts.into_iter().filter_map(|(part, _)| part.stats);
+            efforts.for_each(|part| whole.add(part));
+        }
+        return Some(record);
     }
     let mut states = BTreeMap::new();
     let records = parts.into_iter().map(|(mut record, order)| {

@@ -5,27 +5,33 @@ mod console;
 mod effort;
 mod expect;
 mod gather;
+mod glimpse;
+mod habits;
 mod junit;
 mod merge;
 mod place;
 mod record;
 mod report;
+mod select;
 mod shard;
 mod suite;
 mod threads;
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use cat_runtime::description::Dialect;
 use cat_runtime::{Description, Model};
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::{Error, ErrorKind, Options, Outcome, Test};
 pub use arguments::{ReportArgs, RunArgs, seconds};
-pub use gather::{Input, gather};
+pub use gather::{Input, gather, names_on_standard_input};
 pub use junit::Xml;
 pub use merge::{MergeArgs, merge};
 pub use place::check_place;
+pub use select::Selection;
 pub use suite::run;
 
 /// How a run ended, from best to worst.
@@ -79,6 +85,14 @@ pub enum Judge<'a> {
 pub trait Judges: Sync {
     /// The judge of a test, or why it has none.
     fn judge(&self, test: &Test) -> Result<Judge<'_>, Error>;
+
+    /// Whose conventions the judge of a test follows.
+    fn dialect(&self, test: &Test) -> Dialect {
+        match self.judge(test) {
+            Ok(Judge::Model(model)) => model.description().dialect,
+            _ => Dialect::default(),
+        }
+    }
 }
 
 impl Judges for Judge<'_> {
@@ -102,6 +116,20 @@ pub fn check_macros(description: &Description) -> Result<(), Error> {
     crate::run::macros_of(description)?.map_or(Ok(()), |macros| macros.check())
 }
 
+/// The tests of a run whose command line names none. There must be some, and nobody is left
+/// waiting at a terminal.
+pub fn tests_on_standard_input() -> Result<Vec<PathBuf>, Error> {
+    let tests = match io::stdin().is_terminal() {
+        true => Vec::new(),
+        false => names_on_standard_input()?,
+    };
+    if tests.is_empty() {
+        let error = Error::new(ErrorKind::Invalid, "no tests are given");
+        return Err(error.with_help("name them as arguments, or one a line on standard input"));
+    }
+    Ok(tests)
+}
+
 /// Runs litmus tests on a memory model that catc compiled
 #[derive(Parser)]
 #[command(
@@ -120,8 +148,20 @@ struct Checker {
 
 /// The `main` of a built checker.
 pub fn checker_main(model: &dyn Model) -> ExitCode {
-    let matches = Checker::command().name("checker").get_matches();
+    let (settings, mut command) = (&model.description().settings, Checker::command());
+    // As herd7 does, such a checker reads the names of tests if it is given none.
+    if habits::Habits::of(settings).is_some() && !io::stdin().is_terminal() {
+        command = command.arg_required_else_help(false);
+        command = command.mut_arg("tests", |tests| tests.required(false));
+    }
+    let matches = command.name("checker").get_matches();
     let mut checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    checker.run.default_to(&model.description().settings);
+    checker.run.default_to(settings);
+    if checker.tests.is_empty() {
+        match tests_on_standard_input() {
+            Ok(tests) => checker.tests = tests,
+            Err(error) => return report::refuse(&error).into(),
+        }
+    }
     run(&checker.run, &checker.tests, &Judge::Model(model)).into()
 }

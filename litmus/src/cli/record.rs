@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Status;
 use super::effort::Effort;
 use super::gather::unreadable;
+use super::glimpse::Glimpse;
 use super::shard::Part;
 use crate::outcome::block::Block;
 use crate::{Error, ErrorKind, Observation, Outcome, Quantifier};
@@ -30,6 +31,9 @@ pub(super) struct Record {
     /// Under `--verdict-only`, this stands for the answer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reachable: Option<bool>,
+    /// What else was found under `--verdict-only`, for `--expect`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub glimpse: Option<Glimpse>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Failure>,
     /// Whether the unrolling bound left executions out.
@@ -133,6 +137,7 @@ impl Answer {
                 _ => Quantifier::Forall,
             },
             condition: &self.condition,
+            observation: &self.observation,
             positive: self.positive,
             negative: self.negative,
             flags: &self.flags,
@@ -225,6 +230,18 @@ pub(super) fn read_log<T>(
 ) -> Result<T, Error> {
     text::read_verbatim(path, MAX_LOG_BYTES)
         .map_err(|error| unreadable(&error))
-        .and_then(|text| parse(&text))
+        .and_then(|text| parse(&with_line_feeds(text)))
         .map_err(|error| error.in_file(&path.to_string_lossy()))
+}
+
+/// Ends each line with LF, where it ends with CR, or with any number of CRs and then LF.
+fn with_line_feeds(text: String) -> String {
+    if !text.contains('\r') {
+        return text;
+    }
+    let lines: Vec<_> = text
+        .split('\n')
+        .map(|it| it.trim_end_matches('\r'))
+        .collect();
+    lines.join("\n").replace('\r', "\n")
 }

@@ -8,9 +8,9 @@ use cat_runtime::wording::plural;
 use super::console::Console;
 use super::expect::Expectations;
 use super::junit::Junit;
-use super::record::Record;
+use super::record::{Failure, Record};
 use super::{ReportArgs, Status, check_place};
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 /// The order of a summary's totals.
 const WORDS: [&str; 7] = [
@@ -28,6 +28,8 @@ pub(super) struct Reporter<'a> {
     console: Console,
     expectations: Expectations,
     junit: Junit,
+    /// How many results the whole run has.
+    tests: usize,
     totals: [usize; WORDS.len()],
     mismatched: usize,
     status: Status,
@@ -51,6 +53,7 @@ impl<'a> Reporter<'a> {
             expectations: Expectations::read(args, names)?,
             console: Console::new(tests),
             junit: Junit::default(),
+            tests,
             totals: [0; WORDS.len()],
             mismatched: 0,
             status: Status::Answered,
@@ -151,7 +154,9 @@ impl<'a> Reporter<'a> {
     }
 
     fn print(&mut self) {
-        if let Err(error) = self.console.print(&self.text) {
+        if !self.is_closed
+            && let Err(error) = self.console.print(&self.text)
+        {
             self.is_closed = true;
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.fail(&format!("error: cannot write the results: {error}"));
@@ -166,13 +171,48 @@ impl<'a> Reporter<'a> {
 
     pub fn finish(mut self) -> Status {
         self.console.end_progress();
-        if self.is_closed {
-            return self.status;
+        let reported = self.totals.iter().sum();
+        if reported < self.tests {
+            self.cut_short(reported);
+        } else {
+            self.conclude();
         }
+        if let Some(path) = &self.args.junit
+            && let Err(error) = cat_runtime::output::write(path, self.junit.to_string().as_bytes())
+        {
+            self.fail(&format!(
+                "error: cannot write `{}`: {error}",
+                path.display()
+            ));
+        }
+        self.status
+    }
+
+    /// A reader may leave when it has seen enough. But a run that judges its tests has not passed
+    /// while some are left.
+    fn cut_short(&mut self, reported: usize) {
+        if !self.args.has_expectations() && self.args.junit.is_none() {
+            return;
+        }
+        let text = format!(
+            "the run was cut short after {reported} of {} tests, since standard output takes no more",
+            self.tests
+        );
+        let failure = Failure::new(&Error::new(ErrorKind::Invalid, text));
+        self.fail(&failure.rendered);
+        // Writing to a `String` cannot fail.
+        let _ = self.junit.add(&Record {
+            path: "the remaining tests".to_owned(),
+            error: Some(failure),
+            ..Record::default()
+        });
+    }
+
+    fn conclude(&mut self) {
         for warning in self.expectations.tests_not_run() {
             self.console.note(&warning);
         }
-        let tests: usize = self.totals.iter().sum();
+        let tests = self.tests;
         if self.args.summary {
             let totals = WORDS
                 .iter()
@@ -198,15 +238,6 @@ impl<'a> Reporter<'a> {
                 self.mismatched
             ));
         }
-        if let Some(path) = &self.args.junit
-            && let Err(error) = cat_runtime::output::write(path, self.junit.to_string().as_bytes())
-        {
-            self.fail(&format!(
-                "error: cannot write `{}`: {error}",
-                path.display()
-            ));
-        }
-        self.status
     }
 }
 

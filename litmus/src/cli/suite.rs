@@ -12,17 +12,22 @@ use cat_runtime::Model;
 use super::effort::Effort;
 use super::expect::result_comment;
 use super::gather::{Input, gather};
+use super::glimpse::Glimpse;
+use super::habits::partial_observation;
 use super::record::{Answer, FORMAT, Failure, Record};
 use super::report::{Reporter, refuse};
 use super::shard::{Part, digest_model, for_merging};
 use super::{Judge, Judges, RunArgs, Status};
 use crate::outcome::packed::StateSet;
 use crate::run::team::{STACK, SpareThreads};
-use crate::{Cancel, Error, ErrorKind, Options, Outcome, Runner, Test};
+use crate::{Cancel, Error, ErrorKind, Goal, Options, Outcome, Runner, Test};
 
 /// Answers the tests that `tests` name, and reports on them.
 pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
-    let (inputs, cancel, mut options) = (gather(tests), Cancel::new(), args.options());
+    let (mut inputs, cancel, mut options) = (gather(tests), Cancel::new(), args.options());
+    if let Some(habits) = &args.habits {
+        habits.select(&mut inputs);
+    }
     options.cancel(&cancel);
     let part = Part::of_run(args, &inputs);
     if part.as_ref().is_some_and(Part::splits_searches) {
@@ -168,8 +173,9 @@ impl<'a> Suite<'a> {
             ..Record::default()
         };
         let answer = AssertUnwindSafe(|| {
-            let test = input.parse()?;
-            self.answer(&test, &mut record, seats)
+            let source = input.bytes()?;
+            let test = input.parse_bytes(&source)?;
+            self.answer(&test, &source, &mut record, seats)
                 .map_err(|error| error.of_test(test.name()))
         });
         // Even a fault of catc's own must cost only the one result.
@@ -191,6 +197,7 @@ impl<'a> Suite<'a> {
     fn answer(
         &self,
         test: &Test,
+        source: &[u8],
         record: &mut Record,
         seats: &mut Vec<Seat<'a>>,
     ) -> Result<(), Error> {
@@ -201,7 +208,7 @@ impl<'a> Suite<'a> {
             Judge::Model(model) => {
                 let seat = self.seat(model, seats);
                 (
-                    seat.runner.run(test)?,
+                    self.search(seat, test, record)?,
                     Some(model.description()),
                     seat.digest.as_deref(),
                 )
@@ -209,23 +216,22 @@ impl<'a> Suite<'a> {
             Judge::Other(name, _) if self.options.shard.is_some_and(|shard| shard.index > 0) => {
                 (Outcome::new(test, StateSet::default()), None, Some(name))
             }
-            Judge::Other(name, procedure) => (
-                procedure(
-                    test,
-                    &record.path,
-                    &Options {
-                        shard: None,
-                        ..self.options.clone()
-                    },
-                )?,
-                None,
-                Some(name),
-            ),
+            Judge::Other(name, procedure) => {
+                let mut options = self.options.clone();
+                options.shard = None;
+                let is_judged = self.comment_to_glimpse(record).is_some();
+                if is_judged {
+                    options.goal(Goal::All);
+                }
+                let outcome = procedure(test, &record.path, &options)?;
+                record.glimpse = is_judged.then(|| Glimpse::of(&outcome));
+                (outcome, None, Some(name))
+            }
         };
         if self.args.verdict_only {
             record.reachable = Some(outcome.positive() > 0);
         } else {
-            record.answer = Some(Answer::new(&outcome));
+            record.answer = Some(self.spell(&outcome, test, source));
         }
         record.cut = outcome.is_cut();
         record.stats = self.args.stats.then(|| Effort::new(&outcome, description));
@@ -246,6 +252,51 @@ impl<'a> Suite<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The `Result:` comment, if it is to be judged without a count of the executions.
+    fn comment_to_glimpse<'r>(&self, record: &'r Record) -> Option<&'r str> {
+        let is_needed = self.args.verdict_only && self.args.report.expect;
+        record.expected.as_deref().filter(|_| is_needed)
+    }
+
+    fn search(
+        &self,
+        seat: &mut Seat<'_>,
+        test: &Test,
+        record: &mut Record,
+    ) -> Result<Outcome, Error> {
+        let outcome = match self.comment_to_glimpse(record) {
+            None => seat.runner.run(test),
+            Some(comment) => {
+                Glimpse::take(&mut seat.runner, test, comment).map(|(outcome, glimpse)| {
+                    record.glimpse = Some(glimpse);
+                    outcome
+                })
+            }
+        };
+        // A limit that is reached before the search starts leaves no tally.
+        let unfinished = seat.runner.unfinished.take().unwrap_or_default();
+        if self.args.stats
+            && outcome
+                .as_ref()
+                .is_err_and(|it| it.kind() == ErrorKind::Limit)
+        {
+            record.stats = Some(Effort::unfinished(unfinished, seat.model.description()));
+        }
+        outcome
+    }
+
+    fn spell(&self, outcome: &Outcome, test: &Test, source: &[u8]) -> Answer {
+        let mut answer = Answer::new(outcome);
+        if let Some(habits) = &self.args.habits {
+            habits.respell(&mut answer, outcome, test, source);
+            if self.args.speedcheck {
+                let dialect = self.judges.dialect(test);
+                answer.observation = partial_observation(outcome, test, dialect).to_string();
+            }
+        }
+        answer
     }
 
     fn seat<'s>(&self, model: &'a dyn Model, seats: &'s mut Vec<Seat<'a>>) -> &'s mut Seat<'a> {

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Observation;
 use crate::Quantifier;
 
 /// The flag of `undefined_unless`.
@@ -13,6 +12,7 @@ pub(crate) struct Block<'a> {
     pub name: &'a str,
     pub quantifier: Quantifier,
     pub condition: &'a str,
+    pub observation: &'a str,
     pub positive: u64,
     pub negative: u64,
     pub flags: &'a [String],
@@ -78,7 +78,7 @@ impl Block<'_> {
         writeln!(
             out,
             "Observation {name} {} {positive} {negative}",
-            Observation::of(positive, negative)
+            self.observation
         )?;
         let hundredths = (self.seconds * 100.0).round() as u64;
         writeln!(

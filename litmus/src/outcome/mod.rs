@@ -190,6 +190,7 @@ impl Outcome {
             name: &self.name,
             quantifier: self.quantifier,
             condition: &self.condition,
+            observation: self.observation().word(),
             positive: self.positive,
             negative: self.negative,
             flags: &self.flags,
@@ -214,15 +215,19 @@ impl Observation {
             _ => Self::Sometimes,
         }
     }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Never => "Never",
+            Self::Sometimes => "Sometimes",
+            Self::Always => "Always",
+        }
+    }
 }
 
 impl fmt::Display for Observation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Never => "Never",
-            Self::Sometimes => "Sometimes",
-            Self::Always => "Always",
-        })
+        f.pad(self.word())
     }
 }
 

@@ -119,7 +119,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
 
     /// Searches until no work is left.
     pub fn explore(mut self, evaluator: &mut Evaluator<'_>) -> Findings {
-        let _deadline = self.job.options.deadline(self.job.started).impose();
+        let _deadline = self.job.deadline().impose();
         while let Some(task) = self.job.next_task(self.task.take()) {
             let path = self.task.insert(task).path;
             if let Err(error) = self.explore_path(path, evaluator) {
@@ -153,7 +153,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
         let result = evaluator.search(self, &options, &mut tally);
         self.findings.tally = tally;
         if result.is_err() {
-            interruption(job.options, job.started)?;
+            job.deadline().check()?;
         }
         if result.map_err(model_error)?.is_break() {
             job.is_over.store(true, Relaxed);
@@ -177,6 +177,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
         if !self.valuation.take(&self.path, &[]) {
             return Ok(None);
         }
+        let _deadline = self.job.deadline().impose();
         let mut options = search::Options::default();
         options.plain = self.job.options.plain;
         self.probe = Some(Probe {
@@ -186,6 +187,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
         let result = evaluator.search(self, &options, &mut Tally::default());
         let found = self.probe.take().and_then(|probe| probe.found);
         self.findings.error.take().map_or(Ok(()), Err)?;
+        self.job.deadline().check()?;
         result.map(|_| found).map_err(model_error)
     }
 
@@ -351,7 +353,7 @@ impl Program for Explorer<'_, '_> {
                 candidate,
             })?;
             // A visitor may be slow, as when it draws.
-            if let Err(error) = interruption(job.options, job.started) {
+            if let Err(error) = job.deadline().check() {
                 self.fail(error);
                 return ControlFlow::Break(());
             }

@@ -42,6 +42,8 @@ pub struct Runner<'m> {
     /// The model's inputs, for each language that has been met.
     inputs: Vec<(&'static str, Inputs<'m>)>,
     pub(crate) spare: Arc<SpareThreads>,
+    /// The paths and the tally of the latest search that ended in an error.
+    pub(crate) unfinished: Option<(u64, cat_runtime::search::Tally)>,
 }
 
 /// The macros that came with a model.
@@ -63,6 +65,7 @@ impl<'m> Runner<'m> {
             options: options.clone(),
             inputs: Vec::new(),
             spare,
+            unfinished: None,
         }
     }
 
@@ -158,6 +161,9 @@ impl<'m> Runner<'m> {
             true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
             false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
         };
+        if findings.error.is_some() {
+            self.unfinished = Some((findings.paths, findings.tally.clone()));
+        }
         conclude(&job, findings, cut, left_out)
     }
 }

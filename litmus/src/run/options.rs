@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
-
-use cat_runtime::deadline::Deadline;
+use std::time::Duration;
 
 use crate::datum::Datum;
 use crate::test::proposition::Proposition;
@@ -81,7 +79,7 @@ pub(crate) struct Shard {
 
 /// Ends runs from another thread. Its clones are one switch, which stays on once it is set.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(pub(crate) Arc<AtomicBool>);
 
 impl Cancel {
     /// A switch that is off.
@@ -162,16 +160,6 @@ impl Options {
     pub fn state_budget(&mut self, mebibytes: u16) -> &mut Self {
         self.state_budget = Some(mebibytes);
         self
-    }
-
-    /// When the model's evaluation must give up, in a run that began at `started`.
-    pub(crate) fn deadline(&self, started: Instant) -> Deadline {
-        Deadline {
-            at: self
-                .timeout
-                .and_then(|timeout| started.checked_add(timeout)),
-            cancel: self.cancel.as_ref().map(|cancel| cancel.0.clone()),
-        }
     }
 
     /// The most bytes that the states of one test may take.

@@ -8,7 +8,7 @@ use crate::lang::{LANGUAGES, Language};
 use crate::text::{Piece, Span};
 
 /// What comes before the initial state.
-pub(super) struct Header<'t> {
+pub(crate) struct Header<'t> {
     pub language: &'static Language,
     pub name: &'t str,
     /// The `Key=value` lines.
@@ -18,7 +18,7 @@ pub(super) struct Header<'t> {
 }
 
 /// The rest of a test.
-pub(super) struct Sections<'t> {
+pub(crate) struct Sections<'t> {
     /// The whole text, with the sections' comments blanked.
     text: Cow<'t, str>,
     init: Range<usize>,

@@ -2,7 +2,7 @@
 
 mod features;
 pub(crate) mod init;
-mod layout;
+pub(crate) mod layout;
 mod names;
 pub(crate) mod observed;
 pub(crate) mod proposition;

@@ -4,7 +4,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use catc_tests::{Folder, cache_home, program};
+use catc_tests::{Folder, cache_home, program, root};
 use snapbox::cmd::Command;
 
 use crate::herd7::folder;
@@ -20,8 +20,8 @@ fn a_checker_is_the_twin_of_catc_herd7_and_needs_no_other_file() {
     let folder = folder();
     folder.write("loop.litmus", "C loop\n{}\nP0(int *x) { while (LOAD(*x) == 0) {} }\nP1(int *x) { *x = 1; }\nexists (x=1)\n");
     let (options, tests) = (
-        "-conf k.cfg -unroll 4",
-        "c.litmus loop.litmus unknown.litmus",
+        "-conf k.cfg -unroll=4 -hexa true -nonames SB",
+        "c.litmus sb.litmus loop.litmus unknown.litmus",
     );
     let interpreted = observe(folder.catc(&format!("herd7 {options} {tests}")));
     assert_eq!(interpreted.1, ["load Sometimes 1 1", "loop Always 5 0"]);
@@ -34,6 +34,10 @@ fn a_checker_is_the_twin_of_catc_herd7_and_needs_no_other_file() {
         std::fs::remove_file(folder.path(name)).unwrap();
     }
     assert_eq!(observe(checker(&folder, tests)), interpreted);
+    let listed = checker(&folder, "-j1").stdin("c.litmus\n").assert();
+    listed
+        .success()
+        .stdout_eq("...\n0:r0=0x1;\n...\nHash=[..]\n\n");
 }
 
 #[test]
@@ -140,6 +144,56 @@ fn offline_with_no_crates_says_what_is_missing() {
         .assert()
         .success();
     assert!(!folder.path("cache/catc/build").exists());
+}
+
+/// Writes an empty crate for each that a checker depends on, as `cargo vendor` would lay it out.
+fn vendor_empty_crates(folder: &Folder, place: &str) {
+    for manifest in ["cat-litmus.toml", "cat-runtime.toml"] {
+        let path = root().join("catc/src/cli/native/project").join(manifest);
+        for table in std::fs::read_to_string(path)
+            .unwrap()
+            .split("[dependencies.")
+            .skip(1)
+        {
+            let Some((name, rest)) = table.split_once("]\nversion = \"^") else {
+                continue;
+            };
+            let least = rest.split('"').next().unwrap().split('.').chain(["0"; 2]);
+            let version = Vec::from_iter(least.take(3)).join(".");
+            let manifest = format!(
+                "[package]\nname = \"{name}\"\nversion = \"{version}\"\n[features]\nderive = []\n"
+            );
+            let write = |file, text: &str| folder.write(&format!("{place}/{name}/{file}"), text);
+            write("Cargo.toml", &manifest);
+            write("src/lib.rs", "");
+            write(".cargo-checksum.json", r#"{"files":{}}"#);
+        }
+    }
+}
+
+#[test]
+fn offline_takes_vendored_crates_wherever_cargo_is_told_of_them() {
+    let settings =
+        "[source.crates-io]\nreplace-with = \"mine\"\n[source.mine]\ndirectory = \"my crates\"\n";
+    for (file, more) in [
+        (
+            ".cargo/config.toml",
+            "[build]\nrustc-wrapper = \"no-such-program\"\n",
+        ),
+        ("home/config.toml", ""),
+    ] {
+        let folder = Folder::with(&[(file, &format!("{settings}{more}")), ("sub/m.cat", "")]);
+        vendor_empty_crates(&folder, "my crates");
+        let elsewhere = Folder::with(&[]);
+        let build = folder.catc("build m.cat --offline -o checker");
+        let build = build
+            .current_dir(folder.path("sub"))
+            .env("CARGO_HOME", "../home");
+        // The crates are found and compiled. Since they are empty, the runtime then is not.
+        build.env("XDG_CACHE_HOME", elsewhere.path("cache")).assert().code(2).stderr_eq(
+            "...\nerror: Cargo could not build the checker\n...\n[..]could not compile `cat-runtime`[..]\n...\n",
+        );
+    }
 }
 
 #[test]

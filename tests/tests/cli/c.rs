@@ -13,7 +13,9 @@ fn answers(folder: &str, options: &[&str]) -> String {
     let run = catc().current_dir(home).arg("herd7").args(options);
     let run = run.args(tests).assert().success();
     let output = String::from_utf8_lossy(&run.get_output().stdout);
-    let lines = output.lines().filter(|line| !line.starts_with("Time "));
+    // The records have no hash, since the two forms of a test share one record.
+    let is_recorded = |line: &&str| !line.starts_with("Time ") && !line.starts_with("Hash=");
+    let lines = output.lines().filter(is_recorded);
     lines.flat_map(|line| [line, "\n"]).collect()
 }
 

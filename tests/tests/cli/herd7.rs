@@ -48,7 +48,7 @@ fn a_link_named_herd7_gives_what_the_kernels_scripts_read() {
     };
     herd7("c.litmus").success().stderr_eq("").stdout_eq(
         "Test load Allowed\nStates 2\n0:r0=0;\n0:r0=1;\nOk\nWitnesses\nPositive: 1 Negative: 1\n\
-         Flag data-race\nCondition exists (0:r0=1)\nObservation load Sometimes 1 1\nTime load [..]\n\n",
+         Flag data-race\nCondition exists (0:r0=1)\nObservation load Sometimes 1 1\nTime load [..]\nHash=[..]\n\n",
     );
     herd7("unknown.litmus")
         .code(2)
@@ -157,12 +157,28 @@ fn a_default_model_is_never_swapped_in_silence() {
         .assert()
         .success()
         .stderr_eq("note: using catc's own `x86tso.cat`[..]\n");
+    folder.write("c11.litmus", C_TEST.replace("LOAD(*x)", "*x"));
+    folder.write("64.litmus", "X86_64 T {} P0; movl $1,(x); exists x=1");
     folder
-        .catc("herd7 c.litmus")
+        .catc("herd7 c11.litmus 64.litmus c11.litmus -j 1")
         .assert()
-        .code(2)
-        .stdout_eq("")
-        .stderr_eq("[..]cannot find `c11_partialSC.cat`\n...\n[..]`-I` or `$HERDLIB`[..]\n...\n");
+        .success()
+        .stderr_eq(
+            "note: using catc's own `rc11.cat` in place of herd7's `c11_partialSC.cat`[..]\n\
+             note: using catc's own `x86tso.cat` in place of herd7's `x86tso-mixed.cat`[..]\n",
+        );
+    // With a library or macros, no model of ours is the one that was meant.
+    folder.write("other/stdlib.cat", "");
+    for arguments in ["herd7 -I other c11.litmus", "herd7 -macros k.def c.litmus"] {
+        folder
+            .catc(arguments)
+            .assert()
+            .code(2)
+            .stdout_eq("")
+            .stderr_eq(
+                "[..]cannot find `c11_partialSC.cat`\n...\n[..]`-I` or `$HERDLIB`[..]\n...\n",
+            );
+    }
     folder
         .catc("herd7 sb.litmus")
         .assert()

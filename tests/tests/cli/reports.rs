@@ -6,14 +6,14 @@ use std::process::{Command, Stdio};
 use catc_tests::{Folder, program};
 use snapbox::str;
 
-fn sb(name: &str, result: &str) -> String {
+pub fn sb(name: &str, result: &str) -> String {
     format!(
         "LISA {name}\n(* Result: {result} *)\n{{}} P0 | P1; w[] x 1 | w[] y 1; r[] r0 y | r[] r0 x; exists (0:r0=0 /\\ 1:r0=0)"
     )
 }
 
 /// Each of `threads` writes `x` and reads it `reads` times, which `any.cat` allows in every way.
-fn crowd(threads: usize, reads: usize) -> String {
+pub fn crowd(threads: usize, reads: usize) -> String {
     let row = |cell: &str| {
         (0..threads)
             .map(|thread| cell.replace('#', &format!("{thread}")))
@@ -43,7 +43,7 @@ fn folder() -> Folder {
     ])
 }
 
-fn stdout(folder: &Folder, arguments: &str) -> String {
+pub fn stdout(folder: &Folder, arguments: &str) -> String {
     let output = folder
         .catc(arguments)
         .assert()

@@ -2,6 +2,7 @@
 
 mod cache;
 mod project;
+mod sources;
 mod toolchain;
 
 use std::path::PathBuf;
@@ -49,9 +50,9 @@ pub fn checker(mut model: Compiled, request: &Request) -> Result<PathBuf> {
         output::note("Compiling catc's runtime. This is done once, and may take a few minutes.");
     }
     project.write(&folder, source).context("write", &folder)?;
-    toolchain.fetch(&folder, &lock)?;
+    let sources = toolchain.fetch(&folder, &lock)?;
     output::note(format!("Compiling a checker for {}", model.stem()));
-    let built = toolchain.build(&folder, &key, &lock)?;
+    let built = toolchain.build(&folder, &sources, &key, &lock)?;
     cache.store(&built, &file_name, &lock)
 }
 

@@ -1,5 +1,6 @@
 //! Judges a result by its test's `Result:` comment.
 
+use crate::Observation;
 use crate::cli::record::Record;
 
 const DATA_RACE: &str = "data-race";
@@ -13,16 +14,26 @@ pub fn result_comment(test: &str) -> Option<&str> {
     })
 }
 
+/// Whether a comment predicts a flag.
+pub fn names_a_flag(comment: &str) -> bool {
+    comment
+        .split_whitespace()
+        .any(|word| matches!(word, "Flag" | "DATARACE"))
+}
+
 /// How a result differs from its test's `Result:` comment, by the rules of the kernel's scripts:
 /// a data race must be predicted, and excuses any verdict; so must a test with no execution.
 pub(super) fn against_comment(record: &Record) -> Option<String> {
-    let (comment, answer) = (record.expected.as_deref()?, record.answer.as_ref()?);
+    let (comment, can_hold) = (record.expected.as_deref()?, record.can_hold()?);
+    let (can_fail, flags) = match (&record.answer, &record.glimpse) {
+        (Some(answer), _) => (answer.negative > 0, &answer.flags),
+        (_, Some(glimpse)) => (glimpse.can_fail, &glimpse.flags),
+        _ => return against_verdict(comment, record),
+    };
+    let observation = Observation::of(can_hold.into(), can_fail.into()).word();
     let words: Vec<_> = comment.split_whitespace().collect();
-    let has_flag = |name: &str| answer.flags.iter().any(|flag| flag == name);
-    let (races, deadlocks) = (
-        has_flag(DATA_RACE),
-        answer.positive == 0 && answer.negative == 0,
-    );
+    let has_flag = |name: &str| flags.iter().any(|flag| flag == name);
+    let (races, deadlocks) = (has_flag(DATA_RACE), !can_hold && !can_fail);
     let agrees = match words[..] {
         ["Flag", name, ..] => has_flag(name),
         [
@@ -31,7 +42,7 @@ pub(super) fn against_comment(record: &Record) -> Option<String> {
         ] if races || words.contains(&"DATARACE") => races && words.contains(&"DATARACE"),
         ["DEADLOCK", ..] => deadlocks,
         [word @ ("Never" | "Sometimes" | "Always" | "Maybe"), ..] => {
-            !deadlocks && (word == "Maybe" || word == answer.observation)
+            !deadlocks && (word == "Maybe" || word == observation)
         }
         _ => {
             return Some(format!(
@@ -39,15 +50,25 @@ pub(super) fn against_comment(record: &Record) -> Option<String> {
             ));
         }
     };
-    let found = if deadlocks {
-        "DEADLOCK"
-    } else {
-        &answer.observation
-    };
+    let found = if deadlocks { "DEADLOCK" } else { observation };
     (!agrees).then(|| {
         format!(
             "expected {comment}, found {found}{}",
             if races { " DATARACE" } else { "" }
         )
     })
+}
+
+/// Judges the result of a shard that was asked only whether the proposition can hold.
+fn against_verdict(comment: &str, record: &Record) -> Option<String> {
+    let word = comment.split_whitespace().next();
+    match (word.filter(|_| !names_a_flag(comment)), record.can_hold()?) {
+        (Some("Never"), false) | (Some("Sometimes" | "Maybe"), true) => None,
+        (Some("Never" | "DEADLOCK"), true) | (Some("Sometimes" | "Always"), false) => {
+            Some(format!("expected {comment}, found {}", record.word()))
+        }
+        _ => Some(format!(
+            "a shard that ran with --verdict-only and without --expect cannot tell whether it is {comment}"
+        )),
+    }
 }

@@ -6,6 +6,9 @@ use crate::Error;
 use crate::cli::record::Record;
 use crate::text::Span;
 
+/// What starts a comment.
+const COMMENTS: [char; 2] = ['#', '%'];
+
 /// What a kinds file says of a test's proposition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -14,7 +17,7 @@ pub(super) enum Kind {
     Required,
 }
 
-/// Reads lines of `NAME KIND`, and gives each name's distinct kinds.
+/// Reads lines of `NAME KIND`, and gives each name's distinct kinds. It may have none.
 pub(super) fn parse_kinds(text: &str) -> Result<BTreeMap<String, Vec<Kind>>, Error> {
     // Its names must be spelt as those of tests are, once they are read.
     let text = &*cat_runtime::text::clean(text);
@@ -25,14 +28,16 @@ pub(super) fn parse_kinds(text: &str) -> Result<BTreeMap<String, Vec<Kind>>, Err
         let mut words = line
             .split([' ', '\t', '\n', ';'])
             .filter(|word| !word.is_empty());
-        let Some(name) = words.next().filter(|name| !name.starts_with('#')) else {
+        let Some(name) = words.next().filter(|name| !name.starts_with(COMMENTS)) else {
             continue;
         };
-        let kind = match words.next() {
-            Some("Allow" | "Allowed") => Kind::Allowed,
-            Some("Forbid" | "Forbidden") => Kind::Forbidden,
-            Some("Require" | "Required") => Kind::Required,
-            Some("---" | "Unknown") => continue,
+        let word = words.next().and_then(|word| word.split(COMMENTS).next());
+        let known = kinds.entry(name.to_owned()).or_default();
+        let kind = match unquoted(word.unwrap_or_default()) {
+            "Allow" | "Allowed" => Kind::Allowed,
+            "Forbid" | "Forbidden" => Kind::Forbidden,
+            "Require" | "Required" => Kind::Required,
+            "" | "---" | "???" | "Unknown" => continue,
             _ => {
                 return Err(Error::invalid(
                     span,
@@ -41,10 +46,14 @@ pub(super) fn parse_kinds(text: &str) -> Result<BTreeMap<String, Vec<Kind>>, Err
                 .in_text(text));
             }
         };
-        let known = kinds.entry(name.to_owned()).or_default();
         known.extend((!known.contains(&kind)).then_some(kind));
     }
     Ok(kinds)
+}
+
+fn unquoted(word: &str) -> &str {
+    let inside = word.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+    inside.unwrap_or(word)
 }
 
 impl Kind {

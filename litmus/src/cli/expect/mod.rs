@@ -10,7 +10,7 @@ use super::ReportArgs;
 use super::record::{Record, read_log};
 use crate::Error;
 use baseline::Baseline;
-pub(super) use comment::result_comment;
+pub(super) use comment::{names_a_flag, result_comment};
 use kinds::{Kind, parse_kinds};
 
 /// How many tests that were not run a warning names.
@@ -56,7 +56,10 @@ impl Expectations {
         if self.by_comment {
             mismatches.extend(comment::against_comment(record));
         }
-        if let Some(kinds) = &self.kinds {
+        // A test that is listed with no kind may have any result.
+        let is_free =
+            |kinds: &BTreeMap<_, Vec<_>>| kinds.get(record.name()).is_some_and(Vec::is_empty);
+        if let Some(kinds) = self.kinds.as_ref().filter(|kinds| !is_free(kinds)) {
             let kind = self.sole(record, kinds.get(record.name()), "the kinds file", false);
             mismatches.extend(kind.map_or_else(Some, |kind| kind.against(record)));
         }
@@ -107,7 +110,8 @@ impl Expectations {
                 .get(name)
                 .is_some_and(|paths| path.is_none_or(|path| paths.contains(path)))
         };
-        let in_kinds = self.kinds.iter().flat_map(BTreeMap::keys);
+        let in_kinds = self.kinds.iter().flatten();
+        let in_kinds = in_kinds.filter_map(|(name, kinds)| (!kinds.is_empty()).then_some(name));
         let in_kinds = in_kinds.filter(move |name| !was_run(name, None));
         let in_baseline = self.baseline.iter().flat_map(|it| it.answers.keys());
         let in_baseline = in_baseline

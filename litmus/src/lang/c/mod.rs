@@ -6,6 +6,8 @@
 mod ast;
 mod events;
 mod expand;
+#[cfg(feature = "cli")]
+pub(crate) mod hash;
 mod macros;
 mod mistakes;
 mod names;

@@ -1,0 +1,67 @@
+//! What `--verdict-only` finds out to judge a `Result:` comment, short of counting executions.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::expect::names_a_flag;
+use crate::run::job::interruption;
+use crate::{Error, Goal, Options, Outcome, Runner, Supposition, Test};
+
+/// With whether the proposition can hold, this gives the observation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Glimpse {
+    /// Whether the proposition is false in some allowed execution.
+    pub can_fail: bool,
+    /// The flags of the executions that were met.
+    pub flags: Vec<String>,
+}
+
+impl Glimpse {
+    /// What a search of all executions has shown.
+    pub fn of(outcome: &Outcome) -> Self {
+        Self {
+            can_fail: outcome.negative() > 0,
+            flags: outcome.flags().to_vec(),
+        }
+    }
+
+    /// Looks for one execution that satisfies the proposition and one that does not. Only a whole
+    /// search shows that a flag is never raised, so a `comment` that names one gets that.
+    pub fn take(
+        runner: &mut Runner<'_>,
+        test: &Test,
+        comment: &str,
+    ) -> Result<(Outcome, Self), Error> {
+        let (started, own) = (Instant::now(), runner.options.clone());
+        if names_a_flag(comment) {
+            let outcome = with_options(runner, own.clone().goal(Goal::All), |it| it.run(test))?;
+            let glimpse = Self::of(&outcome);
+            return Ok((outcome, glimpse));
+        }
+        let outcome = runner.run(test)?;
+        let mut options = runner.options.clone();
+        options
+            .goal(Goal::All)
+            .suppose(Supposition::Proposition(false));
+        options.timeout = own.timeout.map(|it| it.saturating_sub(started.elapsed()));
+        let first = |runner: &mut Runner<'_>| runner.visit(test, |_| ControlFlow::Break(()));
+        let against = with_options(runner, &options, first)
+            .map_err(|error| interruption(&own, started).err().unwrap_or(error))?;
+        let mut glimpse = Self::of(&against);
+        glimpse.flags.extend_from_slice(outcome.flags());
+        Ok((outcome, glimpse))
+    }
+}
+
+fn with_options<T>(
+    runner: &mut Runner<'_>,
+    options: &Options,
+    search: impl FnOnce(&mut Runner<'_>) -> T,
+) -> T {
+    let own = std::mem::replace(&mut runner.options, options.clone());
+    let result = search(runner);
+    runner.options = own;
+    result
+}

@@ -1,0 +1,75 @@
+//! The `Hash=` line that herd7 prints for a C test, by which its tools tell that two logs are of
+//! one test.
+//!
+//! It is the MD5 of three MD5s: of the initial state, the threads and the observed items, each in
+//! a fixed spelling. A test with a form whose spelling is not known here gets no hash.
+
+mod init;
+mod threads;
+
+use crate::Test;
+use crate::test::layout::{Header, Sections};
+
+/// The information lines that herd7 hashes too.
+const HASHED_KEYS: [&str; 3] = ["CacheType", "MemoryType", "MT"];
+
+/// The hash of a C test that was read from the bytes `source`.
+pub(crate) fn hash(test: &Test, source: &[u8]) -> Option<String> {
+    let header = Header::read(&test.text).ok()?;
+    let is_hashed = |key: &str| HASHED_KEYS.iter().any(|it| it.eq_ignore_ascii_case(key));
+    if !test.language.is_c || header.info.iter().any(|(key, _)| is_hashed(key)) {
+        return None;
+    }
+    let sections = Sections::find(&test.text, &header, true).ok()?;
+    if lists_a_type(sections.finals().text) {
+        return None;
+    }
+    let parts = [
+        init::spell(sections.init().text)?.into_bytes(),
+        threads::spell(test, sections.program(), source)?,
+        spell_items(test)?.into_bytes(),
+    ];
+    let digests = parts.map(|part| md5::compute(part).0);
+    Some(format!("{:x}", md5::compute(digests.concat())))
+}
+
+/// Whether an entry of `locations` has a type, as in `[x int]`. catc takes that for another item.
+fn lists_a_type(finals: &str) -> bool {
+    let tokens = tokens(finals);
+    let list = tokens.iter().skip_while(|&&token| token != "locations");
+    let mut depth = 0;
+    let inside = list.skip(1).take_while(|&&token| {
+        depth += i32::from(token == "[") - i32::from(token == "]");
+        depth > 0
+    });
+    let inside: Vec<_> = inside.copied().collect();
+    let mut pairs = inside.windows(2);
+    pairs.any(|pair| (is_name(pair[0]) || pair[0] == "]") && is_name(pair[1]))
+}
+
+/// The items of a state, in its order, and with no brackets round a location.
+fn spell_items(test: &Test) -> Option<String> {
+    let names = test.observed.printed.iter().map(|&item| {
+        let name = &test.observed.items[item].name;
+        let bare = name.strip_prefix('[').and_then(|it| it.strip_suffix(']'));
+        (!name.contains('%')).then_some(bare.unwrap_or(name))
+    });
+    Some(names.collect::<Option<Vec<_>>>()?.join("; "))
+}
+
+/// Cuts a text into words, numbers with their signs, and single other characters.
+fn tokens(text: &str) -> Vec<&str> {
+    let in_word = |c: char| c.is_ascii_alphanumeric() || "_.$-".contains(c);
+    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    while let Some(first) = rest.chars().next() {
+        let word = rest.find(|c| !in_word(c)).unwrap_or(rest.len());
+        let (token, after) = rest.split_at(word.max(first.len_utf8()));
+        tokens.push(token);
+        rest = after.trim_start();
+    }
+    tokens
+}
+
+fn is_name(token: &str) -> bool {
+    token.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+}
