@@ -11,7 +11,7 @@ use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
 use super::questions::{Respondent, SearchOptions, ask_each, warn};
-use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict, clock};
+use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict, clock, omissions};
 use crate::picture::Picture;
 
 #[derive(Args, Debug)]
@@ -91,7 +91,11 @@ fn draw(explanation: &Explanation, depth: Depth) -> Picture {
     let test = explanation.test;
     let title = format!("{}: {}", test.name(), test.condition());
     let Some((scene, cause)) = explanation.highlight() else {
-        return Picture::blank(&[title, "The program has no such execution".to_owned()]);
+        let caption = match omissions(&explanation.outcome).next() {
+            None => "The program has no such execution",
+            Some(_) => "No such execution was found, but some were left out",
+        };
+        return Picture::blank(&[title, caption.to_owned()]);
     };
     let (verdict, evidence) = match (cause, &explanation.verdict) {
         (None, _) => ("Allowed".to_owned(), &Evidence::Nothing),

@@ -23,7 +23,7 @@ mod text;
 mod values;
 mod weighted;
 
-use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test};
+use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test, Warning};
 
 pub use evidence::{Evidence, Finding};
 pub use probe::Reading;
@@ -99,6 +99,11 @@ impl<'a> Explanation<'a> {
         };
         Some((&finding.scene, Some((gate, &finding.evidence))))
     }
+}
+
+/// The warnings about allowed executions that an outcome leaves out.
+pub fn omissions(outcome: &Outcome) -> impl Iterator<Item = &Warning> {
+    outcome.warnings().iter().filter(|it| it.omits_executions())
 }
 
 /// A fault of catc's own: two of its parts disagree.

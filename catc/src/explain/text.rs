@@ -8,7 +8,7 @@ use super::evidence::{Evidence, Finding};
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
 use super::search::Rejection;
 use super::steps::{Depth, Step};
-use super::{Explanation, Verdict};
+use super::{Explanation, Verdict, omissions};
 
 /// The most reasons that get one line each.
 const MAX_SUMMARIES: usize = 4;
@@ -62,6 +62,9 @@ impl Explanation<'_> {
         if outcome.is_cut() {
             page.say("Executions that pass the unrolling bound were not looked at.");
         }
+        for warning in omissions(&self.outcome) {
+            page.say(format!("Some were not looked at: {}.", warning.message()));
+        }
         match &self.verdict {
             Verdict::Allowed(scene) => page.witness(scene, all),
             Verdict::Forbidden { rejections, .. } if all => every_reason(&mut page, rejections),
@@ -107,6 +110,9 @@ impl Explanation<'_> {
                 };
                 format!("{impossible}: the model forbids {those} that would {verb} it{caveat}.")
             }
+            _ if omissions(&self.outcome).next().is_some() => format!(
+                "No execution that was looked at would {verb} it, but the model allows others."
+            ),
             _ => format!(
                 "{impossible}: the program, not the model, rules out every execution that would {verb} it."
             ),

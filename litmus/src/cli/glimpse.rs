@@ -1,12 +1,11 @@
 //! What `--verdict-only` finds out to judge a `Result:` comment, short of counting executions.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::expect::names_a_flag;
-use crate::run::job::interruption;
+use crate::deadline::Deadline;
 use crate::{Error, Goal, Options, Outcome, Runner, Supposition, Test};
 
 /// With whether the proposition can hold, this gives the observation.
@@ -34,7 +33,8 @@ impl Glimpse {
         test: &Test,
         comment: &str,
     ) -> Result<(Outcome, Self), Error> {
-        let (started, own) = (Instant::now(), runner.options.clone());
+        let own = runner.options.clone();
+        let deadline = Deadline::start(&own)?;
         if names_a_flag(comment) {
             let outcome = with_options(runner, own.clone().goal(Goal::All), |it| it.run(test))?;
             let glimpse = Self::of(&outcome);
@@ -45,10 +45,10 @@ impl Glimpse {
         options
             .goal(Goal::All)
             .suppose(Supposition::Proposition(false));
-        options.timeout = own.timeout.map(|it| it.saturating_sub(started.elapsed()));
+        options.timeout = own.timeout.map(|it| it.saturating_sub(deadline.elapsed()));
         let first = |runner: &mut Runner<'_>| runner.visit(test, |_| ControlFlow::Break(()));
         let against = with_options(runner, &options, first)
-            .map_err(|error| interruption(&own, started).err().unwrap_or(error))?;
+            .map_err(|error| deadline.check().err().unwrap_or(error))?;
         let mut glimpse = Self::of(&against);
         glimpse.flags.extend_from_slice(outcome.flags());
         Ok((outcome, glimpse))

@@ -536,3 +536,19 @@ fn the_bundled_models_explain_our_tests_with_cycles_that_close() {
     }
     assert!(cycles > 50, "only {cycles} cycles");
 }
+
+#[test]
+fn the_program_is_not_blamed_for_executions_that_were_left_out() {
+    let test = "C null {}
+        P0(int **p, int *n) { *n = 1; *p = n; }
+        P1(int **p) { int *q = *p; int r = *q; }
+        exists 1:q=0";
+    let folder = Folder::with(&[("t.litmus", test)]);
+    let run = folder.catc("explain sc t.litmus").assert().success();
+    let expected = "\
+Test null: exists (1:q=0)
+No execution that was looked at would satisfy it, but the model allows others.
+Some were not looked at: P1 loads from the address 0, which is not a location.
+";
+    run.stdout_eq(expected);
+}

@@ -310,3 +310,10 @@ fn observed_may_be_in_any_case_and_still_name_other_things() {
         assert_eq!(crate::states(&run(&model(SC), test)), expected, "{test}");
     }
 }
+
+#[test]
+fn a_type_among_the_locations_is_no_location() {
+    let test = "X86 T {} P0; MOV [n],$300; locations [0:EAX int; n uint8_t *; inter]";
+    let expected = "0:EAX=0; [inter]=0; [n]=300;";
+    assert_eq!(crate::states(&run(&model(SC), test)), expected);
+}

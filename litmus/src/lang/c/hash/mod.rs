@@ -21,9 +21,6 @@ pub(crate) fn hash(test: &Test, source: &[u8]) -> Option<String> {
         return None;
     }
     let sections = Sections::find(&test.text, &header, true).ok()?;
-    if lists_a_type(sections.finals().text) {
-        return None;
-    }
     let parts = [
         init::spell(sections.init().text)?.into_bytes(),
         threads::spell(test, sections.program(), source)?,
@@ -31,20 +28,6 @@ pub(crate) fn hash(test: &Test, source: &[u8]) -> Option<String> {
     ];
     let digests = parts.map(|part| md5::compute(part).0);
     Some(format!("{:x}", md5::compute(digests.concat())))
-}
-
-/// Whether an entry of `locations` has a type, as in `[x int]`. catc takes that for another item.
-fn lists_a_type(finals: &str) -> bool {
-    let tokens = tokens(finals);
-    let list = tokens.iter().skip_while(|&&token| token != "locations");
-    let mut depth = 0;
-    let inside = list.skip(1).take_while(|&&token| {
-        depth += i32::from(token == "[") - i32::from(token == "]");
-        depth > 0
-    });
-    let inside: Vec<_> = inside.copied().collect();
-    let mut pairs = inside.windows(2);
-    pairs.any(|pair| (is_name(pair[0]) || pair[0] == "]") && is_name(pair[1]))
 }
 
 /// The items of a state, in its order, and with no brackets round a location.
