@@ -1,10 +1,9 @@
 //! Accesses that do not fit the declared values, or each other.
 
 use super::{Cell, Entry, NO_CELL, Path, Unfolding};
-use crate::datum::{Base, Datum, Width};
+use crate::datum::{Base, Datum};
 use crate::error::{Error, Warning};
 use crate::lang::asm::Feature;
-use crate::test::observed::Holder;
 use crate::thread::trace::Record;
 
 /// What any path of a test may have, so that most tests are spared the search for it.
@@ -65,10 +64,6 @@ impl Unfolding<'_> {
     fn doubt(&self, access: &Record, cell: Cell) -> Option<Error> {
         let address = self.memory.cells[cell as usize];
         let (text, help) = match self.memory.initial.get(cell as usize) {
-            Some(&initial) if self.erases_bytes(access, address, initial) => (
-                "this store is narrower than the value at",
-                "as in herd7, the final value lacks the bytes that the store leaves alone",
-            ),
             None if address.location().is_none() => (
                 "this stores to no location, but to the address",
                 "as on herd7's master branch, the store has no effect",
@@ -81,16 +76,6 @@ impl Unfolding<'_> {
         };
         let text = format!("{text} {}", self.test.value(address));
         Some(Error::invalid(access.span, text).with_help(help))
-    }
-
-    /// Whether a store covers only part of an observed value, whose other bytes are not 0.
-    fn erases_bytes(&self, access: &Record, address: Datum, initial: Datum) -> bool {
-        let (bits, slots) = (8 * access.marks.size, &self.test.observed.slots);
-        access.kind.writes()
-            && (1..self.test.language.word_bits).contains(&bits)
-            && initial.base == Base::Zero
-            && initial.extend(Width::unsigned(bits)) != initial
-            && slots.iter().any(|it| it.holder == Holder::Memory(address))
     }
 }
 
@@ -137,6 +122,18 @@ impl<'u> Path<'u> {
             let help = "herd7's master branch needs the access's type in the initial state";
             Some((Feature::MixedSizes.needed_by(&user).at(access.record.span)).with_help(help))
         })
+    }
+
+    /// The initial bits of a cell that its stores are too narrow to change, unless they are 0.
+    pub fn untouched_bits(&self, cell: Cell) -> Option<Datum> {
+        let initial = self.unfolding.memory.initial[cell as usize];
+        if initial.base != Base::Zero || initial.bits >> 8 == 0 {
+            return None;
+        }
+        let store = self.events[self.writes(cell).nth(1)?].record;
+        let bits = 8 * store.marks.size;
+        let is_narrow = (1..self.unfolding.test.language.word_bits).contains(&bits);
+        (is_narrow && initial.bits >> bits != 0).then(|| Datum::int(initial.bits >> bits << bits))
     }
 
     /// A warning that is due if the model allows an execution on this path.

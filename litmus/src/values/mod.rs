@@ -8,7 +8,7 @@ mod witness;
 use cat_runtime::EventId;
 use cat_runtime::search::Read;
 
-use crate::datum::{Base, Datum};
+use crate::datum::{Base, Datum, Op};
 use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
@@ -205,9 +205,16 @@ impl<'u> Valuation<'u> {
                 }
                 Holder::Memory(address) => {
                     let cells = &path.unfolding.memory.cells;
-                    self.final_nodes[self
-                        .final_cells
-                        .partition_point(|&cell| cells[cell as usize] < address)]
+                    let position =
+                        (self.final_cells).partition_point(|&cell| cells[cell as usize] < address);
+                    let last = self.final_nodes[position];
+                    match path.untouched_bits(self.final_cells[position]) {
+                        Some(bits) => {
+                            let bits = self.network.constant(bits);
+                            self.network.add(Node::Binary(Op::Or, last, bits))
+                        }
+                        None => last,
+                    }
                 }
             };
             self.slot_nodes.push(node);

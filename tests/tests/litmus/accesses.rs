@@ -111,15 +111,29 @@ fn an_access_that_splits_a_value_gets_a_warning() {
             "C T { int a[2]; i=1 } P0(int *a, int *i) { r = *(a + *i); } exists 0:r=0",
             "P0 loads from the address a+1, which lies inside a value, since offsets count bytes",
         ),
-        (
-            "X86_64 T { x=256 } P0; cmpq $0,%rax; sete (x); exists x=257",
-            "this store is narrower than the value at x",
-        ),
     ] {
         assert_eq!(warnings(&run(&model(SC), test).unwrap()), [warning]);
     }
     let whole = "C T { int a[2] } P0(int *a) { *(a + 4) = 1; } exists a[1]=1";
     assert!(run(&model(SC), whole).unwrap().warnings().is_empty());
+}
+
+#[test]
+fn a_narrow_store_keeps_the_other_bytes() {
+    for (code, state) in [
+        ("X86_64 T { x=256 } P0; cmpq $0,%rax; sete (x);", "[x]=257;"),
+        (
+            "AArch64 T { x=-1; 0:X1=x } P0; STRH WZR,[X1];",
+            "[x]=-65536;",
+        ),
+        (
+            "RISCV T { int64_t x=-1; 0:a1=x } P0; amoadd.w x0,a0,(a1);",
+            "[x]=-1;",
+        ),
+    ] {
+        let answer = run(&model(SC), &format!("{code} locations [x]"));
+        assert_eq!(states(&answer), state);
+    }
 }
 
 #[test]
