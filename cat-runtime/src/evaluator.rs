@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use crate::Description;
 use crate::engine::{Blocks, Codes, InlineBlocks};
+use crate::execution::Memo;
 use crate::kernels::{Algebra, Heap, Level, W16, W32, W64, W128, W256};
 use crate::plan::{Code, Plan};
 use crate::search::{ModelError, Options, Program, Searcher, Tally};
@@ -19,6 +20,7 @@ pub struct Evaluator<'m> {
     w128: Width<'m, W128>,
     w256: Width<'m, W256>,
     heap: Width<'m, Heap>,
+    pub(crate) memo: Memo,
 }
 
 struct Width<'m, A: Algebra> {
@@ -41,6 +43,7 @@ impl<'m> Evaluator<'m> {
             w128: Width::new(None),
             w256: Width::new(None),
             heap: Width::new(None),
+            memo: Memo::default(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::{MAX_EVENTS, ModelError};
 use crate::EventId;
+use crate::description::Place;
 
 /// An execution is ill-formed, or does not fit the model, or the model gave no answer.
 ///
@@ -12,6 +13,12 @@ pub enum Error {
     /// The execution has this many events, more than [`MAX_EVENTS`].
     #[error("the execution has {0} events, and the limit is {MAX_EVENTS}")]
     TooManyEvents(usize),
+    /// With the register events that carry its dependencies, the execution has this many events,
+    /// more than [`MAX_EVENTS`].
+    #[error(
+        "with the register events of its dependencies the execution has {0} events, and the limit is {MAX_EVENTS}"
+    )]
+    TooManyDependencies(usize),
     /// A number is not that of an event of this execution.
     #[error("the execution has no event e{0}")]
     UnknownEvent(EventId),
@@ -21,6 +28,9 @@ pub enum Error {
     /// This event stands where a write must.
     #[error("e{0} is not a write")]
     NotAWrite(EventId),
+    /// This event stands where one with a location must.
+    #[error("e{0} is not an access")]
+    NotAnAccess(EventId),
     /// This read has no source.
     #[error("the read e{0} has no source")]
     NoSource(EventId),
@@ -53,6 +63,28 @@ pub enum Error {
         read: EventId,
         /// The write.
         write: EventId,
+    },
+    /// An event is said to depend on a read that is not earlier in its thread.
+    #[error("e{event} cannot depend on the read e{read}, which is not earlier in its thread")]
+    BadDependency {
+        /// The read.
+        read: EventId,
+        /// The event.
+        event: EventId,
+    },
+    /// The model builds its own `rmw`, which lacks one of the execution's pairs.
+    #[error("{0}: this `rmw` lacks a pair that was given with `rmw` or `exclusive_pair`")]
+    MissingRmw(Place),
+    /// This fence has no tag, and none of the model's fences is a full one.
+    #[error("the fence e{0} needs a tag, since none of the model's fences is a full one")]
+    UntaggedFence(EventId),
+    /// A fence's only kind is a name that no model can read.
+    #[error("the fence e{fence} has the kind `{kind}`, which is no predefined set")]
+    UnknownFence {
+        /// The fence.
+        fence: EventId,
+        /// The set that it was put in.
+        kind: String,
     },
     /// These two writes are both said to be the last to one location.
     #[error("e{0} and e{1} are both final writes of one location")]

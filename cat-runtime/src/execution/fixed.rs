@@ -1,22 +1,32 @@
 //! Turns what the caller says about `with` variables into the values that the search is given.
 
-use super::inputs::add_order;
+use super::derive::add_order;
 use super::{Chosen, Error, Execution, Fixed};
 use crate::general::{Value, relation_of, set_of};
+use crate::plan::{Op, Plan};
+use crate::search::Options;
 use crate::{Description, Relation};
 
 impl Execution {
-    /// The value of each fixed `with` variable, by its position among the model's choices.
-    pub(super) fn fixed_values(&self, model: &Description) -> Result<Vec<(usize, Value)>, Error> {
-        let mut values = Vec::new();
+    /// The options of a search that keeps to what is fixed.
+    pub(super) fn search_options(&self, plan: &Plan) -> Result<Options, Error> {
+        let mut options = Options::default();
         for (variable, fixed) in &self.fixed {
-            let choice = find_choice(model, variable)?;
-            if values.iter().any(|&(other, _)| other == choice) {
+            let choice = find_choice(plan.description(), variable)?;
+            if options.is_fixed(choice) {
                 return Err(Error::AmbiguousVariable(variable.clone()));
             }
-            values.push((choice, self.fixed_value(variable, fixed)?));
+            let op = plan.ops[plan.flow.choices[choice].index()];
+            match self.fixed_value(variable, fixed)? {
+                Value::Relation(part)
+                    if matches!(op, Op::Member(_)) && !fixed.orders.is_empty() =>
+                {
+                    options.parts.push((choice, part));
+                }
+                value => options.given.push((choice, value)),
+            }
         }
-        Ok(values)
+        Ok(options)
     }
 
     /// The caller's value, with room for exactly this execution's events.
@@ -24,7 +34,11 @@ impl Execution {
         let events = self.events.len();
         let mut relation = match (&fixed.value, fixed.orders.is_empty()) {
             (None, _) => Relation::new(events),
-            (Some(Chosen::Relation(given)), _) if given.event_count() == events => given.clone(),
+            (Some(Chosen::Relation(given)), _)
+                if given.event_count() == events && events == self.given_events() =>
+            {
+                given.clone()
+            }
             (Some(Chosen::Relation(given)), _) => {
                 self.check_known(given.iter().map(|(from, to)| from.max(to)))?;
                 relation_of(events, given.iter())

@@ -1,13 +1,27 @@
 //! Presents an execution to the search, as a program that has only one candidate.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use super::binding::bind_needed;
+use super::binding::{bind_kin, bind_needed};
+use super::defaults::complete_accesses;
+use super::fences::Form;
 use super::inputs::Inputs;
+use super::registers::add_registers;
+use super::vocabulary::Vocabulary;
 use super::{Error, Execution, Verdict};
 use crate::description::InputKind;
-use crate::search::{self, ModelError, Options, Program, Read, Tally};
-use crate::{Description, Evaluator, EventId, EventSet, Relation};
+use crate::search::{self, ModelError, Program, Read, Tally};
+use crate::{Evaluator, EventId, EventSet, Relation};
+
+/// What an evaluator has found out about its model, for the next execution.
+#[derive(Default)]
+pub(crate) struct Memo {
+    vocabulary: Option<Arc<Vocabulary>>,
+    /// Once they have been looked for, the tags of the model's full fence, if it has one.
+    pub(super) full_fence: Option<Option<Form>>,
+}
 
 impl Evaluator<'_> {
     /// Tells whether the model allows an execution, under some value of its `with` variables.
@@ -41,53 +55,80 @@ impl Evaluator<'_> {
         refute: bool,
         visit: &mut dyn FnMut(Verdict) -> ControlFlow<()>,
     ) -> Result<Option<Verdict>, Error> {
-        let model = self.description();
         execution.check_events()?;
-        execution.check_names(model)?;
-        let annotations = &model.annotations;
+        execution.check_names(self.description())?;
+        let plan = self.plan();
+        let vocabulary = &mut self.memo.vocabulary;
+        let vocabulary = Arc::clone(vocabulary.get_or_insert_with(|| Vocabulary::of(plan).into()));
+        let mut execution = Cow::Borrowed(execution);
+        self.complete_fences(&mut execution, &vocabulary)?;
+        self.judge_fenced(execution, &vocabulary, refute, visit)
+    }
+
+    /// Whether the model forbids an execution whose fences are to be taken as they are.
+    pub(super) fn forbids(&mut self, execution: Execution, vocabulary: &Vocabulary) -> bool {
+        let mut is_allowed = false;
+        let outcome = self.judge_fenced(Cow::Owned(execution), vocabulary, false, &mut |_| {
+            is_allowed = true;
+            ControlFlow::Break(())
+        });
+        outcome.is_ok() && !is_allowed
+    }
+
+    /// As `judge_with`, once the fences have their kinds.
+    fn judge_fenced(
+        &mut self,
+        mut execution: Cow<'_, Execution>,
+        vocabulary: &Vocabulary,
+        refute: bool,
+        visit: &mut dyn FnMut(Verdict) -> ControlFlow<()>,
+    ) -> Result<Option<Verdict>, Error> {
+        let (plan, model) = (self.plan(), self.description());
+        complete_accesses(&mut execution, model, vocabulary);
+        if vocabulary.follows_registers {
+            add_registers(&mut execution)?;
+        }
+        let execution = &*execution;
         let inputs = Inputs {
             execution,
-            annotations,
-            scopes: execution.scope_instances(annotations)?,
+            model,
+            vocabulary,
+            scopes: execution.scope_instances(&model.annotations)?,
         };
-        let mut bound: Vec<_> = model
-            .inputs
-            .iter()
-            .map(|input| inputs.defines(input))
+        let mut bound: Vec<_> = (0..model.inputs.len())
+            .map(|it| inputs.defines(it))
             .collect();
-        bind_needed(self.plan(), &mut bound);
+        bind_kin(execution, vocabulary, model.dialect, &mut bound);
+        bind_needed(plan, &mut bound);
         // An empty scope is no harmless default: it would part every thread from itself.
-        for (bound, input) in bound.iter_mut().zip(&model.inputs) {
-            *bound &= input.kind != InputKind::Scope || inputs.defines(input);
+        for (position, input) in model.inputs.iter().enumerate() {
+            bound[position] &= input.kind != InputKind::Scope || inputs.defines(position);
         }
         let mut program = Given {
-            model,
             inputs,
             bound,
             reads: execution.checked_reads()?,
             final_writes: execution.checked_final_writes()?,
             visit,
+            error: None,
         };
-        let options = Options {
-            given: execution.fixed_values(model)?,
-            refute,
-            ..Options::default()
-        };
+        let mut options = execution.search_options(plan)?;
+        options.refute = refute;
         let mut tally = Tally::default();
         let _stopped_early = self.search(&mut program, &options, &mut tally)?;
-        Ok(tally
-            .refutation
-            .map(|why| Verdict::forbidden(model, execution, &options, why)))
+        let forbidden = |why| Verdict::forbidden(model, execution, &options, why);
+        (program.error).map_or_else(|| Ok(tally.refutation.map(forbidden)), Err)
     }
 }
 
 struct Given<'a> {
-    model: &'a Description,
     inputs: Inputs<'a>,
     bound: Vec<bool>,
     reads: Vec<Read>,
     final_writes: Vec<Vec<EventId>>,
     visit: &'a mut dyn FnMut(Verdict) -> ControlFlow<()>,
+    /// Why the search was stopped, if not by `visit`.
+    error: Option<Error>,
 }
 
 impl Program for Given<'_> {
@@ -100,12 +141,11 @@ impl Program for Given<'_> {
     }
 
     fn fill_set(&self, input: usize, set: &mut EventSet) {
-        self.inputs.fill_set(&self.model.inputs[input], set);
+        self.inputs.fill_set(input, set);
     }
 
     fn fill_relation(&self, input: usize, relation: &mut Relation) {
-        self.inputs
-            .fill_relation(&self.model.inputs[input], relation);
+        self.inputs.fill_relation(input, relation);
     }
 
     fn reads(&self) -> &[Read] {
@@ -135,6 +175,12 @@ impl Program for Given<'_> {
     }
 
     fn allowed(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
-        (self.visit)(Verdict::allowed(self.model, candidate))
+        match Verdict::allowed(self.inputs.model, self.inputs.execution, candidate) {
+            Ok(verdict) => (self.visit)(verdict),
+            Err(error) => {
+                self.error = Some(error);
+                ControlFlow::Break(())
+            }
+        }
     }
 }

@@ -6,14 +6,19 @@
 //! [`Evaluator::judge`]: crate::Evaluator::judge
 
 mod binding;
+mod defaults;
+mod derive;
 mod error;
+mod fences;
 mod fixed;
 mod inputs;
 mod judge;
 mod picture;
+mod registers;
 mod scopes;
 mod validate;
 mod verdict;
+mod vocabulary;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -21,6 +26,8 @@ use std::fmt::Display;
 use crate::EventId;
 pub use crate::search::{ModelError, Witness};
 pub use error::Error;
+pub(crate) use judge::Memo;
+use registers::Added;
 pub use verdict::{Chosen, Verdict, Violation};
 
 /// The most events in an execution. A dense relation on this many takes 75 MiB, and a small
@@ -36,7 +43,8 @@ pub const MAX_EVENTS: usize = 25_000;
 /// The sets and relations that follow from the events (`R`, `W`, `F`, `IW`, `po`, `loc`, `int`,
 /// `ext` and so on) are derived. Give others with [`include`](Self::include) and
 /// [`relate`](Self::relate); [`Description::inputs`](crate::Description::inputs) lists those that a
-/// model reads. One that is never mentioned is empty, and a model's `try` finds it unbound.
+/// model reads. One that is never mentioned is empty. A model's `try` finds it unbound, unless
+/// another name of its architecture is mentioned.
 #[derive(Clone, Debug, Default)]
 pub struct Execution {
     events: Vec<Event>,
@@ -55,6 +63,8 @@ pub struct Execution {
     sets: BTreeMap<String, Vec<EventId>>,
     relations: BTreeMap<String, Vec<Pair>>,
     fixed: BTreeMap<String, Fixed>,
+    /// The events of each instruction that has several, once register events have been added.
+    instructions: Vec<Vec<EventId>>,
 }
 
 type Pair = (EventId, EventId);
@@ -67,6 +77,7 @@ struct Event {
     read: Option<i64>,
     written: Option<i64>,
     is_fence: bool,
+    added: Option<Added>,
 }
 
 /// What the caller has said about a `with` variable: the union of a value and some orders.
@@ -122,7 +133,8 @@ impl Execution {
         self.access(thread, location, Some(read), Some(written))
     }
 
-    /// Adds a fence. Give its kind with [`tag`](Self::tag) or [`include`](Self::include).
+    /// Adds a fence. It is the model's full fence, unless it is given a kind with
+    /// [`tag`](Self::tag) or [`include`](Self::include).
     pub fn fence(&mut self, thread: usize) -> EventId {
         self.push(Event {
             thread: Some(thread),
@@ -153,15 +165,14 @@ impl Execution {
     /// Says that a read and a later write are one read-modify-write instruction: a pair of `rmw`
     /// and `amo`, with both events in `X` and `RMW`.
     ///
-    /// As in herd7's machine languages, `po` does not order the two. For C, where it does, add
-    /// the pair to `po` with [`relate`](Self::relate).
+    /// As in herd7, `po` orders the two only under a model of C.
     pub fn rmw(&mut self, read: EventId, write: EventId) -> &mut Self {
         self.atomic_pairs.push((read, write));
         self
     }
 
     /// Says that a load-exclusive and a later store-exclusive succeed together: a pair of `rmw`,
-    /// with both events in `X` and `RMW`.
+    /// with both events in `EX` and `RMW`, and in the dialect of herd7 7.58 also in `X`.
     pub fn exclusive_pair(&mut self, read: EventId, write: EventId) -> &mut Self {
         self.exclusive_pairs.push((read, write));
         self
@@ -178,6 +189,9 @@ impl Execution {
     }
 
     /// Says that `event` follows a branch that depends on `read`: a pair of `ctrl`.
+    ///
+    /// A model that works out its own dependencies sees the branch itself, so there the events
+    /// after `event` depend on `read` too.
     pub fn ctrl(&mut self, read: EventId, event: EventId) -> &mut Self {
         self.relate("ctrl", [(read, event)])
     }
@@ -218,6 +232,9 @@ impl Execution {
     }
 
     /// Adds events to a predefined set, such as `MFENCE`. With no events, it binds the name.
+    ///
+    /// Under a model of C11, an access with a memory order is in `A`, and one in `A` with none is in
+    /// `RLX`. So is a read-modify-write.
     pub fn include(&mut self, set: &str, events: impl IntoIterator<Item = EventId>) -> &mut Self {
         entry(&mut self.sets, set).extend(events);
         self
@@ -244,8 +261,8 @@ impl Execution {
 
     /// Fixes a `with` variable to hold a total order, given from first to last. Calls add up.
     ///
-    /// For `co`, call it for each location that is written, starting from the
-    /// [`initial_write`](Self::initial_write).
+    /// For `co`, call it with the writes to a location. What the calls leave open, such as another
+    /// location or the place of a write that they omit, is searched for.
     pub fn fix_order(
         &mut self,
         variable: &str,
@@ -307,7 +324,7 @@ impl Execution {
             location,
             read,
             written,
-            is_fence: false,
+            ..Event::default()
         })
     }
 

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::inputs::parts_of;
+use super::vocabulary::reads_indirectly;
 use super::{Error, Execution, MAX_EVENTS};
-use crate::description::{Input, InputKind};
+use crate::description::InputKind;
+use crate::predefined::{self, Definition, Kind};
 use crate::search::Read;
 use crate::{Description, EventId};
 
@@ -38,7 +39,8 @@ impl Execution {
         &self,
         events: impl IntoIterator<Item = EventId>,
     ) -> Result<(), Error> {
-        let unknown = events.into_iter().find(|&event| event >= self.events.len());
+        let given = self.given_events();
+        let unknown = events.into_iter().find(|&event| event >= given);
         unknown.map_or(Ok(()), |event| Err(Error::UnknownEvent(event)))
     }
 
@@ -145,7 +147,6 @@ impl Execution {
 fn method_for(name: &str, model: &Description) -> Option<&'static str> {
     let inputs = |kind| model.inputs.iter().filter(move |input| input.kind == kind);
     let reads = |kind| inputs(kind).any(|input| input.name == name);
-    let is_part_of = |input: &Input| parts_of(&input.name).contains(&name);
     // The set of a tag or a region is named after it, with a capital.
     let names_set_of = |kind| {
         inputs(kind).any(|input| match input.name.split_at_checked(1) {
@@ -153,16 +154,19 @@ fn method_for(name: &str, model: &Description) -> Option<&'static str> {
             None => false,
         })
     };
-    Some(match name {
-        "rf" => "reads_from",
-        "FW" => "final_write",
+    let entry = predefined::find(name);
+    Some(match entry.map(|entry| entry.definition) {
+        Some(Definition::ReadsFrom) => "reads_from",
+        Some(Definition::FinalWrites) => "final_write",
         _ if reads(InputKind::Set) => "include",
         _ if reads(InputKind::Relation) => "relate",
         _ if reads(InputKind::Scope) => "scope",
         _ if names_set_of(InputKind::Tag) => "tag",
         _ if names_set_of(InputKind::Region) => "region",
         _ if model.choices.iter().any(|choice| choice.name == name) => "fix",
-        _ if inputs(InputKind::Set).any(is_part_of) => "include",
-        _ => return None,
+        _ => match entry.filter(|entry| reads_indirectly(model, entry))?.kind {
+            Kind::Set => "include",
+            Kind::Relation => "relate",
+        },
     })
 }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::picture::picture;
-use super::{Execution, Witness};
-use crate::description::Place;
+use super::{Error, Execution, Witness};
+use crate::description::{Check, Dialect, Place};
 use crate::general::Value;
 use crate::search::{self, Obstacle, Options, Refutation};
 use crate::{Description, EventId, EventSet, Relation};
@@ -84,17 +84,29 @@ impl Verdict {
         self.violation.as_ref()
     }
 
-    pub(super) fn allowed(model: &Description, candidate: &mut dyn search::Execution) -> Self {
-        let raised = candidate.flags().into_iter();
-        let mut flags: Vec<_> = raised.map(|flag| model.checks[flag].name.clone()).collect();
+    /// An error if the verdict rests on an `rmw` that the model's library has built wrongly.
+    pub(super) fn allowed(
+        model: &Description,
+        execution: &Execution,
+        candidate: &mut dyn search::Execution,
+    ) -> Result<Self, Error> {
+        let mut flags = Vec::new();
+        for flag in candidate.flags().into_iter().map(|it| &model.checks[it]) {
+            match flag.name.as_str() {
+                // Where `rmw` is predefined, a model that narrows it means to.
+                Check::MISSING_RMW if model.dialect == Dialect::Herd7_58 => {}
+                Check::MISSING_RMW => return Err(Error::MissingRmw(flag.place.clone())),
+                name => flags.push(name.to_owned()),
+            }
+        }
         flags.sort_unstable();
         flags.dedup();
         let values = (0..model.choices.len()).map(|choice| candidate.chosen(choice));
-        Self {
+        Ok(Self {
             flags,
-            choices: name_choices(model, values),
+            choices: name_choices(model, execution, values),
             violation: None,
-        }
+        })
     }
 
     pub(super) fn forbidden(
@@ -103,7 +115,8 @@ impl Verdict {
         options: &Options,
         why: Refutation,
     ) -> Self {
-        let choices = name_choices(model, why.choices.into_iter());
+        let choices = name_choices(model, execution, why.choices.into_iter());
+        let witness = execution.conceal_witness(why.witness);
         let (name, text, place) = match why.obstacle {
             Obstacle::Check(check) => {
                 let check = &model.checks[check];
@@ -111,12 +124,12 @@ impl Verdict {
             }
             Obstacle::Choice(position) => {
                 let choice = &model.choices[position];
-                let text = match options.given(position) {
-                    Some(_) => format!(
+                let text = match options.is_fixed(position) {
+                    true => format!(
                         "the value given is not one that `with {}` can choose",
                         choice.name
                     ),
-                    None => format!("`with {}` has nothing to choose", choice.name),
+                    false => format!("`with {}` has nothing to choose", choice.name),
                 };
                 (&choice.name, text, &choice.place)
             }
@@ -125,8 +138,8 @@ impl Verdict {
             name: name.clone(),
             text,
             place: place.clone(),
-            picture: picture(&why.witness, execution, &choices),
-            witness: why.witness,
+            picture: picture(&witness, execution, &choices),
+            witness,
         };
         Self {
             flags: Vec::new(),
@@ -138,6 +151,7 @@ impl Verdict {
 
 fn name_choices(
     model: &Description,
+    execution: &Execution,
     values: impl Iterator<Item = Option<Value>>,
 ) -> Vec<(String, Chosen)> {
     let chosen = values.map(|value| match value {
@@ -152,7 +166,7 @@ fn name_choices(
         .choices
         .iter()
         .map(|choice| choice.name.clone())
-        .zip(chosen)
+        .zip(chosen.map(|value| execution.conceal(value)))
         .collect()
 }
 

@@ -12,7 +12,11 @@
 //! assert!(!x.languages.contains(&"C") && x.languages_in(Dialect::Herd7Master).contains(&"C"));
 //! ```
 
+pub(crate) mod roles;
 mod table;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use crate::description::Dialect;
 
@@ -188,6 +192,12 @@ impl Predefined {
         }
     }
 
+    /// As [`Self::languages_in`], with a bit for each language.
+    pub(crate) fn language_bits(&self, dialect: Dialect) -> u32 {
+        let own = self.languages_in(dialect);
+        (table::ALL.iter()).fold(0, |bits, it| bits << 1 | u32::from(own.contains(it)))
+    }
+
     /// Whether every test binds the name in the default dialect, so that a `try` round it cannot
     /// fail.
     pub fn is_always_bound(&self) -> bool {
@@ -205,11 +215,19 @@ impl Definition {
     pub const fn is_marked(self) -> bool {
         matches!(self, Self::Marked | Self::FullFence | Self::MemoryOrder)
     }
+
+    /// The first name that has the definition.
+    pub(crate) fn name(self) -> &'static str {
+        let entry = table::NAMES.iter().find(|entry| entry.definition == self);
+        entry.map_or("", |entry| entry.name)
+    }
 }
 
 /// The predefined set or relation with this name.
 pub fn find(name: &str) -> Option<&'static Predefined> {
-    table::NAMES.iter().find(|entry| entry.name == name)
+    static BY_NAME: LazyLock<HashMap<&str, &Predefined>> =
+        LazyLock::new(|| (table::NAMES.iter().map(|entry| (entry.name, entry))).collect());
+    BY_NAME.get(name).copied()
 }
 
 /// Every predefined set and relation, the common ones first and the rest by language.

@@ -78,8 +78,10 @@ impl<A: Algebra> Search<'_, '_, A> {
             .slots
             .plan
             .operands(op, |operand, _| self.engine.refresh(operand, Demand::Exact));
-        if let Some(given) = self.options.given(choice) {
-            return self.admits(choice, given);
+        match self.options.given(choice) {
+            Some(given) if !self.choices[choice].is_open => return self.admits(choice, given),
+            Some(_) if !self.admits_part(choice) => return false,
+            _ => {}
         }
         if let Op::Orders(classes, _) = op {
             let first = self.agenda.classes.len();
@@ -121,7 +123,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         let first = self.agenda.families.len();
         if let Op::Member(values) = self.op_of(choice) {
             let members = self.engine.slots.value(values).and_then(Value::to_members);
-            self.choices[choice].listed = members.unwrap_or_default();
+            self.choices[choice].listed = self.fitting(choice, members.unwrap_or_default());
             return self.agenda.steps.push(Step::Listed { choice });
         }
         let seed = self.find_families(choice);

@@ -42,6 +42,31 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
+    /// Whether the part of an order that the caller gave relates only events of one class.
+    pub(super) fn admits_part(&self, choice: usize) -> bool {
+        let (Op::Orders(classes, _), slots) = (self.op_of(choice), &self.engine.slots) else {
+            unreachable!("only an order that is given stays open")
+        };
+        let [part, _] = &self.choices[choice].undecided;
+        slots.algebra.is_subset(part, slots.lower(classes))
+    }
+
+    /// The options that hold the pairs that the caller gave; just those pairs, if they are one.
+    pub(super) fn fitting(&self, choice: usize, mut options: Vec<Value>) -> Vec<Value> {
+        let Some(part) = self.options.part(choice) else {
+            return options;
+        };
+        let relation = |option: &Value| option.to_relation(self.engine.slots.events);
+        let is_exact = |option: &Value| relation(option).is_some_and(|whole| *whole == *part);
+        let has_exact = options.iter().any(is_exact);
+        options.retain(|option| match relation(option) {
+            _ if has_exact => is_exact(option),
+            Some(whole) => part.iter().all(|(from, to)| whole.contains(from, to)),
+            None => false,
+        });
+        options
+    }
+
     /// Whether `order` is a strict total order on each class, and holds no other pair.
     fn orders_classes(&mut self, order: Node, classes: Node) -> bool {
         let (slots, [turned, related]) = (&self.engine.slots, &mut self.engine.scratch);

@@ -16,6 +16,8 @@ mod subtrees;
 mod tests;
 mod walk;
 
+use std::sync::Arc;
+
 use crate::description::Check;
 use crate::general::Value;
 use crate::plan::Node;
@@ -35,8 +37,10 @@ pub struct Options {
     /// Offers the top of the tree to [`Program::claim`].
     pub split: bool,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
-    /// the program's events.
+    /// the program's events. A choice of orders may be given in part, and the rest is searched.
     pub(crate) given: Vec<(usize, Value)>,
+    /// For choices from a general set, pairs that the value must hold.
+    pub(crate) parts: Vec<(usize, Arc<Relation>)>,
     /// If no execution is allowed, finds [`Tally::refutation`].
     pub(crate) refute: bool,
 }
@@ -47,6 +51,16 @@ impl Options {
             .iter()
             .find(|(fixed, _)| *fixed == choice)
             .map(|(_, value)| value)
+    }
+
+    pub(crate) fn part(&self, choice: usize) -> Option<&Relation> {
+        let found = self.parts.iter().find(|(fixed, _)| *fixed == choice);
+        found.map(|(_, part)| &**part)
+    }
+
+    /// Whether the caller has said anything about a choice.
+    pub(crate) fn is_fixed(&self, choice: usize) -> bool {
+        self.given(choice).is_some() || self.part(choice).is_some()
     }
 }
 

@@ -249,6 +249,7 @@ fn on_tests_with_scopes_and_races() {
 fn on_tests_with_atomics_dependencies_and_named_sets() {
     for (model, prefix) in [
         ("x86tso", "x86"),
+        ("aarch64", "aarch64"),
         ("riscv", "riscv"),
         ("ppc", "ppc"),
         ("rc11", "c11"),

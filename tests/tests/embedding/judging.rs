@@ -6,22 +6,7 @@ use cat_runtime::execution::{Chosen, Witness};
 use cat_runtime::{Evaluator, EventId, EventSet, Execution, Model, Relation, Verdict};
 
 use crate::model;
-
-/// Each of two threads writes, runs `between`, and misses the other's write.
-fn store_buffering(mut between: impl FnMut(&mut Execution, usize)) -> (Execution, Vec<EventId>) {
-    let (mut execution, mut accesses) = (Execution::new(), Vec::new());
-    for (thread, mine, theirs) in [(0, "x", "y"), (1, "y", "x")] {
-        let write = execution.write(thread, mine, 1);
-        between(&mut execution, thread);
-        let (read, initial) = (
-            execution.read(thread, theirs, 0),
-            execution.initial_write(theirs),
-        );
-        execution.reads_from(initial, read);
-        accesses.extend([write, read]);
-    }
-    (execution, accesses)
-}
+use crate::shapes::store_buffering;
 
 fn failed_check(model: &impl Model, execution: &Execution) -> Option<String> {
     let verdict = model.judge(execution).unwrap();
@@ -81,10 +66,12 @@ fn a_name_that_is_never_mentioned_is_empty_and_fails_a_probe() {
         };
         store_buffering(fence).0
     };
-    assert_eq!(failed_check(&x86, &fenced(None)), None);
+    assert_eq!(failed_check(&x86, &fenced(Some("LFENCE"))), None);
     assert!(failed_check(&x86, &fenced(Some("MFENCE"))).is_some());
-    assert_eq!(failed_check(&tso, &fenced(None)).as_deref(), Some("tso"));
-    assert_eq!(failed_check(&tso, fenced(None).include("MFENCE", [])), None);
+    let mut foreign = fenced(Some("LWSYNC"));
+    assert_eq!(failed_check(&tso, &foreign).as_deref(), Some("tso"));
+    assert_eq!(failed_check(&tso, foreign.include("MFENCE", [])), None);
+    assert_eq!(failed_check(&tso, &fenced(Some("LFENCE"))), None);
     assert_eq!(
         fenced(Some("MFENSE")).unread_names(x86.description()),
         ["MFENSE"]
@@ -136,11 +123,8 @@ fn a_choice_is_searched_for_unless_it_is_fixed() {
         fixed(&[initial, one, two]).violation().unwrap().witness,
         Witness::Cycle(_)
     ));
-    for no_order in [
-        &[two, one][..],
-        &[initial, two, one, two],
-        &[initial, two, one, read],
-    ] {
+    assert!(fixed(&[two, one]).is_allowed());
+    for no_order in [&[initial, two, one, two], &[initial, two, one, read]] {
         assert_eq!(fixed(no_order).violation().unwrap().name, "co");
     }
     assert!(!fixed(&[two, initial, one]).is_allowed());

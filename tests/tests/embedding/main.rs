@@ -1,9 +1,12 @@
 //! catc as a library: judging one execution, and the crates of other people.
 
 mod agreement;
+mod defaults;
+mod dependencies;
 mod downstream;
 mod judging;
 mod refusals;
+mod shapes;
 
 use catc::{Config, LoadedModel};
 

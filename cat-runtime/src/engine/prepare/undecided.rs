@@ -2,12 +2,13 @@
 
 use super::Preparation;
 use crate::engine::{Side, Slots, slot};
+use crate::general::Value;
 use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Type};
 use crate::search::Program;
 
 impl<A: Algebra> Preparation<'_, '_, A> {
-    /// Bounds a choice. It becomes constant only if it is given, or has exactly one option.
+    /// Bounds a choice. It becomes constant only if it is given whole, or has exactly one option.
     pub(super) fn choice(&mut self, node: Node, op: Op) {
         let index = node.index();
         let slots = &mut *self.slots;
@@ -20,6 +21,11 @@ impl<A: Algebra> Preparation<'_, '_, A> {
                 slots
                     .algebra
                     .load(&mut slots.matrices[slot(index, Side::Lower)], &relation);
+            }
+            if let (Op::Orders(classes, respected), Value::Relation(_)) = (op, given)
+                && self.leaves_open(index, classes, respected)
+            {
+                return self.make_varying(index);
             }
             return self.make_constant(op.result_type(), index);
         }
@@ -40,6 +46,44 @@ impl<A: Algebra> Preparation<'_, '_, A> {
         } else {
             self.make_varying(index)
         }
+    }
+
+    /// Whether an order that was given, and is in its node, leaves anything to decide. If it is only
+    /// a part, it gains the pairs that follow from it. A value that is no part of any option is
+    /// left to be refused when the choice is reached.
+    fn leaves_open(&mut self, node: usize, classes: Node, respected: Node) -> bool {
+        let slots = &mut *self.slots;
+        let [least, forced] = [classes, respected].map(|node| slots.bound(node, Side::Lower));
+        let (most, own) = (slots.bound(classes, Side::Upper), slot(node, Side::Lower));
+        let classes_vary = slots.varies[classes.index()];
+        let (earlier, [lower, upper, ..]) = slots.matrices.split_at_mut(own) else {
+            unreachable!()
+        };
+        let (algebra, [first, second]) = (&slots.algebra, &mut *self.scratch);
+        let all = &mut slots.sets[own];
+        algebra.set_fill(all);
+        // The costlier steps are taken only while the order is still partial.
+        for step in 0..3 {
+            if step == 1 {
+                algebra.intersection(first, &earlier[least], &earlier[forced]);
+                algebra.union(second, first, lower);
+                algebra.copy(lower, second);
+            } else if step == 2 {
+                if !algebra.is_subset(lower, &earlier[most]) || !algebra.is_acyclic(lower) {
+                    return false;
+                }
+                algebra.closure(first, lower);
+                algebra.copy(lower, first);
+            }
+            algebra.inverse(first, lower);
+            algebra.difference(second, &earlier[most], first);
+            algebra.identity(first, all);
+            algebra.difference(upper, second, first);
+            if !classes_vary && algebra.is_subset(upper, lower) {
+                return false;
+            }
+        }
+        true
     }
 
     /// False if the orders cannot exist; the search then finds that none does.
