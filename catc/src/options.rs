@@ -32,6 +32,8 @@ pub struct Options {
     pub skip_checks: Vec<String>,
     /// Whether plain checks always pass (`-through all` and `-through invalid`).
     pub through: bool,
+    /// Whether to warn if the model has nothing to say about an execution.
+    pub expects_checks: bool,
     pub optace: Option<Optace>,
     /// herd7's settings for running tests and for drawing, by their keys in a `.cfg` file, in the
     /// order in which they were given. They do not change the compiled code.

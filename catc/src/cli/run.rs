@@ -59,11 +59,12 @@ impl Run {
                 &Judge::Other("hrf-caches", &machine),
             ));
         }
-        let config = match model {
+        let mut config = match model {
             Some(model) => self.options.config_for(model)?,
             None if self.native => self.options.config_for(common_default(tests)?.as_ref())?,
             None => self.options.config(),
         };
+        config.options.expects_checks = !config.options.through;
         if !self.native {
             return interpret(config, self.run, tests);
         }

@@ -95,9 +95,7 @@ impl<'a> Evaluator<'_, 'a> {
         };
         let is_standard = self.library.files.contains(&missed.span.file);
         let is_predefined = predefined::find(defined.as_str()).is_some();
-        let is_reported =
-            |warning: &Diagnostic| warning.labels.first().map(|label| label.0) == Some(missed.span);
-        if (is_standard || is_predefined) && !self.warnings.iter().any(is_reported) {
+        if (is_standard || is_predefined) && self.may_warn_at(missed.span) {
             let message = format!(
                 "catc does not know `{}`, so `{defined}` is built without it",
                 missed.name

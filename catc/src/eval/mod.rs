@@ -183,6 +183,8 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         }
         if extras.lints {
             self.lint(program);
+        } else if self.loader.options().expects_checks {
+            self.warnings.extend(lint::lack_of_checks(&self.ir));
         }
         Ok(())
     }
@@ -242,6 +244,12 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         if self.warnings.len() < lint::MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
+    }
+
+    /// Whether a warning at a place would be a first one, and so worth the cost of its hint.
+    fn may_warn_at(&self, span: Span) -> bool {
+        let is_there = |it: &Diagnostic| it.labels.first().is_some_and(|label| label.0 == span);
+        self.warnings.len() < lint::MAX_WARNINGS && !self.warnings.iter().any(is_there)
     }
 
     fn diagnose(&self, stop: Stop<'a>) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! The names that a model may use without defining them.
 
 use cat_runtime::description::{Check, CheckKind, InputKind, Place};
-use cat_runtime::predefined::{self, Auxiliary, Definition};
+use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
 
 use super::primitives::Primitive;
 use super::scope::{Env, entry};
@@ -110,10 +110,34 @@ impl<'a> Evaluator<'_, 'a> {
         }
         let message = match kind {
             InputKind::Scope => format!("the test has no scope `{name}`"),
-            _ => format!("`{name}` is not defined for tests in this language"),
+            _ => self.not_in_language(name),
         };
         let is_bound = self.ir.add(Node::Bound(input));
         Meaning::WhereBound(value, is_bound, self.arena.alloc_str(&message))
+    }
+
+    /// The message for a test that lacks a name. Another language may spell a name much like it.
+    fn not_in_language(&self, name: &str) -> String {
+        let letters = |name: &str| name.replace('_', "").to_lowercase();
+        let (message, own) = (
+            format!("`{name}` is not defined for tests in this language"),
+            letters(name),
+        );
+        let is_alike = |entry: &&Predefined| {
+            entry.name.len().abs_diff(name.len()) <= 1
+                && entry.name != name
+                && letters(entry.name) == own
+        };
+        let Some(twin) = predefined::all().iter().find(is_alike) else {
+            return message;
+        };
+        match twin.languages_in(self.dialect()) {
+            [language] => format!(
+                "{message}; did you mean `{}`, which {language} has?",
+                twin.name
+            ),
+            _ => format!("{message}; did you mean `{}`?", twin.name),
+        }
     }
 
     fn set_input(&mut self, name: &str) -> NodeId {
@@ -190,6 +214,11 @@ impl<'a> Evaluator<'_, 'a> {
         }
         if matches!(name.as_str(), "co" | "coi" | "coe" | "fr" | "fri" | "fre") {
             return diagnostic.hint("a model gets `co` and `fr` with `include \"cos.cat\"`");
+        }
+        let place = diagnostic.labels.first().map(|label| label.0);
+        if place.is_some_and(|place| self.is_inside_own_let(name, place)) {
+            let hint = format!("to use `{name}` inside the `let` that defines it, write `let rec`");
+            return diagnostic.hint(hint);
         }
         let inputs = predefined::all().iter().map(|entry| entry.name);
         let declared = self

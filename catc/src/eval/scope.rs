@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::iter;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::arms::Match;
 use super::needs::Need;
 use super::value::Value;
@@ -40,6 +42,8 @@ pub struct Globals<'a> {
     histories: Vec<Vec<(usize, &'a Slot<'a>)>>,
     /// Each name as the IR holds it.
     shared: Vec<Option<Arc<str>>>,
+    /// The bindings of each `let` without `rec` that has run, at any level.
+    lets: FxHashMap<*const Binding<'a>, &'a [Binding<'a>]>,
 }
 
 /// One binding of a name.
@@ -162,10 +166,22 @@ impl<'a> Evaluator<'_, 'a> {
     /// Runs a `let` without `rec`. Of two bindings of one name the first counts, as in herd7.
     pub(super) fn bind_lazily(&mut self, scope: &mut Scope<'a>, bindings: &'a [Binding<'a>]) {
         let outer = scope.env;
+        self.globals.lets.insert(bindings.as_ptr(), bindings);
         for binding in bindings.iter().rev() {
             let state = State::Delayed(&binding.value, outer);
             self.bind_pattern_lazily(scope, binding.pattern, binding.span, state);
         }
+    }
+
+    /// Whether a place lies in a `let` that binds `name`, and so would see it with `rec`.
+    pub(super) fn is_inside_own_let(&self, name: Name<'a>, place: Span) -> bool {
+        let surrounds = |it: &Binding| {
+            it.span.file == place.file && it.span.range().contains(&place.range().start)
+        };
+        let binds =
+            |it: &Binding| matches!(it.pattern, Pattern::Single(Some(it)) if it.name == name);
+        let mut lets = self.globals.lets.values();
+        lets.any(|bindings| bindings.iter().any(surrounds) && bindings.iter().any(binds))
     }
 
     pub(super) fn bind_pattern_lazily(

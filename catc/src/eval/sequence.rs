@@ -124,7 +124,7 @@ impl<'a> Evaluator<'_, 'a> {
         self.need(is_empty, None, fault.message, fault.span);
         if self.library.probes > 0 {
             self.note_hidden(fault);
-        } else if !self.emptiness.holds(&self.ir, prefix) {
+        } else if !self.emptiness.holds(&self.ir, prefix) && self.may_warn_at(fault.span) {
             let mut warning = self.diagnose(Stop::Fault(fault));
             warning.kind = Kind::Warning;
             warning.message += ", which is an error unless what precedes it in `;` is empty";

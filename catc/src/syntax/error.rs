@@ -3,7 +3,7 @@
 use cat_runtime::wording::name_character;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::{MAX_NESTING, MAX_STACKED, Rule};
+use super::{MAX_NESTING, MAX_STACKED, Rule, terminator};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::source::{FileId, Span};
 
@@ -57,13 +57,17 @@ pub fn explain(error: &Error<Rule>, file: FileId, text: &str) -> Diagnostic {
     if is_litmus_test(text) {
         return Diagnostic::at(Kind::Syntax, span, "this is a litmus test, not a cat model");
     }
+    let expected = EXPECTED.iter().find(|(rule, _)| tried.contains(rule));
+    let is_between = matches!(expected, Some((Rule::missing_statement | Rule::end, _)));
+    if let Some(diagnostic) = terminator::explain(file, text, at, token, is_between) {
+        return diagnostic;
+    }
     let message = match token.chars().next() {
         None => "unexpected end of file".to_owned(),
         Some('"') if !rest[1..].contains('"') => "this string is never closed".to_owned(),
         Some(first) if !first.is_ascii_graphic() => format!("unexpected {}", name_character(first)),
         Some(_) => format!("unexpected `{token}`"),
     };
-    let expected = EXPECTED.iter().find(|(rule, _)| tried.contains(rule));
     let label = expected.map(|(_, what)| format!("expected {what}"));
     let span = match token {
         "" => Span::new(file, text.trim_end().len()..text.trim_end().len()),

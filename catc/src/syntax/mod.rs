@@ -6,6 +6,7 @@ mod error;
 mod expression;
 mod names;
 mod statement;
+mod terminator;
 #[cfg(test)]
 mod tests;
 

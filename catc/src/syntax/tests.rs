@@ -190,6 +190,35 @@ fn errors_say_what_was_expected() {
 }
 
 #[test]
+fn a_semicolon_that_ends_a_statement_is_called_that() {
+    let said = |text| with_parsed(text, |parsed, sources| parsed.unwrap_err().render(sources));
+    for (text, place) in [
+        ("let a = po;\nlet b = rf", ":1:11"),
+        ("let a = po; let b = rf", ":1:11"),
+        ("let a = po; (* é; (* *) *) // ;\n\nacyclic a", ":1:11"),
+        ("let a = po;\nand b = rf", ":1:11"),
+        ("let a = po;\nif \"x\" acyclic a end", ":1:11"),
+        ("acyclic po; rf;\n", ":1:15"),
+        ("acyclic po as order;\nacyclic rf", ":1:20"),
+        ("include \"cos.cat\";", ":1:18"),
+        ("procedure p() = call q(po); end", ":1:27"),
+    ] {
+        let said = said(text);
+        assert!(said.contains("a `;` does not end a statement"), "{said}");
+        assert!(said.contains(&format!("{place}\n")), "{said}");
+    }
+    for text in [
+        "let a = po; let b = rf in b",
+        "let a = po;\n  if \"x\" then rf else 0",
+        "let a = (po; )",
+        "let a = ; po",
+        "let a = po | (* ; *)\nacyclic a",
+    ] {
+        assert!(!said(text).contains("does not end"), "{}", said(text));
+    }
+}
+
+#[test]
 fn nesting_stops_at_the_limit() {
     for (start, open, core, close) in [
         ("let x = ", "(", "a", ")"),

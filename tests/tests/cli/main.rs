@@ -5,6 +5,7 @@ mod build;
 mod c;
 mod checker_project;
 mod compile;
+mod dialects;
 mod diff;
 mod docs;
 mod explain;

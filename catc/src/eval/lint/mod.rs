@@ -1,8 +1,10 @@
 //! The warnings of `catc check` that are read off the IR. Those about names are in `names`.
 
+mod loops;
 mod names;
 
-use cat_runtime::description::CheckKind;
+use cat_runtime::description::{Check, CheckKind};
+use cat_runtime::predefined;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
@@ -18,17 +20,22 @@ impl<'a> Evaluator<'_, 'a> {
     pub(super) fn lint(&mut self, program: Program<'a>) {
         let mut warnings = self.lint_names(program);
         warnings.extend(lack_of_checks(&self.ir));
-        warnings.extend(checks_that_cannot_fail(&self.ir));
+        let extents = extents(&self.ir);
+        let reason = |holds| why_it_holds(&self.ir, &extents, holds);
+        warnings.extend(checks_that_cannot_fail(&self.ir, reason));
+        warnings.extend(loops::checks_that_cannot_pass(&self.ir, reason));
+        warnings.extend(names_of_other_languages(&self.ir));
         warnings.extend(slow_constructs(&self.ir));
         warnings.sort_by_key(|warning| warning.labels.first().map(|label| label.0));
         warnings.into_iter().for_each(|warning| self.warn(warning));
     }
 }
 
-fn lack_of_checks(ir: &Ir) -> Option<Diagnostic> {
+pub fn lack_of_checks(ir: &Ir) -> Option<Diagnostic> {
     let judges = |statement: &Statement| {
         matches!(statement, Statement::Test { check, .. }
-            if matches!(check.kind, CheckKind::Require | CheckKind::Flag))
+            if matches!(check.kind, CheckKind::Require | CheckKind::Flag)
+                && check.name != Check::MISSING_RMW)
     };
     (!ir.statements.iter().any(judges)).then(|| {
         Diagnostic::new(Kind::Warning, "the model has no check and no flag")
@@ -77,9 +84,9 @@ fn extents(ir: &Ir) -> Vec<Extent> {
     extents
 }
 
-fn checks_that_cannot_fail(ir: &Ir) -> Vec<Diagnostic> {
-    let extents = extents(ir);
-    let reason = |holds| match ir.node(holds) {
+/// Why a test cannot fail, if it cannot.
+fn why_it_holds(ir: &Ir, extents: &[Extent], holds: NodeId) -> Option<&'static str> {
+    match ir.node(holds) {
         Node::Constant(true) => Some("what it tests is always empty"),
         Node::Acyclic(r) | Node::Irreflexive(r) | Node::Empty(r)
             if extents[r.index()] == NOTHING =>
@@ -90,7 +97,13 @@ fn checks_that_cannot_fail(ir: &Ir) -> Vec<Diagnostic> {
             Some("its relation lies within `po`, which has no cycle")
         }
         _ => None,
-    };
+    }
+}
+
+fn checks_that_cannot_fail(
+    ir: &Ir,
+    reason: impl Fn(NodeId) -> Option<&'static str>,
+) -> Vec<Diagnostic> {
     // A check in a procedure or a `forall` is of use if any of its instances can fail.
     let mut reasons: FxHashMap<Span, Option<&str>> = FxHashMap::default();
     for statement in &ir.statements {
@@ -107,6 +120,33 @@ fn checks_that_cannot_fail(ir: &Ir) -> Vec<Diagnostic> {
         Some(Diagnostic::at(Kind::Warning, span, "this check can never fail").hint(reason?))
     };
     reasons.into_iter().filter_map(warning).collect()
+}
+
+/// The names that a model needs, and that the only language that it takes does not bind.
+fn names_of_other_languages(ir: &Ir) -> Vec<Diagnostic> {
+    let warning = |statement: &Statement| {
+        let Statement::Test {
+            holds, check, span, ..
+        } = statement
+        else {
+            return None;
+        };
+        let Node::Bound(input) = ir.node(*holds) else {
+            return None;
+        };
+        let (model, entry) = (&ir.description, predefined::find(&ir[input].name)?);
+        let language = model.architecture.as_deref()?;
+        let is_known = predefined::all()
+            .iter()
+            .any(|it| it.languages.contains(&language));
+        let is_bound = entry.languages_in(model.dialect).contains(&language);
+        (is_known && !is_bound).then(|| {
+            Diagnostic::at(Kind::Warning, *span, &check.text).hint(format!(
+                "the model's header says that it is for {language} tests"
+            ))
+        })
+    };
+    ir.statements.iter().filter_map(warning).collect()
 }
 
 fn slow_constructs(ir: &Ir) -> Vec<Diagnostic> {

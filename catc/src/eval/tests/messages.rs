@@ -139,13 +139,85 @@ fn lints() {
 }
 
 #[test]
+fn a_name_inside_its_own_let_suggests_rec() {
+    for (model, suggests) in [
+        ("let hb = po | hb; hb  acyclic hb", true),
+        ("let a = po | b and b = a; rf  acyclic a", true),
+        ("let down r = r | down(r; po)  acyclic down(rf)", true),
+        ("acyclic let hb = po | hb; hb in hb", true),
+        ("let hb = po | hb; hb  acyclic rf", true),
+        ("let a = b  let b = po  acyclic a", false),
+        ("let co = co | po  acyclic co", false),
+    ] {
+        let said = warnings(&[("m.cat", model)]);
+        assert_eq!(
+            said.contains("write `let rec`"),
+            suggests,
+            "{model}: {said}"
+        );
+    }
+}
+
+#[test]
+fn a_name_of_another_language_suggests_its_twin() {
+    for (name, twin) in [
+        ("Rel", "`REL`, which C"),
+        ("ACQ_REL", "`AcqRel`, which RISCV"),
+    ] {
+        let listing = check(&format!("empty {name}"));
+        assert!(
+            listing.contains(&format!("did you mean {twin}")),
+            "{listing}"
+        );
+    }
+    assert!(!check("empty SYNC").contains("did you mean"));
+    let said = warnings(&[("m.cat", "C \"Title\" empty Rel")]);
+    assert!(said.contains("did you mean `REL`"), "{said}");
+}
+
+#[test]
+fn a_check_that_can_never_pass_is_pointed_at() {
+    let said = |check: &str| warnings(&[("m.cat", &format!("let _hb = (po | rf)+  {check}"))]);
+    for check in [
+        "irreflexive _hb?; rf*",
+        "acyclic rf*",
+        "irreflexive id | rf",
+        "irreflexive [W]; _hb?; [M]",
+        "acyclic (rf? & loc) \\ po",
+        "acyclic int | rf",
+        "acyclic W * W",
+        "let rec r = id | r; rf  irreflexive r^-1",
+        "procedure p(r) = acyclic r end  call p(rf)  call p(rf?)",
+        "empty rf?",
+        "~acyclic po",
+    ] {
+        assert!(said(check).contains("can never pass\n"), "{check}");
+    }
+    assert!(said("irreflexive [R]; rf*").contains("in an execution that has a read"));
+    for check in [
+        "irreflexive _hb; rf*",
+        "acyclic rf* \\ id",
+        "acyclic rf? & ext",
+        "irreflexive [W]; rf?; [R]",
+        "acyclic (R \\ W) * (R \\ W) & rf",
+        "irreflexive [R \\ range(rf)]; rf?",
+        "empty F",
+        "flag ~empty rf? as always",
+        "~acyclic rf?",
+    ] {
+        let said = said(check);
+        assert!(!said.contains("never pass"), "{check}: {said}");
+    }
+}
+
+#[test]
 fn near_misses_of_lints_are_quiet() {
     let model = "include \"library.cat\"
         if \"x\" let r = po else let r = rf end
         let seen = po  show seen
         procedure no-cycle(r) = acyclic r end
         call no-cycle(0)  call no-cycle(r | (try nothing with 0))
-        acyclic po; po^-1  irreflexive po?  empty po
+        acyclic po; po^-1  irreflexive po?; rf  empty po
         flag ~empty (if \"x\" then _ else 0) as unsupported";
     assert_eq!(
         warnings(&[("m.cat", model), ("library.cat", "let spare = po")]),
