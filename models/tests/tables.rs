@@ -6,6 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use cat_models::{Kind, Role};
+use cat_runtime::description::Dialect;
 
 const LANGUAGES: [&str; 8] = [
     "LISA", "C", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM",
@@ -76,10 +77,17 @@ fn the_page_of_names_ends_with_the_table() {
             Kind::Set => "set",
             Kind::Relation => "relation",
         };
-        let tests = match entry.languages {
-            [] => "none".to_owned(),
-            _ if entry.is_always_bound() => "all".to_owned(),
-            languages => languages.join(", "),
+        let listed = |languages: &[&str]| match languages.len() {
+            0 => "none".to_owned(),
+            count if count == LANGUAGES.len() => "all".to_owned(),
+            _ => languages.join(", "),
+        };
+        let [older, master] = [Dialect::Herd7_58, Dialect::Herd7Master]
+            .map(|dialect| listed(entry.languages_in(dialect)));
+        let tests = match entry.is_newer() {
+            true => format!("{master} (from master)"),
+            false if older == master => older,
+            false => format!("{older}; on master, {master}"),
         };
         let (name, meaning) = (entry.name, entry.meaning);
         writeln!(table, "| `{name}` | {kind} | {tests} | {meaning} |").unwrap();

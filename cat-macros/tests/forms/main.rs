@@ -2,6 +2,7 @@
 
 use cat_macros::cat;
 use cat_runtime::Model;
+use cat_runtime::description::Dialect;
 
 /// Whether two models compile to the same operations on the same inputs.
 #[track_caller]
@@ -111,6 +112,14 @@ fn options_go_with_the_other_forms_too() {
     assert_same(Before, Text);
     assert_same(After, Text);
     assert_eq!(check_names(&Relative), ["causal"]);
+}
+
+#[test]
+fn the_dialect_is_carried() {
+    cat!(Older { acyclic po });
+    cat!(Master, dialect = "herd7-master" { acyclic po });
+    assert_eq!(Older.description().dialect, Dialect::Herd7_58);
+    assert_eq!(Master.description().dialect, Dialect::Herd7Master);
 }
 
 #[test]

@@ -241,3 +241,41 @@ fn a_long_trace_needs_no_initial_writes() {
     execution.write(1, "spare", 2);
     assert_eq!(count_orders(&catc::load("tso").unwrap(), &execution), 2);
 }
+
+#[test]
+fn a_part_keeps_just_the_orders_that_hold_it() {
+    let orders = |model: &catc::LoadedModel, execution: &Execution| {
+        let mut found = Vec::new();
+        let record = |verdict: cat_runtime::Verdict| {
+            found.push(verdict.relation("co").unwrap().iter().collect::<Vec<_>>());
+            ControlFlow::Continue(())
+        };
+        model.evaluator().justifications(execution, record).unwrap();
+        found.sort();
+        found
+    };
+    let models = ["tso", "ppc", "rc11"].map(|name| catc::load(name).unwrap());
+    let mut random = fastrand::Rng::with_seed(13);
+    for model in models.iter().cycle().take(150) {
+        let mut execution = Execution::new();
+        let mut writes = [0, 1].map(|location| vec![execution.initial_write(location)]);
+        for _ in 0..10 {
+            let (thread, location) = (random.usize(..4), random.usize(..2));
+            if random.u8(..3) == 0 {
+                let read = execution.read(thread, location, 0);
+                execution.reads_from(*random.choice(&writes[location]).unwrap(), read);
+            } else {
+                writes[location].push(execution.write(thread, location, 0));
+            }
+        }
+        let mut expected = orders(model, &execution);
+        for _ in 0..random.usize(1..4) {
+            let mut part = writes[random.usize(..2)].clone();
+            random.shuffle(&mut part);
+            part.truncate(random.usize(2..4));
+            expected.retain(|co| part.windows(2).all(|it| co.contains(&(it[0], it[1]))));
+            execution.fix_order("co", part);
+        }
+        assert_eq!(orders(model, &execution), expected, "{execution:?}");
+    }
+}

@@ -218,6 +218,13 @@ fn defaults_regions_values_and_dependencies_reach_the_model() {
 }
 
 #[test]
+fn code_that_was_generated_with_no_dialect_still_judges() {
+    let sc = crate::released::Sc;
+    assert_eq!(sc.description().dialect, catc::Dialect::Herd7_58);
+    assert!(failed_check(&sc, &store_buffering(|_, _| {}).0).is_some());
+}
+
+#[test]
 fn an_execution_may_be_empty() {
     assert!(
         catc::load("tso")

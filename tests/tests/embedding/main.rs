@@ -6,6 +6,8 @@ mod dependencies;
 mod downstream;
 mod judging;
 mod refusals;
+#[path = "../../downstream/module/src/sc.rs"]
+mod released;
 mod shapes;
 
 use catc::{Config, LoadedModel};
