@@ -317,8 +317,13 @@ fn a_given_order_is_checked_and_refuted() {
         refutation(&[(0, 1), (0, 2), (2, 1)]),
         Some((Obstacle::Check(0), Witness::Cycle(vec![1, 2])))
     );
+    assert_eq!(refutation(&[(0, 1), (1, 2)]), None);
     assert_eq!(
-        refutation(&[(0, 1), (1, 2)]),
+        refutation(&[(2, 1)]),
+        Some((Obstacle::Check(0), Witness::Cycle(vec![1, 2])))
+    );
+    assert_eq!(
+        refutation(&[(0, 1), (1, 2), (2, 0)]),
         Some((Obstacle::Choice(0), Witness::None))
     );
 }

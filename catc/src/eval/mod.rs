@@ -129,6 +129,8 @@ struct Evaluator<'l, 'a> {
     /// The innermost `call ... as name`, which names the checks that have no name.
     call_name: Option<Name<'a>>,
     variants_read: BTreeSet<String>,
+    /// Whether a variant that a test may turn on would add a check.
+    has_dormant_checks: bool,
     displays: Vec<display::Display<'a>>,
     free_names: FxHashMap<*const Expr<'a>, &'a [(Name<'a>, Span)]>,
 }
@@ -154,6 +156,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             files: Vec::new(),
             call_name: None,
             variants_read: BTreeSet::new(),
+            has_dormant_checks: false,
             displays: Vec::new(),
             free_names: FxHashMap::default(),
         }
@@ -183,7 +186,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         }
         if extras.lints {
             self.lint(program);
-        } else if self.loader.options().expects_checks {
+        } else if self.loader.options().expects_checks && !self.has_dormant_checks {
             self.warnings.extend(lint::lack_of_checks(&self.ir));
         }
         Ok(())

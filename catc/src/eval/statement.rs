@@ -12,6 +12,17 @@ use crate::syntax::ast::{CheckKind, Expr, Ident, Statement, StatementKind};
 
 pub type Block<'a> = &'a [Statement<'a>];
 
+/// Whether a block holds a check or a call, under any variants.
+fn has_check(block: Block) -> bool {
+    block.iter().any(|statement| match statement.kind {
+        StatementKind::Check { .. } | StatementKind::Call { .. } => true,
+        StatementKind::If {
+            then, otherwise, ..
+        } => has_check(then) || has_check(otherwise),
+        _ => false,
+    })
+}
+
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn run_all(&mut self, statements: Block<'a>, scope: &mut Scope<'a>) -> Eval<'a, ()> {
         for statement in statements {
@@ -86,7 +97,13 @@ impl<'a> Evaluator<'_, 'a> {
                 otherwise,
             } => {
                 let holds = self.variant_holds(condition);
-                self.run_all(if holds { then } else { otherwise }, scope)?;
+                let (taken, other) = if holds {
+                    (then, otherwise)
+                } else {
+                    (otherwise, then)
+                };
+                self.has_dormant_checks |= has_check(other) && !self.loader.is_bundled(span);
+                self.run_all(taken, scope)?;
             }
             Match {
                 subject,

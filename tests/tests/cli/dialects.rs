@@ -58,12 +58,14 @@ fn run_warns_of_a_model_with_no_check() {
     let folder = Folder::with(&[
         ("idle.cat", "include \"cos.cat\"  let hb = po | rf"),
         ("rebuilt.cat", "let rmw = po & loc  assert empty rmw"),
+        ("asking.cat", "if \"strong\" acyclic po | rf end"),
         ("flags.cat", "flag ~empty rf as reads"),
         ("t.litmus", TEST),
     ]);
     for (arguments, warns) in [
         ("run idle.cat t.litmus", true),
         ("run rebuilt.cat t.litmus", true),
+        ("run asking.cat t.litmus", false),
         ("run flags.cat t.litmus", false),
         ("herd7 -model idle.cat t.litmus", false),
     ] {

@@ -31,7 +31,7 @@ pub fn crowd(threads: usize, reads: usize) -> String {
 
 fn folder() -> Folder {
     Folder::with(&[
-        ("any.cat", "\"Anything\""),
+        ("any.cat", "\"Anything\" acyclic po"),
         ("racy.cat", "flag ~empty rfe as data-race"),
         ("none.cat", "empty W"),
         ("suite/a.litmus", &sb("A", "Never")),
