@@ -49,6 +49,8 @@ pub enum Reach {
     Languages(&'static [&'static str]),
     /// Those in these languages that have an atomic or exclusive instruction.
     Atomics(&'static [&'static str]),
+    /// Those in which the unrolling bound cuts a path.
+    Loops,
 }
 
 const fn row(spellings: &'static [&'static str], effect: Effect) -> Variant {
@@ -62,10 +64,7 @@ const fn lacks(reach: Reach, feature: &'static str) -> Effect {
 const AARCH64: Reach = Reach::Languages(&["AArch64"]);
 const SEMANTICS: &str = "another meaning for instructions than herd7's default";
 const MIXED_SIZES: &str = "mixed-size accesses";
-const OTHER_CANDIDATES: Effect = lacks(
-    Reach::Everything,
-    "other candidate executions than herd7's default",
-);
+const CANDIDATES: &str = "other candidate executions than herd7's default";
 const RISCV_ATOMICS: Effect = lacks(Reach::Atomics(&["RISCV"]), SEMANTICS);
 const EXCLUSIVES: Effect = lacks(Reach::Atomics(&["RISCV", "AArch64"]), SEMANTICS);
 const AUTHENTICATION: Effect = lacks(AARCH64, "pointer authentication");
@@ -121,16 +120,16 @@ static VARIANTS: &[Variant] = {
         row(&["asltype+check"], Supported),
 
         row(&["deps"], lacks(Reach::Everything, "the events of branches that are not taken")),
-        row(&["cutoff"], OTHER_CANDIDATES),
-        row(&["oota"], OTHER_CANDIDATES),
-        row(&["optrfrmw"], OTHER_CANDIDATES),
+        row(&["cutoff"], lacks(Reach::Loops, CANDIDATES)),
+        row(&["oota"], lacks(Reach::Everything, CANDIDATES)),
+        row(&["optrfrmw"], lacks(Reach::Everything, CANDIDATES)),
         row(&["mixed"], lacks(Reach::Everything, MIXED_SIZES)),
-        row(&["unaligned"], lacks(Reach::Machines, MIXED_SIZES)),
+        row(&["unaligned"], lacks(AARCH64, MIXED_SIZES)),
         row(&["dontcheckmixed"], Supported),
         row(&["s128"], lacks(Reach::Languages(&["C"]), "words of 128 bits")),
         row(&["vmsa", "kvm"], lacks(Reach::Machines, "virtual memory")),
-        row(&["memtag", "tagmem", "mte"], lacks(Reach::Machines, "memory tagging")),
-        row(&["ifetch", "self"], lacks(Reach::Machines, "instruction fetch")),
+        row(&["memtag", "tagmem", "mte"], lacks(AARCH64, "memory tagging")),
+        row(&["ifetch", "self"], lacks(AARCH64, "instruction fetch")),
         row(&["morello"], lacks(Reach::Machines, "capabilities")),
         row(&["shadowstack"], lacks(AARCH64, "guarded control stacks")),
         row(&["pauth1"], AUTHENTICATION),

@@ -44,6 +44,7 @@ enum Machine {
 
 impl Run {
     pub fn run(self) -> Result<Status> {
+        self.run.report.remove_old_report();
         let (model, tests) = split_model("run", &self.paths)?;
         if let Some(Machine::HrfCaches) = self.machine {
             if let Some(model) = model {

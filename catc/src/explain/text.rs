@@ -53,8 +53,9 @@ impl Explanation<'_> {
         let (mut page, test, outcome) = (Page::new(depth), self.test, &self.outcome);
         page.say(format!("Test {}: {}", test.name(), test.condition()));
         page.say(self.verdict_in_words());
-        if outcome.states().len() == 0 {
+        if outcome.states().len() == 0 && omissions(outcome).next().is_none() {
             page.say(match self.verdict {
+                Verdict::Impossible if outcome.is_cut() => "No execution ends within the bound.",
                 Verdict::Impossible => "The program has no execution at all.",
                 _ => "The model allows no execution of this test at all, as in a deadlock.",
             });

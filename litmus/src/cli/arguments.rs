@@ -72,6 +72,18 @@ pub struct ReportArgs {
 }
 
 impl ReportArgs {
+    /// Removes an earlier run's JUnit report, which must not outlive a run that fails or is killed.
+    pub fn remove_old_report(&self) {
+        // Reading a pipe or a device would take what it holds.
+        let Some(path) = self.junit.as_ref().filter(|path| path.is_file()) else {
+            return;
+        };
+        if std::fs::read_to_string(path).is_ok_and(|text| super::junit::is_report(&text)) {
+            // If this fails, so will writing the new one, with a message.
+            let _ = std::fs::remove_file(path);
+        }
+    }
+
     /// Whether results are judged as well as printed.
     pub(super) fn has_expectations(&self) -> bool {
         self.expect || self.kinds.is_some() || self.baseline.is_some()

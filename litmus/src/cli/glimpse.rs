@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
-use super::expect::names_a_flag;
+use super::expect::turns_on_flags;
 use crate::deadline::Deadline;
 use crate::{Error, Goal, Options, Outcome, Runner, Supposition, Test};
 
@@ -27,7 +27,7 @@ impl Glimpse {
     }
 
     /// Looks for one execution that satisfies the proposition and one that does not. Only a whole
-    /// search shows that a flag is never raised, so a `comment` that names one gets that.
+    /// search shows that a flag is never raised, so a `comment` whose judgement turns on one gets that.
     pub fn take(
         runner: &mut Runner<'_>,
         test: &Test,
@@ -35,7 +35,7 @@ impl Glimpse {
     ) -> Result<(Outcome, Self), Error> {
         let own = runner.options.clone();
         let deadline = Deadline::start(&own)?;
-        if names_a_flag(comment) {
+        if turns_on_flags(comment, runner.description()) {
             let outcome = with_options(runner, own.clone().goal(Goal::All), |it| it.run(test))?;
             let glimpse = Self::of(&outcome);
             return Ok((outcome, glimpse));

@@ -89,3 +89,8 @@ impl fmt::Display for Xml<'_> {
         })
     }
 }
+
+/// Whether a text is a report that catc wrote.
+pub(super) fn is_report(text: &str) -> bool {
+    text.starts_with("<?xml") && text.contains("<testsuite name=\"catc\"")
+}

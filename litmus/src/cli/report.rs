@@ -44,6 +44,7 @@ impl<'a> Reporter<'a> {
         tests: usize,
         names: impl Iterator<Item = (String, String)>,
     ) -> Result<Self, Error> {
+        args.remove_old_report();
         if let Some(junit) = &args.junit {
             let inputs = args.kinds.iter().chain(&args.baseline);
             check_place(junit, inputs)?;

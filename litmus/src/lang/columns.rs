@@ -184,7 +184,9 @@ impl<I: Instruction> Columns<I> {
                 Next::JumpTo(address) => (self.place_of(t, address)?, true),
                 Next::Exit => break,
             };
-            if bounded && target <= (column, position) {
+            // A call into an earlier column is no loop, though a return to one counts as in herd7.
+            let may_loop = target.0 == column || target.0 == t.number();
+            if bounded && may_loop && target <= (column, position) {
                 let known = jumps_back.iter().position(|&(to, _)| to == target);
                 let index = known.unwrap_or_else(|| {
                     jumps_back.push((target, 0));

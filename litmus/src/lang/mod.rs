@@ -55,6 +55,8 @@ pub(crate) struct Language {
     pub address_passes_reads: bool,
     /// Whether herd7's master branch refuses an access that has not its location's declared size.
     pub checks_declared_sizes: bool,
+    /// Whether a store that is narrower than its location keeps the other bytes. herd7 clears them.
+    pub keeps_other_bytes: bool,
     /// Whether a cycle of copies gives an execution with an unknown value, or none.
     pub keeps_copy_cycles: bool,
     /// Whether registers hold narrow values with zeros above, so that herd7 lists the states in
@@ -85,6 +87,7 @@ impl Language {
             rmw_in_one_instruction: false,
             address_passes_reads: false,
             checks_declared_sizes: false,
+            keeps_other_bytes: false,
             keeps_copy_cycles: true,
             lists_negatives_last: false,
         }

@@ -4,6 +4,7 @@ use super::{Cell, Entry, NO_CELL, Path, Unfolding};
 use crate::datum::{Base, Datum};
 use crate::error::{Error, Warning};
 use crate::lang::asm::Feature;
+use crate::test::observed::Holder;
 use crate::thread::trace::Record;
 
 /// What any path of a test may have, so that most tests are spared the search for it.
@@ -64,6 +65,10 @@ impl Unfolding<'_> {
     fn doubt(&self, access: &Record, cell: Cell) -> Option<Error> {
         let address = self.memory.cells[cell as usize];
         let (text, help) = match self.memory.initial.get(cell as usize) {
+            Some(_) if self.erases_bytes(access, cell) => (
+                "this store is narrower than the value at",
+                "as in herd7, the final value lacks the bytes that the store leaves alone",
+            ),
             None if address.location().is_none() => (
                 "this stores to no location, but to the address",
                 "as on herd7's master branch, the store has no effect",
@@ -76,6 +81,22 @@ impl Unfolding<'_> {
         };
         let text = format!("{text} {}", self.test.value(address));
         Some(Error::invalid(access.span, text).with_help(help))
+    }
+
+    /// Whether a store clears bytes of an observed value that it does not cover.
+    fn erases_bytes(&self, access: &Record, cell: Cell) -> bool {
+        let holder = Holder::Memory(self.memory.cells[cell as usize]);
+        !self.test.language.keeps_other_bytes
+            && self.uncovered_bits(access, cell).is_some()
+            && (self.test.observed.slots.iter()).any(|slot| slot.holder == holder)
+    }
+
+    /// The initial bits of a cell that a store is too narrow to cover, unless they are 0.
+    fn uncovered_bits(&self, store: &Record, cell: Cell) -> Option<Datum> {
+        let (initial, bits) = (self.memory.initial[cell as usize], 8 * store.marks.size);
+        let is_narrow = store.kind.writes() && (1..self.test.language.word_bits).contains(&bits);
+        (is_narrow && initial.base == Base::Zero && initial.bits >> bits != 0)
+            .then(|| Datum::int(initial.bits >> bits << bits))
     }
 }
 
@@ -124,16 +145,13 @@ impl<'u> Path<'u> {
         })
     }
 
-    /// The initial bits of a cell that its stores are too narrow to change, unless they are 0.
-    pub fn untouched_bits(&self, cell: Cell) -> Option<Datum> {
-        let initial = self.unfolding.memory.initial[cell as usize];
-        if initial.base != Base::Zero || initial.bits >> 8 == 0 {
+    /// The initial bits of a cell that outlast its stores, which all have one size.
+    pub fn kept_bits(&self, cell: Cell) -> Option<Datum> {
+        if !self.unfolding.test.language.keeps_other_bytes {
             return None;
         }
         let store = self.events[self.writes(cell).nth(1)?].record;
-        let bits = 8 * store.marks.size;
-        let is_narrow = (1..self.unfolding.test.language.word_bits).contains(&bits);
-        (is_narrow && initial.bits >> bits != 0).then(|| Datum::int(initial.bits >> bits << bits))
+        self.unfolding.uncovered_bits(store, cell)
     }
 
     /// A warning that is due if the model allows an execution on this path.

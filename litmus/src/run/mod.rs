@@ -69,6 +69,11 @@ impl<'m> Runner<'m> {
         }
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn description(&self) -> &Description {
+        self.model.description()
+    }
+
     /// Finds the executions of a test that the model allows.
     pub fn run(&mut self, test: &Test) -> Result<Outcome, Error> {
         self.answer(test, None)
@@ -110,7 +115,7 @@ impl<'m> Runner<'m> {
             deadline,
         };
         let unfolding = &Unfolding::new(test, settings)?;
-        variants::check_atomics(unfolding)?;
+        variants::check_paths(unfolding)?;
 
         let supposed = options.supposition.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();

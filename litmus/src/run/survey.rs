@@ -37,13 +37,14 @@ impl<'a> Survey<'a> {
         self.for_each_path(is_invalid, |routes| {
             explorer.path.take(routes)?;
             let path = &explorer.path;
-            if warning.is_some() && !path.invalid_accesses().any(|it| is_fatal(path, it)) {
+            if warning.is_some() && !path.invalid_accesses().any(|it| is_fatal(path, it, None)) {
                 return Ok(ControlFlow::Continue(()));
             }
             for (access, address) in explorer.probe(self.filter, evaluator)?.unwrap_or_default() {
                 let path = &explorer.path;
                 let error = describe(unfolding, path.events[access], address);
-                if is_fatal(path, access) || error.kind() == ErrorKind::Unsupported && !is_cut(path)
+                if is_fatal(path, access, Some(address))
+                    || error.kind() == ErrorKind::Unsupported && !is_cut(path)
                 {
                     return Err(error);
                 }
@@ -136,9 +137,10 @@ fn is_cut(path: &Path<'_>) -> bool {
 
 /// Whether an invalid access is an error, as it is to herd7, which sees none on a path that is cut.
 ///
-/// 7.58 finds no source for a load from a computed address, and so no candidate. The same goes for
-/// a load from a fixed address, on a path that has a store to a computed one.
-fn is_fatal(path: &Path<'_>, access: EventId) -> bool {
+/// herd7 finds no source for a load from a computed address, and so no candidate. The same goes for
+/// a load from a fixed address, on a path that has a store to a computed one. But master fails on
+/// either if the address is a number, as one that is not known yet may be.
+fn is_fatal(path: &Path<'_>, access: EventId, address: Option<Datum>) -> bool {
     let (unfolding, Entry { record, thread, .. }) = (path.unfolding, path.events[access]);
     if is_cut(path) {
         return false;
@@ -159,7 +161,8 @@ fn is_fatal(path: &Path<'_>, access: EventId) -> bool {
         true => has_lost_load || path.events.iter().any(is_loaded),
         false => has_lost_load && is_plain_load(record),
     };
-    unfolding.settings.is_master() || !is_dropped
+    let may_be_number = address.is_none_or(|address| address.base == Base::Zero);
+    unfolding.settings.is_master() && may_be_number || !is_dropped
 }
 
 /// The refusal of an invalid address that a feature of herd7's would make valid.

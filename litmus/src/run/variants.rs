@@ -39,7 +39,7 @@ pub(super) fn gather<'d>(
     refuse(test, &all, |reach| match reach {
         Reach::Machines => test.language.is_machine,
         Reach::Languages(languages) => languages.contains(&test.language.name),
-        Reach::Atomics(_) => false,
+        Reach::Atomics(_) | Reach::Loops => false,
         _ => true,
     })?;
     if let Some(variant) = missing_variant(test, description) {
@@ -53,13 +53,17 @@ pub(super) fn gather<'d>(
     Ok(all)
 }
 
-/// Refuses a variant that changes atomic instructions, if the test runs one.
-pub(super) fn check_atomics(unfolding: &Unfolding<'_>) -> Result<(), Error> {
-    let test = unfolding.test;
-    let events = || (unfolding.traces.iter().flatten()).flat_map(|trace| &trace.events);
-    refuse(test, unfolding.settings.variants, |reach| {
-        matches!(reach, Reach::Atomics(languages) if languages.contains(&test.language.name))
-            && events().any(|event| event.marks.sets.intersects(Sets::PAIRED))
+/// Refuses a variant that changes atomic instructions or cut loops, if the test's paths have one.
+pub(super) fn check_paths(unfolding: &Unfolding<'_>) -> Result<(), Error> {
+    let (test, traces) = (unfolding.test, || unfolding.traces.iter().flatten());
+    refuse(test, unfolding.settings.variants, |reach| match reach {
+        Reach::Atomics(languages) => {
+            let mut events = traces().flat_map(|trace| &trace.events);
+            languages.contains(&test.language.name)
+                && events.any(|event| event.marks.sets.intersects(Sets::PAIRED))
+        }
+        Reach::Loops => traces().any(|trace| trace.cut.is_some()),
+        _ => false,
     })
 }
 

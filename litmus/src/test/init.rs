@@ -202,6 +202,8 @@ impl Init {
                 let value = width.map_or(elements[0], |width| elements[0].extend(width));
                 self.register_types
                     .extend(width.map(|width| (thread, register, width)));
+                let is_number = type_words.last().is_some_and(|word| word.text != "*");
+                let unsigned_bits = (width.filter(|it| is_number && !it.signed)).map(|it| it.bits);
                 match self
                     .registers
                     .iter_mut()
@@ -211,8 +213,10 @@ impl Init {
                         thread,
                         register,
                         value,
+                        unsigned_bits,
                     }),
                     Some(earlier) => {
+                        earlier.unsigned_bits = earlier.unsigned_bits.or(unsigned_bits);
                         merge(&mut earlier.value, value, is_second_value).ok_or_else(twice)?
                     }
                 }

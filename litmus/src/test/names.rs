@@ -99,6 +99,7 @@ impl Names<'_> {
                 self.label(inside)?
                     .ok_or_else(|| Error::invalid(inside.span(), "the program has no such label"))?
             }
+            _ if self.is_truth(token.text) => Datum::int((token.text == "true").into()),
             _ => match self.label(token)? {
                 Some(address) => address,
                 None => match self.place(token)? {
@@ -120,6 +121,13 @@ impl Names<'_> {
             },
         };
         Ok(Written::Constant(smallvec![datum]))
+    }
+
+    /// Whether a name is C's `true` or `false`, rather than a location that the test has named so.
+    fn is_truth(&self, name: &str) -> bool {
+        self.language.is_c
+            && matches!(name, "true" | "false")
+            && self.symbols.find_location(name).is_none()
     }
 
     fn number(&self, token: Piece<'_>) -> Result<Datum, Error> {

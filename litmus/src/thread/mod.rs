@@ -99,6 +99,8 @@ pub(crate) struct InitialRegister {
     pub thread: Option<usize>,
     pub register: Register,
     pub value: Datum,
+    /// Its width, if it is declared as an unsigned integer.
+    pub unsigned_bits: Option<u8>,
 }
 
 impl InitialRegister {
@@ -231,10 +233,13 @@ impl<'a> Thread<'a> {
         self.unfolded.threads.len()
     }
 
-    /// Whether the test's initial state gives a register of this thread a value.
+    /// The registers of this thread that the test's initial state names.
+    pub fn initial_registers(&self) -> impl Iterator<Item = &InitialRegister> {
+        (self.initial.iter()).filter(|initial| initial.is_in(self.number()))
+    }
+
     pub fn is_initialised(&self, register: Register) -> bool {
-        let mut initial = self.initial.iter();
-        initial.any(|initial| initial.register == register && initial.is_in(self.number()))
+        self.initial_registers().any(|it| it.register == register)
     }
 
     /// Notes that the unrolling bound has cut the path, though the thread goes on.

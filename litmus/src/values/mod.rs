@@ -208,13 +208,11 @@ impl<'u> Valuation<'u> {
                     let position =
                         (self.final_cells).partition_point(|&cell| cells[cell as usize] < address);
                     let last = self.final_nodes[position];
-                    match path.untouched_bits(self.final_cells[position]) {
-                        Some(bits) => {
+                    path.kept_bits(self.final_cells[position])
+                        .map_or(last, |bits| {
                             let bits = self.network.constant(bits);
                             self.network.add(Node::Binary(Op::Or, last, bits))
-                        }
-                        None => last,
-                    }
+                        })
                 }
             };
             self.slot_nodes.push(node);

@@ -130,7 +130,7 @@ fn a_c_test_has_herd7s_hash_or_none() {
         ("Mapping=0:r0=first", "CacheType=DIC", "none"),
         ("volatile int", "unsigned int", "none"),
         ("a comment", "}", "none"),
-        ("[y; p]", "[y int; p]", "none"),
+        ("[y; p]", "[y int; p]", "da3dbc17b465829a3da9357922840881"),
     ] {
         assert_eq!(hash(HASHED.replace(from, to).as_bytes()), expected, "{to}");
     }

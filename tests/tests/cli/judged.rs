@@ -11,9 +11,14 @@ fn folder() -> Folder {
     Folder::with(&[
         ("suite/a.litmus", &sb("A", "Never")),
         ("suite/deep/b.litmus", &sb("B", "Sometimes")),
-        ("any.cat", "\"Anything\""),
+        ("any.cat", "acyclic po"),
         ("none.cat", "empty po"),
         ("racy.cat", "flag ~empty po as data-race"),
+        // Neither the first execution that satisfies `sb` nor the first that fails it races.
+        (
+            "late.cat",
+            "flag ~empty (rf \\ IW * _); po^-1; (rf \\ IW * _) as data-race",
+        ),
     ])
 }
 
@@ -84,7 +89,7 @@ fn a_verdict_is_judged_as_the_whole_answer_is() {
         let run = folder.catc(&arguments).assert().code(1);
         run.get_output().stderr.clone()
     };
-    for model in ["sc", "any.cat", "none.cat", "racy.cat"] {
+    for model in ["sc", "any.cat", "none.cat", "racy.cat", "late.cat"] {
         let whole = judged(format!("run {model} --expect all"));
         assert_eq!(
             judged(format!("run {model} --expect --verdict-only all")),
@@ -176,4 +181,14 @@ fn a_folder_that_links_lead_to_is_run_once() {
         );
     }
     assert!(stdout(&folder, "run sc --summary far far").contains("2 tests"));
+}
+
+#[test]
+fn an_old_report_does_not_outlive_a_run_that_cannot_start() {
+    let folder = folder();
+    let run = |model| folder.catc(&format!("run {model} --junit report.xml suite"));
+    run("sc").assert().success();
+    assert!(folder.path("report.xml").exists());
+    run("missing.cat").assert().code(2);
+    assert!(!folder.path("report.xml").exists());
 }

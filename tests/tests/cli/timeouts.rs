@@ -24,7 +24,7 @@ fn folder() -> Folder {
         ("12.litmus", &stores(12)),
         ("1000.litmus", &stores(1000)),
         ("endless.litmus", &crowd(40, 1)),
-        ("any.cat", "\"Anything\""),
+        ("any.cat", "acyclic po"),
         ("orders.cat", LISTS_ORDERS),
         ("cycle.cat", "acyclic (po+; po) | po^-1"),
     ])

@@ -34,6 +34,14 @@ fn a_load_through_a_null_pointer_is_reported_whatever_the_goal() {
 }
 
 #[test]
+fn a_load_beyond_an_array_is_dropped_on_master_too() {
+    let test = "C T { int a[2] } P0(int *a, int *i) { r = *(a + *i); } P1(int *i) { *i = 8; }";
+    let outcome = run(&model_in(Dialect::Herd7Master, SC), test).unwrap();
+    let message = "P0 loads from the address a+8, which is not a location";
+    assert_eq!((outcome.positive(), warnings(&outcome)), (1, vec![message]));
+}
+
+#[test]
 fn a_filter_hides_a_null_pointer_only_if_it_rejects_the_execution() {
     let program = "C T {} P0(int **p, int *n) { *p = n; } P1(int **p) { int *q = *p; r = *q; }";
     for (filter, count) in [("1:q=n", 0), ("1:r=0", 1), ("1:r=7", 1)] {
@@ -46,7 +54,7 @@ fn a_filter_hides_a_null_pointer_only_if_it_rejects_the_execution() {
 fn an_invalid_load_cannot_be_its_own_cause() {
     let test = "LISA T {} P0; r[] r0 x; mov r8 (and r0 0); r[] r1 y+r8; w[] x r1;";
     let outcome = run(&model_in(Dialect::Herd7Master, ANYTHING), test).unwrap();
-    assert_eq!(outcome.positive(), 1);
+    assert_eq!(outcome.positive(), 2);
 }
 
 #[test]
@@ -111,29 +119,15 @@ fn an_access_that_splits_a_value_gets_a_warning() {
             "C T { int a[2]; i=1 } P0(int *a, int *i) { r = *(a + *i); } exists 0:r=0",
             "P0 loads from the address a+1, which lies inside a value, since offsets count bytes",
         ),
+        (
+            "AArch64 T { x=256; 0:X1=x } P0; STRB WZR,[X1]; exists x=256",
+            "this store is narrower than the value at x",
+        ),
     ] {
         assert_eq!(warnings(&run(&model(SC), test).unwrap()), [warning]);
     }
     let whole = "C T { int a[2] } P0(int *a) { *(a + 4) = 1; } exists a[1]=1";
     assert!(run(&model(SC), whole).unwrap().warnings().is_empty());
-}
-
-#[test]
-fn a_narrow_store_keeps_the_other_bytes() {
-    for (code, state) in [
-        ("X86_64 T { x=256 } P0; cmpq $0,%rax; sete (x);", "[x]=257;"),
-        (
-            "AArch64 T { x=-1; 0:X1=x } P0; STRH WZR,[X1];",
-            "[x]=-65536;",
-        ),
-        (
-            "RISCV T { int64_t x=-1; 0:a1=x } P0; amoadd.w x0,a0,(a1);",
-            "[x]=-1;",
-        ),
-    ] {
-        let answer = run(&model(SC), &format!("{code} locations [x]"));
-        assert_eq!(states(&answer), state);
-    }
 }
 
 #[test]

@@ -317,3 +317,13 @@ fn a_type_among_the_locations_is_no_location() {
     let expected = "0:EAX=0; [inter]=0; [n]=300;";
     assert_eq!(crate::states(&run(&model(SC), test)), expected);
 }
+
+#[test]
+fn the_sections_of_a_c_test_have_its_types_and_truths() {
+    let test = "C T { uint32_t 0:u; uint8_t 0:b; x=true; y=false }
+        P0(int *x, int *y) { u = *y - *x; b = 256; r = u > 0; s = b == 0; }
+        exists (0:r=true /\\ 0:s=true /\\ y=false)";
+    let outcome = run(&model(SC), test).unwrap();
+    assert_eq!(outcome.observation().to_string(), "Always");
+    assert!(outcome.warnings().is_empty());
+}

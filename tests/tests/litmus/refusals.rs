@@ -286,7 +286,7 @@ fn a_variant_that_would_change_the_executions_is_refused() {
         assert!(error.to_string().contains(&named), "{error}");
     };
     for language in ["C", "LISA", "AArch64"] {
-        for variant in ["deps", "cutoff", "oota", "optrfrmw", "mixed"] {
+        for variant in ["deps", "oota", "optrfrmw", "mixed"] {
             assert_refused(language, variant);
         }
         assert!(answer(language, "strict").is_ok());
@@ -294,6 +294,8 @@ fn a_variant_that_would_change_the_executions_is_refused() {
     for (language, variant, other) in [
         ("AArch64", "cu", "RISCV"),
         ("AArch64", "notweakpredicated", "C"),
+        ("AArch64", "memtag", "RISCV"),
+        ("AArch64", "ifetch", "RISCV"),
         ("RISCV", "x0", "AArch64"),
         ("LISA", "back", "AArch64"),
     ] {

@@ -16,11 +16,15 @@ fn with_variant(model_text: &str, variant: &str, code: &str) -> Result<Outcome, 
 #[test]
 fn a_variant_is_refused_only_if_it_can_change_the_test() {
     for variant in [
-        "precise", "fatal", "async", "neon", "pte2", "success", "t07",
+        "precise", "fatal", "async", "neon", "pte2", "success", "t07", "cutoff",
     ] {
         assert_eq!(states(&with_variant(SC, variant, PLAIN)), "0:X0=0;");
     }
-    for (variant, code) in [("kvm", PLAIN), ("success", "LDXR W0,[X1]")] {
+    for (variant, code) in [
+        ("kvm", PLAIN),
+        ("cutoff", "L: B L"),
+        ("success", "LDXR W0,[X1]"),
+    ] {
         let refusal = states(&with_variant(SC, variant, code));
         assert!(refusal.starts_with(&format!("the variant `{variant}` needs")));
     }

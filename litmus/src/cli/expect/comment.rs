@@ -1,5 +1,7 @@
 //! Judges a result by its test's `Result:` comment.
 
+use cat_runtime::Description;
+
 use crate::Observation;
 use crate::cli::record::Record;
 
@@ -14,8 +16,13 @@ pub fn result_comment(test: &str) -> Option<&str> {
     })
 }
 
+/// Whether a flag can decide how a comment is judged. A data race does so even unpredicted.
+pub fn turns_on_flags(comment: &str, model: &Description) -> bool {
+    names_a_flag(comment) || model.checks.iter().any(|check| check.name == DATA_RACE)
+}
+
 /// Whether a comment predicts a flag.
-pub fn names_a_flag(comment: &str) -> bool {
+fn names_a_flag(comment: &str) -> bool {
     comment
         .split_whitespace()
         .any(|word| matches!(word, "Flag" | "DATARACE"))

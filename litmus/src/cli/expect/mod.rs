@@ -10,7 +10,7 @@ use super::ReportArgs;
 use super::record::{Record, read_log};
 use crate::Error;
 use baseline::Baseline;
-pub(super) use comment::{names_a_flag, result_comment};
+pub(super) use comment::{result_comment, turns_on_flags};
 use kinds::{Kind, parse_kinds};
 
 /// How many tests that were not run a warning names.

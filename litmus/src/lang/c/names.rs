@@ -8,7 +8,7 @@ use super::{Parameter, ast, mistakes, spelling};
 use crate::paths::MAX_WARNINGS;
 use crate::symbols::Register;
 use crate::text::{Piece, Span};
-use crate::thread::Thread;
+use crate::thread::{InitialRegister, Thread};
 
 /// A word that C gives a meaning. To herd7 each is a register, so a test may declare it as one.
 #[derive(Clone, Copy)]
@@ -35,7 +35,11 @@ impl Registers {
         function: &ast::Function,
         parameters: &[Parameter],
     ) -> Self {
-        let mut registers = Self::default();
+        let typed = |it: &InitialRegister| Some((it.register, Type::unsigned(it.unsigned_bits?)));
+        let mut registers = Self {
+            types: t.initial_registers().filter_map(typed).collect(),
+            ..Self::default()
+        };
         for (parameter, &(_, of_type)) in parameters.iter().zip(&function.parameters) {
             registers.declare(parameter.register, of_type);
             registers.assign(parameter.register);

@@ -46,7 +46,8 @@ pub(super) fn arithmetic(text: &str) -> Operator {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Operator {
     pub signed: Op,
-    unsigned: Op,
+    /// What it computes if the left word has no sign, if the right has none, and if neither has.
+    unsigned: [Op; 3],
     kind: Kind,
 }
 
@@ -65,9 +66,11 @@ impl Operator {
             Kind::Shift => left.promoted(),
             Kind::Arithmetic | Kind::Comparison => left.common(right),
         };
-        let op = match common {
-            Type::UNSIGNED => self.unsigned,
-            _ => self.signed,
+        let op = match (left.is_unsigned_in(common), right.is_unsigned_in(common)) {
+            (false, false) => self.signed,
+            (true, false) => self.unsigned[0],
+            (false, true) => self.unsigned[1],
+            (true, true) => self.unsigned[2],
         };
         match self.kind {
             Kind::Comparison => (op, Type::INT),
@@ -76,49 +79,69 @@ impl Operator {
     }
 }
 
+/// The three unsigned forms of a function on numbers. The last may be given, to take addresses too.
+macro_rules! unsigned {
+    ($function:expr) => {
+        unsigned!(
+            $function,
+            Op::Numeric(|a, b| $function(unsigned(a), unsigned(b)))
+        )
+    };
+    ($function:expr, $neither:expr) => {
+        Some([
+            Op::Numeric(|a, b| $function(unsigned(a), b)),
+            Op::Numeric(|a, b| $function(a, unsigned(b))),
+            $neither,
+        ])
+    };
+}
+
+#[rustfmt::skip]
 fn binary(text: &str) -> Option<(Operator, u8)> {
     use Kind::{Arithmetic, Comparison, Shift};
+    use Op::*;
     let (kind, precedence, signed, unsigned) = match text {
-        "|" => (Arithmetic, 5, Op::Or, None),
-        "^" => (Arithmetic, 6, Op::Xor, None),
-        "&" => (Arithmetic, 7, Op::And, None),
-        "&~" => (Arithmetic, 7, Op::Numeric(|a, b| Some(a & !b)), None),
-        "==" => (Comparison, 8, Op::Eq, None),
-        "!=" => (Comparison, 8, Op::Ne, None),
-        "<" => (Comparison, 9, Op::Lt, Some(Op::LtUnsigned)),
-        "<=" => (Comparison, 9, Op::Le, Some(Op::LeUnsigned)),
-        ">" => (Comparison, 9, Op::Gt, Some(Op::GtUnsigned)),
-        ">=" => (Comparison, 9, Op::Ge, Some(Op::GeUnsigned)),
-        "<<" => (Shift, 10, Op::Numeric(|a, by| Some(a << shift(by)?)), None),
-        ">>" => (
-            Shift,
-            10,
-            Op::Numeric(|a, by| Some(a >> shift(by)?)),
-            Some(Op::Numeric(|a, by| Some(unsigned(a) >> shift(by)?))),
-        ),
-        "+" => (Arithmetic, 11, Op::Add, None),
-        "-" => (Arithmetic, 11, Op::Sub, None),
-        "*" => (Arithmetic, 12, Op::Mul, None),
-        "/" => (
-            Arithmetic,
-            12,
-            Op::Numeric(i64::checked_div),
-            Some(Op::Numeric(|a, b| unsigned(a).checked_div(unsigned(b)))),
-        ),
-        "%" => (
-            Arithmetic,
-            12,
-            Op::Numeric(i64::checked_rem),
-            Some(Op::Numeric(|a, b| unsigned(a).checked_rem(unsigned(b)))),
-        ),
+        "|" => (Arithmetic, 5, Or, None),
+        "^" => (Arithmetic, 6, Xor, None),
+        "&" => (Arithmetic, 7, And, None),
+        "&~" => (Arithmetic, 7, Numeric(|a, b| Some(a & !b)), None),
+        "==" => (Comparison, 8, Eq, None),
+        "!=" => (Comparison, 8, Ne, None),
+        "<" => (Comparison, 9, Lt, unsigned!(less, LtUnsigned)),
+        "<=" => (Comparison, 9, Le, unsigned!(at_most, LeUnsigned)),
+        ">" => (Comparison, 9, Gt, unsigned!(greater, GtUnsigned)),
+        ">=" => (Comparison, 9, Ge, unsigned!(at_least, GeUnsigned)),
+        "<<" => (Shift, 10, Numeric(|a, by| Some(a << shift(by)?)), None),
+        ">>" => (Shift, 10, Numeric(shift_right), unsigned!(shift_right)),
+        "+" => (Arithmetic, 11, Add, None),
+        "-" => (Arithmetic, 11, Sub, None),
+        "*" => (Arithmetic, 12, Mul, None),
+        "/" => (Arithmetic, 12, Numeric(i64::checked_div), unsigned!(i64::checked_div)),
+        "%" => (Arithmetic, 12, Numeric(i64::checked_rem), unsigned!(i64::checked_rem)),
         _ => return None,
     };
-    let operator = Operator {
-        signed,
-        unsigned: unsigned.unwrap_or(signed),
-        kind,
-    };
-    Some((operator, precedence))
+    let unsigned = unsigned.unwrap_or([signed; 3]);
+    Some((Operator { signed, unsigned, kind }, precedence))
+}
+
+fn less(a: i64, b: i64) -> Option<i64> {
+    Some((a < b).into())
+}
+
+fn at_most(a: i64, b: i64) -> Option<i64> {
+    Some((a <= b).into())
+}
+
+fn greater(a: i64, b: i64) -> Option<i64> {
+    less(b, a)
+}
+
+fn at_least(a: i64, b: i64) -> Option<i64> {
+    at_most(b, a)
+}
+
+fn shift_right(a: i64, by: i64) -> Option<i64> {
+    Some(a >> shift(by)?)
 }
 
 fn unsigned(word: i64) -> i64 {

@@ -10,7 +10,7 @@ use super::ast::{
 };
 use super::operators::{self, Infix};
 use super::types::Type;
-use super::{MAX_NESTING, is_word_char, mistakes};
+use super::{MAX_NESTING, is_word_char, mistakes, spelling};
 use crate::error::Error;
 use crate::text::{Piece, Span, parse_integer};
 
@@ -276,7 +276,16 @@ impl<'t> Builder<'t> {
             Rule::prefix | Rule::cast => {
                 let operand = self.operand(parts, depth)?;
                 span.end = operand.span.end;
-                let kind = prefixed(first.as_str(), operand);
+                let kind = match (first.as_str(), &operand.kind) {
+                    ("-", ExprKind::Number(0x8000_0000, Type::LARGE)) => {
+                        ExprKind::Number(i32::MIN.into(), Type::LONG)
+                    }
+                    ("-", ExprKind::Number(_, Type::LARGE)) => {
+                        let (text, start) = (spelling(self.input, span), span.start as usize);
+                        return Err(too_large(Piece { text, start }));
+                    }
+                    (operator, _) => prefixed(operator, operand),
+                };
                 return Ok(Expr { kind, span });
             }
             Rule::number => number(self.input.part(&first))?,
@@ -358,29 +367,26 @@ fn with_number(left: Expr, number: i64) -> Box<[Expr; 2]> {
     Box::new([left, right])
 }
 
-/// As in herd7, a leading zero does not make a number octal, and only a suffix makes it unsigned.
+/// As in herd7, a leading zero does not make a number octal.
 fn number(literal: Piece<'_>) -> Result<ExprKind, Error> {
     let digits = literal.text.trim_end_matches(['u', 'U', 'l', 'L']);
-    let is_unsigned = literal.text.contains(['u', 'U']);
-    // 2^31 is let through for the sake of `-2147483648`.
-    let greatest = match is_unsigned || digits.contains(['x', 'X']) {
-        true => u32::MAX.into(),
-        false => 1 << 31,
+    let number = parse_integer(digits).filter(|&number| u32::try_from(number).is_ok());
+    let number = number.ok_or_else(|| too_large(literal))?;
+    let has = |letter: char| literal.text.contains([letter, letter.to_ascii_uppercase()]);
+    let of_type = match (has('u'), has('l'), i32::try_from(number).is_ok()) {
+        (true, true, _) => Type::unsigned(64),
+        (true, false, _) => Type::UNSIGNED,
+        (false, true, true) => Type::LONG,
+        (false, false, true) => Type::INT,
+        (false, false, false) if has('x') => Type::UNSIGNED,
+        (false, _, false) => Type::LARGE,
     };
-    match parse_integer(digits) {
-        Some(number) if (0..=greatest).contains(&number) => {
-            let of_type = if is_unsigned {
-                Type::UNSIGNED
-            } else {
-                Type::INT
-            };
-            Ok(ExprKind::Number(number, of_type))
-        }
-        _ => {
-            let text = format!("`{:.40}` is not a number of 32 bits", literal.text);
-            Err(Error::invalid(literal.span(), text))
-        }
-    }
+    Ok(ExprKind::Number(number, of_type))
+}
+
+fn too_large(literal: Piece<'_>) -> Error {
+    let text = format!("`{:.40}` is not a number of 32 bits", literal.text);
+    Error::invalid(literal.span(), text)
 }
 
 fn check_depth(depth: usize, span: Span) -> Result<(), Error> {

@@ -1,6 +1,6 @@
 //! C's types, as far as they change a value: `bool`, and the unsigned integers.
 //!
-//! A word has 32 bits, and so has any wider type. A signed type, however narrow, is an `int`.
+//! A word has 32 bits, and holds the values of wider types too. A narrow signed type is an `int`.
 
 use super::is_word_char;
 use crate::datum::Op;
@@ -16,19 +16,30 @@ pub(super) struct Type {
 enum Base {
     #[default]
     Int,
+    /// A signed type of 64 bits, which takes in any `unsigned` without changing its value.
+    Long,
+    /// The type of a decimal number that is too large for an `int`. Its word has no sign.
+    Large,
     Bool,
     /// With its number of bits.
     Unsigned(u8),
 }
 
 const WORD: u8 = 32;
+const LONG: u8 = 64;
 
 impl Type {
     pub const INT: Self = Self::of(Base::Int);
     pub const UNSIGNED: Self = Self::of(Base::Unsigned(WORD));
+    pub const LONG: Self = Self::of(Base::Long);
+    pub const LARGE: Self = Self::of(Base::Large);
 
     const fn of(base: Base) -> Self {
         Self { base, pointers: 0 }
+    }
+
+    pub const fn unsigned(bits: u8) -> Self {
+        Self::of(Base::Unsigned(bits))
     }
 
     /// The type that a declaration or a cast spells. A name that is not known is an `int`.
@@ -47,21 +58,21 @@ impl Type {
                     let base = Base::Bool;
                     return Self { base, pointers };
                 }
-                (_, Some(bits)) => (true, WORD.min(bits)),
+                (_, Some(bits)) => (true, LONG.min(bits)),
+                ("long" | "llong" | "int64" | "s64" | "intptr" | "ssize", _) => (is_unsigned, LONG),
                 ("char", _) => (is_unsigned, 8),
                 ("short", _) => (is_unsigned, 16),
                 ("uchar", _) => (true, 8),
                 ("ushort", _) => (true, 16),
-                ("unsigned" | "uint" | "ulong" | "ullong" | "uintptr" | "uintmax" | "size", _) => {
-                    (true, bits)
-                }
+                ("unsigned" | "uint", _) => (true, bits),
+                ("ulong" | "ullong" | "uintptr" | "uintmax" | "size", _) => (true, LONG),
                 _ => (is_unsigned || word.starts_with("uint_fast"), bits),
             };
         }
-        let base = if is_unsigned {
-            Base::Unsigned(bits)
-        } else {
-            Base::Int
+        let base = match (is_unsigned, bits) {
+            (true, _) => Base::Unsigned(bits),
+            (false, LONG) => Base::Long,
+            (false, _) => Base::Int,
         };
         Self { base, pointers }
     }
@@ -92,20 +103,29 @@ impl Type {
 
     /// The type in which an operand is computed with: a narrow one is an `int`.
     pub fn promoted(self) -> Self {
-        if self.pointers > 0 || self == Self::UNSIGNED {
-            self
-        } else {
-            Self::INT
+        match self.base {
+            Base::Bool | Base::Unsigned(..WORD) if self.pointers == 0 => Self::INT,
+            _ => self,
         }
     }
 
     /// The type that the usual arithmetic conversions give two operands.
     pub fn common(self, other: Self) -> Self {
-        match (self.promoted(), other.promoted()) {
-            (Self::INT, wider) | (wider, Self::INT) => wider,
-            (a, b) if a.pointers >= b.pointers => a,
-            (_, b) => b,
-        }
+        let rank = |it: &Self| match it.base {
+            _ if it.pointers > 0 => 5,
+            Base::Unsigned(LONG) => 4,
+            Base::Large => 3,
+            Base::Long => 2,
+            Base::Unsigned(_) => 1,
+            Base::Int | Base::Bool => 0,
+        };
+        std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
+    }
+
+    /// Whether the word of such an operand has no sign, once it is converted to the type `common`.
+    pub fn is_unsigned_in(self, common: Self) -> bool {
+        let has_no_sign = |it: Self| it.pointers == 0 && matches!(it.base, Base::Unsigned(WORD..));
+        has_no_sign(common) || common.pointers == 0 && (has_no_sign(self) || self == Self::LARGE)
     }
 
     /// The operation, with its second operand, that makes any value one of this type.
@@ -133,7 +153,8 @@ mod tests {
             (Base::Bool, &["bool", "_Bool", "atomic_bool"]),
             (Base::Unsigned(8), &["unsigned char", "u8", "uint8_t"]),
             (Base::Unsigned(16), &["short unsigned int", "__u16"]),
-            (Base::Unsigned(32), &["unsigned", "size_t", "u64"]),
+            (Base::Unsigned(64), &["unsigned long", "size_t", "u64"]),
+            (Base::Long, &["long long", "int64_t"]),
             (Base::Unsigned(32), &["atomic_uint", "_Atomic(unsigned)"]),
         ] {
             for spelling in spellings {

@@ -23,7 +23,7 @@ pub(super) fn instruction<S: Syntax>(
     s: &mut Statement<'_, '_>,
 ) -> Result<(Action, u8), Error> {
     if let Some(action) = action::<S>(mnemonic, s)? {
-        return Ok((action, action.natural_width::<S>()));
+        return Ok((action, action.natural_width()));
     }
     let bits = match mnemonic.as_bytes().last() {
         Some(b'b') => Some(8),

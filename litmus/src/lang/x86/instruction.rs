@@ -105,9 +105,9 @@ impl Action {
     }
 
     /// The width of a mnemonic that has no suffix.
-    pub fn natural_width<S: Syntax>(self) -> u8 {
+    pub fn natural_width(self) -> u8 {
         let (first, second) = match self {
-            Self::SetIf(_, Operand::Memory(_)) if S::IS_64_BIT => return 8,
+            Self::SetIf(_, Operand::Memory(_)) => return 8,
             Self::Compute {
                 op, destination, ..
             } if op.is_shift() => (Some(destination), None),

@@ -18,6 +18,7 @@ use crate::thread::Sets;
 pub(super) static LANGUAGE: Language = Language {
     word_bits: 32,
     address_passes_reads: true,
+    keeps_other_bytes: true,
     rmw_in_one_instruction: true,
     ..Language::machine(
         "X86",

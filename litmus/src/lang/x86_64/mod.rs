@@ -8,6 +8,7 @@ use crate::symbols::{Register, Symbols};
 
 pub(super) static LANGUAGE: Language = Language {
     address_passes_reads: true,
+    keeps_other_bytes: true,
     initial_write: x86::WRITE_BACK,
     rmw_in_one_instruction: true,
     ..Language::machine(
