@@ -3,7 +3,7 @@
 use super::Valuation;
 use super::network::{Node, NodeId};
 use crate::datum::Datum;
-use crate::test::observed::Observed;
+use crate::test::observed::{Holder, Observed};
 use crate::test::proposition::Proposition;
 
 impl Valuation<'_> {
@@ -73,7 +73,7 @@ impl Valuation<'_> {
         }
     }
 
-    /// Lets each item that a proposition fixes outright give its value to a cycle of copies.
+    /// Lets each register that a proposition fixes outright give its value to a cycle of copies.
     pub(super) fn add_equations(&mut self, proposition: &Proposition, observed: &Observed) {
         match proposition {
             Proposition::And(parts) => {
@@ -82,7 +82,7 @@ impl Valuation<'_> {
             Proposition::Has(item, constants) => {
                 let position = observed.items[*item].slots.start;
                 let slot = observed.slots[position];
-                if let [constant] = &constants[..] {
+                if let (Holder::Register(..), [constant]) = (slot.holder, &constants[..]) {
                     let a = (self.network).add(Node::Extend(slot.width, self.slot_nodes[position]));
                     let b = self.network.constant(constant.extend(slot.width));
                     self.network.add(Node::Equal { a, b, solves: true });

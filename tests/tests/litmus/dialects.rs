@@ -136,6 +136,10 @@ fn cycles_of_copies_are_settled_as_each_version_does() {
             "LISA T {} P0; r[] r0 x; w[] x r0; filter 0:r0=7 exists x=7",
             ["", "[x]=7;"],
         ),
+        (
+            "LISA T {} P0; r[] r0 x; w[] x r0; filter x=7 exists x=7",
+            ["", ""],
+        ),
     ] {
         let found = BOTH.map(|dialect| states(&run(&model_in(dialect, ANYTHING), test)));
         assert_eq!(found, expected, "{test}");
