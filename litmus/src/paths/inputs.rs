@@ -49,7 +49,7 @@ impl<'m> Inputs<'m> {
         let meanings: Vec<_> = description.inputs.iter().map(resolve).collect();
         let sees_registers = description.sees_registers;
         let mentions_registers = |meaning: &Meaning<'_>| match meaning {
-            Meaning::Pairs(pairing) => pairing.mentions_registers(),
+            Meaning::Pairs(pairing) => pairing.mentions_registers,
             _ => false,
         };
         Self {

@@ -114,6 +114,11 @@ impl<'t> Unfolding<'t> {
         &self.traces[thread][route.trace]
     }
 
+    /// Whether a route runs to its thread's end, with no invalid access.
+    pub fn is_whole(&self, thread: usize, route: &Route) -> bool {
+        route.fault.is_none() && self.trace(thread, route).cut.is_none()
+    }
+
     /// Whether the registers that a route fixes leave each proposition free to have its truth.
     pub fn may_meet(&self, thread: usize, route: &Route, demands: &[(&Proposition, bool)]) -> bool {
         let observed = &self.test.observed;

@@ -9,143 +9,81 @@ use super::links::{self, Links};
 use super::path::Strand;
 use super::{Entry, NO_CELL, Path};
 use crate::thread::Sets;
-use crate::thread::trace::{Edge, Event, Kind};
+use crate::thread::trace::{Edge, Event, Kind, Record};
 
-/// A predefined relation that may have pairs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pairing {
-    Identity,
-    /// The identity on `M`, and the two halves of an exclusive pair.
-    SameAccess,
-    ProgramOrder,
-    /// A read to a write of the same instruction that waits for it.
-    InstructionOrder,
-    SameLocation,
-    SameOffset,
-    Internal,
-    External,
-    Rmw,
-    Amo,
-    /// The pairs of `rmw` that no library may leave out.
-    AtomicPairs,
-    Addr,
-    Data,
-    Ctrl,
-    Depend,
-    Edges(Edge),
-    SameInstance,
-    SameInstruction,
-    SameStatic,
-    /// An event to a later fence that orders it.
-    BeforeFence,
-    /// A fence to a later event that it orders.
-    AfterFence,
+/// How to find the pairs of a predefined relation.
+#[derive(Clone, Copy)]
+pub(super) struct Pairing {
+    fill: fn(&mut Filler<'_, '_>),
+    /// Whether it holds register events even when `_` does not.
+    pub mentions_registers: bool,
 }
 
 impl Pairing {
     pub fn of(definition: Definition) -> Option<Self> {
+        use Definition::*;
+        let (within, beyond) = (Self::within_universe, Self::with_registers);
         Some(match definition {
-            Definition::Identity => Self::Identity,
-            Definition::SameAccess => Self::SameAccess,
-            Definition::ProgramOrder => Self::ProgramOrder,
-            Definition::SameLocation => Self::SameLocation,
-            Definition::SameOffset => Self::SameOffset,
-            Definition::Internal => Self::Internal,
-            Definition::External => Self::External,
-            Definition::Rmw => Self::Rmw,
-            Definition::Amo => Self::Amo,
-            Definition::Addr => Self::Addr,
-            Definition::Data => Self::Data,
-            Definition::Ctrl => Self::Ctrl,
-            Definition::Depend => Self::Depend,
-            Definition::IntrinsicData => Self::Edges(Edge::Data),
-            Definition::IntrinsicControl => Self::Edges(Edge::Ctrl),
-            Definition::IntrinsicOrder => Self::Edges(Edge::Order),
-            Definition::RegisterReadsFrom => Self::Edges(Edge::Register),
-            Definition::SameInstance => Self::SameInstance,
-            Definition::SameInstruction => Self::SameInstruction,
-            Definition::SameStatic => Self::SameStatic,
+            Identity => within(|it| it.identity()),
+            SameAccess => within(|it| it.same_access()),
+            ProgramOrder => within(|it| it.program_order()),
+            SameLocation => within(|it| it.same_location()),
+            SameOffset => within(|it| it.same_offset()),
+            Internal => within(|it| it.threads(|a, b| a == b)),
+            External => within(|it| it.external()),
+            Rmw => within(|it| it.rmw(|_, _| true)),
+            Amo => within(|it| it.rmw(|read, write| read.instance == write.instance)),
+            Addr => within(|it| it.linked(|links| &links.addr)),
+            Data => within(|it| it.linked(|links| &links.data)),
+            Ctrl => within(|it| it.control()),
+            Depend => beyond(|it| it.linked(|links| &links.depend)),
+            IntrinsicData => beyond(|it| it.edges(Edge::Data)),
+            IntrinsicControl => beyond(|it| it.edges(Edge::Ctrl)),
+            IntrinsicOrder => beyond(|it| it.edges(Edge::Order)),
+            RegisterReadsFrom => beyond(|it| it.edges(Edge::Register)),
+            SameInstance => beyond(|it| it.same_instance()),
+            SameInstruction => beyond(|it| it.same_instruction()),
+            SameStatic => beyond(|it| it.same_static()),
             _ => return None,
         })
     }
 
     pub fn auxiliary(input: Auxiliary) -> Self {
-        match input {
-            Auxiliary::InstructionOrder => Self::InstructionOrder,
-            Auxiliary::BeforeFence => Self::BeforeFence,
-            Auxiliary::AfterFence => Self::AfterFence,
-            Auxiliary::AtomicPairs => Self::AtomicPairs,
+        Self::within_universe(match input {
+            Auxiliary::InstructionOrder => |it| it.instruction_order(),
+            Auxiliary::BeforeFence => |it| it.fenced(true),
+            Auxiliary::AfterFence => |it| it.fenced(false),
+            Auxiliary::AtomicPairs => |it| it.rmw(is_atomic_pair),
+        })
+    }
+
+    fn within_universe(fill: fn(&mut Filler<'_, '_>)) -> Self {
+        Self {
+            fill,
+            mentions_registers: false,
         }
     }
 
-    /// Whether it holds register events even when `_` does not.
-    pub fn mentions_registers(self) -> bool {
-        matches!(
-            self,
-            Self::Depend
-                | Self::Edges(_)
-                | Self::SameInstance
-                | Self::SameInstruction
-                | Self::SameStatic
-        )
+    fn with_registers(fill: fn(&mut Filler<'_, '_>)) -> Self {
+        Self {
+            fill,
+            mentions_registers: true,
+        }
     }
 
     pub fn fill(self, path: &Path<'_>, sees_registers: bool, relation: &mut Relation) {
-        let mut filler = Filler {
+        (self.fill)(&mut Filler {
             path,
             sees_registers,
             relation,
-        };
-        let universe = 0..path.universe(sees_registers);
-        let record = |event: EventId| path.events[event].record;
-        match self {
-            Self::Identity => universe.for_each(|event| filler.relation.insert(event, event)),
-            Self::SameAccess => filler.same_access(),
-            Self::ProgramOrder => filler.program_order(),
-            Self::InstructionOrder => filler.instruction_order(),
-            Self::SameLocation => filler.same_location(),
-            Self::SameOffset => filler.classes(0..path.first_register, |event| {
-                let cell = path.unfolding.memory.cells.get(event.cell as usize)?;
-                event.record.kind.is_memory().then_some(cell.bits)
-            }),
-            Self::Internal => filler.threads(|a, b| a == b),
-            Self::External => filler.external(),
-            Self::Rmw | Self::Amo | Self::AtomicPairs => {
-                let is_exclusive = |event| record(event).marks.sets.intersects(Sets::EXCLUSIVE);
-                let pairs = path.rmw.iter().filter(|&&(read, write)| {
-                    self == Self::Rmw
-                        || record(read).instance == record(write).instance
-                        || self == Self::AtomicPairs && is_exclusive(read) && is_exclusive(write)
-                });
-                pairs.for_each(|&(read, write)| filler.relation.insert(read, write));
-            }
-            Self::Addr => filler.linked(|links| &links.addr),
-            Self::Data => filler.linked(|links| &links.data),
-            Self::Depend => filler.linked(|links| &links.depend),
-            Self::Ctrl => filler.control(),
-            Self::Edges(kind) => {
-                for (thread, strand) in path.threads.iter().enumerate() {
-                    let edges = strand.trace.edges.iter().filter(|edge| edge.0 == kind);
-                    edges.for_each(|&(_, from, to)| filler.insert_local(thread, from, to));
-                }
-            }
-            Self::SameInstance => filler.same_instance(),
-            Self::SameInstruction => filler.classes(0..path.events.len(), |event| {
-                Some((event.thread?, event.record.instruction))
-            }),
-            Self::SameStatic => filler.classes(0..path.events.len(), |event| {
-                let earlier =
-                    &path.threads[usize::from(event.thread?)].trace.events[..event.local.index()];
-                let rank = earlier
-                    .iter()
-                    .rev()
-                    .take_while(|other| other.instance == event.record.instance)
-                    .count();
-                Some((event.thread, event.record.instruction, rank))
-            }),
-            Self::BeforeFence | Self::AfterFence => filler.fenced(self == Self::BeforeFence),
-        }
+        });
     }
+}
+
+/// Whether no library may leave a pair out of `rmw`.
+fn is_atomic_pair(read: &Record, write: &Record) -> bool {
+    let is_exclusive = |access: &Record| access.marks.sets.intersects(Sets::EXCLUSIVE);
+    read.instance == write.instance || is_exclusive(read) && is_exclusive(write)
 }
 
 /// Relates the events of threads that share an instance of a scope.
@@ -218,6 +156,52 @@ impl<'u> Filler<'_, 'u> {
         let earlier = self.path.events[events.clone()]
             .partition_point(|event| event.record.instance <= instance);
         events.start + earlier..events.end
+    }
+
+    fn identity(&mut self) {
+        (0..self.path.universe(self.sees_registers)).for_each(|it| self.relation.insert(it, it));
+    }
+
+    fn rmw(&mut self, is_wanted: fn(&Record, &Record) -> bool) {
+        let record = |event: EventId| self.path.events[event].record;
+        let pairs = self.path.rmw.iter().copied();
+        (self.relation)
+            .extend(pairs.filter(|&(read, write)| is_wanted(record(read), record(write))));
+    }
+
+    fn edges(&mut self, kind: Edge) {
+        for (thread, strand) in self.path.threads.iter().enumerate() {
+            let edges = strand.trace.edges.iter().filter(|edge| edge.0 == kind);
+            edges.for_each(|&(_, from, to)| self.insert_local(thread, from, to));
+        }
+    }
+
+    fn same_offset(&mut self) {
+        let path = self.path;
+        self.classes(0..path.first_register, |event| {
+            let cell = path.unfolding.memory.cells.get(event.cell as usize)?;
+            event.record.kind.is_memory().then_some(cell.bits)
+        });
+    }
+
+    fn same_instruction(&mut self) {
+        self.classes(0..self.path.events.len(), |event| {
+            Some((event.thread?, event.record.instruction))
+        });
+    }
+
+    fn same_static(&mut self) {
+        let path = self.path;
+        self.classes(0..path.events.len(), |event| {
+            let earlier =
+                &path.threads[usize::from(event.thread?)].trace.events[..event.local.index()];
+            let rank = earlier
+                .iter()
+                .rev()
+                .take_while(|other| other.instance == event.record.instance)
+                .count();
+            Some((event.thread, event.record.instruction, rank))
+        });
     }
 
     fn program_order(&mut self) {

@@ -2,7 +2,7 @@
 
 mod execution;
 mod explorer;
-pub(crate) mod job;
+mod job;
 pub(crate) mod options;
 mod survey;
 pub(crate) mod team;
@@ -144,9 +144,7 @@ impl<'m> Runner<'m> {
             inputs: &self.inputs[position].1,
             options,
             paths: Product::new(unfolding, |thread, route| {
-                route.fault.is_none()
-                    && unfolding.trace(thread, route).cut.is_none()
-                    && unfolding.may_meet(thread, route, &demands)
+                unfolding.is_whole(thread, route) && unfolding.may_meet(thread, route, &demands)
             })?,
             demands: &demands,
             reads_own_write: is_off("optace"),

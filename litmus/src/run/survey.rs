@@ -30,7 +30,7 @@ impl<'a> Survey<'a> {
             let past_cut = unfolding.trace(thread, route).past_cut;
             (route.fault).is_some_and(|fault| past_cut.is_none_or(|cut| fault < cut))
         };
-        if !(0..unfolding.routes.len()).any(|thread| self.has_route(thread, is_invalid)) {
+        if self.threads_with(is_invalid).next().is_none() {
             return Ok(None);
         }
         let (mut explorer, mut warning) = (Explorer::new(self.job, None, None), None);
@@ -63,9 +63,7 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         // The filter is left out: the values on such a path are not the true ones.
-        let paths = Product::new(unfolding, |thread, route| {
-            route.fault.is_none() && unfolding.trace(thread, route).cut.is_none()
-        })?;
+        let paths = Product::new(unfolding, |thread, route| unfolding.is_whole(thread, route))?;
         let mut explorer = Explorer::new(self.job, None, None);
         for number in 0..paths.count {
             self.job.deadline().check()?;
@@ -83,7 +81,7 @@ impl<'a> Survey<'a> {
     pub fn cut_loop(&self) -> Result<Option<Span>, Error> {
         let (unfolding, deadline) = (self.job.unfolding, self.job.deadline());
         let is_cut = |thread, route: &Route| unfolding.trace(thread, route).cut.is_some();
-        if !(0..unfolding.routes.len()).any(|thread| self.has_route(thread, is_cut)) {
+        if self.threads_with(is_cut).next().is_none() {
             return Ok(None);
         }
         let demand = self.filter.map(|filter| (filter, true));
@@ -103,9 +101,14 @@ impl<'a> Survey<'a> {
         Ok(cut)
     }
 
-    fn has_route(&self, thread: usize, is_wanted: impl Fn(usize, &Route) -> bool) -> bool {
-        let mut routes = self.job.unfolding.routes[thread].iter();
-        routes.any(|route| is_wanted(thread, route))
+    /// The threads that have a wanted route.
+    fn threads_with(
+        &self,
+        is_wanted: impl Fn(usize, &Route) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        let routes = &self.job.unfolding.routes;
+        (0..routes.len())
+            .filter(move |&thread| routes[thread].iter().any(|it| is_wanted(thread, it)))
     }
 
     /// Visits each path that has a wanted route, and that the filter may keep.
@@ -115,7 +118,7 @@ impl<'a> Survey<'a> {
         mut visit: impl FnMut(&mut dyn Iterator<Item = &'a Route>) -> Result<ControlFlow<()>, Error>,
     ) -> Result<(), Error> {
         let (unfolding, demand) = (self.job.unfolding, self.filter.map(|filter| (filter, true)));
-        for first in (0..unfolding.routes.len()).filter(|&it| self.has_route(it, is_wanted)) {
+        for first in self.threads_with(is_wanted) {
             let paths = Product::new(unfolding, |thread, route| {
                 (thread > first || is_wanted(thread, route) == (thread == first))
                     && unfolding.may_meet(thread, route, demand.as_slice())

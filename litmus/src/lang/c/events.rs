@@ -61,7 +61,7 @@ impl Runner<'_, '_> {
     /// An operand, as a value of the object's type.
     fn stored(&mut self, operand: &Expr, role: Role) -> Flow<Value> {
         let value = self.value(operand, role)?;
-        Ok(self.convert(value, self.object))
+        Ok(self.object.convert(self.t, value))
     }
 
     /// A kernel read-modify-write. A success may stand between fences, which hide where its
@@ -117,7 +117,7 @@ impl Runner<'_, '_> {
                 let operand = self.value(operand, Role::Data)?;
                 let (_, old) = self.load(address, marks.read, Role::Data);
                 let new = self.t.op(*op, old, operand);
-                let new = self.convert(new, self.object);
+                let new = self.object.convert(self.t, new);
                 let write = self.t.store_unmarked(address.detached(), new, marks.write);
                 let result = if *gives == Gives::New { new } else { old };
                 Ok((write, self.t.depending_on(result, new)))
@@ -132,7 +132,7 @@ impl Runner<'_, '_> {
                 let differs = self.t.op(Op::Ne, old, unless);
                 self.t.assume(differs)?;
                 let new = self.t.op(Op::Add, old, addend);
-                let new = self.convert(new, self.object);
+                let new = self.object.convert(self.t, new);
                 let write = self.t.store_unmarked(address, new, marks.write);
                 self.t.link(Edge::Ctrl, unless, write);
                 Ok((write, self.t.depending_on(1, differs)))
@@ -193,10 +193,10 @@ impl Runner<'_, '_> {
         match (marks, op) {
             (UpdateMarks::Single(marks), _) => {
                 // The operand's role has put its reads in `DATA`, apart from those that never are.
-                let conversion = self.object.conversion();
+                let object = self.object;
                 let (event, old) = self.t.update(address, marks, |t, old| {
                     let new = op.map_or(operand, |op| t.op(op, old, operand));
-                    (conversion.map_or(new, |(op, number)| t.op(op, new, number))).detached()
+                    object.convert(t, new).detached()
                 });
                 self.t.link(Edge::Data, operand, event);
                 self.reads.push(Read::Memory(event));
@@ -210,7 +210,7 @@ impl Runner<'_, '_> {
                 let address = self.t.depending_on(address, operand);
                 let (_, old) = self.load(address, read, Role::Data);
                 let new = self.t.op(op, old, operand.detached());
-                let new = self.convert(new, self.object);
+                let new = self.object.convert(self.t, new);
                 old.flowing_from(self.t.store_unmarked(address.detached(), new, write))
             }
         }

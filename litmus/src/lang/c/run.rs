@@ -311,7 +311,7 @@ impl Runner<'_, '_> {
             old = self.fetch(target, role);
             stored = self.t.op(op, old, stored);
         }
-        stored = self.convert(stored, assign.of_type);
+        stored = assign.of_type.convert(self.t, stored);
         self.put(target, stored);
         self.t.show_as(whole);
         Ok(Assigned { old, stored })
@@ -338,10 +338,6 @@ impl Runner<'_, '_> {
             Target::Register(register) => self.t.write_register(register, value),
             Target::Memory(address) => self.t.store_unmarked(address, value, PLAIN),
         };
-    }
-
-    pub fn convert(&mut self, value: Value, to: Type) -> Value {
-        (to.conversion()).map_or(value, |(op, number)| self.t.op(op, value, number))
     }
 
     /// The role of a value that herd7 7.58 puts in `DATA`, and its master branch does not.

@@ -4,6 +4,7 @@
 
 use super::is_word_char;
 use crate::datum::Op;
+use crate::thread::{Thread, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Type {
@@ -126,6 +127,10 @@ impl Type {
     pub fn is_unsigned_in(self, common: Self) -> bool {
         let has_no_sign = |it: Self| it.pointers == 0 && matches!(it.base, Base::Unsigned(WORD..));
         has_no_sign(common) || common.pointers == 0 && (has_no_sign(self) || self == Self::LARGE)
+    }
+
+    pub fn convert(self, t: &mut Thread<'_>, value: Value) -> Value {
+        (self.conversion()).map_or(value, |(op, number)| t.op(op, value, number))
     }
 
     /// The operation, with its second operand, that makes any value one of this type.
