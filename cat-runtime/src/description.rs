@@ -49,10 +49,10 @@ impl Description {
         variants::find(name).is_some() || self.own_variants().any(|own| own == name)
     }
 
-    /// The variant that herd7 or the model knows, and that `name` is most likely meant for.
-    pub fn nearest_variant(&self, name: &str) -> Option<&str> {
+    /// The spellings of the variants that the model or herd7 knows, but for the numbered ones.
+    pub fn known_variants(&self) -> impl Iterator<Item = &str> {
         let known = variants::spellings().map(|spelling| -> &str { spelling });
-        crate::wording::nearest(name, self.own_variants().chain(known))
+        self.own_variants().chain(known)
     }
 
     fn own_variants(&self) -> impl Iterator<Item = &str> {
@@ -103,9 +103,20 @@ impl FromStr for Dialect {
 }
 
 /// A name that is no [`Dialect`]'s.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{0}` is not a dialect: write `herd7-7.58` or `herd7-master`")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnknownDialect(String);
+
+impl fmt::Display for UnknownDialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(name) = self;
+        write!(
+            f,
+            "`{name}` is not a dialect: write `herd7-7.58` or `herd7-master`"
+        )
+    }
+}
+
+impl std::error::Error for UnknownDialect {}
 
 /// The value that was last given to `key`, which as in herd7 is the one that counts.
 #[doc(hidden)]

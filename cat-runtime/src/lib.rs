@@ -42,17 +42,11 @@ pub mod general;
 pub mod kernels;
 mod model;
 #[doc(hidden)]
-pub mod output;
-#[doc(hidden)]
 pub mod plan;
 pub mod predefined;
 #[doc(hidden)]
 pub mod search;
-#[doc(hidden)]
-pub mod text;
 pub mod variants;
-#[doc(hidden)]
-pub mod wording;
 
 pub use bits::{EventId, EventSet, Relation};
 pub use description::Description;

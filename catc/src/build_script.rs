@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use cat_runtime::output;
+use cat_text::output;
 
 use crate::Config;
 use crate::diagnostic::{Diagnostic, Error, Kind};

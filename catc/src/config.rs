@@ -95,7 +95,7 @@ impl Config {
     pub(crate) fn for_model(&self, model: &Path) -> Result<Self, Error> {
         let mut config = self.clone();
         let name = model.to_string_lossy();
-        if cat_runtime::text::has_extension(model, "cfg") {
+        if cat_text::input::has_extension(model, "cfg") {
             config.set("conf", &name)?;
             if config.options.model.is_none() {
                 let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use cat_runtime::wording::{abridge, nearest};
+use cat_text::wording::{abridge, nearest};
 
 use crate::source::{SourceMap, Span};
 

@@ -3,8 +3,8 @@
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use cat_runtime::text;
-use cat_runtime::wording::nearest;
+use cat_text::input;
+use cat_text::wording::nearest;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
@@ -37,7 +37,7 @@ impl Files {
     pub fn provide(&mut self, name: &str, text: &str) {
         self.add(
             Origin::Provided(name.into()),
-            text::clean(text).into_owned(),
+            input::clean(text).into_owned(),
         );
     }
 
@@ -111,7 +111,7 @@ impl Files {
         {
             return Ok(Some(found));
         }
-        let error = match text::read(&path) {
+        let error = match input::read(&path) {
             Ok(text) => return Ok(Some(self.add(Origin::Disk(path), text))),
             Err(error) => error,
         };

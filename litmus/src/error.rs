@@ -3,7 +3,7 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use cat_runtime::wording::{abridge, name_character, nearest_within};
+use cat_text::wording::{abridge, name_character, nearest_within};
 
 use crate::text::{Piece, Span};
 

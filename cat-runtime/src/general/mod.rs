@@ -16,6 +16,7 @@ mod shallow;
 mod tests;
 mod value;
 
+use std::fmt;
 use std::sync::Arc;
 
 pub use closure::{Body, Slot, body};
@@ -31,14 +32,21 @@ pub type Function = Arc<dyn Fn(usize, &[Outcome]) -> Outcome + Send + Sync>;
 pub type Outcome = Result<Value, Error>;
 
 /// Why a value could not be computed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     /// What went wrong.
     pub message: String,
     /// Whether a resource limit was reached, which `try` does not catch.
     pub is_limit: bool,
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl Error {
     /// An error that `try` catches.

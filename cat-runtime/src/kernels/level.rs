@@ -21,16 +21,31 @@ pub(super) enum Kind {
 }
 
 /// Why `CATC_SIMD` could not be obeyed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LevelError {
     /// It names no level.
-    #[error("{VARIABLE} is `{0}`, but must be one of portable, avx2, avx512 and neon")]
     Unknown(String),
     /// It names a level that this processor lacks.
-    #[error("{VARIABLE} is `{0}`, which this processor lacks; its best level is `{1}`")]
     Unavailable(String, Level),
 }
+
+impl fmt::Display for LevelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unknown(name) => write!(
+                f,
+                "{VARIABLE} is `{name}`, but must be one of portable, avx2, avx512 and neon"
+            ),
+            Self::Unavailable(name, best) => write!(
+                f,
+                "{VARIABLE} is `{name}`, which this processor lacks; its best level is `{best}`"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for LevelError {}
 
 impl Level {
     /// Plain code, which runs anywhere.

@@ -16,6 +16,7 @@ mod subtrees;
 mod tests;
 mod walk;
 
+use std::fmt;
 use std::sync::Arc;
 
 use crate::description::Check;
@@ -83,11 +84,10 @@ pub struct Tally {
 }
 
 /// Why a model gave no verdict.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelError {
     /// An `assert` failed, or an expression could not be evaluated.
-    #[error("{}: {message}", check.place)]
     Failed {
         /// The statement.
         check: Box<Check>,
@@ -95,12 +95,21 @@ pub enum ModelError {
         message: String,
     },
     /// Evaluation reached a resource limit, such as a `let rec` that never settles.
-    #[error("{0}")]
     Limit(String),
     /// `CATC_SIMD` asks for vector instructions that are unknown, or that this processor lacks.
-    #[error("{0}")]
     Simd(String),
 }
+
+impl fmt::Display for ModelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Failed { check, message } => write!(f, "{}: {message}", check.place),
+            Self::Limit(message) | Self::Simd(message) => f.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for ModelError {}
 
 /// A whole candidate. Its values are computed when they are asked for.
 pub trait Execution {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use cat_models::File;
-use cat_runtime::wording::nearest;
+use cat_text::wording::nearest;
 use clap::{Args, ValueHint};
 
 use super::failure::{Context, Failure, Result};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cat_litmus::cli::{Status, gather};
-use cat_runtime::wording::plural;
+use cat_text::wording::plural;
 use clap::{Args, ValueHint};
 
 use super::failure::Result;

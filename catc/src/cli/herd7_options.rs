@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use cat_runtime::wording::nearest;
+use cat_text::wording::nearest;
 
 use super::failure::{Failure, Result};
 use super::model;

@@ -26,7 +26,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use cat_litmus::cli::{MergeArgs, Status, merge};
-use cat_runtime::wording::nearest;
+use cat_text::wording::nearest;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::stack::with_deep_stack;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cat_runtime::text::has_extension;
+use cat_text::input::has_extension;
 
 use super::failure::{Failure, Result};
 

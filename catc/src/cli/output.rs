@@ -32,10 +32,10 @@ pub fn note(text: impl Display) {
 }
 
 pub fn write(path: &Path, text: &str) -> Result<()> {
-    cat_runtime::output::write(path, text.as_bytes()).context("write", path)
+    cat_text::output::write(path, text.as_bytes()).context("write", path)
 }
 
 pub fn copy_executable(from: &Path, to: &Path) -> Result<()> {
     let program = fs::read(from).context("read", from)?;
-    cat_runtime::output::write_executable(to, &program).context("write", to)
+    cat_text::output::write_executable(to, &program).context("write", to)
 }

@@ -16,9 +16,8 @@ pub fn check(model: &Compiled) -> Result<()> {
             continue;
         }
         let message = format!("the model never asks about the variant `{variant}`");
-        let said = |kind| {
-            Diagnostic::new(kind, &message).suggest(variant, description.nearest_variant(variant))
-        };
+        let said =
+            |kind| Diagnostic::new(kind, &message).suggest(variant, description.known_variants());
         match options.search {
             Search::Herd7 => return Err(model.config.files.error(said(Kind::Option)).into()),
             Search::BesideFirst => {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use cat_litmus::{Error, Outcome, State};
-use cat_runtime::wording::plural;
+use cat_text::wording::plural;
 
 use crate::explain::{Inquiry, Sought};
 

@@ -1,7 +1,7 @@
 //! Tags, scopes, regions and the forms of instructions.
 
 use cat_runtime::description::InputKind;
-use cat_runtime::wording::nearest;
+use cat_text::wording::nearest;
 
 use super::scope::{Env, Globals, Scope, entry};
 use super::value::{Value, holds_tag};

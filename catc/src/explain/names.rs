@@ -4,7 +4,7 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 use cat_runtime::description::InputKind;
-use cat_runtime::wording::shorten;
+use cat_text::wording::shorten;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Ir, Node, NodeId};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use cat_runtime::EventId;
-use cat_runtime::wording::shorten;
+use cat_text::wording::shorten;
 
 use super::derivation::Edge;
 use super::evidence::{Evidence, Finding, Member};

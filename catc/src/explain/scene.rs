@@ -1,8 +1,8 @@
 //! A copy of one execution, with the words that text and pictures use for its events.
 
 use cat_litmus::{Event, EventKind};
-use cat_runtime::wording::shorten;
 use cat_runtime::{EventId, Relation};
+use cat_text::wording::shorten;
 
 use super::probe::Reading;
 use crate::ir::NodeId;

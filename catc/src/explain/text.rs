@@ -2,7 +2,7 @@
 
 use cat_litmus::Quantifier;
 use cat_runtime::EventId;
-use cat_runtime::wording::{plural, shorten};
+use cat_text::wording::{plural, shorten};
 
 use super::evidence::{Evidence, Finding};
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};

@@ -7,8 +7,8 @@ mod grid;
 mod layout;
 mod svg;
 
-use cat_runtime::wording::shorten;
 use cat_runtime::{EventId, Relation, deadline};
+use cat_text::wording::shorten;
 
 use crate::explain::{Depth, Evidence, Scene};
 

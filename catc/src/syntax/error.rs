@@ -1,6 +1,6 @@
 //! Words pest's failures for the author of a model.
 
-use cat_runtime::wording::name_character;
+use cat_text::wording::name_character;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::{MAX_NESTING, MAX_STACKED, Rule, terminator};

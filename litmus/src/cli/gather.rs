@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use cat_runtime::text;
+use cat_text::input;
 
 use crate::test::layout::Header;
 use crate::{Error, ErrorKind, Test};
@@ -45,7 +45,7 @@ impl Input {
 
     /// Parses what [`Self::bytes`] gave.
     pub(super) fn parse_bytes(&self, bytes: &[u8]) -> Result<Test, Error> {
-        Test::parse(&text::decode(bytes.to_vec())).map_err(|error| error.in_file(&self.name()))
+        Test::parse(&input::decode(bytes.to_vec())).map_err(|error| error.in_file(&self.name()))
     }
 
     /// The test's language and name, even if the rest of it cannot be parsed.
@@ -63,11 +63,11 @@ impl Input {
     }
 
     pub(super) fn text(&self) -> Result<String, Error> {
-        self.bytes().map(text::decode)
+        self.bytes().map(input::decode)
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>, Error> {
-        let read = || text::read_bytes(File::open(&self.path)?, text::MAX_FILE_BYTES);
+        let read = || input::read_bytes(File::open(&self.path)?, input::MAX_FILE_BYTES);
         let bytes = self.given.clone();
         let bytes = bytes.unwrap_or_else(|| read().map_err(|error| unreadable(&error)));
         bytes.map_err(|error| error.in_file(&self.name()))
@@ -88,7 +88,7 @@ pub fn gather(arguments: &[PathBuf]) -> Vec<Input> {
     let mut gatherer = Gatherer::default();
     for argument in arguments {
         if argument.as_os_str() == "-" {
-            let bytes = text::read_bytes(io::stdin().lock(), text::MAX_FILE_BYTES);
+            let bytes = input::read_bytes(io::stdin().lock(), input::MAX_FILE_BYTES);
             gatherer.inputs.push(Input {
                 path: "<stdin>".into(),
                 given: Some(bytes.map_err(|error| unreadable(&error))),
@@ -102,9 +102,9 @@ pub fn gather(arguments: &[PathBuf]) -> Vec<Input> {
 
 /// The tests, folders and lists that standard input names, one a line.
 pub fn names_on_standard_input() -> Result<Vec<PathBuf>, Error> {
-    let bytes = text::read_bytes(io::stdin().lock(), MAX_LIST_BYTES)
+    let bytes = input::read_bytes(io::stdin().lock(), MAX_LIST_BYTES)
         .map_err(|error| unreadable(&error).in_file("<stdin>"))?;
-    let list = text::decode_verbatim(bytes);
+    let list = input::decode_verbatim(bytes);
     let names: Vec<_> = entries(&list)
         .take(MAX_TESTS + 1)
         .map(PathBuf::from)
@@ -136,7 +136,7 @@ struct Gatherer {
 }
 
 fn is_test(path: &Path) -> bool {
-    text::has_extension(path, "litmus")
+    input::has_extension(path, "litmus")
 }
 
 /// Hidden files are editors' and archivers' leavings, such as `._sb.litmus`.
@@ -227,7 +227,7 @@ impl Gatherer {
 
     /// A list names one test, folder or list a line, from its own folder or else the current one.
     fn add_list(&mut self, list: &Path) -> io::Result<()> {
-        let text = text::read_verbatim(list, MAX_LIST_BYTES)?;
+        let text = input::read_verbatim(list, MAX_LIST_BYTES)?;
         let folder = list.parent().unwrap_or(Path::new(""));
         for line in entries(&text) {
             if self.is_full() {

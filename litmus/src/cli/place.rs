@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cat_runtime::text::has_extension;
+use cat_text::input::has_extension;
 
 use crate::{Error, ErrorKind};
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use cat_runtime::text;
+use cat_text::input;
 use serde::{Deserialize, Serialize};
 
 use super::Status;
@@ -228,7 +228,7 @@ pub(super) fn read_log<T>(
     path: &Path,
     parse: impl FnOnce(&str) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    text::read_verbatim(path, MAX_LOG_BYTES)
+    input::read_verbatim(path, MAX_LOG_BYTES)
         .map_err(|error| unreadable(&error))
         .and_then(|text| parse(&with_line_feeds(text)))
         .map_err(|error| error.in_file(&path.to_string_lossy()))

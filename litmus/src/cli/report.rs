@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::io;
 
-use cat_runtime::wording::plural;
+use cat_text::wording::plural;
 
 use super::console::Console;
 use super::expect::Expectations;
@@ -179,7 +179,7 @@ impl<'a> Reporter<'a> {
             self.conclude();
         }
         if let Some(path) = &self.args.junit
-            && let Err(error) = cat_runtime::output::write(path, self.junit.to_string().as_bytes())
+            && let Err(error) = cat_text::output::write(path, self.junit.to_string().as_bytes())
         {
             self.fail(&format!(
                 "error: cannot write `{}`: {error}",

@@ -50,7 +50,7 @@ pub struct Runner<'m> {
 pub(crate) fn macros_of(description: &Description) -> Result<Option<Macros>, Error> {
     let name = description.setting("macros-file");
     let name = name.unwrap_or("the model's macro file");
-    let parse = |text| Macros::parse(name, &cat_runtime::text::clean(text));
+    let parse = |text| Macros::parse(name, &cat_text::input::clean(text));
     description.setting("macros").map(parse).transpose()
 }
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use cat_runtime::Description;
 use cat_runtime::variants::{self, Effect, Reach};
+use cat_text::wording::nearest;
 
 use crate::Test;
 use crate::error::Error;
@@ -27,7 +28,7 @@ pub(super) fn gather<'d>(
     if let Some(variant) = own.find(|variant| !description.knows_variant(variant)) {
         let text = format!("neither herd7 nor the model knows the variant `{variant}`");
         let error = Error::invalid(test.variants_span, text);
-        return Err(match description.nearest_variant(variant) {
+        return Err(match nearest(variant, description.known_variants()) {
             Some(near) => error.with_help(format!("did you mean `{near}`?")),
             None => error,
         });

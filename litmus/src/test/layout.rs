@@ -42,7 +42,7 @@ impl<'t> Header<'t> {
         if let Some(odd) = name.text.chars().find(|c| c.is_control()) {
             let text = format!(
                 "a test's name cannot hold {}",
-                cat_runtime::wording::name_character(odd)
+                cat_text::wording::name_character(odd)
             );
             return Err(Error::invalid(name.span(), text));
         }
@@ -129,7 +129,7 @@ fn language(word: Piece<'_>, text: &str) -> Result<&'static Language, Error> {
     let error = match word.text.chars().find(|c| !c.is_ascii_graphic()) {
         Some(odd) => format!(
             "a test starts with its language, not with {}",
-            cat_runtime::wording::name_character(odd)
+            cat_text::wording::name_character(odd)
         ),
         None => format!("`{:.40}` is not a language that catc knows", word.text),
     };

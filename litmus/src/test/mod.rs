@@ -66,14 +66,14 @@ pub enum Quantifier {
 impl Test {
     /// Parses a test in any of the languages.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        if text.len() as u64 > cat_runtime::text::MAX_FILE_BYTES {
+        if text.len() as u64 > cat_text::input::MAX_FILE_BYTES {
             let text = format!(
                 "the test has over {} bytes",
-                cat_runtime::text::MAX_FILE_BYTES
+                cat_text::input::MAX_FILE_BYTES
             );
             return Err(Error::new(ErrorKind::Limit, text));
         }
-        let text = cat_runtime::text::clean(text);
+        let text = cat_text::input::clean(text);
         Self::parse_clean(&text).map_err(|error| match layout::looks_like_cat(&text) {
             true => Error::new(ErrorKind::Invalid, "this is a model, not a litmus test"),
             false => error.in_text(&text),

@@ -16,7 +16,7 @@ const TEST: &str = concat!(
 );
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let text = cat_runtime::text::decode(bytes.to_vec());
+    let text = cat_text::input::decode(bytes.to_vec());
     let macros = cat_litmus::Macros::parse("input.def", &text);
     if let Err(error) = macros.and_then(|macros| macros.check()) {
         assert!(!error.to_string().is_empty());

@@ -19,7 +19,7 @@ static MODEL: LazyLock<catc::LoadedModel> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let text = cat_runtime::text::decode(bytes.to_vec());
+    let text = cat_text::input::decode(bytes.to_vec());
     let mut options = Options::new();
     options.timeout(Duration::from_millis(20));
     let answer = Test::parse(&text).and_then(|test| Runner::new(&*MODEL, &options).run(&test));

@@ -65,7 +65,7 @@ fn the_carried_manifests_and_lock_file_are_current() {
         .output()
         .unwrap();
     let metadata: Value = serde_json::from_slice(&metadata.stdout).unwrap();
-    for name in ["cat-runtime", "cat-litmus"] {
+    for name in ["cat-runtime", "cat-text", "cat-litmus"] {
         let mut packages = metadata["packages"].as_array().unwrap().iter();
         let manifest = manifest(packages.find(|package| package["name"] == name).unwrap());
         assert_template(&format!("{name}.toml"), &manifest);

@@ -1,4 +1,4 @@
-//! The Cargo project of a checker: a model, and the sources of the two crates that catc carries.
+//! The Cargo project of a checker: a model, and the sources of the crates that catc carries.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -18,11 +18,16 @@ const TOP_FILES: [(&str, &str); 3] = [
 ];
 
 /// Each carried crate, with its manifest and its `src` folder.
-static CRATES: [(&str, &str, &Dir); 2] = [
+static CRATES: [(&str, &str, &Dir); 3] = [
     (
         "cat-runtime",
         include_str!("project/cat-runtime.toml"),
         &cat_runtime::SOURCES,
+    ),
+    (
+        "cat-text",
+        include_str!("project/cat-text.toml"),
+        &cat_text::SOURCES,
     ),
     (
         "cat-litmus",

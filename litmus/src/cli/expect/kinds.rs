@@ -20,7 +20,7 @@ pub(super) enum Kind {
 /// Reads lines of `NAME KIND`, and gives each name's distinct kinds. It may have none.
 pub(super) fn parse_kinds(text: &str) -> Result<BTreeMap<String, Vec<Kind>>, Error> {
     // Its names must be spelt as those of tests are, once they are read.
-    let text = &*cat_runtime::text::clean(text);
+    let text = &*cat_text::input::clean(text);
     let (mut kinds, mut start) = (BTreeMap::<_, Vec<_>>::new(), 0);
     for line in text.split_inclusive('\n') {
         let span = Span::new(start, start + line.trim_end().len());

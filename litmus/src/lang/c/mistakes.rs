@@ -1,6 +1,6 @@
 //! Words for C that is not read: syntax errors, and constructs that are not supported.
 
-use cat_runtime::wording::plural;
+use cat_text::wording::plural;
 use pest::error::{ErrorVariant, InputLocation};
 
 use super::ast::Call;

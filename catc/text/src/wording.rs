@@ -1,4 +1,4 @@
-//! Pieces of messages. The compiler and the litmus parsers share them.
+//! Pieces of messages.
 
 use std::borrow::Cow;
 

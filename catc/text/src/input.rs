@@ -1,4 +1,4 @@
-//! Reads text files as people really save them. The compiler and the litmus parsers share it.
+//! Reads text files as people really save them.
 
 use std::borrow::Cow;
 use std::fs::File;

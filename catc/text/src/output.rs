@@ -1,4 +1,4 @@
-//! Replaces a file at one stroke. The compiler and the reports of test runs share it.
+//! Replaces a file at one stroke.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
