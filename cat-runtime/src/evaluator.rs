@@ -4,16 +4,15 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::Description;
-use crate::engine::{Blocks, Codes, InlineBlocks};
+use crate::engine::Codes;
 use crate::execution::Memo;
 use crate::kernels::{Algebra, Heap, Level, W16, W32, W64, W128, W256};
-use crate::plan::{Code, Plan};
+use crate::plan::Plan;
 use crate::search::{ModelError, Options, Program, Searcher, Tally};
 
 /// A model with the scratch space to evaluate it. Keep one for each thread, and reuse it.
 pub struct Evaluator<'m> {
     plan: &'m Plan,
-    blocks: &'m dyn Blocks,
     w16: Width<'m, W16>,
     w32: Width<'m, W32>,
     w64: Width<'m, W64>,
@@ -24,25 +23,22 @@ pub struct Evaluator<'m> {
 }
 
 struct Width<'m, A: Algebra> {
-    inline: Option<&'m dyn InlineBlocks<A>>,
     /// Made when a program first needs the width.
     searcher: Option<Box<Searcher<'m, A>>>,
 }
 
 impl<'m> Evaluator<'m> {
-    /// Pairs a plan with the code that it was traced from.
+    /// The evaluator that interprets a plan.
     #[doc(hidden)]
-    pub fn new<C: Code>(plan: &'m Plan, code: &'m C) -> Self {
-        // Past 64 events a kernel takes far longer than the call to it.
+    pub fn of_plan(plan: &'m Plan) -> Self {
         Self {
             plan,
-            blocks: code,
-            w16: Width::new(Some(code)),
-            w32: Width::new(Some(code)),
-            w64: Width::new(Some(code)),
-            w128: Width::new(None),
-            w256: Width::new(None),
-            heap: Width::new(None),
+            w16: Width::new(),
+            w32: Width::new(),
+            w64: Width::new(),
+            w128: Width::new(),
+            w256: Width::new(),
+            heap: Width::new(),
             memo: Memo::default(),
         }
     }
@@ -71,13 +67,13 @@ impl<'m> Evaluator<'m> {
         macro_rules! narrowest {
             ($($width:ident: $algebra:ty),*) => {$(
                 if program.event_count() <= <$algebra>::CAPACITY {
-                    return self.$width.searcher(self.plan, self.blocks)?.search(program, options, tally);
+                    return self.$width.searcher(self.plan)?.search(program, options, tally);
                 }
             )*};
         }
         narrowest!(w16: W16, w32: W32, w64: W64, w128: W128, w256: W256);
         self.heap
-            .searcher(self.plan, self.blocks)?
+            .searcher(self.plan)?
             .search(program, options, tally)
     }
 }
@@ -91,22 +87,15 @@ impl fmt::Debug for Evaluator<'_> {
 }
 
 impl<'m, A: Algebra> Width<'m, A> {
-    fn new(inline: Option<&'m dyn InlineBlocks<A>>) -> Self {
-        Self {
-            inline,
-            searcher: None,
-        }
+    fn new() -> Self {
+        Self { searcher: None }
     }
 
-    fn searcher(
-        &mut self,
-        plan: &'m Plan,
-        blocks: &'m dyn Blocks,
-    ) -> Result<&mut Searcher<'m, A>, ModelError> {
+    fn searcher(&mut self, plan: &'m Plan) -> Result<&mut Searcher<'m, A>, ModelError> {
         let level = Level::detect().map_err(|error| ModelError::Simd(error.to_string()))?;
         let code = Codes {
-            blocks,
-            inline: self.inline,
+            blocks: &(),
+            width: std::marker::PhantomData,
         };
         Ok(self
             .searcher

@@ -15,7 +15,7 @@ use crate::kernels::{Algebra, Level};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Plan};
 use crate::search::{Options, Program};
-pub(crate) use blocks::{Blocks, InlineBlocks};
+pub(crate) use blocks::Blocks;
 use prepare::Preparation;
 pub(crate) use schedule::Demand;
 use schedule::Schedules;
@@ -40,7 +40,7 @@ impl<'m, A: Algebra> Engine<'m, A> {
             scratch: Default::default(),
             code,
             schedules: Schedules::new(plan),
-            fresh: vec![0; plan.blocks.len()],
+            fresh: vec![0; plan.flow.blocks.len()],
             changed: Unknowns::default(),
         }
     }
@@ -112,7 +112,7 @@ impl<'m, A: Algebra> Engine<'m, A> {
         let plan = self.slots.plan;
         let mut changed = std::mem::take(&mut self.changed).0;
         while let Some(outdated) = plan.flow.outdated.get(changed.trailing_zeros() as usize) {
-            for (fresh, outdated) in self.fresh[plan.fixed_blocks..].iter_mut().zip(outdated) {
+            for (fresh, outdated) in self.fresh.iter_mut().zip(outdated) {
                 *fresh &= !outdated;
             }
             changed &= changed - 1;

@@ -27,8 +27,8 @@ pub(crate) struct Task {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Work {
-    /// Run the block, whose first node is given.
-    Block { first: u32 },
+    /// Run the block.
+    Block,
     /// Run a loop, whose round is the next so many tasks.
     Repeat { index: u32, round: u32 },
     /// Give a loop's variables the widest bounds.
@@ -51,7 +51,7 @@ impl Schedules {
             tasks: Vec::new(),
             known: vec![[None, None]; plan.ops.len()],
             asked: Vec::new(),
-            needed: vec![0; plan.blocks.len()],
+            needed: vec![0; plan.flow.blocks.len()],
             loops: vec![0; plan.loops.len()],
             pending: Vec::new(),
         }
@@ -83,11 +83,7 @@ impl Schedules {
             self.mark(slots, node, side, demand);
         }
         let start = self.tasks.len() as u32;
-        self.list(
-            slots.plan,
-            slots.plan.fixed_blocks..slots.plan.blocks.len(),
-            demand,
-        );
+        self.list(slots.plan, 0..slots.plan.flow.blocks.len(), demand);
         let tasks = start..self.tasks.len() as u32;
         self.known[node.index()][demand as usize] = Some(tasks.clone());
         self.asked.push(node);
@@ -152,11 +148,11 @@ impl Schedules {
         while block < blocks.end {
             let Some(index) = plan.flow.loop_at[block].filter(|&index| self.loops[index] != 0)
             else {
-                self.list_block(plan, block);
+                self.list_block(block);
                 block += 1;
                 continue;
             };
-            let (at, end) = (self.tasks.len(), plan.loops[index].blocks.end);
+            let (at, end) = (self.tasks.len(), plan.flow.loop_blocks[index].end);
             let work = Work::Widen {
                 index: index as u32,
             };
@@ -166,7 +162,7 @@ impl Schedules {
                 work,
             });
             if demand == Demand::Exact || plan.flow.monotone[index] {
-                self.list_block(plan, block);
+                self.list_block(block);
                 self.list(plan, block + 1..end, demand);
                 let round = (self.tasks.len() - at - 1) as u32;
                 self.tasks[at].work = Work::Repeat {
@@ -178,11 +174,9 @@ impl Schedules {
         }
     }
 
-    fn list_block(&mut self, plan: &Plan, block: usize) {
+    fn list_block(&mut self, block: usize) {
         if self.needed[block] != 0 {
-            let work = Work::Block {
-                first: plan.blocks[block].start as u32,
-            };
+            let work = Work::Block;
             self.tasks.push(Task {
                 block: block as u32,
                 bounds: self.needed[block],

@@ -1,6 +1,6 @@
 //! Does a schedule's tasks, skipping the bounds that are up to date.
 
-use super::blocks::{Blocks, InlineBlocks};
+use super::blocks::Blocks;
 use super::schedule::{Task, Work};
 use super::slots::{Side, Slots, slot};
 use crate::kernels::Algebra;
@@ -13,16 +13,13 @@ const MANY_EVENTS: usize = 256;
 /// A model's code, and its inline copy if this width has one.
 pub(crate) struct Codes<'m, A: Algebra> {
     pub blocks: &'m dyn Blocks,
-    pub inline: Option<&'m dyn InlineBlocks<A>>,
+    pub width: std::marker::PhantomData<A>,
 }
 
 impl<A: Algebra> Codes<'_, A> {
     #[inline]
     pub(super) fn run(&self, slots: &mut Slots<A>, mut tasks: &[Task], fresh: &mut [u64]) {
         loop {
-            if let Some(inline) = self.inline {
-                tasks = &tasks[inline.run(slots, tasks, fresh)..];
-            }
             if tasks.is_empty() {
                 return;
             }
@@ -50,7 +47,7 @@ impl<A: Algebra> Codes<'_, A> {
                 return rest;
             }
             _ if stale == 0 => {}
-            Work::Block { .. } => {
+            Work::Block => {
                 if slots.events > MANY_EVENTS {
                     slots.check_deadline();
                 }

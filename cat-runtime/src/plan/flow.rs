@@ -42,6 +42,8 @@ pub(crate) enum Polarity {
 /// The facts about a plan that hold on every path.
 #[derive(Default)]
 pub(crate) struct Flow {
+    pub blocks: Vec<std::ops::Range<usize>>,
+    pub loop_blocks: Vec<std::ops::Range<usize>>,
     /// The block of each node.
     pub block_of: Vec<u32>,
     /// The loop that starts at each block.
@@ -120,8 +122,7 @@ impl Plan {
 
     /// The nodes of a loop's blocks.
     pub(crate) fn loop_nodes(&self, index: usize) -> std::ops::Range<usize> {
-        let blocks = &self.loops[index].blocks;
-        self.blocks[blocks.start].start..self.blocks[blocks.end - 1].end
+        self.loops[index].nodes.clone()
     }
 
     /// The loop that a variable belongs to.
@@ -143,8 +144,19 @@ impl Flow {
                 .position(|&o| o == op)
                 .unwrap_or(nodes + spare)
         };
+        let mut cuts: Vec<_> = (0..nodes).step_by(BLOCK_SIZE).chain([nodes]).collect();
+        cuts.extend(plan.loops.iter().flat_map(|l| [l.nodes.start, l.nodes.end]));
+        cuts.sort_unstable();
+        cuts.dedup();
+        let at = |node| cuts.partition_point(|&cut| cut < node);
         let mut flow = Flow {
-            loop_at: vec![None; plan.blocks.len()],
+            blocks: cuts.windows(2).map(|cut| cut[0]..cut[1]).collect(),
+            loop_blocks: (plan
+                .loops
+                .iter()
+                .map(|l| at(l.nodes.start)..at(l.nodes.end)))
+            .collect(),
+            loop_at: vec![None; cuts.len()],
             unknowns: vec![Unknowns::default(); nodes],
             in_round: vec![false; nodes],
             reads_from: find(Op::ReadsFrom, 0),
@@ -152,7 +164,7 @@ impl Flow {
             same_value: find(Op::SameValue, 2),
             ..Flow::default()
         };
-        for (block, nodes) in plan.blocks.iter().enumerate() {
+        for (block, nodes) in flow.blocks.iter().enumerate() {
             flow.block_of.extend(nodes.clone().map(|_| block as u32));
         }
         for statement in &plan.statements {
@@ -160,13 +172,13 @@ impl Flow {
                 flow.choices.push(node);
             }
         }
-        for (index, each) in plan.loops.iter().enumerate() {
-            flow.loop_at[each.blocks.start] = Some(index);
+        for index in 0..plan.loops.len() {
+            flow.loop_at[flow.loop_blocks[index].start] = Some(index);
             let monotone = flow.trace_round(plan, index);
             flow.monotone.push(monotone);
         }
         flow.trace_unknowns(plan);
-        flow.index_outdated(plan);
+        flow.index_outdated();
         let reads_values = |&node: &usize| flow.unknowns[node].meets(Unknowns::VALUES);
         flow.value_readers = (flow.same_value + 1..nodes).filter(reads_values).collect();
         flow
@@ -194,16 +206,16 @@ impl Flow {
 
     fn trace_unknowns(&mut self, plan: &Plan) {
         let mut block = 0;
-        while block < plan.blocks.len() {
+        while block < self.blocks.len() {
             let Some(outermost) = self.loop_at[block] else {
-                plan.blocks[block]
+                self.blocks[block]
                     .clone()
                     .for_each(|node| self.trace_node(plan, node));
                 block += 1;
                 continue;
             };
             // A loop runs as a whole, so all of it depends on all that any part reads.
-            let blocks = plan.loops[outermost].blocks.clone();
+            let blocks = self.loop_blocks[outermost].clone();
             let mut all = Unknowns::default();
             for node in plan.loop_nodes(outermost) {
                 self.trace_node(plan, node);
@@ -244,10 +256,10 @@ impl Flow {
         };
     }
 
-    fn index_outdated(&mut self, plan: &Plan) {
+    fn index_outdated(&mut self) {
         let count = Unknowns::choice(self.choices.len()).0.trailing_zeros() as usize + 1;
-        self.outdated = vec![vec![0; plan.blocks.len() - plan.fixed_blocks]; count];
-        for (block, nodes) in plan.blocks[plan.fixed_blocks..].iter().enumerate() {
+        self.outdated = vec![vec![0; self.blocks.len()]; count];
+        for (block, nodes) in self.blocks.iter().enumerate() {
             for node in nodes.clone() {
                 for unknown in crate::bits::ones(&[self.unknowns[node].0]) {
                     self.outdated[unknown][block] |= lower_bit(node) | upper_bit(node);

@@ -1,21 +1,20 @@
 //! The contract between the compiler and the runtime.
 //!
-//! A model is a list of nodes in dependency order, cut into blocks. Its [`Code`] computes them;
-//! its [`Plan`] tells the runtime which node reads which, so that the runtime can ask for just
-//! the nodes that a check needs and a decision has outdated.
+//! A [`Plan`] is a model as data: a list of nodes in dependency order, and the statements that test
+//! them.
 
 pub(crate) mod flow;
 mod format;
+mod format_1;
 mod op;
-mod steps;
 
 use std::ops::Range;
 
 use crate::description::{Check, Choice, Description};
 use crate::general::Function;
 pub use format::FORMAT_VERSION;
+pub use format_1::{Code, Steps};
 pub use op::{Node, Op, Shape, Type};
-pub use steps::{Code, Steps};
 
 /// The most nodes that one block may define.
 pub const BLOCK_SIZE: usize = 32;
@@ -24,8 +23,6 @@ pub const BLOCK_SIZE: usize = 32;
 pub struct Plan {
     pub(crate) description: Description,
     pub(crate) ops: Vec<Op>,
-    pub(crate) blocks: Vec<Range<usize>>,
-    pub(crate) fixed_blocks: usize,
     pub(crate) loops: Vec<Loop>,
     pub(crate) generals: Vec<General>,
     pub(crate) statements: Vec<Statement>,
@@ -43,17 +40,12 @@ impl Plan {
     pub fn ops(&self) -> &[Op] {
         &self.ops
     }
-
-    /// The nodes of each block.
-    #[inline]
-    pub fn blocks(&self) -> &[Range<usize>] {
-        &self.blocks
-    }
 }
 
 /// A `let rec` on sets and relations.
 pub(crate) struct Loop {
-    pub blocks: Range<usize>,
+    /// The nodes of one round, with those of inner loops.
+    pub nodes: Range<usize>,
     /// Each variable, with the node that is its value after a round.
     pub updates: Vec<(Node, Node)>,
 }
@@ -75,9 +67,7 @@ pub(crate) enum Statement {
     },
 }
 
-/// Builds a [`Plan`] by watching a model's blocks run once.
-///
-/// Nodes are numbered from 0 in the order of their definition. All fixed blocks come first.
+/// Builds a [`Plan`]. Nodes are numbered from 0 in the order of their definition.
 pub struct PlanBuilder {
     plan: Plan,
 }
@@ -88,8 +78,6 @@ impl PlanBuilder {
         let plan = Plan {
             description,
             ops: Vec::new(),
-            blocks: Vec::new(),
-            fixed_blocks: 0,
             loops: Vec::new(),
             generals: Vec::new(),
             statements: Vec::new(),
@@ -98,43 +86,25 @@ impl PlanBuilder {
         Self { plan }
     }
 
-    /// Adds a block of 1 to [`BLOCK_SIZE`] nodes, none of which depends on the search.
-    pub fn fixed_block(&mut self, block: impl FnOnce(&mut Self)) {
-        assert_eq!(
-            self.plan.fixed_blocks,
-            self.plan.blocks.len(),
-            "fixed blocks come first"
-        );
-        self.plan.fixed_blocks += 1;
-        self.varying_block(block);
+    /// Adds the next nodes.
+    pub fn nodes(&mut self, ops: &[Op]) {
+        self.plan.ops.extend_from_slice(ops);
     }
 
-    /// Adds a block of 1 to [`BLOCK_SIZE`] nodes that may depend on the search.
-    pub fn varying_block(&mut self, block: impl FnOnce(&mut Self)) {
-        let start = self.plan.ops.len();
-        block(self);
-        let nodes = start..self.plan.ops.len();
-        assert!(
-            (1..=BLOCK_SIZE).contains(&nodes.len()),
-            "a block has 1 to {BLOCK_SIZE} nodes"
-        );
-        self.plan.blocks.push(nodes);
-    }
-
-    /// Adds a `let rec`, whose `round` adds the blocks of one round, and any inner loops.
+    /// Adds a `let rec`, whose `round` adds the nodes of one round, and any inner loops.
     ///
     /// The round's first nodes are the variables, which start empty. After each round, every
     /// variable takes the value of its partner in `updates`, all at once; the loop ends when none
     /// gained a member. A partner may be any node up to the end of the round. Code after the loop
     /// may read the variables, but no other node of the round.
     pub fn repeat(&mut self, updates: &[(Node, Node)], round: impl FnOnce(&mut Self)) {
-        let (index, start) = (self.plan.loops.len(), self.plan.blocks.len());
+        let (index, start) = (self.plan.loops.len(), self.plan.ops.len());
         self.plan.loops.push(Loop {
-            blocks: start..start,
+            nodes: start..start,
             updates: updates.to_vec(),
         });
         round(self);
-        self.plan.loops[index].blocks.end = self.plan.blocks.len();
+        self.plan.loops[index].nodes.end = self.plan.ops.len();
     }
 
     /// Adds the next general function. Its arguments may have any type, and come before the
@@ -178,21 +148,5 @@ impl PlanBuilder {
             cause,
         });
         checks.push(check);
-    }
-}
-
-impl Steps for PlanBuilder {
-    #[inline(never)]
-    fn step(&mut self, node: Node, op: Op) {
-        assert_eq!(
-            node.index(),
-            self.plan.ops.len(),
-            "nodes are defined in order"
-        );
-        self.plan.ops.push(op);
-    }
-
-    fn wanted(&self) -> u32 {
-        u32::MAX
     }
 }

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::description::{CheckKind, Choice, Place};
-use crate::plan::{Code, Op, Plan, PlanBuilder, Steps};
+use crate::plan::{Op, Plan, PlanBuilder};
 use crate::{Description, Evaluator};
 
-/// Builds a plan with one node in each block.
+/// Builds a plan node by node.
 struct Sketch(PlanBuilder, u32);
 
 impl Sketch {
@@ -19,7 +19,7 @@ impl Sketch {
     fn node(&mut self, op: Op) -> Node {
         let node = Node(self.1);
         self.1 += 1;
-        self.0.varying_block(|block| block.step(node, op));
+        self.0.nodes(&[op]);
         node
     }
 
@@ -33,18 +33,6 @@ impl Sketch {
         let node = self.node(op);
         self.0.choose(node, Choice::new("choice", Place::default()));
         node
-    }
-}
-
-impl Code for Plan {
-    fn fixed<S: Steps>(&self, block: usize, steps: &mut S) {
-        self.varying(block, steps);
-    }
-
-    fn varying<S: Steps>(&self, block: usize, steps: &mut S) {
-        self.blocks[block]
-            .clone()
-            .for_each(|node| steps.step(Node(node as u32), self.ops[node]));
     }
 }
 
@@ -86,7 +74,7 @@ impl Counter {
 
     fn search(&mut self, plan: &Plan, options: &Options) -> Result<Tally, ModelError> {
         let mut tally = Tally::default();
-        let flow = Evaluator::new(plan, plan).search(self, options, &mut tally);
+        let flow = Evaluator::of_plan(plan).search(self, options, &mut tally);
         assert_eq!(self.undone, 0, "every decision is retracted");
         flow.map(|_| tally)
     }

@@ -2,7 +2,7 @@
 
 mod term;
 
-use cat_runtime::plan::{BLOCK_SIZE, Code, Node, Plan, PlanBuilder, Steps};
+use cat_runtime::plan::{Plan, PlanBuilder};
 use cat_runtime::{Evaluator, Model};
 
 use crate::ir::Statement;
@@ -48,18 +48,7 @@ impl Interpreter {
 fn trace(model: &Lowered, parts: &[Part], plan: &mut PlanBuilder) {
     for part in parts {
         match part {
-            Part::Block(block) => {
-                let define = |plan: &mut PlanBuilder| {
-                    for position in block.nodes.clone() {
-                        plan.step(Node(position as u32), model.ops[position]);
-                    }
-                };
-                if block.varies {
-                    plan.varying_block(define);
-                } else {
-                    plan.fixed_block(define);
-                }
-            }
+            Part::Block(block) => plan.nodes(&model.ops[block.nodes.clone()]),
             Part::Loop { updates, round } => plan.repeat(updates, |plan| trace(model, round, plan)),
         }
     }
@@ -71,24 +60,6 @@ impl Model for Interpreter {
     }
 
     fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator::new(&self.plan, self)
-    }
-}
-
-impl Code for Interpreter {
-    #[inline(always)]
-    fn fixed<S: Steps>(&self, block: usize, steps: &mut S) {
-        self.varying(block, steps);
-    }
-
-    #[inline(always)]
-    fn varying<S: Steps>(&self, block: usize, steps: &mut S) {
-        let nodes = &self.plan.blocks()[block];
-        let mut wanted = steps.wanted() & (u32::MAX >> (BLOCK_SIZE - nodes.len()));
-        while wanted != 0 {
-            let position = nodes.start + wanted.trailing_zeros() as usize;
-            steps.step(Node(position as u32), self.plan.ops()[position]);
-            wanted &= wanted - 1;
-        }
+        Evaluator::of_plan(&self.plan)
     }
 }

@@ -10,7 +10,10 @@ impl<A: Algebra> Preparation<'_, '_, A> {
     /// stay exact is constant whatever else it reads.
     pub(super) fn repeat(&mut self, code: &dyn Blocks, index: usize) {
         let plan = self.slots.plan;
-        let (updates, blocks) = (&plan.loops[index].updates, plan.loops[index].blocks.clone());
+        let (updates, blocks) = (
+            &plan.loops[index].updates,
+            plan.flow.loop_blocks[index].clone(),
+        );
         let monotone = plan.flow.monotone[index];
         for &(variable, _) in updates {
             self.make_empty(self.slots.type_of(variable), variable.index());

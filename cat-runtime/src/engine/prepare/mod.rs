@@ -30,7 +30,7 @@ impl<A: Algebra> Preparation<'_, '_, A> {
         let flow = &slots.plan.flow;
         self.fold(Type::Relation, flow.reads_from);
         self.fold(Type::Set, flow.final_writes);
-        self.blocks(code, 0..self.slots.plan.blocks.len());
+        self.blocks(code, 0..self.slots.plan.flow.blocks.len());
     }
 
     fn blocks(&mut self, code: &dyn Blocks, blocks: Range<usize>) {
@@ -39,7 +39,7 @@ impl<A: Algebra> Preparation<'_, '_, A> {
         while block < blocks.end {
             if let Some(index) = plan.flow.loop_at[block] {
                 self.repeat(code, index);
-                block = plan.loops[index].blocks.end;
+                block = plan.flow.loop_blocks[index].end;
             } else {
                 self.block(code, block);
                 block += 1;

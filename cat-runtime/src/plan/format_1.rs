@@ -1,24 +1,18 @@
-//! The calls that a model's code makes.
+//! What generated code of format 1 names. Such code defines its plan with one call for each node.
 
-use super::{Node, Op, Shape};
+use super::{Node, Op, Plan, PlanBuilder, Shape};
+use crate::Evaluator;
 
 macro_rules! steps {
     ($($method:ident($($operand:ident: $type:ty),*) => $op:expr;)*) => {
-        /// What a model's code computes on. Each call defines one node from earlier ones.
-        ///
-        /// The same code serves every width and every purpose (exact values, bounds, tracing):
-        /// the implementation decides what a call does, and skips nodes that are up to date.
+        /// Each call defines one node from earlier ones.
         pub trait Steps {
             /// Defines `node` as the result of `op`.
             fn step(&mut self, node: Node, op: Op);
 
-            /// The offsets in the current block, from its first node, of the nodes that are
-            /// wanted. Code may leave out the calls for the others.
-            fn wanted(&self) -> u32;
-
             $(
                 #[doc = concat!("Defines `node` as `", stringify!($op), "`.")]
-                #[inline(always)]
+                #[inline]
                 fn $method(&mut self, node: Node $(, $operand: $type)*) {
                     self.step(node, $op);
                 }
@@ -76,14 +70,39 @@ steps! {
     as_relation(value: Node) => Op::AsRelation(value);
 }
 
-/// A model's computations, as blocks of calls: generated Rust, or the interpreter.
-///
-/// Both methods take a block's position in the whole plan, and must be `#[inline(always)]`, like
-/// every function of a varying block, so that they take on the caller's vector level.
+/// A second way into the same calls, which the runtime never takes.
 pub trait Code: Send + Sync {
-    /// Runs a block that no decision of the search affects. It runs once per path.
+    /// Makes the calls of a block that no decision of the search affects.
     fn fixed<S: Steps>(&self, block: usize, steps: &mut S);
 
-    /// Runs a block that depends on the search's decisions.
+    /// Makes the calls of any other block.
     fn varying<S: Steps>(&self, block: usize, steps: &mut S);
+}
+
+impl Steps for PlanBuilder {
+    fn step(&mut self, node: Node, op: Op) {
+        let next = self.plan.ops.len();
+        assert_eq!(node.index(), next, "nodes are defined in order");
+        self.nodes(&[op]);
+    }
+}
+
+impl PlanBuilder {
+    /// Adds the nodes that `block` defines.
+    pub fn fixed_block(&mut self, block: impl FnOnce(&mut Self)) {
+        block(self);
+    }
+
+    /// As [`Self::fixed_block`].
+    pub fn varying_block(&mut self, block: impl FnOnce(&mut Self)) {
+        block(self);
+    }
+}
+
+impl<'m> Evaluator<'m> {
+    /// The evaluator of a model in format 1.
+    #[doc(hidden)]
+    pub fn new<C: Code>(plan: &'m Plan, _: &'m C) -> Self {
+        Self::of_plan(plan)
+    }
 }
