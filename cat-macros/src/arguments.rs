@@ -1,6 +1,6 @@
 //! Parses what stands between the parentheses of `cat!`.
 
-use catc::Dialect;
+use cat_runtime::description::Dialect;
 use proc_macro2::{Group, Span};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility, token};

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use catc::Config;
+use cat_compiler::files::Files;
+use cat_compiler::options::{self, FileName};
+use cat_compiler::{Extras, compile};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Error, Result};
+use syn::{Error, LitStr, Result};
 
 use crate::arguments::{Arguments, Options, Source};
 use crate::tokens::Text;
@@ -18,13 +20,13 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
         model,
         options,
     } = arguments;
-    let mut config = configure(&options);
+    let (mut options, mut files) = (configure(&options), Files::default());
     let mut from_tokens = None;
     let file = match &model {
         Source::File(path) => path.value(),
         Source::String(text) => {
             let file = format!("<{name}>");
-            config.source(&file, &text.value());
+            files.provide(&file, &text.value());
             file
         }
         Source::Tokens(group) => {
@@ -36,11 +38,13 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
             let file = file
                 .filter(|file| file.ends_with(".rs"))
                 .map_or_else(|| format!("<{name}>"), str::to_owned);
-            config.source(&file, from_tokens.insert(Text::of(group)?).as_str());
+            files.provide(&file, from_tokens.insert(Text::of(group)?).as_str());
             file
         }
     };
-    let compiled = config.translate(&file).map_err(|error| {
+    let named = options.name_model(file.as_ref(), &mut files);
+    let compiled = named.and_then(|()| compile(options, files, Extras::default()));
+    let compiled = compiled.map_err(|error| {
         let place = error.place().filter(|place| place.file == file);
         match place.and_then(|place| from_tokens.as_ref()?.token_at(place.line, place.column)) {
             Some(token) => Error::new(token, error.without_excerpt()),
@@ -72,23 +76,18 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
     })
 }
 
-fn configure(options: &Options) -> Config {
-    let mut config = Config::new();
-    config.manifest_dir(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-    if let Some(bell) = &options.bell {
-        config.bell(bell.value());
+fn configure(given: &Options) -> options::Options {
+    let file = |name: &LitStr| FileName::new(name.value());
+    options::Options {
+        base_dir: std::env::var_os("CARGO_MANIFEST_DIR")
+            .unwrap_or_default()
+            .into(),
+        under_cargo: true,
+        bell: given.bell.as_ref().map(file),
+        macros: given.macros.as_ref().map(file),
+        dialect: given.dialect,
+        variants: (given.variants.iter().map(|it| it.value().to_lowercase())).collect(),
+        include_dirs: (given.include_dirs.iter().map(|it| it.value().into())).collect(),
+        ..Default::default()
     }
-    if let Some(macros) = &options.macros {
-        config.macros(macros.value());
-    }
-    if let Some(dialect) = options.dialect {
-        config.dialect(dialect);
-    }
-    for variant in &options.variants {
-        config.variant(&variant.value());
-    }
-    for folder in &options.include_dirs {
-        config.include_dir(folder.value());
-    }
-    config
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use cat_compiler::diagnostic::{Diagnostic, Error, Kind};
 use cat_text::output;
 
 use crate::Config;
-use crate::diagnostic::{Diagnostic, Error, Kind};
 
 /// Compiles a model from a build script, with the default [`Config`].
 ///

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use cat_compiler::diagnostic::Error;
+use cat_compiler::files::Files;
+use cat_compiler::options::{FileName, Options};
+use cat_compiler::{Compiled, Extras, cfg};
 use cat_runtime::description::Dialect;
-
-use crate::cfg;
-use crate::diagnostic::{Diagnostic, Error, Kind};
-use crate::files::Files;
-use crate::options::{FileName, NamedIn, Options};
 
 /// How to read and compile a model.
 ///
@@ -71,18 +70,20 @@ impl Config {
         self
     }
 
-    /// Starts relative paths from the folder of the crate that a macro is expanded in.
-    #[doc(hidden)]
-    pub fn manifest_dir(&mut self, path: impl Into<PathBuf>) -> &mut Self {
-        self.options.base_dir = path.into();
-        self.options.under_cargo = true;
-        self
-    }
-
     /// Supplies a file's text, so that `name` needs no file on disk.
     pub fn source(&mut self, name: &str, text: &str) -> &mut Self {
         self.files.provide(name, text);
         self
+    }
+
+    /// Compiles a model to Rust source, which needs only `cat-runtime`.
+    pub fn to_rust(&self, model: impl AsRef<Path>) -> Result<String, Error> {
+        self.translate(model)?.rust()
+    }
+
+    /// Compiles a model to a listing of its IR. The listing is for people, and its form may change.
+    pub fn to_ir(&self, model: impl AsRef<Path>) -> Result<String, Error> {
+        Ok(self.translate(model)?.ir())
     }
 
     /// Applies one of herd7's settings, by its key in a `.cfg` file.
@@ -94,28 +95,18 @@ impl Config {
     /// These options, for a model that the user has named. They win over those of a `.cfg` file.
     pub(crate) fn for_model(&self, model: &Path) -> Result<Self, Error> {
         let mut config = self.clone();
-        let name = model.to_string_lossy();
-        if cat_text::input::has_extension(model, "cfg") {
-            config.set("conf", &name)?;
-            if config.options.model.is_none() {
-                let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));
-                return Err(config
-                    .files
-                    .error(refusal.hint("it needs a line `model FILE`")));
-            }
-            let (given, options) = (&self.options, &mut config.options);
-            options.bell = given.bell.clone().or(options.bell.take());
-            options.macros = given.macros.clone().or(options.macros.take());
-            options.dialect = given.dialect.or(options.dialect);
-        } else if let Some(bundled) = cat_models::model(&name) {
-            config.options.model = Some(FileName {
-                name: bundled.file().name.into(),
-                named_in: NamedIn::Catalogue,
-            });
-        } else {
-            config.options.model = Some(FileName::new(model));
-            config.options.bell_beside = true;
-        }
+        config.options.name_model(model, &mut config.files)?;
         Ok(config)
+    }
+
+    /// Runs every stage on a model.
+    pub(crate) fn translate(&self, model: impl AsRef<Path>) -> Result<Compiled, Error> {
+        self.for_model(model.as_ref())?
+            .run_stages(Extras::default())
+    }
+
+    /// Runs every stage on the model that the options name.
+    pub(crate) fn run_stages(self, extras: Extras) -> Result<Compiled, Error> {
+        cat_compiler::compile(self.options, self.files, extras)
     }
 }

@@ -32,37 +32,21 @@
 //! `cat-macros` does the same job with no build script, and `cat-litmus` runs litmus tests.
 
 mod build_script;
-mod cfg;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod config;
-mod diagnostic;
 #[cfg(feature = "cli")]
 mod diff;
-mod emit;
-mod eval;
 #[cfg(feature = "cli")]
 mod explain;
-mod files;
 mod interpret;
-mod ir;
 mod loaded;
-mod loader;
-mod lower;
-mod opt;
-mod options;
 #[cfg(feature = "cli")]
 mod picture;
-mod pipeline;
-mod source;
-mod stack;
-mod syntax;
 
 pub use build_script::compile;
+pub use cat_compiler::diagnostic::{Error, Kind as ErrorKind};
 pub use cat_runtime::description::Dialect;
 pub use config::Config;
-pub use diagnostic::{Error, Kind as ErrorKind};
 pub use loaded::{LoadedModel, load};
-#[doc(hidden)]
-pub use pipeline::Compiled;

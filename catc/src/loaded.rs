@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use cat_compiler::Compiled;
 use cat_runtime::{Description, Evaluator, Model};
 
 use crate::interpret::Interpreter;
-use crate::{Compiled, Config, Error};
+use crate::{Config, Error};
 
 /// A model that was compiled at run time, and runs on the interpreter.
 pub struct LoadedModel {

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use cat_compiler::Extras;
 use cat_litmus::cli::check_place;
 use clap::{Args, ValueHint};
 
@@ -12,7 +13,6 @@ use super::model::{self, ModelOptions};
 use super::native::{self, Request};
 use super::{herd7_options, output};
 use crate::Config;
-use crate::eval::Extras;
 
 #[derive(Args, Debug)]
 #[command(
@@ -95,7 +95,7 @@ impl Build {
             }
         }
         let compiled = model::compile(config, Extras::default())?;
-        note_own_model(&compiled.config);
+        note_own_model(&compiled);
         check_place(&path, &compiled.files_read())?;
         let request = Request {
             target: self.target,

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use cat_compiler::Extras;
 use clap::{Args, ValueHint};
 
 use super::failure::Result;
 use super::model::{self, ModelOptions};
-use crate::eval::Extras;
 
 #[derive(Args, Debug)]
 pub struct Check {

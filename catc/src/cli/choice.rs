@@ -2,17 +2,18 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use cat_compiler::Compiled;
+use cat_compiler::Extras;
+use cat_compiler::files::Origin;
+use cat_compiler::options::{FileName, Search};
 use cat_litmus::Test;
 use cat_litmus::cli::{self, Judge, Judges};
 use cat_models::Role;
 
 use super::failure::{Failure, Result};
 use super::{model, output};
-use crate::eval::Extras;
 use crate::explain::Subject;
-use crate::files::Origin;
-use crate::options::{FileName, Search};
-use crate::{Compiled, Config, LoadedModel};
+use crate::{Config, LoadedModel};
 
 /// A model on the interpreter, and the options that compile it again from the same texts.
 struct Loaded {
@@ -26,7 +27,11 @@ impl Loaded {
     fn new(compiled: Compiled) -> Self {
         Self {
             model: LoadedModel::new(&compiled),
-            config: compiled.config,
+            config: Config {
+                options: compiled.options,
+                files: compiled.files,
+                ..Config::new()
+            },
             subject: OnceLock::new(),
         }
     }
@@ -121,7 +126,7 @@ impl Chooser {
                 Some(Fallback::Bundled(name)) => config = config.for_model(name.as_ref())?,
             }
             let compiled = model::compile(config, Extras::default())?;
-            note_own_model(&compiled.config);
+            note_own_model(&compiled);
             Ok(Loaded::new(compiled))
         })
     }
@@ -161,15 +166,15 @@ fn needs_stand_in(config: &Config, file: &str) -> bool {
 }
 
 /// Whoever uses herd7's options expects herd7's files, and must be told of a model of ours.
-pub fn note_own_model(config: &Config) {
-    let own = config.files.origins().find_map(|origin| match origin {
+pub fn note_own_model(compiled: &Compiled) {
+    let own = compiled.files.origins().find_map(|origin| match origin {
         Origin::Bundled {
             file,
             sealed: false,
         } if file.role != Role::Library => Some(file.name),
         _ => None,
     });
-    if let Some(name) = own.filter(|_| config.options.search == Search::Herd7) {
+    if let Some(name) = own.filter(|_| compiled.options.search == Search::Herd7) {
         output::note(format!(
             "note: using catc's own `{name}`; to use another, name its folder with `-I` or `$HERDLIB`"
         ));

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use cat_compiler::Extras;
 use cat_litmus::cli::check_place;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::failure::{Failure, Result};
 use super::model::{self, ModelOptions};
 use super::output;
-use crate::eval::Extras;
 
 #[derive(Args, Debug)]
 pub struct Compile {

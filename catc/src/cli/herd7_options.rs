@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 
+use cat_compiler::cfg;
+use cat_compiler::options::Search;
 use cat_text::wording::nearest;
 
 use super::failure::{Failure, Result};
 use super::model;
-use crate::options::Search;
-use crate::{Config, cfg};
+use crate::Config;
 
 /// The options that take no value and have no bearing on results.
 const IGNORED: [&str; 6] = ["v", "q", "switch", "gv", "evince", "preview"];

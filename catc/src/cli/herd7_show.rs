@@ -3,6 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use cat_compiler::ir::NodeId;
+use cat_compiler::options;
 use cat_litmus::cli::{self, Judge, Judges, RunArgs, Status};
 use cat_litmus::{Error, EventKind, Execution, Options, Outcome, Quantifier, Test};
 
@@ -10,9 +12,8 @@ use super::choice::Chooser;
 use super::failure::{Failure, Result};
 use super::output;
 use crate::explain::{Reading, Scene, Subject};
-use crate::ir::NodeId;
 use crate::picture::Picture;
-use crate::{Config, Dialect, options};
+use crate::{Config, Dialect};
 
 /// The most executions of one test that are drawn, unless `-nshow` says otherwise.
 const MAX_GRAPHS: usize = 10_000;

@@ -25,11 +25,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use cat_compiler::with_deep_stack;
 use cat_litmus::cli::{MergeArgs, Status, merge};
 use cat_text::wording::nearest;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::stack::with_deep_stack;
 use failure::{Failure, Result};
 
 /// Compiles memory models in the cat language, and runs litmus tests on them

@@ -3,13 +3,14 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
+use cat_compiler::Compiled;
+use cat_compiler::Extras;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::failure::Result;
 use super::{output, variants};
-use crate::eval::Extras;
-use crate::{Compiled, Config, Dialect};
+use crate::{Config, Dialect};
 
 #[derive(Args, Clone, Debug, Default, PartialEq, Eq)]
 #[command(next_help_heading = "Model options")]

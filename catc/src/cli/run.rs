@@ -5,6 +5,7 @@ use std::io;
 use std::path::PathBuf;
 use std::process::Command;
 
+use cat_compiler::Extras;
 use cat_litmus::HrfCaches;
 use cat_litmus::cli::{self, Judge, RunArgs, Status};
 use clap::{Args, ValueEnum, ValueHint};
@@ -15,7 +16,6 @@ use super::model::{self, ModelOptions};
 use super::native::{self, Request};
 use super::operands::split_model;
 use crate::Config;
-use crate::eval::Extras;
 
 #[derive(Args, Debug)]
 #[command(override_usage = "catc run [OPTIONS] [MODEL] <TESTS>...")]

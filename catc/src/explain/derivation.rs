@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
+use cat_compiler::ir::{Node, NodeId};
 use cat_runtime::{EventId, deadline};
 
 use super::names::Name;
 use super::values::{Round, Values};
 use super::weighted::Pair;
-use crate::ir::{Node, NodeId};
 
 /// How many operators one piece of evidence may be followed through. Past that, edges stay whole.
 const MAX_OPERATORS: usize = 20_000;

@@ -1,5 +1,6 @@
 //! Finds the events that make a check fail, or raise a flag.
 
+use cat_compiler::ir::{Ir, Node, NodeId, Type};
 use cat_runtime::EventId;
 
 use super::derivation::{Deriver, Edge};
@@ -8,7 +9,6 @@ use super::scene::Scene;
 use super::steps::Depth;
 use super::subject::{Gate, Subject};
 use super::values::Values;
-use crate::ir::{Ir, Node, NodeId, Type};
 
 /// The most relations that an offending pair is said to be in.
 const MAX_CLAIMS: usize = 32;

@@ -3,12 +3,11 @@
 use std::mem::discriminant;
 use std::sync::Arc;
 
+use cat_compiler::ir::{Ir, Node, NodeId};
+use cat_compiler::source::{SourceMap, Span};
 use cat_runtime::description::InputKind;
 use cat_text::wording::shorten;
 use rustc_hash::FxHashMap;
-
-use crate::ir::{Ir, Node, NodeId};
-use crate::source::{SourceMap, Span};
 
 /// The names that all who read cat know. By default, an edge is not unfolded past one.
 const STANDARD: [&str; 15] = [
@@ -162,7 +161,7 @@ impl Names {
 fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
     Some(match ir.node(node) {
         Node::Input(input) => match (ir[input].kind, &ir[input].name) {
-            (InputKind::Tag, tag) => crate::eval::capitalised(tag),
+            (InputKind::Tag, tag) => cat_compiler::capitalised(tag),
             (InputKind::Scope, scope) => format!("tag2scope('{scope})"),
             (_, name) => name.clone(),
         },

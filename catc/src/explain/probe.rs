@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use cat_compiler::ir::{Ir, NodeId, Type};
+use cat_compiler::lower::{Lowered, lower};
 use cat_litmus::{Error, Execution, Options, Outcome, Runner, Test};
 use cat_runtime::{Relation, plan};
 
 use super::scene::{Landmarks, Scene};
 use crate::interpret::Interpreter;
-use crate::ir::{Ir, NodeId, Type};
-use crate::lower::{Lowered, lower};
 
 /// A model on the interpreter, whose nodes can be asked for.
 pub struct Probe {
@@ -32,7 +32,7 @@ impl Probe {
 
     /// Searches faster, but its nodes are no longer those of `ir`.
     pub(super) fn optimised(mut ir: Ir) -> Self {
-        crate::opt::optimise(&mut ir);
+        cat_compiler::optimise(&mut ir);
         Self::load(lower(ir, &[]), None)
     }
 

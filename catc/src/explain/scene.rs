@@ -1,11 +1,11 @@
 //! A copy of one execution, with the words that text and pictures use for its events.
 
+use cat_compiler::ir::NodeId;
 use cat_litmus::{Event, EventKind};
 use cat_runtime::{EventId, Relation};
 use cat_text::wording::shorten;
 
 use super::probe::Reading;
-use crate::ir::NodeId;
 
 /// The most characters of an event's source that are quoted.
 const MAX_QUOTE: usize = 68;

@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
+use cat_compiler::Extras;
+use cat_compiler::ir::{Chooser, Ir, Node, NodeId, Statement, Type};
 use cat_runtime::description::{CheckKind, InputKind, Place};
 
 use super::names::Names;
 use super::probe::Probe;
 use super::scene::Landmarks;
-use crate::eval::Extras;
-use crate::ir::{Chooser, Ir, Node, NodeId, Statement, Type};
 use crate::{Config, Error};
 
 /// The most checks, flags and choices of a model that is asked why. Each may get its own copy of
@@ -63,7 +63,7 @@ impl Subject {
             shown: true,
             ..Extras::default()
         })?;
-        let (mut ir, sources) = (model.lowered.ir, model.config.files.sources);
+        let (mut ir, sources) = (model.lowered.ir, model.files.sources);
         let (mut gates, mut flags) = (Vec::new(), Vec::new());
         let mut last_choice = None;
         for (position, statement) in ir.statements.clone().into_iter().enumerate() {

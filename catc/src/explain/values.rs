@@ -4,13 +4,13 @@
 
 use std::rc::Rc;
 
+use cat_compiler::ir::{LoopId, Node, NodeId, VariableId};
 use cat_runtime::deadline;
 use rustc_hash::FxHashMap;
 
 use super::probe::Reading;
 use super::subject::Subject;
 use super::weighted::{Pair, Weighted};
-use crate::ir::{LoopId, Node, NodeId, VariableId};
 
 /// A loop that takes more rounds than this is not unfolded.
 const MAX_ROUNDS: usize = 1000;

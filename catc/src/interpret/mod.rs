@@ -2,11 +2,10 @@
 
 mod term;
 
+use cat_compiler::ir::Statement;
+use cat_compiler::lower::{Lowered, Part};
 use cat_runtime::plan::{Plan, PlanBuilder};
 use cat_runtime::{Evaluator, Model};
-
-use crate::ir::Statement;
-use crate::lower::{Lowered, Part};
 
 /// A model that is run from its plan, with no Rust compiler.
 pub struct Interpreter {

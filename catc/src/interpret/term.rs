@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
+use cat_compiler::ir::{Fixpoint, Function, General, Local, SetMatch, Term};
 use cat_runtime::general::{self, Body, Error, Machine, Outcome, Slot, Value};
-
-use crate::ir::{Fixpoint, Function, General, Local, SetMatch, Term};
 
 type Code = Arc<dyn Fn(&Machine, &Frame) -> Outcome + Send + Sync>;
 

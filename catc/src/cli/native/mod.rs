@@ -7,11 +7,11 @@ mod toolchain;
 
 use std::path::PathBuf;
 
+use cat_compiler::Compiled;
 use sha2::{Digest, Sha256};
 
 use super::failure::{Context, Result};
 use super::output;
-use crate::Compiled;
 use cache::Cache;
 use project::Project;
 use toolchain::Toolchain;
@@ -30,7 +30,7 @@ pub struct Request {
 /// The cached checker for a model, which is built first if need be.
 pub fn checker(mut model: Compiled, request: &Request) -> Result<PathBuf> {
     cat_litmus::cli::check_macros(&model.lowered.ir.description)?;
-    model.config.name(project::MODEL_TYPE);
+    model.options.name = Some(project::MODEL_TYPE.to_owned());
     let source = &*model.rust()?;
     let cache = Cache::open()?;
     let toolchain = Toolchain::find(cache.root(), request)?;

@@ -3,7 +3,7 @@
 //! `answers.txt` gives each model with what herd7 7.58 answers: the number of executions that
 //! satisfy the condition, the number that do not, and the flags.
 
-use crate::Config;
+use catc::Config;
 
 const TEST: &str = "LISA t
 { x = 0; y = 0; }

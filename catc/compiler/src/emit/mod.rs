@@ -4,7 +4,7 @@ mod blocks;
 mod description;
 mod names;
 mod term;
-#[cfg(test)]
+#[cfg(all(test, feature = "pretty"))]
 mod tests;
 mod text;
 
@@ -14,10 +14,12 @@ use quote::quote;
 
 use crate::lower::Lowered;
 use names::Names;
+#[cfg(feature = "pretty")]
 pub use names::type_name;
 use text::number;
 
 /// A Rust file that defines the public struct `name`. It works as a module and under `include!`.
+#[cfg(feature = "pretty")]
 pub fn source(model: &Lowered, name: &Ident) -> String {
     let file = syn::parse2(tokens(model, quote!(pub), name)).expect("the emitter writes items");
     format!(
@@ -28,6 +30,7 @@ pub fn source(model: &Lowered, name: &Ident) -> String {
 }
 
 /// Puts a blank line before each item but a constant. No literal spans lines, so none changes.
+#[cfg(feature = "pretty")]
 fn space_items(code: &str) -> String {
     let (mut spaced, mut follows_item) = (String::with_capacity(code.len()), false);
     for line in code.split_inclusive('\n') {

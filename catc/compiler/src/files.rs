@@ -14,11 +14,14 @@ use crate::source::{FileId, SourceMap};
 /// Where a file's text came from.
 #[derive(Clone, Debug)]
 pub enum Origin {
+    /// Read from this path.
     Disk(PathBuf),
     /// Embedded in catc. A `sealed` file was asked for through the catalogue, and so includes
     /// only embedded files.
     Bundled {
+        /// The file.
         file: &'static cat_models::File,
+        /// Whether it was asked for through the catalogue.
         sealed: bool,
     },
     /// Handed over as text, under this name.
@@ -28,6 +31,7 @@ pub enum Origin {
 /// The files that have been read. Each is read once, so a pipe can be a model.
 #[derive(Clone, Debug, Default)]
 pub struct Files {
+    /// Their texts.
     pub sources: SourceMap,
     origins: Vec<(Origin, FileId)>,
 }
@@ -46,6 +50,7 @@ impl Files {
         self.origins.iter().map(|(origin, _)| origin)
     }
 
+    /// Where one file came from.
     pub fn origin(&self, file: FileId) -> &Origin {
         let found = self.origins.iter().find(|(_, id)| *id == file);
         &found.expect("every source has an origin").0

@@ -37,11 +37,13 @@ pub enum Kind {
 /// One error or warning.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
+    /// What sort of problem it is.
     pub kind: Kind,
     /// In lower case, with no full stop.
     pub message: String,
     /// The first is the place of the problem; the others give context.
     pub labels: Vec<(Span, String)>,
+    /// What the user might do about it.
     pub hint: Option<String>,
 }
 
@@ -67,6 +69,7 @@ impl Diagnostic {
         self
     }
 
+    /// Adds advice.
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self
@@ -80,6 +83,7 @@ impl Diagnostic {
         }
     }
 
+    /// The message with its excerpts, as plain text.
     pub fn render(&self, sources: &SourceMap) -> String {
         let level = match self.kind {
             Kind::Warning => Level::WARNING,
@@ -136,7 +140,6 @@ impl Error {
     }
 
     /// The message with its label and hint, for a caller that shows the place itself.
-    #[doc(hidden)]
     pub fn without_excerpt(&self) -> String {
         let Diagnostic {
             message,

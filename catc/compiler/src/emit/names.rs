@@ -13,6 +13,7 @@ use crate::lower::Lowered;
 const MAX_NAME: usize = 60;
 
 /// The name of the struct for a model's file: `linux-kernel` gives `LinuxKernel`.
+#[cfg(feature = "pretty")]
 pub fn type_name(stem: &str) -> Ident {
     let capitalise = |word: &str| word[..1].to_ascii_uppercase() + &word[1..];
     let name: String = words(stem).map(capitalise).collect();

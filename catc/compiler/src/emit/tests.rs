@@ -1,12 +1,15 @@
 use super::names::{snake_case, type_name};
 use super::text;
-use crate::Config;
+use crate::files::Files;
+use crate::options::{FileName, Options};
 
 fn rust(model: &str) -> String {
-    let source = Config::new()
-        .source("small.cat", model)
-        .to_rust("small.cat");
-    source
+    let (mut options, mut files) = (Options::default(), Files::default());
+    options.model = Some(FileName::new("small.cat"));
+    files.provide("small.cat", model);
+    let compiled = crate::compile(options, files, Default::default()).unwrap();
+    compiled
+        .rust()
         .unwrap()
         .replace(env!("CARGO_PKG_VERSION"), "VERSION")
 }

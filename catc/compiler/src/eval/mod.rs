@@ -44,7 +44,6 @@ use crate::ir::{Ir, NodeId};
 use crate::loader::{Loader, Program};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, File, Name};
-#[cfg(feature = "cli")]
 pub use bell::capitalised;
 use needs::Needs;
 use scope::{Env, Globals, Scope};

@@ -13,8 +13,11 @@ pub struct FileId(u32);
 /// A range of bytes in one file. The default is the empty range at the start of the first file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
+    /// The file.
     pub file: FileId,
+    /// The first byte.
     pub start: u32,
+    /// One past the last byte.
     pub end: u32,
 }
 
@@ -36,6 +39,7 @@ impl Span {
         }
     }
 
+    /// The bytes, as an index into the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -46,6 +50,7 @@ impl Span {
 pub struct Source {
     /// The path as the user would type it, or the bare name of a bundled file.
     pub name: String,
+    /// The decoded text.
     pub text: String,
     line_starts: OnceLock<Vec<u32>>,
 }
@@ -74,6 +79,7 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
+    /// Adds a file.
     pub fn add(&mut self, name: String, text: String) -> FileId {
         self.files.push(Arc::new(Source {
             name,
@@ -83,10 +89,12 @@ impl SourceMap {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// A file that was added.
     pub fn file(&self, file: FileId) -> &Source {
         &self.files[file.0 as usize]
     }
 
+    /// The text that a span covers.
     pub fn text(&self, span: Span) -> &str {
         &self.file(span.file).text[span.range()]
     }

@@ -1,15 +1,20 @@
 //! Everything, apart from its text, that decides what a model compiles to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cat_runtime::description::Dialect;
 
+use crate::cfg;
+use crate::diagnostic::{Diagnostic, Error, Kind};
+use crate::files::Files;
 use crate::source::Span;
 
 /// The settings of one compilation.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
+    /// The `.cat` file.
     pub model: Option<FileName>,
+    /// The bell file.
     pub bell: Option<FileName>,
     /// Whether `NAME.cat` takes the `NAME.bell` beside it when `bell` is not set.
     pub bell_beside: bool,
@@ -27,6 +32,7 @@ pub struct Options {
     pub include_dirs: Vec<PathBuf>,
     /// The library folders, searched after the `-I` ones: `$HERDLIB` and `-set-libdir`.
     pub library_dirs: Vec<PathBuf>,
+    /// The order in which folders are searched.
     pub search: Search,
     /// The checks, flags and calls to leave out, by their `as` names.
     pub skip_checks: Vec<String>,
@@ -34,6 +40,7 @@ pub struct Options {
     pub through: bool,
     /// Whether to warn if the model has nothing to say about an execution.
     pub expects_checks: bool,
+    /// `-optace`, if it was given.
     pub optace: Option<Optace>,
     /// herd7's settings for running tests and for drawing, by their keys in a `.cfg` file, in the
     /// order in which they were given. They do not change the compiled code.
@@ -45,6 +52,32 @@ pub struct Options {
 }
 
 impl Options {
+    /// Names the model as a user does: a `.cat` file, a `.cfg` file or a bundled model. The options
+    /// that are set already win over those of a `.cfg` file.
+    pub fn name_model(&mut self, model: &Path, files: &mut Files) -> Result<(), Error> {
+        let name = model.to_string_lossy();
+        if cat_text::input::has_extension(model, "cfg") {
+            let (bell, macros, dialect) = (self.bell.clone(), self.macros.clone(), self.dialect);
+            cfg::apply(self, files, "conf", &name).map_err(|error| files.error(error))?;
+            if self.model.is_none() {
+                let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));
+                return Err(files.error(refusal.hint("it needs a line `model FILE`")));
+            }
+            self.bell = bell.or(self.bell.take());
+            self.macros = macros.or(self.macros.take());
+            self.dialect = dialect.or(self.dialect);
+        } else if let Some(bundled) = cat_models::model(&name) {
+            self.model = Some(FileName {
+                name: bundled.file().name.into(),
+                named_in: NamedIn::Catalogue,
+            });
+        } else {
+            self.model = Some(FileName::new(model));
+            self.bell_beside = true;
+        }
+        Ok(())
+    }
+
     /// The last value that was given to one of [`Options::settings`].
     pub fn setting(&self, key: &str) -> Option<&str> {
         cat_runtime::description::last_setting(&self.settings, key)
@@ -66,7 +99,9 @@ impl Options {
 /// The name of a file that is yet to be looked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileName {
+    /// The name as it was written.
     pub name: PathBuf,
+    /// Where it was written, which decides where it is looked for.
     pub named_in: NamedIn,
 }
 
@@ -98,7 +133,6 @@ pub enum Search {
     #[default]
     BesideFirst,
     /// The current folder, `-I` and the library folders, then beside the file that names it.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Herd7,
 }
 

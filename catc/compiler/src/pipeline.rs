@@ -1,18 +1,18 @@
 //! The stages of the compiler, in order, and what can be made of their result.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bumpalo::Bump;
 use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::eval::{self, Extras};
-use crate::files::Origin;
+use crate::files::{Files, Origin};
 use crate::loader::Loader;
 use crate::lower::{self, Lowered};
-use crate::options::Search;
+use crate::options::{Options, Search};
 use crate::stack::with_deep_stack;
-use crate::{Config, cfg, emit, opt};
+use crate::{cfg, emit, opt};
 
 /// Text to IR to lowered blocks.
 fn stages(
@@ -61,56 +61,40 @@ fn run_settings(loader: &Loader) -> Result<Vec<(String, String)>, Diagnostic> {
 }
 
 /// A model that has been through every stage.
-#[doc(hidden)]
 pub struct Compiled {
-    pub(crate) lowered: Lowered,
-    pub(crate) warnings: Vec<Diagnostic>,
-    /// The options that gave it, with every file that was read.
-    pub(crate) config: Config,
+    /// The last stage's result.
+    pub lowered: Lowered,
+    /// The options that gave it.
+    pub options: Options,
+    /// Every file that was read.
+    pub files: Files,
+    warnings: Vec<Diagnostic>,
 }
 
-impl Config {
-    /// Compiles a model to Rust source, which needs only `cat-runtime`.
-    pub fn to_rust(&self, model: impl AsRef<Path>) -> Result<String, Error> {
-        self.translate(model)?.rust()
-    }
-
-    /// Compiles a model to a listing of its IR. The listing is for people, and its form may change.
-    pub fn to_ir(&self, model: impl AsRef<Path>) -> Result<String, Error> {
-        Ok(self.translate(model)?.ir())
-    }
-
-    /// Runs every stage on a model.
-    #[doc(hidden)]
-    pub fn translate(&self, model: impl AsRef<Path>) -> Result<Compiled, Error> {
-        self.for_model(model.as_ref())?
-            .run_stages(Extras::default())
-    }
-
-    /// Runs every stage on the model that the options name.
-    pub(crate) fn run_stages(mut self, extras: Extras) -> Result<Compiled, Error> {
-        let mut warnings = Vec::new();
-        let lowered = with_deep_stack(|| {
-            let arena = Bump::with_capacity(256 << 10);
-            let loader = Loader::new(&arena, &self.options);
-            std::mem::swap(&mut self.files, &mut loader.files.borrow_mut());
-            let lowered = stages(&loader, extras, &mut warnings);
-            self.files = loader.files.take();
-            lowered
-        })?;
-        Ok(Compiled {
-            lowered: lowered.map_err(|error| self.files.error(error))?,
-            warnings,
-            config: self,
-        })
-    }
+/// Runs every stage on the model that the options name. `files` holds those that are read already.
+pub fn compile(options: Options, mut files: Files, extras: Extras) -> Result<Compiled, Error> {
+    let mut warnings = Vec::new();
+    let lowered = with_deep_stack(|| {
+        let arena = Bump::with_capacity(256 << 10);
+        let loader = Loader::new(&arena, &options);
+        std::mem::swap(&mut files, &mut loader.files.borrow_mut());
+        let lowered = stages(&loader, extras, &mut warnings);
+        files = loader.files.take();
+        lowered
+    })?;
+    Ok(Compiled {
+        lowered: lowered.map_err(|error| files.error(error))?,
+        options,
+        files,
+        warnings,
+    })
 }
 
 impl Compiled {
     /// The model as Rust source.
-    pub(crate) fn rust(&self) -> Result<String, Error> {
-        let name = self.type_name()?;
-        with_deep_stack(|| emit::source(&self.lowered, &name))
+    #[cfg(feature = "pretty")]
+    pub fn rust(&self) -> Result<String, Error> {
+        with_deep_stack(|| Ok(emit::source(&self.lowered, &self.type_name()?)))?
     }
 
     /// The items that define the model as the struct `name`, which comes first among them.
@@ -119,32 +103,31 @@ impl Compiled {
     }
 
     /// The model's IR, as text.
-    pub(crate) fn ir(&self) -> String {
+    pub fn ir(&self) -> String {
         self.lowered.ir.to_string()
     }
 
     /// The stem of the model's file.
-    pub(crate) fn stem(&self) -> String {
-        let model = self.config.options.model.as_ref();
+    pub fn stem(&self) -> String {
+        let model = self.options.model.as_ref();
         let stem = model.and_then(|model| model.name.file_stem());
         stem.unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    #[cfg(feature = "pretty")]
     fn type_name(&self) -> Result<Ident, Error> {
-        let Some(name) = &self.config.options.name else {
+        let Some(name) = &self.options.name else {
             return Ok(emit::type_name(&self.stem()));
         };
         syn::parse_str(name).map_err(|_| {
             let message = format!("`{name}` cannot be the name of a Rust struct");
-            self.config
-                .files
-                .error(Diagnostic::new(Kind::Option, message))
+            self.files.error(Diagnostic::new(Kind::Option, message))
         })
     }
 
     /// Each warning, with its excerpt.
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let sources = &self.config.files.sources;
+    pub fn warnings(&self) -> Vec<String> {
+        let sources = &self.files.sources;
         self.warnings
             .iter()
             .map(|warning| warning.render(sources))
@@ -153,14 +136,10 @@ impl Compiled {
 
     /// Every file that was read from disk.
     pub fn files_read(&self) -> Vec<PathBuf> {
-        let on_disk = self
-            .config
-            .files
-            .origins()
-            .filter_map(|origin| match origin {
-                Origin::Disk(path) => Some(path.clone()),
-                _ => None,
-            });
+        let on_disk = self.files.origins().filter_map(|origin| match origin {
+            Origin::Disk(path) => Some(path.clone()),
+            _ => None,
+        });
         on_disk.collect()
     }
 }

@@ -1,7 +1,5 @@
 //! Each test gives a small model to `check`, and pins the IR and the messages.
 
-#[cfg(feature = "cli")]
-mod answers;
 mod dialects;
 mod language;
 mod messages;
