@@ -67,10 +67,8 @@ impl Datum {
     /// Keeps the low bits of a number and extends them. Anything else passes through.
     #[inline]
     pub fn extend(self, width: Width) -> Self {
-        let unused = 64 - u32::from(width.bits);
-        match (self.base, width.signed) {
-            (Base::Zero, true) => Self::int(self.bits << unused >> unused),
-            (Base::Zero, false) => Self::int(((self.bits as u64) << unused >> unused) as i64),
+        match self.base {
+            Base::Zero => Self::int(width.extend(self.bits)),
             _ => self,
         }
     }
@@ -92,6 +90,16 @@ impl Width {
         Self {
             bits,
             signed: false,
+        }
+    }
+
+    /// Keeps the low bits of a number and extends them.
+    #[inline]
+    pub fn extend(self, number: i64) -> i64 {
+        let unused = 64 - u32::from(self.bits);
+        match self.signed {
+            true => number << unused >> unused,
+            false => ((number as u64) << unused >> unused) as i64,
         }
     }
 }
@@ -132,8 +140,13 @@ impl Op {
         if a.base != Base::Zero || b.base != Base::Zero {
             return self.apply_to_addresses(a, b);
         }
-        let (a, b) = (a.bits, b.bits);
-        Datum::int(match self {
+        (self.apply_to_numbers(a.bits, b.bits)).map_or(Datum::UNDEFINED, Datum::int)
+    }
+
+    /// As [`Self::apply`]; `None` if the result is undefined.
+    #[inline(always)]
+    pub fn apply_to_numbers(self, a: i64, b: i64) -> Option<i64> {
+        Some(match self {
             Self::Add => a.wrapping_add(b),
             Self::Sub => a.wrapping_sub(b),
             Self::Mul => a.wrapping_mul(b),
@@ -152,7 +165,7 @@ impl Op {
             Self::GtUnsigned => (a as u64 > b as u64).into(),
             Self::GeUnsigned => (a as u64 >= b as u64).into(),
             Self::Compare(flags) => flags(a, b),
-            Self::Numeric(function) => return function(a, b).map_or(Datum::UNDEFINED, Datum::int),
+            Self::Numeric(function) => function(a, b)?,
         })
     }
 

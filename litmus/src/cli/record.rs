@@ -102,21 +102,13 @@ impl Failure {
 impl Answer {
     pub fn new(outcome: &Outcome) -> Self {
         let block = outcome.block();
-        let mut length = 0;
-        let spell = |state| {
-            let mut line = String::with_capacity(length);
-            // Writing to a `String` cannot fail.
-            let _ = write!(line, "{state}");
-            length = line.len();
-            line
-        };
         Self {
             condition: block.condition.to_owned(),
             verdict: block.verdict().to_owned(),
             observation: outcome.observation().to_string(),
             positive: block.positive,
             negative: block.negative,
-            states: outcome.states().map(spell).collect(),
+            states: outcome.lines().collect(),
             flags: block.flags.to_vec(),
             hash: block.hash.map(str::to_owned),
         }

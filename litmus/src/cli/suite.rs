@@ -18,7 +18,7 @@ use super::record::{Answer, FORMAT, Failure, Record};
 use super::report::{Reporter, refuse};
 use super::shard::{Part, digest_model, for_merging};
 use super::{Judge, Judges, RunArgs, Status};
-use crate::outcome::packed::StateSet;
+use crate::outcome::states::StateSet;
 use crate::run::team::{STACK, SpareThreads};
 use crate::{Cancel, Error, ErrorKind, Goal, Options, Outcome, Runner, Test};
 

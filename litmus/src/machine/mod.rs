@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use crate::datum::Datum;
 use crate::deadline::Deadline;
-use crate::outcome::packed::StateSet;
+use crate::outcome::states::StateSet;
 use crate::{Error, ErrorKind, Options, Outcome, Test};
 use program::Program;
 use step::Stepper;
@@ -83,7 +83,9 @@ impl HrfCaches {
         let (mut states, mut printed) = (StateSet::default(), FxHashSet::default());
         for ending in endings.iter().filter(|ending| passes(ending)) {
             if printed.insert(&ending[..test.observed.printed_slots]) {
-                states.add(test, |slot| ending[slot]);
+                states.add(test, |slot| {
+                    ending[slot].extend(test.observed.slots[slot].width)
+                });
             }
         }
         let mut outcome = Outcome::new(test, states);

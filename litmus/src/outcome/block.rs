@@ -42,7 +42,7 @@ impl Block<'_> {
     /// Writes the block, without the empty line that follows it in a log.
     pub fn write(
         &self,
-        states: impl ExactSizeIterator<Item: fmt::Display>,
+        states: impl ExactSizeIterator<Item: AsRef<str>>,
         out: &mut impl fmt::Write,
     ) -> fmt::Result {
         let Self {
@@ -58,7 +58,8 @@ impl Block<'_> {
         };
         writeln!(out, "Test {name} {claim}\nStates {}", states.len())?;
         for state in states {
-            writeln!(out, "{state}")?;
+            out.write_str(state.as_ref())?;
+            out.write_char('\n')?;
         }
         writeln!(
             out,

@@ -1,7 +1,8 @@
 //! The answer to a test.
 
 pub(crate) mod block;
-pub(crate) mod packed;
+mod packed;
+pub(crate) mod states;
 mod value;
 
 use std::fmt;
@@ -9,7 +10,8 @@ use std::time::Duration;
 
 use crate::{Quantifier, Test, Warning};
 use block::Block;
-use packed::{Count, Packed, StateSet, unpack};
+use packed::unpack;
+use states::{Count, StateList, StateSet};
 pub use value::Value;
 
 /// The final states that a model allows for a test, and how often its condition holds.
@@ -22,7 +24,7 @@ pub struct Outcome {
     condition: String,
     hash: Option<String>,
     items: Vec<ItemName>,
-    states: Vec<(Packed, Count)>,
+    states: StateList,
     positive: u64,
     negative: u64,
     pub(crate) flags: Vec<String>,
@@ -55,6 +57,31 @@ impl ItemName {
                 elements: item.is_array.then_some(item.slots.len()),
             })
             .collect()
+    }
+
+    /// Takes this item's value off a packed state.
+    #[inline]
+    fn unpack(&self, packed: &mut &[u8]) -> Option<Value> {
+        match self.elements {
+            None => unpack(packed),
+            Some(length) => Some(Value::Array(
+                (0..length).map_while(|_| unpack(packed)).collect(),
+            )),
+        }
+    }
+
+    /// Writes this item's part of a line.
+    fn write(&self, is_first: bool, value: &Value, out: &mut impl fmt::Write) -> fmt::Result {
+        if !is_first {
+            out.write_char(' ')?;
+        }
+        out.write_str(&self.name)?;
+        out.write_char('=')?;
+        match *value {
+            Value::Int(digit @ 0..10) => out.write_char(char::from(b'0' + digit as u8))?,
+            _ => write!(out, "{value}")?,
+        }
+        out.write_char(';')
     }
 }
 
@@ -130,7 +157,31 @@ impl Outcome {
         self.states.iter().map(|(packed, count)| State {
             items: &self.items,
             packed,
-            count: *count,
+            count,
+        })
+    }
+
+    /// The states as they print. Sorted states mostly begin as the one before, so each line is
+    /// spelt only from the first item that differs.
+    pub(crate) fn lines(&self) -> impl ExactSizeIterator<Item = String> {
+        let (mut line, mut previous) = (String::new(), &[][..]);
+        // For each item, where it ends in `previous` and in `line`.
+        let mut ends: Vec<(usize, usize)> = Vec::with_capacity(self.items.len());
+        self.states.iter().map(move |(packed, _)| {
+            let pairs = packed.iter().zip(std::mem::replace(&mut previous, packed));
+            let shared = pairs.take_while(|(a, b)| a == b).count();
+            while ends.pop_if(|&mut (end, _)| end > shared).is_some() {}
+            let (packed_end, line_end) = ends.last().copied().unwrap_or_default();
+            let mut rest = &packed[packed_end..];
+            line.truncate(line_end);
+            while let Some(item) = self.items.get(ends.len())
+                && let Some(value) = item.unpack(&mut rest)
+            {
+                // Writing to a `String` cannot fail.
+                let _ = item.write(ends.is_empty(), &value, &mut line);
+                ends.push((packed.len() - rest.len(), line.len()));
+            }
+            line.clone()
         })
     }
 
@@ -203,7 +254,7 @@ impl Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.block().write(self.states(), f)
+        self.block().write(self.lines(), f)
     }
 }
 
@@ -235,15 +286,7 @@ impl<'a> State<'a> {
     /// Each item, spelt as `0:r1` or `[x]`, with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&'a str, Value)> + use<'a> {
         let mut packed = self.packed;
-        self.items.iter().map_while(move |item| {
-            let value = match item.elements {
-                None => unpack(&mut packed)?,
-                Some(length) => {
-                    Value::Array((0..length).map_while(|_| unpack(&mut packed)).collect())
-                }
-            };
-            Some((item.name.as_str(), value))
-        })
+        (self.items.iter()).map_while(move |item| Some((&*item.name, item.unpack(&mut packed)?)))
     }
 
     /// The value of an item, such as `0:r1`, `x` or `[x]`, if the state lists it.
@@ -273,12 +316,8 @@ impl<'a> State<'a> {
 
 impl fmt::Display for State<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, (name, value)) in self.iter().enumerate() {
-            f.write_str(if position > 0 { " " } else { "" })?;
-            f.write_str(name)?;
-            f.write_str("=")?;
-            value.fmt(f)?;
-            f.write_str(";")?;
+        for (position, (item, (_, value))) in self.items.iter().zip(self.iter()).enumerate() {
+            item.write(position == 0, &value, f)?;
         }
         Ok(())
     }

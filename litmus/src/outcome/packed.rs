@@ -1,13 +1,11 @@
 //! Final states packed into bytes, whose order is the order in which herd7 lists the states.
+//!
+//! The results of a shard hold these bytes, so the encoding is part of their format.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Value;
 use crate::datum::{Base, Datum, Width};
-use crate::error::{Error, ErrorKind};
 use crate::test::{Test, unlabelled_address};
 
 // A value's first byte. The numbers from 0 take the bytes from `SMALL` up to `LARGE`.
@@ -18,126 +16,21 @@ const LARGE: u8 = 253;
 const ADDRESS: u8 = 254;
 const LABEL: u8 = 255;
 
-/// What a state costs beside its values, with its share of the table's empty places.
-const ENTRY_BYTES: usize = 72;
-
-/// A packed state. Most fit inline.
-pub(crate) type Packed = SmallVec<[u8; 16]>;
-
-/// What is known of one distinct state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Count {
-    pub executions: u64,
-    pub satisfies: bool,
-}
-
-/// The distinct final states of a test.
-#[derive(Default)]
-pub(crate) struct StateSet {
-    counts: FxHashMap<Key, Count>,
-    bytes: usize,
-    scratch: Vec<u8>,
-}
-
-/// Hashes as the slice that it lends.
-#[derive(PartialEq, Eq, Hash)]
-struct Key(Packed);
-
-impl std::borrow::Borrow<[u8]> for Key {
-    fn borrow(&self) -> &[u8] {
-        &self.0
+/// Appends the state with these values, which are cut to their types.
+pub(super) fn pack(test: &Test, values: &[Datum], out: &mut Vec<u8>) {
+    let mut unknowns = SmallVec::new();
+    for (&datum, slot) in values.iter().zip(&test.observed.slots) {
+        if datum.base == Base::Zero && (0..i64::from(LARGE - SMALL)).contains(&datum.bits) {
+            out.push(SMALL + datum.bits as u8);
+        } else {
+            pack_long(test, datum, slot.width, &mut unknowns, out);
+        }
     }
 }
 
-impl StateSet {
-    /// Counts an execution, given the final value of each slot.
-    #[inline]
-    pub fn add(&mut self, test: &Test, slot: impl Fn(usize) -> Datum) -> Count {
-        let cut = |position: usize| slot(position).extend(test.observed.slots[position].width);
-        self.scratch.clear();
-        let mut unknowns = SmallVec::new();
-        for position in 0..test.observed.printed_slots {
-            match cut(position) {
-                Datum {
-                    base: Base::Zero,
-                    bits,
-                } if (0..i64::from(LARGE - SMALL)).contains(&bits) => {
-                    self.scratch.push(SMALL + bits as u8)
-                }
-                other => pack(
-                    test,
-                    other,
-                    test.observed.slots[position].width,
-                    &mut unknowns,
-                    &mut self.scratch,
-                ),
-            }
-        }
-        if let Some(count) = self.counts.get_mut(&self.scratch[..]) {
-            count.executions += 1;
-            return *count;
-        }
-        let satisfies = test
-            .proposition
-            .holds(&test.observed, &|position| Some(cut(position)))
-            == Some(true);
-        let count = Count {
-            executions: 1,
-            satisfies,
-        };
-        self.bytes += ENTRY_BYTES + self.scratch.len();
-        self.counts
-            .insert(Key(Packed::from_slice(&self.scratch)), count);
-        count
-    }
-
-    /// The state that was added last.
-    pub fn latest(&self) -> &[u8] {
-        &self.scratch
-    }
-
-    /// About how much memory the states take.
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    /// Fails if the states take more than `budget` bytes.
-    pub fn check_size(&self, budget: usize) -> Result<(), Error> {
-        if self.bytes <= budget {
-            return Ok(());
-        }
-        let text = format!("the test's final states take over {} MiB", budget >> 20);
-        Err(Error::new(ErrorKind::Limit, text).with_help("observe less, or use `--verdict-only`"))
-    }
-
-    pub fn merge(&mut self, mut other: Self) {
-        if other.counts.len() > self.counts.len() {
-            std::mem::swap(self, &mut other);
-        }
-        for (state, count) in other.counts {
-            match self.counts.entry(state) {
-                Entry::Occupied(known) => known.into_mut().executions += count.executions,
-                Entry::Vacant(place) => {
-                    self.bytes += ENTRY_BYTES + place.key().0.len();
-                    place.insert(count);
-                }
-            }
-        }
-    }
-
-    pub fn into_sorted(self) -> Vec<(Packed, Count)> {
-        let mut states: Vec<_> = self
-            .counts
-            .into_iter()
-            .map(|(state, count)| (state.0, count))
-            .collect();
-        states.sort_unstable_by(|a, b| a.0[..].cmp(&b.0[..]));
-        states
-    }
-}
-
+/// Appends a value as its first byte, a name that ends with 0, and a number.
 #[inline(never)]
-fn pack(
+fn pack_long(
     test: &Test,
     datum: Datum,
     width: Width,

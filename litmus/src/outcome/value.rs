@@ -41,7 +41,6 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Int(digit @ 0..10) => fmt::Write::write_char(f, char::from(b'0' + *digit as u8)),
             Self::Int(number) => write!(f, "{number}"),
             Self::Address {
                 location,

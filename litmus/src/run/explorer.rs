@@ -13,14 +13,15 @@ use crate::State;
 use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::outcome::ItemName;
-use crate::outcome::packed::StateSet;
+use crate::outcome::states::StateSet;
 use crate::paths::Path;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::values::{Settlement, Valuation};
 
-/// How often the search for an allowed candidate that is stuck may ask whether to go on.
-const STUCK_PATIENCE: u32 = 4;
+/// The search for an allowed candidate with stuck values only serves a warning. It gives up at this
+/// call of [`Program::keep_going`].
+const STUCK_SEARCH_POLLS: u32 = 4;
 
 /// A visitor of allowed executions.
 pub(super) type Visitor<'v> = dyn FnMut(&mut Execution<'_>) -> ControlFlow<()> + 'v;
@@ -83,23 +84,24 @@ pub(super) struct Explorer<'a, 'v> {
     findings: Findings,
     /// An operation that is undefined in every execution of the path.
     undefined: Option<Span>,
-    /// A warning that every execution of the path deserves.
+    /// A warning to give if the model allows any execution on the path.
     doubt: Option<Warning>,
-    /// Set while the search is only for one execution that passes a test.
+    /// Set while the search is only for one execution that the filter may keep.
     probe: Option<Probe<'a>>,
+    /// Whether the search of this path has met a candidate whose values wait on a cycle.
     met_stuck: bool,
-    /// While only stuck candidates are sought, how much longer.
-    stuck_patience: Option<u32>,
+    /// While only such candidates are sought, the calls of [`Program::keep_going`] that are left.
+    stuck_polls_left: Option<u32>,
     visitor: Option<(&'a mut Visitor<'v>, Vec<ItemName>)>,
-    /// Called now and then, to start helpers.
-    recruit: Option<&'a mut dyn FnMut()>,
+    /// Called every few thousand steps, to start more threads.
+    spawn_workers: Option<&'a mut dyn FnMut()>,
 }
 
 impl<'a, 'v> Explorer<'a, 'v> {
     pub fn new(
         job: &'a Job<'a>,
         visitor: Option<&'a mut Visitor<'v>>,
-        recruit: Option<&'a mut dyn FnMut()>,
+        spawn_workers: Option<&'a mut dyn FnMut()>,
     ) -> Self {
         Self {
             job,
@@ -111,9 +113,9 @@ impl<'a, 'v> Explorer<'a, 'v> {
             doubt: None,
             probe: None,
             met_stuck: false,
-            stuck_patience: None,
+            stuck_polls_left: None,
             visitor: visitor.map(|visitor| (visitor, ItemName::list(job.unfolding.test))),
-            recruit,
+            spawn_workers,
         }
     }
 
@@ -160,9 +162,9 @@ impl<'a, 'v> Explorer<'a, 'v> {
         } else if std::mem::take(&mut self.met_stuck) && self.findings.stuck.is_none() {
             // herd7 drops such a candidate unseen. It deserves a warning only if the model would
             // allow it, and a search of its own keeps its flags and errors out of the answer.
-            (self.stuck_patience, options.split) = (Some(STUCK_PATIENCE), false);
+            (self.stuck_polls_left, options.split) = (Some(STUCK_SEARCH_POLLS), false);
             let _ = evaluator.search(self, &options, &mut Tally::default());
-            self.stuck_patience = None;
+            self.stuck_polls_left = None;
         }
         Ok(())
     }
@@ -207,16 +209,63 @@ impl<'a, 'v> Explorer<'a, 'v> {
             .collect();
         self.findings.stuck = self.task.as_ref().map(|task| (task.path, reads));
     }
+
+    #[cold]
+    fn note_doubt(&mut self) {
+        self.findings.doubt = self.task.as_ref().map(|it| it.path).zip(self.doubt.take());
+    }
+
+    /// Fails on an allowed execution with an undefined operation. Under a supposition the model
+    /// may be only a part of the real one, so the execution is skipped.
+    #[cold]
+    fn refuse_undefined(&mut self, span: Span) -> ControlFlow<()> {
+        if self.job.options.supposition.is_some() {
+            return ControlFlow::Continue(());
+        }
+        let text = "this operation is undefined in an execution that the model allows";
+        let help = "it divides by 0, computes with an address, or tests a flag that a shift or product has left undefined";
+        self.fail(
+            Error::new(ErrorKind::Undefined, text)
+                .at(span)
+                .with_help(help),
+        );
+        ControlFlow::Break(())
+    }
+
+    /// Shows the visitor the execution that has just been counted.
+    #[inline(never)]
+    fn visit(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+        if let Some((visitor, items)) = &mut self.visitor
+            && let Some((packed, count)) = self.findings.states.latest()
+        {
+            visitor(&mut Execution {
+                path: &self.path,
+                valuation: &self.valuation,
+                description: self.job.description,
+                inputs: self.job.inputs,
+                state: State {
+                    items,
+                    packed,
+                    count,
+                },
+                candidate,
+            })?;
+        }
+        // A visitor may be slow, as when it draws.
+        if let Err(error) = self.job.deadline().check() {
+            self.fail(error);
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 impl Probe<'_> {
+    #[inline(never)]
     fn offer(&mut self, path: &Path<'_>, valuation: &Valuation<'_>) -> ControlFlow<()> {
         let observed = &path.unfolding.test.observed;
         // What an invalid load gives could be anything.
-        let value = |slot: usize| {
-            let datum = valuation.slot(slot).extend(observed.slots[slot].width);
-            (datum.base != Base::Undefined).then_some(datum)
-        };
+        let value = |slot| Some(valuation.slot(slot)).filter(|datum| datum.base != Base::Undefined);
         if (self.filter).is_some_and(|filter| filter.holds(observed, &value) == Some(false)) {
             return ControlFlow::Continue(());
         }
@@ -285,10 +334,10 @@ impl Program for Explorer<'_, '_> {
 
     fn settle(&mut self) -> bool {
         match self.valuation.settle() {
-            Settlement::Consistent => self.stuck_patience.is_none(),
+            Settlement::Consistent => self.stuck_polls_left.is_none(),
             Settlement::Inconsistent => false,
             Settlement::Stuck => {
-                self.met_stuck = self.stuck_patience.is_none();
+                self.met_stuck = self.stuck_polls_left.is_none();
                 !self.met_stuck
             }
         }
@@ -311,52 +360,20 @@ impl Program for Explorer<'_, '_> {
         if let Some(probe) = &mut self.probe {
             return probe.offer(&self.path, &self.valuation);
         }
-        if self.stuck_patience.is_some() {
+        if self.stuck_polls_left.is_some() {
             self.note_stuck();
             return ControlFlow::Break(());
         }
         if let Some(span) = self.undefined.or_else(|| self.valuation.undefined()) {
-            if self.job.options.supposition.is_some() {
-                return ControlFlow::Continue(());
-            }
-            let error = Error::new(
-                ErrorKind::Undefined,
-                "this operation is undefined in an execution that the model allows",
-            );
-            self.fail(
-                error.at(span).with_help(
-                    "it divides by 0, computes with an address, or tests a flag that a shift or product has left undefined",
-                ),
-            );
-            return ControlFlow::Break(());
+            return self.refuse_undefined(span);
         }
         if self.doubt.is_some() {
-            self.findings.doubt = self.task.as_ref().map(|it| it.path).zip(self.doubt.take());
+            self.note_doubt();
         }
         let (job, valuation) = (self.job, &self.valuation);
-        let count = self
-            .findings
-            .states
-            .add(job.unfolding.test, |slot| valuation.slot(slot));
-        if let Some((visitor, items)) = &mut self.visitor {
-            let state = State {
-                items,
-                packed: self.findings.states.latest(),
-                count,
-            };
-            visitor(&mut Execution {
-                path: &self.path,
-                valuation,
-                description: job.description,
-                inputs: job.inputs,
-                state,
-                candidate,
-            })?;
-            // A visitor may be slow, as when it draws.
-            if let Err(error) = job.deadline().check() {
-                self.fail(error);
-                return ControlFlow::Break(());
-            }
+        (self.findings.states).add(job.unfolding.test, |slot| valuation.slot(slot));
+        if self.visitor.is_some() {
+            self.visit(candidate)?;
         }
         match job.options.goal {
             Goal::All | Goal::Satisfying => ControlFlow::Continue(()),
@@ -365,16 +382,16 @@ impl Program for Explorer<'_, '_> {
     }
 
     fn keep_going(&mut self) -> bool {
-        if let Some(patience) = &mut self.stuck_patience {
-            *patience = patience.saturating_sub(1);
-            return *patience > 0;
+        if let Some(polls) = &mut self.stuck_polls_left {
+            *polls = polls.saturating_sub(1);
+            return *polls > 0;
         }
         if let Err(error) = (self.job.deadline().check())
             .and_then(|()| self.job.bound_states(&mut self.findings.states))
         {
             self.fail(error);
-        } else if let Some(recruit) = &mut self.recruit {
-            recruit();
+        } else if let Some(spawn_workers) = &mut self.spawn_workers {
+            spawn_workers();
         }
         !self.job.is_over.load(Relaxed)
     }

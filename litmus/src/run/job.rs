@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::options::Options;
 use crate::deadline::Deadline;
 use crate::error::Error;
-use crate::outcome::packed::StateSet;
+use crate::outcome::states::StateSet;
 use crate::paths::inputs::Inputs;
 use crate::paths::{Product, Unfolding};
 use crate::test::proposition::Proposition;

@@ -3,8 +3,8 @@
 //! An equation gives its known side to the other. A cycle of plain copies takes an unknown value.
 //! Whatever still waits after that is stuck.
 
-use super::network::{Network, Node, NodeId, Result};
-use crate::datum::{Base, Datum, Op};
+use super::network::{Evaluation, Network, Node, NodeId, ValueRef};
+use crate::datum::{Datum, Op};
 
 /// What becomes of a candidate whose copies are all connected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,8 @@ pub(crate) enum Settlement {
 }
 
 impl Network<'_> {
-    /// `also_solves` tells whether an equality that is only a test is an equation this time.
+    /// Gives values to the nodes that wait on cycles. `also_solves` picks the `Equal` nodes that
+    /// act as equations in this candidate, beside those that always do.
     pub fn break_cycles(
         &mut self,
         keeps_copy_cycles: bool,
@@ -31,13 +32,7 @@ impl Network<'_> {
                     .map(|node| self.root(node))
                     .find(|&(_, is_cycle)| is_cycle && keeps_copy_cycles)?
                     .0;
-                Some((
-                    root,
-                    Datum {
-                        base: Base::Unknown,
-                        bits: root.into(),
-                    },
-                ))
+                Some((root, self.unknown(root)))
             };
             let forced = self
                 .waiting()
@@ -50,9 +45,9 @@ impl Network<'_> {
                 return Settlement::Inconsistent;
             }
         }
-        let verdict = |&node: &NodeId| match self.evaluate(self.nodes[node as usize]) {
-            Result::Value(datum) if Some(datum) == self.value(node) => None,
-            Result::Waiting => Some(Settlement::Stuck),
+        let verdict = |&node: &NodeId| match self.evaluate(node) {
+            Evaluation::Value(datum) if Some(datum) == self.value(ValueRef::of(node)) => None,
+            Evaluation::Waiting => Some(Settlement::Stuck),
             _ => Some(Settlement::Inconsistent),
         };
         assumed
@@ -62,7 +57,7 @@ impl Network<'_> {
     }
 
     fn waiting(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.nodes.len() as NodeId).filter(|&node| self.value(node).is_none())
+        self.ids().filter(|&node| !self.is_known(node))
     }
 
     /// A node to which a waiting node gives a value, and that value.
@@ -71,18 +66,19 @@ impl Network<'_> {
         node: NodeId,
         also_solves: impl Fn(&Self, NodeId) -> bool,
     ) -> Option<(NodeId, Datum)> {
-        match self.nodes[node as usize] {
+        match self.node(node) {
             Node::Equal { a, b, solves } if solves || also_solves(self, node) => {
                 match (self.value(a), self.value(b)) {
-                    (Some(datum), None) => Some((self.root(b).0, datum)),
-                    (None, Some(datum)) => Some((self.root(a).0, datum)),
+                    (Some(datum), None) => Some((self.root(b.node).0, datum)),
+                    (None, Some(datum)) => Some((self.root(a.node).0, datum)),
                     _ => None,
                 }
             }
             Node::Binary(op @ (Op::Xor | Op::Eq | Op::Ne), a, b)
                 if self.value(a).or(self.value(b)).is_none() =>
             {
-                (self.root(a) == self.root(b)).then(|| (node, op.apply(Datum::ZERO, Datum::ZERO)))
+                (self.root(a.node) == self.root(b.node))
+                    .then(|| (node, op.apply(Datum::ZERO, Datum::ZERO)))
             }
             _ => None,
         }
@@ -90,9 +86,8 @@ impl Network<'_> {
 
     /// What a waiting node is a copy of.
     fn original(&self, node: NodeId) -> Option<NodeId> {
-        match self.nodes[node as usize] {
-            Node::Copy(source) => source,
-            Node::Extend(_, of) => Some(of),
+        match self.node(node) {
+            Node::Copy(source) => Some(source?.node),
             _ => None,
         }
     }
@@ -101,12 +96,60 @@ impl Network<'_> {
     fn root(&self, node: NodeId) -> (NodeId, bool) {
         let chain = |start| {
             std::iter::successors(Some(start), |&node| self.original(node))
-                .take(self.nodes.len() + 1)
+                .take(self.ids().len() + 1)
         };
         let last = chain(node).last().unwrap_or(node);
         match self.original(last) {
             None => (last, false),
             Some(_) => (chain(last).min().unwrap_or(last), true),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::datum::{Base, Width};
+
+    /// Settles a read that takes what `written` makes of its own value, and gives that value.
+    fn settle(
+        keeps_copy_cycles: bool,
+        written: impl FnOnce(&mut Network<'_>, ValueRef) -> ValueRef,
+    ) -> (Settlement, Option<Datum>) {
+        let mut network = Network::new(Width::signed(64), &[]);
+        let read = network.add(Node::Copy(None));
+        let source = written(&mut network, read);
+        assert!(network.connect(read.node, source));
+        let settlement = network.break_cycles(keeps_copy_cycles, |_, _| false);
+        (settlement, network.value(read))
+    }
+
+    #[test]
+    fn a_cycle_of_copies_takes_an_unknown_where_the_language_keeps_it() {
+        let copy = |network: &mut Network<'_>, read| network.extend(read, Width::signed(32));
+        let (settlement, value) = settle(true, copy);
+        assert_eq!(settlement, Settlement::Consistent);
+        assert_eq!(value.map(|datum| datum.base), Some(Base::Unknown));
+        assert_eq!(settle(false, copy), (Settlement::Stuck, None));
+    }
+
+    #[test]
+    fn a_computation_on_a_cycle_is_stuck() {
+        let double =
+            |network: &mut Network<'_>, read| network.add(Node::Binary(Op::Add, read, read));
+        assert_eq!(settle(true, double), (Settlement::Stuck, None));
+    }
+
+    #[test]
+    fn an_equation_gives_a_cycle_its_value_if_that_fits() {
+        let equate = |number| {
+            settle(false, |network, a| {
+                let b = network.constant(Datum::int(number));
+                network.add(Node::Equal { a, b, solves: true });
+                network.extend(a, Width::unsigned(8))
+            })
+        };
+        assert_eq!(equate(7), (Settlement::Consistent, Some(Datum::int(7))));
+        assert_eq!(equate(256).0, Settlement::Inconsistent);
     }
 }

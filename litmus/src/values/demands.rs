@@ -1,33 +1,38 @@
 //! Propositions about the final state as nodes, so that a false one ends a branch of the search.
 
 use super::Valuation;
-use super::network::{Node, NodeId};
+use super::network::{Node, ValueRef};
 use crate::datum::Datum;
 use crate::test::observed::{Holder, Observed};
 use crate::test::proposition::Proposition;
 
 impl Valuation<'_> {
+    /// Requires a proposition to have a truth. The parts of a conjunction become requirements of
+    /// their own, so that a value passes through one node or two rather than a chain.
+    pub(super) fn require(&mut self, proposition: &Proposition, truth: bool, observed: &Observed) {
+        match (proposition, truth) {
+            (Proposition::And(parts), true) | (Proposition::Or(parts), false) => {
+                (parts.iter()).for_each(|part| self.require(part, truth, observed));
+            }
+            (Proposition::Not(part), _) => self.require(part, !truth, observed),
+            _ => {
+                let holds = self.add_proposition(proposition, observed);
+                self.network.add(Node::Test(holds, truth));
+            }
+        }
+    }
+
     /// Adds a node that is 1 or 0 as soon as the proposition is known to be true or false.
-    pub(super) fn add_proposition(
-        &mut self,
-        proposition: &Proposition,
-        observed: &Observed,
-    ) -> NodeId {
+    fn add_proposition(&mut self, proposition: &Proposition, observed: &Observed) -> ValueRef {
         let slots = |item: usize| observed.items[item].slots.clone();
-        let cut = |this: &mut Self, slot: usize| {
-            this.network.add(Node::Extend(
-                observed.slots[slot].width,
-                this.slot_nodes[slot],
-            ))
-        };
-        let mut conjuncts = smallvec::SmallVec::<[NodeId; 8]>::new();
+        let mut conjuncts = smallvec::SmallVec::<[ValueRef; 8]>::new();
         let mut negated = false;
         match proposition {
             Proposition::Constant(truth) => negated = !truth,
             Proposition::Has(item, constants) if slots(*item).len() == constants.len() => {
                 for (slot, constant) in slots(*item).zip(constants) {
                     let same = Node::Same(
-                        cut(self, slot),
+                        self.slots[slot],
                         self.network
                             .constant(constant.extend(observed.slots[slot].width)),
                     );
@@ -36,7 +41,7 @@ impl Valuation<'_> {
             }
             Proposition::Same(a, b) if slots(*a).len() == slots(*b).len() => {
                 for (a, b) in slots(*a).zip(slots(*b)) {
-                    let same = Node::Same(cut(self, a), cut(self, b));
+                    let same = Node::Same(self.slots[a], self.slots[b]);
                     conjuncts.push(self.network.add(same));
                 }
             }
@@ -83,7 +88,7 @@ impl Valuation<'_> {
                 let position = observed.items[*item].slots.start;
                 let slot = observed.slots[position];
                 if let (Holder::Register(..), [constant]) = (slot.holder, &constants[..]) {
-                    let a = (self.network).add(Node::Extend(slot.width, self.slot_nodes[position]));
+                    let a = self.slots[position];
                     let b = self.network.constant(constant.extend(slot.width));
                     self.network.add(Node::Equal { a, b, solves: true });
                 }
@@ -92,7 +97,7 @@ impl Valuation<'_> {
         }
     }
 
-    fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> NodeId {
+    fn add_negation(&mut self, proposition: &Proposition, observed: &Observed) -> ValueRef {
         let holds = self.add_proposition(proposition, observed);
         self.network.add(Node::Not(holds))
     }

@@ -15,7 +15,7 @@ use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::trace::{Condition, Kind, Operand, Term};
 pub(crate) use cycles::Settlement;
-use network::{Network, Node, NodeId};
+use network::{Network, Node, NodeId, ValueRef};
 
 /// The values of a path's events and final state, and the choices that decide them.
 pub(crate) struct Valuation<'u> {
@@ -29,15 +29,17 @@ pub(crate) struct Valuation<'u> {
     final_writes: Vec<Vec<EventId>>,
     final_nodes: Vec<NodeId>,
     /// By event; only those of writes mean anything.
-    written: Vec<NodeId>,
-    /// For each thread, the node of its first term.
+    written: Vec<ValueRef>,
+    /// For each thread, the position of its first term in `terms`.
     first_terms: Vec<usize>,
-    term_nodes: Vec<NodeId>,
-    slot_nodes: Vec<NodeId>,
+    terms: Vec<ValueRef>,
+    /// The final values, each cut to its type.
+    slots: Vec<ValueRef>,
     /// The requirements on computed addresses, each with an access to that address.
     pins: Vec<(NodeId, EventId)>,
     /// The computations whose result may be undefined.
-    fallible: Vec<(NodeId, Span)>,
+    fallible: Vec<(ValueRef, Span)>,
+    /// What breaking the cycles of the current candidate gave, if it had any.
     settlement: Option<Settlement>,
     keeps_copy_cycles: bool,
     /// Whether a read may take a write that follows it in its own instruction.
@@ -64,8 +66,8 @@ impl<'u> Valuation<'u> {
             final_nodes: Vec::new(),
             written: Vec::new(),
             first_terms: Vec::new(),
-            term_nodes: Vec::new(),
-            slot_nodes: Vec::new(),
+            terms: Vec::new(),
+            slots: Vec::new(),
             pins: Vec::new(),
             fallible: Vec::new(),
             settlement: None,
@@ -74,20 +76,16 @@ impl<'u> Valuation<'u> {
         }
     }
 
-    /// Becomes the valuation of `path`, on which each proposition of `demands` must have the truth
-    /// beside it. False if it is plain already that no candidate does.
+    /// Starts afresh on `path`, where each proposition of `demands` must have the given truth.
+    /// False if no candidate can meet the path's conditions and the demands.
     pub fn take(&mut self, path: &Path<'_>, demands: &[(&Proposition, bool)]) -> bool {
         self.network.clear();
         self.settlement = None;
-        for list in [
-            &mut self.read_nodes,
-            &mut self.final_nodes,
-            &mut self.written,
-            &mut self.term_nodes,
-            &mut self.slot_nodes,
-        ] {
-            list.clear();
-        }
+        self.read_nodes.clear();
+        self.final_nodes.clear();
+        self.written.clear();
+        self.terms.clear();
+        self.slots.clear();
         self.first_terms.clear();
         self.pins.clear();
         self.fallible.clear();
@@ -96,8 +94,7 @@ impl<'u> Valuation<'u> {
         self.add_final_state(path);
         let (test, is_master) = (path.unfolding.test, path.unfolding.settings.is_master());
         for &(proposition, truth) in demands {
-            let holds = self.add_proposition(proposition, &test.observed);
-            self.network.add(Node::Test(holds, truth));
+            self.require(proposition, truth, &test.observed);
             // On master, a filter is a set of equations too.
             if is_master && (test.filter.as_ref()).is_some_and(|it| std::ptr::eq(it, proposition)) {
                 self.add_equations(proposition, &test.observed);
@@ -106,50 +103,59 @@ impl<'u> Valuation<'u> {
         !self.network.is_contradictory && self.find_sources(path)
     }
 
-    fn node(&mut self, thread: usize, operand: Operand) -> NodeId {
+    fn operand(&mut self, thread: usize, operand: Operand) -> ValueRef {
         match operand {
             Operand::Known(datum) => self.network.constant(datum),
-            Operand::Term(term) => self.term_nodes[self.first_terms[thread] + term as usize],
+            Operand::Term(term) => self.terms[self.first_terms[thread] + term as usize],
         }
     }
 
     fn add_thread(&mut self, path: &Path<'_>, thread: usize) {
         let (trace, route) = (path.threads[thread].trace, path.threads[thread].route);
-        self.first_terms.push(self.term_nodes.len());
+        self.first_terms.push(self.terms.len());
         for (&term, &span) in trace.terms.iter().zip(&trace.term_spans) {
-            let mut node = |operand| self.node(thread, operand);
-            let node = match term {
+            let mut operand = |operand| self.operand(thread, operand);
+            let value = match term {
                 Term::Read(read) if route.cells[read.index()] == NO_CELL => {
-                    self.term_nodes
-                        .push(self.network.constant(Datum::UNDEFINED));
-                    continue;
+                    self.network.constant(Datum::UNDEFINED)
                 }
-                Term::Read(_) => Node::Copy(None),
-                Term::Extend(width, of) => Node::Extend(width, node(of)),
-                Term::Binary(op, a, b) => Node::Binary(op, node(a), node(b)),
-                Term::Select(condition, a, b) => Node::Select(node(condition), node(a), node(b)),
+                Term::Read(_) => {
+                    let value = self.network.add(Node::Copy(None));
+                    self.read_nodes.push(value.node);
+                    value
+                }
+                Term::Extend(width, of) => {
+                    let of = operand(of);
+                    self.network.extend(of, width)
+                }
+                Term::Binary(op, a, b) => {
+                    let node = Node::Binary(op, operand(a), operand(b));
+                    let value = self.network.add(node);
+                    self.fallible.push((value, span));
+                    value
+                }
+                Term::Select(condition, a, b) => {
+                    let node = Node::Select(operand(condition), operand(a), operand(b));
+                    self.network.add(node)
+                }
             };
-            let id = self.network.add(node);
-            self.term_nodes.push(id);
-            match node {
-                Node::Copy(_) => self.read_nodes.push(id),
-                Node::Binary(..) => self.fallible.push((id, span)),
-                _ => {}
-            }
+            self.terms.push(value);
         }
         for &condition in &trace.conditions {
             let node = match condition {
-                Condition::Test(value, expected) => Node::Test(self.node(thread, value), expected),
+                Condition::Test(value, expected) => {
+                    Node::Test(self.operand(thread, value), expected)
+                }
                 Condition::Equation(a, b) => Node::Equal {
-                    a: self.node(thread, a),
-                    b: self.node(thread, b),
+                    a: self.operand(thread, a),
+                    b: self.operand(thread, b),
                     solves: true,
                 },
             };
             self.network.add(node);
         }
         for &(term, pin) in &route.pins {
-            let a = self.node(thread, Operand::Term(term));
+            let a = self.operand(thread, Operand::Term(term));
             let Pin::At(cell) = pin else {
                 self.network
                     .add(Node::Elsewhere(a, pin == Pin::OutsideMemory));
@@ -167,7 +173,8 @@ impl<'u> Valuation<'u> {
                 b,
                 solves: false,
             });
-            self.pins.extend(accesses.map(|event| (requirement, event)));
+            self.pins
+                .extend(accesses.map(|event| (requirement.node, event)));
         }
     }
 
@@ -178,7 +185,7 @@ impl<'u> Valuation<'u> {
                     .network
                     .constant(path.unfolding.memory.initial[event.cell as usize]),
                 (Some(thread), Some(value)) if event.record.kind.writes() => {
-                    let value = self.node(thread.into(), value);
+                    let value = self.operand(thread.into(), value);
                     // A node of its own tells the readers of this write from those of its value.
                     if event.record.has_computed_address() {
                         self.network.add(Node::Copy(Some(value)))
@@ -186,7 +193,7 @@ impl<'u> Valuation<'u> {
                         value
                     }
                 }
-                _ => 0,
+                _ => ValueRef::of(0),
             };
             self.written.push(node);
         }
@@ -196,18 +203,18 @@ impl<'u> Valuation<'u> {
         self.final_nodes.extend(
             self.final_cells
                 .iter()
-                .map(|_| self.network.add(Node::Copy(None))),
+                .map(|_| self.network.add(Node::Copy(None)).node),
         );
         for slot in &path.unfolding.test.observed.slots {
             let node = match slot.holder {
                 Holder::Register(thread, register) => {
-                    self.node(thread, path.threads[thread].trace.register(register).0)
+                    self.operand(thread, path.threads[thread].trace.register(register).0)
                 }
                 Holder::Memory(address) => {
                     let cells = &path.unfolding.memory.cells;
                     let position =
                         (self.final_cells).partition_point(|&cell| cells[cell as usize] < address);
-                    let last = self.final_nodes[position];
+                    let last = ValueRef::of(self.final_nodes[position]);
                     path.kept_bits(self.final_cells[position])
                         .map_or(last, |bits| {
                             let bits = self.network.constant(bits);
@@ -215,11 +222,12 @@ impl<'u> Valuation<'u> {
                         })
                 }
             };
-            self.slot_nodes.push(node);
+            self.slots.push(self.network.extend(node, slot.width));
         }
     }
 
-    /// Lists what each read and each final value may be a copy of, less what fails at once.
+    /// Lists the writes that each read and each final value may take, without those that break a
+    /// requirement on their own. False if some list is empty.
     fn find_sources(&mut self, path: &Path<'_>) -> bool {
         let (network, written) = (&mut self.network, &self.written);
         let mut may_copy = |copy: NodeId, write: EventId| {
@@ -324,15 +332,15 @@ impl<'u> Valuation<'u> {
                 pins.find(|&&(_, access)| is_wanted(access))
                     .map(|&(pin, _)| pin)
             };
-            let is_known = |pin: Option<NodeId>| pin.is_none_or(|pin| network.value(pin).is_some());
+            let is_known = |pin: Option<NodeId>| pin.is_none_or(|pin| network.is_known(pin));
             self.reads
                 .iter()
                 .zip(&self.read_nodes)
                 .any(|(read, &node)| {
-                    let source = network.nodes[node as usize].operands().next();
+                    let source = network.node(node).operands().next();
                     let a = pin(&|access| access == read.event);
                     let b = pin(&|access| {
-                        read.sources.contains(&access) && source == Some(self.written[access])
+                        read.sources.contains(&access) && source == Some(self.written[access].node)
                     });
                     a == Some(requirement) && is_known(b) || b == Some(requirement) && is_known(a)
                 })
@@ -347,7 +355,7 @@ impl<'u> Valuation<'u> {
     pub fn stuck_reads(&self) -> impl Iterator<Item = EventId> {
         let is_open = |node| {
             self.network
-                .value(node)
+                .value(ValueRef::of(node))
                 .is_none_or(|datum| datum.base == Base::Unknown)
         };
         self.reads()
@@ -357,11 +365,11 @@ impl<'u> Valuation<'u> {
             .map(|(read, _)| read.event)
     }
 
-    /// A final value, before it is cut to its type.
+    /// A final value, cut to its type.
     #[inline]
     pub fn slot(&self, slot: usize) -> Datum {
         self.network
-            .value(self.slot_nodes[slot])
+            .value(self.slots[slot])
             .unwrap_or(Datum::UNDEFINED)
     }
 
@@ -384,7 +392,7 @@ impl<'u> Valuation<'u> {
             Operand::Known(datum) => Some(datum),
             Operand::Term(term) => self
                 .network
-                .value(self.term_nodes[self.first_terms[usize::from(thread)] + term as usize]),
+                .value(self.terms[self.first_terms[usize::from(thread)] + term as usize]),
         }
     }
 
@@ -396,6 +404,9 @@ impl<'u> Valuation<'u> {
     /// The first computation whose result is undefined.
     #[inline]
     pub fn undefined(&self) -> Option<Span> {
+        if !self.network.has_met_undefined {
+            return None;
+        }
         let is_undefined = |node| {
             self.network
                 .value(node)

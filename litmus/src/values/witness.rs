@@ -38,17 +38,15 @@ impl Valuation<'_> {
     /// A copy without a source, for which a requirement waits.
     fn awaited_copy(&self) -> Option<NodeId> {
         let network = &self.network;
-        let mut seen = smallvec::SmallVec::<[bool; 256]>::from_elem(false, network.nodes.len());
+        let mut seen = smallvec::SmallVec::<[bool; 256]>::from_elem(false, network.ids().len());
         let mut pending = smallvec::SmallVec::<[NodeId; 32]>::new();
         for &requirement in &network.requirements {
             pending.push(requirement);
             while let Some(node) = pending.pop() {
-                if network.value(node).is_some()
-                    || std::mem::replace(&mut seen[node as usize], true)
-                {
+                if network.is_known(node) || std::mem::replace(&mut seen[node as usize], true) {
                     continue;
                 }
-                match network.nodes[node as usize] {
+                match network.node(node) {
                     Node::Copy(None) => return Some(node),
                     other => pending.extend(other.operands()),
                 }
@@ -61,8 +59,8 @@ impl Valuation<'_> {
     /// writes wherever those may be read, and so close no cycle.
     fn completes(&mut self) -> bool {
         let (mut connected, mut holds) = (0, true);
-        for copy in 0..self.network.nodes.len() as NodeId {
-            if holds && matches!(self.network.nodes[copy as usize], Node::Copy(None)) {
+        for copy in self.network.ids() {
+            if holds && matches!(self.network.node(copy), Node::Copy(None)) {
                 holds = self
                     .network
                     .connect(copy, self.written[self.options(copy)[0]]);
