@@ -1,13 +1,15 @@
 //! Parses what stands between the parentheses of `cat!`.
 
 use cat_runtime::description::Dialect;
-use proc_macro2::{Group, Span};
+use proc_macro2::{Group, Punct, Span, TokenStream, TokenTree};
+use quote::TokenStreamExt;
+use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility, token};
+use syn::{Error, Ident, LitStr, Result, Token, token};
 
 pub struct Arguments {
-    pub attributes: Vec<Attribute>,
-    pub visibility: Visibility,
+    pub attributes: TokenStream,
+    pub visibility: TokenStream,
     pub name: Ident,
     pub model: Source,
     pub options: Options,
@@ -42,8 +44,8 @@ const FORMS: &str = "`file = \"MODEL.cat\"`, a string of cat, or cat in braces";
 
 impl Parse for Arguments {
     fn parse(input: ParseStream) -> Result<Self> {
-        let attributes = input.call(Attribute::parse_outer)?;
-        let visibility = input.parse()?;
+        let attributes = attributes(input)?;
+        let visibility = visibility(input)?;
         let name: Ident = input.parse().map_err(|error| {
             Error::new(error.span(), "expected the name of the struct to define")
         })?;
@@ -84,6 +86,28 @@ impl Parse for Arguments {
             options,
         })
     }
+}
+
+/// The struct's attributes. These and its visibility are only passed on, so they stay tokens:
+/// syn's syntax tree for them would double the time that syn takes to build.
+fn attributes(input: ParseStream) -> Result<TokenStream> {
+    let mut tokens = TokenStream::new();
+    while input.peek(Token![#]) && input.peek2(token::Bracket) {
+        tokens.append(input.parse::<Punct>()?);
+        tokens.append(input.parse::<TokenTree>()?);
+    }
+    Ok(tokens)
+}
+
+fn visibility(input: ParseStream) -> Result<TokenStream> {
+    let mut tokens = TokenStream::new();
+    if input.peek(Token![pub]) {
+        tokens.append(Ident::parse_any(input)?);
+        if input.peek(token::Paren) {
+            tokens.append(input.parse::<TokenTree>()?);
+        }
+    }
+    Ok(tokens)
 }
 
 impl Options {

@@ -6,7 +6,7 @@ use cat_compiler::files::Files;
 use cat_compiler::options::{self, FileName};
 use cat_compiler::{Extras, compile};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::{Error, LitStr, Result};
 
 use crate::arguments::{Arguments, Options, Source};
@@ -68,10 +68,10 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
         })
     });
     let files = files.collect::<Result<Vec<_>>>()?;
-    let items = compiled.tokens(visibility.into_token_stream(), &name);
+    let items = compiled.tokens(visibility, &name);
     Ok(quote! {
         #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#files);)*
-        #(#attributes)*
+        #attributes
         #items
     })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use cat_compiler::diagnostic::Error;
 use cat_compiler::files::Files;
 use cat_compiler::options::{FileName, Options};
-use cat_compiler::{Compiled, Extras, cfg};
+use cat_compiler::{Compiled, Extras};
 use cat_runtime::description::Dialect;
 
 /// How to read and compile a model.
@@ -84,12 +84,6 @@ impl Config {
     /// Compiles a model to a listing of its IR. The listing is for people, and its form may change.
     pub fn to_ir(&self, model: impl AsRef<Path>) -> Result<String, Error> {
         Ok(self.translate(model)?.ir())
-    }
-
-    /// Applies one of herd7's settings, by its key in a `.cfg` file.
-    pub(crate) fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
-        cfg::apply(&mut self.options, &mut self.files, key, value)
-            .map_err(|error| self.files.error(error))
     }
 
     /// These options, for a model that the user has named. They win over those of a `.cfg` file.

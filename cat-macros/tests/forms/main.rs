@@ -71,6 +71,22 @@ fn tokens_may_come_through_another_macro() {
 }
 
 #[test]
+fn attributes_and_a_visibility_may_come_through_another_macro() {
+    macro_rules! causal {
+        ($(#[$attribute:meta])* $visibility:vis $name:ident) => {
+            cat!($(#[$attribute])* $visibility $name, "acyclic po | rf");
+        };
+    }
+    mod inner {
+        use super::cat;
+        causal!(#[derive(PartialEq)] pub(super) Restricted);
+    }
+    causal!(Private);
+    assert!(inner::Restricted == inner::Restricted);
+    assert_same(inner::Restricted, Private);
+}
+
+#[test]
 fn a_check_knows_its_place_in_the_rust_file() {
     let line = line!() + 1;
     cat!(Placed { acyclic po });

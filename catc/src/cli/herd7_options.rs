@@ -63,7 +63,7 @@ pub fn apply(
         return Ok(());
     }
     if let Some((_, file)) = alias {
-        return Ok(config.set("conf", file)?);
+        return set(config, "conf", file);
     }
     let value = joined.map_or_else(|| value(name, rest), Ok)?;
     match name {
@@ -71,7 +71,7 @@ pub fn apply(
         "set-libdir" => {
             config.options.library_dirs = model::herdlib().chain([value.into()]).collect()
         }
-        _ => config.set(name, &value.to_string_lossy())?,
+        _ => set(config, name, &value.to_string_lossy())?,
     }
     Ok(())
 }
@@ -91,4 +91,10 @@ pub fn unknown(argument: &str) -> Failure {
         Some(meant) => format!("did you mean `-{meant}`?"),
         None => "`-help` lists the options".to_owned(),
     })
+}
+
+/// Applies a setting by its key in a `.cfg` file.
+fn set(config: &mut Config, key: &str, value: &str) -> Result<()> {
+    let applied = cfg::apply(&mut config.options, &mut config.files, key, value);
+    Ok(applied.map_err(|error| config.files.error(error))?)
 }

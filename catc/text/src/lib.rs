@@ -2,6 +2,7 @@
 //!
 //! Both require this crate at exactly their own version. It makes no promise to other users.
 
+pub mod grammar;
 pub mod input;
 pub mod output;
 pub mod wording;

@@ -7,7 +7,8 @@ use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
 use super::features::refuse_features;
-use super::names::{Names, Place, Rule, Written, tokens};
+use super::grammar::Rule;
+use super::names::{Names, Place, Written, tokens};
 use crate::datum::{Base, Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Location, Register};

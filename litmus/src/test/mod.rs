@@ -1,6 +1,8 @@
 //! A parsed litmus test.
 
 mod features;
+#[rustfmt::skip]
+mod grammar;
 pub(crate) mod init;
 pub(crate) mod layout;
 mod names;
@@ -18,10 +20,11 @@ use crate::lang::{Code, Language};
 use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
 use crate::{Options, Outcome, Runner, Value};
+use grammar::Rule;
 use init::Init;
 use layout::{Header, Sections};
+use names::Names;
 pub(crate) use names::Place;
-use names::{Names, Rule};
 use observed::Observed;
 use proposition::{Proposition, Reader};
 use scopes::{Region, ScopeTree};

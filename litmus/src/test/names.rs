@@ -1,27 +1,20 @@
 //! The registers, locations and constants that the shared sections name.
 
-use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 use smallvec::{SmallVec, smallvec};
 
 use super::features::is_vector_register;
+use super::grammar::{GRAMMAR, Rule};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::lang::asm::Feature;
 use crate::lang::{Code, Language};
 use crate::symbols::{Location, Register, Symbols};
 use crate::text::{Piece, parse_integer};
-pub(super) use grammar::Rule;
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "test/sections.pest"]
-    pub struct Grammar;
-}
 
 /// Cuts a section into tokens.
 pub(super) fn tokens(rule: Rule, section: Piece<'_>) -> Result<Pairs<'_, Rule>, Error> {
-    grammar::Grammar::parse(rule, section.text).map_err(|error| {
+    GRAMMAR.parse(rule, section.text).map_err(|error| {
         Error::from_pest(section, &error, |rule| match rule {
             Rule::entry | Rule::place => "a register or location",
             Rule::condition | Rule::quantifier => "a condition such as `exists (...)`",

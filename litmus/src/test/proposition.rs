@@ -6,7 +6,8 @@ use pest::iterators::{Pair, Pairs};
 use smallvec::SmallVec;
 
 use super::Test;
-use super::names::{Names, Place, Rule, Written};
+use super::grammar::Rule;
+use super::names::{Names, Place, Written};
 use super::observed::Observed;
 use crate::datum::Datum;
 use crate::error::Error;

@@ -3,7 +3,8 @@
 use cat_runtime::description::Annotations;
 use pest::iterators::Pairs;
 
-use super::names::{Names, Rule, thread_number};
+use super::grammar::Rule;
+use super::names::{Names, thread_number};
 use super::proposition::{MAX_NESTING, too_deep};
 use crate::error::Error;
 use crate::symbols::Location;

@@ -303,3 +303,23 @@ fn a_variant_that_would_change_the_executions_is_refused() {
         assert!(answer(other, variant).is_ok());
     }
 }
+
+#[test]
+fn deep_c_code_fits_the_stack_of_an_ordinary_thread() {
+    let parse = |opening: &str, closing: &str, depth| {
+        let (opening, closing) = (opening.repeat(depth), closing.repeat(depth));
+        let text = format!("C deep\n{{}}\nP0(int *x) {{ {opening} r {closing}; }}\nexists (x=0)");
+        let thread = std::thread::Builder::new().stack_size(2 << 20);
+        let parsed = thread.spawn(move || Test::parse(&text).map(drop)).unwrap();
+        parsed.join().unwrap().map_err(|error| error.kind())
+    };
+    for (opening, closing) in [
+        ("(", ")"),
+        ("f(", ")"),
+        ("if (r) ", ""),
+        ("do ", "; while (r)"),
+    ] {
+        assert_eq!(parse(opening, closing, 95), Ok(()), "{opening}");
+        assert_eq!(parse(opening, closing, 100_000), Err(ErrorKind::Limit));
+    }
+}

@@ -4,6 +4,8 @@ pub mod ast;
 mod builder;
 mod error;
 mod expression;
+#[rustfmt::skip]
+mod grammar;
 mod names;
 mod statement;
 mod terminator;
@@ -11,12 +13,11 @@ mod terminator;
 mod tests;
 
 use bumpalo::Bump;
-use pest::Parser;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 use builder::Builder;
-use grammar::{Grammar, Rule};
+use grammar::{GRAMMAR, Rule};
 pub use names::Names;
 
 /// How deep brackets, comments, blocks, and `let ... in` and its kin may nest.
@@ -26,12 +27,6 @@ pub const MAX_NESTING: usize = 200;
 /// How many prefix and postfix operators one operand may carry.
 pub const MAX_STACKED: usize = 16;
 
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "syntax/cat.pest"]
-    pub struct Grammar;
-}
-
 /// Parses one file.
 pub fn parse<'a>(
     arena: &'a Bump,
@@ -39,7 +34,7 @@ pub fn parse<'a>(
     file: FileId,
     text: &str,
 ) -> Result<ast::File<'a>, Diagnostic> {
-    match Grammar::parse(Rule::file, text) {
+    match GRAMMAR.parse(Rule::file, text) {
         Ok(pairs) => Builder::new(arena, names, file).file(pairs),
         Err(error) => Err(error::explain(&error, file, text)),
     }

@@ -3,6 +3,8 @@
 
 mod arithmetic;
 mod flags;
+#[rustfmt::skip]
+mod grammar;
 mod jumps;
 mod reservation;
 mod size;

@@ -2,20 +2,13 @@
 
 use std::cell::RefCell;
 
-use pest::Parser;
 use pest::iterators::Pairs;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::grammar::{GRAMMAR, Rule};
 use crate::error::Error;
 use crate::text::Piece;
-use grammar::{Grammar, Rule};
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "lang/asm/operands.pest"]
-    pub(super) struct Grammar;
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -55,7 +48,8 @@ pub(super) fn of(operands: Piece<'_>) -> Result<Tokens, Error> {
         if let Some(tokens) = remembered.get(operands.text) {
             return Ok(tokens.clone());
         }
-        let pairs = Grammar::parse(Rule::operands, operands.text)
+        let pairs = GRAMMAR
+            .parse(Rule::operands, operands.text)
             .map_err(|error| Error::from_pest(operands, &error, describe))?;
         flatten(pairs, &mut tokens);
         if remembered.len() < REMEMBERED_TEXTS && operands.text.len() <= LONGEST_REMEMBERED {

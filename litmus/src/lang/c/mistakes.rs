@@ -4,8 +4,8 @@ use cat_text::wording::plural;
 use pest::error::{ErrorVariant, InputLocation};
 
 use super::ast::Call;
+use super::grammar::Rule;
 use super::macros::Macros;
-use super::parse::Rule;
 use super::{MAX_NESTING, MAX_PARAMETERS, is_word_char};
 use crate::error::Error;
 use crate::text::{Piece, Span};
@@ -14,7 +14,7 @@ use crate::text::{Piece, Span};
 pub(super) fn syntax_error(input: Piece<'_>, error: &pest::error::Error<Rule>) -> Error {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
     if matches!(error.variant, ErrorVariant::CustomError { .. }) {
-        // The grammar raises none, so pest has run short of stack.
+        // The grammar raises none, so its rules nest too deep.
         return too_deep(input.slice(at, at).span());
     }
     unsupported_symbol(input, at)

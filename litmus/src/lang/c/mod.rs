@@ -6,6 +6,8 @@
 mod ast;
 mod events;
 mod expand;
+#[rustfmt::skip]
+mod grammar;
 #[cfg(feature = "cli")]
 pub(crate) mod hash;
 mod macros;

@@ -2,21 +2,17 @@
 
 use std::cell::RefCell;
 
-use pest::Parser as _;
 use pest::iterators::{Pair, Pairs};
 
 use super::ast::{
     Assignment, Call, Definition, Expr, ExprKind, Function, Loop, Statement, StatementKind,
 };
+use super::grammar::{GRAMMAR, Rule};
 use super::operators::{self, Infix};
 use super::types::Type;
 use super::{MAX_NESTING, is_word_char, mistakes, spelling};
 use crate::error::Error;
 use crate::text::{Piece, Span, parse_integer};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "lang/c/c.pest"]
-struct Grammar;
 
 /// Parses the threads of a test.
 pub(super) fn program(input: Piece<'_>) -> Result<Vec<Function>, Error> {
@@ -55,7 +51,7 @@ pub(super) fn definition(input: Piece<'_>) -> Result<Definition, Error> {
 
 /// Whether a text is a cast to one of C's own types.
 pub(super) fn is_known_cast(text: &str) -> bool {
-    Grammar::parse(Rule::known_cast, text).is_ok()
+    GRAMMAR.parse(Rule::known_cast, text).is_ok()
 }
 
 /// Each method's `depth` is that of the node it builds, or more.
@@ -68,7 +64,8 @@ struct Builder<'t> {
 
 impl<'t> Builder<'t> {
     fn parse(self, rule: Rule) -> Result<Pairs<'t, Rule>, Error> {
-        Grammar::parse(rule, self.input.text)
+        GRAMMAR
+            .parse(rule, self.input.text)
             .map_err(|error| mistakes::syntax_error(self.input, &error))
     }
 

@@ -1,6 +1,8 @@
 //! LISA, the pseudo-assembly language of Alglave and Cousot, whose instructions bear a model's tags.
 
 mod annotations;
+#[rustfmt::skip]
+mod grammar;
 mod parse;
 
 use super::Language;

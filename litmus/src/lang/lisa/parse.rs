@@ -1,21 +1,14 @@
 //! Reads LISA instructions, in herd7's spelling and in those of the papers.
 
-use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 
+use super::grammar::{GRAMMAR, Rule};
 use super::{Action, Address, Expression, Instruction, LISA, Operand};
 use crate::datum::{Datum, Op};
 use crate::error::Error;
 use crate::lang::columns::{Cell, Target};
 use crate::symbols::Register;
 use crate::text::{Piece, Span, parse_integer};
-use grammar::{Grammar, Rule};
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "lang/lisa/lisa.pest"]
-    pub struct Grammar;
-}
 
 const OPERATIONS: [(&str, Op); 13] = [
     ("add", Op::Add),
@@ -56,13 +49,15 @@ fn operation(name: &str) -> Option<Op> {
 }
 
 pub(super) fn instruction(cell: &mut Cell<'_>) -> Result<Instruction, Error> {
-    let tokens = Grammar::parse(Rule::instruction, cell.piece.text).map_err(|error| {
-        Error::from_pest(cell.piece, &error, |rule| match rule {
-            Rule::word => "a name or number",
-            Rule::tag => "a tag or `]`",
-            _ => "",
-        })
-    })?;
+    let tokens = GRAMMAR
+        .parse(Rule::instruction, cell.piece.text)
+        .map_err(|error| {
+            Error::from_pest(cell.piece, &error, |rule| match rule {
+                Rule::word => "a name or number",
+                Rule::tag => "a tag or `]`",
+                _ => "",
+            })
+        })?;
     let mut reader = Reader { cell, tokens };
     let mnemonic = reader.word("an instruction")?;
     let tags = reader.take(Rule::tags).map(|tags| {

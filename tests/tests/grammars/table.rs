@@ -1,0 +1,156 @@
+//! Writes a pest grammar as a table for [`cat_text::grammar`].
+
+use std::collections::BTreeMap;
+
+use pest_meta::ast::RuleType;
+use pest_meta::optimizer::{OptimizedExpr as Expr, OptimizedRule};
+
+/// The Rust module for the grammar `text`, which is in the file `name`.
+pub fn module(name: &str, text: &str) -> String {
+    let (_, rules) = pest_meta::parse_and_optimize(text).expect("the grammar is well formed");
+    let table = Table(rules.iter().map(|rule| (&*rule.name, rule)).collect());
+    let (mut variants, mut rows) = (String::new(), String::new());
+    for rule in &rules {
+        let modifier = match (rule.ty, &*rule.name) {
+            (RuleType::Silent, "WHITESPACE") => "SilentAtomic".to_owned(),
+            (modifier, _) => format!("{modifier:?}"),
+        };
+        let body = table.expression(&rule.expr, is_atomic(rule));
+        variants += &format!("    {},\n", identifier(&rule.name));
+        rows += &format!("    ({}, {modifier}, {body}),\n", identifier(&rule.name));
+    }
+    format!(
+        "// @generated from `{name}` by `SNAPSHOTS=overwrite cargo test -p catc-tests --test grammars`.
+
+use cat_text::grammar::{{Expr::*, Grammar, Modifier::*}};
+use Rule::*;
+
+#[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Rule {{
+    EOI,
+{variants}}}
+
+pub static GRAMMAR: Grammar<Rule> = Grammar(&[
+    (EOI, Normal, End),
+{rows}]);
+"
+    )
+}
+
+fn identifier(name: &str) -> &str {
+    if name == "try" { "r#try" } else { name }
+}
+
+fn is_atomic(rule: &OptimizedRule) -> bool {
+    rule.ty == RuleType::Atomic || rule.name == "WHITESPACE"
+}
+
+/// The operands of a chain of `~` or of `|`, which pest nests to the right.
+fn operands(chain: &Expr) -> Vec<&Expr> {
+    let (Expr::Seq(first, rest) | Expr::Choice(first, rest)) = chain else {
+        unreachable!("{chain} is no chain");
+    };
+    match std::mem::discriminant(chain) == std::mem::discriminant(rest) {
+        true => [vec![&**first], operands(rest)].concat(),
+        false => vec![first, rest],
+    }
+}
+
+fn range(first: char, last: char) -> u128 {
+    (first..=last).map(|it| 1 << it as u32).sum()
+}
+
+struct Table<'g>(BTreeMap<&'g str, &'g OptimizedRule>);
+
+impl Table<'_> {
+    /// Inside an atomic rule, `atomic` is true, and other rules give no pairs.
+    fn expression(&self, expr: &Expr, atomic: bool) -> String {
+        if !self.is_lexical(expr, atomic, &[]) {
+            return self.spell(expr, atomic, &|inner| self.expression(inner, atomic));
+        }
+        let lexical = self.lexical(expr, atomic);
+        // The others never go through pest.
+        match lexical.contains('&') || lexical.starts_with("Call") {
+            true => format!("Lexical(&{lexical})"),
+            false => lexical,
+        }
+    }
+
+    fn lexical(&self, expr: &Expr, atomic: bool) -> String {
+        self.spell(expr, atomic, &|inner| self.lexical(inner, atomic))
+    }
+
+    fn spell(&self, expr: &Expr, atomic: bool, inner: &dyn Fn(&Expr) -> String) -> String {
+        if let Some(class) = self.class(expr, atomic) {
+            return format!("Class({class:#x})");
+        }
+        let list = |parts: Vec<&Expr>| Vec::from_iter(parts.into_iter().map(inner)).join(", ");
+        match expr {
+            Expr::Str(text) => format!("Text({text:?})"),
+            Expr::Insens(text) => format!("Caseless({text:?})"),
+            Expr::Skip(ends) => format!("Until(&{ends:?})"),
+            Expr::Ident(name) => match &**name {
+                "ANY" => "Any".to_owned(),
+                "SOI" => "Start".to_owned(),
+                "DROP" => "Pop".to_owned(),
+                name => format!("Call({} as u16)", identifier(name)),
+            },
+            Expr::Seq(..) => format!("Sequence(&[{}])", list(operands(expr))),
+            Expr::Choice(..) => format!("Choice(&[{}])", list(operands(expr))),
+            Expr::Opt(expr) => format!("Optional(&{})", inner(expr)),
+            Expr::Rep(expr) => format!("Repeat(&{})", inner(expr)),
+            Expr::PosPred(expr) => format!("Lookahead(true, &{})", inner(expr)),
+            Expr::NegPred(expr) => format!("Lookahead(false, &{})", inner(expr)),
+            Expr::Push(expr) => format!("Push(&{})", inner(expr)),
+            Expr::RestoreOnErr(expr) => format!("Restore(&{})", inner(expr)),
+            _ => panic!("a table cannot hold `{expr}`"),
+        }
+    }
+
+    /// The rule of this name, if calling it is the same as matching its body.
+    fn transparent(&self, name: &str, atomic: bool) -> Option<&OptimizedRule> {
+        self.0.get(name).copied().filter(|rule| match rule.ty {
+            RuleType::Silent => true,
+            RuleType::Normal | RuleType::Atomic => atomic,
+            RuleType::CompoundAtomic | RuleType::NonAtomic => false,
+        })
+    }
+
+    /// The ASCII characters that an expression matches, if it matches just one.
+    fn class(&self, expr: &Expr, atomic: bool) -> Option<u128> {
+        let single = |text: &str| text.parse::<char>().ok().filter(char::is_ascii);
+        match expr {
+            Expr::Str(text) => single(text).map(|it| range(it, it)),
+            Expr::Range(first, last) => Some(range(single(first)?, single(last)?)),
+            Expr::Choice(a, b) => Some(self.class(a, atomic)? | self.class(b, atomic)?),
+            Expr::Ident(name) => match &**name {
+                "ASCII_DIGIT" => Some(range('0', '9')),
+                "ASCII_ALPHANUMERIC" => Some(range('0', '9') | range('a', 'z') | range('A', 'Z')),
+                name => self.class(&self.transparent(name, atomic)?.expr, atomic),
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether an expression can be [`cat_text::grammar::Expr::Lexical`].
+    fn is_lexical(&self, expr: &Expr, atomic: bool, callers: &[&str]) -> bool {
+        let inner = |expr| self.is_lexical(expr, atomic, callers);
+        match expr {
+            _ if self.class(expr, atomic).is_some() => true,
+            Expr::Str(_) | Expr::Insens(_) | Expr::Skip(_) => true,
+            Expr::Ident(name) if name == "ANY" || name == "SOI" => true,
+            Expr::Ident(name) if !callers.contains(&&**name) => {
+                self.transparent(name, atomic).is_some_and(|rule| {
+                    let callers = [callers, &[name]].concat();
+                    self.is_lexical(&rule.expr, atomic || is_atomic(rule), &callers)
+                })
+            }
+            Expr::Seq(a, b) | Expr::Choice(a, b) => inner(a) && inner(b),
+            Expr::Opt(expr) | Expr::Rep(expr) | Expr::PosPred(expr) | Expr::NegPred(expr) => {
+                inner(expr)
+            }
+            _ => false,
+        }
+    }
+}
