@@ -1,30 +1,20 @@
-//! A model with its scratch space; the only place where a width is chosen.
+//! A model with its scratch space.
 
 use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::Description;
-use crate::engine::Codes;
 use crate::execution::Memo;
-use crate::kernels::{Algebra, Heap, Level, W16, W32, W64, W128, W256};
+use crate::kernels::Level;
 use crate::plan::Plan;
 use crate::search::{ModelError, Options, Program, Searcher, Tally};
 
 /// A model with the scratch space to evaluate it. Keep one for each thread, and reuse it.
 pub struct Evaluator<'m> {
     plan: &'m Plan,
-    w16: Width<'m, W16>,
-    w32: Width<'m, W32>,
-    w64: Width<'m, W64>,
-    w128: Width<'m, W128>,
-    w256: Width<'m, W256>,
-    heap: Width<'m, Heap>,
+    /// Made for the first search.
+    searcher: Option<Box<Searcher<'m>>>,
     pub(crate) memo: Memo,
-}
-
-struct Width<'m, A: Algebra> {
-    /// Made when a program first needs the width.
-    searcher: Option<Box<Searcher<'m, A>>>,
 }
 
 impl<'m> Evaluator<'m> {
@@ -33,12 +23,7 @@ impl<'m> Evaluator<'m> {
     pub fn of_plan(plan: &'m Plan) -> Self {
         Self {
             plan,
-            w16: Width::new(),
-            w32: Width::new(),
-            w64: Width::new(),
-            w128: Width::new(),
-            w256: Width::new(),
-            heap: Width::new(),
+            searcher: None,
             memo: Memo::default(),
         }
     }
@@ -64,17 +49,9 @@ impl<'m> Evaluator<'m> {
         tally.rejected.resize(checks, 0);
         tally.pruned.resize(checks, 0);
         tally.raised.resize(checks, false);
-        macro_rules! narrowest {
-            ($($width:ident: $algebra:ty),*) => {$(
-                if program.event_count() <= <$algebra>::CAPACITY {
-                    return self.$width.searcher(self.plan)?.search(program, options, tally);
-                }
-            )*};
-        }
-        narrowest!(w16: W16, w32: W32, w64: W64, w128: W128, w256: W256);
-        self.heap
-            .searcher(self.plan)?
-            .search(program, options, tally)
+        let level = Level::detect().map_err(|error| ModelError::Simd(error.to_string()))?;
+        let searcher = (self.searcher).get_or_insert_with(|| Searcher::new(self.plan, level));
+        searcher.search(program, options, tally)
     }
 }
 
@@ -83,22 +60,5 @@ impl fmt::Debug for Evaluator<'_> {
         f.debug_struct("Evaluator")
             .field("model", &self.description().title)
             .finish_non_exhaustive()
-    }
-}
-
-impl<'m, A: Algebra> Width<'m, A> {
-    fn new() -> Self {
-        Self { searcher: None }
-    }
-
-    fn searcher(&mut self, plan: &'m Plan) -> Result<&mut Searcher<'m, A>, ModelError> {
-        let level = Level::detect().map_err(|error| ModelError::Simd(error.to_string()))?;
-        let code = Codes {
-            blocks: &(),
-            width: std::marker::PhantomData,
-        };
-        Ok(self
-            .searcher
-            .get_or_insert_with(|| Searcher::new(plan, code, level)))
     }
 }

@@ -1,16 +1,16 @@
-//! The time of each heavy kernel, and of a union, at each width and vector level.
+//! The time of each heavy kernel, and of a union, at several sizes and each vector level.
 
 use std::hint::black_box;
 
-use cat_runtime::kernels::{Algebra, Heap, Level, W16, W32, W64, W128, W256};
+use cat_runtime::kernels::{Algebra, Level, Matrix};
 use criterion::{Criterion, criterion_group, criterion_main};
 
 const THREADS: usize = 4;
 
 /// An acyclic relation like a model's `ppo | rfe`: half of program order, and a few pairs between
 /// threads. The threads take turns in time.
-fn ordering<A: Algebra>(algebra: &A, events: usize, seed: u64) -> A::Matrix {
-    let (mut random, mut relation) = (fastrand::Rng::with_seed(seed), A::Matrix::default());
+fn ordering(algebra: &Algebra, events: usize, seed: u64) -> Matrix {
+    let (mut random, mut relation) = (fastrand::Rng::with_seed(seed), Matrix::default());
     let length = events.div_ceil(THREADS);
     let time = |event| event % length * THREADS + event / length;
     for from in 0..events {
@@ -28,11 +28,11 @@ fn ordering<A: Algebra>(algebra: &A, events: usize, seed: u64) -> A::Matrix {
     relation
 }
 
-fn at_width<A: Algebra>(criterion: &mut Criterion, level: Level, events: usize) {
-    let mut algebra = A::new(level);
+fn at_size(criterion: &mut Criterion, level: Level, events: usize) {
+    let mut algebra = Algebra::new(level);
     algebra.resize(events);
     let [a, b] = [1, 2].map(|seed| ordering(&algebra, events, seed));
-    let mut out = A::Matrix::default();
+    let mut out = Matrix::default();
     let mut group = criterion.benchmark_group(format!("kernels/{level}/{events}"));
     macro_rules! measure {
         ($kernel:ident($($operand:expr),*)) => {
@@ -46,18 +46,15 @@ fn at_width<A: Algebra>(criterion: &mut Criterion, level: Level, events: usize) 
     measure!(closure(&mut out, &a));
     measure!(inverse(&mut out, &a));
     measure!(is_acyclic(&a));
-    measure!(is_irreflexive_sequence(&a, &b));
 }
 
 fn kernels(criterion: &mut Criterion) {
     for level in Level::available() {
-        at_width::<W16>(criterion, level, 14);
-        at_width::<W32>(criterion, level, 26);
-        at_width::<W64>(criterion, level, 50);
-        at_width::<W128>(criterion, level, 106);
-        at_width::<W256>(criterion, level, 200);
+        for events in [14, 26, 50, 106, 200] {
+            at_size(criterion, level, events);
+        }
     }
-    at_width::<Heap>(criterion, Level::PORTABLE, 1000);
+    at_size(criterion, Level::PORTABLE, 1000);
 }
 
 criterion_group!(benches, kernels);

@@ -2,132 +2,130 @@
 
 use std::sync::Arc;
 
-use super::slots::{Side, Slots, slot};
+use super::slots::{Side, Slots, bound, slot};
 use crate::general::{Outcome, Value};
-use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Shape, Type};
 
-/// Defines a method for each operation, and `compute`, which chooses among them. In a body, each
-/// operand is the slot to read: that of the same bound, or if it is marked, of the opposite one.
-///
-/// Generated code calls the methods directly. Were it to go through `compute`, rustc would copy
-/// the whole match to each call before it folded the copies away.
-macro_rules! operations {
-    (
-        |$slots:ident, $to:ident|
-        $($op:ident: $method:ident($($operand:ident in $place:ident),*) => $body:expr;)*
-    ) => {
-        impl<A: Algebra> Slots<'_, A> {
-            $(
-                #[inline(always)]
-                pub fn $method(&mut self, node: Node, side: Side, $($operand: Node),*) {
-                    $(let $operand = self.$place($operand, side);)*
-                    let ($slots, $to) = (self, slot(node.index(), side));
-                    $body;
-                }
-            )*
-
-            /// Computes one bound of a node, or its exact value, from those of its operands.
-            #[inline(always)]
-            pub fn compute(&mut self, node: Node, op: Op, side: Side) {
-                match op {
-                    $(Op::$op($($operand),*) => self.$method(node, side, $($operand),*),)*
-                    Op::SetSelect(..) | Op::Select(..) => self.select(node, op, side),
-                    _ if op.is_opaque() => self.opaque(node, op),
-                    // The path's preparation, the loops and the search write the rest.
-                    _ => {}
-                }
-            }
-        }
-    };
-}
-
-/// Calls a kernel whose operands lie in the same store as its result, and so before it.
-macro_rules! within {
-    ($slots:ident.$store:ident[$to:ident] = $kernel:ident($($operand:ident),*)) => {{
-        let (out, earlier) = split(&mut $slots.$store, $to);
-        $slots.algebra.$kernel(out, $(&earlier[$operand]),*)
-    }};
-}
-
-/// One slot of a store, and those before it.
-#[inline(always)]
+/// One slot of a store, and those before it, among which are its operands.
+#[inline]
 fn split<T>(store: &mut [T], slot: usize) -> (&mut T, &[T]) {
     let (earlier, rest) = store.split_at_mut(slot);
     (&mut rest[0], earlier)
 }
 
-operations! {
-    |s, to|
-    SetUnion: set_union(a in bound, b in bound) => within!(s.sets[to] = set_union(a, b));
-    SetIntersection: set_intersection(a in bound, b in bound) =>
-        within!(s.sets[to] = set_intersection(a, b));
-    SetDifference: set_difference(a in bound, b in opposite) =>
-        within!(s.sets[to] = set_difference(a, b));
-    Domain: domain(r in bound) => s.algebra.domain(&mut s.sets[to], &s.matrices[r]);
-    Range: range(r in bound) => s.algebra.range(&mut s.sets[to], &s.matrices[r]);
-
-    Union: union(a in bound, b in bound) => within!(s.matrices[to] = union(a, b));
-    Union3: union3(a in bound, b in bound, c in bound) => within!(s.matrices[to] = union3(a, b, c));
-    Intersection: intersection(a in bound, b in bound) =>
-        within!(s.matrices[to] = intersection(a, b));
-    Difference: difference(a in bound, b in opposite) => within!(s.matrices[to] = difference(a, b));
-    Sequence: sequence(a in bound, b in bound) => within!(s.matrices[to] = sequence(a, b));
-    Inverse: inverse(r in bound) => within!(s.matrices[to] = inverse(r));
-    Closure: closure(r in bound) => within!(s.matrices[to] = closure(r));
-    Product: product(a in bound, b in bound) =>
-        s.algebra.product(&mut s.matrices[to], &s.sets[a], &s.sets[b]);
-    Identity: identity(a in bound) => s.algebra.identity(&mut s.matrices[to], &s.sets[a]);
-    Restrict: restrict(a in bound, r in bound, b in bound) => {
-        let (out, earlier) = split(&mut s.matrices, to);
-        s.algebra.restrict(out, &s.sets[a], &earlier[r], &s.sets[b])
-    };
-
-    Acyclic: acyclic(r in bound) => s.truths[to] = s.algebra.is_acyclic(&s.matrices[r]);
-    Irreflexive: irreflexive(r in bound) => s.truths[to] = s.algebra.is_irreflexive(&s.matrices[r]);
-    IrreflexiveSequence: irreflexive_sequence(a in bound, b in bound) =>
-        s.truths[to] = s.algebra.is_irreflexive_sequence(&s.matrices[a], &s.matrices[b]);
-    Empty: empty(r in bound) => s.truths[to] = s.algebra.is_empty(&s.matrices[r]);
-    Disjoint: disjoint(a in bound, b in bound) =>
-        s.truths[to] = s.algebra.are_disjoint(&s.matrices[a], &s.matrices[b]);
-    SetEmpty: set_empty(a in bound) => s.truths[to] = s.algebra.set_is_empty(&s.sets[a]);
-    Not: not(a in opposite) => s.truths[to] = !s.truths[a];
-    And: and(a in bound, b in bound) => s.truths[to] = s.truths[a] & s.truths[b];
-    Or: or(a in bound, b in bound) => s.truths[to] = s.truths[a] | s.truths[b];
-}
-
-impl<A: Algebra> Slots<'_, A> {
+impl Slots<'_> {
     /// Where to read an operand that opposes the result: its other bound, or its exact value.
-    #[inline(always)]
+    #[inline]
     fn opposite(&self, node: Node, side: Side) -> usize {
         let upper = side == Side::Lower && (self.bounding & self.varies[node.index()]);
         2 * node.index() + usize::from(upper)
     }
 
-    /// [`Self::compute`], for callers that do not know the operation until they run.
-    #[inline(never)]
-    pub fn compute_any(&mut self, node: Node, op: Op, side: Side) {
-        self.compute(node, op, side);
+    /// Computes one bound of a node, or its exact value, from those of its operands. Tells whether
+    /// it may have changed.
+    pub fn compute(&mut self, node: Node, op: Op, side: Side) -> bool {
+        let to = slot(node.index(), side);
+        match op.result_type() {
+            _ if op.is_opaque() => {
+                self.opaque(node, op);
+                true
+            }
+            Type::Relation => self.compute_relation(node, op, side),
+            Type::Set => self.compute_set(node, op, side),
+            Type::Truth | Type::Value => {
+                let truth = self.compute_truth(op, side);
+                truth != std::mem::replace(&mut self.truths[to], truth)
+            }
+        }
+    }
+
+    #[inline]
+    fn compute_relation(&mut self, node: Node, op: Op, side: Side) -> bool {
+        let subtracted = match op {
+            Op::Select(..) => return self.select(node, op, side),
+            Op::Difference(_, b) => self.opposite(b, side),
+            _ => 0,
+        };
+        let (out, earlier) = split(&mut self.matrices, slot(node.index(), side));
+        let at = |operand| bound(&self.varies, operand, side);
+        let (r, set) = (|r| &earlier[at(r)], |set| &self.sets[at(set)]);
+        let (algebra, new) = (&self.algebra, &mut self.spare_matrix);
+        match op {
+            Op::Union(a, b) => return algebra.union(out, r(a), r(b)),
+            Op::Union3(a, b, c) => return algebra.union3(out, r(a), r(b), r(c)),
+            Op::Intersection(a, b) => return algebra.intersection(out, r(a), r(b)),
+            Op::Difference(a, _) => return algebra.difference(out, r(a), &earlier[subtracted]),
+            Op::Product(a, b) => return algebra.product(out, set(a), set(b)),
+            Op::Identity(a) => return algebra.identity(out, set(a)),
+            Op::Restrict(a, b, c) => return algebra.restrict(out, set(a), r(b), set(c)),
+            Op::Sequence(a, b) => algebra.sequence(new, r(a), r(b)),
+            Op::Inverse(a) => algebra.inverse(new, r(a)),
+            Op::Closure(a) => algebra.closure(new, r(a)),
+            _ => unreachable!("{op:?} is not computed from operands"),
+        }
+        algebra.replace(out, new)
+    }
+
+    fn compute_set(&mut self, node: Node, op: Op, side: Side) -> bool {
+        let subtracted = match op {
+            Op::SetSelect(..) => return self.select(node, op, side),
+            Op::SetDifference(_, b) => self.opposite(b, side),
+            _ => 0,
+        };
+        let (out, earlier) = split(&mut self.sets, slot(node.index(), side));
+        let at = |operand| bound(&self.varies, operand, side);
+        let (r, set) = (|r| &self.matrices[at(r)], |set| &earlier[at(set)]);
+        let (algebra, new) = (&self.algebra, &mut self.spare_set);
+        match op {
+            Op::SetUnion(a, b) => algebra.set_union(new, set(a), set(b)),
+            Op::SetIntersection(a, b) => algebra.set_intersection(new, set(a), set(b)),
+            Op::SetDifference(a, _) => algebra.set_difference(new, set(a), &earlier[subtracted]),
+            Op::Domain(a) => algebra.domain(new, r(a)),
+            Op::Range(a) => algebra.range(new, r(a)),
+            _ => unreachable!("{op:?} is not computed from operands"),
+        }
+        algebra.set_replace(out, new)
+    }
+
+    fn compute_truth(&mut self, op: Op, side: Side) -> bool {
+        let at = |operand| bound(&self.varies, operand, side);
+        let (algebra, r) = (&self.algebra, |r| &self.matrices[at(r)]);
+        match op {
+            Op::Acyclic(a) => algebra.is_acyclic(r(a)),
+            Op::Irreflexive(a) => algebra.is_irreflexive(r(a)),
+            Op::IrreflexiveSequence(a, b) => {
+                algebra.inverse(&mut self.spare_matrix, r(b));
+                algebra.are_disjoint(r(a), &self.spare_matrix)
+            }
+            Op::Empty(a) => algebra.is_empty(r(a)),
+            Op::Disjoint(a, b) => algebra.are_disjoint(r(a), r(b)),
+            Op::SetEmpty(a) => algebra.set_is_empty(&self.sets[at(a)]),
+            Op::Not(a) => !self.truths[self.opposite(a, side)],
+            Op::And(a, b) => self.truths[at(a)] & self.truths[at(b)],
+            Op::Or(a, b) => self.truths[at(a)] | self.truths[at(b)],
+            _ => unreachable!("{op:?} is not computed from operands"),
+        }
     }
 
     #[inline(never)]
-    fn select(&mut self, node: Node, op: Op, side: Side) {
+    fn select(&mut self, node: Node, op: Op, side: Side) -> bool {
         let (Op::Select(test, yes, no) | Op::SetSelect(test, yes, no)) = op else {
-            return;
+            unreachable!("{op:?} is no selection")
         };
         let may_hold = self.truths[slot(test.index(), Side::Lower)];
         let must_hold = self.truths[self.opposite(test, Side::Lower)];
-        if may_hold == must_hold {
-            let from = self.bound(if may_hold { yes } else { no }, side);
-            return self.copy(op.result_type(), slot(node.index(), side), from);
-        }
-        let either = match (op.result_type(), side) {
-            (Type::Set, Side::Lower) => Op::SetIntersection(yes, no),
-            (Type::Set, Side::Upper) => Op::SetUnion(yes, no),
-            (_, Side::Lower) => Op::Intersection(yes, no),
-            (_, Side::Upper) => Op::Union(yes, no),
+        let (a, b) = match (may_hold, must_hold) {
+            (true, true) => (yes, yes),
+            (false, false) => (no, no),
+            _ => (yes, no),
         };
-        self.compute_any(node, either, side);
+        let either = match (op.result_type(), side) {
+            (Type::Set, Side::Lower) => Op::SetIntersection(a, b),
+            (Type::Set, Side::Upper) => Op::SetUnion(a, b),
+            (_, Side::Lower) => Op::Intersection(a, b),
+            (_, Side::Upper) => Op::Union(a, b),
+        };
+        self.compute(node, either, side)
     }
 
     #[inline(never)]

@@ -1,7 +1,6 @@
 //! The end of a round of `let rec`.
 
 use super::slots::{Side, Slots, slot};
-use crate::kernels::Algebra;
 
 /// The most rounds of a `let rec` that is not monotone. A monotone one always ends.
 const MAX_ROUNDS: usize = 100_000;
@@ -9,7 +8,7 @@ const MAX_ROUNDS: usize = 100_000;
 /// The rounds between two checks of the deadline. Most loops settle sooner.
 const ROUNDS_PER_CHECK: usize = 16;
 
-impl<A: Algebra> Slots<'_, A> {
+impl Slots<'_> {
     /// Whether one bound of any of a loop's variables would gain a member from this round.
     pub fn grows(&self, index: usize, side: Side) -> bool {
         self.plan.loops[index]

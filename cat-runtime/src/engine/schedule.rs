@@ -1,10 +1,8 @@
-//! Works out, going backwards from a node, what it still needs on the current path.
-
-use std::ops::Range;
+//! Works out, going backwards from a node, what it still needs on the current path, and so which
+//! slots a change can reach.
 
 use super::slots::{Side, Slots, slot};
-use crate::kernels::Algebra;
-use crate::plan::flow::{Polarity, lower_bit, upper_bit};
+use crate::plan::flow::{Polarity, SPARE_NODES};
 use crate::plan::{Node, Op, Plan};
 
 /// What is wanted of a node.
@@ -16,172 +14,172 @@ pub(crate) enum Demand {
     Lower = 1,
 }
 
-/// Some bounds of one block's nodes, to be brought up to date.
+/// Some readers of a slot, as one word of a set of slots, and the position of the next such link.
 #[derive(Clone, Copy)]
-pub(crate) struct Task {
-    pub block: u32,
-    /// A mask of [`lower_bit`]s and [`upper_bit`]s. A loop goes by those of its first node.
-    pub bounds: u64,
-    pub work: Work,
+struct Link {
+    readers: u64,
+    word: u32,
+    next: u32,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Work {
-    /// Run the block.
-    Block,
-    /// Run a loop, whose round is the next so many tasks.
-    Repeat { index: u32, round: u32 },
-    /// Give a loop's variables the widest bounds.
-    Widen { index: u32 },
-}
+/// No position.
+const NONE: u32 = u32::MAX;
 
-/// The tasks of each node that has been asked for on the current path.
-pub(crate) struct Schedules {
-    pub tasks: Vec<Task>,
-    known: Vec<[Option<Range<u32>>; 2]>,
-    asked: Vec<Node>,
-    needed: Vec<u64>,
-    loops: Vec<u64>,
+/// The needs of each node that has been asked for on the current path.
+pub(super) struct Schedules {
+    /// The words in a set of slots.
+    pub words: usize,
+    /// One set of slots for each demand so far.
+    pub needed: Vec<u64>,
+    /// For each node and demand, where its set starts.
+    known: Vec<u32>,
+    /// For each slot, its first link.
+    first_link: Vec<u32>,
+    links: Vec<Link>,
     pending: Vec<(Node, Side)>,
 }
 
 impl Schedules {
     pub fn new(plan: &Plan) -> Self {
+        let slots = 2 * (plan.ops.len() + SPARE_NODES);
         Self {
-            tasks: Vec::new(),
-            known: vec![[None, None]; plan.ops.len()],
-            asked: Vec::new(),
-            needed: vec![0; plan.flow.blocks.len()],
-            loops: vec![0; plan.loops.len()],
+            words: slots.div_ceil(64),
+            needed: Vec::new(),
+            known: vec![NONE; slots],
+            first_link: vec![NONE; slots + 1],
+            links: Vec::new(),
             pending: Vec::new(),
         }
     }
 
     pub fn forget(&mut self) {
-        self.tasks.clear();
-        for node in self.asked.drain(..) {
-            self.known[node.index()] = [None, None];
+        if !self.needed.is_empty() {
+            self.needed.clear();
+            self.links.clear();
+            self.known.fill(NONE);
+            self.first_link.fill(NONE);
         }
     }
 
-    /// The positions in [`Self::tasks`] of the work that meets a demand.
+    /// A slot past the last, whose readers are the nodes that compute bounds otherwise than exact
+    /// values.
+    pub fn mode_readers(&self) -> usize {
+        self.first_link.len() - 1
+    }
+
+    /// Adds the readers of a slot to a set of slots.
     #[inline]
-    pub fn of<A: Algebra>(&mut self, slots: &Slots<A>, node: Node, demand: Demand) -> Range<usize> {
-        let tasks = match &self.known[node.index()][demand as usize] {
-            Some(tasks) => tasks.clone(),
-            None => self.build(slots, node, demand),
-        };
-        tasks.start as usize..tasks.end as usize
+    pub fn mark_readers(&self, slot: usize, set: &mut [u64]) {
+        let mut next = self.first_link[slot];
+        while let Some(link) = self.links.get(next as usize) {
+            set[link.word as usize] |= link.readers;
+            next = link.next;
+        }
+    }
+
+    /// Where, in [`Self::needed`], the slots that meet a demand start.
+    #[inline]
+    pub fn of(&mut self, slots: &Slots, node: Node, demand: Demand) -> usize {
+        match self.known[2 * node.index() + demand as usize] {
+            NONE => self.build(slots, node, demand),
+            start => start as usize,
+        }
     }
 
     #[inline(never)]
-    fn build<A: Algebra>(&mut self, slots: &Slots<A>, node: Node, demand: Demand) -> Range<u32> {
-        self.needed.fill(0);
-        self.loops.fill(0);
+    fn build(&mut self, slots: &Slots, node: Node, demand: Demand) -> usize {
+        let start = self.needed.len();
+        self.needed.resize(start + self.words, 0);
+        self.known[2 * node.index() + demand as usize] = start as u32;
         self.pending.push((node, Side::Lower));
         while let Some((node, side)) = self.pending.pop() {
-            self.mark(slots, node, side, demand);
+            self.visit(slots, start, node, side, demand);
         }
-        let start = self.tasks.len() as u32;
-        self.list(slots.plan, 0..slots.plan.flow.blocks.len(), demand);
-        let tasks = start..self.tasks.len() as u32;
-        self.known[node.index()][demand as usize] = Some(tasks.clone());
-        self.asked.push(node);
-        tasks
+        start
     }
 
-    fn mark<A: Algebra>(&mut self, slots: &Slots<A>, node: Node, side: Side, demand: Demand) {
+    fn visit(&mut self, slots: &Slots, start: usize, node: Node, side: Side, demand: Demand) {
         let (plan, op) = (slots.plan, slots.plan.ops[node.index()]);
         if !slots.varies[node.index()] || op.is_decided_by_search() {
             return;
         }
-        let bit = |node| {
-            if side == Side::Lower {
-                lower_bit(node)
-            } else {
-                upper_bit(node)
-            }
-        };
-        if op.is_variable() {
-            let index = plan.loop_of(node);
-            let bit = bit(plan.loop_nodes(index).start);
-            let runs = demand == Demand::Exact || plan.flow.monotone[index];
-            if self.loops[index] & bit == 0 && runs {
-                let updates = plan.loops[index].updates.iter();
-                self.pending
-                    .extend(updates.map(|&(_, partner)| (partner, side)));
-            }
-            self.loops[index] |= bit;
+        let own_loop = op.is_variable().then(|| plan.loop_of(node));
+        let at = own_loop.map_or(node.index(), |index| plan.loop_nodes(index).start);
+        let reader = slot(at, side);
+        let word = &mut self.needed[start + reader / 64];
+        if *word >> (reader % 64) & 1 != 0 {
             return;
         }
-        let needed = &mut self.needed[plan.flow.block_of[node.index()] as usize];
-        if *needed & bit(node.index()) != 0 {
+        *word |= 1 << (reader % 64);
+        let is_exact = demand == Demand::Exact;
+        if let Some(index) = own_loop {
+            if !plan.flow.monotone[index] {
+                self.link(plan, self.mode_readers(), reader);
+            }
+            if is_exact || plan.flow.monotone[index] {
+                for &(_, partner) in &plan.loops[index].updates {
+                    self.read(slots, partner, side, reader);
+                }
+            }
             return;
         }
-        *needed |= bit(node.index());
+        if op.is_opaque() {
+            self.link(plan, self.mode_readers(), reader);
+        }
         match op {
-            _ if op.is_opaque() && demand != Demand::Exact => {}
+            _ if op.is_opaque() && !is_exact => {}
             Op::Select(test, yes, no) | Op::SetSelect(test, yes, no)
                 if !slots.varies[test.index()] =>
             {
                 let holds = slots.truths[slot(test.index(), Side::Lower)];
-                self.pending.push((if holds { yes } else { no }, side));
+                self.read(slots, if holds { yes } else { no }, side, reader);
             }
             _ => plan.operands(op, |operand, polarity| {
-                if demand == Demand::Exact || polarity != Polarity::Opposes {
-                    self.pending.push((operand, side));
+                if polarity != Polarity::Follows && slots.varies[operand.index()] {
+                    self.link(plan, self.mode_readers(), reader);
                 }
-                if demand != Demand::Exact && polarity != Polarity::Follows {
-                    let other = if side == Side::Lower {
-                        Side::Upper
-                    } else {
-                        Side::Lower
-                    };
-                    self.pending.push((operand, other));
+                if is_exact || polarity != Polarity::Opposes {
+                    self.read(slots, operand, side, reader);
+                }
+                if !is_exact && polarity != Polarity::Follows {
+                    self.read(slots, operand, side.opposite(), reader);
                 }
             }),
         }
     }
 
-    fn list(&mut self, plan: &Plan, blocks: Range<usize>, demand: Demand) {
-        let mut block = blocks.start;
-        while block < blocks.end {
-            let Some(index) = plan.flow.loop_at[block].filter(|&index| self.loops[index] != 0)
-            else {
-                self.list_block(block);
-                block += 1;
-                continue;
-            };
-            let (at, end) = (self.tasks.len(), plan.flow.loop_blocks[index].end);
-            let work = Work::Widen {
-                index: index as u32,
-            };
-            self.tasks.push(Task {
-                block: block as u32,
-                bounds: self.loops[index],
-                work,
-            });
-            if demand == Demand::Exact || plan.flow.monotone[index] {
-                self.list_block(block);
-                self.list(plan, block + 1..end, demand);
-                let round = (self.tasks.len() - at - 1) as u32;
-                self.tasks[at].work = Work::Repeat {
-                    index: index as u32,
-                    round,
-                };
-            }
-            block = end;
+    fn read(&mut self, slots: &Slots, operand: Node, side: Side, reader: usize) {
+        if slots.varies[operand.index()] {
+            self.pending.push((operand, side));
+            self.link(slots.plan, slot(operand.index(), side), reader);
         }
     }
 
-    fn list_block(&mut self, block: usize) {
-        if self.needed[block] != 0 {
-            let work = Work::Block;
-            self.tasks.push(Task {
-                block: block as u32,
-                bounds: self.needed[block],
-                work,
-            });
+    /// Notes that a change of `source` makes `reader` stale. From outside a loop that the reader
+    /// stands in, it makes the whole loop stale.
+    fn link(&mut self, plan: &Plan, source: usize, reader: usize) {
+        let (node, from) = (reader / 2, source / 2);
+        let mut loops = plan.loops.iter().map(|each| &each.nodes);
+        let (word, readers) =
+            match loops.find(|nodes| nodes.contains(&node) && !nodes.contains(&from)) {
+                Some(nodes) => (nodes.start / 32, 3 << (2 * nodes.start % 64)),
+                // A loop takes in its own partners at the end of each round.
+                None if plan.flow.loop_at[node].is_some() => return,
+                None => (reader / 64, 1 << (reader % 64)),
+            };
+        let mut next = self.first_link[source];
+        while let Some(link) = self.links.get_mut(next as usize) {
+            if link.word as usize == word {
+                link.readers |= readers;
+                return;
+            }
+            next = link.next;
         }
+        let next = std::mem::replace(&mut self.first_link[source], self.links.len() as u32);
+        self.links.push(Link {
+            readers,
+            word: word as u32,
+            next,
+        });
     }
 }

@@ -1,7 +1,7 @@
 //! The storage of a model's nodes: a lower and an upper bound for each.
 
 use crate::general::Outcome;
-use crate::kernels::{Algebra, Level};
+use crate::kernels::{Algebra, Level, Matrix, Set};
 use crate::plan::flow::SPARE_NODES;
 use crate::plan::{Node, Plan, Type};
 use crate::{EventSet, Relation, deadline};
@@ -14,15 +14,23 @@ pub(crate) enum Side {
     Upper = 1,
 }
 
+impl Side {
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Lower => Self::Upper,
+            Self::Upper => Self::Lower,
+        }
+    }
+}
+
 /// The values of all nodes. A node's lower slot also holds its exact value, and a node that is
 /// constant on the path has no other.
-pub(crate) struct Slots<'m, A: Algebra> {
+pub(crate) struct Slots<'m> {
     pub plan: &'m Plan,
-    pub level: Level,
-    pub algebra: A,
+    pub algebra: Algebra,
     pub events: usize,
-    pub sets: Vec<A::Set>,
-    pub matrices: Vec<A::Matrix>,
+    pub sets: Vec<Set>,
+    pub matrices: Vec<Matrix>,
     pub truths: Vec<bool>,
     /// One for each node, if the plan has general values.
     pub values: Vec<Option<Outcome>>,
@@ -34,33 +42,43 @@ pub(crate) struct Slots<'m, A: Algebra> {
     pub bounding: bool,
     /// The limit that evaluation reached. Values computed since then mean nothing.
     pub limit: Option<String>,
+    pub(super) spare_set: Set,
+    pub(super) spare_matrix: Matrix,
     pub plain_set: EventSet,
     pub plain_relation: Relation,
 }
 
 /// The index of one bound of a node.
-#[inline(always)]
+#[inline]
 pub(crate) fn slot(node: usize, side: Side) -> usize {
     2 * node + side as usize
 }
 
-impl<'m, A: Algebra> Slots<'m, A> {
+/// As [`Slots::bound`], for callers that have borrowed other fields.
+#[inline]
+pub(super) fn bound(varies: &[bool], node: Node, side: Side) -> usize {
+    let upper = side == Side::Upper && varies[node.index()];
+    2 * node.index() + usize::from(upper)
+}
+
+impl<'m> Slots<'m> {
     pub fn new(plan: &'m Plan, level: Level) -> Self {
         let nodes = plan.ops.len() + SPARE_NODES;
         let has_values = plan.ops.iter().any(|op| op.result_type() == Type::Value);
         Self {
             plan,
-            level,
-            algebra: A::new(level),
+            algebra: Algebra::new(level),
             events: 0,
-            sets: vec![A::Set::default(); 2 * nodes],
-            matrices: vec![A::Matrix::default(); 2 * nodes],
+            sets: vec![Set::default(); 2 * nodes],
+            matrices: vec![Matrix::default(); 2 * nodes],
             truths: vec![false; 2 * nodes],
             values: vec![None; if has_values { nodes } else { 0 }],
             varies: vec![false; nodes],
             empty: vec![true; nodes],
             bounding: false,
             limit: None,
+            spare_set: Set::default(),
+            spare_matrix: Matrix::default(),
             plain_set: EventSet::default(),
             plain_relation: Relation::default(),
         }
@@ -79,23 +97,22 @@ impl<'m, A: Algebra> Slots<'m, A> {
     }
 
     /// Where to read one bound of a node.
-    #[inline(always)]
+    #[inline]
     pub fn bound(&self, node: Node, side: Side) -> usize {
-        let upper = side == Side::Upper && self.varies[node.index()];
-        2 * node.index() + usize::from(upper)
+        bound(&self.varies, node, side)
     }
 
-    pub fn lower(&self, node: Node) -> &A::Matrix {
+    pub fn lower(&self, node: Node) -> &Matrix {
         &self.matrices[slot(node.index(), Side::Lower)]
     }
 
-    pub fn upper(&self, node: Node) -> &A::Matrix {
+    pub fn upper(&self, node: Node) -> &Matrix {
         &self.matrices[self.bound(node, Side::Upper)]
     }
 
     /// The lower and upper bound of a relation that the search decides.
-    #[inline(always)]
-    pub fn bounds_mut(&mut self, node: usize) -> (&A, &mut A::Matrix, &mut A::Matrix) {
+    #[inline]
+    pub fn bounds_mut(&mut self, node: usize) -> (&Algebra, &mut Matrix, &mut Matrix) {
         let [lower, upper] = &mut self.matrices[2 * node..2 * node + 2] else {
             unreachable!()
         };
@@ -103,7 +120,7 @@ impl<'m, A: Algebra> Slots<'m, A> {
     }
 
     /// The lower and upper bound of a set that the search decides.
-    pub fn set_bounds_mut(&mut self, node: usize) -> (&A, &mut A::Set, &mut A::Set) {
+    pub fn set_bounds_mut(&mut self, node: usize) -> (&Algebra, &mut Set, &mut Set) {
         let [lower, upper] = &mut self.sets[2 * node..2 * node + 2] else {
             unreachable!()
         };

@@ -1,114 +1,198 @@
-//! The operations that every width provides.
+//! The operations on sets and relations, in whichever layout suits the event count.
 
 use super::Level;
-use crate::{EventId, EventSet, Relation};
+use super::dense::{self, Dense};
+use super::sparse::{self, Sparse};
+use crate::EventId;
 
-/// Sets and relations of one width, with the kernels of one vector level.
+/// A set of events.
+#[derive(Clone, Default)]
+pub struct Set {
+    dense: dense::Set,
+    sparse: sparse::Row,
+}
+
+/// A relation on events.
+#[derive(Clone, Default)]
+pub struct Matrix {
+    dense: dense::Matrix,
+    sparse: sparse::Matrix,
+}
+
+/// Sets and relations on some number of events, with the kernels of one vector level.
 ///
 /// A value has meaning only at the event count that it was written under, except that a default
 /// or cleared value is empty at every count. Each operation overwrites `out` whatever it held.
-pub trait Algebra: Send + Sync + 'static {
-    /// A set of events.
-    type Set: Clone + Default + Send + Sync;
-    /// A relation on events.
-    type Matrix: Clone + Default + Send + Sync;
+/// One that also returns a truth value tells whether `out` may have changed.
+pub struct Algebra {
+    dense: Dense,
+    sparse: Sparse,
+    is_sparse: bool,
+}
 
-    /// The most events that the width holds.
-    const CAPACITY: usize;
+/// The part of an argument that belongs to one layout.
+macro_rules! part {
+    ($layout:ident, $name:ident: & mut $type:ident) => {
+        &mut $name.$layout
+    };
+    ($layout:ident, $name:ident: & $type:ident) => {
+        &$name.$layout
+    };
+    ($layout:ident, $name:ident: $($type:tt)*) => {
+        $name
+    };
+}
 
+/// Defines methods that call their namesakes in the layout that is in use.
+macro_rules! by_layout {
+    ($($(#[$doc:meta])* fn $method:ident($($name:ident: [$($type:tt)*]),*) $(-> $result:ty)?;)*) => {$(
+        $(#[$doc])*
+        #[inline]
+        pub fn $method(&self, $($name: $($type)*),*) $(-> $result)? {
+            match self.is_sparse {
+                false => self.dense.$method($(part!(dense, $name: $($type)*)),*),
+                true => self.sparse.$method($(part!(sparse, $name: $($type)*)),*),
+            }
+        }
+    )*};
+}
+
+impl Algebra {
     /// The kernels of `level`, for no events.
-    fn new(level: Level) -> Self;
-    /// Sets the number of events, at most [`Self::CAPACITY`].
-    fn resize(&mut self, events: usize);
-    /// Runs `work`, where it pays, in a function compiled for wide vectors, so that the inline
-    /// operations in it use them. `work` must be `#[inline(always)]`.
-    fn accelerate<T>(level: Level, work: impl FnOnce() -> T) -> T;
+    pub fn new(level: Level) -> Self {
+        Self {
+            dense: Dense::new(level),
+            sparse: Sparse::default(),
+            is_sparse: false,
+        }
+    }
 
-    /// Copies a plain set in.
-    fn load_set(&self, out: &mut Self::Set, set: &EventSet);
-    /// Resets `out` to the event count, and copies a set to it.
-    fn store_set(&self, out: &mut EventSet, set: &Self::Set);
+    /// Sets the number of events.
+    pub fn resize(&mut self, events: usize) {
+        self.is_sparse = events > dense::CAPACITY;
+        match self.is_sparse {
+            false => self.dense.resize(events),
+            true => self.sparse.resize(events),
+        }
+    }
+
+    by_layout! {
+        /// Copies a plain set in.
+        fn load_set(out: [&mut Set], set: [&crate::EventSet]);
+        /// Resets `out` to the event count, and copies a set to it.
+        fn store_set(out: [&mut crate::EventSet], set: [&Set]);
+        /// Every event.
+        fn set_fill(out: [&mut Set]);
+        /// Whether one event is a member.
+        fn set_contains(set: [&Set], event: [EventId]) -> bool;
+        /// Adds one event.
+        fn set_insert(set: [&mut Set], event: [EventId]);
+        /// Removes one event.
+        fn set_remove(set: [&mut Set], event: [EventId]);
+        /// `a | b`.
+        fn set_union(out: [&mut Set], a: [&Set], b: [&Set]);
+        /// `a & b`.
+        fn set_intersection(out: [&mut Set], a: [&Set], b: [&Set]);
+        /// `a \ b`.
+        fn set_difference(out: [&mut Set], a: [&Set], b: [&Set]);
+        /// `empty set`.
+        fn set_is_empty(set: [&Set]) -> bool;
+        /// `empty a \ b`.
+        fn set_is_subset(a: [&Set], b: [&Set]) -> bool;
+        /// `domain r`.
+        fn domain(out: [&mut Set], r: [&Matrix]);
+        /// `range r`.
+        fn range(out: [&mut Set], r: [&Matrix]);
+
+        /// Copies a plain relation in.
+        fn load(out: [&mut Matrix], relation: [&crate::Relation]);
+        /// Resets `out` to the event count, and copies a relation to it.
+        fn store(out: [&mut crate::Relation], r: [&Matrix]);
+        /// Whether one pair is a member.
+        fn contains(r: [&Matrix], from: [EventId], to: [EventId]) -> bool;
+        /// Adds one pair.
+        fn insert(r: [&mut Matrix], from: [EventId], to: [EventId]);
+        /// Removes one pair.
+        fn remove(r: [&mut Matrix], from: [EventId], to: [EventId]);
+        /// The successors of `from`.
+        fn row(out: [&mut Set], r: [&Matrix], from: [EventId]);
+        /// Whether a successor of `from` is in `set`.
+        fn row_meets(r: [&Matrix], from: [EventId], set: [&Set]) -> bool;
+        /// Replaces the successors of `from`.
+        fn set_row(r: [&mut Matrix], from: [EventId], targets: [&Set]);
+        /// `a | b | c`.
+        fn union3(out: [&mut Matrix], a: [&Matrix], b: [&Matrix], c: [&Matrix]) -> bool;
+        /// `a & b`.
+        fn intersection(out: [&mut Matrix], a: [&Matrix], b: [&Matrix]) -> bool;
+        /// `a \ b`.
+        fn difference(out: [&mut Matrix], a: [&Matrix], b: [&Matrix]) -> bool;
+        /// `sources * targets`.
+        fn product(out: [&mut Matrix], sources: [&Set], targets: [&Set]) -> bool;
+        /// `[set]`.
+        fn identity(out: [&mut Matrix], set: [&Set]) -> bool;
+        /// `[sources] ; r ; [targets]`.
+        fn restrict(out: [&mut Matrix], sources: [&Set], r: [&Matrix], targets: [&Set]) -> bool;
+        /// `a ; b`.
+        fn sequence(out: [&mut Matrix], a: [&Matrix], b: [&Matrix]);
+        /// `r^-1`.
+        fn inverse(out: [&mut Matrix], r: [&Matrix]);
+        /// `r+`.
+        fn closure(out: [&mut Matrix], r: [&Matrix]);
+        /// `empty r`.
+        fn is_empty(r: [&Matrix]) -> bool;
+        /// `empty a \ b`.
+        fn is_subset(a: [&Matrix], b: [&Matrix]) -> bool;
+        /// `empty a & b`.
+        fn are_disjoint(a: [&Matrix], b: [&Matrix]) -> bool;
+        /// `acyclic r`.
+        fn is_acyclic(r: [&Matrix]) -> bool;
+        /// `irreflexive r`.
+        fn is_irreflexive(r: [&Matrix]) -> bool;
+    }
+
     /// The empty set.
-    fn set_clear(&self, out: &mut Self::Set);
-    /// Every event.
-    fn set_fill(&self, out: &mut Self::Set);
-    /// Whether one event is a member.
-    fn set_contains(&self, set: &Self::Set, event: EventId) -> bool;
-    /// Adds one event.
-    fn set_insert(&self, set: &mut Self::Set, event: EventId);
-    /// Removes one event.
-    fn set_remove(&self, set: &mut Self::Set, event: EventId);
-    /// `a | b`.
-    fn set_union(&self, out: &mut Self::Set, a: &Self::Set, b: &Self::Set);
-    /// `a & b`.
-    fn set_intersection(&self, out: &mut Self::Set, a: &Self::Set, b: &Self::Set);
-    /// `a \ b`.
-    fn set_difference(&self, out: &mut Self::Set, a: &Self::Set, b: &Self::Set);
-    /// `empty set`.
-    fn set_is_empty(&self, set: &Self::Set) -> bool;
-    /// `empty a \ b`.
-    fn set_is_subset(&self, a: &Self::Set, b: &Self::Set) -> bool;
-    /// `domain r`.
-    fn domain(&self, out: &mut Self::Set, r: &Self::Matrix);
-    /// `range r`.
-    fn range(&self, out: &mut Self::Set, r: &Self::Matrix);
+    #[inline]
+    pub fn set_clear(&self, out: &mut Set) {
+        out.dense = Default::default();
+        out.sparse.clear();
+    }
 
-    /// Copies a plain relation in.
-    fn load(&self, out: &mut Self::Matrix, relation: &Relation);
-    /// Resets `out` to the event count, and copies a relation to it.
-    fn store(&self, out: &mut Relation, r: &Self::Matrix);
     /// `0`.
-    fn clear(&self, out: &mut Self::Matrix);
+    pub fn clear(&self, out: &mut Matrix) {
+        self.dense.clear(&mut out.dense);
+        self.sparse.clear(&mut out.sparse);
+    }
+
+    /// Moves `new` to `out`, and leaves anything in its place.
+    #[inline]
+    pub fn replace(&self, out: &mut Matrix, new: &mut Matrix) -> bool {
+        if self.is_sparse {
+            std::mem::swap(&mut out.sparse, &mut new.sparse);
+            return true;
+        }
+        std::mem::swap(&mut out.dense, &mut new.dense);
+        !self.dense.are_equal(&out.dense, &new.dense)
+    }
+
+    /// As [`Self::replace`], for a set.
+    #[inline]
+    pub fn set_replace(&self, out: &mut Set, new: &mut Set) -> bool {
+        if self.is_sparse {
+            std::mem::swap(&mut out.sparse, &mut new.sparse);
+            return true;
+        }
+        std::mem::replace(&mut out.dense, new.dense) != new.dense
+    }
+
     /// `r`.
-    fn copy(&self, out: &mut Self::Matrix, r: &Self::Matrix);
-    /// Whether one pair is a member.
-    fn contains(&self, r: &Self::Matrix, from: EventId, to: EventId) -> bool;
-    /// Adds one pair.
-    fn insert(&self, r: &mut Self::Matrix, from: EventId, to: EventId);
-    /// Removes one pair.
-    fn remove(&self, r: &mut Self::Matrix, from: EventId, to: EventId);
-    /// The successors of `from`.
-    fn row(&self, out: &mut Self::Set, r: &Self::Matrix, from: EventId);
-    /// Whether a successor of `from` is in `set`.
-    fn row_meets(&self, r: &Self::Matrix, from: EventId, set: &Self::Set) -> bool;
-    /// Replaces the successors of `from`.
-    fn set_row(&self, r: &mut Self::Matrix, from: EventId, targets: &Self::Set);
+    #[inline]
+    pub fn copy(&self, out: &mut Matrix, r: &Matrix) -> bool {
+        self.union3(out, r, r, r)
+    }
+
     /// `a | b`.
-    fn union(&self, out: &mut Self::Matrix, a: &Self::Matrix, b: &Self::Matrix);
-    /// `a | b | c`.
-    fn union3(&self, out: &mut Self::Matrix, a: &Self::Matrix, b: &Self::Matrix, c: &Self::Matrix);
-    /// `a & b`.
-    fn intersection(&self, out: &mut Self::Matrix, a: &Self::Matrix, b: &Self::Matrix);
-    /// `a \ b`.
-    fn difference(&self, out: &mut Self::Matrix, a: &Self::Matrix, b: &Self::Matrix);
-    /// `a ; b`.
-    fn sequence(&self, out: &mut Self::Matrix, a: &Self::Matrix, b: &Self::Matrix);
-    /// `r^-1`.
-    fn inverse(&self, out: &mut Self::Matrix, r: &Self::Matrix);
-    /// `r+`.
-    fn closure(&self, out: &mut Self::Matrix, r: &Self::Matrix);
-    /// `sources * targets`.
-    fn product(&self, out: &mut Self::Matrix, sources: &Self::Set, targets: &Self::Set);
-    /// `[set]`.
-    fn identity(&self, out: &mut Self::Matrix, set: &Self::Set);
-    /// `[sources] ; r ; [targets]`.
-    fn restrict(
-        &self,
-        out: &mut Self::Matrix,
-        sources: &Self::Set,
-        r: &Self::Matrix,
-        targets: &Self::Set,
-    );
-    /// `empty r`.
-    fn is_empty(&self, r: &Self::Matrix) -> bool;
-    /// `empty a \ b`.
-    fn is_subset(&self, a: &Self::Matrix, b: &Self::Matrix) -> bool;
-    /// `empty a & b`.
-    fn are_disjoint(&self, a: &Self::Matrix, b: &Self::Matrix) -> bool;
-    /// `acyclic r`.
-    fn is_acyclic(&self, r: &Self::Matrix) -> bool;
-    /// `irreflexive r`.
-    fn is_irreflexive(&self, r: &Self::Matrix) -> bool;
-    /// `irreflexive a ; b`.
-    fn is_irreflexive_sequence(&self, a: &Self::Matrix, b: &Self::Matrix) -> bool;
+    #[inline]
+    pub fn union(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
+        self.union3(out, a, b, b)
+    }
 }

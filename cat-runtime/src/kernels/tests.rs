@@ -1,6 +1,6 @@
 //! Each kernel, at each level and width, against a twin that follows the definition.
 
-use super::{Algebra, Heap, Level, W16, W32, W64, W128, W256};
+use super::{Algebra, Level, Matrix, Set};
 use crate::{EventSet, Relation};
 
 /// Either side of each boundary of a lane, group, word or width.
@@ -96,16 +96,16 @@ fn naive_closure(r: &Relation) -> Relation {
 }
 
 /// An algebra whose values last from one size to the next, as an evaluator's do.
-struct Bench<A: Algebra> {
-    algebra: A,
+struct Bench {
+    algebra: Algebra,
     case: String,
     /// Each output starts as a copy of a full value of the largest size.
-    litter: (A::Set, A::Matrix),
+    litter: (Set, Matrix),
 }
 
-impl<A: Algebra> Bench<A> {
+impl Bench {
     fn new(level: Level, largest: usize) -> Self {
-        let mut algebra = A::new(level);
+        let mut algebra = Algebra::new(level);
         let (mut all, mut full) = Default::default();
         algebra.resize(largest);
         algebra.set_fill(&mut all);
@@ -117,20 +117,20 @@ impl<A: Algebra> Bench<A> {
         }
     }
 
-    fn set(&self, write: impl FnOnce(&A, &mut A::Set)) -> A::Set {
+    fn set(&self, write: impl FnOnce(&Algebra, &mut Set)) -> Set {
         let mut out = self.litter.0.clone();
         write(&self.algebra, &mut out);
         out
     }
 
-    fn matrix(&self, write: impl FnOnce(&A, &mut A::Matrix)) -> A::Matrix {
+    fn matrix<T>(&self, write: impl FnOnce(&Algebra, &mut Matrix) -> T) -> Matrix {
         let mut out = self.litter.1.clone();
         write(&self.algebra, &mut out);
         out
     }
 
     #[track_caller]
-    fn check_set(&self, expected: EventSet, write: impl FnOnce(&A, &mut A::Set)) {
+    fn check_set(&self, expected: EventSet, write: impl FnOnce(&Algebra, &mut Set)) {
         let (out, mut plain) = (self.set(write), EventSet::default());
         self.algebra.store_set(&mut plain, &out);
         self.check_truth(plain == expected, true);
@@ -138,7 +138,7 @@ impl<A: Algebra> Bench<A> {
     }
 
     #[track_caller]
-    fn check(&self, expected: Relation, write: impl FnOnce(&A, &mut A::Matrix)) {
+    fn check<T>(&self, expected: Relation, write: impl FnOnce(&Algebra, &mut Matrix) -> T) {
         let (out, mut plain) = (self.matrix(write), Relation::default());
         self.algebra.store(&mut plain, &out);
         self.check_truth(plain == expected, true);
@@ -156,8 +156,8 @@ impl<A: Algebra> Bench<A> {
     fn check_sets(&self, n: usize, random: &mut Random) {
         let (s, t) = (random.set(n), random.set(n));
         let [x, y] = [&s, &t].map(|set| self.set(|k, out| k.load_set(out, set)));
-        self.check_set(set(n, |_| false), A::set_clear);
-        self.check_set(set(n, |_| true), A::set_fill);
+        self.check_set(set(n, |_| false), Algebra::set_clear);
+        self.check_set(set(n, |_| true), Algebra::set_fill);
         self.check_set(set(n, |e| s.contains(e) || t.contains(e)), |k, out| {
             k.set_union(out, &x, &y)
         });
@@ -245,11 +245,11 @@ impl<A: Algebra> Bench<A> {
     fn check_relations(&self, n: usize, random: &mut Random) {
         let [a, b, c] = [(); 3].map(|()| random.relation(n));
         let [x, y, z] = [&a, &b, &c].map(|r| match r.is_empty() {
-            true => A::Matrix::default(),
+            true => Matrix::default(),
             false => self.matrix(|k, out| k.load(out, r)),
         });
         let either = |i, j| a.contains(i, j) || b.contains(i, j);
-        self.check(Relation::new(n), A::clear);
+        self.check(Relation::new(n), Algebra::clear);
         self.check(relation(n, either), |k, out| k.union(out, &x, &y));
         self.check(
             relation(n, |i, j| either(i, j) || c.contains(i, j)),
@@ -276,7 +276,11 @@ impl<A: Algebra> Bench<A> {
                 a.iter().all(|(i, j)| !b.contains(i, j)),
             );
             self.check_truth(k.is_irreflexive(x), is_irreflexive(a));
-            self.check_truth(k.is_irreflexive_sequence(x, y), is_irreflexive(&sequence));
+            self.check_truth(k.replace(&mut x.clone(), &mut y.clone()), a != b || n > 256);
+            let mut out = x.clone();
+            let is_changed = k.union(&mut out, x, y);
+            self.check_truth(is_changed || k.is_subset(y, x), true);
+            self.check_truth(k.union(&mut out, y, x), n > 256);
             self.check_truth(k.is_acyclic(x), is_irreflexive(&closure));
             self.check(sequence, |k, out| k.sequence(out, x, y));
             self.check(closure, |k, out| k.closure(out, x));
@@ -284,95 +288,45 @@ impl<A: Algebra> Bench<A> {
     }
 }
 
-fn agrees_with_twin<A: Algebra>(levels: impl Iterator<Item = Level>) {
-    let largest = A::CAPACITY.min(SIZES[SIZES.len() - 1]);
-    for (position, level) in levels.enumerate() {
-        let mut bench = Bench::<A>::new(level, largest);
-        // An interpreter such as Miri has time for a few small cases only.
-        for events in SIZES
-            .into_iter()
-            .filter(|&events| events <= largest && (!cfg!(miri) || events <= 17))
-        {
+#[test]
+fn every_level_agrees_with_its_twin_at_every_size() {
+    for (position, level) in Level::available().enumerate() {
+        for events in SIZES {
+            let mut bench = Bench::new(level, if events <= 256 { 256 } else { 400 });
             bench.algebra.resize(events);
-            let rounds = if cfg!(miri) {
-                1
-            } else {
-                3 + 400 / (events + 8)
-            };
-            for round in 0..rounds {
+            for round in 0..3 + 400 / (events + 8) {
                 let seed = ((position * 1000 + events) * 1000 + round) as u64;
                 let mut random = Random(fastrand::Rng::with_seed(seed));
                 bench.case = format!("{level}, {events} events, seed {seed}");
-                A::accelerate(
-                    level,
-                    #[inline(always)]
-                    || {
-                        bench.check_sets(events, &mut random);
-                        bench.check_relations(events, &mut random);
-                        if events > 0 {
-                            bench.check_edits(events, &mut random);
-                        }
-                    },
-                );
+                bench.check_sets(events, &mut random);
+                bench.check_relations(events, &mut random);
+                if events > 0 {
+                    bench.check_edits(events, &mut random);
+                }
             }
         }
     }
 }
 
 #[test]
-fn width_16_agrees_with_its_twin() {
-    agrees_with_twin::<W16>(Level::available());
-}
-
-#[test]
-fn width_32_agrees_with_its_twin() {
-    agrees_with_twin::<W32>(Level::available());
-}
-
-#[test]
-fn width_64_agrees_with_its_twin() {
-    agrees_with_twin::<W64>(Level::available());
-}
-
-#[test]
-fn width_128_agrees_with_its_twin() {
-    agrees_with_twin::<W128>(Level::available());
-}
-
-#[test]
-fn width_256_agrees_with_its_twin() {
-    agrees_with_twin::<W256>(Level::available());
-}
-
-#[test]
-fn the_heap_agrees_with_its_twin() {
-    agrees_with_twin::<Heap>([Level::PORTABLE; 2].into_iter());
-}
-
-#[test]
 fn a_cleared_matrix_is_empty_at_a_larger_size() {
-    fn check<A: Algebra>() {
-        let largest = A::CAPACITY.min(300);
-        let mut bench = Bench::<A>::new(Level::PORTABLE, largest);
+    for largest in [64, 256, 300] {
+        let mut bench = Bench::new(Level::PORTABLE, largest);
         bench.algebra.resize(1);
-        let cleared = bench.matrix(A::clear);
+        let cleared = bench.matrix(Algebra::clear);
         bench.algebra.resize(largest);
         assert!(bench.algebra.is_empty(&cleared));
     }
-    check::<W64>();
-    check::<W256>();
-    check::<Heap>();
 }
 
 #[test]
-#[cfg_attr(miri, ignore = "too long to interpret")]
 fn a_path_as_long_as_a_trace_needs_no_call_stack() {
     let events = 200_000;
-    let mut heap = Heap::new(Level::PORTABLE);
-    heap.resize(events);
+    let mut algebra = Algebra::new(Level::PORTABLE);
+    algebra.resize(events);
     let mut chain = Default::default();
-    (1..events).for_each(|event| heap.insert(&mut chain, event - 1, event));
-    assert!(heap.is_acyclic(&chain));
-    heap.insert(&mut chain, events - 1, 0);
-    assert!(!heap.is_acyclic(&chain));
+    (1..events).for_each(|event| algebra.insert(&mut chain, event - 1, event));
+    assert!(algebra.is_acyclic(&chain));
+    algebra.insert(&mut chain, events - 1, 0);
+    assert!(!algebra.is_acyclic(&chain));
 }

@@ -1,6 +1,6 @@
 //! Which node reads which, and which of the search's decisions each depends on.
 
-use super::{BLOCK_SIZE, Node, Op, Plan, Statement, Type};
+use super::{Node, Op, Plan, Statement, Type};
 
 /// A set of the things that the search changes: `rf`, `FW`, the values, and each choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,13 +10,11 @@ impl Unknowns {
     pub const READS_FROM: Self = Self(1);
     pub const FINAL_WRITES: Self = Self(2);
     pub const VALUES: Self = Self(4);
-    /// Whether exact values or bounds are wanted. It matters to nodes that have no useful bounds.
-    pub const EXACTNESS: Self = Self(8);
     pub const ALL: Self = Self(u64::MAX);
 
-    /// The sixtieth choice and all after it share a bit, which only outdates more nodes.
+    /// The sixty-first choice and all after it share a bit, which only outdates more nodes.
     pub fn choice(choice: usize) -> Self {
-        Self(1 << (4 + choice).min(63))
+        Self(1 << (3 + choice).min(63))
     }
 
     pub fn meets(self, other: Self) -> bool {
@@ -42,11 +40,7 @@ pub(crate) enum Polarity {
 /// The facts about a plan that hold on every path.
 #[derive(Default)]
 pub(crate) struct Flow {
-    pub blocks: Vec<std::ops::Range<usize>>,
-    pub loop_blocks: Vec<std::ops::Range<usize>>,
-    /// The block of each node.
-    pub block_of: Vec<u32>,
-    /// The loop that starts at each block.
+    /// The loop that starts at each node.
     pub loop_at: Vec<Option<usize>>,
     /// What each node depends on.
     pub unknowns: Vec<Unknowns>,
@@ -54,8 +48,8 @@ pub(crate) struct Flow {
     pub in_round: Vec<bool>,
     /// Whether each loop's rounds only ever grow its variables.
     pub monotone: Vec<bool>,
-    /// For each unknown and each varying block, the bounds that a change outdates.
-    pub outdated: Vec<Vec<u64>>,
+    /// The nodes that the search writes.
+    pub decided: Vec<(Unknowns, usize)>,
     /// The node of each choice.
     pub choices: Vec<Node>,
     /// The nodes of `rf`, `FW` and the equal values. One that the model lacks gets a spare slot
@@ -69,18 +63,6 @@ pub(crate) struct Flow {
 
 /// The slots past a plan's last node.
 pub(crate) const SPARE_NODES: usize = 3;
-
-/// A node's bit in its block's mask of lower bounds; upper bounds take the high half.
-/// The nodes of a block are consecutive, so their remainders differ.
-#[inline(always)]
-pub(crate) fn lower_bit(node: usize) -> u64 {
-    1 << (node % BLOCK_SIZE)
-}
-
-#[inline(always)]
-pub(crate) fn upper_bit(node: usize) -> u64 {
-    lower_bit(node) << BLOCK_SIZE
-}
 
 impl Plan {
     /// Calls `visit` on each operand of `op`.
@@ -120,7 +102,7 @@ impl Plan {
         }
     }
 
-    /// The nodes of a loop's blocks.
+    /// The nodes of a loop's round.
     pub(crate) fn loop_nodes(&self, index: usize) -> std::ops::Range<usize> {
         self.loops[index].nodes.clone()
     }
@@ -144,19 +126,8 @@ impl Flow {
                 .position(|&o| o == op)
                 .unwrap_or(nodes + spare)
         };
-        let mut cuts: Vec<_> = (0..nodes).step_by(BLOCK_SIZE).chain([nodes]).collect();
-        cuts.extend(plan.loops.iter().flat_map(|l| [l.nodes.start, l.nodes.end]));
-        cuts.sort_unstable();
-        cuts.dedup();
-        let at = |node| cuts.partition_point(|&cut| cut < node);
         let mut flow = Flow {
-            blocks: cuts.windows(2).map(|cut| cut[0]..cut[1]).collect(),
-            loop_blocks: (plan
-                .loops
-                .iter()
-                .map(|l| at(l.nodes.start)..at(l.nodes.end)))
-            .collect(),
-            loop_at: vec![None; cuts.len()],
+            loop_at: vec![None; nodes],
             unknowns: vec![Unknowns::default(); nodes],
             in_round: vec![false; nodes],
             reads_from: find(Op::ReadsFrom, 0),
@@ -164,21 +135,25 @@ impl Flow {
             same_value: find(Op::SameValue, 2),
             ..Flow::default()
         };
-        for (block, nodes) in flow.blocks.iter().enumerate() {
-            flow.block_of.extend(nodes.clone().map(|_| block as u32));
-        }
         for statement in &plan.statements {
             if let Statement::Choose { node } = *statement {
                 flow.choices.push(node);
             }
         }
         for index in 0..plan.loops.len() {
-            flow.loop_at[flow.loop_blocks[index].start] = Some(index);
+            flow.loop_at[plan.loop_nodes(index).start] = Some(index);
             let monotone = flow.trace_round(plan, index);
             flow.monotone.push(monotone);
         }
         flow.trace_unknowns(plan);
-        flow.index_outdated();
+        flow.decided = vec![
+            (Unknowns::READS_FROM, flow.reads_from),
+            (Unknowns::FINAL_WRITES, flow.final_writes),
+            (Unknowns::VALUES, flow.same_value),
+        ];
+        for (choice, node) in flow.choices.iter().enumerate() {
+            flow.decided.push((Unknowns::choice(choice), node.index()));
+        }
         let reads_values = |&node: &usize| flow.unknowns[node].meets(Unknowns::VALUES);
         flow.value_readers = (flow.same_value + 1..nodes).filter(reads_values).collect();
         flow
@@ -205,36 +180,29 @@ impl Flow {
     }
 
     fn trace_unknowns(&mut self, plan: &Plan) {
-        let mut block = 0;
-        while block < self.blocks.len() {
-            let Some(outermost) = self.loop_at[block] else {
-                self.blocks[block]
-                    .clone()
-                    .for_each(|node| self.trace_node(plan, node));
-                block += 1;
+        let mut next = 0;
+        while next < plan.ops.len() {
+            let Some(outermost) = self.loop_at[next] else {
+                self.trace_node(plan, next);
+                next += 1;
                 continue;
             };
             // A loop runs as a whole, so all of it depends on all that any part reads.
-            let blocks = self.loop_blocks[outermost].clone();
+            let nodes = plan.loop_nodes(outermost);
             let mut all = Unknowns::default();
-            for node in plan.loop_nodes(outermost) {
+            for node in nodes.clone() {
                 self.trace_node(plan, node);
                 all |= self.unknowns[node];
             }
-            let loops = || self.loop_at[blocks.clone()].iter().flatten();
-            for &(_, partner) in loops().flat_map(|&each| &plan.loops[each].updates) {
-                all |= self.unknowns[partner.index()];
+            for &each in self.loop_at[nodes.clone()].iter().flatten() {
+                for &(_, partner) in &plan.loops[each].updates {
+                    all |= self.unknowns[partner.index()];
+                }
             }
-            if all != Unknowns::default() && loops().any(|&each| !self.monotone[each]) {
-                all |= Unknowns::EXACTNESS;
-            }
-            for node in plan
-                .loop_nodes(outermost)
-                .filter(|&node| self.in_round[node])
-            {
+            for node in nodes.clone().filter(|&node| self.in_round[node]) {
                 self.unknowns[node] = all;
             }
-            block = blocks.end;
+            next = nodes.end;
         }
     }
 
@@ -248,24 +216,9 @@ impl Flow {
             _ => {
                 let mut all = Unknowns::default();
                 plan.operands(op, |operand, _| all |= self.unknowns[operand.index()]);
-                if op.is_opaque() && all != Unknowns::default() {
-                    all |= Unknowns::EXACTNESS;
-                }
                 all
             }
         };
-    }
-
-    fn index_outdated(&mut self) {
-        let count = Unknowns::choice(self.choices.len()).0.trailing_zeros() as usize + 1;
-        self.outdated = vec![vec![0; self.blocks.len()]; count];
-        for (block, nodes) in self.blocks.iter().enumerate() {
-            for node in nodes.clone() {
-                for unknown in crate::bits::ones(&[self.unknowns[node].0]) {
-                    self.outdated[unknown][block] |= lower_bit(node) | upper_bit(node);
-                }
-            }
-        }
     }
 
     /// The position among the choices of a choice's node.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::EventId;
-use crate::kernels::Algebra;
+use crate::kernels::Set;
 use crate::plan::Node;
 
 /// One level of the search tree.
@@ -36,11 +36,11 @@ pub(super) enum Step {
 pub(super) struct Arenas([usize; 4]);
 
 /// Events that a choice puts in one total order.
-pub(super) struct Class<A: Algebra> {
+pub(super) struct Class {
     pub choice: usize,
     pub members: Range<usize>,
     /// The members that are not yet in the order's prefix.
-    pub remaining: A::Set,
+    pub remaining: Set,
 }
 
 /// Pairs of which a choice takes one.
@@ -56,9 +56,9 @@ pub(super) struct Goal {
     pub holds: Node,
 }
 
-pub(super) struct Agenda<A: Algebra> {
+pub(super) struct Agenda {
     pub steps: Vec<Step>,
-    pub classes: Vec<Class<A>>,
+    pub classes: Vec<Class>,
     pub members: Vec<EventId>,
     pub families: Vec<Family>,
     pub pairs: Vec<(EventId, EventId)>,
@@ -78,7 +78,7 @@ pub(super) struct Agenda<A: Algebra> {
     pub is_placed: Vec<bool>,
 }
 
-impl<A: Algebra> Agenda<A> {
+impl Agenda {
     pub fn new() -> Self {
         Self {
             steps: Vec::new(),

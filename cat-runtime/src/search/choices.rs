@@ -6,7 +6,7 @@ use super::Search;
 use super::agenda::{Class, Family, Step};
 use crate::engine::{Demand, Side, slot};
 use crate::general::Value;
-use crate::kernels::Algebra;
+use crate::kernels::{Matrix, Set};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Op, Type};
 use crate::{EventId, Relation};
@@ -15,21 +15,21 @@ use crate::{EventId, Relation};
 const MAX_LISTED: usize = 1 << 18;
 
 /// The search's state for one choice.
-pub(super) struct Choice<A: Algebra> {
+pub(super) struct Choice {
     pub node: usize,
     pub unknown: Unknowns,
     /// Whether the search decides it on this path.
     pub is_open: bool,
     pub is_early: bool,
     /// Its lower and upper bound while it is undecided.
-    pub undecided: [A::Matrix; 2],
+    pub undecided: [Matrix; 2],
     /// The pairs that its orders must contain, as far as is known.
-    pub forced: A::Matrix,
+    pub forced: Matrix,
     /// Its values, where they do not fall into independent families.
     pub listed: Vec<Value>,
 }
 
-impl<A: Algebra> Choice<A> {
+impl Choice {
     pub fn new(position: usize, node: Node) -> Self {
         Self {
             node: node.index(),
@@ -37,13 +37,13 @@ impl<A: Algebra> Choice<A> {
             is_open: false,
             is_early: false,
             undecided: Default::default(),
-            forced: A::Matrix::default(),
+            forced: Matrix::default(),
             listed: Vec::new(),
         }
     }
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     pub(super) fn op_of(&self, choice: usize) -> Op {
         self.engine.slots.plan.ops[self.choices[choice].node]
     }
@@ -107,7 +107,7 @@ impl<A: Algebra> Search<'_, '_, A> {
                 agenda
                     .members
                     .extend(slots.plain_relation.successors(event));
-                let mut remaining = A::Set::default();
+                let mut remaining = Set::default();
                 slots.algebra.row(&mut remaining, equivalence, event);
                 agenda.classes.push(Class {
                     choice,

@@ -7,28 +7,19 @@ use super::agenda::Step;
 use crate::EventId;
 use crate::engine::{Side, slot};
 use crate::general::Value;
-use crate::kernels::Algebra;
+use crate::kernels::{Algebra, Matrix, Set};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Op, Type};
 
 /// The state of one open step.
-pub(super) struct Frame<A: Algebra> {
+#[derive(Default)]
+pub(super) struct Frame {
     /// The position of the next option to try.
     pub next: usize,
     /// The event of the option that is taken.
     pub taken: EventId,
     /// The members of a class that must wait for another.
-    pub blocked: A::Set,
-}
-
-impl<A: Algebra> Default for Frame<A> {
-    fn default() -> Self {
-        Self {
-            next: 0,
-            taken: 0,
-            blocked: A::Set::default(),
-        }
-    }
+    pub blocked: Set,
 }
 
 /// What came of trying a step's next option.
@@ -44,9 +35,9 @@ pub(super) enum Taken {
     Chosen,
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// The step at `depth`, with an own read resolved.
-    #[inline(always)]
+    #[inline]
     fn step(&self, depth: usize) -> Step {
         match self.agenda.steps[depth] {
             Step::OwnRead => match self.agenda.own_read[self.frames[depth - 1].taken] {
@@ -57,7 +48,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn open(&mut self, depth: usize) {
         self.frames[depth].next = 0;
         match self.step(depth) {
@@ -66,7 +57,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn close(&mut self, depth: usize) {
         match self.step(depth) {
             Step::Constrain { choice } | Step::Listed { choice } => self.reset_choice(choice),
@@ -77,7 +68,7 @@ impl<A: Algebra> Search<'_, '_, A> {
 
     /// Adds all of a step's options to the upper bound, or removes them so that the one that is
     /// taken can stand alone.
-    #[inline(always)]
+    #[inline]
     fn set_possible(&mut self, step: Step, possible: bool) {
         let (slots, flow) = (&mut self.engine.slots, &self.plan.flow);
         match step {
@@ -113,7 +104,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn take(&mut self, depth: usize) -> Taken {
         let (step, option) = (self.step(depth), self.frames[depth].next);
         self.frames[depth].next += 1;
@@ -151,7 +142,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn undo(&mut self, depth: usize) {
         let (taken, flow) = (self.frames[depth].taken, &self.plan.flow);
         match self.step(depth) {
@@ -179,14 +170,14 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Adds a pair to both bounds of a relation, or removes it from both.
-    #[inline(always)]
+    #[inline]
     fn set_pair(&mut self, node: usize, pair: (EventId, EventId), present: bool) {
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(node);
         set_member(algebra, lower, pair, present);
         set_member(algebra, upper, pair, present);
     }
 
-    #[inline(always)]
+    #[inline]
     fn take_source(&mut self, depth: usize, read: usize, first: usize) -> Taken {
         let (event, sources) = (
             self.program.reads()[read].event,
@@ -258,7 +249,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         Taken::Chosen
     }
 
-    #[inline(always)]
+    #[inline]
     fn settle(&mut self) -> bool {
         if !self.program.settle() {
             return false;
@@ -277,7 +268,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         true
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn unsettle(&mut self) {
         if self.compares_values {
             self.engine
@@ -299,13 +290,8 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 }
 
-#[inline(always)]
-fn set_member<A: Algebra>(
-    algebra: &A,
-    r: &mut A::Matrix,
-    (from, to): (EventId, EventId),
-    present: bool,
-) {
+#[inline]
+fn set_member(algebra: &Algebra, r: &mut Matrix, (from, to): (EventId, EventId), present: bool) {
     match present {
         true => algebra.insert(r, from, to),
         false => algebra.remove(r, from, to),

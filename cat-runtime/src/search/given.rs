@@ -2,10 +2,9 @@
 
 use super::Search;
 use crate::general::Value;
-use crate::kernels::Algebra;
 use crate::plan::{Node, Op};
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Whether a value that the caller fixed is one of a choice's options.
     pub(super) fn admits(&mut self, choice: usize, given: &Value) -> bool {
         let events = self.engine.slots.events;

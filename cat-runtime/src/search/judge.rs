@@ -7,12 +7,11 @@ use super::{Execution, ModelError, Search, Stop};
 use crate::description::CheckKind;
 use crate::engine::{Demand, Engine};
 use crate::general::Value;
-use crate::kernels::Algebra;
 use crate::plan::{Node, Statement, Type};
 use crate::{EventId, EventSet, Relation};
 
-impl<A: Algebra> Search<'_, '_, A> {
-    #[inline(always)]
+impl Search<'_, '_> {
+    #[inline]
     pub(super) fn judge(&mut self) {
         self.tally.tried += 1;
         let rejecting = &mut self.agenda.rejecting;
@@ -34,7 +33,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn allow(&mut self) {
         for flag in &self.agenda.flags {
             let raised = &mut self.tally.raised[flag.check];
@@ -87,14 +86,14 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 }
 
-pub(super) struct Candidate<'a, 'm, A: Algebra> {
-    pub engine: &'a mut Engine<'m, A>,
+pub(super) struct Candidate<'a, 'm> {
+    pub engine: &'a mut Engine<'m>,
     pub sources: &'a [EventId],
     pub finals: &'a [EventId],
     pub flags: &'a [Goal],
 }
 
-impl<A: Algebra> Execution for Candidate<'_, '_, A> {
+impl Execution for Candidate<'_, '_> {
     fn sources(&self) -> &[EventId] {
         self.sources
     }

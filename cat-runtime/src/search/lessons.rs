@@ -7,34 +7,35 @@
 
 use super::Search;
 use super::agenda::Step;
+use super::inputs::Path;
 use crate::EventId;
-use crate::engine::{Demand, Side, Slots, slot};
-use crate::kernels::Algebra;
+use crate::engine::{Demand, Inputs, Side, Slots, slot};
+use crate::kernels::Set;
 use crate::plan::flow::Unknowns;
 
 /// A pair in the relation of a node.
 type Pair = (usize, EventId, EventId);
 
 /// When a read cannot take its value from one write.
-struct Lesson<A: Algebra> {
+struct Lesson {
     never: bool,
     /// The reads that cannot share the write with this one.
-    rivals: A::Set,
+    rivals: Set,
     /// The node of the order that ranks the write.
     order: usize,
     /// The events that must come before the write, and those that must come after it.
-    earlier: A::Set,
+    earlier: Set,
     later: Vec<EventId>,
 }
 
-pub(super) struct Lessons<A: Algebra> {
+pub(super) struct Lessons {
     /// For each read and each of its sources. Empty until they are learnt.
-    sources: Vec<Vec<Lesson<A>>>,
+    sources: Vec<Vec<Lesson>>,
     /// The refutations still to come before learning pays.
     patience: u64,
 }
 
-impl<A: Algebra> Lessons<A> {
+impl Lessons {
     pub fn new() -> Self {
         Self {
             sources: Vec::new(),
@@ -47,8 +48,8 @@ impl<A: Algebra> Lessons<A> {
     }
 
     /// Whether the decisions so far rule out `write`, the source at `option`, for a read.
-    #[inline(always)]
-    pub fn exclude(&self, slots: &Slots<A>, read: usize, option: usize, write: EventId) -> bool {
+    #[inline]
+    pub fn exclude(&self, slots: &Slots, read: usize, option: usize, write: EventId) -> bool {
         let Some(lesson) = self.sources.get(read).map(|sources| &sources[option]) else {
             return false;
         };
@@ -64,7 +65,7 @@ impl<A: Algebra> Lessons<A> {
     }
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Forgets the last path's lessons, and estimates the questions that this one's would take.
     pub(super) fn postpone_lessons(&mut self) {
         let squares = |step: &Step| self.width(*step).pow(2) as u64;
@@ -79,7 +80,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         self.lessons.patience = questions;
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn count_refutation(&mut self) {
         if !self.lessons.are_learnt() {
             self.lessons.patience -= 1;
@@ -112,7 +113,8 @@ impl<A: Algebra> Search<'_, '_, A> {
             })
             .collect();
 
-        self.engine.slots.open_sources(self.program);
+        let (program, options) = (&*self.program, self.options);
+        Path { program, options }.bound_sources(&mut self.engine.slots);
         self.unsettle();
         (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         self.engine.outdate(Unknowns::ALL);
@@ -191,18 +193,18 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    fn learn_sources(&mut self, read: usize) -> Vec<Lesson<A>> {
+    fn learn_sources(&mut self, read: usize) -> Vec<Lesson> {
         let (read, classes) = (self.program.reads()[read].clone(), self.early_classes());
         let reads_from = self.plan.flow.reads_from;
         let mut lessons = Vec::new();
         for &write in &read.sources {
             let source = (reads_from, write, read.event);
             let class = classes.iter().find(|(_, members)| members.contains(&write));
-            let mut lesson = Lesson::<A> {
+            let mut lesson = Lesson {
                 never: read.sources.len() > 1 && self.refutes(&[source]),
-                rivals: A::Set::default(),
+                rivals: Set::default(),
                 order: class.map_or(reads_from, |&(choice, _)| self.choices[choice].node),
-                earlier: A::Set::default(),
+                earlier: Set::default(),
                 later: Vec::new(),
             };
             self.engine.slots.algebra.set_clear(&mut lesson.rivals);
@@ -235,7 +237,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Finds the read-modify-writes that cannot read from one write, in either order.
-    fn learn_rivals(&mut self, lessons: &mut [Vec<Lesson<A>>]) {
+    fn learn_rivals(&mut self, lessons: &mut [Vec<Lesson>]) {
         let (reads, classes) = (self.program.reads().to_vec(), self.early_classes());
         let reads_from = self.plan.flow.reads_from;
         for (a, b) in (0..reads.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {

@@ -4,6 +4,7 @@ mod agenda;
 mod choices;
 mod decide;
 mod given;
+mod inputs;
 mod judge;
 mod lessons;
 mod orders;

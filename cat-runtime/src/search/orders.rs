@@ -4,10 +4,9 @@ use super::Search;
 use super::decide::Taken;
 use crate::EventId;
 use crate::engine::Demand;
-use crate::kernels::Algebra;
 use crate::plan::Op;
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Starts a choice of orders from the pairs that the decisions so far force on it.
     pub(super) fn constrain(&mut self, choice: usize) -> Taken {
         let Op::Orders(classes, respected) = self.op_of(choice) else {
@@ -40,7 +39,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn find_blocked(&mut self, depth: usize, class: usize) {
         let (algebra, class) = (&self.engine.slots.algebra, &self.agenda.classes[class]);
         let (blocked, [row, union]) = (&mut self.frames[depth].blocked, &mut *self.rows);
@@ -55,7 +54,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// An order's lower bound is its prefix, the prefix before the rest, and the forced pairs.
-    #[inline(always)]
+    #[inline]
     pub(super) fn append(
         &mut self,
         depth: usize,
@@ -99,7 +98,7 @@ impl<A: Algebra> Search<'_, '_, A> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn unappend(&mut self, class: usize, left: usize, event: EventId) {
         let class = &mut self.agenda.classes[class];
         let choice = &self.choices[class.choice];

@@ -11,11 +11,10 @@ use super::agenda::{Goal, Step};
 use crate::EventId;
 use crate::description::CheckKind;
 use crate::engine::{Side, slot};
-use crate::kernels::Algebra;
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Op, Statement};
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Plans the search under the statements before `end`. False if a check fails whatever is
     /// decided.
     pub(super) fn plan_agenda(&mut self, end: usize) -> bool {

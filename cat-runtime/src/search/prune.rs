@@ -3,7 +3,6 @@
 use super::Search;
 use super::agenda::{Goal, Step};
 use crate::engine::Demand;
-use crate::kernels::Algebra;
 
 /// What ending a branch is worth at most, counted in tries of a check.
 const MAX_REWARD: usize = 32;
@@ -35,7 +34,7 @@ impl Pruners {
     }
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Makes room for the steps from `first` on, and works out what pruning at each is worth.
     pub(super) fn fit_steps(&mut self, first: usize) {
         let steps = self.agenda.steps.len();
@@ -54,7 +53,7 @@ impl<A: Algebra> Search<'_, '_, A> {
     }
 
     /// Whether the decisions down to `depth` may yet lead to an allowed execution.
-    #[inline(always)]
+    #[inline]
     pub(super) fn survives(&mut self, depth: usize) -> bool {
         let Pruners { reward, checks } = &mut self.pruners[depth];
         if *reward <= 1 {

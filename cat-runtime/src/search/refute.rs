@@ -1,10 +1,10 @@
 //! Says why a program has no allowed execution.
 
+use super::inputs::Path;
 use super::judge::Candidate;
 use super::{Execution, Search, Stop};
 use crate::description::CheckKind;
 use crate::general::Value;
-use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Statement};
 use crate::{EventId, Relation};
 
@@ -42,7 +42,7 @@ pub enum Witness {
     None,
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Leaves out more and more of the model's end, until some candidate passes what is left.
     pub(super) fn find_obstacle(&mut self) {
         for (end, statement) in self.plan.statements.iter().enumerate().rev() {
@@ -57,7 +57,8 @@ impl<A: Algebra> Search<'_, '_, A> {
             if can_reject && self.stop.is_none() {
                 if self.lessons.are_learnt() {
                     // They may rest on a check that is now left out.
-                    self.engine.prepare(self.program, self.options);
+                    let (program, options) = (&*self.program, self.options);
+                    self.engine.prepare(&Path { program, options });
                 }
                 self.run(end);
             }

@@ -2,12 +2,11 @@
 
 use super::Search;
 use super::agenda::Step;
-use crate::kernels::Algebra;
 
 /// Subtrees are offered at the depth where there may be this many. Most are pruned.
 const SUBTREES: usize = 4096;
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// The depth whose decisions lead to the subtrees on offer. It depends on the path alone.
     pub(super) fn split_depth(&self) -> usize {
         let (mut subtrees, mut keys) = (1usize, 1u64);

@@ -5,46 +5,47 @@ use std::ops::ControlFlow;
 use super::agenda::Agenda;
 use super::choices::Choice;
 use super::decide::{Frame, Taken};
+use super::inputs::Path;
 use super::lessons::Lessons;
 use super::prune::Pruners;
 use super::{ModelError, Options, Program, Tally};
 use crate::EventId;
-use crate::engine::{Codes, Engine};
-use crate::kernels::{Algebra, Level};
+use crate::engine::Engine;
+use crate::kernels::{Level, Set};
 use crate::plan::Plan;
 
 /// The steps between two calls of [`Program::keep_going`], on a path of few events.
 const STEPS_PER_POLL: usize = 4096;
 
-/// All the memory that searches of one width use. It is kept from path to path.
-pub(crate) struct Searcher<'m, A: Algebra> {
-    engine: Engine<'m, A>,
-    agenda: Agenda<A>,
-    choices: Vec<Choice<A>>,
-    frames: Vec<Frame<A>>,
+/// All the memory that searches use. It is kept from path to path.
+pub(crate) struct Searcher<'m> {
+    engine: Engine<'m>,
+    agenda: Agenda,
+    choices: Vec<Choice>,
+    frames: Vec<Frame>,
     pruners: Vec<Pruners>,
-    lessons: Lessons<A>,
+    lessons: Lessons,
     sources: Vec<EventId>,
     finals: Vec<EventId>,
-    rows: [A::Set; 2],
+    rows: [Set; 2],
 }
 
 /// The search of one path.
-pub(super) struct Search<'a, 'm, A: Algebra> {
+pub(super) struct Search<'a, 'm> {
     pub plan: &'m Plan,
     pub program: &'a mut dyn Program,
     pub options: &'a Options,
     pub tally: &'a mut Tally,
-    pub engine: &'a mut Engine<'m, A>,
-    pub agenda: &'a mut Agenda<A>,
-    pub choices: &'a mut [Choice<A>],
-    pub frames: &'a mut Vec<Frame<A>>,
+    pub engine: &'a mut Engine<'m>,
+    pub agenda: &'a mut Agenda,
+    pub choices: &'a mut [Choice],
+    pub frames: &'a mut Vec<Frame>,
     pub pruners: &'a mut Vec<Pruners>,
-    pub lessons: &'a mut Lessons<A>,
+    pub lessons: &'a mut Lessons,
     pub sources: &'a mut [EventId],
     pub finals: &'a mut [EventId],
     /// Scratch space.
-    pub rows: &'a mut [A::Set; 2],
+    pub rows: &'a mut [Set; 2],
     /// Whether anything still depends on which events carry equal values.
     pub compares_values: bool,
     pub stop: Option<Stop>,
@@ -56,11 +57,11 @@ pub(super) enum Stop {
     Error(ModelError),
 }
 
-impl<'m, A: Algebra> Searcher<'m, A> {
-    pub fn new(plan: &'m Plan, code: Codes<'m, A>, level: Level) -> Box<Self> {
+impl<'m> Searcher<'m> {
+    pub fn new(plan: &'m Plan, level: Level) -> Box<Self> {
         let choices = plan.flow.choices.iter().enumerate();
         Box::new(Self {
-            engine: Engine::new(plan, code, level),
+            engine: Engine::new(plan, level),
             agenda: Agenda::new(),
             choices: choices
                 .map(|(position, &node)| Choice::new(position, node))
@@ -120,7 +121,7 @@ impl<'m, A: Algebra> Searcher<'m, A> {
         options: &Options,
         tally: &mut Tally,
     ) -> Result<ControlFlow<()>, ModelError> {
-        self.engine.prepare(program, options);
+        self.engine.prepare(&Path { program, options });
         let plan = self.engine.slots.plan;
         let mut search = Search {
             plan,
@@ -154,23 +155,19 @@ impl<'m, A: Algebra> Searcher<'m, A> {
     }
 }
 
-impl<A: Algebra> Search<'_, '_, A> {
+impl Search<'_, '_> {
     /// Searches under the model's statements before `end`.
     pub(super) fn run(&mut self, end: usize) {
         if self.engine.slots.limit.is_none() && self.plan_agenda(end) {
             self.pruners.iter_mut().for_each(Pruners::forget);
             self.fit_steps(0);
             self.postpone_lessons();
-            A::accelerate(
-                self.engine.slots.level,
-                #[inline(always)]
-                || self.walk(),
-            );
+            self.walk();
             (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn walk(&mut self) {
         let split = self.options.split.then(|| self.split_depth());
         let steps_per_poll = STEPS_PER_POLL / (1 + self.engine.slots.events / 64).pow(2) + 1;

@@ -1,27 +1,22 @@
 //! Bounds the variables of a `let rec`.
 
 use super::Preparation;
-use crate::engine::{Blocks, Side, slot};
-use crate::kernels::Algebra;
+use crate::engine::{Side, slot};
 use crate::plan::Type;
 
-impl<A: Algebra> Preparation<'_, '_, A> {
+impl Preparation<'_, '_> {
     /// Runs a loop on bounds. Each round's bounds hold of that round, so a loop whose variables
     /// stay exact is constant whatever else it reads.
-    pub(super) fn repeat(&mut self, code: &dyn Blocks, index: usize) {
+    pub(super) fn repeat(&mut self, index: usize) {
         let plan = self.slots.plan;
-        let (updates, blocks) = (
-            &plan.loops[index].updates,
-            plan.flow.loop_blocks[index].clone(),
-        );
+        let (updates, nodes) = (&plan.loops[index].updates, plan.loop_nodes(index));
         let monotone = plan.flow.monotone[index];
         for &(variable, _) in updates {
             self.make_empty(self.slots.type_of(variable), variable.index());
         }
         let mut bounded = true;
         for rounds in 1.. {
-            self.block(code, blocks.start);
-            self.blocks(code, blocks.start + 1..blocks.end);
+            self.nodes(nodes.start + 1..nodes.end);
             let open = updates.iter().any(|&(variable, partner)| {
                 self.stays_open(variable.index())
                     || (!monotone && self.slots.varies[partner.index()])

@@ -6,56 +6,67 @@ mod undecided;
 
 use std::ops::Range;
 
-use super::blocks::Blocks;
 use super::slots::{Side, Slots, slot};
-use crate::kernels::Algebra;
+use crate::general::Value;
+use crate::kernels::Matrix;
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Op, Type};
-use crate::search::{Options, Program};
+use crate::{EventSet, Relation};
 
-pub(super) struct Preparation<'a, 'm, A: Algebra> {
-    pub slots: &'a mut Slots<'m, A>,
-    pub program: &'a dyn Program,
-    pub options: &'a Options,
-    pub scratch: &'a mut [A::Matrix; 2],
+/// What the engine must know of a path.
+pub(crate) trait Inputs {
+    fn event_count(&self) -> usize;
+    /// Whether the path defines the input at this position in the model's description.
+    fn binds(&self, input: usize) -> bool;
+    /// Writes a set input to `set`, which is empty.
+    fn fill_set(&self, input: usize, set: &mut EventSet);
+    /// Writes a relation input to `relation`, which is empty.
+    fn fill_relation(&self, input: usize, relation: &mut Relation);
+    /// Gives `rf` and `FW` the bounds that they have with nothing decided.
+    fn bound_sources(&self, slots: &mut Slots);
+    /// The value, or part of an order, that the caller has fixed for a choice.
+    fn given(&self, choice: usize) -> Option<&Value>;
+    /// Whether nothing that the search decides may be folded.
+    fn is_plain(&self) -> bool;
 }
 
-impl<A: Algebra> Preparation<'_, '_, A> {
-    pub fn run(&mut self, code: &dyn Blocks) {
+pub(super) struct Preparation<'a, 'm> {
+    pub slots: &'a mut Slots<'m>,
+    pub inputs: &'a dyn Inputs,
+    pub is_plain: bool,
+    pub scratch: &'a mut [Matrix; 2],
+}
+
+impl Preparation<'_, '_> {
+    pub fn run(&mut self) {
         let slots = &mut *self.slots;
-        slots.events = self.program.event_count();
+        slots.events = self.inputs.event_count();
         slots.algebra.resize(slots.events);
         slots.limit = None;
-        slots.open_sources(self.program);
-        let flow = &slots.plan.flow;
-        self.fold(Type::Relation, flow.reads_from);
-        self.fold(Type::Set, flow.final_writes);
-        self.blocks(code, 0..self.slots.plan.flow.blocks.len());
+        self.inputs.bound_sources(slots);
+        let plan = slots.plan;
+        self.fold(Type::Relation, plan.flow.reads_from);
+        self.fold(Type::Set, plan.flow.final_writes);
+        self.nodes(0..plan.ops.len());
     }
 
-    fn blocks(&mut self, code: &dyn Blocks, blocks: Range<usize>) {
+    fn nodes(&mut self, nodes: Range<usize>) {
         let plan = self.slots.plan;
-        let mut block = blocks.start;
-        while block < blocks.end {
-            if let Some(index) = plan.flow.loop_at[block] {
-                self.repeat(code, index);
-                block = plan.flow.loop_blocks[index].end;
+        let mut node = nodes.start;
+        while node < nodes.end {
+            if let Some(index) = plan.flow.loop_at[node] {
+                self.repeat(index);
+                node = plan.loop_nodes(index).end;
             } else {
-                self.block(code, block);
-                block += 1;
+                self.node(Node(node as u32), plan.ops[node]);
+                node += 1;
             }
         }
     }
 
-    fn block(&mut self, code: &dyn Blocks, block: usize) {
-        code.run(self.slots.plan, block, u32::MAX, &mut |node, op| {
-            self.node(node, op)
-        });
-    }
-
     /// Whether the reference search is on, and so nothing that it decides may be folded.
     fn stays_open(&self, node: usize) -> bool {
-        self.options.plain && self.slots.plan.flow.unknowns[node] != Unknowns::default()
+        self.is_plain && self.slots.plan.flow.unknowns[node] != Unknowns::default()
     }
 
     fn node(&mut self, node: Node, op: Op) {
@@ -69,17 +80,17 @@ impl<A: Algebra> Preparation<'_, '_, A> {
             _ if op.is_choice() => return self.choice(node, op),
             Op::AllEvents => slots.algebra.set_fill(&mut slots.sets[lower]),
             Op::Constant(truth) => slots.truths[lower] = truth,
-            Op::Bound(input) => slots.truths[lower] = self.program.binds(input as usize),
+            Op::Bound(input) => slots.truths[lower] = self.inputs.binds(input as usize),
             Op::SetInput(input) => {
                 slots.plain_set.reset(slots.events);
-                self.program.fill_set(input as usize, &mut slots.plain_set);
+                self.inputs.fill_set(input as usize, &mut slots.plain_set);
                 slots
                     .algebra
                     .load_set(&mut slots.sets[lower], &slots.plain_set);
             }
             Op::RelationInput(input) => {
                 slots.plain_relation.reset(slots.events);
-                self.program
+                self.inputs
                     .fill_relation(input as usize, &mut slots.plain_relation);
                 slots
                     .algebra
@@ -107,9 +118,9 @@ impl<A: Algebra> Preparation<'_, '_, A> {
             return self.make_unknown(kind, index);
         }
         slots.bounding = varies;
-        slots.compute_any(node, op, Side::Lower);
+        slots.compute(node, op, Side::Lower);
         if varies {
-            slots.compute_any(node, op, Side::Upper);
+            slots.compute(node, op, Side::Upper);
             self.fold(kind, index);
         } else {
             self.make_constant(kind, index);
@@ -175,7 +186,7 @@ impl<A: Algebra> Preparation<'_, '_, A> {
             Type::Truth => self.slots.truths[lower] == self.slots.truths[upper],
             _ => self.slots.is_subset(kind, upper, lower),
         };
-        if meet && !self.options.plain {
+        if meet && !self.is_plain {
             self.make_constant(kind, node)
         } else {
             self.make_varying(node)

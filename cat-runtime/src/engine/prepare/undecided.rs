@@ -1,18 +1,16 @@
-//! Bounds what the search decides: `rf`, `FW` and the choices.
+//! Bounds the choices, with nothing decided.
 
 use super::Preparation;
-use crate::engine::{Side, Slots, slot};
+use crate::engine::{Side, slot};
 use crate::general::Value;
-use crate::kernels::Algebra;
 use crate::plan::{Node, Op, Type};
-use crate::search::Program;
 
-impl<A: Algebra> Preparation<'_, '_, A> {
+impl Preparation<'_, '_> {
     /// Bounds a choice. It becomes constant only if it is given whole, or has exactly one option.
     pub(super) fn choice(&mut self, node: Node, op: Op) {
         let index = node.index();
         let slots = &mut *self.slots;
-        if let Some(given) = self.options.given(slots.plan.flow.choice_at(index)) {
+        if let Some(given) = self.inputs.given(slots.plan.flow.choice_at(index)) {
             if let Op::Member(_) = op {
                 slots.values[index] = Some(Ok(given.clone()));
             } else {
@@ -136,33 +134,5 @@ impl<A: Algebra> Preparation<'_, '_, A> {
             slot(node, Side::Lower),
             slot(seed.index(), Side::Lower),
         );
-    }
-}
-
-impl<A: Algebra> Slots<'_, A> {
-    /// Gives `rf` and `FW` the bounds that they have with nothing decided.
-    pub fn open_sources(&mut self, program: &dyn Program) {
-        let (algebra, lower, upper) = self.bounds_mut(self.plan.flow.reads_from);
-        algebra.clear(lower);
-        algebra.clear(upper);
-        for read in program.reads() {
-            read.sources
-                .iter()
-                .for_each(|&write| algebra.insert(upper, write, read.event));
-            if let [write] = read.sources[..] {
-                algebra.insert(lower, write, read.event);
-            }
-        }
-        let (algebra, lower, upper) = self.set_bounds_mut(self.plan.flow.final_writes);
-        algebra.set_clear(lower);
-        algebra.set_clear(upper);
-        for writes in program.final_writes() {
-            writes
-                .iter()
-                .for_each(|&write| algebra.set_insert(upper, write));
-            if let [write] = writes[..] {
-                algebra.set_insert(lower, write);
-            }
-        }
     }
 }

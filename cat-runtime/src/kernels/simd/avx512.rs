@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::{HOLDERS, Lookup, Simd, basic_methods};
-use crate::kernels::matrix::Word;
+use crate::kernels::word::Word;
 
 /// Proof that the processor has this level.
 #[derive(Clone, Copy)]

@@ -12,12 +12,12 @@ pub(super) mod neon;
 pub(super) mod portable;
 mod transpose;
 
-use super::matrix::Word;
+use super::word::Word;
 
 /// Vectors whose lanes are the words of consecutive rows.
 pub(super) trait Simd<W: Word>: Copy {
     type Vector: Copy;
-    /// The lanes in a vector. It divides [`super::matrix::GROUP`].
+    /// The lanes in a vector. It divides [`super::word::GROUP`].
     const LANES: usize;
 
     /// Reads the first words of `rows`.
@@ -36,7 +36,7 @@ pub(super) trait Simd<W: Word>: Copy {
     /// The union of the lanes.
     #[inline(always)]
     fn merge(self, vector: Self::Vector) -> W {
-        let mut lanes = [W::ZERO; super::matrix::GROUP];
+        let mut lanes = [W::ZERO; super::word::GROUP];
         self.store(&mut lanes, vector);
         let mut merged = W::ZERO;
         let mut lane = 0;

@@ -5,7 +5,7 @@ use std::mem::transmute;
 
 use super::transpose::{Shuffle, by_quarters, exchanged_bytes};
 use super::{Lookup, Simd, basic_methods};
-use crate::kernels::matrix::Word;
+use crate::kernels::word::Word;
 
 /// Proof that the processor has this level.
 #[derive(Clone, Copy)]

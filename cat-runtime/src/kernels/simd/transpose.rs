@@ -1,7 +1,7 @@
 //! The transpose of a tile, for levels that have no instruction for it.
 
 use super::Simd;
-use crate::kernels::matrix::Word;
+use crate::kernels::word::Word;
 
 /// Moves bits within and between lanes.
 pub(in crate::kernels) trait Shuffle<W: Word>: Simd<W> {

@@ -34,7 +34,7 @@ impl Row {
         self.span.is_empty()
     }
 
-    pub(super) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.span = 0..0;
     }
 

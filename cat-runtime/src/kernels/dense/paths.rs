@@ -1,0 +1,140 @@
+//! The kernels that follow paths: composition, closure and acyclicity.
+//!
+//! They pass over the events that no path can go through, those that lack either a predecessor or
+//! a successor. On Arm tests that is most events of most relations.
+
+use super::elementwise::{each_vector, occupied_columns, rows_that_meet};
+use super::{Block, EMPTY, Extent, SIDE, Set};
+use crate::kernels::simd::{Lookup, MAX_WINDOW as WINDOW, Simd};
+use crate::kernels::word::Word;
+
+/// Removes from `columns` the aligned window that holds the lowest, and gives its first column.
+#[inline(always)]
+fn take_window(columns: &mut u64) -> usize {
+    let first = columns.trailing_zeros() as usize / WINDOW * WINDOW;
+    *columns &= !(((1 << WINDOW) - 1) << first);
+    first
+}
+
+#[inline(always)]
+fn window(tile: &[Block], first: usize) -> [u64; WINDOW] {
+    tile[first / SIDE].0.as_chunks().0[first % SIDE / WINDOW]
+}
+
+#[inline(always)]
+pub(super) fn sequence<S: Simd<u64>, L: Lookup<u64>>(
+    (simd, lookup): (S, L),
+    extent: Extent,
+    out: &mut [Block],
+    a: &[Block],
+    b: &[Block],
+) {
+    const { assert!(L::WINDOW == WINDOW) };
+    out.fill(EMPTY);
+    for middle in 0..extent.planes {
+        let a = &a[extent.plane(middle)];
+        let entered = occupied_columns(simd, a);
+        for targets in 0..extent.planes {
+            let (b, out) = (
+                &b[extent.tile(middle, targets)],
+                &mut out[extent.plane(targets)],
+            );
+            let mut middles = entered & rows_that_meet(simd, b, !0);
+            while middles != 0 {
+                let column = take_window(&mut middles);
+                let unions = lookup.menu(&window(b, column));
+                for (out, a) in out.iter_mut().zip(a) {
+                    each_vector!(L, |row| {
+                        let more = lookup.pick(&unions, lookup.load(&a.0[row..]), column);
+                        let rows = &mut out.0[row..];
+                        lookup.store(rows, lookup.or(lookup.load(rows), more))
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// Warshall's algorithm, a window of pivots at a time.
+#[inline(always)]
+pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
+    (simd, lookup): (S, L),
+    extent: Extent,
+    out: &mut [Block],
+    r: &[Block],
+) {
+    out.copy_from_slice(r);
+    for tile in 0..extent.planes {
+        let mut pivots = 0;
+        for plane in 0..extent.planes {
+            pivots |= rows_that_meet(simd, &r[extent.tile(tile, plane)], !0);
+        }
+        pivots &= occupied_columns(simd, &r[extent.plane(tile)]);
+        while pivots != 0 {
+            let column = take_window(&mut pivots);
+            // The pivots' own plane may change before the others read it: the bits that it gains
+            // are paths too.
+            for plane in 0..extent.planes {
+                let links = window(&out[extent.tile(tile, tile)], column);
+                let rows = window(&out[extent.tile(tile, plane)], column);
+                let unions = lookup.menu(&close_window(rows, links, column));
+                let (from, to) = (extent.plane(tile).start, extent.plane(plane).start);
+                for block in 0..extent.height {
+                    each_vector!(L, |row| {
+                        let links = lookup.load(&out[from + block].0[row..]);
+                        let more = lookup.pick(&unions, links, column);
+                        let rows = &mut out[to + block].0[row..];
+                        lookup.store(rows, lookup.or(lookup.load(rows), more))
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// The rows of a window of pivots, with the paths through those pivots added. `links` are the
+/// same rows in the plane where the pivots are the columns from `column` on.
+#[inline(always)]
+fn close_window(mut rows: [u64; WINDOW], mut links: [u64; WINDOW], column: usize) -> [u64; WINDOW] {
+    for pivot in 0..WINDOW {
+        for row in 0..WINDOW {
+            let leads_there = row != pivot && links[row].has(column + pivot);
+            links[row] |= links[pivot].only_if(leads_there);
+            rows[row] |= rows[pivot].only_if(leads_there);
+        }
+    }
+    rows
+}
+
+/// Drops, again and again, the events with no successor left. Those that stay lead to a cycle.
+#[inline(always)]
+pub(super) fn is_acyclic<S: Simd<u64>>(simd: S, extent: Extent, r: &[Block], all: &Set) -> bool {
+    if extent.planes == 1 {
+        let mut alive = all[0];
+        loop {
+            let before = alive;
+            alive = rows_that_meet(simd, r, before);
+            if alive == 0 || alive == before {
+                return alive == 0;
+            }
+        }
+    }
+    let mut alive = *all;
+    loop {
+        let (mut dropped, mut left) = (0, 0);
+        // Most pairs run forwards, so the later tiles hold the sinks.
+        for tile in (0..extent.planes).rev() {
+            let mut stay = 0;
+            for plane in 0..extent.planes {
+                if alive[tile] != 0 && alive[plane] != 0 {
+                    stay |= rows_that_meet(simd, &r[extent.tile(tile, plane)], alive[plane]);
+                }
+            }
+            (dropped, left) = (dropped | (alive[tile] ^ stay), left | stay);
+            alive[tile] = stay;
+        }
+        if left == 0 || dropped == 0 {
+            return left == 0;
+        }
+    }
+}

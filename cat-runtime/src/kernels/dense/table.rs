@@ -1,0 +1,112 @@
+//! The kernels, compiled once for each vector level.
+
+use super::{Block, Extent, Set, elementwise, paths};
+use crate::kernels::level::{Kind, Level};
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+use crate::kernels::simd::neon::Neon;
+use crate::kernels::simd::portable::Scalar;
+#[cfg(target_arch = "x86_64")]
+use crate::kernels::simd::{avx2::Avx2, avx512::Avx512};
+
+/// Passes the list of kernels to a macro. Each has its module, the tokens that it takes (`simd`,
+/// or `both` that and a lookup), and its other arguments.
+macro_rules! with_kernels {
+    ($apply:ident!($($argument:tt)*)) => {
+        $apply! {
+            ($($argument)*)
+            elementwise::union3[simd](out: &mut [Block], a: &[Block], b: &[Block], c: &[Block]) -> bool;
+            elementwise::intersection[simd](out: &mut [Block], a: &[Block], b: &[Block]) -> bool;
+            elementwise::difference[simd](out: &mut [Block], a: &[Block], b: &[Block]) -> bool;
+            elementwise::is_subset[simd](a: &[Block], b: &[Block]) -> bool;
+            elementwise::are_equal[simd](a: &[Block], b: &[Block]) -> bool;
+            elementwise::are_disjoint[simd](a: &[Block], b: &[Block]) -> bool;
+            elementwise::restrict[simd](extent: Extent, out: &mut [Block], sources: &Set, r: &[Block], targets: &Set) -> bool;
+            elementwise::inverse[simd](extent: Extent, out: &mut [Block], r: &[Block]);
+            elementwise::domain[simd](extent: Extent, r: &[Block]) -> Set;
+            elementwise::range[simd](extent: Extent, r: &[Block]) -> Set;
+            paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]);
+            paths::closure[both](extent: Extent, out: &mut [Block], r: &[Block]);
+            paths::is_acyclic[simd](extent: Extent, r: &[Block], all: &Set) -> bool;
+        }
+    };
+}
+
+macro_rules! declare {
+    (() $($module:ident::$name:ident[$tokens:ident]($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+        /// The kernels of a level that this processor has.
+        pub(super) struct Kernels {
+            $($name: unsafe fn($($type),*) $(-> $result)?,)*
+        }
+
+        impl Kernels {$(
+            #[inline(always)]
+            pub fn $name(&self, $($argument: $type),*) $(-> $result)? {
+                // SAFETY: `at` chose the function by a `Level`, which proves that the processor has it.
+                unsafe { (self.$name)($($argument),*) }
+            }
+        )*}
+    };
+}
+
+with_kernels!(declare!());
+
+macro_rules! tokens {
+    (simd, $simd:expr, $lookup:expr) => {
+        $simd
+    };
+    (both, $simd:expr, $lookup:expr) => {
+        ($simd, $lookup)
+    };
+}
+
+macro_rules! compile {
+    (
+        (#[$features:meta] $simd:expr, $lookup:expr)
+        $($module:ident::$name:ident[$tokens:ident]($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*
+    ) => {
+        Kernels {
+            $($name: {
+                #[$features]
+                fn $name($($argument: $type),*) $(-> $result)? {
+                    $module::$name(tokens!($tokens, $simd, $lookup), $($argument),*)
+                }
+                $name
+            },)*
+        }
+    };
+}
+
+impl Kernels {
+    pub fn at(level: Level) -> Self {
+        match level.kind() {
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => with_kernels!(compile!(
+                #[target_feature(
+                    enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2"
+                )]
+                Avx512::new(),
+                Avx512::new()
+            )),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => with_kernels!(compile!(
+                #[target_feature(enable = "avx2,bmi1,bmi2")]
+                Avx2::new(),
+                Scalar
+            )),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kind::Neon => with_kernels!(compile!(
+                #[target_feature(enable = "neon")]
+                Neon::new(),
+                Scalar
+            )),
+            kind => {
+                debug_assert_eq!(kind, Kind::Portable);
+                with_kernels!(compile!(
+                    #[inline(never)]
+                    Scalar,
+                    Scalar
+                ))
+            }
+        }
+    }
+}
