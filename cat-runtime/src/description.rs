@@ -41,7 +41,8 @@ pub struct Description {
 impl Description {
     /// The value of one of the [`settings`](Self::settings).
     pub fn setting(&self, key: &str) -> Option<&str> {
-        last_setting(&self.settings, key)
+        let found = self.settings.iter().rfind(|(known, _)| known == key);
+        found.map(|(_, value)| value.as_str())
     }
 
     /// Whether herd7 or the model knows a variant, given in lower case.
@@ -117,13 +118,6 @@ impl fmt::Display for UnknownDialect {
 }
 
 impl std::error::Error for UnknownDialect {}
-
-/// The value that was last given to `key`, which as in herd7 is the one that counts.
-#[doc(hidden)]
-pub fn last_setting<'s>(settings: &'s [(String, String)], key: &str) -> Option<&'s str> {
-    let found = settings.iter().rfind(|(known, _)| known == key);
-    found.map(|(_, value)| value.as_str())
-}
 
 /// A predefined set or relation that a model reads.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use cat_runtime::description::UnknownDialect;
+use cat_text::settings::{RunSettings, one_of};
 
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Files, Origin};
-use crate::options::{FileName, NamedIn, Optace, Options};
+use crate::options::{FileName, NamedIn, Options};
 use crate::source::Span;
 
 /// How many `.cfg` files one may read through `conf` lines, itself included.
@@ -15,21 +16,7 @@ const MAX_CFG_FILES: usize = 64;
 /// How many settings those files may hold in all, where each item of a list counts as one.
 const MAX_CFG_SETTINGS: usize = 1000;
 
-/// The settings that travel with a compiled model, for whatever runs tests on it.
-pub const RUN_KEYS: [&str; 7] = [
-    "archcheck",
-    "checkfilter",
-    "hexa",
-    "optace",
-    "speedcheck",
-    "timeout",
-    "unroll",
-];
-
-/// As [`RUN_KEYS`], for lists of tests' names, which add up.
-pub const NAME_KEYS: [&str; 2] = ["nonames", "oknames"];
-
-/// The other settings that change what is compiled.
+/// The settings that change what is compiled.
 const MODEL_KEYS: [&str; 12] = [
     "bell",
     "cat",
@@ -83,7 +70,7 @@ const UNSUPPORTED_KEYS: [(&str, Option<&str>); 21] = [
 /// Every key that [`apply`] knows.
 pub fn keys() -> impl Iterator<Item = &'static str> {
     let unsupported = UNSUPPORTED_KEYS.iter().map(|&(key, _)| key);
-    let settings = MODEL_KEYS.into_iter().chain(RUN_KEYS).chain(NAME_KEYS);
+    let settings = MODEL_KEYS.into_iter().chain(RunSettings::KEYS);
     settings.chain(DRAWING_KEYS.split(' ')).chain(unsupported)
 }
 
@@ -173,57 +160,29 @@ impl Reader<'_> {
 
     fn set_checked(&mut self, key: &str, value: &str) -> Result<(), Diagnostic> {
         let word = value.to_lowercase();
-        let require = |holds: bool, expected: &str| match holds {
-            true => Ok(()),
-            false => Err(Diagnostic::new(
-                Kind::Option,
-                format!("`{key}` takes {expected}, not `{value}`"),
-            )),
-        };
-        let one_of = |words: &[&str]| {
-            require(
-                words.contains(&&*word),
-                &format!("`{}`", words.join("` or `")),
-            )
+        let refuse = |expected| {
+            let message = format!("`{key}` takes {expected}, not `{value}`");
+            Diagnostic::new(Kind::Option, message)
         };
         match key {
             "through" => {
-                one_of(&["all", "invalid", "none"])?;
-                self.options.through = word != "none";
-            }
-            "optace" => {
-                one_of(&["false", "iico", "true"])?;
-                self.options.optace = Some(match &*word {
-                    "false" => Optace::False,
-                    "iico" => Optace::Iico,
-                    _ => Optace::True,
-                });
+                let words = [("all", true), ("invalid", true), ("none", false)];
+                self.options.through = one_of(&words, &word).map_err(refuse)?;
             }
             "dialect" => {
                 let refuse =
                     |error: UnknownDialect| Diagnostic::new(Kind::Option, error.to_string());
                 self.options.dialect = Some(word.parse().map_err(refuse)?);
             }
-            "archcheck" | "checkfilter" | "hexa" => one_of(&["false", "true"])?,
-            "speedcheck" => one_of(&["false", "true", "fast"])?,
-            "unroll" => require(word.parse::<u32>().is_ok(), "a number of iterations")?,
-            "timeout" => {
-                let seconds = word.parse().map(std::time::Duration::try_from_secs_f64);
-                require(
-                    word == "none" || matches!(seconds, Ok(Ok(_))),
-                    "a number of seconds or `none`",
-                )?;
+            _ if RunSettings::KEYS.contains(&key) => {
+                self.options.run.set(key, value).map_err(refuse)?;
             }
-            _ if NAME_KEYS.contains(&key) => {}
-            _ if DRAWING_KEYS.split(' ').any(|known| known == key) => {}
-            _ => return refuse_unless_harmless(key, &word),
+            _ if DRAWING_KEYS.split(' ').any(|known| known == key) => {
+                let drawing = &mut self.options.drawing.0;
+                drawing.push((key.to_owned(), value.to_owned()));
+            }
+            _ => refuse_unless_harmless(key, &word)?,
         }
-        let value = if RUN_KEYS.contains(&key) {
-            word
-        } else {
-            value.to_owned()
-        };
-        self.options.settings.push((key.to_owned(), value));
         Ok(())
     }
 

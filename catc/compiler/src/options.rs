@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use cat_runtime::description::Dialect;
+use cat_text::settings::{Optace, RunSettings};
 
 use crate::cfg;
 use crate::diagnostic::{Diagnostic, Error, Kind};
@@ -40,11 +41,10 @@ pub struct Options {
     pub through: bool,
     /// Whether to warn if the model has nothing to say about an execution.
     pub expects_checks: bool,
-    /// `-optace`, if it was given.
-    pub optace: Option<Optace>,
-    /// herd7's settings for running tests and for drawing, by their keys in a `.cfg` file, in the
-    /// order in which they were given. They do not change the compiled code.
-    pub settings: Vec<(String, String)>,
+    /// How tests are to be run.
+    pub run: RunSettings,
+    /// How executions are to be drawn.
+    pub drawing: DrawingSettings,
     /// The name of the generated struct, if it is not to follow the file's stem.
     pub name: Option<String>,
     /// Whether to skip the optimising passes.
@@ -78,21 +78,10 @@ impl Options {
         Ok(())
     }
 
-    /// The last value that was given to one of [`Options::settings`].
-    pub fn setting(&self, key: &str) -> Option<&str> {
-        cat_runtime::description::last_setting(&self.settings, key)
-    }
-
-    /// The names in all the values of a setting that adds up, such as `doshow`.
-    pub fn listed(&self, key: &str) -> impl Iterator<Item = &str> {
-        let given = self.settings.iter().filter(move |(known, _)| known == key);
-        given.flat_map(|(_, names)| names.split(',').map(str::trim))
-    }
-
     /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
     pub fn has_variant(&self, name: &str) -> bool {
         cat_runtime::variants::is_on(name, &self.variants)
-            || (name == "cos-opt" && self.optace == Some(Optace::True))
+            || (name == "cos-opt" && self.run.optace == Some(Optace::True))
     }
 }
 
@@ -136,13 +125,21 @@ pub enum Search {
     Herd7,
 }
 
-/// herd7's `-optace`: which candidates are dropped before the model sees them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Optace {
-    /// None.
-    False,
-    /// Those where a read takes a later write of its own instruction. This is the default.
-    Iico,
-    /// Those that break coherence.
-    True,
+/// herd7's many settings for pictures, by their keys, in the order in which they were given. They
+/// take any value, and most are ignored.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DrawingSettings(pub(crate) Vec<(String, String)>);
+
+impl DrawingSettings {
+    /// The value that was last given to `key`, which as in herd7 is the one that counts.
+    pub fn last(&self, key: &str) -> Option<&str> {
+        let found = self.0.iter().rfind(|(known, _)| known == key);
+        found.map(|(_, value)| value.as_str())
+    }
+
+    /// The names in all the values of a setting that adds up, such as `doshow`.
+    pub fn listed(&self, key: &str) -> impl Iterator<Item = &str> {
+        let given = self.0.iter().filter(move |(known, _)| known == key);
+        given.flat_map(|(_, names)| names.split(',').map(str::trim))
+    }
 }

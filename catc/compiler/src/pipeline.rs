@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use bumpalo::Bump;
+use cat_text::settings::MacroFile;
 use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostic::{Diagnostic, Error, Kind};
@@ -10,9 +11,9 @@ use crate::eval::{self, Extras};
 use crate::files::{Files, Origin};
 use crate::loader::Loader;
 use crate::lower::{self, Lowered};
-use crate::options::{Options, Search};
+use crate::options::Options;
 use crate::stack::with_deep_stack;
-use crate::{cfg, emit, opt};
+use crate::{emit, opt};
 
 /// Text to IR to lowered blocks.
 fn stages(
@@ -32,30 +33,16 @@ fn stages(
     Ok(lower::lower(ir, &[]))
 }
 
-/// The last value of each setting that concerns tests, and the macro file.
+/// The settings that concern tests, and the macro file, as a description holds them.
 fn run_settings(loader: &Loader) -> Result<Vec<(String, String)>, Diagnostic> {
     let options = loader.options();
-    let given = |key| Some((String::from(key), options.setting(key)?.to_owned()));
-    let mut settings: Vec<_> = cfg::RUN_KEYS.into_iter().filter_map(given).collect();
-    for key in cfg::NAME_KEYS {
-        let names: Vec<_> = options.listed(key).collect();
-        settings.extend((!names.is_empty()).then(|| (key.to_owned(), names.join(","))));
-    }
-    if options.search == Search::Herd7 {
-        settings.push(("output".to_owned(), "herd7".to_owned()));
-    }
+    let mut settings = options.run.to_pairs();
     if let Some(macros) = &options.macros {
         let file = loader.find(macros)?;
-        let name = macros
-            .name
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        settings.push(("macros-file".to_owned(), name.into_owned()));
-        settings.push((
-            "macros".to_owned(),
-            loader.sources().file(file).text.clone(),
-        ));
+        let name = macros.name.file_name().unwrap_or_default();
+        let (name, sources) = (&name.to_string_lossy(), loader.sources());
+        let text = &sources.file(file).text;
+        settings.extend(MacroFile { name, text }.to_pairs());
     }
     Ok(settings)
 }

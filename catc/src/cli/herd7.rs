@@ -46,14 +46,9 @@ pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<Status> {
     if tests.is_empty() {
         tests = tests_on_standard_input()?;
     }
-    // A compiled model has this setting too, but here each test may have a model of its own.
-    config
-        .options
-        .settings
-        .push(("output".to_owned(), "herd7".to_owned()));
     let mut run = RunArgs::default();
     run.jobs = jobs;
-    match config.options.setting("o").map(str::to_owned) {
+    match config.options.drawing.last("o").map(str::to_owned) {
         Some(folder) => herd7_show::run(config, run, &tests, &folder),
         None => interpret(config, run, &tests),
     }

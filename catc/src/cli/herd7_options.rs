@@ -20,6 +20,7 @@ const ALIASES: [(&str, &str); 2] = [("c11", "cpp11.cfg"), ("web", "web.cfg")];
 pub fn config() -> Config {
     let mut config = model::base_config();
     config.options.search = Search::Herd7;
+    config.options.run.as_herd7 = true;
     config
 }
 

@@ -37,8 +37,8 @@ pub fn run(
         // Each test's graphs come just before its block.
         None => arguments.jobs = Some(std::num::NonZeroUsize::MIN),
     }
-    arguments.default_to(&config.options.settings);
-    let settings = config.options.clone();
+    arguments.default_to(&config.options.run);
+    let settings = config.options.drawing.clone();
     let drawing = Drawing::new(&settings, folder)?;
     let chooser = Chooser::new(config)?;
     let answer = |test: &Test, path: &str, options: &Options| {
@@ -69,7 +69,7 @@ impl Judges for Drawers<'_> {
 
 /// herd7's settings for pictures.
 struct Drawing<'a> {
-    settings: &'a options::Options,
+    settings: &'a options::DrawingSettings,
     /// Without one, the graphs go to standard output.
     folder: Option<&'a Path>,
     show: &'a str,
@@ -78,8 +78,8 @@ struct Drawing<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    fn new(settings: &'a options::Options, folder: Option<&'a Path>) -> Result<Self> {
-        let one_of = |key, words: &[&'a str]| match settings.setting(key) {
+    fn new(settings: &'a options::DrawingSettings, folder: Option<&'a Path>) -> Result<Self> {
+        let one_of = |key, words: &[&'a str]| match settings.last(key) {
             None => Ok(words[0]),
             Some(word) if words.contains(&word) => Ok(word),
             Some(word) => Err(Failure::new(format!(
@@ -97,11 +97,7 @@ impl<'a> Drawing<'a> {
             folder,
             show: one_of("show", &["none", "prop", "neg", "all", "cond", "wit"])?,
             events: one_of("showevents", &["noregs", "all", "mem", "memf"])?,
-            limit: settings
-                .setting("nshow")
-                .map(number)
-                .transpose()?
-                .or(only_one),
+            limit: settings.last("nshow").map(number).transpose()?.or(only_one),
         })
     }
 
@@ -138,7 +134,7 @@ impl<'a> Drawing<'a> {
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy();
-        let suffix = self.settings.setting("suffix").unwrap_or_default();
+        let suffix = self.settings.last("suffix").unwrap_or_default();
         match self.folder {
             Some(folder) => output::write(&folder.join(format!("{stem}{suffix}.dot")), &graphs)?,
             None => output::print(&format!(
@@ -149,7 +145,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn selects(&self, test: &Test, execution: &mut Execution) -> bool {
-        if let Some(flag) = self.settings.setting("showflag") {
+        if let Some(flag) = self.settings.last("showflag") {
             return execution.flags().iter().any(|raised| raised == flag);
         }
         let satisfies = execution.state().satisfies();
@@ -164,7 +160,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn is_off(&self, key: &str) -> bool {
-        self.settings.setting(key) == Some("false")
+        self.settings.last(key) == Some("false")
     }
 
     fn draws(&self, subject: &Subject, name: &str) -> bool {

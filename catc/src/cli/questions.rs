@@ -40,7 +40,7 @@ impl Respondent {
     pub fn new(config: Config, search: &SearchOptions) -> Result<Self> {
         let mut run = RunArgs::default();
         (run.jobs, run.timeout, run.unroll) = (search.jobs, search.timeout, search.unroll);
-        run.default_to(&config.options.settings);
+        run.default_to(&config.options.run);
         run.speedcheck = false;
         Ok(Self {
             chooser: Chooser::new(config)?,

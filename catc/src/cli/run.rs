@@ -81,7 +81,7 @@ impl Run {
 
 /// Answers tests on the interpreter.
 pub fn interpret(config: Config, mut arguments: RunArgs, tests: &[PathBuf]) -> Result<Status> {
-    arguments.default_to(&config.options.settings);
+    arguments.default_to(&config.options.run);
     Ok(cli::run(&arguments, tests, &Chooser::new(config)?))
 }
 

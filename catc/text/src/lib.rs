@@ -5,6 +5,7 @@
 pub mod grammar;
 pub mod input;
 pub mod output;
+pub mod settings;
 pub mod wording;
 
 /// This crate's `src` folder.

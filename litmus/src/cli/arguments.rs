@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use cat_text::settings::{RunSettings, Speedcheck};
 
 use super::habits::Habits;
 use super::threads::threads;
@@ -13,61 +13,42 @@ use crate::run::options::Shard;
 use crate::{Goal, Options};
 
 /// How to run tests, and how to report on them.
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Running", about = None, long_about = None)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RunArgs {
-    /// Use up to N threads, on many tests or on one hard test [default: every core]
-    #[arg(short, long, value_name = "N")]
+    /// `--jobs`.
     pub jobs: Option<NonZeroUsize>,
-    /// Give up on a test after this long, go on to the next, and exit with 3
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    /// `--timeout`.
     pub timeout: Option<Duration>,
-    /// Let a loop repeat N times [default: 2, or the model's setting]
-    #[arg(long, value_name = "N")]
+    /// `--unroll`.
     pub unroll: Option<u32>,
-    /// Only tell whether each condition can hold, and stop at the first witness
-    #[arg(long, conflicts_with = "baseline")]
+    /// `--verdict-only`.
     pub verdict_only: bool,
     /// herd7's `-speedcheck true`.
-    #[arg(long, hide = true, conflicts_with_all = ["verdict_only", "expect", "baseline", "kinds", "shard"])]
     pub speedcheck: bool,
-    /// Print how many candidates were tried, pruned and allowed, and by which check
-    #[arg(long)]
+    /// `--stats`.
     pub stats: bool,
-    /// Do only part K of N, for `catc merge`: some of the tests, or if there are fewer than N,
-    /// part of each one's search
-    #[arg(long, value_name = "K/N", value_parser = shard)]
     pub(super) shard: Option<Shard>,
-    #[arg(skip)]
     pub(super) habits: Option<Habits>,
     /// What to report.
-    #[command(flatten)]
     pub report: ReportArgs,
 }
 
 /// What to print of the results, and what to expect of them.
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Reporting", about = None, long_about = None)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReportArgs {
-    /// Judge each test by its `Result:` comment, as the Linux kernel's scripts do
-    #[arg(long)]
+    /// `--expect`.
     pub expect: bool,
-    /// Judge each test by a herd7 kinds file
-    #[arg(long, value_name = "FILE")]
+    /// `--kinds`.
     pub kinds: Option<PathBuf>,
-    /// Compare each test with a saved herd7 log or --json run
-    #[arg(long, value_name = "LOG")]
+    /// `--baseline`.
     pub baseline: Option<PathBuf>,
-    /// Print one JSON object for each test, on a line of its own
-    #[arg(long, conflicts_with = "summary")]
+    /// `--json`.
     pub json: bool,
-    /// Print one line for each test, and totals
-    #[arg(long)]
+    /// `--summary`.
     pub summary: bool,
-    /// Also write a JUnit report
-    #[arg(long, value_name = "FILE")]
+    /// `--junit`.
     pub junit: Option<PathBuf>,
 }
 
@@ -107,15 +88,16 @@ impl RunArgs {
     }
 
     /// Takes `timeout` and `speedcheck` from herd7's settings, where no option says otherwise.
-    /// If they hold `output=herd7`, tests are also chosen and printed as they say.
-    pub fn default_to(&mut self, settings: &[(String, String)]) {
-        let setting = |key| cat_runtime::description::last_setting(settings, key);
+    /// If they were given in herd7's spelling, tests are also chosen and printed as it would.
+    pub fn default_to(&mut self, settings: &RunSettings) {
         self.habits = Habits::of(settings);
-        self.timeout = self.timeout.or_else(|| seconds(setting("timeout")?).ok());
+        self.timeout = (self.timeout).or(settings.timeout.filter(|it| !it.is_zero()));
         let needs_more =
             self.verdict_only || self.shard.is_some() || self.report.has_expectations();
-        self.speedcheck |=
-            !needs_more && setting("speedcheck").is_some_and(|value| value != "false");
+        self.speedcheck |= !needs_more
+            && settings
+                .speedcheck
+                .is_some_and(|it| it != Speedcheck::False);
     }
 
     /// The same options, spelt for a built checker.
@@ -170,28 +152,4 @@ impl RunArgs {
             .chain(files)
             .collect()
     }
-}
-
-/// Reads the value of `--timeout`.
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds
-        .filter(|seconds| !seconds.is_zero())
-        .ok_or("expected a number of seconds above 0")
-}
-
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(k, n)| Some((k.parse::<u64>().ok()?, n.parse().ok()?)));
-    let valid = numbers.filter(|&(k, n)| (1..=n).contains(&k));
-    valid
-        .map(|(k, count)| Shard {
-            index: k - 1,
-            count,
-        })
-        .ok_or("expected K/N with K from 1 to N, as in 2/8")
 }

@@ -4,11 +4,11 @@ use std::fmt::{self, Write};
 
 use cat_runtime::Description;
 use cat_runtime::search::Tally;
-use serde::{Deserialize, Serialize};
 
+use super::json;
 use crate::{Outcome, Stats};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Effort {
     paths: u64,
     tried: u64,
@@ -16,7 +16,9 @@ pub(super) struct Effort {
     checks: Vec<CheckEffort>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+json::object! { Effort { paths, tried, allowed, checks } }
+
+#[derive(Clone, Debug)]
 struct CheckEffort {
     /// The check's position among the model's.
     number: usize,
@@ -25,6 +27,8 @@ struct CheckEffort {
     rejected: u64,
     pruned: u64,
 }
+
+json::object! { CheckEffort { number, name, place, rejected, pruned } }
 
 impl Effort {
     pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {

@@ -2,20 +2,21 @@
 
 use std::ops::ControlFlow;
 
-use serde::{Deserialize, Serialize};
-
 use super::expect::turns_on_flags;
+use super::json;
 use crate::deadline::Deadline;
 use crate::{Error, Goal, Options, Outcome, Runner, Supposition, Test};
 
 /// With whether the proposition can hold, this gives the observation.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Glimpse {
     /// Whether the proposition is false in some allowed execution.
     pub can_fail: bool,
     /// The flags of the executions that were met.
     pub flags: Vec<String>,
 }
+
+json::object! { Glimpse { can_fail, flags } }
 
 impl Glimpse {
     /// What a search of all executions has shown.

@@ -1,8 +1,9 @@
 //! What herd7 does to choose tests and to print their results, for runs that stand in for it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use cat_runtime::description::{Dialect, last_setting};
+use cat_runtime::description::Dialect;
+use cat_text::settings::RunSettings;
 
 use super::gather::Input;
 use super::record::Answer;
@@ -14,22 +15,17 @@ use crate::{Observation, Outcome, Quantifier, State, Test, Value};
 pub(super) struct Habits {
     is_hexadecimal: bool,
     /// The only names to run, unless it is empty.
-    wanted: BTreeSet<String>,
-    unwanted: BTreeSet<String>,
+    wanted: Vec<String>,
+    unwanted: Vec<String>,
 }
 
 impl Habits {
     /// The habits that these settings ask for, if they are herd7's.
-    pub fn of(settings: &[(String, String)]) -> Option<Self> {
-        let names = |key: &str| {
-            let lists = settings.iter().filter(|(other, _)| other == key);
-            let names = lists.flat_map(|(_, list)| list.split(',')).map(str::trim);
-            names.filter(|it| !it.is_empty()).map(Into::into).collect()
-        };
-        (last_setting(settings, "output") == Some("herd7")).then(|| Self {
-            is_hexadecimal: last_setting(settings, "hexa") == Some("true"),
-            wanted: names("oknames"),
-            unwanted: names("nonames"),
+    pub fn of(settings: &RunSettings) -> Option<Self> {
+        settings.as_herd7.then(|| Self {
+            is_hexadecimal: settings.hexa == Some(true),
+            wanted: settings.oknames.clone(),
+            unwanted: settings.nonames.clone(),
         })
     }
 

@@ -1,4 +1,4 @@
-//! The JUnit report.
+//! The JUnit report. It has four elements, and each crate here adds to the first build of a checker.
 
 use std::fmt::{self, Write};
 

@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use clap::{Args, ValueHint};
-
 use super::glimpse::Glimpse;
 use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
@@ -14,21 +12,14 @@ use crate::outcome::block::sort_flags;
 use crate::{Error, ErrorKind};
 
 /// The shards to join, and how to report on them.
-#[derive(Args, Debug, Default)]
-#[command(about = None, long_about = None)]
+#[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct MergeArgs {
-    /// The output of each `--shard K/N --json` run
-    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    /// The output of each shard.
     pub files: Vec<PathBuf>,
-    #[command(flatten)]
-    report: ReportArgs,
-    /// Only tell whether each condition can hold
-    #[arg(long, conflicts_with = "baseline")]
-    verdict_only: bool,
-    /// Insist on the statistics that shards record under --stats, which are always printed
-    #[arg(long)]
-    stats: bool,
+    pub(super) report: ReportArgs,
+    pub(super) verdict_only: bool,
+    pub(super) stats: bool,
 }
 
 impl MergeArgs {

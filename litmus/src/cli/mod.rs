@@ -4,12 +4,15 @@ mod arguments;
 mod console;
 mod effort;
 mod expect;
+mod flags;
 mod gather;
 mod glimpse;
 mod habits;
+mod json;
 mod junit;
 mod merge;
 mod place;
+mod progress;
 mod record;
 mod report;
 mod select;
@@ -23,10 +26,12 @@ use std::process::ExitCode;
 
 use cat_runtime::description::Dialect;
 use cat_runtime::{Description, Model};
-use clap::{CommandFactory, FromArgMatches, Parser};
+use cat_text::settings::RunSettings;
+use clap::{Args, Command};
 
 use crate::{Error, ErrorKind, Options, Outcome, Test};
-pub use arguments::{ReportArgs, RunArgs, seconds};
+pub use arguments::{ReportArgs, RunArgs};
+pub use flags::seconds;
 pub use gather::{Input, gather, names_on_standard_input};
 pub use junit::Xml;
 pub use merge::{MergeArgs, merge};
@@ -130,38 +135,34 @@ pub fn tests_on_standard_input() -> Result<Vec<PathBuf>, Error> {
     Ok(tests)
 }
 
-/// Runs litmus tests on a memory model that catc compiled
-#[derive(Parser)]
-#[command(
-    version,
-    arg_required_else_help = true,
-    after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
-failed; 2 bad input; 3 a limit was reached."
-)]
-struct Checker {
-    /// Files, folders (searched for *.litmus), @list files, or - for standard input
-    #[arg(required = true, value_name = "TESTS")]
-    tests: Vec<PathBuf>,
-    #[command(flatten)]
-    run: RunArgs,
-}
-
 /// The `main` of a built checker.
 pub fn checker_main(model: &dyn Model) -> ExitCode {
-    let (settings, mut command) = (&model.description().settings, Checker::command());
+    let settings = RunSettings::from_pairs(&model.description().settings);
     // As herd7 does, such a checker reads the names of tests if it is given none.
-    if habits::Habits::of(settings).is_some() && !io::stdin().is_terminal() {
-        command = command.arg_required_else_help(false);
-        command = command.mut_arg("tests", |tests| tests.required(false));
-    }
-    let matches = command.name("checker").get_matches();
-    let mut checker = Checker::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    checker.run.default_to(settings);
-    if checker.tests.is_empty() {
+    let needs_tests = !settings.as_herd7 || io::stdin().is_terminal();
+    let tests = flags::paths(
+        "tests",
+        "TESTS",
+        "Files, folders (searched for *.litmus), @list files, or - for standard input",
+    );
+    let command = Command::new("checker")
+        .about("Runs litmus tests on a memory model that catc compiled")
+        .version(env!("CARGO_PKG_VERSION"))
+        .arg_required_else_help(needs_tests)
+        .after_help(
+            "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
+             failed; 2 bad input; 3 a limit was reached.",
+        )
+        .arg(tests.required(needs_tests));
+    let matches = RunArgs::augment_args(command).get_matches();
+    let mut arguments = RunArgs::read(&matches);
+    arguments.default_to(&settings);
+    let mut tests = flags::given_paths(&matches, "tests");
+    if tests.is_empty() {
         match tests_on_standard_input() {
-            Ok(tests) => checker.tests = tests,
+            Ok(named) => tests = named,
             Err(error) => return report::refuse(&error).into(),
         }
     }
-    run(&checker.run, &checker.tests, &Judge::Model(model)).into()
+    run(&arguments, &tests, &Judge::Model(model)).into()
 }

@@ -4,56 +4,91 @@ use std::fmt::Write;
 use std::path::Path;
 
 use cat_text::input;
-use serde::{Deserialize, Serialize};
+use jzon::JsonValue;
 
 use super::Status;
 use super::effort::Effort;
 use super::gather::unreadable;
 use super::glimpse::Glimpse;
+use super::json::{self, Json, get, get_if_any, put, put_if_any};
 use super::shard::Part;
 use crate::outcome::block::Block;
 use crate::{Error, ErrorKind, Observation, Outcome, Quantifier};
 
 /// The version of the JSON format.
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u64 = 1;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Record {
-    pub format: u32,
+    pub format: u64,
     pub path: String,
     /// A test that could not be parsed has none.
     pub name: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub architecture: Option<String>,
-    #[serde(flatten)]
     pub answer: Option<Answer>,
     /// Under `--verdict-only`, this stands for the answer.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub reachable: Option<bool>,
     /// What else was found under `--verdict-only`, for `--expect`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub glimpse: Option<Glimpse>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Failure>,
     /// Whether the unrolling bound left executions out.
-    #[serde(rename = "loop")]
     pub cut: bool,
     pub seconds: f64,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub stats: Option<Effort>,
     /// What follows `Result:` in the test.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<String>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub mismatches: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub shard: Option<Part>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+impl Json for Record {
+    fn to_json(&self) -> JsonValue {
+        let mut whole = JsonValue::new_object();
+        let object = &mut whole;
+        put(object, "format", self.format.to_json());
+        put(object, "path", self.path.to_json());
+        put(object, "name", self.name.to_json());
+        put_if_any(object, "architecture", self.architecture.to_json());
+        // The answer's fields stand among the record's own.
+        for (key, value) in self.answer.to_json().entries_mut() {
+            put(object, key, value.take());
+        }
+        put_if_any(object, "reachable", self.reachable.to_json());
+        put_if_any(object, "glimpse", self.glimpse.to_json());
+        put_if_any(object, "error", self.error.to_json());
+        put(object, "loop", self.cut.to_json());
+        put(object, "seconds", self.seconds.to_json());
+        put_if_any(object, "warnings", self.warnings.to_json());
+        put_if_any(object, "stats", self.stats.to_json());
+        put_if_any(object, "expected", self.expected.to_json());
+        put_if_any(object, "mismatches", self.mismatches.to_json());
+        put_if_any(object, "shard", self.shard.to_json());
+        whole
+    }
+
+    fn from_json(object: &JsonValue) -> Result<Self, String> {
+        Ok(Self {
+            format: get_if_any(object, "format")?,
+            path: get_if_any(object, "path")?,
+            name: get(object, "name")?,
+            architecture: get(object, "architecture")?,
+            answer: Answer::from_json(object).ok(),
+            reachable: get(object, "reachable")?,
+            glimpse: get(object, "glimpse")?,
+            error: get(object, "error")?,
+            cut: get_if_any(object, "loop")?,
+            seconds: get_if_any(object, "seconds")?,
+            warnings: get_if_any(object, "warnings")?,
+            stats: get(object, "stats")?,
+            expected: get(object, "expected")?,
+            mismatches: get_if_any(object, "mismatches")?,
+            shard: get(object, "shard")?,
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Answer {
     pub condition: String,
     pub verdict: String,
@@ -62,17 +97,22 @@ pub(super) struct Answer {
     pub negative: u64,
     pub states: Vec<String>,
     pub flags: Vec<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hash: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+json::object! { Answer {
+   condition, verdict, observation, positive, negative, states, flags; hash
+} }
+
+#[derive(Clone, Debug)]
 pub(super) struct Failure {
     pub kind: String,
     pub message: String,
     /// The message with its place and excerpt.
     pub rendered: String,
 }
+
+json::object! { Failure { kind, message, rendered } }
 
 impl Failure {
     pub fn new(error: &Error) -> Self {
@@ -186,7 +226,9 @@ impl Record {
         let parse = |(index, line): (usize, &str)| {
             let refuse =
                 |why: String| Error::new(ErrorKind::Invalid, format!("line {} {why}", index + 1));
-            let record: Self = serde_json::from_str(line)
+            let record = jzon::parse(line)
+                .map_err(|error| error.to_string())
+                .and_then(|object| Self::from_json(&object))
                 .map_err(|error| refuse(format!("is not a result that --json wrote: {error}")))?;
             match record.format {
                 FORMAT if record.can_hold().is_some() || record.error.is_some() => Ok(record),

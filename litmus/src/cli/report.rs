@@ -7,6 +7,7 @@ use cat_text::wording::plural;
 
 use super::console::Console;
 use super::expect::Expectations;
+use super::json::Json;
 use super::junit::Junit;
 use super::record::{Failure, Record};
 use super::{ReportArgs, Status, check_place};
@@ -118,11 +119,7 @@ impl<'a> Reporter<'a> {
         }
         let out = &mut self.text;
         if self.args.json {
-            return writeln!(
-                out,
-                "{}",
-                serde_json::to_string(record).map_err(|_| fmt::Error)?
-            );
+            return writeln!(out, "{}", record.to_json().dump());
         }
         if !self.args.summary {
             return record.write_block(out);

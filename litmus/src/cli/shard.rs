@@ -4,13 +4,13 @@ use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
 
 use cat_runtime::Model;
-use serde::{Deserialize, Serialize};
 
+use super::json;
 use super::{Input, ReportArgs, RunArgs};
 use crate::{Error, ErrorKind, Outcome};
 
 /// Where a record belongs in a sharded run.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Part {
     /// From 1.
     pub index: u64,
@@ -23,9 +23,10 @@ pub(super) struct Part {
     /// What chose the test's model, and a digest of that model.
     pub model: Option<(String, String)>,
     /// If the search was split, a key for each state by which it is sorted.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub order: Vec<String>,
 }
+
+json::object! { Part { index, count, run, tests, position, model; order } }
 
 impl Part {
     /// What all the records of this run share, if it is a shard.

@@ -15,6 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use cat_runtime::description::Check;
 use cat_runtime::{Description, Evaluator, Model};
+use cat_text::settings::{MacroFile, Optace, RunSettings};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
@@ -48,10 +49,10 @@ pub struct Runner<'m> {
 
 /// The macros that came with a model.
 pub(crate) fn macros_of(description: &Description) -> Result<Option<Macros>, Error> {
-    let name = description.setting("macros-file");
-    let name = name.unwrap_or("the model's macro file");
-    let parse = |text| Macros::parse(name, &cat_text::input::clean(text));
-    description.setting("macros").map(parse).transpose()
+    let parse = |file: MacroFile| Macros::parse(file.name, &cat_text::input::clean(file.text));
+    MacroFile::from_pairs(&description.settings)
+        .map(parse)
+        .transpose()
 }
 
 impl<'m> Runner<'m> {
@@ -97,15 +98,12 @@ impl<'m> Runner<'m> {
             self.options.macros = macros_of(description)?;
         }
         let (options, deadline) = (&self.options, Deadline::start(&self.options)?);
-        let is_off = |key| description.setting(key) == Some("false");
-        if !is_off("archcheck") {
+        let given = RunSettings::from_pairs(&description.settings);
+        if given.archcheck != Some(false) {
             check_architecture(test, description)?;
         }
         let variants = variants::gather(test, description)?;
-        let unroll = test
-            .unroll
-            .or(options.unroll)
-            .or_else(|| description.setting("unroll")?.parse().ok());
+        let unroll = test.unroll.or(options.unroll).or(given.unroll);
         let settings = Settings {
             dialect: description.dialect,
             unroll: unroll.unwrap_or(DEFAULT_UNROLL),
@@ -119,7 +117,10 @@ impl<'m> Runner<'m> {
 
         let supposed = options.supposition.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
-        let filter = test.filter.as_ref().filter(|_| !is_off("checkfilter"));
+        let filter = test
+            .filter
+            .as_ref()
+            .filter(|_| given.checkfilter != Some(false));
         demands.extend(filter.map(|filter| (filter, true)));
         demands.extend(supposed.iter().map(|supposed| (supposed, true)));
         if options.goal != Goal::All {
@@ -147,7 +148,7 @@ impl<'m> Runner<'m> {
                 unfolding.is_whole(thread, route) && unfolding.may_meet(thread, route, &demands)
             })?,
             demands: &demands,
-            reads_own_write: is_off("optace"),
+            reads_own_write: given.optace == Some(Optace::False),
             is_shared: options.threads > 1 && visitor.is_none(),
             is_over: false.into(),
             board: Default::default(),

@@ -148,7 +148,7 @@ fn offline_with_no_crates_says_what_is_missing() {
 
 /// Writes an empty crate for each that a checker depends on, as `cargo vendor` would lay it out.
 fn vendor_empty_crates(folder: &Folder, place: &str) {
-    for manifest in ["cat-litmus.toml", "cat-runtime.toml"] {
+    for manifest in ["cat-litmus.toml", "cat-runtime.toml", "cat-text.toml"] {
         let path = root().join("catc/src/cli/native/project").join(manifest);
         for table in std::fs::read_to_string(path)
             .unwrap()
@@ -160,9 +160,7 @@ fn vendor_empty_crates(folder: &Folder, place: &str) {
             };
             let least = rest.split('"').next().unwrap().split('.').chain(["0"; 2]);
             let version = Vec::from_iter(least.take(3)).join(".");
-            let manifest = format!(
-                "[package]\nname = \"{name}\"\nversion = \"{version}\"\n[features]\nderive = []\n"
-            );
+            let manifest = format!("[package]\nname = \"{name}\"\nversion = \"{version}\"\n");
             let write = |file, text: &str| folder.write(&format!("{place}/{name}/{file}"), text);
             write("Cargo.toml", &manifest);
             write("src/lib.rs", "");
@@ -189,9 +187,9 @@ fn offline_takes_vendored_crates_wherever_cargo_is_told_of_them() {
         let build = build
             .current_dir(folder.path("sub"))
             .env("CARGO_HOME", "../home");
-        // The crates are found and compiled. Since they are empty, the runtime then is not.
+        // The crates are found and compiled. Since they are empty, catc's own then are not.
         build.env("XDG_CACHE_HOME", elsewhere.path("cache")).assert().code(2).stderr_eq(
-            "...\nerror: Cargo could not build the checker\n...\n[..]could not compile `cat-runtime`[..]\n...\n",
+            "...\nerror: Cargo could not build the checker\n...\n[..]could not compile `cat-[..]`[..]\n...\n",
         );
     }
 }

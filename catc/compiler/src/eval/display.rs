@@ -17,7 +17,7 @@ impl<'a> Evaluator<'_, 'a> {
     /// Records the relations that pictures show. One that cannot be evaluated is left out.
     /// Those of `-doshow` have their meaning in `last`, the scope at the model's end.
     pub(super) fn evaluate_displays(&mut self, last: Env<'a>) {
-        let asked = self.loader.options().listed("doshow").map(|name| {
+        let asked = self.loader.options().drawing.listed("doshow").map(|name| {
             let (name, span) = (self.loader.name(name), Span::default());
             let kind = ExprKind::Name(name);
             (Ident { name, span }, Expr { kind, span })

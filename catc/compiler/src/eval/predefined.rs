@@ -2,6 +2,7 @@
 
 use cat_runtime::description::{Check, CheckKind, InputKind, Place};
 use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
+use cat_text::settings::Optace;
 
 use super::primitives::Primitive;
 use super::scope::{Env, entry};
@@ -9,7 +10,6 @@ use super::value::Value;
 use super::{Eval, Evaluator, Stop};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Node, NodeId};
-use crate::options::Optace;
 use crate::source::Span;
 use crate::syntax::ast::{File, Name};
 
@@ -168,7 +168,7 @@ impl<'a> Evaluator<'_, 'a> {
         let to_last = self.ir.product(earlier, last);
         let ends = self.ir.union(from_initial, to_last);
         let ends = self.ir.intersection(location, ends);
-        if self.loader.options().optace != Some(Optace::True) {
+        if self.loader.options().run.optace != Some(Optace::True) {
             return ends;
         }
         let observed = self.observed_coherence(writes, location);
@@ -192,7 +192,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// Under `-optace true`, herd7 drops the candidates that break coherence before the model.
     pub(super) fn drop_incoherent_candidates(&mut self, model: &File<'a>) {
-        if self.loader.options().optace == Some(Optace::True) {
+        if self.loader.options().run.optace == Some(Optace::True) {
             let span = model.statements.first().map(|first| first.span);
             let known = self.known_coherence();
             let holds = self.ir.acyclic(known);

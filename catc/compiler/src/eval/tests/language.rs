@@ -1,6 +1,6 @@
 use super::{check, check_with, snapshot, transcript};
 use crate::eval::Extras;
-use crate::options::{FileName, Optace, Options};
+use crate::options::{FileName, Options};
 
 #[test]
 fn functions_tags_and_procedures_leave_no_trace() {
@@ -122,11 +122,12 @@ fn options_turn_checks_off_and_on() {
         }),
         "raised"
     );
-    let optace = Some(Optace::True);
+    let mut run = cat_text::settings::RunSettings::default();
+    run.set("optace", "true").unwrap();
     assert_eq!(
         names(Options {
             through: true,
-            optace,
+            run,
             ..default()
         }),
         "optace raised"

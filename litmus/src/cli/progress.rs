@@ -1,0 +1,127 @@
+//! A progress bar on standard error.
+//!
+//! indicatif would add four seconds to the first build of a checker.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+/// How long a run lasts before it shows its progress.
+const DELAY: Duration = Duration::from_millis(500);
+
+/// The time between two draws.
+const TICK: Duration = Duration::from_millis(100);
+
+/// The bar's width. With its figures it must fit a narrow terminal, since a wrapped line stays.
+const WIDTH: usize = 20;
+
+/// A bar, and the thread that keeps it moving during a hard test. Dropping it erases the bar.
+pub(super) struct Progress {
+    bar: Arc<Mutex<Bar>>,
+    ticker: Option<JoinHandle<()>>,
+}
+
+struct Bar {
+    done: usize,
+    tests: usize,
+    started: Instant,
+    /// The columns that it takes on the screen.
+    shown: usize,
+    has_ended: bool,
+}
+
+fn lock(bar: &Mutex<Bar>) -> MutexGuard<'_, Bar> {
+    bar.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Progress {
+    pub fn start(tests: usize) -> Self {
+        let bar = Arc::new(Mutex::new(Bar {
+            done: 0,
+            tests,
+            started: Instant::now(),
+            shown: 0,
+            has_ended: false,
+        }));
+        let shared = bar.clone();
+        let tick = move || {
+            loop {
+                thread::park_timeout(TICK);
+                let mut bar = lock(&shared);
+                if bar.has_ended {
+                    return bar.erase();
+                } else if bar.started.elapsed() >= DELAY {
+                    bar.draw();
+                }
+            }
+        };
+        let ticker = thread::Builder::new().spawn(tick).ok();
+        Self { bar, ticker }
+    }
+
+    /// Counts a finished test.
+    pub fn advance(&self) {
+        lock(&self.bar).done += 1;
+    }
+
+    /// Takes the bar off the screen while `write` writes there.
+    pub fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
+        let mut bar = lock(&self.bar);
+        if bar.shown == 0 {
+            return write();
+        }
+        bar.erase();
+        let written = write();
+        bar.draw();
+        written
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        lock(&self.bar).has_ended = true;
+        if let Some(ticker) = self.ticker.take() {
+            ticker.thread().unpark();
+            // A ticker that failed has only stopped drawing.
+            let _ = ticker.join();
+        }
+    }
+}
+
+impl Bar {
+    fn draw(&mut self) {
+        let line = line(self.done, self.tests, self.started.elapsed());
+        show(&format!("\r{line:0$}", self.shown));
+        self.shown = self.shown.max(line.chars().count());
+    }
+
+    fn erase(&mut self) {
+        if self.shown > 0 {
+            show(&format!("\r{:1$}\r", "", std::mem::take(&mut self.shown)));
+        }
+    }
+}
+
+fn show(text: &str) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn line(done: usize, tests: usize, elapsed: Duration) -> String {
+    let filled = "█".repeat(WIDTH * done / tests.max(1));
+    let time = match elapsed.as_secs() {
+        seconds @ ..60 => format!("{seconds}s"),
+        seconds @ ..3600 => format!("{}m", seconds / 60),
+        seconds => format!("{}h", seconds / 3600),
+    };
+    format!("{filled:░<WIDTH$} {done}/{tests} tests, {time}")
+}
+
+#[test]
+fn the_line_shows_the_share_that_is_done() {
+    assert_eq!(
+        line(1, 4, Duration::from_secs(150)),
+        "█████░░░░░░░░░░░░░░░ 1/4 tests, 2m"
+    );
+}
