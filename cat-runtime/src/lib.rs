@@ -29,6 +29,7 @@
 //! `catc`, and `cat-litmus` runs litmus tests on them.
 
 mod bits;
+mod circuit;
 mod cycles;
 #[doc(hidden)]
 pub mod deadline;

@@ -23,6 +23,8 @@ pub(crate) use slots::{Side, Slots, slot};
 pub(crate) struct Engine<'m> {
     pub slots: Slots<'m>,
     pub scratch: [Matrix; 2],
+    /// How many slots have been computed since the path was prepared.
+    pub work: u64,
     schedules: Schedules,
     /// A bit for each slot whose operands have changed since it was computed.
     stale: Vec<u64>,
@@ -36,6 +38,7 @@ impl<'m> Engine<'m> {
         Self {
             slots: Slots::new(plan, level),
             scratch: Default::default(),
+            work: 0,
             stale: vec![0; schedules.words],
             schedules,
             changed: Unknowns::default(),
@@ -54,6 +57,7 @@ impl<'m> Engine<'m> {
         .run();
         self.schedules.forget();
         self.stale.fill(!0);
+        self.work = 0;
         self.changed = Unknowns::default();
     }
 
@@ -61,6 +65,18 @@ impl<'m> Engine<'m> {
     pub fn compares_values(&self) -> bool {
         let readers = &self.slots.plan.flow.value_readers;
         readers.iter().any(|&reader| self.slots.varies[reader])
+    }
+
+    /// A bit for each slot that the lower bound of one of some nodes is computed from.
+    pub fn slots_read_by(&mut self, nodes: &[Node]) -> Vec<u64> {
+        let mut all = vec![0; self.schedules.words];
+        for &node in nodes {
+            let start = self.schedules.of(&self.slots, node, Demand::Lower);
+            for (all, word) in all.iter_mut().zip(&self.schedules.needed[start..]) {
+                *all |= word;
+            }
+        }
+        all
     }
 
     /// Notes that the search has written new bounds.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Demand, Engine, Side, slot};
+use crate::kernels::span;
 use crate::plan::Node;
 use crate::plan::flow::Unknowns;
 
@@ -10,7 +11,7 @@ use crate::plan::flow::Unknowns;
 const MANY_EVENTS: usize = 256;
 
 impl Engine<'_> {
-    /// Brings a node's lower slot up to date.
+    /// Brings the slot of a node that meets a demand up to date.
     pub fn refresh(&mut self, node: Node, demand: Demand) {
         let bounding = demand != Demand::Exact;
         if self.slots.bounding != bounding {
@@ -57,6 +58,7 @@ impl Engine<'_> {
                     self.slots.check_deadline();
                 }
                 self.stale[word] &= !(1 << bit);
+                self.work += 1;
                 let side = [Side::Lower, Side::Upper][bit % 2];
                 if self.slots.compute(Node(node as u32), plan.ops[node], side) {
                     self.schedules.mark_readers(at, &mut self.stale);
@@ -112,11 +114,4 @@ impl Engine<'_> {
             self.stale[word] &= !(self.schedules.needed[needed + word] & span(&range, word));
         }
     }
-}
-
-/// The bits of one word of a set of slots that lie in `range`.
-#[inline]
-fn span(range: &Range<usize>, word: usize) -> u64 {
-    let below = |end: usize| crate::kernels::low_bits(end.saturating_sub(word * 64));
-    below(range.end) & !below(range.start)
 }

@@ -12,6 +12,17 @@ pub(crate) enum Demand {
     Exact = 0,
     /// Its lower bound.
     Lower = 1,
+    /// Its upper bound.
+    Upper = 2,
+}
+
+impl Demand {
+    pub fn bound(side: Side) -> Self {
+        match side {
+            Side::Lower => Self::Lower,
+            Side::Upper => Self::Upper,
+        }
+    }
 }
 
 /// Some readers of a slot, as one word of a set of slots, and the position of the next such link.
@@ -32,7 +43,7 @@ pub(super) struct Schedules {
     /// One set of slots for each demand so far.
     pub needed: Vec<u64>,
     /// For each node and demand, where its set starts.
-    known: Vec<u32>,
+    known: Vec<[u32; 3]>,
     /// For each slot, its first link.
     first_link: Vec<u32>,
     links: Vec<Link>,
@@ -45,7 +56,7 @@ impl Schedules {
         Self {
             words: slots.div_ceil(64),
             needed: Vec::new(),
-            known: vec![NONE; slots],
+            known: vec![[NONE; 3]; slots / 2],
             first_link: vec![NONE; slots + 1],
             links: Vec::new(),
             pending: Vec::new(),
@@ -56,7 +67,7 @@ impl Schedules {
         if !self.needed.is_empty() {
             self.needed.clear();
             self.links.clear();
-            self.known.fill(NONE);
+            self.known.fill([NONE; 3]);
             self.first_link.fill(NONE);
         }
     }
@@ -80,7 +91,7 @@ impl Schedules {
     /// Where, in [`Self::needed`], the slots that meet a demand start.
     #[inline]
     pub fn of(&mut self, slots: &Slots, node: Node, demand: Demand) -> usize {
-        match self.known[2 * node.index() + demand as usize] {
+        match self.known[node.index()][demand as usize] {
             NONE => self.build(slots, node, demand),
             start => start as usize,
         }
@@ -90,8 +101,9 @@ impl Schedules {
     fn build(&mut self, slots: &Slots, node: Node, demand: Demand) -> usize {
         let start = self.needed.len();
         self.needed.resize(start + self.words, 0);
-        self.known[2 * node.index() + demand as usize] = start as u32;
-        self.pending.push((node, Side::Lower));
+        self.known[node.index()][demand as usize] = start as u32;
+        let side = [Side::Lower, Side::Upper][usize::from(demand == Demand::Upper)];
+        self.pending.push((node, side));
         while let Some((node, side)) = self.pending.pop() {
             self.visit(slots, start, node, side, demand);
         }

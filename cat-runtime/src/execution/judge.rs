@@ -174,7 +174,7 @@ impl Program for Given<'_> {
         self.inputs.execution.same_value(relation);
     }
 
-    fn allowed(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+    fn allowed(&mut self, candidate: &mut dyn search::Candidate) -> ControlFlow<()> {
         match Verdict::allowed(self.inputs.model, self.inputs.execution, candidate) {
             Ok(verdict) => (self.visit)(verdict),
             Err(error) => {

@@ -88,7 +88,7 @@ impl Verdict {
     pub(super) fn allowed(
         model: &Description,
         execution: &Execution,
-        candidate: &mut dyn search::Execution,
+        candidate: &mut dyn search::Candidate,
     ) -> Result<Self, Error> {
         let mut flags = Vec::new();
         for flag in candidate.flags().into_iter().map(|it| &model.checks[it]) {

@@ -1,7 +1,7 @@
 //! The operations on sets and relations, in whichever layout suits the event count.
 
 use super::Level;
-use super::dense::{self, Dense};
+use super::dense::{self, Block, Dense, Gate};
 use super::sparse::{self, Sparse};
 use crate::EventId;
 
@@ -148,6 +148,11 @@ impl Algebra {
         fn is_acyclic(r: [&Matrix]) -> bool;
         /// `irreflexive r`.
         fn is_irreflexive(r: [&Matrix]) -> bool;
+    }
+
+    /// Runs some gates of a circuit, in order.
+    pub(crate) fn evaluate(&self, gates: &[Gate], wires: &mut [Block]) {
+        self.dense.evaluate(gates, wires);
     }
 
     /// The empty set.

@@ -15,5 +15,6 @@ mod tests;
 mod word;
 
 pub use algebra::{Algebra, Matrix, Set};
+pub(crate) use dense::{Block, Gate};
 pub use level::{Level, LevelError};
-pub(crate) use word::low_bits;
+pub(crate) use word::{low_bits, span};

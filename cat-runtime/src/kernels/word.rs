@@ -72,3 +72,10 @@ words!(u16, u32, u64);
 pub(crate) fn low_bits(count: usize) -> u64 {
     if count < 64 { (1 << count) - 1 } else { !0 }
 }
+
+/// One word of the set of the positions in `range`.
+#[inline]
+pub(crate) fn span(range: &std::ops::Range<usize>, word: usize) -> u64 {
+    let below = |end: usize| low_bits(end.saturating_sub(word * 64));
+    below(range.end) & !below(range.start)
+}

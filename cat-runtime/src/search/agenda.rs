@@ -62,6 +62,8 @@ pub(super) struct Agenda {
     pub members: Vec<EventId>,
     pub families: Vec<Family>,
     pub pairs: Vec<(EventId, EventId)>,
+    /// The depth of [`Step::Settle`]. The steps before it are the early ones.
+    pub settle: usize,
     /// The statement and the choice of each late choice.
     pub late: Vec<(usize, usize)>,
     /// For each event, the read that is decided when the event is appended.
@@ -86,6 +88,7 @@ impl Agenda {
             members: Vec::new(),
             families: Vec::new(),
             pairs: Vec::new(),
+            settle: 0,
             late: Vec::new(),
             own_read: Vec::new(),
             rejecting: Vec::new(),

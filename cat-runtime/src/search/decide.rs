@@ -84,7 +84,7 @@ impl Search<'_, '_> {
             }
             Step::Source { read } => {
                 let (algebra, _, upper) = slots.bounds_mut(flow.reads_from);
-                let read = &self.program.reads()[read];
+                let read = &self.reads[read];
                 for &write in &read.sources {
                     set_member(algebra, upper, (write, read.event), possible);
                 }
@@ -147,11 +147,7 @@ impl Search<'_, '_> {
         let (taken, flow) = (self.frames[depth].taken, &self.plan.flow);
         match self.step(depth) {
             Step::Source { read } => {
-                self.set_pair(
-                    flow.reads_from,
-                    (taken, self.program.reads()[read].event),
-                    false,
-                );
+                self.set_pair(flow.reads_from, (taken, self.reads[read].event), false);
                 self.engine.outdate(Unknowns::READS_FROM);
                 self.program.retract();
             }
@@ -179,15 +175,8 @@ impl Search<'_, '_> {
 
     #[inline]
     fn take_source(&mut self, depth: usize, read: usize, first: usize) -> Taken {
-        let (event, sources) = (
-            self.program.reads()[read].event,
-            &self.program.reads()[read].sources,
-        );
-        let is_open = |&option: &usize| {
-            !self
-                .lessons
-                .exclude(&self.engine.slots, read, option, sources[option])
-        };
+        let (event, sources) = (self.reads[read].event, &self.reads[read].sources);
+        let is_open = |&option: &usize| !self.is_ruled_out(read, option);
         let Some(option) = (first..sources.len()).find(is_open) else {
             return Taken::Exhausted;
         };

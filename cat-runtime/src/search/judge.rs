@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::agenda::Goal;
-use super::{Execution, ModelError, Search, Stop};
+use super::{Candidate, ModelError, Search, Stop};
 use crate::description::CheckKind;
 use crate::engine::{Demand, Engine};
 use crate::general::Value;
@@ -14,6 +14,7 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn judge(&mut self) {
         self.tally.tried += 1;
+        self.evaluations += 1;
         let rejecting = &mut self.agenda.rejecting;
         let fails = |goal: &Goal| !self.engine.holds(goal.holds, Demand::Exact);
         let failed = if let Some(position) = rejecting.iter().position(fails) {
@@ -45,8 +46,9 @@ impl Search<'_, '_> {
         self.tally.allowed += 1;
         let (sources, finals, flags) =
             (&self.sources[..], &self.finals[..], &self.agenda.flags[..]);
-        let mut candidate = Candidate {
+        let mut candidate = Current {
             engine: self.engine,
+            load: None,
             sources,
             finals,
             flags,
@@ -86,14 +88,25 @@ impl Search<'_, '_> {
     }
 }
 
-pub(super) struct Candidate<'a, 'm> {
+/// The candidate that the search is at.
+pub(super) struct Current<'a, 'm> {
     pub engine: &'a mut Engine<'m>,
+    /// Writes the candidate to the engine, if that has not been done.
+    pub load: Option<&'a dyn Fn(&mut Engine)>,
     pub sources: &'a [EventId],
     pub finals: &'a [EventId],
     pub flags: &'a [Goal],
 }
 
-impl Execution for Candidate<'_, '_> {
+impl Current<'_, '_> {
+    fn load(&mut self) {
+        if let Some(load) = self.load.take() {
+            load(self.engine);
+        }
+    }
+}
+
+impl Candidate for Current<'_, '_> {
     fn sources(&self) -> &[EventId] {
         self.sources
     }
@@ -103,6 +116,7 @@ impl Execution for Candidate<'_, '_> {
     }
 
     fn flags(&mut self) -> Vec<usize> {
+        self.load();
         let raised = self
             .flags
             .iter()
@@ -116,6 +130,7 @@ impl Execution for Candidate<'_, '_> {
     }
 
     fn chosen(&mut self, choice: usize) -> Option<Value> {
+        self.load();
         let slots = &self.engine.slots;
         let node = *slots.plan.flow.choices.get(choice)?;
         match slots.type_of(node) {
@@ -125,16 +140,19 @@ impl Execution for Candidate<'_, '_> {
     }
 
     fn relation(&mut self, node: Node) -> Relation {
+        self.load();
         self.engine.refresh(node, Demand::Exact);
         self.engine.slots.relation(node)
     }
 
     fn set(&mut self, node: Node) -> EventSet {
+        self.load();
         self.engine.refresh(node, Demand::Exact);
         self.engine.slots.set(node)
     }
 
     fn truth(&mut self, node: Node) -> bool {
+        self.load();
         self.engine.holds(node, Demand::Exact)
     }
 }

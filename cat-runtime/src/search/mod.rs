@@ -1,12 +1,13 @@
 //! The search for the executions of a program that a model allows.
 
 mod agenda;
+mod batch;
 mod choices;
 mod decide;
 mod given;
 mod inputs;
 mod judge;
-mod lessons;
+mod nogoods;
 mod orders;
 mod planning;
 mod program;
@@ -38,6 +39,9 @@ pub struct Options {
     pub plain: bool,
     /// Offers the top of the tree to [`Program::claim`].
     pub split: bool,
+    /// Goes on in batches after this many evaluations on a path, whatever the circuit costs.
+    /// By default the search decides. The result is the same.
+    pub batch_after: Option<u64>,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
     /// the program's events. A choice of orders may be given in part, and the rest is searched.
     pub(crate) given: Vec<(usize, Value)>,
@@ -113,7 +117,7 @@ impl fmt::Display for ModelError {
 impl std::error::Error for ModelError {}
 
 /// A whole candidate. Its values are computed when they are asked for.
-pub trait Execution {
+pub trait Candidate {
     /// The source of each of the program's reads.
     fn sources(&self) -> &[EventId];
     /// The final write of each observed location.

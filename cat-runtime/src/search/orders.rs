@@ -4,7 +4,8 @@ use super::Search;
 use super::decide::Taken;
 use crate::EventId;
 use crate::engine::Demand;
-use crate::plan::Op;
+use crate::plan::flow::Unknowns;
+use crate::plan::{Node, Op};
 
 impl Search<'_, '_> {
     /// Starts a choice of orders from the pairs that the decisions so far force on it.
@@ -37,6 +38,33 @@ impl Search<'_, '_> {
         } else {
             Taken::Vetoed
         }
+    }
+
+    /// With nothing else decided, bounds the pairs that a choice's orders must respect if `write`
+    /// is the final one of `writes`. Returns their node.
+    pub(super) fn respected_if_final(
+        &mut self,
+        choice: usize,
+        writes: &[EventId],
+        write: EventId,
+    ) -> Node {
+        let Op::Orders(_, respected) = self.op_of(choice) else {
+            unreachable!("only a choice of orders has classes")
+        };
+        let node = self.plan.flow.final_writes;
+        let (algebra, lower, upper) = self.engine.slots.set_bounds_mut(node);
+        let undecided = (lower.clone(), upper.clone());
+        writes
+            .iter()
+            .for_each(|&other| algebra.set_remove(upper, other));
+        algebra.set_insert(lower, write);
+        algebra.set_insert(upper, write);
+        self.engine.outdate(Unknowns::FINAL_WRITES);
+        self.engine.refresh(respected, Demand::Lower);
+        let (_, lower, upper) = self.engine.slots.set_bounds_mut(node);
+        (*lower, *upper) = undecided;
+        self.engine.outdate(Unknowns::FINAL_WRITES);
+        respected
     }
 
     #[inline]

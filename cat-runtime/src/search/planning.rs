@@ -30,7 +30,7 @@ impl Search<'_, '_> {
         }
         self.sort_choices();
         self.place_classes();
-        for read in 0..self.program.reads().len() {
+        for read in 0..self.reads.len() {
             self.place_read(read);
         }
         for choice in 0..self.choices.len() {
@@ -38,6 +38,7 @@ impl Search<'_, '_> {
                 self.push_options(choice);
             }
         }
+        self.agenda.settle = self.agenda.steps.len();
         self.agenda.steps.push(Step::Settle);
         self.agenda.push_late(0);
         true
@@ -129,7 +130,7 @@ impl Search<'_, '_> {
 
     fn ranks_reads(&self, classes: Node) -> bool {
         let slots = &self.engine.slots;
-        self.program.reads().iter().any(|read| {
+        self.reads.iter().any(|read| {
             read.own_write != Some(read.event)
                 && slots
                     .algebra
@@ -140,7 +141,7 @@ impl Search<'_, '_> {
     /// Adds the steps of the early classes and their reads. Large classes go first: they are the
     /// locks and counters, whose order decides most of the rest.
     fn place_classes(&mut self) {
-        let (agenda, reads) = (&mut *self.agenda, self.program.reads());
+        let (agenda, reads) = (&mut *self.agenda, self.reads);
         agenda.own_read.clear();
         agenda.own_read.resize(self.engine.slots.events, None);
         agenda.is_placed.clear();
@@ -160,7 +161,7 @@ impl Search<'_, '_> {
             let mut with_own_reads = false;
             // One choice takes all the own reads, so that no event's read is decided twice.
             if some_order_has_reads.is_none_or(|other| other == choice) {
-                for (index, read) in self.program.reads().iter().enumerate() {
+                for (index, read) in self.reads.iter().enumerate() {
                     let agenda = &mut *self.agenda;
                     let is_member =
                         |write: &EventId| agenda.members[members.clone()].contains(write);
@@ -174,8 +175,8 @@ impl Search<'_, '_> {
                 }
             }
             self.agenda.push_appends(class, with_own_reads);
-            for read in 0..self.program.reads().len() {
-                let sources = &self.program.reads()[read].sources;
+            for read in 0..self.reads.len() {
+                let sources = &self.reads[read].sources;
                 if sources
                     .last()
                     .is_some_and(|w| self.agenda.members[members.clone()].contains(w))
@@ -210,7 +211,7 @@ impl Search<'_, '_> {
         match step {
             Step::Final { location } => self.program.final_writes()[location].len(),
             Step::Append { left, .. } => left,
-            Step::Source { read } => self.program.reads()[read].sources.len(),
+            Step::Source { read } => self.reads[read].sources.len(),
             Step::Pick { family } => self.agenda.families[family].pairs.len(),
             Step::Listed { choice } => self.choices[choice].listed.len(),
             // Most of an own read's sources fail at once, so it counts for little.

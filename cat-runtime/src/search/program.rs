@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::Execution;
+use super::Candidate;
 use crate::{EventId, EventSet, Relation};
 
 /// One path through a program: its events are fixed, but not what its reads read.
@@ -47,7 +47,7 @@ pub trait Program {
     fn fill_same_value(&self, relation: &mut Relation);
 
     /// Receives an execution that the model allows, after [`Self::settle`].
-    fn allowed(&mut self, execution: &mut dyn Execution) -> ControlFlow<()>;
+    fn allowed(&mut self, execution: &mut dyn Candidate) -> ControlFlow<()>;
 
     /// Whether to go on. It is asked every few thousand steps.
     fn keep_going(&mut self) -> bool {

@@ -28,13 +28,13 @@ pub(super) struct Pruners {
     checks: Vec<Pruner>,
 }
 
-impl Pruners {
-    pub fn forget(&mut self) {
-        self.checks.clear();
-    }
-}
-
 impl Search<'_, '_> {
+    pub(super) fn forget_pruners(&mut self) {
+        self.pruners
+            .iter_mut()
+            .for_each(|depth| depth.checks.clear());
+    }
+
     /// Makes room for the steps from `first` on, and works out what pruning at each is worth.
     pub(super) fn fit_steps(&mut self, first: usize) {
         let steps = self.agenda.steps.len();
@@ -69,6 +69,7 @@ impl Search<'_, '_> {
                     .map(|&goal| Pruner { goal, credit, wait }),
             );
         }
+        self.evaluations += 1;
         for position in 0..checks.len() {
             let pruner = &mut checks[position];
             if pruner.wait > 0 {

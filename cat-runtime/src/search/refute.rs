@@ -1,8 +1,8 @@
 //! Says why a program has no allowed execution.
 
 use super::inputs::Path;
-use super::judge::Candidate;
-use super::{Execution, Search, Stop};
+use super::judge::Current;
+use super::{Candidate, Search, Stop};
 use crate::description::CheckKind;
 use crate::general::Value;
 use crate::plan::{Node, Op, Statement};
@@ -55,7 +55,7 @@ impl Search<'_, '_> {
                 }
             };
             if can_reject && self.stop.is_none() {
-                if self.lessons.are_learnt() {
+                if self.nogoods.are_learnt() {
                     // They may rest on a check that is now left out.
                     let (program, options) = (&*self.program, self.options);
                     self.engine.prepare(&Path { program, options });
@@ -73,8 +73,9 @@ impl Search<'_, '_> {
             .iter()
             .filter(|s| matches!(s, Statement::Choose { .. }))
             .count();
-        let mut candidate = Candidate {
+        let mut candidate = Current {
             engine: self.engine,
+            load: None,
             sources: self.sources,
             finals: self.finals,
             flags: &[],
@@ -97,7 +98,7 @@ impl Search<'_, '_> {
 }
 
 /// The events that make the truth node `holds` false.
-fn witness(ops: &[Op], holds: Node, execution: &mut dyn Execution) -> Witness {
+fn witness(ops: &[Op], holds: Node, execution: &mut dyn Candidate) -> Witness {
     let found = match ops[holds.index()] {
         Op::Acyclic(r) => execution.relation(r).short_cycle().map(Witness::Cycle),
         Op::Irreflexive(r) => match ops[r.index()] {

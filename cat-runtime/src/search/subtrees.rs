@@ -35,16 +35,23 @@ impl Search<'_, '_> {
         options as u64 + 1
     }
 
-    /// Whether the program takes the subtree under the decisions down to `depth`.
+    /// Whether the program takes the subtree under the walk's decisions down to `last`.
+    pub(super) fn claim_taken(&mut self, last: usize) -> bool {
+        let key = self.key(last, &|depth| self.frames[depth].next - 1);
+        self.program.claim(key)
+    }
+
+    /// The key of the subtree under the decisions down to `last`. `option` gives
+    /// the position of the option that is taken at a depth.
     #[inline(never)]
-    pub(super) fn claim(&mut self, depth: usize) -> bool {
-        let digits = self.agenda.steps[..=depth].iter().zip(self.frames.iter());
-        let number = digits.fold(0, |number, (&step, frame)| {
-            number * self.radix(step) + frame.next as u64
+    pub(super) fn key(&self, last: usize, option: &dyn Fn(usize) -> usize) -> u64 {
+        let digits = self.agenda.steps[..=last].iter().enumerate();
+        let number = digits.fold(0, |number, (depth, &step)| {
+            number * self.radix(step) + option(depth) as u64 + 1
         });
         // Each operation is a bijection, so distinct subtrees keep distinct keys.
         let mixed = (number ^ number >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        self.program.claim(mixed ^ mixed >> 32)
+        mixed ^ mixed >> 32
     }
 }

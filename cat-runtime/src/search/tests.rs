@@ -131,7 +131,7 @@ impl Program for Counter {
 
     fn fill_same_value(&self, _: &mut Relation) {}
 
-    fn allowed(&mut self, execution: &mut dyn Execution) -> ControlFlow<()> {
+    fn allowed(&mut self, execution: &mut dyn Candidate) -> ControlFlow<()> {
         self.found
             .push((execution.sources().to_vec(), execution.choice(0)));
         ControlFlow::Continue(())
@@ -199,7 +199,7 @@ fn the_plain_search_tries_every_candidate() {
 }
 
 #[test]
-fn lessons_stand_in_for_most_refutations() {
+fn nogoods_stand_in_for_most_refutations() {
     let mut counter = Counter::new(3, 3, 0);
     let tally = counter.search(&sc(|_, _| {}), &Options::default()).unwrap();
     assert_eq!((tally.allowed, distinct(&counter)), (1680, 1680));

@@ -3,19 +3,26 @@
 use std::ops::ControlFlow;
 
 use super::agenda::Agenda;
+use super::batch::Batches;
 use super::choices::Choice;
 use super::decide::{Frame, Taken};
 use super::inputs::Path;
-use super::lessons::Lessons;
+use super::nogoods::Nogoods;
 use super::prune::Pruners;
-use super::{ModelError, Options, Program, Tally};
+use super::{ModelError, Options, Program, Read, Tally};
 use crate::EventId;
 use crate::engine::Engine;
 use crate::kernels::{Level, Set};
 use crate::plan::Plan;
 
 /// The steps between two calls of [`Program::keep_going`], on a path of few events.
-const STEPS_PER_POLL: usize = 4096;
+pub(super) const STEPS_PER_POLL: usize = 4096;
+
+/// The fewest evaluations on a path before the search tries to go on in batches.
+const MIN_EVALUATIONS: u64 = 200;
+
+/// The most work on a circuit, in gates. A larger one would be no faster than the engine.
+const MAX_BUDGET: u64 = 1 << 22;
 
 /// All the memory that searches use. It is kept from path to path.
 pub(crate) struct Searcher<'m> {
@@ -24,7 +31,8 @@ pub(crate) struct Searcher<'m> {
     choices: Vec<Choice>,
     frames: Vec<Frame>,
     pruners: Vec<Pruners>,
-    lessons: Lessons,
+    nogoods: Nogoods,
+    reads: Vec<Read>,
     sources: Vec<EventId>,
     finals: Vec<EventId>,
     rows: [Set; 2],
@@ -41,13 +49,19 @@ pub(super) struct Search<'a, 'm> {
     pub choices: &'a mut [Choice],
     pub frames: &'a mut Vec<Frame>,
     pub pruners: &'a mut Vec<Pruners>,
-    pub lessons: &'a mut Lessons,
+    pub nogoods: &'a mut Nogoods,
+    /// A copy of the program's reads.
+    pub reads: &'a [Read],
     pub sources: &'a mut [EventId],
     pub finals: &'a mut [EventId],
     /// Scratch space.
     pub rows: &'a mut [Set; 2],
     /// Whether anything still depends on which events carry equal values.
     pub compares_values: bool,
+    /// How many partial and whole candidates the engine has been asked about.
+    pub evaluations: u64,
+    /// The count at which the search next tries to go on in batches.
+    pub next_attempt: u64,
     pub stop: Option<Stop>,
 }
 
@@ -55,6 +69,8 @@ pub(super) struct Search<'a, 'm> {
 pub(super) enum Stop {
     Asked,
     Error(ModelError),
+    /// The walk hands the rest of the path over.
+    Batches(Box<Batches>),
 }
 
 impl<'m> Searcher<'m> {
@@ -68,7 +84,8 @@ impl<'m> Searcher<'m> {
                 .collect(),
             frames: Vec::new(),
             pruners: Vec::new(),
-            lessons: Lessons::new(),
+            nogoods: Nogoods::new(),
+            reads: Vec::new(),
             sources: Vec::new(),
             finals: Vec::new(),
             rows: Default::default(),
@@ -122,7 +139,13 @@ impl<'m> Searcher<'m> {
         tally: &mut Tally,
     ) -> Result<ControlFlow<()>, ModelError> {
         self.engine.prepare(&Path { program, options });
-        let plan = self.engine.slots.plan;
+        let (plan, reads) = (self.engine.slots.plan, program.reads().len());
+        self.reads
+            .resize_with(reads.max(self.reads.len()), Read::default);
+        for (copy, read) in self.reads.iter_mut().zip(program.reads()) {
+            (copy.event, copy.own_write) = (read.event, read.own_write);
+            copy.sources.clone_from(&read.sources);
+        }
         let mut search = Search {
             plan,
             program,
@@ -134,7 +157,10 @@ impl<'m> Searcher<'m> {
             choices: &mut self.choices,
             frames: &mut self.frames,
             pruners: &mut self.pruners,
-            lessons: &mut self.lessons,
+            nogoods: &mut self.nogoods,
+            reads: &self.reads[..reads],
+            evaluations: 0,
+            next_attempt: u64::MAX,
             sources: &mut self.sources,
             finals: &mut self.finals,
             rows: &mut self.rows,
@@ -159,20 +185,51 @@ impl Search<'_, '_> {
     /// Searches under the model's statements before `end`.
     pub(super) fn run(&mut self, end: usize) {
         if self.engine.slots.limit.is_none() && self.plan_agenda(end) {
-            self.pruners.iter_mut().for_each(Pruners::forget);
+            self.forget_pruners();
             self.fit_steps(0);
-            self.postpone_lessons();
-            self.walk();
+            let questions = self.postpone_nogoods();
+            if !self.options.plain {
+                let evaluations = self
+                    .options
+                    .batch_after
+                    .unwrap_or(questions / 4 + MIN_EVALUATIONS);
+                self.next_attempt = self.evaluations + evaluations;
+            }
+            self.walk(0);
+            if let Some(Stop::Batches(batches)) =
+                self.stop.take_if(|stop| matches!(stop, Stop::Batches(_)))
+            {
+                self.search_in_batches(*batches);
+            }
             (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         }
     }
 
-    #[inline]
-    fn walk(&mut self) {
-        let split = self.options.split.then(|| self.split_depth());
+    /// Goes on in batches, if making the circuit costs no more than a few times the work so far.
+    #[cold]
+    fn try_batches(&mut self, depth: usize) {
+        self.next_attempt = 4 * self.evaluations + 1;
+        let budget = match self.options.batch_after {
+            Some(_) => MAX_BUDGET,
+            None => self
+                .engine
+                .work
+                .saturating_mul(16 + self.engine.slots.events as u64),
+        };
+        if budget >= MAX_BUDGET {
+            self.next_attempt = u64::MAX;
+        }
+        if let Some(batches) = self.plan_batches(depth, budget.min(MAX_BUDGET) as usize) {
+            (self.stop, self.next_attempt) = (Some(Stop::Batches(batches)), u64::MAX);
+        }
+    }
+
+    /// Walks the tree from the step at `top`, under the decisions above it.
+    pub(super) fn walk(&mut self, top: usize) {
+        let split = (self.options.split && top == 0).then(|| self.split_depth());
         let steps_per_poll = STEPS_PER_POLL / (1 + self.engine.slots.events / 64).pow(2) + 1;
-        let (mut depth, mut until_poll) = (0, steps_per_poll);
-        self.open(0);
+        let (mut depth, mut until_poll) = (top, steps_per_poll);
+        self.open(top);
         loop {
             until_poll -= 1;
             if until_poll == 0 {
@@ -180,6 +237,9 @@ impl Search<'_, '_> {
                 if !self.program.keep_going() {
                     self.stop.get_or_insert(Stop::Asked);
                 }
+            }
+            if self.evaluations >= self.next_attempt && depth < self.agenda.settle && self.stop.is_none() {
+                self.try_batches(depth);
             }
             let stopped = self.stop.is_some() || self.engine.slots.limit.is_some();
             let taken = if stopped {
@@ -190,17 +250,17 @@ impl Search<'_, '_> {
             let descends = match taken {
                 Taken::Exhausted => {
                     self.close(depth);
-                    let Some(parent) = depth.checked_sub(1) else {
+                    if depth == top {
                         return;
-                    };
-                    depth = parent;
+                    }
+                    depth -= 1;
                     false
                 }
                 Taken::Vetoed => false,
                 Taken::Forced => true,
                 Taken::Chosen => self.survives(depth),
             };
-            if descends && (split != Some(depth) || self.claim(depth)) {
+            if descends && (split != Some(depth) || self.claim_taken(depth)) {
                 depth += 1;
                 self.open(depth);
             } else {

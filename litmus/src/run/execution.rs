@@ -18,7 +18,7 @@ pub struct Execution<'a> {
     pub(super) description: &'a Description,
     pub(super) inputs: &'a Inputs<'a>,
     pub(super) state: State<'a>,
-    pub(super) candidate: &'a mut dyn search::Execution,
+    pub(super) candidate: &'a mut dyn search::Candidate,
 }
 
 /// An event of an [`Execution`].
@@ -131,7 +131,7 @@ impl Execution<'_> {
 
     /// The search's own view, which has the value of each of the model's nodes.
     #[doc(hidden)]
-    pub fn candidate(&mut self) -> &mut dyn search::Execution {
+    pub fn candidate(&mut self) -> &mut dyn search::Candidate {
         self.candidate
     }
 

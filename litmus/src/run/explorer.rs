@@ -234,7 +234,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
 
     /// Shows the visitor the execution that has just been counted.
     #[inline(never)]
-    fn visit(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+    fn visit(&mut self, candidate: &mut dyn search::Candidate) -> ControlFlow<()> {
         if let Some((visitor, items)) = &mut self.visitor
             && let Some((packed, count)) = self.findings.states.latest()
         {
@@ -356,7 +356,7 @@ impl Program for Explorer<'_, '_> {
         }
     }
 
-    fn allowed(&mut self, candidate: &mut dyn search::Execution) -> ControlFlow<()> {
+    fn allowed(&mut self, candidate: &mut dyn search::Candidate) -> ControlFlow<()> {
         if let Some(probe) = &mut self.probe {
             return probe.offer(&self.path, &self.valuation);
         }

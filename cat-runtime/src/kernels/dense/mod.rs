@@ -4,6 +4,7 @@
 //! same columns of consecutive rows. A *tile* is 64 rows of a plane.
 
 mod elementwise;
+mod gates;
 mod paths;
 mod sets;
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
@@ -12,6 +13,7 @@ mod table;
 use super::Level;
 use super::word::low_bits;
 use crate::{EventId, Relation};
+pub(crate) use gates::Gate;
 use table::Kernels;
 
 /// The most events.
@@ -26,11 +28,20 @@ pub(super) type Set = [u64; PLANES];
 /// One word of consecutive rows: a whole number of vectors at every level.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Block([u64; SIDE]);
+pub(crate) struct Block(pub [u64; SIDE]);
 
-const EMPTY: Block = Block([0; SIDE]);
-static NO_PAIRS: [Block; PLANES * CAPACITY / SIDE] = [EMPTY; _];
-static ALL_PAIRS: [Block; PLANES * CAPACITY / SIDE] = [Block([!0; SIDE]); _];
+impl Block {
+    pub const EMPTY: Self = Self([0; SIDE]);
+    pub const FULL: Self = Self([!0; SIDE]);
+
+    #[inline]
+    pub fn has(&self, bit: usize) -> bool {
+        self.0[bit / 64] >> (bit % 64) & 1 != 0
+    }
+}
+
+static NO_PAIRS: [Block; PLANES * CAPACITY / SIDE] = [Block::EMPTY; _];
+static ALL_PAIRS: [Block; PLANES * CAPACITY / SIDE] = [Block::FULL; _];
 
 /// A relation. Pairs beyond the last event are clear, and without blocks it is empty.
 #[derive(Clone, Default)]
@@ -231,6 +242,10 @@ impl Dense {
     #[inline]
     pub fn closure(&self, out: &mut Matrix, r: &Matrix) {
         (self.kernels).closure(self.extent, self.write(out), self.read(r));
+    }
+
+    pub fn evaluate(&self, gates: &[Gate], wires: &mut [Block]) {
+        self.kernels.evaluate(gates, wires);
     }
 
     pub fn domain(&self, out: &mut Set, r: &Matrix) {

@@ -4,7 +4,7 @@
 //! a successor. On Arm tests that is most events of most relations.
 
 use super::elementwise::{each_vector, occupied_columns, rows_that_meet};
-use super::{Block, EMPTY, Extent, SIDE, Set};
+use super::{Block, Extent, SIDE, Set};
 use crate::kernels::simd::{Lookup, MAX_WINDOW as WINDOW, Simd};
 use crate::kernels::word::Word;
 
@@ -30,7 +30,7 @@ pub(super) fn sequence<S: Simd<u64>, L: Lookup<u64>>(
     b: &[Block],
 ) {
     const { assert!(L::WINDOW == WINDOW) };
-    out.fill(EMPTY);
+    out.fill(Block::EMPTY);
     for middle in 0..extent.planes {
         let a = &a[extent.plane(middle)];
         let entered = occupied_columns(simd, a);

@@ -1,6 +1,6 @@
 //! The kernels, compiled once for each vector level.
 
-use super::{Block, Extent, Set, elementwise, paths};
+use super::{Block, Extent, Gate, Set, elementwise, gates, paths};
 use crate::kernels::level::{Kind, Level};
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 use crate::kernels::simd::neon::Neon;
@@ -24,6 +24,7 @@ macro_rules! with_kernels {
             elementwise::inverse[simd](extent: Extent, out: &mut [Block], r: &[Block]);
             elementwise::domain[simd](extent: Extent, r: &[Block]) -> Set;
             elementwise::range[simd](extent: Extent, r: &[Block]) -> Set;
+            gates::evaluate[simd](gates: &[Gate], wires: &mut [Block]);
             paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]);
             paths::closure[both](extent: Extent, out: &mut [Block], r: &[Block]);
             paths::is_acyclic[simd](extent: Extent, r: &[Block], all: &Set) -> bool;

@@ -1,4 +1,4 @@
-//! Learns, by asking the model, which one or two decisions can never stand together.
+//! Learns nogoods: one or two decisions that can never stand together, by asking the model.
 //!
 //! The search may not assume coherence or atomicity, since some models lack them. But a check that
 //! fails on the lower bounds of just two decisions fails on every candidate that has both. Once a
@@ -9,33 +9,39 @@ use super::Search;
 use super::agenda::Step;
 use super::inputs::Path;
 use crate::EventId;
-use crate::engine::{Demand, Inputs, Side, Slots, slot};
-use crate::kernels::Set;
+use crate::engine::{Demand, Inputs, Side, slot};
 use crate::plan::flow::Unknowns;
 
 /// A pair in the relation of a node.
 type Pair = (usize, EventId, EventId);
 
 /// When a read cannot take its value from one write.
-struct Lesson {
-    never: bool,
-    /// The reads that cannot share the write with this one.
-    rivals: Set,
+#[derive(Default)]
+pub(super) struct Nogood {
+    pub never: bool,
+    /// The reads that cannot share the write with this one, each with the write's position among
+    /// its sources.
+    pub rivals: Vec<(usize, usize)>,
     /// The node of the order that ranks the write.
-    order: usize,
-    /// The events that must come before the write, and those that must come after it.
-    earlier: Set,
-    later: Vec<EventId>,
+    pub order: usize,
+    /// The pairs, each with the write at one end, that the order must not have.
+    pub pairs: Vec<(EventId, EventId)>,
 }
 
-pub(super) struct Lessons {
+impl Nogood {
+    pub fn is_conditional(&self) -> bool {
+        !self.rivals.is_empty() || !self.pairs.is_empty()
+    }
+}
+
+pub(super) struct Nogoods {
     /// For each read and each of its sources. Empty until they are learnt.
-    sources: Vec<Vec<Lesson>>,
+    pub sources: Vec<Vec<Nogood>>,
     /// The refutations still to come before learning pays.
     patience: u64,
 }
 
-impl Lessons {
+impl Nogoods {
     pub fn new() -> Self {
         Self {
             sources: Vec::new(),
@@ -46,28 +52,33 @@ impl Lessons {
     pub fn are_learnt(&self) -> bool {
         self.patience == 0
     }
-
-    /// Whether the decisions so far rule out `write`, the source at `option`, for a read.
-    #[inline]
-    pub fn exclude(&self, slots: &Slots, read: usize, option: usize, write: EventId) -> bool {
-        let Some(lesson) = self.sources.get(read).map(|sources| &sources[option]) else {
-            return false;
-        };
-        let lower = |node| &slots.matrices[slot(node, Side::Lower)];
-        let (algebra, order) = (&slots.algebra, lower(lesson.order));
-        lesson.never
-            || algebra.row_meets(lower(slots.plan.flow.reads_from), write, &lesson.rivals)
-            || algebra.row_meets(order, write, &lesson.earlier)
-            || lesson
-                .later
-                .iter()
-                .any(|&event| algebra.contains(order, event, write))
-    }
 }
 
 impl Search<'_, '_> {
-    /// Forgets the last path's lessons, and estimates the questions that this one's would take.
-    pub(super) fn postpone_lessons(&mut self) {
+    /// Whether the decisions so far rule out the source at `option` for a read.
+    #[inline]
+    pub(super) fn is_ruled_out(&self, read: usize, option: usize) -> bool {
+        let Some(nogood) = self
+            .nogoods
+            .sources
+            .get(read)
+            .map(|sources| &sources[option])
+        else {
+            return false;
+        };
+        let (slots, write) = (&self.engine.slots, self.reads[read].sources[option]);
+        let has = |node, (from, to)| {
+            (slots.algebra).contains(&slots.matrices[slot(node, Side::Lower)], from, to)
+        };
+        let reads_it =
+            |rival: usize| has(self.plan.flow.reads_from, (write, self.reads[rival].event));
+        nogood.never
+            || nogood.rivals.iter().any(|&(rival, _)| reads_it(rival))
+            || nogood.pairs.iter().any(|&pair| has(nogood.order, pair))
+    }
+
+    /// Forgets the last path's nogoods, and estimates the questions that this one's would take.
+    pub(super) fn postpone_nogoods(&mut self) -> u64 {
         let squares = |step: &Step| self.width(*step).pow(2) as u64;
         let sources = self
             .program
@@ -76,23 +87,24 @@ impl Search<'_, '_> {
             .map(|read| read.sources.len().pow(2) as u64);
         let questions =
             2 * sources.sum::<u64>() + self.agenda.steps.iter().map(squares).sum::<u64>();
-        self.lessons.sources.clear();
-        self.lessons.patience = questions;
+        self.nogoods.sources.clear();
+        self.nogoods.patience = questions;
+        questions
     }
 
     #[inline]
     pub(super) fn count_refutation(&mut self) {
-        if !self.lessons.are_learnt() {
-            self.lessons.patience -= 1;
-            if self.lessons.are_learnt() {
-                self.learn();
-            }
+        match self.nogoods.patience {
+            0 => {}
+            1 => self.with_nothing_decided(&mut |_| {}),
+            _ => self.nogoods.patience -= 1,
         }
     }
 
-    /// Puts the search's bounds aside, asks the questions with nothing decided, and resumes.
+    /// Puts the search's bounds aside, learns the nogoods if they are not known, does `work`, and
+    /// resumes.
     #[cold]
-    fn learn(&mut self) {
+    pub(super) fn with_nothing_decided(&mut self, work: &mut dyn FnMut(&mut Self)) {
         let flow = &self.plan.flow;
         let open = self
             .choices
@@ -118,11 +130,15 @@ impl Search<'_, '_> {
         self.unsettle();
         (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
         self.engine.outdate(Unknowns::ALL);
-        self.learn_orders();
-        let reads = 0..self.program.reads().len();
-        let mut lessons: Vec<_> = reads.map(|read| self.learn_sources(read)).collect();
-        self.learn_rivals(&mut lessons);
-        self.lessons.sources = lessons;
+        if !self.nogoods.are_learnt() {
+            self.learn_orders();
+            let reads = 0..self.reads.len();
+            let mut nogoods: Vec<_> = reads.map(|read| self.learn_sources(read)).collect();
+            self.learn_rivals(&mut nogoods);
+            (self.nogoods.sources, self.nogoods.patience) = (nogoods, 0);
+        }
+        self.engine.outdate(Unknowns::ALL);
+        work(self);
 
         for (at, set, matrix) in saved {
             (self.engine.slots.sets[at], self.engine.slots.matrices[at]) = (set, matrix);
@@ -193,52 +209,45 @@ impl Search<'_, '_> {
         }
     }
 
-    fn learn_sources(&mut self, read: usize) -> Vec<Lesson> {
-        let (read, classes) = (self.program.reads()[read].clone(), self.early_classes());
+    fn learn_sources(&mut self, read: usize) -> Vec<Nogood> {
+        let (read, classes) = (&self.reads[read], self.early_classes());
         let reads_from = self.plan.flow.reads_from;
-        let mut lessons = Vec::new();
+        let mut nogoods = Vec::new();
         for &write in &read.sources {
             let source = (reads_from, write, read.event);
             let class = classes.iter().find(|(_, members)| members.contains(&write));
-            let mut lesson = Lesson {
+            let mut nogood = Nogood {
                 never: read.sources.len() > 1 && self.refutes(&[source]),
-                rivals: Set::default(),
                 order: class.map_or(reads_from, |&(choice, _)| self.choices[choice].node),
-                earlier: Set::default(),
-                later: Vec::new(),
+                ..Nogood::default()
             };
-            self.engine.slots.algebra.set_clear(&mut lesson.rivals);
-            self.engine.slots.algebra.set_clear(&mut lesson.earlier);
-            let others = class.filter(|_| !lesson.never && read.sources.len() > 1);
+            let others = class.filter(|_| !nogood.never && read.sources.len() > 1);
             for &other in others
                 .iter()
                 .flat_map(|(_, members)| members)
                 .filter(|&&other| other != write)
             {
-                let (algebra, lower, _) = self.engine.slots.bounds_mut(lesson.order);
+                let (algebra, lower, _) = self.engine.slots.bounds_mut(nogood.order);
                 let (precedes, follows) = (
                     algebra.contains(lower, other, write),
                     algebra.contains(lower, write, other),
                 );
                 if !precedes && !follows {
-                    if self.refutes(&[source, (lesson.order, write, other)]) {
-                        self.engine
-                            .slots
-                            .algebra
-                            .set_insert(&mut lesson.earlier, other);
-                    } else if self.refutes(&[source, (lesson.order, other, write)]) {
-                        lesson.later.push(other);
-                    }
+                    let mut pairs = [(write, other), (other, write)].into_iter();
+                    let order = nogood.order;
+                    nogood
+                        .pairs
+                        .extend(pairs.find(|&(a, b)| self.refutes(&[source, (order, a, b)])));
                 }
             }
-            lessons.push(lesson);
+            nogoods.push(nogood);
         }
-        lessons
+        nogoods
     }
 
     /// Finds the read-modify-writes that cannot read from one write, in either order.
-    fn learn_rivals(&mut self, lessons: &mut [Vec<Lesson>]) {
-        let (reads, classes) = (self.program.reads().to_vec(), self.early_classes());
+    fn learn_rivals(&mut self, nogoods: &mut [Vec<Nogood>]) {
+        let (reads, classes) = (self.reads, self.early_classes());
         let reads_from = self.plan.flow.reads_from;
         for (a, b) in (0..reads.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let (Some(own_a), Some(own_b)) = (reads[a].own_write, reads[b].own_write) else {
@@ -257,27 +266,21 @@ impl Search<'_, '_> {
                 let Some(option_b) = reads[b].sources.iter().position(|&w| w == write) else {
                     continue;
                 };
-                let both = [&lessons[a][option_a], &lessons[b][option_b]];
-                if both.iter().any(|lesson| lesson.never) || !members.contains(&write) {
+                let both = [&nogoods[a][option_a], &nogoods[b][option_b]];
+                if both.iter().any(|nogood| nogood.never) || !members.contains(&write) {
                     continue;
                 }
                 let mut pairs = vec![
                     (reads_from, write, reads[a].event),
                     (reads_from, write, reads[b].event),
                 ];
-                for lesson in both {
-                    pairs.extend(
-                        lesson
-                            .later
-                            .iter()
-                            .map(|&later| (lesson.order, write, later)),
-                    );
+                for nogood in both {
+                    pairs.extend(nogood.pairs.iter().map(|&(a, b)| (nogood.order, b, a)));
                 }
                 let mut refutes_with = |pair| self.refutes(&[&pairs[..], &[pair]].concat());
                 if refutes_with((order, own_a, own_b)) && refutes_with((order, own_b, own_a)) {
-                    let algebra = &self.engine.slots.algebra;
-                    algebra.set_insert(&mut lessons[a][option_a].rivals, reads[b].event);
-                    algebra.set_insert(&mut lessons[b][option_b].rivals, reads[a].event);
+                    nogoods[a][option_a].rivals.push((b, option_b));
+                    nogoods[b][option_b].rivals.push((a, option_a));
                 }
             }
         }
