@@ -49,7 +49,9 @@ impl<'m> Evaluator<'m> {
         tally.rejected.resize(checks, 0);
         tally.pruned.resize(checks, 0);
         tally.raised.resize(checks, false);
-        let level = Level::detect().map_err(|error| ModelError::Simd(error.to_string()))?;
+        let level = options.level.map_or_else(Level::detect, Ok);
+        let level = level.map_err(|error| ModelError::Simd(error.to_string()))?;
+        self.searcher.take_if(|searcher| searcher.level != level);
         let searcher = (self.searcher).get_or_insert_with(|| Searcher::new(self.plan, level));
         searcher.search(program, options, tally)
     }

@@ -39,10 +39,6 @@ pub(crate) struct Circuit {
 }
 
 impl Circuit {
-    pub fn gate_count(&self) -> usize {
-        self.gates.len()
-    }
-
     pub fn output(&self, output: usize) -> &Block {
         &self.wires[self.outputs[output] as usize]
     }

@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 use crate::description::Check;
 use crate::general::Value;
+use crate::kernels::Level;
 use crate::plan::Node;
 use crate::{EventId, EventSet, Relation};
 pub use program::{Program, Read};
@@ -42,6 +43,8 @@ pub struct Options {
     /// Goes on in batches after this many evaluations on a path, whatever the circuit costs.
     /// By default the search decides. The result is the same.
     pub batch_after: Option<u64>,
+    /// The vector level, in place of the one that is detected.
+    pub level: Option<Level>,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
     /// the program's events. A choice of orders may be given in part, and the rest is searched.
     pub(crate) given: Vec<(usize, Value)>,

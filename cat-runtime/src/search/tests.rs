@@ -169,7 +169,7 @@ fn distinct(counter: &Counter) -> usize {
 }
 
 #[test]
-fn counts_the_interleavings_at_every_width() {
+fn counts_the_interleavings_at_every_size() {
     for events in [0, 17, 33, 65, 129, 257] {
         let mut counter = Counter::new(3, 2, events);
         assert_eq!(
@@ -201,23 +201,43 @@ fn the_plain_search_tries_every_candidate() {
 #[test]
 fn nogoods_stand_in_for_most_refutations() {
     let mut counter = Counter::new(3, 3, 0);
-    let tally = counter.search(&sc(|_, _| {}), &Options::default()).unwrap();
+    let options = Options {
+        batch_after: Some(u64::MAX),
+        ..Options::default()
+    };
+    let tally = counter.search(&sc(|_, _| {}), &options).unwrap();
     assert_eq!((tally.allowed, distinct(&counter)), (1680, 1680));
     // Without them, each of the 5,247 prefixes would have eight of its nine sources refuted.
     assert!(tally.pruned[0] + tally.rejected[0] < 5000, "{tally:?}");
 }
 
 #[test]
-fn subtrees_partition_the_executions() {
-    let (plan, options) = (
-        sc(|_, _| {}),
-        Options {
-            split: true,
+fn batches_keep_the_order_of_the_walk_wherever_they_take_over() {
+    let found = |evaluations| {
+        let options = Options {
+            batch_after: Some(evaluations),
             ..Options::default()
-        },
-    );
-    let mut counter = Counter::new(3, 3, 0);
-    for share in 0..3 {
+        };
+        let mut counter = Counter::new(4, 2, 0);
+        counter.search(&sc(|_, _| {}), &options).unwrap();
+        counter.found
+    };
+    let walked = found(u64::MAX);
+    assert_eq!(walked.len(), 2520);
+    for evaluations in [0, 1, 2, 30, 500, 2000] {
+        assert!(found(evaluations) == walked, "after {evaluations}");
+    }
+}
+
+#[test]
+fn subtrees_partition_the_executions_whichever_workers_use_batches() {
+    let (plan, mut counter) = (sc(|_, _| {}), Counter::new(3, 3, 0));
+    for (share, evaluations) in [(0, 0), (1, 100), (2, u64::MAX)] {
+        let options = Options {
+            split: true,
+            batch_after: Some(evaluations),
+            ..Options::default()
+        };
         counter.share = share;
         assert!(counter.search(&plan, &options).unwrap().allowed > 0);
     }

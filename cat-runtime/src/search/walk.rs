@@ -26,6 +26,7 @@ const MAX_BUDGET: u64 = 1 << 22;
 
 /// All the memory that searches use. It is kept from path to path.
 pub(crate) struct Searcher<'m> {
+    pub level: Level,
     engine: Engine<'m>,
     agenda: Agenda,
     choices: Vec<Choice>,
@@ -77,6 +78,7 @@ impl<'m> Searcher<'m> {
     pub fn new(plan: &'m Plan, level: Level) -> Box<Self> {
         let choices = plan.flow.choices.iter().enumerate();
         Box::new(Self {
+            level,
             engine: Engine::new(plan, level),
             agenda: Agenda::new(),
             choices: choices
@@ -193,7 +195,7 @@ impl Search<'_, '_> {
                     .options
                     .batch_after
                     .unwrap_or(questions / 4 + MIN_EVALUATIONS);
-                self.next_attempt = self.evaluations + evaluations;
+                self.next_attempt = self.evaluations.saturating_add(evaluations);
             }
             self.walk(0);
             if let Some(Stop::Batches(batches)) =
@@ -238,7 +240,10 @@ impl Search<'_, '_> {
                     self.stop.get_or_insert(Stop::Asked);
                 }
             }
-            if self.evaluations >= self.next_attempt && depth < self.agenda.settle && self.stop.is_none() {
+            if self.evaluations >= self.next_attempt
+                && depth < self.agenda.settle
+                && self.stop.is_none()
+            {
                 self.try_batches(depth);
             }
             let stopped = self.stop.is_some() || self.engine.slots.limit.is_some();

@@ -3,10 +3,11 @@
 //! Their predefined names are arbitrary, and their last event lies outside `_`, as a register
 //! event does. So a law that holds only of well-behaved inputs fails here.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use cat_runtime::description::Input;
-use cat_runtime::search::{Execution, Options, Program, Read, Tally};
+use cat_runtime::search::{Candidate, Options, Program, Read, Tally};
 use cat_runtime::{EventId, EventSet, Model, Relation};
 use fastrand::Rng;
 
@@ -14,53 +15,113 @@ use fastrand::Rng;
 pub fn executions(model: &dyn Model, seed: u64, plain: bool) -> String {
     let mut options = Options::default();
     options.plain = plain;
-    let mut graph = Graph::new(model, seed);
-    let mut evaluator = model.evaluator();
-    if evaluator
-        .search(&mut graph, &options, &mut Tally::default())
-        .is_err()
+    search(model, seed, Layout::default(), &options)
+}
+
+/// How a graph is laid out and searched. None of it but `is_crowded` changes the answer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    /// The idle events after each of the graph's own, which spread it over a wider matrix.
+    pub gap: usize,
+    /// Adds a write and a read, and has the program veto some decisions.
+    pub is_crowded: bool,
+}
+
+/// As [`executions`]. Under `Options::split`, two workers share the search, the second on
+/// default options.
+pub fn search(model: &dyn Model, seed: u64, layout: Layout, options: &Options) -> String {
+    let mut graph = Graph::new(model, seed, layout);
+    let (mut evaluator, mut tally, mut second) =
+        (model.evaluator(), Tally::default(), Options::default());
+    second.split = true;
+    for options in [options, &second]
+        .into_iter()
+        .take(1 + usize::from(options.split))
     {
-        return "error\n".to_owned();
+        if evaluator.search(&mut graph, options, &mut tally).is_err() {
+            return "error\n".to_owned();
+        }
+        assert_eq!(graph.decisions, [], "every decision is retracted");
+        graph.worker += 1;
     }
+    assert_eq!(tally.allowed, graph.lines.len() as u64);
+    let raised = (0..tally.raised.len()).filter(|&check| tally.raised[check]);
+    assert_eq!(raised.collect::<BTreeSet<_>>(), graph.flags);
     graph.lines.sort();
     graph.lines.concat()
 }
 
-/// Events 0 to 3 are writes, and 4 and 5 reads.
+/// The first events are writes, and the next reads.
 struct Graph<'m> {
     seed: u64,
+    layout: Layout,
+    /// The events that are not idle.
     events: usize,
+    writes: usize,
     inputs: &'m [Input],
     choices: usize,
     locations: Vec<usize>,
     reads: Vec<Read>,
     final_writes: Vec<Vec<EventId>>,
+    /// Each read that has a source so far, or `usize::MAX` for the final write, with that write.
+    decisions: Vec<(usize, EventId)>,
+    worker: u64,
     lines: Vec<String>,
+    flags: BTreeSet<usize>,
 }
 
 impl<'m> Graph<'m> {
-    fn new(model: &'m dyn Model, seed: u64) -> Self {
-        let mut rng = Rng::with_seed(seed);
-        let events = rng.choice([7, 7, 7, 8, 8, 9, 18]).unwrap();
+    fn new(model: &'m dyn Model, seed: u64, layout: Layout) -> Self {
+        let (mut rng, more) = (Rng::with_seed(seed), usize::from(layout.is_crowded));
+        let events = rng
+            .choice([7, 7, 7, 8, 8, 9, 18])
+            .unwrap()
+            .max(7 + 2 * more);
+        let (writes, stride) = (4 + more, layout.gap + 1);
         let mut locations = vec![0, 1];
         locations.resize_with(events, || rng.usize(..2));
-        let writes = |at, from| (from..4).filter(|&write| locations[write] == at).collect();
-        let reads = [4, 5].map(|event| Read {
-            event,
-            sources: writes(locations[event], 0),
-            own_write: rng.choice([None, Some(3)]).flatten(),
+        let writes_to = |at, from| {
+            let writes = (from..writes).filter(|&write| locations[write] == at);
+            writes.map(|write| write * stride).collect()
+        };
+        let reads = (writes..6 + 2 * more).map(|event| Read {
+            event: event * stride,
+            sources: writes_to(locations[event], 0),
+            own_write: rng
+                .choice([None, Some((3 + event % 2 * more) * stride)])
+                .flatten(),
         });
-        let final_writes = vec![writes(locations[2], 2)];
         Self {
             seed,
+            layout,
             events,
+            writes,
             inputs: &model.description().inputs,
             choices: model.description().choices.len(),
-            reads: reads.into(),
-            final_writes,
+            reads: reads.collect(),
+            final_writes: vec![writes_to(locations[2], 2)],
             locations,
+            decisions: Vec::new(),
+            worker: 0,
             lines: Vec::new(),
+            flags: BTreeSet::new(),
         }
+    }
+
+    fn stride(&self) -> usize {
+        self.layout.gap + 1
+    }
+
+    /// Takes a decision, and vetoes a few, alone or beside an earlier one.
+    fn decide(&mut self, read: usize, write: EventId) -> bool {
+        let decision = (read, write / self.stride());
+        self.decisions.push(decision);
+        let key = |(read, write): (usize, usize)| (read as u8 as u64) << 8 | write as u64;
+        let clashes = |&other| {
+            let (a, b) = (key(decision), key(other));
+            Rng::with_seed(self.seed << 32 | a.min(b) << 16 | a.max(b)).u8(..16) == 0
+        };
+        !self.layout.is_crowded || !self.decisions.iter().any(clashes)
     }
 
     /// An input's name, and a generator that does not depend on its position.
@@ -77,7 +138,7 @@ impl<'m> Graph<'m> {
 
 impl Program for Graph<'_> {
     fn event_count(&self) -> usize {
-        self.events
+        self.events * self.stride()
     }
 
     fn binds(&self, _: usize) -> bool {
@@ -89,11 +150,11 @@ impl Program for Graph<'_> {
         let members = (0..self.events).filter(|&event| match name {
             "_" => event + 1 < self.events,
             "IW" => event < 2,
-            "W" => event < 4,
-            "R" => (4..6).contains(&event),
+            "W" => event < self.writes,
+            "R" => (self.writes..self.writes + self.reads.len()).contains(&event),
             _ => rng.bool(),
         });
-        members.for_each(|event| set.insert(event));
+        members.for_each(|event| set.insert(event * self.stride()));
     }
 
     fn fill_relation(&self, input: usize, relation: &mut Relation) {
@@ -104,7 +165,7 @@ impl Program for Graph<'_> {
             "po" => from < to && rng.u8(..3) == 0,
             _ => rng.u32(..rarity) == 0,
         });
-        pairs.for_each(|(from, to)| relation.insert(from, to));
+        pairs.for_each(|(from, to)| relation.insert(from * self.stride(), to * self.stride()));
     }
 
     fn reads(&self) -> &[Read] {
@@ -115,15 +176,21 @@ impl Program for Graph<'_> {
         &self.final_writes
     }
 
-    fn read_from(&mut self, _: usize, _: EventId) -> bool {
-        true
+    fn read_from(&mut self, read: usize, write: EventId) -> bool {
+        self.decide(read, write)
     }
 
-    fn end_with(&mut self, _: usize, _: EventId) -> bool {
-        true
+    fn end_with(&mut self, _: usize, write: EventId) -> bool {
+        self.decide(usize::MAX, write)
     }
 
-    fn retract(&mut self) {}
+    fn retract(&mut self) {
+        self.decisions.pop().unwrap();
+    }
+
+    fn claim(&mut self, subtree: u64) -> bool {
+        subtree % 2 == self.worker
+    }
 
     fn settle(&mut self) -> bool {
         true
@@ -131,16 +198,32 @@ impl Program for Graph<'_> {
 
     fn fill_same_value(&self, relation: &mut Relation) {
         let alike = self.pairs().filter(|(from, to)| from % 3 == to % 3);
-        alike.for_each(|(from, to)| relation.insert(from, to));
+        alike.for_each(|(from, to)| relation.insert(from * self.stride(), to * self.stride()));
     }
 
-    fn allowed(&mut self, execution: &mut dyn Execution) -> ControlFlow<()> {
-        let pairs = |choice: Relation| choice.iter().collect::<Vec<_>>();
+    fn allowed(&mut self, execution: &mut dyn Candidate) -> ControlFlow<()> {
+        let stride = self.stride();
+        let pairs = |choice: Relation| -> Vec<_> {
+            choice
+                .iter()
+                .map(|(from, to)| (from / stride, to / stride))
+                .collect()
+        };
         let choices: Vec<_> = (0..self.choices)
             .map(|i| execution.choice(i).map(pairs))
             .collect();
         let flags = execution.flags();
-        let (sources, ends) = (execution.sources(), execution.final_writes());
+        self.flags.extend(&flags);
+        let [sources, ends] = [execution.sources(), execution.final_writes()].map(|writes| {
+            writes
+                .iter()
+                .map(|write| write / stride)
+                .collect::<Vec<_>>()
+        });
+        for &(read, write) in &self.decisions {
+            assert_eq!(*sources.get(read).unwrap_or(&ends[0]), write);
+        }
+        assert_eq!(self.decisions.len(), sources.len() + 1);
         self.lines
             .push(format!("{sources:?} {ends:?} {flags:?} {choices:?}\n"));
         ControlFlow::Continue(())

@@ -6,6 +6,7 @@ mod graphs;
 mod models;
 mod native;
 mod programs;
+mod search;
 mod transcript;
 
 use std::ops::Range;

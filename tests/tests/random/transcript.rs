@@ -5,13 +5,7 @@ use cat_runtime::Model;
 use crate::{graphs, programs};
 
 pub fn of(model: &dyn Model) -> String {
-    let plan = model.plan();
-    let mut text = format!(
-        "{:?}\n{:?}\n{:?}\n",
-        model.description(),
-        plan.ops(),
-        plan.blocks()
-    );
+    let mut text = format!("{:?}\n{:?}\n", model.description(), model.plan().ops());
     for seed in 0..6 {
         text += &graphs::executions(model, seed, seed % 3 == 0);
         text += &programs::outcome(model, seed, false);

@@ -122,16 +122,6 @@ impl Search<'_, '_> {
         }
         let split = self.options.split.then(|| self.split_depth());
         let mut stages = stages(&batches.literals, split);
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "gates {} lits {} whole {} stages {:?} work {}",
-                batches.circuit.gate_count(),
-                batches.literals.len(),
-                batches.rest.is_none(),
-                stages.iter().map(|s| s.depths.end).collect::<Vec<_>>(),
-                self.engine.work
-            );
-        }
         let mut pipeline = Pipeline {
             told: vec![0; batches.literals.depth() + 1],
             search: self,
