@@ -1,6 +1,6 @@
 //! Sets and relations of any size, for data that enters or leaves an evaluator.
 //!
-//! The hot path uses the fixed-width types of [`crate::kernels`] instead.
+//! The hot path uses the types of [`crate::kernels`] instead.
 
 use std::fmt;
 
@@ -10,12 +10,35 @@ pub type EventId = usize;
 const WORD: usize = u64::BITS as usize;
 
 /// The positions of the set bits of `words`, in increasing order.
-pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
-    words.iter().enumerate().flat_map(|(index, &word)| {
-        let rest = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rest.take_while(|&rest| rest != 0)
-            .map(move |rest| index * WORD + rest.trailing_zeros() as usize)
-    })
+pub(crate) fn ones(words: &[u64]) -> Ones<'_> {
+    Ones {
+        words,
+        next: 0,
+        rest: 0,
+    }
+}
+
+/// The iterator of [`ones`]. Adapters would do, but each use of them compiles to kilobytes.
+pub(crate) struct Ones<'a> {
+    words: &'a [u64],
+    next: usize,
+    /// The bits of the word before `next` that are still to come.
+    rest: u64,
+}
+
+impl Iterator for Ones<'_> {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        while self.rest == 0 {
+            self.rest = *self.words.get(self.next)?;
+            self.next += 1;
+        }
+        let bit = self.rest.trailing_zeros() as usize;
+        self.rest &= self.rest - 1;
+        Some((self.next - 1) * WORD + bit)
+    }
 }
 
 /// A set of events. Its room is fixed when it is made; compare only sets with the same room.
@@ -167,7 +190,15 @@ impl Relation {
 
     /// The pairs, in increasing order.
     pub fn iter(&self) -> impl Iterator<Item = (EventId, EventId)> + '_ {
-        (0..self.events).flat_map(|from| self.successors(from).map(move |to| (from, to)))
+        let (mut bits, width) = (ones(&self.words), self.events.next_multiple_of(WORD));
+        let mut from = 0;
+        std::iter::from_fn(move || {
+            let bit = bits.next()?;
+            while bit >= (from + 1) * width {
+                from += 1;
+            }
+            Some((from, bit - from * width))
+        })
     }
 
     /// The successors of `from`, laid out as [`EventSet::words`].

@@ -24,11 +24,10 @@ impl Cell {
 
     /// The pairs of a relation, each always a member.
     pub fn constants(relation: &Relation) -> Cells {
-        let mut cells = Cells::new();
-        for from in 0..relation.event_count() {
-            (relation.successors(from)).for_each(|to| cells.push(Self::new(from, to, TRUE)));
-        }
-        cells
+        relation
+            .iter()
+            .map(|(from, to)| Self::new(from, to, TRUE))
+            .collect()
     }
 
     pub fn from(self) -> EventId {

@@ -36,6 +36,7 @@ pub(super) enum Step {
 pub(super) struct Arenas([usize; 4]);
 
 /// Events that a choice puts in one total order.
+#[derive(Default)]
 pub(super) struct Class {
     pub choice: usize,
     pub members: Range<usize>,

@@ -1,15 +1,15 @@
 //! The options of a `with` choice, once its operands are known.
 
-use std::collections::BTreeSet;
+use std::collections::BinaryHeap;
 
 use super::Search;
 use super::agenda::{Class, Family, Step};
+use crate::EventId;
 use crate::engine::{Demand, Side, slot};
 use crate::general::Value;
 use crate::kernels::{Matrix, Set};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Op, Type};
-use crate::{EventId, Relation};
 
 /// The most values that a choice may have when they must be built to find the distinct ones.
 const MAX_LISTED: usize = 1 << 18;
@@ -204,8 +204,9 @@ impl Search<'_, '_> {
     }
 
     /// The distinct unions of the seed with one pair of each family from `first` on.
+    #[cold]
     pub(super) fn list_unions(&mut self, first: usize, seed: Node) -> Vec<Value> {
-        let mut unions = BTreeSet::from([self.engine.slots.relation(seed)]);
+        let mut unions = vec![self.engine.slots.relation(seed)];
         for family in &self.agenda.families[first..] {
             let pairs = &self.agenda.pairs[family.pairs.clone()];
             if unions.len() * pairs.len() > MAX_LISTED {
@@ -216,15 +217,16 @@ impl Search<'_, '_> {
             if self.engine.slots.limit.is_some() {
                 return Vec::new();
             }
-            let with = |union: &Relation, &(from, to): &(EventId, EventId)| {
-                let mut union = union.clone();
-                union.insert(from, to);
-                union
-            };
-            unions = unions
-                .iter()
-                .flat_map(|u| pairs.iter().map(move |pair| with(u, pair)))
-                .collect();
+            let mut larger = BinaryHeap::new();
+            for union in &unions {
+                for &(from, to) in pairs {
+                    let mut union = union.clone();
+                    union.insert(from, to);
+                    larger.push(union);
+                }
+            }
+            unions = larger.into_sorted_vec();
+            unions.dedup();
         }
         unions
             .into_iter()

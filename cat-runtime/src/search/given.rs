@@ -6,6 +6,7 @@ use crate::plan::{Node, Op};
 
 impl Search<'_, '_> {
     /// Whether a value that the caller fixed is one of a choice's options.
+    #[cold]
     pub(super) fn admits(&mut self, choice: usize, given: &Value) -> bool {
         let events = self.engine.slots.events;
         let is_given = |value: &Value| value == given;
@@ -51,6 +52,7 @@ impl Search<'_, '_> {
     }
 
     /// The options that hold the pairs that the caller gave; just those pairs, if they are one.
+    #[cold]
     pub(super) fn fitting(&self, choice: usize, mut options: Vec<Value>) -> Vec<Value> {
         let Some(part) = self.options.part(choice) else {
             return options;

@@ -60,6 +60,7 @@ impl Search<'_, '_> {
 
     /// Runs the tests before statement `end` as written, and returns the first that fails.
     /// If that is an error, the search stops.
+    #[inline(never)]
     pub(super) fn run_in_order(&mut self, end: usize) -> Option<usize> {
         self.plan.statements[..end].iter().find_map(|statement| {
             let Statement::Test {

@@ -147,6 +147,7 @@ impl Search<'_, '_> {
     }
 
     /// Whether some check rejects every candidate that has all the pairs.
+    #[cold]
     fn refutes(&mut self, pairs: &[Pair]) -> bool {
         let slots = &mut self.engine.slots;
         let mut added = Vec::new();
@@ -188,6 +189,7 @@ impl Search<'_, '_> {
     }
 
     /// Forces b before a wherever a before b is refuted.
+    #[cold]
     fn learn_orders(&mut self) {
         for (choice, members) in self.early_classes() {
             let node = self.choices[choice].node;
@@ -209,6 +211,7 @@ impl Search<'_, '_> {
         }
     }
 
+    #[cold]
     fn learn_sources(&mut self, read: usize) -> Vec<Nogood> {
         let (read, classes) = (&self.reads[read], self.early_classes());
         let reads_from = self.plan.flow.reads_from;
@@ -246,6 +249,7 @@ impl Search<'_, '_> {
     }
 
     /// Finds the read-modify-writes that cannot read from one write, in either order.
+    #[cold]
     fn learn_rivals(&mut self, nogoods: &mut [Vec<Nogood>]) {
         let (reads, classes) = (self.reads, self.early_classes());
         let reads_from = self.plan.flow.reads_from;

@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 
 use super::Search;
-use super::agenda::{Goal, Step};
+use super::agenda::{Class, Goal, Step};
 use crate::EventId;
 use crate::description::CheckKind;
 use crate::engine::{Side, slot};
@@ -48,6 +48,7 @@ impl Search<'_, '_> {
         let (plan, agenda) = (self.engine.slots.plan, &mut *self.agenda);
         agenda.rejecting.clear();
         agenda.flags.clear();
+        let mut stated = 0;
         agenda.horizon = if self.options.plain { 0 } else { agenda.end };
         for (position, statement) in plan.statements[..agenda.end].iter().enumerate() {
             let Statement::Test { check, holds, .. } = *statement else {
@@ -66,14 +67,14 @@ impl Search<'_, '_> {
                     self.tally.pruned[check] += 1;
                     return false;
                 }
-                (_, None) => agenda.rejecting.push(Goal { check, holds }),
+                // The orders mostly satisfy their implied checks by construction, so those go last.
+                (CheckKind::Implied, None) => agenda.rejecting.push(Goal { check, holds }),
+                (_, None) => {
+                    agenda.rejecting.insert(stated, Goal { check, holds });
+                    stated += 1;
+                }
             }
         }
-        // The orders mostly satisfy their implied checks by construction.
-        let kind = |goal: &Goal| plan.description.checks[goal.check].kind;
-        agenda
-            .rejecting
-            .sort_by_key(|goal| kind(goal) == CheckKind::Implied);
         true
     }
 
@@ -148,9 +149,21 @@ impl Search<'_, '_> {
         agenda
             .is_placed
             .extend(reads.iter().map(|read| read.sources.len() == 1));
-        agenda
+        let size = |class: &Class| class.members.len();
+        if !agenda
             .classes
-            .sort_by_key(|class| Reverse(class.members.len()));
+            .is_sorted_by_key(|class| Reverse(size(class)))
+        {
+            let mut order: Vec<_> = agenda
+                .classes
+                .iter()
+                .map(|class| !size(class))
+                .zip(0..)
+                .collect();
+            order.sort_unstable();
+            let take = |&(_, class): &(usize, usize)| std::mem::take(&mut agenda.classes[class]);
+            agenda.classes = order.iter().map(take).collect();
+        }
         let mut some_order_has_reads = None;
         for class in 0..self.agenda.classes.len() {
             if self.is_forced(class) {

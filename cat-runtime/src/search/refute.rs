@@ -44,6 +44,7 @@ pub enum Witness {
 
 impl Search<'_, '_> {
     /// Leaves out more and more of the model's end, until some candidate passes what is left.
+    #[cold]
     pub(super) fn find_obstacle(&mut self) {
         for (end, statement) in self.plan.statements.iter().enumerate().rev() {
             let can_reject = match *statement {

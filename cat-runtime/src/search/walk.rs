@@ -198,8 +198,9 @@ impl Search<'_, '_> {
                 self.next_attempt = self.evaluations.saturating_add(evaluations);
             }
             self.walk(0);
-            if let Some(Stop::Batches(batches)) =
-                self.stop.take_if(|stop| matches!(stop, Stop::Batches(_)))
+            if cfg!(feature = "batches")
+                && let Some(Stop::Batches(batches)) =
+                    self.stop.take_if(|stop| matches!(stop, Stop::Batches(_)))
             {
                 self.search_in_batches(*batches);
             }
@@ -240,7 +241,8 @@ impl Search<'_, '_> {
                     self.stop.get_or_insert(Stop::Asked);
                 }
             }
-            if self.evaluations >= self.next_attempt
+            if cfg!(feature = "batches")
+                && self.evaluations >= self.next_attempt
                 && depth < self.agenda.settle
                 && self.stop.is_none()
             {

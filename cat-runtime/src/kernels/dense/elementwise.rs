@@ -91,26 +91,6 @@ pub(super) fn restrict<S: Simd<u64>>(
     !simd.is_zero(changes)
 }
 
-#[inline(always)]
-pub(super) fn domain<S: Simd<u64>>(simd: S, extent: Extent, r: &[Block]) -> Set {
-    let mut domain = Set::default();
-    for tile in 0..extent.planes {
-        for plane in 0..extent.planes {
-            domain[tile] |= rows_that_meet(simd, &r[extent.tile(tile, plane)], !0);
-        }
-    }
-    domain
-}
-
-#[inline(always)]
-pub(super) fn range<S: Simd<u64>>(simd: S, extent: Extent, r: &[Block]) -> Set {
-    let mut range = Set::default();
-    for plane in 0..extent.planes {
-        range[plane] = occupied_columns(simd, &r[extent.plane(plane)]);
-    }
-    range
-}
-
 /// The rows of a tile that have a bit in common with `columns`.
 #[inline(always)]
 pub(super) fn rows_that_meet<S: Simd<u64>>(simd: S, tile: &[Block], columns: u64) -> u64 {

@@ -249,11 +249,20 @@ impl Dense {
     }
 
     pub fn domain(&self, out: &mut Set, r: &Matrix) {
-        *out = self.kernels.domain(self.extent, self.read(r));
+        *out = Set::default();
+        for (tile, out) in out[..self.extent.planes].iter_mut().enumerate() {
+            for plane in 0..self.extent.planes {
+                let tile = &self.read(r)[self.extent.tile(tile, plane)];
+                *out |= self.kernels.rows_that_meet(tile, !0);
+            }
+        }
     }
 
     pub fn range(&self, out: &mut Set, r: &Matrix) {
-        *out = self.kernels.range(self.extent, self.read(r));
+        *out = Set::default();
+        for (plane, out) in out[..self.extent.planes].iter_mut().enumerate() {
+            *out = (self.kernels).occupied_columns(&self.read(r)[self.extent.plane(plane)]);
+        }
     }
 
     #[inline]

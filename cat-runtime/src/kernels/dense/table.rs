@@ -22,8 +22,8 @@ macro_rules! with_kernels {
             elementwise::are_disjoint[simd](a: &[Block], b: &[Block]) -> bool;
             elementwise::restrict[simd](extent: Extent, out: &mut [Block], sources: &Set, r: &[Block], targets: &Set) -> bool;
             elementwise::inverse[simd](extent: Extent, out: &mut [Block], r: &[Block]);
-            elementwise::domain[simd](extent: Extent, r: &[Block]) -> Set;
-            elementwise::range[simd](extent: Extent, r: &[Block]) -> Set;
+            elementwise::rows_that_meet[simd](tile: &[Block], columns: u64) -> u64;
+            elementwise::occupied_columns[simd](blocks: &[Block]) -> u64;
             gates::evaluate[simd](gates: &[Gate], wires: &mut [Block]);
             paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]);
             paths::closure[both](extent: Extent, out: &mut [Block], r: &[Block]);

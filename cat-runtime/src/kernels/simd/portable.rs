@@ -52,7 +52,7 @@ impl<W: Word> Simd<W> for Scalar {
         u64::from(row != W::ZERO)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn transpose(self, out: &mut [W], tile: &[W], columns: W) {
         by_quarters(self, out, tile, columns);
     }

@@ -18,11 +18,11 @@ thread_local! {
 }
 
 pub(super) fn is_acyclic(events: usize, r: &Matrix) -> bool {
-    let stop_at_cycle = |component: &[EventId]| match *component {
+    let mut stop_at_cycle = |component: &[EventId]| match *component {
         [event] if !r.row(event).contains(event) => ControlFlow::Continue(()),
         _ => ControlFlow::Break(()),
     };
-    SEARCH.with_borrow_mut(|search| search.run(events, r, stop_at_cycle).is_continue())
+    SEARCH.with_borrow_mut(|search| search.run(events, r, &mut stop_at_cycle).is_continue())
 }
 
 /// Writes `r+` to `out`, which has a row for each event.
@@ -31,12 +31,11 @@ pub(super) fn closure(out: &mut [Row], r: &Matrix) {
     CLOSER.with_borrow_mut(|closer| {
         closer.ranks.resize(events, 0);
         closer.closed = 0;
-        let close = |component: &[EventId]| {
+        let mut close = |component: &[EventId]| {
             closer.close(out, r, component);
-            ControlFlow::<std::convert::Infallible>::Continue(())
+            ControlFlow::Continue(())
         };
-        let ControlFlow::Continue(()) =
-            SEARCH.with_borrow_mut(|search| search.run(events, r, close));
+        let _ = SEARCH.with_borrow_mut(|search| search.run(events, r, &mut close));
     });
 }
 
@@ -61,12 +60,12 @@ struct Visit {
 
 impl Search {
     /// Gives `found` each component after all those that it leads to.
-    fn run<B>(
+    fn run(
         &mut self,
         events: usize,
         r: &Matrix,
-        mut found: impl FnMut(&[EventId]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+        found: &mut dyn FnMut(&[EventId]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         for set in [&mut self.visited, &mut self.is_open] {
             set.clear();
             set.grow(events);
@@ -89,7 +88,7 @@ impl Search {
                     self.path.push(visit);
                     self.enter(r, next);
                 } else {
-                    self.leave(row, &visit, &mut found)?;
+                    self.leave(row, &visit, found)?;
                 }
             }
         }
@@ -109,12 +108,12 @@ impl Search {
         });
     }
 
-    fn leave<B>(
+    fn leave(
         &mut self,
         row: &Row,
         visit: &Visit,
-        found: impl FnOnce(&[EventId]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+        found: &mut dyn FnMut(&[EventId]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let is_open = self.is_open.as_slice();
         let open = row
             .span()

@@ -50,7 +50,7 @@ impl Sparse {
     }
 
     /// Writes every row, and so answers that `out` may have changed.
-    fn fill(&self, out: &mut Matrix, mut write: impl FnMut(&mut Row, EventId)) -> bool {
+    fn fill(&self, out: &mut Matrix, write: &dyn Fn(&mut Row, EventId)) -> bool {
         for (from, row) in self.rows(out).iter_mut().enumerate() {
             row.clear();
             write(row, from);
@@ -58,109 +58,133 @@ impl Sparse {
         true
     }
 
+    #[inline(never)]
     pub fn resize(&mut self, events: usize) {
         self.events = events;
         self.all.clear();
         (0..events).for_each(|event| self.all.insert(event));
     }
 
+    #[inline(never)]
     pub fn load_set(&self, out: &mut Row, set: &EventSet) {
         out.load(set.words());
     }
 
+    #[inline(never)]
     pub fn store_set(&self, out: &mut EventSet, set: &Row) {
         out.reset(self.events);
         set.store(out.words_mut());
     }
 
+    #[inline(never)]
     pub fn set_fill(&self, out: &mut Row) {
         out.assign(&self.all);
     }
 
+    #[inline(never)]
     pub fn set_contains(&self, set: &Row, event: EventId) -> bool {
         set.contains(event)
     }
 
+    #[inline(never)]
     pub fn set_insert(&self, set: &mut Row, event: EventId) {
         set.insert(event);
     }
 
+    #[inline(never)]
     pub fn set_remove(&self, set: &mut Row, event: EventId) {
         set.remove(event);
     }
 
+    #[inline(never)]
     pub fn set_union(&self, out: &mut Row, a: &Row, b: &Row) {
         out.assign_union(&[a, b]);
     }
 
+    #[inline(never)]
     pub fn set_intersection(&self, out: &mut Row, a: &Row, b: &Row) {
         out.assign_intersection(a, b);
     }
 
+    #[inline(never)]
     pub fn set_difference(&self, out: &mut Row, a: &Row, b: &Row) {
         out.assign_difference(a, b);
     }
 
+    #[inline(never)]
     pub fn set_is_empty(&self, set: &Row) -> bool {
         set.is_empty()
     }
 
+    #[inline(never)]
     pub fn set_is_subset(&self, a: &Row, b: &Row) -> bool {
         a.is_subset(b)
     }
 
+    #[inline(never)]
     pub fn domain(&self, out: &mut Row, r: &Matrix) {
         r.domain(out, self.events);
     }
 
+    #[inline(never)]
     pub fn range(&self, out: &mut Row, r: &Matrix) {
         out.clear();
         (0..self.events).for_each(|from| out.add(r.row(from)));
     }
 
+    #[inline(never)]
     pub fn load(&self, out: &mut Matrix, relation: &Relation) {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             if from < relation.event_count() {
                 row.load(relation.row(from));
             }
         });
     }
 
+    #[inline(never)]
     pub fn store(&self, out: &mut Relation, r: &Matrix) {
         out.reset(self.events);
         (0..self.events).for_each(|from| r.row(from).store(out.row_mut(from)));
     }
 
+    #[inline(never)]
     pub fn clear(&self, out: &mut Matrix) {
         out.rows.iter_mut().for_each(Row::clear);
     }
 
+    #[inline(never)]
     pub fn contains(&self, r: &Matrix, from: EventId, to: EventId) -> bool {
         r.row(from).contains(to)
     }
 
+    #[inline(never)]
     pub fn insert(&self, r: &mut Matrix, from: EventId, to: EventId) {
         self.rows(r)[from].insert(to);
     }
 
+    #[inline(never)]
     pub fn remove(&self, r: &mut Matrix, from: EventId, to: EventId) {
         self.rows(r)[from].remove(to);
     }
 
+    #[inline(never)]
     pub fn row(&self, out: &mut Row, r: &Matrix, from: EventId) {
         out.assign(r.row(from));
     }
 
+    #[inline(never)]
     pub fn row_meets(&self, r: &Matrix, from: EventId, set: &Row) -> bool {
         !r.row(from).is_disjoint(set)
     }
 
+    #[inline(never)]
     pub fn set_row(&self, r: &mut Matrix, from: EventId, targets: &Row) {
         self.rows(r)[from].assign(targets);
     }
 
+    #[inline(never)]
     pub fn union3(&self, out: &mut Matrix, a: &Matrix, b: &Matrix, c: &Matrix) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             // A copy or a union of two repeats an operand.
             let operands = [a.row(from), b.row(from), c.row(from)];
             let distinct = 1 + usize::from(!std::ptr::eq(a, b)) + usize::from(!std::ptr::eq(b, c));
@@ -168,22 +192,26 @@ impl Sparse {
         })
     }
 
+    #[inline(never)]
     pub fn intersection(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             row.assign_intersection(a.row(from), b.row(from))
         })
     }
 
+    #[inline(never)]
     pub fn difference(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             row.assign_difference(a.row(from), b.row(from))
         })
     }
 
+    #[inline(never)]
     pub fn sequence(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) {
         sequence::sequence(self.rows(out), a, b);
     }
 
+    #[inline(never)]
     pub fn inverse(&self, out: &mut Matrix, r: &Matrix) {
         self.clear(out);
         let out = self.rows(out);
@@ -207,50 +235,59 @@ impl Sparse {
         }
     }
 
+    #[inline(never)]
     pub fn closure(&self, out: &mut Matrix, r: &Matrix) {
         components::closure(self.rows(out), r);
     }
 
+    #[inline(never)]
     pub fn product(&self, out: &mut Matrix, sources: &Row, targets: &Row) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             if sources.contains(from) {
                 row.assign(targets);
             }
         })
     }
 
+    #[inline(never)]
     pub fn identity(&self, out: &mut Matrix, set: &Row) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             if set.contains(from) {
                 row.insert(from);
             }
         })
     }
 
+    #[inline(never)]
     pub fn restrict(&self, out: &mut Matrix, sources: &Row, r: &Matrix, targets: &Row) -> bool {
-        self.fill(out, |row, from| {
+        self.fill(out, &|row, from| {
             if sources.contains(from) {
                 row.assign_intersection(r.row(from), targets);
             }
         })
     }
 
+    #[inline(never)]
     pub fn is_empty(&self, r: &Matrix) -> bool {
         (0..self.events).all(|from| r.row(from).is_empty())
     }
 
+    #[inline(never)]
     pub fn is_subset(&self, a: &Matrix, b: &Matrix) -> bool {
         (0..self.events).all(|from| a.row(from).is_subset(b.row(from)))
     }
 
+    #[inline(never)]
     pub fn are_disjoint(&self, a: &Matrix, b: &Matrix) -> bool {
         (0..self.events).all(|from| a.row(from).is_disjoint(b.row(from)))
     }
 
+    #[inline(never)]
     pub fn is_acyclic(&self, r: &Matrix) -> bool {
         components::is_acyclic(self.events, r)
     }
 
+    #[inline(never)]
     pub fn is_irreflexive(&self, r: &Matrix) -> bool {
         (0..self.events).all(|from| !r.row(from).contains(from))
     }
