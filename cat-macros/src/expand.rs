@@ -7,9 +7,9 @@ use cat_compiler::options::{self, FileName};
 use cat_compiler::{Extras, compile};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Error, LitStr, Result};
 
-use crate::arguments::{Arguments, Options, Source};
+use crate::arguments::{Arguments, Options, Quoted, Source};
+use crate::error::{Error, Result};
 use crate::tokens::Text;
 
 pub fn expand(arguments: Arguments) -> Result<TokenStream> {
@@ -23,10 +23,10 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
     let (mut options, mut files) = (configure(&options), Files::default());
     let mut from_tokens = None;
     let file = match &model {
-        Source::File(path) => path.value(),
-        Source::String(text) => {
+        Source::File(path) => path.text.clone(),
+        Source::String(string) => {
             let file = format!("<{name}>");
-            files.provide(&file, &text.value());
+            files.provide(&file, &string.text);
             file
         }
         Source::Tokens(group) => {
@@ -77,7 +77,7 @@ pub fn expand(arguments: Arguments) -> Result<TokenStream> {
 }
 
 fn configure(given: &Options) -> options::Options {
-    let file = |name: &LitStr| FileName::new(name.value());
+    let file = |name: &Quoted| FileName::new(&name.text);
     options::Options {
         base_dir: std::env::var_os("CARGO_MANIFEST_DIR")
             .unwrap_or_default()
@@ -86,8 +86,8 @@ fn configure(given: &Options) -> options::Options {
         bell: given.bell.as_ref().map(file),
         macros: given.macros.as_ref().map(file),
         dialect: given.dialect,
-        variants: (given.variants.iter().map(|it| it.value().to_lowercase())).collect(),
-        include_dirs: (given.include_dirs.iter().map(|it| it.value().into())).collect(),
+        variants: (given.variants.iter().map(|it| it.text.to_lowercase())).collect(),
+        include_dirs: (given.include_dirs.iter().map(|it| it.text.clone().into())).collect(),
         ..Default::default()
     }
 }

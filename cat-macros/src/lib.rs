@@ -23,6 +23,7 @@
 //! The generated code needs the crate `cat-runtime` as a dependency, and nothing else.
 
 mod arguments;
+mod error;
 mod expand;
 mod tokens;
 
@@ -64,8 +65,8 @@ use proc_macro::TokenStream;
 /// string form: a name with a prime (`r'`), a `#` comment, and a `\` in a string.
 #[proc_macro]
 pub fn cat(input: TokenStream) -> TokenStream {
-    let expansion = syn::parse(input).and_then(expand::expand);
+    let expansion = arguments::parse(input.into()).and_then(expand::expand);
     expansion
-        .unwrap_or_else(syn::Error::into_compile_error)
+        .unwrap_or_else(error::Error::into_compile_error)
         .into()
 }

@@ -5,7 +5,8 @@
 //! own parser then reads it, and this module never guesses at a meaning.
 
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenTree};
-use syn::{Error, Result};
+
+use crate::error::{Error, Result};
 
 const USE_A_STRING: &str = "the string form takes all of cat: `cat!(Name, r#\"...\"#)`";
 

@@ -53,6 +53,8 @@ mod datum;
 mod deadline;
 mod error;
 mod lang;
+// `catc build` sets this, to leave out what a checker never calls.
+#[cfg(not(catc_checker))]
 mod machine;
 mod outcome;
 mod paths;
@@ -65,9 +67,8 @@ mod values;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use lang::c::Macros;
-#[doc(hidden)]
-pub use machine::Flaw;
-pub use machine::HrfCaches;
+#[cfg(not(catc_checker))]
+pub use machine::{Flaw, HrfCaches};
 pub use outcome::{Observation, Outcome, State, Stats, Value};
 #[doc(hidden)]
 pub use run::Supposition;

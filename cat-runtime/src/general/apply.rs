@@ -10,6 +10,7 @@ use crate::{EventSet, Relation};
 
 impl Machine {
     /// Applies an operator to one value.
+    #[inline]
     pub fn unary(&self, operator: Unary, a: Value) -> Outcome {
         use {Unary::*, Value as V};
         let events = self.events;
@@ -55,6 +56,7 @@ impl Machine {
     }
 
     /// Applies an operator to two values.
+    #[inline]
     pub fn binary(&self, operator: Binary, a: Value, b: Value) -> Outcome {
         self.spend(1)?;
         match operator {
@@ -82,6 +84,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     pub(super) fn is_subset(&self, a: &Value, b: &Value) -> Result<bool, Error> {
         if !(a.is_collection() && a.has_type_of(b)) {
             return Err(Error::mismatch("`subset`", a, b));
@@ -89,6 +92,7 @@ impl Machine {
         Ok(self.difference(a.clone(), b.clone())?.is_nothing())
     }
 
+    #[inline]
     fn is_member(&self, member: &Value, set: &Value) -> Result<bool, Error> {
         self.spend(member.size().weight)?;
         use Value::*;
@@ -104,6 +108,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn union(&self, a: Value, b: Value) -> Outcome {
         let join = |a: &Members, b: &Members| {
             let (small, large) = if a.len() < b.len() { (a, b) } else { (b, a) };
@@ -118,6 +123,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn intersection(&self, a: Value, b: Value) -> Outcome {
         match (a, b) {
             (Value::Empty, _) | (_, Value::Empty) => Ok(Value::Empty),
@@ -126,6 +132,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn difference(&self, a: Value, b: Value) -> Outcome {
         let a = match (a, &b) {
             (Value::Empty, _) | (_, Value::Universe(_)) => return Ok(Value::Empty),
@@ -142,6 +149,7 @@ impl Machine {
     }
 
     /// The members of `a` that are in `b`, or those that are not.
+    #[inline]
     fn sift(&self, a: &Members, b: &Members, keep_common: bool) -> Result<Members, Error> {
         self.spend(a.size().weight + a.len() * b.height() as usize)?;
         let kept = a.iter().filter(|member| b.contains(member) == keep_common);
@@ -172,6 +180,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn compose(&self, a: &Value, b: &Value) -> Outcome {
         match (a, b) {
             (Value::Empty, _) | (Value::ClassRelation(_), Value::Empty) => Ok(Value::Empty),
@@ -185,6 +194,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn add(&self, member: Value, set: Value) -> Outcome {
         let events = self.events;
         let singleton = match (member.to_pair(), &member, &set) {
@@ -205,6 +215,7 @@ impl Machine {
     }
 
     /// A set operand. It pays for a relation, which is what set operands are made into.
+    #[inline]
     fn event_set(&self, value: &Value) -> Result<Arc<EventSet>, Error> {
         self.spend(relations::words(self.events))?;
         if let Value::Event(event) = *value {
@@ -215,6 +226,7 @@ impl Machine {
     }
 
     /// A relation operand. It pays for work on each of its pairs.
+    #[inline]
     fn relation(&self, value: &Value) -> Result<Arc<Relation>, Error> {
         self.spend(relations::words(self.events) * self.events.div_ceil(4))?;
         let relation = value.to_relation(self.events);
@@ -222,6 +234,7 @@ impl Machine {
     }
 
     /// An operand of `;`, where a lone pair stands for its singleton.
+    #[inline]
     fn link(&self, value: &Value) -> Result<Arc<Relation>, Error> {
         match *value {
             Value::Pair(from, to) => {
@@ -232,6 +245,7 @@ impl Machine {
     }
 
     /// A relation on events, or one on numbered classes.
+    #[inline]
     fn graph(&self, value: &Value) -> Result<Arc<Relation>, Error> {
         match value {
             Value::ClassRelation(pairs) => Ok(Arc::new(
@@ -243,6 +257,7 @@ impl Machine {
 }
 
 /// An operand of `|`, `&` or `\`, where a lone tag stands for its singleton.
+#[inline]
 fn as_collection(value: Value) -> Outcome {
     match value {
         Value::Tag(_) => Ok(Value::Values(Members::default().with(value))),
@@ -252,6 +267,7 @@ fn as_collection(value: Value) -> Outcome {
     }
 }
 
+#[inline]
 fn whole_enum(tag: &Tag) -> Value {
     let tags = tag.family.iter().map(|name| {
         let (name, family) = (name.clone(), tag.family.clone());

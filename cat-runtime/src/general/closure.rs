@@ -29,6 +29,7 @@ struct Lazy {
 
 impl Slot {
     /// The variable's value, which is computed at the first call.
+    #[inline]
     pub fn get(&self, machine: &Machine) -> Outcome {
         let lazy = match &self.0 {
             Content::Ready(value) => return Ok(value.clone()),
@@ -54,12 +55,14 @@ impl Slot {
 }
 
 impl From<Value> for Slot {
+    #[inline]
     fn from(value: Value) -> Self {
         Self(Content::Ready(value))
     }
 }
 
 impl From<Outcome> for Slot {
+    #[inline]
     fn from(outcome: Outcome) -> Self {
         outcome.map_or_else(|error| Self::lazy(move |_| Err(error.clone())), Self::from)
     }
@@ -97,6 +100,7 @@ struct Group {
 }
 
 impl Group {
+    #[inline]
     fn new(bodies: Vec<Body>, is_recursive: bool) -> Arc<Self> {
         static GROUPS: AtomicU64 = AtomicU64::new(0);
         Arc::new(Self {
@@ -106,11 +110,13 @@ impl Group {
         })
     }
 
+    #[inline]
     fn function(self: &Arc<Self>, index: usize) -> Value {
         let group = self.clone();
         Value::Function(Closure { group, index })
     }
 
+    #[inline]
     fn recursive_names(self: &Arc<Self>) -> Vec<Slot> {
         let indices = (0..self.bodies.len()).filter(|_| self.is_recursive);
         indices.map(|index| self.function(index).into()).collect()
@@ -118,12 +124,14 @@ impl Group {
 }
 
 impl Closure {
+    #[inline]
     pub(super) fn identity(&self) -> (u64, usize) {
         (self.group.serial, self.index)
     }
 }
 
 impl fmt::Debug for Closure {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("<function>")
     }
@@ -140,18 +148,21 @@ impl Machine {
     }
 
     /// `fun x -> ...`.
+    #[inline]
     pub fn closure(&self, body: Body) -> Outcome {
         self.spend(CLOSURE_COST)?;
         Ok(Group::new(vec![body], false).function(0))
     }
 
     /// `let rec f x = ... and g y = ...`.
+    #[inline]
     pub fn recursive(&self, bodies: Vec<Body>) -> Result<Vec<Slot>, Error> {
         self.spend(CLOSURE_COST * bodies.len())?;
         Ok(Group::new(bodies, true).recursive_names())
     }
 
     /// `function argument`.
+    #[inline]
     pub fn apply(&self, function: Value, argument: Value) -> Outcome {
         let Value::Function(Closure { group, index }) = &function else {
             return Err(Error::expected("a function", &function));

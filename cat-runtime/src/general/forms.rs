@@ -5,17 +5,20 @@ use super::{Binary, Error, Machine, Outcome, Slot, Value, relations};
 
 impl Machine {
     /// `_`.
+    #[inline]
     pub fn universe(&self) -> Value {
         Value::Universe(self.universe.clone())
     }
 
     /// `(a, b, ...)`.
+    #[inline]
     pub fn tuple(&self, items: Vec<Value>) -> Outcome {
         self.spend(4 * items.len())?;
         self.admit(Value::tuple(items))
     }
 
     /// `{a, b, ...}`.
+    #[inline]
     pub fn set(&self, members: Vec<Value>) -> Outcome {
         let add = |set, member| self.binary(Binary::Add, member, set);
         members.into_iter().try_fold(Value::Empty, add)
@@ -92,6 +95,7 @@ impl Machine {
     /// Matches `member ++ rest`, or with `in_three` `below | member ++ rest`.
     ///
     /// Gives the member, the rest and the part below, or `None` if the set is empty.
+    #[inline]
     pub fn split(&self, set: Value, in_three: bool) -> Result<Option<[Slot; 3]>, Error> {
         let parts = match &set {
             Value::Empty => None,
@@ -113,6 +117,7 @@ impl Machine {
         Ok(parts.map(|parts| parts.map(Slot::from)))
     }
 
+    #[inline]
     fn split_members(&self, set: &Members, in_three: bool) -> Result<Option<[Value; 3]>, Error> {
         self.spend(set.height() as usize)?;
         Ok(if in_three {

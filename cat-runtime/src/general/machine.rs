@@ -52,6 +52,7 @@ pub fn function(code: impl Fn(&Machine, &[Slot]) -> Outcome + Send + Sync + 'sta
 }
 
 /// Fails once the thread's deadline has passed.
+#[inline]
 pub(super) fn check_deadline() -> Result<(), Error> {
     match deadline::has_passed() {
         true => Err(Error::limit(deadline::MESSAGE.to_owned())),
@@ -69,12 +70,14 @@ pub struct Machine {
     is_out_of_stack: Cell<bool>,
 }
 
+#[inline]
 fn stack_position() -> usize {
     let marker = 0u8;
     std::ptr::from_ref(std::hint::black_box(&marker)).addr()
 }
 
 impl Machine {
+    #[inline]
     fn new(events: usize, universe: Arc<EventSet>, stack: usize) -> Self {
         Self {
             events,
@@ -87,6 +90,7 @@ impl Machine {
     }
 
     /// Takes one step deeper into a recursion, unless a limit is reached.
+    #[inline]
     pub fn descend(&self) -> Result<(), Error> {
         if stack_position().abs_diff(self.stack_start) > self.stack {
             self.is_out_of_stack.set(true);
@@ -96,6 +100,7 @@ impl Machine {
         self.spend(1)
     }
 
+    #[inline]
     pub(super) fn spend(&self, steps: usize) -> Result<(), Error> {
         let left = self.fuel.get().checked_sub(steps).ok_or_else(|| {
             Error::limit(format!(
@@ -109,6 +114,7 @@ impl Machine {
     }
 
     /// Gives back a new set or tuple of values, unless it is too large.
+    #[inline]
     pub(super) fn admit(&self, value: Value) -> Outcome {
         let size = value.size();
         if size.weight > MAX_WEIGHT {

@@ -24,19 +24,23 @@ struct Branch {
 }
 
 impl Members {
+    #[inline]
     pub(super) fn len(&self) -> usize {
         self.0.as_ref().map_or(0, |branch| branch.len)
     }
 
+    #[inline]
     pub(super) fn height(&self) -> u32 {
         self.0.as_ref().map_or(0, |branch| branch.height)
     }
 
+    #[inline]
     pub(super) fn size(&self) -> Size {
         self.0.as_ref().map_or_else(Size::default, |b| b.size)
     }
 
     /// The members, in increasing order.
+    #[inline]
     pub(super) fn iter(&self) -> impl Iterator<Item = &Value> {
         let (mut path, mut next) = (Vec::new(), self);
         std::iter::from_fn(move || {
@@ -51,16 +55,19 @@ impl Members {
     }
 
     /// The greatest member. It shows the set's type, since an untyped `{}` comes first.
+    #[inline]
     pub(super) fn last(&self) -> Option<&Value> {
         let (_, value, above) = self.split_middle()?;
         above.last().or(Some(value))
     }
 
     /// Whether a value has the type of the members.
+    #[inline]
     pub(super) fn admits(&self, value: &Value) -> bool {
         self.last().is_none_or(|last| last.has_type_of(value))
     }
 
+    #[inline]
     pub(super) fn contains(&self, value: &Value) -> bool {
         self.split_middle()
             .is_some_and(|(below, middle, above)| match value.cmp(middle) {
@@ -71,6 +78,7 @@ impl Members {
     }
 
     /// The set with one more member.
+    #[inline]
     pub(super) fn with(&self, value: Value) -> Self {
         let Some((below, middle, above)) = self.split_middle() else {
             return Self::join(Self::default(), value, Self::default());
@@ -83,12 +91,14 @@ impl Members {
     }
 
     /// A member near the middle, and the members on either side.
+    #[inline]
     pub(super) fn split_middle(&self) -> Option<(&Self, &Value, &Self)> {
         let branch = self.0.as_ref()?;
         Some((&branch.below, &branch.value, &branch.above))
     }
 
     /// The least member, and the others.
+    #[inline]
     pub(super) fn split_first(&self) -> Option<(Value, Self)> {
         let (below, middle, above) = self.split_middle()?;
         Some(match below.split_first() {
@@ -97,6 +107,7 @@ impl Members {
         })
     }
 
+    #[inline]
     fn from_sorted(values: &[Value]) -> Self {
         let (below, rest) = values.split_at(values.len() / 2);
         rest.split_first()
@@ -109,6 +120,7 @@ impl Members {
             })
     }
 
+    #[inline]
     fn join(below: Self, value: Value, above: Self) -> Self {
         Self(Some(Arc::new(Branch {
             height: 1 + below.height().max(above.height()),
@@ -121,6 +133,7 @@ impl Members {
     }
 
     /// Joins two sides whose heights differ by at most two.
+    #[inline]
     fn balance(below: Self, value: Value, above: Self) -> Self {
         let parts = |tall: &Self| {
             let (below, value, above) = tall.split_middle().expect("the taller side has a member");

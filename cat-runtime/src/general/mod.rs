@@ -2,6 +2,9 @@
 //!
 //! Generated code and the interpreter both evaluate those parts by calling a [`Machine`], which
 //! holds cat's dynamic semantics and bounds the work, so that no model can hang or overflow.
+//!
+//! Few models need this. Each function here is generic or `#[inline]`, so that it is compiled only
+//! in a crate that calls it.
 
 mod apply;
 mod closure;

@@ -22,20 +22,24 @@ impl Numbering {
     }
 
     /// Numbers the classes that some relations mention.
+    #[inline]
     pub fn of_pairs(machine: &Machine, relations: &[&Members]) -> Result<Self, Error> {
         let pairs = relations.iter().flat_map(|relation| class_pairs(relation));
         Self::new(machine, pairs.flatten().cloned())
     }
 
+    #[inline]
     fn number(&self, class: &Value) -> usize {
         self.0.partition_point(|other| other < class)
     }
 
+    #[inline]
     pub fn relation(&self, pairs: &Members) -> Relation {
         let numbered = class_pairs(pairs).map(|[from, to]| (self.number(from), self.number(to)));
         relations::relation_of(self.0.len(), numbered)
     }
 
+    #[inline]
     pub fn value(&self, machine: &Machine, relation: &Relation) -> Outcome {
         machine.spend(16 * relation.iter().count())?;
         let pair = |(from, to): (usize, usize)| {
@@ -45,6 +49,7 @@ impl Numbering {
     }
 }
 
+#[inline]
 fn class_pairs(relation: &Members) -> impl Iterator<Item = [&Value; 2]> {
     relation.iter().filter_map(|pair| match pair {
         Value::Tuple(pair) => Some([&pair.items[0], &pair.items[1]]),
@@ -53,6 +58,7 @@ fn class_pairs(relation: &Members) -> impl Iterator<Item = [&Value; 2]> {
 }
 
 /// The members of a set of classes.
+#[inline]
 fn class_list(value: &Value) -> Option<Vec<&EventSet>> {
     let Value::Values(members) = value else {
         return None;
@@ -60,6 +66,7 @@ fn class_list(value: &Value) -> Option<Vec<&EventSet>> {
     members.iter().map(class_events).collect()
 }
 
+#[inline]
 fn class_events(class: &Value) -> Option<&EventSet> {
     match class {
         Value::Set(events) => Some(events),
@@ -69,6 +76,7 @@ fn class_events(class: &Value) -> Option<&EventSet> {
 
 impl Machine {
     /// The connected components of a relation.
+    #[inline]
     pub(super) fn classes(&self, value: &Value) -> Outcome {
         let Value::Relation(r) = value else {
             return Err(Error::expected("a relation", value));
@@ -83,6 +91,7 @@ impl Machine {
     }
 
     /// The pairs of classes between whose events there is an edge.
+    #[inline]
     pub(super) fn lift(&self, classes: &Value, relation: &Value) -> Outcome {
         let (Some(list), Value::Relation(r)) = (class_list(classes), relation) else {
             return Err(Error::mismatch("`lift`", classes, relation));
@@ -103,6 +112,7 @@ impl Machine {
     }
 
     /// All the pairs of events whose classes are related.
+    #[inline]
     pub(super) fn delift(&self, value: &Value) -> Outcome {
         let Value::ClassRelation(pairs) = value else {
             return Err(Error::expected("a relation between classes", value));
@@ -117,6 +127,7 @@ impl Machine {
         Ok(result.into())
     }
 
+    #[inline]
     pub(super) fn linearisations(&self, set: &Value, relation: &Value) -> Outcome {
         match (set, class_list(set), relation) {
             (Value::Set(events), _, Value::Relation(r)) => {
@@ -175,6 +186,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     pub(super) fn bisimulation(&self, step: &Value, within: &Value) -> Outcome {
         match (step, within) {
             (Value::Relation(step), Value::Relation(within)) => {
@@ -190,6 +202,7 @@ impl Machine {
     }
 
     /// Drops each pair with a step from one side that is related to no step from the other.
+    #[inline]
     fn largest_bisimulation(&self, step: &Relation, mut r: Relation) -> Result<Relation, Error> {
         let events = step.event_count();
         loop {

@@ -3,6 +3,7 @@
 use crate::{EventId, EventSet, Relation};
 
 /// The machine words in a relation on `events` events.
+#[inline]
 pub fn words(events: usize) -> usize {
     events * events.div_ceil(u64::BITS as usize)
 }
@@ -39,6 +40,7 @@ pub fn merge(a: &Relation, b: &Relation, merge: impl Fn(u64, u64) -> u64) -> Rel
     result
 }
 
+#[inline]
 pub fn product(events: usize, sources: &EventSet, targets: &EventSet) -> Relation {
     let mut result = Relation::new(events);
     for from in sources.iter() {
@@ -47,14 +49,17 @@ pub fn product(events: usize, sources: &EventSet, targets: &EventSet) -> Relatio
     result
 }
 
+#[inline]
 pub fn identity(events: usize, set: &EventSet) -> Relation {
     relation_of(events, set.iter().map(|event| (event, event)))
 }
 
+#[inline]
 pub fn inverse(r: &Relation) -> Relation {
     relation_of(r.event_count(), r.iter().map(|(from, to)| (to, from)))
 }
 
+#[inline]
 pub fn sequence(a: &Relation, b: &Relation) -> Relation {
     let mut result = Relation::new(a.event_count());
     for (from, middle) in a.iter() {
@@ -63,6 +68,7 @@ pub fn sequence(a: &Relation, b: &Relation) -> Relation {
     result
 }
 
+#[inline]
 pub fn closure(r: &Relation) -> Relation {
     let mut result = r.clone();
     for middle in 0..r.event_count() {
@@ -76,6 +82,7 @@ pub fn closure(r: &Relation) -> Relation {
     result
 }
 
+#[inline]
 pub fn is_irreflexive(r: &Relation) -> bool {
     (0..r.event_count()).all(|event| !r.contains(event, event))
 }

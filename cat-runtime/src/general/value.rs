@@ -61,6 +61,7 @@ pub(super) struct Size {
 }
 
 impl Size {
+    #[inline]
     pub fn plus(self, other: Self) -> Self {
         Self {
             weight: self.weight.saturating_add(other.weight),
@@ -68,6 +69,7 @@ impl Size {
         }
     }
 
+    #[inline]
     fn nested(self) -> Self {
         Self {
             weight: self.weight.saturating_add(1),
@@ -85,6 +87,7 @@ impl Value {
     }
 
     /// The value as a set on `events` events, if it can stand as one.
+    #[inline]
     pub fn to_set(&self, events: usize) -> Option<Arc<EventSet>> {
         match self {
             Self::Set(set) | Self::Universe(set) => Some(set.clone()),
@@ -94,6 +97,7 @@ impl Value {
     }
 
     /// The value as a relation on `events` events, if it can stand as one.
+    #[inline]
     pub fn to_relation(&self, events: usize) -> Option<Arc<Relation>> {
         match self {
             Self::Relation(relation) => Some(relation.clone()),
@@ -104,6 +108,7 @@ impl Value {
     }
 
     /// The members, if the value is a set of values.
+    #[inline]
     pub fn to_members(&self) -> Option<Vec<Value>> {
         match self {
             Self::Values(members) => Some(members.iter().cloned().collect()),
@@ -113,6 +118,7 @@ impl Value {
     }
 
     /// Whether a test held.
+    #[inline]
     pub fn truth(&self) -> Result<bool, Error> {
         match self {
             Self::Truth(truth) => Ok(*truth),
@@ -121,6 +127,7 @@ impl Value {
     }
 
     /// The name of a tag.
+    #[inline]
     pub fn tag_name(&self) -> Result<&str, Error> {
         match self {
             Self::Tag(tag) => Ok(&tag.name),
@@ -129,6 +136,7 @@ impl Value {
     }
 
     /// One component of a tuple or pair.
+    #[inline]
     pub fn component(&self, index: usize) -> Outcome {
         let component = match self {
             Self::Tuple(tuple) => tuple.items.get(index).cloned(),
@@ -139,6 +147,7 @@ impl Value {
     }
 
     /// The two events of a pair, or of a tuple that spells one.
+    #[inline]
     pub(super) fn to_pair(&self) -> Option<(EventId, EventId)> {
         match self {
             &Self::Pair(from, to) => Some((from, to)),
@@ -150,6 +159,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub(super) fn tuple(items: Vec<Value>) -> Self {
         let size = items
             .iter()
@@ -158,6 +168,7 @@ impl Value {
         Self::Tuple(Arc::new(Tuple { items, size }))
     }
 
+    #[inline]
     pub(super) fn size(&self) -> Size {
         let flat = |weight| Size { weight, depth: 0 };
         match self {
@@ -170,6 +181,7 @@ impl Value {
     }
 
     /// Whether the value is an empty collection of any type.
+    #[inline]
     pub(super) fn is_nothing(&self) -> bool {
         match self {
             Self::Empty => true,
@@ -181,6 +193,7 @@ impl Value {
     }
 
     /// Whether the value is of a type that `{}` can stand for.
+    #[inline]
     pub(super) fn is_collection(&self) -> bool {
         use Value::*;
         matches!(
@@ -190,6 +203,7 @@ impl Value {
     }
 
     /// Whether the two may be compared, or be members of one set.
+    #[inline]
     pub(super) fn has_type_of(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Empty, other) | (other, Self::Empty) => other.is_collection(),
@@ -204,6 +218,7 @@ impl Value {
     }
 
     /// The value's type, for messages.
+    #[inline]
     pub(super) fn kind(&self) -> &'static str {
         match self {
             Self::Truth(_) => "a test",
@@ -224,6 +239,7 @@ impl Value {
 
 /// A total order, in which empty collections of all types are equal and come first.
 impl Ord for Value {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         use Value::*;
         match (self.is_nothing(), other.is_nothing()) {
@@ -246,12 +262,14 @@ impl Ord for Value {
 }
 
 impl PartialOrd for Value {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl PartialEq for Value {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
@@ -260,12 +278,14 @@ impl PartialEq for Value {
 impl Eq for Value {}
 
 impl From<EventSet> for Value {
+    #[inline]
     fn from(set: EventSet) -> Self {
         Self::Set(Arc::new(set))
     }
 }
 
 impl From<Relation> for Value {
+    #[inline]
     fn from(relation: Relation) -> Self {
         Self::Relation(Arc::new(relation))
     }

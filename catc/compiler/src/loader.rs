@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use bumpalo::Bump;
 use cat_runtime::description::Place;
+use cat_text::sort::sort;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
@@ -64,9 +65,12 @@ impl<'a> Loader<'a> {
         self.names.borrow_mut().intern(text)
     }
 
-    /// The variants that the files read so far name.
+    /// The variants that the files read so far name, in order.
     pub fn variants(&self) -> Vec<&'a str> {
-        self.names.borrow().variants.iter().copied().collect()
+        let mut variants = self.names.borrow().variants.clone();
+        sort(&mut variants);
+        variants.dedup();
+        variants
     }
 
     /// Whether a place lies in one of catc's own files.

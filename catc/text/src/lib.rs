@@ -6,6 +6,7 @@ pub mod grammar;
 pub mod input;
 pub mod output;
 pub mod settings;
+pub mod sort;
 pub mod wording;
 
 /// This crate's `src` folder.

@@ -6,12 +6,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueHint, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::{MergeArgs, ReportArgs, RunArgs};
+use super::{ReportArgs, RunArgs};
 use crate::run::options::Shard;
 
-fn switch(name: &'static str, help: &'static str) -> Arg {
+pub(super) fn switch(name: &'static str, help: &'static str) -> Arg {
     option(name, help).action(ArgAction::SetTrue)
 }
 
@@ -101,7 +101,7 @@ impl RunArgs {
 }
 
 impl ReportArgs {
-    fn declare(command: Command) -> Command {
+    pub(super) fn declare(command: Command) -> Command {
         command.next_help_heading("Reporting").args([
             switch(
                 "expect",
@@ -123,7 +123,7 @@ impl ReportArgs {
         ])
     }
 
-    fn read(matches: &ArgMatches) -> Self {
+    pub(super) fn read(matches: &ArgMatches) -> Self {
         let file = |name| matches.get_one(name).cloned();
         Self {
             expect: matches.get_flag("expect"),
@@ -136,37 +136,10 @@ impl ReportArgs {
     }
 }
 
-impl MergeArgs {
-    fn declare(command: Command) -> Command {
-        let files = paths(
-            "files",
-            "FILES",
-            "The output of each `--shard K/N --json` run",
-        );
-        ReportArgs::declare(command.arg(files.value_hint(ValueHint::FilePath))).args([
-            switch("verdict-only", "Only tell whether each condition can hold")
-                .conflicts_with("baseline"),
-            switch(
-                "stats",
-                "Insist on the statistics that shards record under --stats, which are always printed",
-            ),
-        ])
-    }
-
-    fn read(matches: &ArgMatches) -> Self {
-        Self {
-            files: given_paths(matches, "files"),
-            report: ReportArgs::read(matches),
-            verdict_only: matches.get_flag("verdict-only"),
-            stats: matches.get_flag("stats"),
-        }
-    }
-}
-
-/// Lets a derived parser flatten these types.
+/// Lets a derived parser flatten a type that has `declare` and `read`.
 macro_rules! flattened {
-    ($($type:ty),*) => {$(
-        impl Args for $type {
+    ($type:ty) => {
+        impl clap::Args for $type {
             fn augment_args(command: Command) -> Command {
                 Self::declare(command)
             }
@@ -176,7 +149,7 @@ macro_rules! flattened {
             }
         }
 
-        impl FromArgMatches for $type {
+        impl clap::FromArgMatches for $type {
             fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
                 Ok(Self::read(matches))
             }
@@ -185,10 +158,11 @@ macro_rules! flattened {
                 Self::from_arg_matches(matches).map(|read| *self = read)
             }
         }
-    )*};
+    };
 }
+pub(super) use flattened;
 
-flattened!(RunArgs, MergeArgs);
+flattened!(RunArgs);
 
 /// Reads the value of `--timeout`.
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

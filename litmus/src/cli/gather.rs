@@ -1,13 +1,14 @@
 //! Finds the tests that a command line names.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use cat_text::input;
+use cat_text::sort::sort_by;
+use rustc_hash::FxHashMap;
 
 use crate::test::layout::Header;
 use crate::{Error, ErrorKind, Test};
@@ -130,7 +131,7 @@ struct Gatherer {
     /// The folders and lists that have been read for this argument.
     visits: usize,
     /// For the real path of each folder that has been read, the path that led to it.
-    folders: BTreeMap<PathBuf, PathBuf>,
+    folders: FxHashMap<PathBuf, PathBuf>,
     /// How many folders were passed over, since another path had led to them.
     repeats: usize,
 }
@@ -285,7 +286,7 @@ impl Gatherer {
                 entries.push((path, is_folder));
             }
         }
-        entries.sort_unstable_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
+        sort_by(&mut entries, |a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
         for (path, is_folder) in entries {
             if self.is_full() {
                 break;

@@ -1,9 +1,8 @@
 //! What herd7 does to choose tests and to print their results, for runs that stand in for it.
 
-use std::collections::BTreeMap;
-
 use cat_runtime::description::Dialect;
 use cat_text::settings::RunSettings;
+use rustc_hash::FxHashMap;
 
 use super::gather::Input;
 use super::record::Answer;
@@ -72,7 +71,7 @@ pub(super) fn partial_observation(outcome: &Outcome, test: &Test, dialect: Diale
 }
 
 /// The names that a line such as `Mapping=0:X1=r1, 1:X0=r0` gives to registers.
-fn mapping(test: &Test) -> BTreeMap<String, String> {
+fn mapping(test: &Test) -> FxHashMap<String, String> {
     // Few tests have the line, and the others need not be read again.
     let header = test
         .text
@@ -95,7 +94,7 @@ fn mapping(test: &Test) -> BTreeMap<String, String> {
 struct Spelling<'t> {
     test: &'t Test,
     is_hexadecimal: bool,
-    registers: BTreeMap<String, String>,
+    registers: FxHashMap<String, String>,
 }
 
 impl Spelling<'_> {

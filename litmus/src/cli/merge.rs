@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use clap::{ArgMatches, Command, ValueHint};
+
+use super::flags::{flattened, given_paths, paths, switch};
 use super::glimpse::Glimpse;
 use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
@@ -17,12 +20,39 @@ use crate::{Error, ErrorKind};
 pub struct MergeArgs {
     /// The output of each shard.
     pub files: Vec<PathBuf>,
-    pub(super) report: ReportArgs,
-    pub(super) verdict_only: bool,
-    pub(super) stats: bool,
+    report: ReportArgs,
+    verdict_only: bool,
+    stats: bool,
 }
 
+flattened!(MergeArgs);
+
 impl MergeArgs {
+    fn declare(command: Command) -> Command {
+        let files = paths(
+            "files",
+            "FILES",
+            "The output of each `--shard K/N --json` run",
+        );
+        ReportArgs::declare(command.arg(files.value_hint(ValueHint::FilePath))).args([
+            switch("verdict-only", "Only tell whether each condition can hold")
+                .conflicts_with("baseline"),
+            switch(
+                "stats",
+                "Insist on the statistics that shards record under --stats, which are always printed",
+            ),
+        ])
+    }
+
+    fn read(matches: &ArgMatches) -> Self {
+        Self {
+            files: given_paths(matches, "files"),
+            report: ReportArgs::read(matches),
+            verdict_only: matches.get_flag("verdict-only"),
+            stats: matches.get_flag("stats"),
+        }
+    }
+
     /// Gives a record the form that these options would have given it.
     fn adapt(&self, record: &mut Record) -> Result<(), Error> {
         if record.reachable.is_some() && self.report.baseline.is_some() {

@@ -10,11 +10,13 @@ mod glimpse;
 mod habits;
 mod json;
 mod junit;
+#[cfg(not(catc_checker))]
 mod merge;
 mod place;
 mod progress;
 mod record;
 mod report;
+#[cfg(not(catc_checker))]
 mod select;
 mod shard;
 mod suite;
@@ -34,8 +36,10 @@ pub use arguments::{ReportArgs, RunArgs};
 pub use flags::seconds;
 pub use gather::{Input, gather, names_on_standard_input};
 pub use junit::Xml;
+#[cfg(not(catc_checker))]
 pub use merge::{MergeArgs, merge};
 pub use place::check_place;
+#[cfg(not(catc_checker))]
 pub use select::Selection;
 pub use suite::run;
 

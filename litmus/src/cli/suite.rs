@@ -1,6 +1,5 @@
 //! Runs many tests on many threads, and reports them in order.
 
-use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -8,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use cat_runtime::Model;
+use rustc_hash::FxHashMap;
 
 use super::effort::Effort;
 use super::expect::result_comment;
@@ -112,7 +112,7 @@ struct Queue<'a> {
     /// A thread takes it out while it prints, so that no other waits for the write.
     reporter: Option<Reporter<'a>>,
     next: usize,
-    waiting: BTreeMap<usize, Record>,
+    waiting: FxHashMap<usize, Record>,
 }
 
 impl Queue<'_> {
@@ -343,7 +343,7 @@ mod tests {
         };
         suite.work();
         let queue = suite.queue.into_inner().unwrap();
-        let words: Vec<_> = queue.waiting.values().map(Record::word).collect();
+        let words: Vec<_> = (0..2).map(|turn| queue.waiting[&turn].word()).collect();
         assert_eq!(words, ["Error", "Never"]);
     }
 }

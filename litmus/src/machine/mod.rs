@@ -43,9 +43,9 @@ pub struct HrfCaches {
     flaw: Option<Flaw>,
 }
 
-/// A way to break the machine, for tests that show each of its rules to be needed.
-#[doc(hidden)]
+/// A way to break the machine, which shows that the rule it breaks is needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Flaw {
     /// As the paper has it, an `sc` read-modify-write flushes but does not invalidate.
     RmwSkipsInvalidation,
@@ -62,7 +62,6 @@ impl HrfCaches {
     }
 
     /// The machine with one rule broken.
-    #[doc(hidden)]
     pub fn with_flaw(flaw: Flaw) -> Self {
         Self { flaw: Some(flaw) }
     }

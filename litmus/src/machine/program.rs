@@ -1,6 +1,7 @@
 //! A LISA test, checked against what the machine can do and placed on its caches.
 
 use cat_runtime::description::Annotations;
+use cat_text::sort::sort;
 
 use super::hierarchy::{Level, Wiring};
 use crate::error::{Error, ErrorKind};
@@ -83,7 +84,7 @@ impl<'t> Program<'t> {
             let own = given.filter(|initial| initial.is_in(thread));
             registers.extend(own.map(|initial| (thread, initial.register)));
         }
-        registers.sort_unstable();
+        sort(&mut registers);
         registers.dedup();
         Ok(Self {
             test,

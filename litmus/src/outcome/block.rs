@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use cat_text::sort::sort_by;
+
 use crate::Quantifier;
 
 /// The flag of `undefined_unless`.
@@ -95,6 +97,8 @@ impl Block<'_> {
 
 /// Puts flags in the order of a block, each once.
 pub(crate) fn sort_flags(flags: &mut Vec<String>) {
-    flags.sort_by(|a, b| (a != UNDEFINED_FLAG, a).cmp(&(b != UNDEFINED_FLAG, b)));
+    sort_by(flags, |a, b| {
+        (a != UNDEFINED_FLAG, a).cmp(&(b != UNDEFINED_FLAG, b))
+    });
     flags.dedup();
 }

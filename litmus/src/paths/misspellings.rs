@@ -1,5 +1,7 @@
 //! Warns of what the final sections name and the rest of the test does not.
 
+use cat_text::sort::{sort, sort_by_key};
+
 use super::{MAX_WARNINGS, Unfolding};
 use crate::error::{Error, Warning};
 use crate::symbols::{Location, Register};
@@ -24,7 +26,7 @@ impl Unfolding<'_> {
             }
         }
         locations.retain(|(location, _)| location.0 as usize >= test.program_locations);
-        locations.sort_by_key(|&(location, _)| location);
+        sort_by_key(&mut locations, |&(location, _)| location);
         locations.dedup_by_key(|&mut (location, _)| location);
         let name = |location| self.symbols.location_name(location);
         for (location, span) in locations.into_iter().take(MAX_WARNINGS) {
@@ -51,7 +53,7 @@ impl Unfolding<'_> {
             return None;
         }
         let mut set: Vec<_> = set.collect();
-        set.sort_unstable();
+        sort(&mut set);
         set.dedup();
         let spell = |register| self.test.language.spell(register, &self.symbols);
         let names: Vec<_> = set.into_iter().map(spell).collect();

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use cat_text::sort::sort_by_key;
+
 use super::init::{Init, MAX_ITEMS};
 use super::names::Place;
 use crate::datum::{Datum, Width};
@@ -96,7 +98,7 @@ impl Observed {
         init: &Init,
     ) -> Result<(), Error> {
         let mut order: Vec<usize> = (0..self.items.len()).collect();
-        order.sort_by_key(|&item| {
+        sort_by_key(&mut order, |&item| {
             let rank = match self.items[item].place {
                 Place::Register(thread, register) => (
                     0,

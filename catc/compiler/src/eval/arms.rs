@@ -1,5 +1,7 @@
 //! The `match` statement, whose arm may be known only at run time.
 
+use cat_text::sort::sort_by_key;
+
 use super::quantifier::Quantifier;
 use super::scope::{Env, Scope, Slot, State};
 use super::statement::Block;
@@ -108,7 +110,7 @@ impl<'a> Evaluator<'_, 'a> {
             .iter()
             .flat_map(|(_, env)| env.names_since(outer))
             .collect();
-        names.sort_by_key(|name| name.index());
+        sort_by_key(&mut names, |name| name.index());
         names.dedup();
         for name in names {
             self.spend(arms.len())?;

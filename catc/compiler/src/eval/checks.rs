@@ -161,3 +161,17 @@ impl<'a> Evaluator<'_, 'a> {
         words.join(" ")
     }
 }
+
+/// The warning for a model that says nothing about any execution.
+pub fn lack_of_checks(ir: &ir::Ir) -> Option<Diagnostic> {
+    use cat_runtime::description::CheckKind::{Flag, Require};
+    let judges = |statement: &ir::Statement| {
+        matches!(statement, ir::Statement::Test { check, .. }
+            if matches!(check.kind, Require | Flag)
+                && check.name != Check::MISSING_RMW)
+    };
+    (!ir.statements.iter().any(judges)).then(|| {
+        Diagnostic::new(Kind::Warning, "the model has no check and no flag")
+            .hint("a model forbids executions with `acyclic`, `irreflexive` and `empty`")
+    })
+}

@@ -1,5 +1,6 @@
 //! `show` and `unshow`, which are evaluated only for pictures, after the model has run.
 
+use cat_text::sort::sort_by_key;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
@@ -46,7 +47,7 @@ impl<'a> Evaluator<'_, 'a> {
             }
         }
         let mut last_words = Vec::from_iter(last_words);
-        last_words.sort_by_key(|&(_, (turn, _))| turn);
+        sort_by_key(&mut last_words, |&(_, (turn, _))| turn);
         for (name, (_, shown)) in last_words {
             let name = name.as_str().into();
             match shown {

@@ -17,6 +17,9 @@ pub const MAX_NODES: usize = 200_000;
 /// The most checks and choices, after procedures and `forall`s are unfolded.
 pub const MAX_STATEMENTS: usize = 20_000;
 
+/// The most warnings that are given for one model.
+pub const MAX_WARNINGS: usize = 200;
+
 /// Copying this many bytes of the model's text counts as one step.
 pub const BYTES_PER_STEP: usize = 64;
 

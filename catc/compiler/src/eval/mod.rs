@@ -17,6 +17,7 @@ mod free_names;
 mod hierarchy;
 mod library;
 mod limits;
+#[cfg(feature = "lints")]
 mod lint;
 mod needs;
 mod operators;
@@ -33,11 +34,11 @@ mod summary;
 mod tests;
 mod value;
 
-use std::collections::BTreeSet;
 use std::ptr;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
+use cat_text::sort::sort;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Ir, NodeId};
@@ -45,13 +46,14 @@ use crate::loader::{Loader, Program};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, File, Name};
 pub use bell::capitalised;
+use limits::MAX_WARNINGS;
 use needs::Needs;
 use scope::{Env, Globals, Scope};
 
 /// Work that only some commands need.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extras {
-    /// Whether to give the warnings of `catc check`.
+    /// Whether to give the warnings of `catc check`, which takes the feature `lints`.
     pub lints: bool,
     /// Whether to evaluate the `show` statements, for [`Ir::shown`].
     pub shown: bool,
@@ -127,7 +129,7 @@ struct Evaluator<'l, 'a> {
     files: Vec<&'a File<'a>>,
     /// The innermost `call ... as name`, which names the checks that have no name.
     call_name: Option<Name<'a>>,
-    variants_read: BTreeSet<String>,
+    variants_read: FxHashSet<String>,
     /// Whether a variant that a test may turn on would add a check.
     has_dormant_checks: bool,
     displays: Vec<display::Display<'a>>,
@@ -154,7 +156,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             undecided: Vec::new(),
             files: Vec::new(),
             call_name: None,
-            variants_read: BTreeSet::new(),
+            variants_read: FxHashSet::default(),
             has_dormant_checks: false,
             displays: Vec::new(),
             free_names: FxHashMap::default(),
@@ -184,9 +186,10 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             self.evaluate_displays(scope.env);
         }
         if extras.lints {
+            #[cfg(feature = "lints")]
             self.lint(program);
         } else if self.loader.options().expects_checks && !self.has_dormant_checks {
-            self.warnings.extend(lint::lack_of_checks(&self.ir));
+            self.warnings.extend(checks::lack_of_checks(&self.ir));
         }
         Ok(())
     }
@@ -203,6 +206,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
     fn list_variants(&mut self) {
         let description = &mut self.ir.description;
         description.variants_read = self.variants_read.iter().cloned().collect();
+        sort(&mut description.variants_read);
         let named = self.loader.variants().into_iter();
         let others = named.filter(|name| !description.knows_variant(name));
         description.variants_named = others.map(str::to_owned).collect();
@@ -243,7 +247,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        if self.warnings.len() < lint::MAX_WARNINGS && !self.warnings.contains(&warning) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
@@ -251,7 +255,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
     /// Whether a warning at a place would be a first one, and so worth the cost of its hint.
     fn may_warn_at(&self, span: Span) -> bool {
         let is_there = |it: &Diagnostic| it.labels.first().is_some_and(|label| label.0 == span);
-        self.warnings.len() < lint::MAX_WARNINGS && !self.warnings.iter().any(is_there)
+        self.warnings.len() < MAX_WARNINGS && !self.warnings.iter().any(is_there)
     }
 
     fn diagnose(&self, stop: Stop<'a>) -> Diagnostic {

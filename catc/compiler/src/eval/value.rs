@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::ptr;
 
+use cat_text::sort::sort_by_key;
+
 use super::primitives::Primitive;
 use super::scope::Env;
 use super::summary::Branch;
@@ -182,7 +184,7 @@ pub fn holds_tag(tags: &[Name], tag: &Name) -> bool {
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn tag_set(&self, tags: impl IntoIterator<Item = Name<'a>>) -> Value<'a> {
         let mut tags: Vec<_> = tags.into_iter().collect();
-        tags.sort_by_key(|tag| tag.as_str());
+        sort_by_key(&mut tags, |tag| tag.as_str());
         tags.dedup();
         match tags.as_slice() {
             [] => Value::Empty,

@@ -3,6 +3,8 @@
 //! Only sequences that nothing else reads, and that are computed as often as their union, are
 //! taken apart, so each one that joins another saves a composition.
 
+use cat_text::sort::sort;
+
 use super::rewrite::Graph;
 use super::shapes::{Chain, factors, is_part_of, terms};
 use crate::ir::{Node, NodeId, Type};
@@ -51,7 +53,7 @@ fn factor(graph: &mut Graph, products: &mut Vec<Chain>) {
 fn commonest_end(products: &[Chain]) -> Option<(NodeId, bool)> {
     let ends = |product| [true, false].map(|first| Some((end(product, first)?, first)));
     let mut ends: Vec<_> = products.iter().flat_map(ends).flatten().collect();
-    ends.sort_unstable();
+    sort(&mut ends);
     let largest = ends.chunk_by(|a, b| a == b).max_by_key(|run| run.len())?;
     (largest.len() > 1).then(|| largest[0])
 }

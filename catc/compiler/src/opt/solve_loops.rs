@@ -7,6 +7,7 @@
 //! The loop must be monotone, since only then is its result the least solution, and `a`, `l`, `r`
 //! and `m` must read none of its unsolved variables. Those stay in a smaller loop.
 
+use cat_text::sort::sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rewrite::Graph;
@@ -80,7 +81,7 @@ fn round(ir: &Ir, id: LoopId, roots: &[NodeId]) -> Vec<NodeId> {
         }
     }
     let mut nodes: Vec<NodeId> = seen.into_iter().collect();
-    nodes.sort_unstable();
+    sort(&mut nodes);
     nodes
 }
 

@@ -1,5 +1,6 @@
 //! Builds expressions, and gives precedence to the grammar's flat lists of operators.
 
+use cat_text::sort::sort_by_key;
 use smallvec::SmallVec;
 
 use super::ast::{
@@ -136,7 +137,7 @@ impl<'a> Builder<'a, '_> {
         let rule = pair.as_rule();
         if rule == Rule::string {
             let name = &*self.arena.alloc_str(&self.string(pair).to_lowercase());
-            self.names.variants.insert(name);
+            self.names.variants.push(name);
             return Variant::Named(name);
         }
         let operands: Vec<_> = Parts::of(pair)
@@ -162,7 +163,7 @@ impl<'a> Builder<'a, '_> {
             });
         }
         let mut arms = [parts.required(), parts.required()];
-        arms.sort_by_key(|arm| arm.as_rule() != Rule::empty_arm);
+        sort_by_key(&mut arms, |arm| arm.as_rule() != Rule::empty_arm);
         let [mut empty, mut non_empty] = arms.map(Parts::of);
         let mut binders = SmallVec::<[_; 3]>::new();
         while matches!(non_empty.peek(), Some(Rule::name | Rule::universe)) {

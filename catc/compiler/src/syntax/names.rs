@@ -1,7 +1,5 @@
 //! Interns names, so that later stages compare numbers.
 
-use std::collections::BTreeSet;
-
 use bumpalo::Bump;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -11,8 +9,8 @@ use super::ast::Name;
 pub struct Names<'a> {
     arena: &'a Bump,
     known: FxHashMap<&'a str, Name<'a>>,
-    /// Every variant that a condition names, in lower case.
-    pub variants: BTreeSet<&'a str>,
+    /// Every variant that a condition names, in lower case, with repeats.
+    pub variants: Vec<&'a str>,
 }
 
 impl<'a> Names<'a> {
@@ -20,7 +18,7 @@ impl<'a> Names<'a> {
         Self {
             arena,
             known: FxHashMap::with_capacity_and_hasher(400, FxBuildHasher),
-            variants: BTreeSet::new(),
+            variants: Vec::new(),
         }
     }
 

@@ -146,7 +146,10 @@ impl<'r> Toolchain<'r> {
         cargo.stdin(lock.share().context("lock", folder)?);
         // The user's flags and profiles could tune the checker for this processor, unknown to the
         // cache. This variable overrides every other source of flags.
-        cargo.env("CARGO_ENCODED_RUSTFLAGS", "--cap-lints=allow");
+        cargo.env(
+            "CARGO_ENCODED_RUSTFLAGS",
+            "--cap-lints=allow\x1f--cfg=catc_checker",
+        );
         for (name, _) in env::vars_os() {
             let text = name.to_string_lossy();
             if text.starts_with("CARGO_PROFILE_") || text == "CARGO_INCREMENTAL" {

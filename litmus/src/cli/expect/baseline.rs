@@ -1,6 +1,8 @@
 //! Compares results with those of an earlier run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use crate::cli::record::{Answer, Record};
 use crate::{Error, ErrorKind};
@@ -11,7 +13,7 @@ const SHOWN_STATES: usize = 3;
 /// The answers in a herd7 log or a `--json` run.
 pub(super) struct Baseline {
     /// The answer under each name and, in JSON, path; or two that differ.
-    pub answers: BTreeMap<(String, Option<String>), Vec<Saved>>,
+    pub answers: FxHashMap<(String, Option<String>), Vec<Saved>>,
     pub has_paths: bool,
 }
 
@@ -27,7 +29,7 @@ pub(super) struct Saved {
 impl Baseline {
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut baseline = Self {
-            answers: BTreeMap::new(),
+            answers: FxHashMap::default(),
             has_paths: text.trim_start().starts_with('{'),
         };
         if baseline.has_paths {
@@ -153,7 +155,7 @@ impl Saved {
 
 /// A state with its unknowns numbered in order, and without the brackets that old logs lack.
 fn canonical(state: &str) -> String {
-    let mut unknowns = BTreeMap::new();
+    let mut unknowns = FxHashMap::default();
     let respell = |item| {
         let (name, value) = str::split_once(item, '=').unwrap_or((item, ""));
         let name = if name.contains([':', '[']) || value.starts_with('{') {

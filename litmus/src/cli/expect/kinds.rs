@@ -1,6 +1,6 @@
 //! Judges results by a herd7 kinds file.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::cli::record::Record;
@@ -18,10 +18,10 @@ pub(super) enum Kind {
 }
 
 /// Reads lines of `NAME KIND`, and gives each name's distinct kinds. It may have none.
-pub(super) fn parse_kinds(text: &str) -> Result<BTreeMap<String, Vec<Kind>>, Error> {
+pub(super) fn parse_kinds(text: &str) -> Result<FxHashMap<String, Vec<Kind>>, Error> {
     // Its names must be spelt as those of tests are, once they are read.
     let text = &*cat_text::input::clean(text);
-    let (mut kinds, mut start) = (BTreeMap::<_, Vec<_>>::new(), 0);
+    let (mut kinds, mut start) = (FxHashMap::<_, Vec<_>>::default(), 0);
     for line in text.split_inclusive('\n') {
         let span = Span::new(start, start + line.trim_end().len());
         start += line.len();

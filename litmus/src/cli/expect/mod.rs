@@ -4,7 +4,10 @@ mod baseline;
 mod comment;
 mod kinds;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use cat_text::sort::sort;
+use rustc_hash::FxHashMap;
 
 use super::ReportArgs;
 use super::record::{Record, read_log};
@@ -18,10 +21,10 @@ const SHOWN_NAMES: usize = 5;
 
 pub(super) struct Expectations {
     by_comment: bool,
-    kinds: Option<BTreeMap<String, Vec<Kind>>>,
+    kinds: Option<FxHashMap<String, Vec<Kind>>>,
     baseline: Option<Baseline>,
     /// The paths of the whole run's tests, by name, if there is a kinds file or a baseline.
-    paths: BTreeMap<String, BTreeSet<String>>,
+    paths: FxHashMap<String, BTreeSet<String>>,
 }
 
 impl Expectations {
@@ -36,7 +39,7 @@ impl Expectations {
             .as_ref()
             .map(|it| read_log(it, Baseline::parse));
         let (kinds, baseline) = (kinds.transpose()?, baseline.transpose()?);
-        let mut paths = BTreeMap::<_, BTreeSet<_>>::new();
+        let mut paths = FxHashMap::<_, BTreeSet<_>>::default();
         if kinds.is_some() || baseline.is_some() {
             for (name, path) in names {
                 paths.entry(name).or_default().insert(path);
@@ -58,7 +61,7 @@ impl Expectations {
         }
         // A test that is listed with no kind may have any result.
         let is_free =
-            |kinds: &BTreeMap<_, Vec<_>>| kinds.get(record.name()).is_some_and(Vec::is_empty);
+            |kinds: &FxHashMap<_, Vec<_>>| kinds.get(record.name()).is_some_and(Vec::is_empty);
         if let Some(kinds) = self.kinds.as_ref().filter(|kinds| !is_free(kinds)) {
             let kind = self.sole(record, kinds.get(record.name()), "the kinds file", false);
             mismatches.extend(kind.map_or_else(Some, |kind| kind.against(record)));
@@ -126,9 +129,11 @@ impl Expectations {
     }
 }
 
-fn lacking<'n>(source: &str, mut names: impl Iterator<Item = &'n String>) -> Option<String> {
-    let shown: Vec<_> = names.by_ref().take(SHOWN_NAMES).cloned().collect();
-    let others = match names.count() {
+fn lacking<'n>(source: &str, names: impl Iterator<Item = &'n String>) -> Option<String> {
+    let mut names: Vec<_> = names.map(String::as_str).collect();
+    sort(&mut names);
+    let shown = &names[..names.len().min(SHOWN_NAMES)];
+    let others = match names.len() - shown.len() {
         0 => String::new(),
         count => format!(" and {count} more"),
     };

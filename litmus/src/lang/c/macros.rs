@@ -6,6 +6,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use cat_text::sort::sort_by_key;
+
 use super::ast::Definition;
 use super::{is_word_char, parse};
 use crate::error::Error;
@@ -49,7 +51,7 @@ impl Macros {
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let text = text.to_owned();
         let mut entries = split(&text).map_err(|error| error.in_text(&text).in_file(name))?;
-        entries.sort_by_key(|entry| entry.key(&text));
+        sort_by_key(&mut entries, |entry| entry.key(&text));
         Ok(Self(Arc::new(File {
             name: name.to_owned(),
             text,

@@ -1,5 +1,6 @@
 //! What the names in one thread stand for.
 
+use cat_text::sort::sort_by_key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::Jumps;
@@ -81,7 +82,7 @@ impl Registers {
         let mut unset: Vec<_> = (self.mentioned.into_iter())
             .filter(|(it, _)| !self.assigned.contains(it) && !t.is_initialised(*it))
             .collect();
-        unset.sort_unstable_by_key(|&(register, span)| (span.start, register));
+        sort_by_key(&mut unset, |&(register, span)| (span.start, register));
         for (register, span) in unset.into_iter().take(MAX_WARNINGS) {
             let name = |register| t.symbols.register_name(register).unwrap_or_default();
             let is_location = t.symbols.find_location(name(register)).is_some();

@@ -3,18 +3,17 @@
 mod loops;
 mod names;
 
-use cat_runtime::description::{Check, CheckKind};
+use cat_runtime::description::CheckKind;
 use cat_runtime::predefined;
+use cat_text::sort::sort_by_key;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
+use super::checks::lack_of_checks;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Chooser, Ir, Node, NodeId, Statement};
 use crate::loader::Program;
 use crate::source::Span;
-
-/// The most warnings that are given for one model.
-pub const MAX_WARNINGS: usize = 200;
 
 impl<'a> Evaluator<'_, 'a> {
     pub(super) fn lint(&mut self, program: Program<'a>) {
@@ -26,21 +25,11 @@ impl<'a> Evaluator<'_, 'a> {
         warnings.extend(loops::checks_that_cannot_pass(&self.ir, reason));
         warnings.extend(names_of_other_languages(&self.ir));
         warnings.extend(slow_constructs(&self.ir));
-        warnings.sort_by_key(|warning| warning.labels.first().map(|label| label.0));
+        sort_by_key(&mut warnings, |warning| {
+            warning.labels.first().map(|label| label.0)
+        });
         warnings.into_iter().for_each(|warning| self.warn(warning));
     }
-}
-
-pub fn lack_of_checks(ir: &Ir) -> Option<Diagnostic> {
-    let judges = |statement: &Statement| {
-        matches!(statement, Statement::Test { check, .. }
-            if matches!(check.kind, CheckKind::Require | CheckKind::Flag)
-                && check.name != Check::MISSING_RMW)
-    };
-    (!ir.statements.iter().any(judges)).then(|| {
-        Diagnostic::new(Kind::Warning, "the model has no check and no flag")
-            .hint("a model forbids executions with `acyclic`, `irreflexive` and `empty`")
-    })
 }
 
 /// What a set or relation may hold, in any execution: a union of these.
@@ -175,7 +164,9 @@ fn slow_constructs(ir: &Ir) -> Vec<Diagnostic> {
         }
     }
     // Only the outermost of nested places is reported.
-    found.sort_by_key(|(span, _)| (span.file, span.start, std::cmp::Reverse(span.end)));
+    sort_by_key(&mut found, |(span, _)| {
+        (span.file, span.start, std::cmp::Reverse(span.end))
+    });
     found.dedup_by(|(inner, _), (outer, _)| inner.file == outer.file && inner.end <= outer.end);
     let hint = "the search cannot prune through it; docs/cat.md lists the idioms that are fast";
     let warning = |(span, message)| Diagnostic::at(Kind::Warning, span, message).hint(hint);

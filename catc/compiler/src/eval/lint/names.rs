@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::MAX_WARNINGS;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::eval::Evaluator;
 use crate::eval::free_names::Visitor;
+use crate::eval::limits::MAX_WARNINGS;
 use crate::eval::predefined::Meaning;
 use crate::eval::scope::entry;
 use crate::eval::statement::Block;

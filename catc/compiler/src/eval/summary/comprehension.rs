@@ -1,5 +1,6 @@
 //! Sets of values as comprehensions, and substitution in them.
 
+use cat_text::sort::sort;
 use rustc_hash::FxHashMap;
 
 use crate::eval::value::{Origin, Value};
@@ -261,7 +262,7 @@ impl<'a> Evaluator<'_, 'a> {
                 _ => parts.push(node),
             }
         }
-        parts.sort();
+        sort(&mut parts);
         parts.dedup();
         Ok(parts)
     }

@@ -1,5 +1,7 @@
 //! Spells an initial state for the hash, as in `0:r1=x; int *p=y; x=1`.
 
+use cat_text::sort::sort;
+
 use super::{is_name, tokens};
 
 /// What an entry sets. Registers sort before memory.
@@ -14,7 +16,7 @@ pub(super) fn spell(text: &str) -> Option<String> {
     let tokens = tokens(text);
     let entries = tokens.split(|&it| it == ";").filter(|it| !it.is_empty());
     let mut entries = entries.map(entry).collect::<Option<Vec<_>>>()?;
-    entries.sort();
+    sort(&mut entries);
     if entries.windows(2).any(|pair| pair[0].0 == pair[1].0) {
         return None;
     }
