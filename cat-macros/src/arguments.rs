@@ -8,6 +8,7 @@ use cat_runtime::description::{Dialect, UnknownDialect};
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use crate::error::{Error, Result};
+use crate::string;
 
 pub struct Arguments {
     pub attributes: TokenStream,
@@ -197,9 +198,9 @@ impl Input {
     fn string(&mut self) -> Result<Quoted> {
         let next = self.0.pop_front();
         if let Some(TokenTree::Literal(literal)) = &next
-            && let Ok(string) = litrs::StringLit::parse(literal.to_string())
+            && let Some(text) = string::value(&literal.to_string())
         {
-            let (text, span) = (string.value().to_owned(), literal.span());
+            let span = literal.span();
             return Ok(Quoted { text, span });
         }
         Err(expected("string literal", next))

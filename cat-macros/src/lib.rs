@@ -25,6 +25,7 @@
 mod arguments;
 mod error;
 mod expand;
+mod string;
 mod tokens;
 
 use proc_macro::TokenStream;

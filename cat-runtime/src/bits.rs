@@ -92,14 +92,12 @@ impl EventSet {
     }
 
     /// Event `e` is bit `e % 64` of word `e / 64`.
-    #[doc(hidden)]
     #[inline]
     pub fn words(&self) -> &[u64] {
         &self.words
     }
 
     /// As [`Self::words`]. Bits beyond the last event must stay clear.
-    #[doc(hidden)]
     #[inline]
     pub fn words_mut(&mut self) -> &mut [u64] {
         &mut self.words
@@ -202,7 +200,6 @@ impl Relation {
     }
 
     /// The successors of `from`, laid out as [`EventSet::words`].
-    #[doc(hidden)]
     #[inline]
     pub fn row(&self, from: EventId) -> &[u64] {
         let stride = self.events.div_ceil(WORD);
@@ -210,7 +207,6 @@ impl Relation {
     }
 
     /// As [`Self::row`]. Bits beyond the last event must stay clear.
-    #[doc(hidden)]
     #[inline]
     pub fn row_mut(&mut self, from: EventId) -> &mut [u64] {
         let stride = self.events.div_ceil(WORD);

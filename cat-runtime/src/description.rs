@@ -131,7 +131,6 @@ pub struct Input {
 
 impl Input {
     /// An input of the given kind.
-    #[doc(hidden)]
     pub fn new(kind: InputKind, name: &str) -> Self {
         Self {
             name: name.to_owned(),
@@ -185,7 +184,6 @@ impl Check {
     pub const MISSING_RMW: &str = "*missing-rmw*";
 
     /// A check of the given kind.
-    #[doc(hidden)]
     pub fn new(kind: CheckKind, name: &str, text: &str, place: Place) -> Self {
         Self {
             kind,
@@ -222,7 +220,6 @@ pub struct Choice {
 
 impl Choice {
     /// A choice that binds `name`.
-    #[doc(hidden)]
     pub fn new(name: &str, place: Place) -> Self {
         Self {
             name: name.to_owned(),
@@ -245,7 +242,6 @@ pub struct Place {
 
 impl Place {
     /// The given place.
-    #[doc(hidden)]
     pub fn new(file: &str, line: u32, column: u32) -> Self {
         Self {
             file: file.to_owned(),

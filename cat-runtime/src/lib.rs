@@ -27,25 +27,28 @@
 //!
 //! To judge many executions, keep an [`Evaluator`]. Models come from the crates `cat-macros` and
 //! `catc`, and `cat-litmus` runs litmus tests on them.
+//!
+//! # Modules for catc's other parts
+//!
+//! | Module | Serves | Changes |
+//! |---|---|---|
+//! | [`plan`], [`general`] | Generated code | Only with [`plan::FORMAT_VERSION`] |
+//! | [`search`], [`deadline`] | `cat-litmus` and `catc`, which require this crate's exact version | In any release |
+//! | [`kernels`] | Tests and benchmarks | In any release |
 
 mod bits;
 mod circuit;
 mod cycles;
-#[doc(hidden)]
 pub mod deadline;
 pub mod description;
 mod engine;
 mod evaluator;
 pub mod execution;
-#[doc(hidden)]
 pub mod general;
-#[doc(hidden)]
 pub mod kernels;
 mod model;
-#[doc(hidden)]
 pub mod plan;
 pub mod predefined;
-#[doc(hidden)]
 pub mod search;
 pub mod variants;
 
@@ -57,5 +60,4 @@ pub use model::Model;
 
 /// This crate's `src` folder.
 #[cfg(feature = "sources")]
-#[doc(hidden)]
 pub static SOURCES: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");

@@ -33,7 +33,6 @@
 
 mod build_script;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
 pub mod cli;
 mod config;
 #[cfg(feature = "cli")]

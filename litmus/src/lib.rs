@@ -47,7 +47,6 @@
 //! [`HrfCaches`] runs a test on an operational machine instead of a model.
 
 #[cfg(feature = "cli")]
-#[doc(hidden)]
 pub mod cli;
 mod datum;
 mod deadline;
@@ -70,12 +69,10 @@ pub use lang::c::Macros;
 #[cfg(not(catc_checker))]
 pub use machine::{Flaw, HrfCaches};
 pub use outcome::{Observation, Outcome, State, Stats, Value};
-#[doc(hidden)]
-pub use run::Supposition;
+pub use run::Assumption;
 pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
 pub use test::{Quantifier, Test};
 
 /// This crate's `src` folder.
 #[cfg(feature = "sources")]
-#[doc(hidden)]
 pub static SOURCES: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");

@@ -145,8 +145,9 @@ pub enum Definition {
 }
 
 /// A relation that the compiler reads, and that no model can name.
+///
+/// It serves catc's other crates, which match it in full, and may change in any release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub enum Auxiliary {
     /// A read to a write of the same instruction that waits for it.
     InstructionOrder,

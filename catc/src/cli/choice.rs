@@ -12,15 +12,15 @@ use cat_models::Role;
 
 use super::failure::{Failure, Result};
 use super::{model, output};
-use crate::explain::Subject;
+use crate::explain::WrittenModel;
 use crate::{Config, LoadedModel};
 
 /// A model on the interpreter, and the options that compile it again from the same texts.
 struct Loaded {
     model: LoadedModel,
     config: Config,
-    /// The model as written, once somebody has asked why.
-    subject: OnceLock<Result<Subject>>,
+    /// The unoptimised model, which is compiled when an explanation first needs it.
+    written: OnceLock<Result<WrittenModel>>,
 }
 
 impl Loaded {
@@ -32,7 +32,7 @@ impl Loaded {
                 files: compiled.files,
                 ..Config::new()
             },
-            subject: OnceLock::new(),
+            written: OnceLock::new(),
         }
     }
 }
@@ -72,12 +72,12 @@ impl Chooser {
         Ok(&self.loaded_for(test)?.model)
     }
 
-    pub fn subject_for(&self, test: &Test) -> Result<&'static Subject> {
+    pub fn written_for(&self, test: &Test) -> Result<&'static WrittenModel> {
         let loaded = self.loaded_for(test)?;
-        let subject = loaded
-            .subject
-            .get_or_init(|| Ok(Subject::new(loaded.config.clone())?));
-        subject.as_ref().map_err(Failure::clone)
+        let written = loaded
+            .written
+            .get_or_init(|| Ok(WrittenModel::new(loaded.config.clone())?));
+        written.as_ref().map_err(Failure::clone)
     }
 
     fn loaded_for(&self, test: &Test) -> Result<&'static Loaded> {
@@ -165,7 +165,7 @@ fn needs_stand_in(config: &Config, file: &str) -> bool {
         && !is_on_disk("stdlib.cat")
 }
 
-/// Whoever uses herd7's options expects herd7's files, and must be told of a model of ours.
+/// Under herd7's options, says when a bundled model stands in for a file of herd7's.
 pub fn note_own_model(compiled: &Compiled) {
     let own = compiled.files.origins().find_map(|origin| match origin {
         Origin::Bundled {

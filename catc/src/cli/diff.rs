@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::failure::Result;
 use super::model::ModelOptions;
 use super::output;
-use super::questions::{Respondent, SearchOptions, ask_each, warn};
+use super::questions::{QueriedModel, SearchOptions, ask_each, warn};
 use crate::diff::Side;
 
 #[derive(Args, Debug)]
@@ -31,8 +31,8 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Result<Status> {
-        let respondent = |model| Respondent::new(self.options.config_for(model)?, &self.search);
-        let mut models = [respondent(&self.first)?, respondent(&self.second)?];
+        let queried = |model| QueriedModel::new(self.options.config_for(model)?, &self.search);
+        let mut models = [queried(&self.first)?, queried(&self.second)?];
         let names = [&self.first, &self.second].map(|model| model.to_string_lossy());
         let (inputs, mut compared, mut different) = (gather(&self.tests), 0, 0);
         let timeout = models.iter().filter_map(|model| model.timeout).max();
@@ -46,7 +46,7 @@ impl Diff {
             let mut text = String::new();
             for (own, other, objector) in [(&a, &b, &models[1]), (&b, &a, &models[0])] {
                 if own.exceeds(other) {
-                    text += &own.excess(other, &objector.inquiry(test)?)?;
+                    text += &own.excess(other, &objector.query(test)?)?;
                 }
             }
             compared += 1;

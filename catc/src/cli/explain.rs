@@ -10,7 +10,7 @@ use super::failure::{Failure, Result};
 use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
-use super::questions::{Respondent, SearchOptions, ask_each, warn};
+use super::questions::{QueriedModel, SearchOptions, ask_each, warn};
 use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict, clock, omissions};
 use crate::picture::Picture;
 
@@ -55,16 +55,16 @@ impl Explain {
             Some(model) => self.options.config_for(model)?,
             None => self.options.config(),
         };
-        let mut respondent = Respondent::new(config, &self.search)?;
+        let mut queried = QueriedModel::new(config, &self.search)?;
         let detail = Detail {
             depth: self.depth.map(NonZeroUsize::get),
             all: self.all,
         };
         let (mut is_first, mut pictures) = (true, Vec::new());
-        let status = ask_each(&inputs, respondent.timeout, |test, path| {
-            let outcome = respondent.answer(test)?;
+        let status = ask_each(&inputs, queried.timeout, |test, path| {
+            let outcome = queried.answer(test)?;
             warn(path, &[&outcome]);
-            let explanation = Explanation::new(&respondent.inquiry(test)?, outcome)?;
+            let explanation = Explanation::new(&queried.query(test)?, outcome)?;
             let (text, depth) = explanation.text(detail);
             if self.svg.is_some() || self.dot.is_some() {
                 let picture = draw(&explanation, depth);
@@ -90,7 +90,7 @@ impl Explain {
 fn draw(explanation: &Explanation, depth: Depth) -> Picture {
     let test = explanation.test;
     let title = format!("{}: {}", test.name(), test.condition());
-    let Some((scene, cause)) = explanation.highlight() else {
+    let Some((snapshot, cause)) = explanation.highlight() else {
         let caption = match omissions(&explanation.outcome).next() {
             None => "The program has no such execution",
             Some(_) => "No such execution was found, but some were left out",
@@ -99,10 +99,15 @@ fn draw(explanation: &Explanation, depth: Depth) -> Picture {
     };
     let (verdict, evidence) = match (cause, &explanation.verdict) {
         (None, _) => ("Allowed".to_owned(), &Evidence::Nothing),
-        (Some((gate, evidence)), Verdict::Forbidden { .. }) => {
-            (format!("Forbidden by {}", gate.title()), evidence)
+        (Some((constraint, evidence)), Verdict::Forbidden { .. }) => {
+            (format!("Forbidden by {}", constraint.title()), evidence)
         }
         (Some((flag, evidence)), _) => (format!("Allowed, and raises {}", flag.title()), evidence),
     };
-    Picture::of_evidence(&[title, verdict.replace('`', "")], scene, evidence, depth)
+    Picture::of_evidence(
+        &[title, verdict.replace('`', "")],
+        snapshot,
+        evidence,
+        depth,
+    )
 }

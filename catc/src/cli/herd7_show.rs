@@ -11,7 +11,7 @@ use cat_litmus::{Error, EventKind, Execution, Options, Outcome, Quantifier, Test
 use super::choice::Chooser;
 use super::failure::{Failure, Result};
 use super::output;
-use crate::explain::{Reading, Scene, Subject};
+use crate::explain::{NodeValues, Snapshot, WrittenModel};
 use crate::picture::Picture;
 use crate::{Config, Dialect};
 
@@ -42,9 +42,9 @@ pub fn run(
     let drawing = Drawing::new(&settings, folder)?;
     let chooser = Chooser::new(config)?;
     let answer = |test: &Test, path: &str, options: &Options| {
-        drawing.answer(chooser.subject_for(test)?, test, path, options)
+        drawing.answer(chooser.written_for(test)?, test, path, options)
     };
-    let judges = Drawers {
+    let judges = DrawingJudges {
         judge: Judge::Other("herd7", &answer),
         chooser: &chooser,
     };
@@ -52,12 +52,12 @@ pub fn run(
 }
 
 /// The judge that draws, and the models behind it.
-struct Drawers<'a> {
+struct DrawingJudges<'a> {
     judge: Judge<'a>,
     chooser: &'a Chooser,
 }
 
-impl Judges for Drawers<'_> {
+impl Judges for DrawingJudges<'_> {
     fn judge(&self, _: &Test) -> std::result::Result<Judge<'_>, Error> {
         Ok(self.judge)
     }
@@ -103,23 +103,23 @@ impl<'a> Drawing<'a> {
 
     fn answer(
         &self,
-        subject: &Subject,
+        written: &WrittenModel,
         test: &Test,
         path: &str,
         options: &Options,
     ) -> std::result::Result<Outcome, Error> {
-        let shown = subject
+        let shown = written
             .ir
             .shown
             .iter()
-            .filter(|shown| self.draws(subject, &shown.name));
+            .filter(|shown| self.draws(written, &shown.name));
         let relations: Vec<_> = shown.map(|shown| (&*shown.name, shown.node)).collect();
         let roots: Vec<_> = relations.iter().map(|&(_, node)| node).collect();
         let (mut graphs, mut count) = (String::new(), 0);
-        let outcome = subject.whole_with(&roots).visit(test, options, |reading| {
+        let outcome = written.whole_with(&roots).visit(test, options, |reading| {
             if self.selects(test, reading.execution) {
                 if count < self.limit.unwrap_or(MAX_GRAPHS) {
-                    graphs += &self.graph(subject, test, &relations, reading);
+                    graphs += &self.graph(written, test, &relations, reading);
                 }
                 count += 1;
             }
@@ -163,14 +163,14 @@ impl<'a> Drawing<'a> {
         self.settings.last(key) == Some("false")
     }
 
-    fn draws(&self, subject: &Subject, name: &str) -> bool {
+    fn draws(&self, written: &WrittenModel, name: &str) -> bool {
         !self.settings.listed("unshow").any(|hidden| hidden == name)
-            && !subject.ir.unshown.iter().any(|hidden| **hidden == *name)
+            && !written.ir.unshown.iter().any(|hidden| **hidden == *name)
     }
 
-    fn shows(&self, scene: &Scene, event: usize) -> bool {
+    fn shows(&self, snapshot: &Snapshot, event: usize) -> bool {
         use EventKind::*;
-        let event = &scene.events[event];
+        let event = &snapshot.events[event];
         match (event.kind, self.events) {
             _ if event.thread.is_none() => !self.is_off("showinitwrites"),
             (Read | Write | ReadModifyWrite | Lock, _) | (_, "all") | (Fence, "memf") => true,
@@ -181,18 +181,18 @@ impl<'a> Drawing<'a> {
 
     fn graph(
         &self,
-        subject: &Subject,
+        written: &WrittenModel,
         test: &Test,
         relations: &[(&str, NodeId)],
-        reading: &mut Reading,
+        reading: &mut NodeValues,
     ) -> String {
-        let scene = reading.scene();
-        let caption = [format!("Test {}", test.name()), scene.state.clone()];
-        let mut picture = Picture::new(&caption, &scene, |event| self.shows(&scene, event));
+        let snapshot = reading.snapshot();
+        let caption = [format!("Test {}", test.name()), snapshot.state.clone()];
+        let mut picture = Picture::new(&caption, &snapshot, |event| self.shows(&snapshot, event));
         let is_raw = |name| self.settings.listed("showraw").any(|raw| raw == name);
-        for (name, relation) in [("po", &scene.po), ("rf", &scene.rf)] {
+        for (name, relation) in [("po", &snapshot.po), ("rf", &snapshot.rf)] {
             let is_replaced = relations.iter().any(|&(shown, _)| shown == name);
-            if self.draws(subject, name) && !is_replaced && !(name == "po" && self.is_off("showpo"))
+            if self.draws(written, name) && !is_replaced && !(name == "po" && self.is_off("showpo"))
             {
                 picture.draw(name, relation, is_raw(name));
             }

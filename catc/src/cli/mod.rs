@@ -1,4 +1,4 @@
-//! The `catc` command line.
+//! The `catc` command line, whose one entry is [`main`].
 
 mod build;
 mod bundled;

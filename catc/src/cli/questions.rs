@@ -10,7 +10,7 @@ use clap::Args;
 use super::choice::Chooser;
 use super::failure::Result;
 use super::output;
-use crate::explain::{Inquiry, clock};
+use crate::explain::{Query, clock};
 use crate::{Config, LoadedModel};
 
 #[derive(Args, Debug)]
@@ -27,8 +27,8 @@ pub struct SearchOptions {
     unroll: Option<u32>,
 }
 
-/// A model that answers tests, and can then be asked why.
-pub struct Respondent {
+/// A model that answers tests, and can explain its answers.
+pub struct QueriedModel {
     chooser: Chooser,
     options: Options,
     /// The time for all that is asked about one test.
@@ -36,7 +36,7 @@ pub struct Respondent {
     runners: Vec<(&'static LoadedModel, Runner<'static>)>,
 }
 
-impl Respondent {
+impl QueriedModel {
     pub fn new(config: Config, search: &SearchOptions) -> Result<Self> {
         let mut run = RunArgs::default();
         (run.jobs, run.timeout, run.unroll) = (search.jobs, search.timeout, search.unroll);
@@ -68,11 +68,11 @@ impl Respondent {
         self.runners[position].1.run(test)
     }
 
-    pub fn inquiry<'a>(&'a self, test: &'a Test) -> Result<Inquiry<'a>> {
-        let subject = self.chooser.subject_for(test)?;
-        subject.check_size()?;
-        Ok(Inquiry {
-            subject,
+    pub fn query<'a>(&'a self, test: &'a Test) -> Result<Query<'a>> {
+        let written = self.chooser.written_for(test)?;
+        written.check_size()?;
+        Ok(Query {
+            written,
             test,
             options: &self.options,
         })

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use cat_litmus::{Error, Outcome, State};
 use cat_text::wording::plural;
 
-use crate::explain::{Inquiry, Sought};
+use crate::explain::{Query, Target};
 
 /// The most states, of those that only one model allows, for which the other is asked why.
 const MAX_EXPLAINED: usize = 64;
@@ -38,12 +38,12 @@ impl Side<'_> {
         self.outcome.flags().iter().any(is_own) || !self.own_states(other).is_empty()
     }
 
-    /// Lists the states and flags that `other` lacks, and has its `inquiry` say why it forbids them.
-    pub fn excess(&self, other: &Self, inquiry: &Inquiry) -> Result<String, Error> {
+    /// Lists the states and flags that `other` lacks, and has its `query` say why it forbids them.
+    pub fn excess(&self, other: &Self, query: &Query) -> Result<String, Error> {
         let mut groups = Vec::<(String, Vec<State>)>::new();
         for (position, state) in self.own_states(other).into_iter().enumerate() {
             let why = match position < MAX_EXPLAINED {
-                true => other.objection(state, inquiry)?,
+                true => other.objection(state, query)?,
                 false => format!(
                     "{} was asked about only the first {MAX_EXPLAINED}",
                     other.name
@@ -76,13 +76,13 @@ impl Side<'_> {
         Ok(text)
     }
 
-    fn objection(&self, state: State, inquiry: &Inquiry) -> Result<String, Error> {
-        Ok(match inquiry.furthest(&Sought::ending_in(state))? {
-            Some((gate, finding)) => {
+    fn objection(&self, state: State, query: &Query) -> Result<String, Error> {
+        Ok(match query.furthest(&Target::ending_in(state))? {
+            Some((constraint, finding)) => {
                 format!(
                     "{} forbids that by {}: {}",
                     self.name,
-                    gate.title(),
+                    constraint.title(),
                     finding.summary()
                 )
             }

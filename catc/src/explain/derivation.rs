@@ -84,11 +84,11 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
 
     /// The pair as one edge, which is not unfolded.
     pub fn leaf(&self, node: NodeId, [from, to]: [EventId; 2], context: &str) -> Edge {
-        let subject = self.values.subject;
+        let written = self.values.written;
         Edge {
             from,
             to,
-            name: subject.names.spell(&subject.ir, node, context).into(),
+            name: written.names.spell(&written.ir, node, context).into(),
             is_inverted: false,
             node,
             parts: Vec::new(),
@@ -103,7 +103,7 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
         ends: [EventId; 2],
         context: &str,
     ) -> Vec<Edge> {
-        let ([from, to], names) = (ends, &self.values.subject.names);
+        let ([from, to], names) = (ends, &self.values.written.names);
         let mut cost = |node| self.values.get(node, round)?.pairs.cost(from, to);
         if from == to && cost(node) == Some(0) {
             return Vec::new();
@@ -137,7 +137,7 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
     ) -> Option<Vec<Edge>> {
         let is_spent = self.spend();
         let ([from, to], values) = (ends, &mut self.values);
-        let operator = values.subject.ir.node(node);
+        let operator = values.written.ir.node(node);
         // A mask has no path inside it, but a union of masks has one that holds the pair.
         if is_spent || values.get(node, round)?.is_mask && !matches!(operator, Node::Union(..)) {
             return None;

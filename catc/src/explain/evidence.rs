@@ -4,18 +4,18 @@ use cat_compiler::ir::{Ir, Node, NodeId, Type};
 use cat_runtime::EventId;
 
 use super::derivation::{Deriver, Edge};
-use super::probe::Reading;
-use super::scene::Scene;
+use super::probe::NodeValues;
+use super::snapshot::Snapshot;
 use super::steps::Depth;
-use super::subject::{Gate, Subject};
 use super::values::Values;
+use super::written::{Constraint, WrittenModel};
 
 /// The most relations that an offending pair is said to be in.
 const MAX_CLAIMS: usize = 32;
 
-/// An execution, and why a gate acts on it.
+/// An execution, and why a constraint acts on it.
 pub struct Finding {
-    pub scene: Scene,
+    pub snapshot: Snapshot,
     pub evidence: Evidence,
 }
 
@@ -36,18 +36,18 @@ pub struct Member {
     pub is_event: bool,
     /// The named relations that hold the pair, outermost first. None is unfolded.
     pub inside: Vec<Edge>,
-    /// Those that would have excused the pair, had they held it; outermost first.
+    /// The subtracted relations that do not hold the pair; outermost first.
     pub outside: Vec<Edge>,
     /// For each side of an intersection, the path between the two events.
     pub paths: Vec<Vec<Edge>>,
 }
 
 impl Evidence {
-    /// Why `gate` acts on the execution.
-    pub fn find(subject: &Subject, gate: &Gate, reading: &mut Reading) -> Self {
-        let mut deriver = Deriver::new(Values::new(subject, reading));
-        let blame = |(node, value)| blame(&mut deriver, node, value, &gate.text);
-        gate.trigger.and_then(blame).unwrap_or(Self::Nothing)
+    /// Why `constraint` acts on the execution.
+    pub fn find(written: &WrittenModel, constraint: &Constraint, reading: &mut NodeValues) -> Self {
+        let mut deriver = Deriver::new(Values::new(written, reading));
+        let blame = |(node, value)| blame(&mut deriver, node, value, &constraint.text);
+        constraint.trigger.and_then(blame).unwrap_or(Self::Nothing)
     }
 
     /// The events that it shows at some depth. One may come twice.
@@ -71,7 +71,7 @@ impl Evidence {
 
 /// Why a truth node has `value`.
 fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Option<Evidence> {
-    let (ir, round) = (&deriver.values.subject.ir, deriver.round);
+    let (ir, round) = (&deriver.values.written.ir, deriver.round);
     let (relation, cycle) = match (ir.node(node), value) {
         (Node::Not(a), _) => return blame(deriver, a, !value, context),
         // A check inside an `if` has the condition on the left.
@@ -139,7 +139,7 @@ fn dissect(
     ends: [EventId; 2],
     context: &str,
 ) -> Option<()> {
-    let (Subject { ir, names, .. }, round) = (deriver.values.subject, deriver.round);
+    let (WrittenModel { ir, names, .. }, round) = (deriver.values.written, deriver.round);
     let is_known = |edge: &Edge| edge.node == node && [edge.from, edge.to] == ends;
     let is_full = member.inside.len() + member.outside.len() + member.paths.len() > MAX_CLAIMS;
     if is_full || deriver.spend() || member.inside.iter().any(is_known) {

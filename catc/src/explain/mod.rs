@@ -13,25 +13,25 @@ mod page;
 mod probe;
 mod reasons;
 mod recheck;
-mod scene;
 mod search;
+mod snapshot;
 mod steps;
-mod subject;
 #[cfg(test)]
 mod tests;
 mod text;
 mod values;
 mod weighted;
+mod written;
 
-use cat_litmus::{Error, Outcome, Quantifier, Supposition, Test, Warning};
+use cat_litmus::{Assumption, Error, Outcome, Quantifier, Test, Warning};
 
 pub use evidence::{Evidence, Finding};
-pub use probe::Reading;
-pub use scene::Scene;
-pub use search::{Inquiry, Rejection, Sought};
+pub use probe::NodeValues;
+pub use search::{Query, Rejection, Target};
+pub use snapshot::Snapshot;
 pub use steps::Depth;
-pub use subject::{Gate, Subject};
 pub use text::Detail;
+pub use written::{Constraint, WrittenModel};
 
 /// All that is said about one test.
 pub struct Explanation<'a> {
@@ -42,13 +42,13 @@ pub struct Explanation<'a> {
     /// picks out none.
     pub is_about_all: bool,
     /// For each flag that is raised, an execution that raises it.
-    pub flags: Vec<(&'a Gate, Finding)>,
+    pub flags: Vec<(&'a Constraint, Finding)>,
 }
 
 /// What becomes of the executions that satisfy the proposition, or under `forall` violate it.
 pub enum Verdict<'a> {
     /// The model allows this one.
-    Allowed(Box<Scene>),
+    Allowed(Box<Snapshot>),
     /// Each fails a check. The check that comes last in the model is first.
     Forbidden {
         rejections: Vec<Rejection<'a>>,
@@ -61,20 +61,20 @@ pub enum Verdict<'a> {
 
 impl<'a> Explanation<'a> {
     /// Explains the `outcome` that the model gave for the test.
-    pub fn new(inquiry: &Inquiry<'a>, outcome: Outcome) -> Result<Self, Error> {
-        let test = inquiry.test;
+    pub fn new(query: &Query<'a>, outcome: Outcome) -> Result<Self, Error> {
+        let test = query.test;
         let wanted = test.quantifier() != Quantifier::Forall;
-        let sought = Sought::new(Supposition::Proposition(wanted));
+        let target = Target::new(Assumption::Proposition(wanted));
         let mut verdict = match outcome.states().any(|state| state.satisfies() == wanted) {
-            true => Verdict::Allowed(Box::new(inquiry.witness(&sought)?)),
-            false => inquiry.rejections(&sought)?,
+            true => Verdict::Allowed(Box::new(query.witness(&target)?)),
+            false => query.rejections(&target)?,
         };
         let is_about_all = outcome.states().len() == 0 && matches!(verdict, Verdict::Impossible);
         if is_about_all {
-            verdict = inquiry.rejections(&Sought::new(Supposition::State(Vec::new())))?;
+            verdict = query.rejections(&Target::new(Assumption::State(Vec::new())))?;
         }
         let flags = outcome.flags().iter();
-        let flags = flags.map(|name| inquiry.raising(name, &sought));
+        let flags = flags.map(|name| query.raising(name, &target));
         Ok(Self {
             test,
             verdict,
@@ -85,19 +85,22 @@ impl<'a> Explanation<'a> {
     }
 
     /// The execution that is most worth a picture, with the check or flag that it meets.
-    pub fn highlight(&self) -> Option<(&Scene, Option<(&Gate, &Evidence)>)> {
-        let flagged = self.flags.first().map(|(gate, finding)| (*gate, finding));
-        let (gate, finding) = match &self.verdict {
+    pub fn highlight(&self) -> Option<(&Snapshot, Option<(&Constraint, &Evidence)>)> {
+        let flagged = self
+            .flags
+            .first()
+            .map(|(constraint, finding)| (*constraint, finding));
+        let (constraint, finding) = match &self.verdict {
             Verdict::Forbidden { rejections, .. } => {
-                (rejections[0].gate, &rejections[0].reasons.first()?.0)
+                (rejections[0].constraint, &rejections[0].reasons.first()?.0)
             }
-            Verdict::Allowed(scene) => match flagged {
-                Some(flagged) if flagged.1.scene.satisfies == scene.satisfies => flagged,
-                _ => return Some((scene, None)),
+            Verdict::Allowed(snapshot) => match flagged {
+                Some(flagged) if flagged.1.snapshot.satisfies == snapshot.satisfies => flagged,
+                _ => return Some((snapshot, None)),
             },
             Verdict::Impossible => flagged?,
         };
-        Some((&finding.scene, Some((gate, &finding.evidence))))
+        Some((&finding.snapshot, Some((constraint, &finding.evidence))))
     }
 }
 

@@ -7,9 +7,9 @@ use cat_text::wording::shorten;
 
 use super::derivation::Edge;
 use super::evidence::{Evidence, Finding, Member};
-use super::scene::Scene;
+use super::snapshot::Snapshot;
 use super::steps::{Depth, Step};
-use super::subject::Gate;
+use super::written::Constraint;
 
 /// The lines of one screen.
 pub const SCREEN_LINES: usize = 40;
@@ -75,11 +75,16 @@ impl Page {
         self.lines.push(line);
     }
 
-    /// A `claim` about a gate, the gate's text, and the evidence.
-    pub fn finding(&mut self, claim: &str, gate: &Gate, Finding { scene, evidence }: &Finding) {
+    /// A `claim` about a constraint, the constraint's text, and the evidence.
+    pub fn finding(
+        &mut self,
+        claim: &str,
+        constraint: &Constraint,
+        Finding { snapshot, evidence }: &Finding,
+    ) {
         self.gap();
-        match gate.text.as_str() {
-            _ if gate.name.is_empty() => self.say(claim),
+        match constraint.text.as_str() {
+            _ if constraint.name.is_empty() => self.say(claim),
             text if claim.len() + text.len() + 2 < SCREEN_COLUMNS => {
                 self.say(format!("{claim}: {text}"))
             }
@@ -88,27 +93,27 @@ impl Page {
                 self.note(shorten(text, 3 * SCREEN_COLUMNS));
             }
         }
-        let table = Table::new(scene, &evidence.events(self.depth));
+        let table = Table::new(snapshot, &evidence.events(self.depth));
         match evidence {
             Evidence::Cycle(cycle) => {
-                if gate.is_choice {
+                if constraint.is_choice {
                     self.say("No order can extend this cycle.");
                 }
                 self.gap();
                 self.path(&table, cycle);
             }
             Evidence::Member(member) => {
-                if gate.is_choice {
+                if constraint.is_choice {
                     self.say("There is nothing to choose for this event.");
                 }
                 self.member(&table, member);
             }
             Evidence::Nothing => {
-                self.say(match gate.is_choice {
+                self.say(match constraint.is_choice {
                     true => "In this execution there is nothing to choose from.",
                     false => "No one cycle or pair shows why, so here is the whole execution.",
                 });
-                self.witness(scene, false);
+                self.witness(snapshot, false);
             }
         }
     }
@@ -158,7 +163,7 @@ impl Page {
         if !claims.is_empty() {
             self.note(format!(
                 "{} is {}.",
-                table.scene.chain(ends),
+                table.snapshot.chain(ends),
                 claims.join(", but ")
             ));
         }
@@ -170,35 +175,35 @@ impl Page {
 
     /// What each read reads from, and the order of the writes. If they would not fit the screen,
     /// fences are left out unless `all`.
-    pub fn witness(&mut self, scene: &Scene, all: bool) {
+    pub fn witness(&mut self, snapshot: &Snapshot, all: bool) {
         /// For the order of writes, and the final state.
         const LINES_BELOW: usize = 6;
-        let mut events = scene.in_program_order();
-        events.retain(|&event| scene.is_main(event));
+        let mut events = snapshot.in_program_order();
+        events.retain(|&event| snapshot.is_main(event));
         if !all && self.height() + events.len() + LINES_BELOW > SCREEN_LINES {
-            events.retain(|&event| scene.events[event].location.is_some());
+            events.retain(|&event| snapshot.events[event].location.is_some());
         }
-        let table = Table::new(scene, &events);
+        let table = Table::new(snapshot, &events);
         self.gap();
         for &event in &events {
-            let source = scene
+            let source = snapshot
                 .source_of(event)
-                .map(|write| format!(" from {}", scene.letter(write)));
+                .map(|write| format!(" from {}", snapshot.letter(write)));
             self.lines
                 .push(table.row(event) + &source.unwrap_or_default());
         }
         self.gap();
-        let (title, mut items): (_, Vec<_>) = match scene.write_orders() {
+        let (title, mut items): (_, Vec<_>) = match snapshot.write_orders() {
             orders if orders.is_empty() => {
-                let writes = scene.final_writes.iter();
+                let writes = snapshot.final_writes.iter();
                 (
                     "Final writes:",
-                    writes.map(|&write| scene.letter(write) + ";").collect(),
+                    writes.map(|&write| snapshot.letter(write) + ";").collect(),
                 )
             }
             orders => {
                 let order = |(location, writes): &(_, Vec<_>)| {
-                    format!("{location}: {};", scene.chain(writes))
+                    format!("{location}: {};", snapshot.chain(writes))
                 };
                 ("Order of writes:", orders.iter().map(order).collect())
             }
@@ -207,7 +212,7 @@ impl Page {
             items.insert(0, title.to_owned());
             self.fill("  ", items.iter().map(String::as_str));
         }
-        self.note(format!("Final state: {}", scene.state));
+        self.note(format!("Final state: {}", snapshot.state));
     }
 }
 
@@ -223,38 +228,38 @@ fn reason(step: &Step) -> String {
 
 /// Aligns the lines of some events.
 struct Table<'a> {
-    scene: &'a Scene,
+    snapshot: &'a Snapshot,
     /// The widths of the first two columns.
     letters: usize,
     sources: usize,
 }
 
 impl<'a> Table<'a> {
-    fn new(scene: &'a Scene, events: &[EventId]) -> Self {
+    fn new(snapshot: &'a Snapshot, events: &[EventId]) -> Self {
         let widest = |text: &dyn Fn(EventId) -> String| {
             let widths = events.iter().map(|&event| text(event).chars().count());
             widths.max().unwrap_or(0)
         };
         Self {
-            scene,
-            letters: widest(&|event| scene.letter(event)),
-            sources: widest(&|event| located(scene, event)),
+            snapshot,
+            letters: widest(&|event| snapshot.letter(event)),
+            sources: widest(&|event| located(snapshot, event)),
         }
     }
 
     fn row(&self, event: EventId) -> String {
-        let (scene, letters, sources) = (self.scene, self.letters, self.sources);
-        let (letter, source) = (scene.letter(event), located(scene, event));
+        let (snapshot, letters, sources) = (self.snapshot, self.letters, self.sources);
+        let (letter, source) = (snapshot.letter(event), located(snapshot, event));
         format!(
             "  {letter:letters$}  {source:sources$}  {}",
-            scene.action(event)
+            snapshot.action(event)
         )
     }
 }
 
-fn located(scene: &Scene, event: EventId) -> String {
-    match scene.events[event].thread {
-        Some(thread) => format!("P{thread} {}", scene.source(event)),
-        None => scene.source(event),
+fn located(snapshot: &Snapshot, event: EventId) -> String {
+    match snapshot.events[event].thread {
+        Some(thread) => format!("P{thread} {}", snapshot.source(event)),
+        None => snapshot.source(event),
     }
 }

@@ -7,27 +7,27 @@ use cat_compiler::lower::{Lowered, lower};
 use cat_litmus::{Error, Execution, Options, Outcome, Runner, Test};
 use cat_runtime::{Relation, plan};
 
-use super::scene::{Landmarks, Scene};
+use super::snapshot::{Communication, Snapshot};
 use crate::interpret::Interpreter;
 
 /// A model on the interpreter, whose nodes can be asked for.
 pub struct Probe {
     lowered: Lowered,
     interpreter: Interpreter,
-    landmarks: Option<Landmarks>,
+    communication: Option<Communication>,
 }
 
 /// One execution that a [`Probe`] allows.
-pub struct Reading<'r, 'e> {
+pub struct NodeValues<'r, 'e> {
     probe: &'r Probe,
     pub execution: &'r mut Execution<'e>,
 }
 
 impl Probe {
-    /// Computes what the statements need, the `landmarks` and the `roots`.
-    pub(super) fn new(ir: Ir, landmarks: Landmarks, roots: &[NodeId]) -> Self {
-        let roots: Vec<_> = landmarks.nodes().chain(roots.iter().copied()).collect();
-        Self::load(lower(ir, &roots), Some(landmarks))
+    /// Computes what the statements need, the communication relations and the `roots`.
+    pub(super) fn new(ir: Ir, communication: Communication, roots: &[NodeId]) -> Self {
+        let roots: Vec<_> = communication.nodes().chain(roots.iter().copied()).collect();
+        Self::load(lower(ir, &roots), Some(communication))
     }
 
     /// Searches faster, but its nodes are no longer those of `ir`.
@@ -36,11 +36,11 @@ impl Probe {
         Self::load(lower(ir, &[]), None)
     }
 
-    fn load(lowered: Lowered, landmarks: Option<Landmarks>) -> Self {
+    fn load(lowered: Lowered, communication: Option<Communication>) -> Self {
         Self {
             interpreter: Interpreter::new(&lowered),
             lowered,
-            landmarks,
+            communication,
         }
     }
 
@@ -49,10 +49,10 @@ impl Probe {
         &self,
         test: &Test,
         options: &Options,
-        mut visitor: impl FnMut(&mut Reading) -> ControlFlow<()>,
+        mut visitor: impl FnMut(&mut NodeValues) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
         Runner::new(&self.interpreter, options).visit(test, |execution| {
-            visitor(&mut Reading {
+            visitor(&mut NodeValues {
                 probe: self,
                 execution,
             })
@@ -60,7 +60,7 @@ impl Probe {
     }
 }
 
-impl Reading<'_, '_> {
+impl NodeValues<'_, '_> {
     fn plan_node(&self, node: NodeId) -> Option<plan::Node> {
         let lowered = &self.probe.lowered;
         let is_outside_loops = lowered.ir.stage(node).within.is_none();
@@ -87,8 +87,8 @@ impl Reading<'_, '_> {
     }
 
     /// A copy of the execution, which outlasts the visit.
-    pub fn scene(&mut self) -> Scene {
-        let landmarks = self.probe.landmarks;
-        Scene::new(self, landmarks)
+    pub fn snapshot(&mut self) -> Snapshot {
+        let communication = self.probe.communication;
+        Snapshot::new(self, communication)
     }
 }

@@ -31,11 +31,11 @@ impl Reasons {
 /// order, from the same source text of the same threads.
 type Shape = Vec<(Option<usize>, String, String)>;
 
-fn shape(Finding { scene, evidence }: &Finding) -> Shape {
+fn shape(Finding { snapshot, evidence }: &Finding) -> Shape {
     let at = |event: usize, label| {
         (
-            scene.events[event].thread,
-            scene.events[event].text.clone(),
+            snapshot.events[event].thread,
+            snapshot.events[event].text.clone(),
             label,
         )
     };

@@ -1,4 +1,4 @@
-//! Puts evidence to the runtime before it is shown.
+//! Has the runtime confirm evidence before it is shown.
 //!
 //! Derivations come from an evaluator of their own. The runtime, which gave the verdict, must
 //! agree that each edge is in the relation that it names.
@@ -7,10 +7,10 @@ use cat_runtime::EventId;
 
 use super::derivation::Edge;
 use super::evidence::Evidence;
-use super::probe::Reading;
+use super::probe::NodeValues;
 
 /// Gives what is wrong, if an edge is not in its relation or a path does not join up.
-pub fn recheck(evidence: &Evidence, reading: &mut Reading) -> Result<(), String> {
+pub fn recheck(evidence: &Evidence, reading: &mut NodeValues) -> Result<(), String> {
     match evidence {
         Evidence::Cycle(cycle) => {
             let start = cycle.first().ok_or("a cycle is empty")?.from;
@@ -33,7 +33,7 @@ pub fn recheck(evidence: &Evidence, reading: &mut Reading) -> Result<(), String>
 fn check_path(
     path: &[Edge],
     [from, to]: [EventId; 2],
-    reading: &mut Reading,
+    reading: &mut NodeValues,
 ) -> Result<(), String> {
     let mut at = from;
     for edge in path {
@@ -51,7 +51,7 @@ fn check_path(
 }
 
 /// Every name is outside loops. So only an expression with no name can go unchecked.
-fn check_edge(edge: &Edge, is_in: bool, reading: &mut Reading) -> Result<(), String> {
+fn check_edge(edge: &Edge, is_in: bool, reading: &mut NodeValues) -> Result<(), String> {
     let (from, to) = if edge.is_inverted {
         (edge.to, edge.from)
     } else {

@@ -1,40 +1,40 @@
 //! Finds the executions that an explanation shows.
 //!
-//! Most candidates that a model forbids are dull: they break coherence. The telling ones get
+//! Most forbidden candidates only break coherence. The informative ones get
 //! furthest through the model. So those are found first and at any cost, and the rest as far as
 //! a budget goes.
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use cat_litmus::{Error, ErrorKind, Options, State, Supposition, Test};
+use cat_litmus::{Assumption, Error, ErrorKind, Options, State, Test};
 
 use super::evidence::{Evidence, Finding};
-use super::probe::{Probe, Reading};
+use super::probe::{NodeValues, Probe};
 use super::reasons::Reasons;
 use super::recheck::recheck;
-use super::scene::Scene;
-use super::subject::{Gate, Subject};
+use super::snapshot::Snapshot;
+use super::written::{Constraint, WrittenModel};
 use super::{Verdict, clock, disagreement};
 
 /// The most executions that are counted for one check.
 const MAX_COUNTED: u64 = 1000;
 /// The most executions of one check whose reasons are worked out.
 const MAX_EXAMINED: u64 = 100;
-/// How long to go on once the most telling execution is found.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// The time for further searches, once the execution that gets furthest is found.
+const EXTRA_TIME: Duration = Duration::from_secs(5);
 
 /// The executions that a question is about.
-pub struct Sought {
-    supposition: Supposition,
-    /// The final state in full, since a supposition fixes only numbers.
+pub struct Target {
+    assumption: Assumption,
+    /// The final state in full, since an assumption fixes only numbers.
     state: Option<String>,
 }
 
-impl Sought {
-    pub fn new(supposition: Supposition) -> Self {
+impl Target {
+    pub fn new(assumption: Assumption) -> Self {
         Self {
-            supposition,
+            assumption,
             state: None,
         }
     }
@@ -42,15 +42,15 @@ impl Sought {
     /// The executions that end in `state`.
     pub fn ending_in(state: State) -> Self {
         Self {
-            supposition: Supposition::State(state.iter().map(|(_, value)| value).collect()),
+            assumption: Assumption::State(state.iter().map(|(_, value)| value).collect()),
             state: Some(state.to_string()),
         }
     }
 }
 
-/// The executions that one gate is the first to forbid.
+/// The executions that one constraint is the first to forbid.
 pub struct Rejection<'a> {
-    pub gate: &'a Gate,
+    pub constraint: &'a Constraint,
     pub count: u64,
     /// Whether there are no more than were counted.
     pub is_complete: bool,
@@ -59,27 +59,27 @@ pub struct Rejection<'a> {
 }
 
 /// A test, and the model that is asked about it.
-pub struct Inquiry<'a> {
-    pub subject: &'a Subject,
+pub struct Query<'a> {
+    pub written: &'a WrittenModel,
     pub test: &'a Test,
     pub options: &'a Options,
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> Query<'a> {
     /// An execution that the model is known to allow.
-    pub fn witness(&self, sought: &Sought) -> Result<Scene, Error> {
-        let scene = self.first(self.subject.whole(), Some(sought), |reading| {
-            reading.scene()
+    pub fn witness(&self, target: &Target) -> Result<Snapshot, Error> {
+        let snapshot = self.first(self.written.whole(), Some(target), |reading| {
+            reading.snapshot()
         })?;
-        scene.ok_or_else(|| disagreement("an allowed execution cannot be found again"))
+        snapshot.ok_or_else(|| disagreement("an allowed execution cannot be found again"))
     }
 
-    /// An execution that raises a flag which is known to be raised; if possible, a sought one.
-    pub fn raising(&self, name: &str, sought: &Sought) -> Result<(&'a Gate, Finding), Error> {
-        for sought in [Some(sought), None] {
-            for flag in self.subject.flags.iter().filter(|flag| flag.name == name) {
-                let examine = |reading: &mut Reading| self.examine(flag, reading);
-                if let Some(finding) = self.first(self.subject.triggering(flag), sought, examine)? {
+    /// An execution that raises a flag which is known to be raised; if possible, one of the target.
+    pub fn raising(&self, name: &str, target: &Target) -> Result<(&'a Constraint, Finding), Error> {
+        for target in [Some(target), None] {
+            for flag in self.written.flags.iter().filter(|flag| flag.name == name) {
+                let examine = |reading: &mut NodeValues| self.examine(flag, reading);
+                if let Some(finding) = self.first(self.written.triggering(flag), target, examine)? {
                     return Ok((flag, finding?));
                 }
             }
@@ -90,32 +90,37 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Of the executions that the model is known to forbid, one that gets furthest.
-    pub fn furthest(&self, sought: &Sought) -> Result<Option<(&'a Gate, Finding)>, Error> {
-        let Some(gate) = self.gates_reached(sought)?.last() else {
+    pub fn furthest(&self, target: &Target) -> Result<Option<(&'a Constraint, Finding)>, Error> {
+        let Some(constraint) = self.constraints_reached(target)?.last() else {
             return Ok(None);
         };
-        let examine = |reading: &mut Reading| self.examine(gate, reading);
-        let finding = self.first(self.subject.triggering(gate), Some(sought), examine)?;
-        Ok(Some((gate, finding.ok_or_else(lost_rejection)??)))
+        let examine = |reading: &mut NodeValues| self.examine(constraint, reading);
+        let finding = self.first(self.written.triggering(constraint), Some(target), examine)?;
+        Ok(Some((constraint, finding.ok_or_else(lost_rejection)??)))
     }
 
     /// Groups the executions that the model is known to forbid.
-    pub fn rejections(&self, sought: &Sought) -> Result<Verdict<'a>, Error> {
-        let Some((last, earlier)) = self.gates_reached(sought)?.split_last() else {
+    pub fn rejections(&self, target: &Target) -> Result<Verdict<'a>, Error> {
+        let Some((last, earlier)) = self.constraints_reached(target)?.split_last() else {
             return Ok(Verdict::Impossible);
         };
-        let mut rejections = vec![self.rejection(last, sought, None)?];
+        let mut rejections = vec![self.rejection(last, target, None)?];
         if rejections[0].count == 0 {
             return Err(lost_rejection());
         }
-        let (deadline, mut is_complete) = (Instant::now() + patience(), rejections[0].is_complete);
-        for gate in earlier.iter().rev().filter(|gate| gate.trigger.is_some()) {
+        let (deadline, mut is_complete) =
+            (Instant::now() + extra_time(), rejections[0].is_complete);
+        for constraint in earlier
+            .iter()
+            .rev()
+            .filter(|constraint| constraint.trigger.is_some())
+        {
             let Some(left) = deadline.checked_duration_since(Instant::now()) else {
                 is_complete = false;
                 break;
             };
             // No one check may take all the time.
-            let rejection = self.rejection(gate, sought, Some(left / 2))?;
+            let rejection = self.rejection(constraint, target, Some(left / 2))?;
             is_complete &= rejection.is_complete;
             rejections.extend((rejection.count > 0).then_some(rejection));
         }
@@ -125,41 +130,45 @@ impl<'a> Inquiry<'a> {
         })
     }
 
-    /// The gates that some sought execution gets to.
-    fn gates_reached(&self, sought: &Sought) -> Result<&'a [Gate], Error> {
-        let gates = &self.subject.gates;
-        let (mut low, mut high) = (0, gates.len());
+    /// The constraints that some execution of the target gets to.
+    fn constraints_reached(&self, target: &Target) -> Result<&'a [Constraint], Error> {
+        let constraints = &self.written.constraints;
+        let (mut low, mut high) = (0, constraints.len());
         while low < high {
             let middle = low.midpoint(high);
-            match self.first(self.subject.reaching(&gates[middle]), Some(sought), |_| ())? {
+            match self.first(
+                self.written.reaching(&constraints[middle]),
+                Some(target),
+                |_| (),
+            )? {
                 Some(()) => low = middle + 1,
                 None => high = middle,
             }
         }
-        Ok(&gates[..low])
+        Ok(&constraints[..low])
     }
 
     /// With no `time`, the search for the first execution takes as long as it needs.
     fn rejection(
         &self,
-        gate: &'a Gate,
-        sought: &Sought,
+        constraint: &'a Constraint,
+        target: &Target,
         time: Option<Duration>,
     ) -> Result<Rejection<'a>, Error> {
-        let (options, patience) = (
+        let (options, extra_time) = (
             clock::limited(self.options, time),
-            time.unwrap_or_else(patience),
+            time.unwrap_or_else(extra_time),
         );
         let (mut count, mut is_complete, mut started) = (0, true, None);
         let (mut reasons, mut fault) = (Reasons::default(), None);
-        let tally = |reading: &mut Reading| {
+        let tally = |reading: &mut NodeValues| {
             let elapsed = started.get_or_insert_with(Instant::now).elapsed();
-            if count == MAX_COUNTED || count > 0 && elapsed > patience {
+            if count == MAX_COUNTED || count > 0 && elapsed > extra_time {
                 is_complete = false;
                 return ControlFlow::Break(());
             }
             if count < MAX_EXAMINED {
-                match self.examine(gate, reading) {
+                match self.examine(constraint, reading) {
                     Ok(finding) => reasons.add(finding),
                     Err(error) => {
                         fault = Some(error);
@@ -170,7 +179,12 @@ impl<'a> Inquiry<'a> {
             count += 1;
             ControlFlow::Continue(())
         };
-        let searched = self.visit(self.subject.triggering(gate), Some(sought), options, tally);
+        let searched = self.visit(
+            self.written.triggering(constraint),
+            Some(target),
+            options,
+            tally,
+        );
         match fault.map_or(searched, Err) {
             Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
                 is_complete = false;
@@ -178,34 +192,37 @@ impl<'a> Inquiry<'a> {
             searched => searched?,
         }
         Ok(Rejection {
-            gate,
+            constraint,
             count,
             is_complete,
             reasons: reasons.shortest_first(),
         })
     }
 
-    fn examine(&self, gate: &Gate, reading: &mut Reading) -> Result<Finding, Error> {
-        let evidence = Evidence::find(self.subject, gate, reading);
-        let (checked, scene) = (recheck(&evidence, reading), reading.scene());
+    fn examine(&self, constraint: &Constraint, reading: &mut NodeValues) -> Result<Finding, Error> {
+        let evidence = Evidence::find(self.written, constraint, reading);
+        let (checked, snapshot) = (recheck(&evidence, reading), reading.snapshot());
         clock::check()?;
         checked.map_err(|fault| {
-            disagreement(&format!("in the evidence for {}, {fault}", gate.title()))
+            disagreement(&format!(
+                "in the evidence for {}, {fault}",
+                constraint.title()
+            ))
         })?;
-        Ok(Finding { scene, evidence })
+        Ok(Finding { snapshot, evidence })
     }
 
     /// What `look` makes of the first execution that `probe` allows.
     pub(super) fn first<T>(
         &self,
         probe: &Probe,
-        sought: Option<&Sought>,
-        mut look: impl FnMut(&mut Reading) -> T,
+        target: Option<&Target>,
+        mut look: impl FnMut(&mut NodeValues) -> T,
     ) -> Result<Option<T>, Error> {
         let mut seen = None;
         self.visit(
             probe,
-            sought,
+            target,
             clock::limited(self.options, None),
             |reading| {
                 seen = Some(look(reading));
@@ -218,14 +235,14 @@ impl<'a> Inquiry<'a> {
     fn visit(
         &self,
         probe: &Probe,
-        sought: Option<&Sought>,
+        target: Option<&Target>,
         mut options: Options,
-        mut visitor: impl FnMut(&mut Reading) -> ControlFlow<()>,
+        mut visitor: impl FnMut(&mut NodeValues) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        if let Some(sought) = sought {
-            options.suppose(sought.supposition.clone());
+        if let Some(target) = target {
+            options.assume(target.assumption.clone());
         }
-        let state = sought.and_then(|sought| sought.state.as_ref());
+        let state = target.and_then(|target| target.state.as_ref());
         let outcome = probe.visit(self.test, &options, |reading| match state {
             Some(state) if *state != reading.execution.state().to_string() => {
                 ControlFlow::Continue(())
@@ -236,9 +253,9 @@ impl<'a> Inquiry<'a> {
     }
 }
 
-/// How long to go on with what can be left out. The rest of the explanation needs time too.
-fn patience() -> Duration {
-    clock::left().map_or(PATIENCE, |left| PATIENCE.min(left / 3))
+/// The time for optional searches, which leaves some for the rest of the explanation.
+fn extra_time() -> Duration {
+    clock::left().map_or(EXTRA_TIME, |left| EXTRA_TIME.min(left / 3))
 }
 
 fn lost_rejection() -> Error {

@@ -1,10 +1,10 @@
 //! The re-check must be able to fail, so it is given evidence that has been tampered with.
 
-use cat_litmus::{Options, Supposition, Test};
+use cat_litmus::{Assumption, Options, Test};
 
 use super::derivation::Edge;
 use super::recheck::recheck;
-use super::{Evidence, Inquiry, Sought, Subject};
+use super::{Evidence, Query, Target, WrittenModel};
 use crate::Config;
 
 const STORE_BUFFERING: &str = "LISA SB
@@ -20,19 +20,19 @@ fn rechecked(check: &str, tamper: impl Fn(&mut Evidence)) -> Result<(), String> 
     let config = Config::new()
         .source("m.cat", &model)
         .for_model("m.cat".as_ref());
-    let subject = &Subject::new(config.unwrap()).unwrap();
+    let written = &WrittenModel::new(config.unwrap()).unwrap();
     let (test, options) = (&Test::parse(STORE_BUFFERING).unwrap(), &Options::new());
-    let (gate, sought) = (
-        subject.gates.last().unwrap(),
-        Sought::new(Supposition::Proposition(true)),
+    let (constraint, target) = (
+        written.constraints.last().unwrap(),
+        Target::new(Assumption::Proposition(true)),
     );
-    let inquiry = Inquiry {
-        subject,
+    let query = Query {
+        written,
         test,
         options,
     };
-    let verdict = inquiry.first(subject.triggering(gate), Some(&sought), |reading| {
-        let mut evidence = Evidence::find(subject, gate, reading);
+    let verdict = query.first(written.triggering(constraint), Some(&target), |reading| {
+        let mut evidence = Evidence::find(written, constraint, reading);
         tamper(&mut evidence);
         recheck(&evidence, reading)
     });

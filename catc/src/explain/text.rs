@@ -67,7 +67,7 @@ impl Explanation<'_> {
             page.say(format!("Some were not looked at: {}.", warning.message()));
         }
         match &self.verdict {
-            Verdict::Allowed(scene) => page.witness(scene, all),
+            Verdict::Allowed(snapshot) => page.witness(snapshot, all),
             Verdict::Forbidden { rejections, .. } if all => every_reason(&mut page, rejections),
             Verdict::Forbidden { rejections, .. } => main_reason(&mut page, rejections),
             Verdict::Impossible => {}
@@ -76,7 +76,7 @@ impl Explanation<'_> {
             page.finding(&format!("Flag {} is raised", flag.title()), flag, finding);
             page.note(format!(
                 "That execution is allowed, and ends in: {}",
-                finding.scene.state
+                finding.snapshot.state
             ));
         }
         page
@@ -88,9 +88,13 @@ impl Explanation<'_> {
             _ => ("It can happen", "It cannot happen", "satisfy"),
         };
         match &self.verdict {
-            Verdict::Allowed(scene) => {
+            Verdict::Allowed(snapshot) => {
                 let (positive, negative) = (self.outcome.positive(), self.outcome.negative());
-                let count = if scene.satisfies { positive } else { negative };
+                let count = if snapshot.satisfies {
+                    positive
+                } else {
+                    negative
+                };
                 match positive + negative {
                     1 => format!("{possible}: in the one execution that the model allows."),
                     total => format!(
@@ -124,7 +128,7 @@ impl Explanation<'_> {
 fn every_reason(page: &mut Page, rejections: &[Rejection]) {
     for rejection in rejections {
         for (finding, count) in &rejection.reasons {
-            page.finding(&rejection.claim(*count), rejection.gate, finding);
+            page.finding(&rejection.claim(*count), rejection.constraint, finding);
         }
     }
 }
@@ -137,7 +141,7 @@ fn main_reason(page: &mut Page, rejections: &[Rejection]) {
     let [(finding, count), others @ ..] = &furthest.reasons[..] else {
         return;
     };
-    page.finding(&furthest.claim(*count), furthest.gate, finding);
+    page.finding(&furthest.claim(*count), furthest.constraint, finding);
 
     let mut alike = Vec::<(String, u64)>::new();
     for (summary, count) in others.iter().map(|(it, count)| (it.summary(), *count)) {
@@ -162,7 +166,7 @@ fn main_reason(page: &mut Page, rejections: &[Rejection]) {
         let failing = fail(rejection.count, rejection.is_complete);
         Some(format!(
             "{failing} {}{by} {}",
-            rejection.gate.title(),
+            rejection.constraint.title(),
             finding.summary()
         ))
     });
@@ -196,16 +200,16 @@ impl Rejection<'_> {
     }
 
     fn claim(&self, count: u64) -> String {
-        format!("{} {}", self.failing(count), self.gate.title())
+        format!("{} {}", self.failing(count), self.constraint.title())
     }
 }
 
 impl Finding {
     /// The evidence in one line, which makes sense without the letters of its events.
     pub fn summary(&self) -> String {
-        let event = |event: EventId| match self.scene.events[event].thread {
-            Some(thread) => format!("P{thread} `{}`", self.scene.source(event)),
-            None => format!("the {}", self.scene.source(event)),
+        let event = |event: EventId| match self.snapshot.events[event].thread {
+            Some(thread) => format!("P{thread} `{}`", self.snapshot.source(event)),
+            None => format!("the {}", self.snapshot.source(event)),
         };
         match &self.evidence {
             Evidence::Cycle(cycle) => {

@@ -8,9 +8,9 @@ use cat_compiler::ir::{LoopId, Node, NodeId, VariableId};
 use cat_runtime::deadline;
 use rustc_hash::FxHashMap;
 
-use super::probe::Reading;
-use super::subject::Subject;
+use super::probe::NodeValues;
 use super::weighted::{Pair, Weighted};
+use super::written::WrittenModel;
 
 /// A loop that takes more rounds than this is not unfolded.
 const MAX_ROUNDS: usize = 1000;
@@ -32,17 +32,17 @@ pub struct Value {
 }
 
 pub struct Values<'v, 'r, 'e> {
-    pub subject: &'v Subject,
-    reading: &'v mut Reading<'r, 'e>,
+    pub written: &'v WrittenModel,
+    reading: &'v mut NodeValues<'r, 'e>,
     known: FxHashMap<(NodeId, Round), Option<Rc<Value>>>,
     rounds: Vec<Frame>,
     last_rounds: FxHashMap<(LoopId, Round), Round>,
 }
 
 impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
-    pub fn new(subject: &'v Subject, reading: &'v mut Reading<'r, 'e>) -> Self {
+    pub fn new(written: &'v WrittenModel, reading: &'v mut NodeValues<'r, 'e>) -> Self {
         Self {
-            subject,
+            written,
             reading,
             known: FxHashMap::default(),
             rounds: Vec::new(),
@@ -61,7 +61,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
         let mut value = has_time().then(|| self.compute(node, round))?;
         value = has_time().then(|| value.or_else(|| self.fetch(node)))?;
         if let Some(value) = &mut value
-            && self.subject.names.has_standard(node)
+            && self.written.names.has_standard(node)
         {
             let one_step = |pair: Pair| Pair {
                 cost: pair.cost.min(1),
@@ -76,10 +76,10 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
     }
 
     pub fn truth(&mut self, node: NodeId, round: Round) -> Option<bool> {
-        Some(match self.subject.ir.node(node) {
+        Some(match self.written.ir.node(node) {
             Node::Constant(truth) => truth,
             Node::Not(a) => !self.truth(a, round)?,
-            _ if self.subject.ir.stage(node).within.is_none() => self.reading.truth(node)?,
+            _ if self.written.ir.stage(node).within.is_none() => self.reading.truth(node)?,
             Node::And(a, b) => self.truth(a, round)? && self.truth(b, round)?,
             Node::Or(a, b) => self.truth(a, round)? || self.truth(b, round)?,
             Node::Empty(a) => self.get(a, round)?.pairs.is_empty(),
@@ -91,7 +91,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
 
     /// Where a loop's variable or result has its value from: a next value, in an earlier round.
     pub fn origin(&mut self, node: NodeId, round: Round) -> Option<(NodeId, Round)> {
-        let (ir, round) = (&self.subject.ir, self.round_of(node, round));
+        let (ir, round) = (&self.written.ir, self.round_of(node, round));
         match ir.node(node) {
             Node::Variable(it) => Some((ir[it].next, Some(self.rounds[round?].previous?))),
             Node::Result(it) => Some((ir[it].next, Some(self.last_round(ir[it].owner, round)?))),
@@ -103,7 +103,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
     pub fn rank(&mut self, sides: [NodeId; 2], round: Round, pair: Pair) -> Option<[NodeId; 2]> {
         let mut interest = |side| {
             let value = self.get(side, round)?;
-            let varies = self.subject.ir.stage(side).varies;
+            let varies = self.written.ir.stage(side).varies;
             Some((
                 !value.is_mask,
                 varies,
@@ -120,7 +120,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
 
     /// Leaves the loops that a node does not depend on.
     fn round_of(&self, node: NodeId, mut round: Round) -> Round {
-        let within = self.subject.ir.stage(node).within;
+        let within = self.written.ir.stage(node).within;
         while let Some(frame) = round.map(|position| self.rounds[position])
             && Some(frame.owner) != within
         {
@@ -131,7 +131,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
 
     fn fetch(&mut self, node: NodeId) -> Option<Value> {
         let relation = self.reading.relation(node)?;
-        let pair = |(from, to)| match self.subject.ir.node(node) {
+        let pair = |(from, to)| match self.written.ir.node(node) {
             Node::ReadsFrom => Pair { from, to, cost: 1 },
             _ => Pair::step(from, to),
         };
@@ -143,7 +143,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
     }
 
     fn compute(&mut self, node: NodeId, round: Round) -> Option<Value> {
-        let operator = self.subject.ir.node(node);
+        let operator = self.written.ir.node(node);
         let mut get = |operand| self.get(operand, round);
         let (pairs, is_mask) = match operator {
             Node::Union(a, b) => {
@@ -233,7 +233,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
         if let Some(&known) = self.last_rounds.get(&(owner, outer)) {
             return known;
         }
-        let (subject, mut previous) = (self.subject, None);
+        let (written, mut previous) = (self.written, None);
         let last = (0..MAX_ROUNDS).find_map(|_| {
             let round = Some(self.rounds.len());
             self.rounds.push(Frame {
@@ -242,7 +242,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
                 previous,
             });
             previous = round;
-            let mut variables = subject.ir[owner].variables.iter();
+            let mut variables = written.ir[owner].variables.iter();
             match variables.try_fold(false, |any, &it| Some(self.grows(it, round)? || any)) {
                 Some(true) => None,
                 Some(false) => Some(round),
@@ -254,7 +254,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
     }
 
     fn grows(&mut self, variable: VariableId, round: Round) -> Option<bool> {
-        let variable = self.subject.ir[variable];
+        let variable = self.written.ir[variable];
         let (old, new) = (
             self.get(variable.current, round)?,
             self.get(variable.next, round)?,

@@ -33,7 +33,7 @@ impl FromIterator<Pair> for Weighted {
 }
 
 /// The best way that is known to an event: its cost, and the event before.
-type Trail = Vec<Option<(Cost, EventId)>>;
+type ShortestPaths = Vec<Option<(Cost, EventId)>>;
 
 impl Pair {
     /// One step, or none if it stays at its event.
@@ -100,8 +100,8 @@ impl Weighted {
     pub fn closure(&self) -> Self {
         let row = |row: &[Pair]| {
             let from = row[0].from;
-            let trail = self.trail(from, 0).into_iter().enumerate();
-            trail.filter_map(move |(to, best)| {
+            let shortest_paths = self.shortest_paths(from, 0).into_iter().enumerate();
+            shortest_paths.filter_map(move |(to, best)| {
                 Some(Pair {
                     from,
                     to,
@@ -126,32 +126,37 @@ impl Weighted {
         cycles.min_by_key(|(cost, _)| *cost).map(|(_, cycle)| cycle)
     }
 
-    fn tolled_path(&self, from: EventId, to: EventId, toll: Cost) -> Option<(Cost, Vec<EventId>)> {
-        let trail = self.trail(from, toll);
-        let (cost, mut before) = (*trail.get(to)?)?;
+    fn tolled_path(
+        &self,
+        from: EventId,
+        to: EventId,
+        surcharge: Cost,
+    ) -> Option<(Cost, Vec<EventId>)> {
+        let shortest_paths = self.shortest_paths(from, surcharge);
+        let (cost, mut before) = (*shortest_paths.get(to)?)?;
         let mut path = vec![to, before];
         while before != from {
-            before = trail[before]?.1;
+            before = shortest_paths[before]?.1;
             path.push(before);
         }
         path.reverse();
         Some((cost, path))
     }
 
-    /// Dijkstra's search, in which each pair costs `toll` more.
-    fn trail(&self, start: EventId, toll: Cost) -> Trail {
-        let mut trail = Trail::new();
+    /// Dijkstra's search, in which each pair costs `surcharge` more.
+    fn shortest_paths(&self, start: EventId, surcharge: Cost) -> ShortestPaths {
+        let mut shortest_paths = ShortestPaths::new();
         let mut queue = BinaryHeap::from([Reverse((0, start))]);
         while let Some(Reverse((so_far, event))) = queue.pop() {
             for pair in self.row(event) {
-                let cost = pair.cost.saturating_add(toll).saturating_add(so_far);
-                trail.resize(trail.len().max(pair.to + 1), None);
-                if trail[pair.to].is_none_or(|(known, _)| cost < known) {
-                    trail[pair.to] = Some((cost, event));
+                let cost = pair.cost.saturating_add(surcharge).saturating_add(so_far);
+                shortest_paths.resize(shortest_paths.len().max(pair.to + 1), None);
+                if shortest_paths[pair.to].is_none_or(|(known, _)| cost < known) {
+                    shortest_paths[pair.to] = Some((cost, event));
                     queue.push(Reverse((cost, pair.to)));
                 }
             }
         }
-        trail
+        shortest_paths
     }
 }

@@ -10,7 +10,7 @@ mod svg;
 use cat_runtime::{EventId, Relation, deadline};
 use cat_text::wording::shorten;
 
-use crate::explain::{Depth, Evidence, Scene};
+use crate::explain::{Depth, Evidence, Snapshot};
 
 /// The most characters in a line of the caption.
 const MAX_CAPTION: usize = 96;
@@ -60,19 +60,19 @@ impl Picture {
     }
 
     /// The `shown` events of an execution, with no arrows yet.
-    pub fn new(caption: &[String], scene: &Scene, shown: impl Fn(EventId) -> bool) -> Self {
-        let mut events = scene.in_program_order();
+    pub fn new(caption: &[String], snapshot: &Snapshot, shown: impl Fn(EventId) -> bool) -> Self {
+        let mut events = snapshot.in_program_order();
         events.retain(|&event| shown(event));
         let card = |&event: &EventId| Card {
             event,
-            source: match scene.events[event].thread {
-                Some(_) => format!("{}: {}", scene.letter(event), scene.source(event)),
-                None => scene.letter(event),
+            source: match snapshot.events[event].thread {
+                Some(_) => format!("{}: {}", snapshot.letter(event), snapshot.source(event)),
+                None => snapshot.letter(event),
             },
-            action: shorten(&scene.action(event), MAX_CAPTION),
+            action: shorten(&snapshot.action(event), MAX_CAPTION),
             is_bold: false,
         };
-        let thread = |event: EventId| scene.events[event].thread;
+        let thread = |event: EventId| snapshot.events[event].thread;
         let columns = events
             .chunk_by(|&a, &b| thread(a) == thread(b))
             .map(|events| Column {
@@ -88,7 +88,7 @@ impl Picture {
     /// An execution's accesses and fences, with `po`, `rf`, `co` and `fr`, and `evidence` in bold.
     pub fn of_evidence(
         caption: &[String],
-        scene: &Scene,
+        snapshot: &Snapshot,
         evidence: &Evidence,
         depth: Depth,
     ) -> Self {
@@ -101,8 +101,8 @@ impl Picture {
             let outermost = member.inside.first().filter(|_| !member.is_event);
             bold.extend(outermost.map(|edge| (edge.from, edge.to, edge.label())));
         }
-        let mut picture = Self::new(caption, scene, |event| {
-            scene.is_main(event) || marked.contains(&event)
+        let mut picture = Self::new(caption, snapshot, |event| {
+            snapshot.is_main(event) || marked.contains(&event)
         });
         for card in picture
             .columns
@@ -120,17 +120,17 @@ impl Picture {
                 picture.add(*from, *to, label, true);
             }
         }
-        let mut fr = Relation::new(scene.events.len());
-        for (write, read) in scene.rf.iter().take_while(|_| !deadline::has_passed()) {
-            let overwriters = without_shortcuts(&scene.co, write, |_| true);
+        let mut fr = Relation::new(snapshot.events.len());
+        for (write, read) in snapshot.rf.iter().take_while(|_| !deadline::has_passed()) {
+            let overwriters = without_shortcuts(&snapshot.co, write, |_| true);
             overwriters
                 .filter(|&next| next != read)
                 .for_each(|next| fr.insert(read, next));
         }
         for (name, relation) in [
-            ("po", &scene.po),
-            ("rf", &scene.rf),
-            ("co", &scene.co),
+            ("po", &snapshot.po),
+            ("rf", &snapshot.rf),
+            ("co", &snapshot.co),
             ("fr", &fr),
         ] {
             picture.draw(name, relation, false);

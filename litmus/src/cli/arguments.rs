@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use cat_text::settings::{RunSettings, Speedcheck};
 
-use super::habits::Habits;
+use super::herd7_mode::Herd7Mode;
 use super::threads::threads;
 use crate::run::options::Shard;
 use crate::{Goal, Options};
@@ -29,7 +29,7 @@ pub struct RunArgs {
     /// `--stats`.
     pub stats: bool,
     pub(super) shard: Option<Shard>,
-    pub(super) habits: Option<Habits>,
+    pub(super) herd7_mode: Option<Herd7Mode>,
     /// What to report.
     pub report: ReportArgs,
 }
@@ -90,7 +90,7 @@ impl RunArgs {
     /// Takes `timeout` and `speedcheck` from herd7's settings, where no option says otherwise.
     /// If they were given in herd7's spelling, tests are also chosen and printed as it would.
     pub fn default_to(&mut self, settings: &RunSettings) {
-        self.habits = Habits::of(settings);
+        self.herd7_mode = Herd7Mode::of(settings);
         self.timeout = (self.timeout).or(settings.timeout.filter(|it| !it.is_zero()));
         let needs_more =
             self.verdict_only || self.shard.is_some() || self.report.has_expectations();
@@ -110,7 +110,7 @@ impl RunArgs {
             speedcheck,
             stats,
             shard,
-            habits: _,
+            herd7_mode: _,
             report,
         } = self;
         let ReportArgs {

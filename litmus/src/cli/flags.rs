@@ -94,7 +94,7 @@ impl RunArgs {
             speedcheck: matches.get_flag("speedcheck"),
             stats: matches.get_flag("stats"),
             shard: matches.get_one("shard").copied(),
-            habits: None,
+            herd7_mode: None,
             report: ReportArgs::read(matches),
         }
     }

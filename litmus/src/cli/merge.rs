@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Command, ValueHint};
 
 use super::flags::{flattened, given_paths, paths, switch};
-use super::glimpse::Glimpse;
+use super::partial_answer::PartialAnswer;
 use super::record::{Record, read_log};
 use super::report::{Reporter, refuse};
 use super::shard::Part;
@@ -65,7 +65,7 @@ impl MergeArgs {
         }
         if self.verdict_only {
             if let Some(answer) = record.answer.as_ref().filter(|_| self.report.expect) {
-                record.glimpse = record.expected.is_some().then(|| Glimpse {
+                record.partial_answer = record.expected.is_some().then(|| PartialAnswer {
                     can_fail: answer.negative > 0,
                     flags: answer.flags.clone(),
                 });
@@ -200,8 +200,8 @@ fn join(mut parts: Vec<(Record, Vec<String>)>) -> Option<Record> {
     if let Some(sole) = failed.or((parts.len() == 1).then_some(0)) {
         let (mut record, _) = parts.swap_remove(sole);
         if let Some(whole) = &mut record.stats {
-            let efforts = parts.into_iter().filter_map(|(part, _)| part.stats);
-            efforts.for_each(|part| whole.add(part));
+            let parts_stats = parts.into_iter().filter_map(|(part, _)| part.stats);
+            parts_stats.for_each(|part| whole.add(part));
         }
         return Some(record);
     }

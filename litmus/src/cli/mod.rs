@@ -1,21 +1,23 @@
 //! What `catc run`, `catc herd7`, `catc merge` and every built checker share.
+//!
+//! Those require this crate's exact version, and this module may change in any release.
 
 mod arguments;
 mod console;
-mod effort;
 mod expect;
 mod flags;
 mod gather;
-mod glimpse;
-mod habits;
+mod herd7_mode;
 mod json;
 mod junit;
 #[cfg(not(catc_checker))]
 mod merge;
+mod partial_answer;
 mod place;
 mod progress;
 mod record;
 mod report;
+mod search_stats;
 #[cfg(not(catc_checker))]
 mod select;
 mod shard;

@@ -7,10 +7,10 @@ use cat_text::input;
 use jzon::JsonValue;
 
 use super::Status;
-use super::effort::Effort;
 use super::gather::unreadable;
-use super::glimpse::Glimpse;
 use super::json::{self, Json, get, get_if_any, put, put_if_any};
+use super::partial_answer::PartialAnswer;
+use super::search_stats::SearchStats;
 use super::shard::Part;
 use crate::outcome::block::Block;
 use crate::{Error, ErrorKind, Observation, Outcome, Quantifier};
@@ -29,13 +29,13 @@ pub(super) struct Record {
     /// Under `--verdict-only`, this stands for the answer.
     pub reachable: Option<bool>,
     /// What else was found under `--verdict-only`, for `--expect`.
-    pub glimpse: Option<Glimpse>,
+    pub partial_answer: Option<PartialAnswer>,
     pub error: Option<Failure>,
     /// Whether the unrolling bound left executions out.
     pub cut: bool,
     pub seconds: f64,
     pub warnings: Vec<String>,
-    pub stats: Option<Effort>,
+    pub stats: Option<SearchStats>,
     /// What follows `Result:` in the test.
     pub expected: Option<String>,
     pub mismatches: Vec<String>,
@@ -55,7 +55,7 @@ impl Json for Record {
             put(object, key, value.take());
         }
         put_if_any(object, "reachable", self.reachable.to_json());
-        put_if_any(object, "glimpse", self.glimpse.to_json());
+        put_if_any(object, "glimpse", self.partial_answer.to_json());
         put_if_any(object, "error", self.error.to_json());
         put(object, "loop", self.cut.to_json());
         put(object, "seconds", self.seconds.to_json());
@@ -75,7 +75,7 @@ impl Json for Record {
             architecture: get(object, "architecture")?,
             answer: Answer::from_json(object).ok(),
             reachable: get(object, "reachable")?,
-            glimpse: get(object, "glimpse")?,
+            partial_answer: get(object, "glimpse")?,
             error: get(object, "error")?,
             cut: get_if_any(object, "loop")?,
             seconds: get_if_any(object, "seconds")?,

@@ -9,24 +9,24 @@ use std::time::Instant;
 use cat_runtime::Model;
 use rustc_hash::FxHashMap;
 
-use super::effort::Effort;
 use super::expect::result_comment;
 use super::gather::{Input, gather};
-use super::glimpse::Glimpse;
-use super::habits::partial_observation;
+use super::herd7_mode::partial_observation;
+use super::partial_answer::PartialAnswer;
 use super::record::{Answer, FORMAT, Failure, Record};
 use super::report::{Reporter, refuse};
+use super::search_stats::SearchStats;
 use super::shard::{Part, digest_model, for_merging};
 use super::{Judge, Judges, RunArgs, Status};
 use crate::outcome::states::StateSet;
-use crate::run::team::{STACK, SpareThreads};
+use crate::run::workers::{STACK, SpareThreads};
 use crate::{Cancel, Error, ErrorKind, Goal, Options, Outcome, Runner, Test};
 
 /// Answers the tests that `tests` name, and reports on them.
 pub fn run(args: &RunArgs, tests: &[PathBuf], judges: &dyn Judges) -> Status {
     let (mut inputs, cancel, mut options) = (gather(tests), Cancel::new(), args.options());
-    if let Some(habits) = &args.habits {
-        habits.select(&mut inputs);
+    if let Some(herd7_mode) = &args.herd7_mode {
+        herd7_mode.select(&mut inputs);
     }
     options.cancel(&cancel);
     let part = Part::of_run(args, &inputs);
@@ -123,8 +123,8 @@ impl Queue<'_> {
     }
 }
 
-/// What a thread keeps for each model that it has met.
-struct Seat<'a> {
+/// A thread's runner for one model.
+struct ModelRunner<'a> {
     model: &'a dyn Model,
     runner: Runner<'a>,
     digest: Option<String>,
@@ -132,20 +132,20 @@ struct Seat<'a> {
 
 impl<'a> Suite<'a> {
     fn work(&self) {
-        let mut seats = Vec::new();
+        let mut model_runners = Vec::new();
         while !self.cancel.is_cancelled() {
             let turn = self.taken.fetch_add(1, Relaxed);
             let Some(&position) = self.positions.get(turn) else {
                 break;
             };
-            self.hand_in(turn, self.record(position, &mut seats));
+            self.submit(turn, self.record(position, &mut model_runners));
         }
         // A hard test that is still running may now have this thread's place.
         self.spare.give(1);
     }
 
     /// Queues a result, and reports all that are due, unless another thread is doing that.
-    fn hand_in(&self, turn: usize, record: Record) {
+    fn submit(&self, turn: usize, record: Record) {
         let lock = || self.queue.lock().unwrap_or_else(PoisonError::into_inner);
         let mut queue = lock();
         queue.waiting.insert(turn, record);
@@ -163,7 +163,7 @@ impl<'a> Suite<'a> {
         queue.reporter = Some(reporter);
     }
 
-    fn record(&self, position: usize, seats: &mut Vec<Seat<'a>>) -> Record {
+    fn record(&self, position: usize, model_runners: &mut Vec<ModelRunner<'a>>) -> Record {
         let (input, started) = (&self.inputs[position], Instant::now());
         let shard = self.part.clone().map(|part| Part { position, ..part });
         let mut record = Record {
@@ -175,13 +175,13 @@ impl<'a> Suite<'a> {
         let answer = AssertUnwindSafe(|| {
             let source = input.bytes()?;
             let test = input.parse_bytes(&source)?;
-            self.answer(&test, &source, &mut record, seats)
+            self.answer(&test, &source, &mut record, model_runners)
                 .map_err(|error| error.of_test(test.name()))
         });
         // Even a fault of catc's own must cost only the one result.
         let answered = panic::catch_unwind(answer).unwrap_or_else(|_| {
             // A runner may have been left half way.
-            seats.clear();
+            model_runners.clear();
             Err(Error::new(
                 ErrorKind::Model,
                 "internal error: catc failed on this test",
@@ -199,18 +199,18 @@ impl<'a> Suite<'a> {
         test: &Test,
         source: &[u8],
         record: &mut Record,
-        seats: &mut Vec<Seat<'a>>,
+        model_runners: &mut Vec<ModelRunner<'a>>,
     ) -> Result<(), Error> {
         record.name = Some(test.name().to_owned());
         record.architecture = Some(test.architecture().to_owned());
         record.expected = result_comment(&test.text).map(str::to_owned);
         let (outcome, description, digest) = match self.judges.judge(test)? {
             Judge::Model(model) => {
-                let seat = self.seat(model, seats);
+                let model_runner = self.model_runner(model, model_runners);
                 (
-                    self.search(seat, test, record)?,
+                    self.search(model_runner, test, record)?,
                     Some(model.description()),
-                    seat.digest.as_deref(),
+                    model_runner.digest.as_deref(),
                 )
             }
             Judge::Other(name, _) if self.options.shard.is_some_and(|shard| shard.index > 0) => {
@@ -219,12 +219,12 @@ impl<'a> Suite<'a> {
             Judge::Other(name, procedure) => {
                 let mut options = self.options.clone();
                 options.shard = None;
-                let is_judged = self.comment_to_glimpse(record).is_some();
+                let is_judged = self.comment_to_judge(record).is_some();
                 if is_judged {
                     options.goal(Goal::All);
                 }
                 let outcome = procedure(test, &record.path, &options)?;
-                record.glimpse = is_judged.then(|| Glimpse::of(&outcome));
+                record.partial_answer = is_judged.then(|| PartialAnswer::of(&outcome));
                 (outcome, None, Some(name))
             }
         };
@@ -234,7 +234,10 @@ impl<'a> Suite<'a> {
             record.answer = Some(self.spell(&outcome, test, source));
         }
         record.cut = outcome.is_cut();
-        record.stats = self.args.stats.then(|| Effort::new(&outcome, description));
+        record.stats = self
+            .args
+            .stats
+            .then(|| SearchStats::new(&outcome, description));
         record.warnings = outcome
             .warnings()
             .iter()
@@ -255,42 +258,45 @@ impl<'a> Suite<'a> {
     }
 
     /// The `Result:` comment, if it is to be judged without a count of the executions.
-    fn comment_to_glimpse<'r>(&self, record: &'r Record) -> Option<&'r str> {
+    fn comment_to_judge<'r>(&self, record: &'r Record) -> Option<&'r str> {
         let is_needed = self.args.verdict_only && self.args.report.expect;
         record.expected.as_deref().filter(|_| is_needed)
     }
 
     fn search(
         &self,
-        seat: &mut Seat<'_>,
+        model_runner: &mut ModelRunner<'_>,
         test: &Test,
         record: &mut Record,
     ) -> Result<Outcome, Error> {
-        let outcome = match self.comment_to_glimpse(record) {
-            None => seat.runner.run(test),
-            Some(comment) => {
-                Glimpse::take(&mut seat.runner, test, comment).map(|(outcome, glimpse)| {
-                    record.glimpse = Some(glimpse);
+        let outcome = match self.comment_to_judge(record) {
+            None => model_runner.runner.run(test),
+            Some(comment) => PartialAnswer::take(&mut model_runner.runner, test, comment).map(
+                |(outcome, partial_answer)| {
+                    record.partial_answer = Some(partial_answer);
                     outcome
-                })
-            }
+                },
+            ),
         };
         // A limit that is reached before the search starts leaves no tally.
-        let unfinished = seat.runner.unfinished.take().unwrap_or_default();
+        let unfinished = model_runner.runner.unfinished.take().unwrap_or_default();
         if self.args.stats
             && outcome
                 .as_ref()
                 .is_err_and(|it| it.kind() == ErrorKind::Limit)
         {
-            record.stats = Some(Effort::unfinished(unfinished, seat.model.description()));
+            record.stats = Some(SearchStats::unfinished(
+                unfinished,
+                model_runner.model.description(),
+            ));
         }
         outcome
     }
 
     fn spell(&self, outcome: &Outcome, test: &Test, source: &[u8]) -> Answer {
         let mut answer = Answer::new(outcome);
-        if let Some(habits) = &self.args.habits {
-            habits.respell(&mut answer, outcome, test, source);
+        if let Some(herd7_mode) = &self.args.herd7_mode {
+            herd7_mode.respell(&mut answer, outcome, test, source);
             if self.args.speedcheck {
                 let dialect = self.judges.dialect(test);
                 answer.observation = partial_observation(outcome, test, dialect).to_string();
@@ -299,21 +305,25 @@ impl<'a> Suite<'a> {
         answer
     }
 
-    fn seat<'s>(&self, model: &'a dyn Model, seats: &'s mut Vec<Seat<'a>>) -> &'s mut Seat<'a> {
-        let known = seats
+    fn model_runner<'s>(
+        &self,
+        model: &'a dyn Model,
+        model_runners: &'s mut Vec<ModelRunner<'a>>,
+    ) -> &'s mut ModelRunner<'a> {
+        let known = model_runners
             .iter()
-            .position(|seat| std::ptr::eq(seat.model.plan(), model.plan()));
+            .position(|model_runner| std::ptr::eq(model_runner.model.plan(), model.plan()));
         let position = known.unwrap_or_else(|| {
             let mut runner = Runner::new(model, self.options);
             runner.spare = self.spare.clone();
-            seats.push(Seat {
+            model_runners.push(ModelRunner {
                 model,
                 runner,
                 digest: self.part.as_ref().map(|_| digest_model(model)),
             });
-            seats.len() - 1
+            model_runners.len() - 1
         });
-        &mut seats[position]
+        &mut model_runners[position]
     }
 }
 

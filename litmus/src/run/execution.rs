@@ -114,7 +114,6 @@ impl Execution<'_> {
     }
 
     /// The set at this position among the model's inputs, if the test binds it.
-    #[doc(hidden)]
     pub fn input_set(&self, input: usize) -> Option<EventSet> {
         let mut set = EventSet::new(self.path.events.len());
         self.inputs.fill_set(input, self.path, &mut set);
@@ -122,7 +121,6 @@ impl Execution<'_> {
     }
 
     /// The relation at this position among the model's inputs, if the test binds it.
-    #[doc(hidden)]
     pub fn input_relation(&self, input: usize) -> Option<Relation> {
         let mut relation = Relation::new(self.path.events.len());
         self.inputs.fill_relation(input, self.path, &mut relation);
@@ -130,7 +128,6 @@ impl Execution<'_> {
     }
 
     /// The search's own view, which has the value of each of the model's nodes.
-    #[doc(hidden)]
     pub fn candidate(&mut self) -> &mut dyn search::Candidate {
         self.candidate
     }

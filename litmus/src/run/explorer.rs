@@ -215,11 +215,11 @@ impl<'a, 'v> Explorer<'a, 'v> {
         self.findings.doubt = self.task.as_ref().map(|it| it.path).zip(self.doubt.take());
     }
 
-    /// Fails on an allowed execution with an undefined operation. Under a supposition the model
+    /// Fails on an allowed execution with an undefined operation. Under a assumption the model
     /// may be only a part of the real one, so the execution is skipped.
     #[cold]
     fn refuse_undefined(&mut self, span: Span) -> ControlFlow<()> {
-        if self.job.options.supposition.is_some() {
+        if self.job.options.assumption.is_some() {
             return ControlFlow::Continue(());
         }
         let text = "this operation is undefined in an execution that the model allows";

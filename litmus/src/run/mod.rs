@@ -5,8 +5,8 @@ mod explorer;
 mod job;
 pub(crate) mod options;
 mod survey;
-pub(crate) mod team;
 pub(crate) mod variants;
+pub(crate) mod workers;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -28,9 +28,9 @@ use crate::{Macros, Outcome, Quantifier, Stats, Test};
 pub use execution::{Event, EventKind, Execution};
 use explorer::{Explorer, Findings, Visitor};
 use job::Job;
-pub use options::{Cancel, Goal, Options, Supposition};
+pub use options::{Assumption, Cancel, Goal, Options};
 use survey::Survey;
-use team::SpareThreads;
+use workers::SpareThreads;
 
 /// The unrolling bound when nothing sets it, as in herd7.
 pub(crate) const DEFAULT_UNROLL: u32 = 2;
@@ -115,7 +115,7 @@ impl<'m> Runner<'m> {
         let unfolding = &Unfolding::new(test, settings)?;
         variants::check_paths(unfolding)?;
 
-        let supposed = options.supposition.as_ref().map(|it| it.demand(test));
+        let supposed = options.assumption.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
         let filter = test
             .filter
@@ -155,14 +155,14 @@ impl<'m> Runner<'m> {
             pool: Default::default(),
         };
         let (survey, mut left_out) = (Survey { job: &job, filter }, None);
-        // Under a supposition, part of a model may allow what the whole does not.
+        // Under a assumption, part of a model may allow what the whole does not.
         if supposed.is_none() {
             left_out = survey.check_addresses(&mut self.evaluator)?;
             survey.check_sizes(&mut self.evaluator)?;
         }
         let cut = survey.cut_loop()?;
         let findings = match job.is_shared {
-            true => team::explore(&job, self.model, &mut self.evaluator, &self.spare),
+            true => workers::explore(&job, self.model, &mut self.evaluator, &self.spare),
             false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
         };
         if findings.error.is_some() {

@@ -21,7 +21,7 @@ pub struct Options {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) goal: Goal,
     pub(crate) plain: bool,
-    pub(crate) supposition: Option<Supposition>,
+    pub(crate) assumption: Option<Assumption>,
     pub(crate) shard: Option<Shard>,
     pub(crate) state_budget: Option<u16>,
 }
@@ -42,17 +42,17 @@ pub enum Goal {
     Decisive,
 }
 
-/// What a search asks about when it runs only part of a model, to learn why the rest forbids it.
-#[doc(hidden)]
+/// A fact about the final state that narrows a search, whatever the test's condition says.
 #[derive(Clone, Debug)]
-pub enum Supposition {
+#[non_exhaustive]
+pub enum Assumption {
     /// The test's proposition has this truth value.
     Proposition(bool),
     /// The state has these values, in its order. Only the numbers narrow the search.
     State(Vec<Value>),
 }
 
-impl Supposition {
+impl Assumption {
     /// The proposition that an execution must make true.
     pub(crate) fn demand(&self, test: &Test) -> Proposition {
         match self {
@@ -142,21 +142,18 @@ impl Options {
 
     /// Looks only for the executions that fit. One with an undefined operation is then passed
     /// over, since the whole model may not allow it.
-    #[doc(hidden)]
-    pub fn suppose(&mut self, supposition: Supposition) -> &mut Self {
-        self.supposition = Some(supposition);
+    pub fn assume(&mut self, assumption: Assumption) -> &mut Self {
+        self.assumption = Some(assumption);
         self
     }
 
     /// Builds every candidate before the model sees it: the reference for the pruned search.
-    #[doc(hidden)]
     pub fn plain(&mut self, plain: bool) -> &mut Self {
         self.plain = plain;
         self
     }
 
     /// Sets the memory for states, in MiB, so that a small test can exhaust it.
-    #[doc(hidden)]
     pub fn state_budget(&mut self, mebibytes: u16) -> &mut Self {
         self.state_budget = Some(mebibytes);
         self

@@ -37,7 +37,7 @@ pub enum Pass {
     WithoutBell,
     /// The bell file is being read for its declarations alone.
     Declaring,
-    /// The bell file has had its say.
+    /// The bell file's declarations have been read, and later ones are ignored.
     Declared,
 }
 

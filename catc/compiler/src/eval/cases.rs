@@ -15,7 +15,7 @@ const MAX_UNFOLDINGS: usize = 12;
 
 impl<'a> Evaluator<'_, 'a> {
     /// Evaluates each of several exclusive arms under its condition, and merges the values.
-    /// An arm that fails leaves the need that it is not taken.
+    /// An arm that fails makes the result need its condition to be false.
     pub(super) fn distribute<T: Copy>(
         &mut self,
         arms: &[(NodeId, T)],

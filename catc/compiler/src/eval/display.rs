@@ -26,7 +26,7 @@ impl<'a> Evaluator<'_, 'a> {
         let asked = self.arena.alloc_slice_fill_iter(Vec::from_iter(asked));
         self.displays.push(Display::Show(asked, last));
         // For each name, the turn of its last mention, and what is shown under it, if anything.
-        let (mut last_words, mut turns) = (FxHashMap::default(), 0_usize..);
+        let (mut last_mentions, mut turns) = (FxHashMap::default(), 0_usize..);
         for display in std::mem::take(&mut self.displays) {
             match display {
                 Display::Show(items, env) => {
@@ -35,20 +35,21 @@ impl<'a> Evaluator<'_, 'a> {
                         let node = value.and_then(|v| self.coerce((v, expr.span), Type::Relation));
                         self.needs.forget_since(0);
                         if let Ok(node) = node {
-                            last_words.insert(ident.name, (turns.next(), Some((node, expr.span))));
+                            last_mentions
+                                .insert(ident.name, (turns.next(), Some((node, expr.span))));
                         }
                     }
                 }
                 Display::Unshow(idents) => {
                     for ident in idents {
-                        last_words.insert(ident.name, (turns.next(), None));
+                        last_mentions.insert(ident.name, (turns.next(), None));
                     }
                 }
             }
         }
-        let mut last_words = Vec::from_iter(last_words);
-        sort_by_key(&mut last_words, |&(_, (turn, _))| turn);
-        for (name, (_, shown)) in last_words {
+        let mut last_mentions = Vec::from_iter(last_mentions);
+        sort_by_key(&mut last_mentions, |&(_, (turn, _))| turn);
+        for (name, (_, shown)) in last_mentions {
             let name = name.as_str().into();
             match shown {
                 Some((node, span)) => self.ir.shown.push(ir::Binding { name, node, span }),

@@ -61,7 +61,7 @@ impl<'a> Evaluator<'_, 'a> {
                         self.record_name(ident.map(|ident| ident.name), value, binding.span);
                         let slot = self.slot(ident, binding.span, State::ready(value));
                         self.bind(scope, slot);
-                        self.doubt_definition(slot, missed);
+                        self.warn_of_missed_name(slot, missed);
                     }
                     verdict = holds.map(Verdict::Known);
                 }

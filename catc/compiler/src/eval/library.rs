@@ -21,7 +21,7 @@ const MAX_INCLUDES: usize = 64;
 pub struct Library<'a> {
     /// How many `try`s are round the current expression.
     pub probes: usize,
-    /// A name that catc does not know, and whose absence has shaped the current value.
+    /// An unknown name that a `try` hid while the current value was computed.
     pub missed: Option<Ident<'a>>,
     /// `stdlib.cat` and the files that it includes.
     files: Vec<FileId>,
@@ -86,8 +86,8 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// Warns if the standard library, or a new meaning of a predefined name, rests on a missed one.
-    pub(super) fn doubt_definition(&mut self, slot: &Slot<'a>, missed: Option<Ident<'a>>) {
+    /// Warns if a `try` hid an unknown name in the standard library, or in a predefined name's new meaning.
+    pub(super) fn warn_of_missed_name(&mut self, slot: &Slot<'a>, missed: Option<Ident<'a>>) {
         let Some(missed) = missed else { return };
         slot.missed.set(Some(missed));
         let Some(defined) = slot.name.filter(|_| slot.is_global.get()) else {
@@ -106,8 +106,8 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// Warns of a model that was written for master, and has met the library of 7.58.
-    pub(super) fn doubt_name(&mut self, name: Name<'a>, span: Span) {
+    /// Warns of a model that was written for master, and is compiled with the library of 7.58.
+    pub(super) fn warn_of_newer_model(&mut self, name: Name<'a>, span: Span) {
         let is_stray = self.dialect() == Dialect::Herd7_58
             && self.loader.options().dialect.is_none()
             && self.library.probes == 0
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// If the model has read an `rmw` of its own, adds the flag that tells when it lacks a pair.
-    pub(super) fn watch_rmw(&mut self) {
+    pub(super) fn flag_missing_rmw(&mut self) {
         let Some((Value::Relation(rmw), span)) = self.last_used(self.loader.name("rmw")) else {
             return;
         };

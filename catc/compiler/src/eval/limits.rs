@@ -27,7 +27,7 @@ pub const BYTES_PER_STEP: usize = 64;
 pub struct Budget {
     pub steps: usize,
     depth: usize,
-    /// The statement that is running, which takes the blame for work that has no place of its own.
+    /// The statement that is running. An error with no place of its own is reported there.
     pub statement: Span,
 }
 

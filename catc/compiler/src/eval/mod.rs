@@ -131,7 +131,7 @@ struct Evaluator<'l, 'a> {
     call_name: Option<Name<'a>>,
     variants_read: FxHashSet<String>,
     /// Whether a variant that a test may turn on would add a check.
-    has_dormant_checks: bool,
+    has_checks_under_variant: bool,
     displays: Vec<display::Display<'a>>,
     free_names: FxHashMap<*const Expr<'a>, &'a [(Name<'a>, Span)]>,
 }
@@ -157,7 +157,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             files: Vec::new(),
             call_name: None,
             variants_read: FxHashSet::default(),
-            has_dormant_checks: false,
+            has_checks_under_variant: false,
             displays: Vec::new(),
             free_names: FxHashMap::default(),
         }
@@ -174,7 +174,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         let files = [Some(program.stdlib), program.bell, Some(program.model)];
         let mut files = files.into_iter().flatten();
         match files.try_for_each(|file| self.run_file(file, &mut scope)) {
-            Ok(()) => self.watch_rmw(),
+            Ok(()) => self.flag_missing_rmw(),
             Err(Stop::Unreachable) => {}
             Err(stop) => return Err(stop),
         }
@@ -188,7 +188,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         if extras.lints {
             #[cfg(feature = "lints")]
             self.lint(program);
-        } else if self.loader.options().expects_checks && !self.has_dormant_checks {
+        } else if self.loader.options().expects_checks && !self.has_checks_under_variant {
             self.warnings.extend(checks::lack_of_checks(&self.ir));
         }
         Ok(())

@@ -14,7 +14,7 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub struct Need<'a> {
     pub holds: NodeId,
-    /// What must hold but for the excuses in `holds`. Once that is checked, so is the need.
+    /// The condition before any waiver was added to `holds`. It implies `holds`.
     pub strict: NodeId,
     /// The general value whose own error, if it is one, says more than `message`.
     pub cause: Option<NodeId>,
@@ -106,7 +106,7 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// Restates the needs above a mark, so that they also hold where `relation` is empty.
-    pub(super) fn excuse_needs(&mut self, mark: usize, relation: NodeId) {
+    pub(super) fn waive_needs_where_empty(&mut self, mark: usize, relation: NodeId) {
         let needs = self.needs.take_since(mark);
         for mut need in self.join_needs(needs) {
             let is_empty = self.ir.empty(relation);
@@ -115,7 +115,7 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// Joins the needs that differ only in their excuses, which nested sequences would multiply.
+    /// Joins the needs that differ only in their waivers, which nested sequences would multiply.
     fn join_needs(&mut self, needs: Vec<Need<'a>>) -> Vec<Need<'a>> {
         let mut joined: Vec<Need> = Vec::with_capacity(needs.len());
         let mut positions = FxHashMap::default();

@@ -51,7 +51,7 @@ impl<'a> Evaluator<'_, 'a> {
         span: Span,
     ) -> Eval<'a, Value<'a>> {
         if entry(&mut self.predefined.0, name).is_none() {
-            self.doubt_name(name, span);
+            self.warn_of_newer_model(name, span);
         }
         match self.meaning(name) {
             Meaning::Always(value) => Ok(value),
@@ -202,7 +202,7 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// Adds the likeliest cure to a message about a name that is not defined.
+    /// Adds the likeliest fix to a message about a name that is not defined.
     pub(super) fn hint_at_name(
         &self,
         diagnostic: Diagnostic,

@@ -55,7 +55,7 @@ pub struct Slot<'a> {
     pub group: Cell<&'a [&'a Slot<'a>]>,
     /// Whether it was bound at the top level.
     pub is_global: Cell<bool>,
-    /// A name that catc does not know, and whose absence has shaped the value.
+    /// An unknown name that a `try` hid while the value was computed.
     pub missed: Cell<Option<Ident<'a>>>,
 }
 
@@ -256,7 +256,7 @@ impl<'a> Evaluator<'_, 'a> {
     pub(super) fn force(&mut self, slot: &'a Slot<'a>) -> Eval<'a, Value<'a>> {
         let outer = self.library.missed.take();
         let outcome = self.value_of(slot);
-        self.doubt_definition(slot, self.library.missed);
+        self.warn_of_missed_name(slot, self.library.missed);
         self.library.missed = outer.or(slot.missed.get());
         outcome
     }

@@ -48,7 +48,7 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Eval<'a, Value<'a>> {
         let has_step = has_step(operands);
         let mut left: Option<Operand> = None;
-        // The longest prefix so far whose emptiness excuses the rest.
+        // The longest prefix so far that, if it is empty, keeps the rest from being evaluated.
         let mut excuse: Option<NodeId> = None;
         for operand in operands {
             let mark = self.needs.mark();
@@ -65,14 +65,14 @@ impl<'a> Evaluator<'_, 'a> {
                 Some(prefix) if self.emptiness.holds(&self.ir, prefix) => {
                     self.needs.forget_since(mark);
                 }
-                Some(prefix) => self.excuse_needs(mark, prefix),
+                Some(prefix) => self.waive_needs_where_empty(mark, prefix),
                 None => {}
             }
             if longer.0.is(Value::Empty) {
                 return Ok(longer.0);
             }
             if let Value::Relation(prefix) = longer.0
-                && self.can_excuse(prefix)
+                && self.can_waive_errors(prefix)
             {
                 excuse = Some(prefix);
             }
@@ -111,7 +111,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// Whether errors after a prefix count only where it has a pair. No statement can test a
     /// prefix that changes with the rounds of a loop or the steps of a fold.
-    fn can_excuse(&mut self, prefix: NodeId) -> bool {
+    fn can_waive_errors(&mut self, prefix: NodeId) -> bool {
         let is_settled = self.ir.stage(prefix).within.is_none() && !self.is_assumed(prefix);
         is_settled
             && (self.dialect() == Dialect::Herd7Master

@@ -28,13 +28,13 @@ impl<'a> Evaluator<'_, 'a> {
         for statement in statements {
             self.budget.statement = statement.span;
             let outcome = self.descend(statement.span, |this| this.run(statement, scope));
-            self.excuse_if_guarded(outcome)?;
+            self.defer_error_if_guarded(outcome)?;
         }
         Ok(())
     }
 
     /// An error in a statement that does not always run is an error only when it does.
-    pub(super) fn excuse_if_guarded(&mut self, outcome: Eval<'a, ()>) -> Eval<'a, ()> {
+    pub(super) fn defer_error_if_guarded(&mut self, outcome: Eval<'a, ()>) -> Eval<'a, ()> {
         match outcome {
             Err(Stop::Fault(fault)) if self.guard.is_some() => {
                 let never = self.constant(false);
@@ -102,7 +102,7 @@ impl<'a> Evaluator<'_, 'a> {
                 } else {
                     (otherwise, then)
                 };
-                self.has_dormant_checks |= has_check(other) && !self.loader.is_bundled(span);
+                self.has_checks_under_variant |= has_check(other) && !self.loader.is_bundled(span);
                 self.run_all(taken, scope)?;
             }
             Match {
@@ -202,7 +202,7 @@ impl<'a> Evaluator<'_, 'a> {
             None => self.guard = Some(guard),
         }
         let outcome = statements(self);
-        let outcome = self.excuse_if_guarded(outcome);
+        let outcome = self.defer_error_if_guarded(outcome);
         self.guard = outer;
         outcome
     }

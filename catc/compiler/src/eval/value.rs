@@ -56,7 +56,7 @@ pub struct Procedure<'a> {
     pub env: Env<'a>,
 }
 
-/// A set of values, known twice over: by what it holds, and by how to compute it.
+/// A set of values, both as comprehensions and as the expression that computes it.
 pub struct Collection<'a> {
     /// It is the union of these, of which there is at least one. Members may repeat.
     pub branches: &'a [Branch<'a>],
@@ -130,7 +130,7 @@ impl<'a> Value<'a> {
         )
     }
 
-    /// Whether two values are equal at a glance. Equal values may not be.
+    /// A quick test of equality. It may be false for equal values.
     pub fn is(self, other: Self) -> bool {
         use Value::*;
         match (self, other) {

@@ -20,7 +20,7 @@ macro_rules! constructors {
 }
 
 impl Ir {
-    /// Adds a node, or finds its twin. Choices, loops and general terms have their own methods.
+    /// Adds a node, or finds an equal one. Choices, loops and general terms have their own methods.
     pub fn add(&mut self, node: Node) -> NodeId {
         let fresh = NodeId::new(self.nodes.len());
         let id = *self.interned.entry(node).or_insert(fresh);

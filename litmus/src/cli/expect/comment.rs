@@ -32,9 +32,9 @@ fn names_a_flag(comment: &str) -> bool {
 /// a data race must be predicted, and excuses any verdict; so must a test with no execution.
 pub(super) fn against_comment(record: &Record) -> Option<String> {
     let (comment, can_hold) = (record.expected.as_deref()?, record.can_hold()?);
-    let (can_fail, flags) = match (&record.answer, &record.glimpse) {
+    let (can_fail, flags) = match (&record.answer, &record.partial_answer) {
         (Some(answer), _) => (answer.negative > 0, &answer.flags),
-        (_, Some(glimpse)) => (glimpse.can_fail, &glimpse.flags),
+        (_, Some(partial_answer)) => (partial_answer.can_fail, &partial_answer.flags),
         _ => return against_verdict(comment, record),
     };
     let observation = Observation::of(can_hold.into(), can_fail.into()).word();

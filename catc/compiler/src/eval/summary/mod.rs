@@ -292,7 +292,7 @@ impl<'a> Evaluator<'_, 'a> {
         self.ir.variable(owner, value_type)
     }
 
-    /// A node reads no variable of a greater age than its own.
+    /// The number of the newest variable that a node may read.
     fn age(&self, node: NodeId) -> Option<LoopId> {
         self.ir.stage(node).within
     }

@@ -5,20 +5,20 @@ use std::ops::ControlFlow;
 use super::expect::turns_on_flags;
 use super::json;
 use crate::deadline::Deadline;
-use crate::{Error, Goal, Options, Outcome, Runner, Supposition, Test};
+use crate::{Assumption, Error, Goal, Options, Outcome, Runner, Test};
 
 /// With whether the proposition can hold, this gives the observation.
 #[derive(Clone, Debug)]
-pub(super) struct Glimpse {
+pub(super) struct PartialAnswer {
     /// Whether the proposition is false in some allowed execution.
     pub can_fail: bool,
     /// The flags of the executions that were met.
     pub flags: Vec<String>,
 }
 
-json::object! { Glimpse { can_fail, flags } }
+json::object! { PartialAnswer { can_fail, flags } }
 
-impl Glimpse {
+impl PartialAnswer {
     /// What a search of all executions has shown.
     pub fn of(outcome: &Outcome) -> Self {
         Self {
@@ -38,21 +38,21 @@ impl Glimpse {
         let deadline = Deadline::start(&own)?;
         if turns_on_flags(comment, runner.description()) {
             let outcome = with_options(runner, own.clone().goal(Goal::All), |it| it.run(test))?;
-            let glimpse = Self::of(&outcome);
-            return Ok((outcome, glimpse));
+            let partial_answer = Self::of(&outcome);
+            return Ok((outcome, partial_answer));
         }
         let outcome = runner.run(test)?;
         let mut options = runner.options.clone();
         options
             .goal(Goal::All)
-            .suppose(Supposition::Proposition(false));
+            .assume(Assumption::Proposition(false));
         options.timeout = own.timeout.map(|it| it.saturating_sub(deadline.elapsed()));
         let first = |runner: &mut Runner<'_>| runner.visit(test, |_| ControlFlow::Break(()));
         let against = with_options(runner, &options, first)
             .map_err(|error| deadline.check().err().unwrap_or(error))?;
-        let mut glimpse = Self::of(&against);
-        glimpse.flags.extend_from_slice(outcome.flags());
-        Ok((outcome, glimpse))
+        let mut partial_answer = Self::of(&against);
+        partial_answer.flags.extend_from_slice(outcome.flags());
+        Ok((outcome, partial_answer))
     }
 }
 

@@ -9,17 +9,17 @@ use super::json;
 use crate::{Outcome, Stats};
 
 #[derive(Clone, Debug)]
-pub(super) struct Effort {
+pub(super) struct SearchStats {
     paths: u64,
     tried: u64,
     allowed: u64,
-    checks: Vec<CheckEffort>,
+    checks: Vec<CheckStats>,
 }
 
-json::object! { Effort { paths, tried, allowed, checks } }
+json::object! { SearchStats { paths, tried, allowed, checks } }
 
 #[derive(Clone, Debug)]
-struct CheckEffort {
+struct CheckStats {
     /// The check's position among the model's.
     number: usize,
     name: String,
@@ -28,15 +28,15 @@ struct CheckEffort {
     pruned: u64,
 }
 
-json::object! { CheckEffort { number, name, place, rejected, pruned } }
+json::object! { CheckStats { number, name, place, rejected, pruned } }
 
-impl Effort {
+impl SearchStats {
     pub fn new(outcome: &Outcome, description: Option<&Description>) -> Self {
         let allowed = outcome.positive() + outcome.negative();
         Self::of(outcome.stats(), allowed, description)
     }
 
-    /// The effort of a search that reached a limit after this many paths.
+    /// The statistics of a search that reached a limit after this many paths.
     pub fn unfinished((paths, tally): (u64, Tally), description: &Description) -> Self {
         let stats = Stats {
             paths,
@@ -53,7 +53,7 @@ impl Effort {
         let checks = checks
             .enumerate()
             .filter(|(_, (_, (rejected, pruned)))| **rejected + **pruned > 0);
-        let checks = checks.map(|(number, (check, (&rejected, &pruned)))| CheckEffort {
+        let checks = checks.map(|(number, (check, (&rejected, &pruned)))| CheckStats {
             number,
             name: if check.name.is_empty() {
                 check.text.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -72,7 +72,7 @@ impl Effort {
         }
     }
 
-    /// Adds the effort of another part of the same search.
+    /// Adds the statistics of another part of the same search.
     pub fn add(&mut self, part: Self) {
         self.paths = self.paths.max(part.paths);
         self.tried = self.tried.saturating_add(part.tried);

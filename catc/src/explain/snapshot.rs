@@ -5,28 +5,28 @@ use cat_litmus::{Event, EventKind};
 use cat_runtime::{EventId, Relation};
 use cat_text::wording::shorten;
 
-use super::probe::Reading;
+use super::probe::NodeValues;
 
 /// The most characters of an event's source that are quoted.
 const MAX_QUOTE: usize = 68;
 
-/// The nodes of a model that every scene shows.
+/// The nodes of a model's own `rf` and `co`, which every snapshot shows.
 #[derive(Clone, Copy)]
-pub struct Landmarks {
+pub struct Communication {
     pub po: NodeId,
     /// Only if the model defines its own.
     pub rf: Option<NodeId>,
     pub co: Option<NodeId>,
 }
 
-impl Landmarks {
+impl Communication {
     pub fn nodes(self) -> impl Iterator<Item = NodeId> {
         [Some(self.po), self.rf, self.co].into_iter().flatten()
     }
 }
 
 /// One execution.
-pub struct Scene {
+pub struct Snapshot {
     pub events: Vec<Event>,
     /// The final state, as in herd7's block.
     pub state: String,
@@ -41,13 +41,13 @@ pub struct Scene {
     ranks: Vec<usize>,
 }
 
-impl Scene {
-    pub(super) fn new(reading: &mut Reading, landmarks: Option<Landmarks>) -> Self {
+impl Snapshot {
+    pub(super) fn new(reading: &mut NodeValues, communication: Option<Communication>) -> Self {
         let events = reading.execution.events();
         let [po, mut rf, co] = [
-            landmarks.map(|it| it.po),
-            landmarks.and_then(|it| it.rf),
-            landmarks.and_then(|it| it.co),
+            communication.map(|it| it.po),
+            communication.and_then(|it| it.rf),
+            communication.and_then(|it| it.co),
         ]
         .map(|node| {
             let value = node.and_then(|node| reading.relation(node));
@@ -57,7 +57,7 @@ impl Scene {
             rf.insert(write, read);
         }
         let state = reading.execution.state();
-        let mut scene = Self {
+        let mut snapshot = Self {
             ranks: vec![0; events.len()],
             state: state.to_string(),
             satisfies: state.satisfies(),
@@ -67,12 +67,17 @@ impl Scene {
             rf,
             co,
         };
-        let mut order = scene.in_program_order();
-        order.sort_by_key(|&event| (scene.events[event].thread.is_none(), !scene.is_main(event)));
+        let mut order = snapshot.in_program_order();
+        order.sort_by_key(|&event| {
+            (
+                snapshot.events[event].thread.is_none(),
+                !snapshot.is_main(event),
+            )
+        });
         for (rank, event) in order.into_iter().enumerate() {
-            scene.ranks[event] = rank;
+            snapshot.ranks[event] = rank;
         }
-        scene
+        snapshot
     }
 
     /// Every event: the initial writes, then each thread's.

@@ -11,15 +11,15 @@ use crate::{Observation, Outcome, Quantifier, State, Test, Value};
 
 /// herd7's settings, where the model was given in its spelling of options.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Habits {
+pub(super) struct Herd7Mode {
     is_hexadecimal: bool,
     /// The only names to run, unless it is empty.
     wanted: Vec<String>,
     unwanted: Vec<String>,
 }
 
-impl Habits {
-    /// The habits that these settings ask for, if they are herd7's.
+impl Herd7Mode {
+    /// The mode that these settings ask for, if they were given in herd7's spelling.
     pub fn of(settings: &RunSettings) -> Option<Self> {
         settings.as_herd7.then(|| Self {
             is_hexadecimal: settings.hexa == Some(true),

@@ -1,4 +1,4 @@
-//! A model as it was written, and the places in it where an execution can end.
+//! A model as it was written, and its statements that can forbid or flag an execution.
 
 use std::sync::OnceLock;
 
@@ -8,21 +8,21 @@ use cat_runtime::description::{CheckKind, InputKind, Place};
 
 use super::names::Names;
 use super::probe::Probe;
-use super::scene::Landmarks;
+use super::snapshot::Communication;
 use crate::{Config, Error};
 
 /// The most checks, flags and choices of a model that is asked why. Each may get its own copy of
 /// the model, so the operations of all those copies are bounded too.
-const MAX_GATES: usize = 500;
+const MAX_CONSTRAINTS: usize = 500;
 const MAX_COPIED_NODES: usize = 5_000_000;
 
-/// A model that can be asked why.
-pub struct Subject {
+/// An unoptimised model, whose verdicts can be explained.
+pub struct WrittenModel {
     pub ir: Ir,
     pub names: Names,
     /// The statements that can forbid an execution, in order.
-    pub gates: Vec<Gate>,
-    pub flags: Vec<Gate>,
+    pub constraints: Vec<Constraint>,
+    pub flags: Vec<Constraint>,
     po: NodeId,
     /// For each node, how many statements must run before it has a value.
     ready: Vec<usize>,
@@ -30,20 +30,20 @@ pub struct Subject {
 }
 
 /// A check, a flag, or a `with`, which forbids an execution if it has nothing to choose.
-pub struct Gate {
+pub struct Constraint {
     /// The name after `as`; it may be empty.
     pub name: String,
     pub text: String,
     pub place: Place,
     pub is_choice: bool,
-    /// The truth node, and its value when the gate acts. Not every `with` has one.
+    /// The truth node, and its value when the constraint acts. Not every `with` has one.
     pub trigger: Option<(NodeId, bool)>,
     statement: usize,
     reached: OnceLock<Probe>,
     triggered: OnceLock<Probe>,
 }
 
-impl Gate {
+impl Constraint {
     /// Its name, or failing that its text, and its file and line.
     pub fn title(&self) -> String {
         let Place { file, line, .. } = &self.place;
@@ -55,7 +55,7 @@ impl Gate {
     }
 }
 
-impl Subject {
+impl WrittenModel {
     /// Compiles the model that `config` names, with none of the passes that would rewrite it.
     pub fn new(mut config: Config) -> Result<Self, Error> {
         config.optimise(false);
@@ -64,10 +64,10 @@ impl Subject {
             ..Extras::default()
         })?;
         let (mut ir, sources) = (model.lowered.ir, model.files.sources);
-        let (mut gates, mut flags) = (Vec::new(), Vec::new());
+        let (mut constraints, mut flags) = (Vec::new(), Vec::new());
         let mut last_choice = None;
         for (position, statement) in ir.statements.clone().into_iter().enumerate() {
-            let gate = |name, span, place, trigger| Gate {
+            let constraint = |name, span, place, trigger| Constraint {
                 name,
                 text: Vec::from_iter(sources.text(span).split_whitespace()).join(" "),
                 place,
@@ -81,9 +81,9 @@ impl Subject {
                 Statement::Choose { node, choice, span } => {
                     let trigger = has_options(&mut ir, node).map(|holds| (holds, false));
                     last_choice = Some(span);
-                    gates.push(Gate {
+                    constraints.push(Constraint {
                         is_choice: true,
-                        ..gate(choice.name, span, choice.place, trigger)
+                        ..constraint(choice.name, span, choice.place, trigger)
                     });
                 }
                 Statement::Test {
@@ -91,15 +91,15 @@ impl Subject {
                 } => {
                     let is_flag = check.kind == CheckKind::Flag;
                     let text = check.text.strip_suffix(&format!(" as {}", check.name));
-                    let gate = Gate {
+                    let constraint = Constraint {
                         text: text.unwrap_or(&check.text).to_owned(),
-                        ..gate(check.name, span, check.place, Some((holds, is_flag)))
+                        ..constraint(check.name, span, check.place, Some((holds, is_flag)))
                     };
                     match check.kind {
-                        CheckKind::Flag => flags.push(gate),
+                        CheckKind::Flag => flags.push(constraint),
                         CheckKind::Error => {}
                         CheckKind::Implied if last_choice == Some(span) => {}
-                        _ => gates.push(gate),
+                        _ => constraints.push(constraint),
                     }
                 }
             }
@@ -109,7 +109,7 @@ impl Subject {
             names: Names::new(&ir, sources),
             ready: readiness(&ir),
             ir,
-            gates,
+            constraints,
             flags,
             po,
             whole: OnceLock::new(),
@@ -118,8 +118,8 @@ impl Subject {
 
     /// Fails if asking why could take too much memory.
     pub fn check_size(&self) -> Result<(), cat_litmus::Error> {
-        let most = MAX_GATES.min(MAX_COPIED_NODES / self.ir.node_count());
-        if self.gates.len() + self.flags.len() <= most {
+        let most = MAX_CONSTRAINTS.min(MAX_COPIED_NODES / self.ir.node_count());
+        if self.constraints.len() + self.flags.len() <= most {
             return Ok(());
         }
         let text =
@@ -134,35 +134,35 @@ impl Subject {
 
     /// The whole model, which also computes `roots`.
     pub fn whole_with(&self, roots: &[NodeId]) -> Probe {
-        let landmarks = self.landmarks(self.ir.statements.len());
-        Probe::new(self.ir.clone(), landmarks, roots)
+        let communication = self.communication(self.ir.statements.len());
+        Probe::new(self.ir.clone(), communication, roots)
     }
 
-    /// Allows the executions that get as far as `gate`. It has no values to ask for.
-    pub(super) fn reaching<'s>(&self, gate: &'s Gate) -> &'s Probe {
-        let probe = || Probe::optimised(self.beginning(gate.statement));
-        gate.reached.get_or_init(probe)
+    /// Allows the executions that get as far as `constraint`. It has no values to ask for.
+    pub(super) fn reaching<'s>(&self, constraint: &'s Constraint) -> &'s Probe {
+        let probe = || Probe::optimised(self.beginning(constraint.statement));
+        constraint.reached.get_or_init(probe)
     }
 
     /// Allows the executions that a check is the first to forbid, or that raise a flag.
-    pub(super) fn triggering<'s>(&self, gate: &'s Gate) -> &'s Probe {
-        gate.triggered.get_or_init(|| {
-            let end = match gate.trigger {
+    pub(super) fn triggering<'s>(&self, constraint: &'s Constraint) -> &'s Probe {
+        constraint.triggered.get_or_init(|| {
+            let end = match constraint.trigger {
                 Some((_, true)) => self.ir.statements.len(),
-                _ => gate.statement,
+                _ => constraint.statement,
             };
             let mut ir = self.beginning(end);
-            if let Some((node, value)) = gate.trigger {
+            if let Some((node, value)) = constraint.trigger {
                 let holds = if value { node } else { ir.not(node) };
-                let place = gate.place.clone();
+                let place = constraint.place.clone();
                 let check = cat_runtime::description::Check::new(CheckKind::Require, "", "", place);
                 ir.test(holds, None, check, Default::default());
             }
-            Probe::new(ir, self.landmarks(end), &[])
+            Probe::new(ir, self.communication(end), &[])
         })
     }
 
-    /// The first `end` statements, without their flags.
+    /// A prefix of the model: the first `end` statements, without their flags.
     fn beginning(&self, end: usize) -> Ir {
         let mut ir = self.ir.clone();
         ir.statements.truncate(end);
@@ -173,7 +173,7 @@ impl Subject {
     }
 
     /// The model's own `rf` and order of writes, as far as the first `end` statements know them.
-    fn landmarks(&self, end: usize) -> Landmarks {
+    fn communication(&self, end: usize) -> Communication {
         let last = |name: &str| {
             let bindings = self.ir.bindings.iter();
             let nodes = bindings.filter(|it| *it.name == *name).map(|it| it.node);
@@ -183,7 +183,7 @@ impl Subject {
                     && self.ir.stage(node).within.is_none()
             })
         };
-        Landmarks {
+        Communication {
             po: self.po,
             rf: last("rf"),
             co: last("co").or_else(|| last("mo")),
