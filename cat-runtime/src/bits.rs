@@ -133,6 +133,19 @@ impl Relation {
         }
     }
 
+    /// The relation on up to 64 events that has these rows.
+    pub(crate) fn from_rows(rows: &[u64]) -> Self {
+        Self {
+            events: rows.len(),
+            words: rows.to_vec(),
+        }
+    }
+
+    /// All the rows, one after another. Bits beyond the last event must stay clear.
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
     /// Empties the relation and gives it room for `events`, keeping its allocation.
     pub(crate) fn reset(&mut self, events: usize) {
         self.events = events;

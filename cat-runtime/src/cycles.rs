@@ -11,6 +11,7 @@ impl Relation {
     /// It is a shortest one if the relation is on at most 256 events.
     pub(crate) fn short_cycle(&self) -> Option<Vec<EventId>> {
         let starts = match self.event_count() {
+            ..=64 => return self.shortest_cycle_through(self.start_of_shortest_cycle()?),
             events @ ..=MAX_STARTS => (0..events).collect(),
             _ => self.some_cycle()?,
         };
@@ -24,10 +25,35 @@ impl Relation {
         Some(cycle)
     }
 
+    /// The lowest event on any shortest cycle. A row must be one word.
+    fn start_of_shortest_cycle(&self) -> Option<EventId> {
+        let (mut best, mut shortest) = (None, usize::MAX);
+        for start in 0..self.event_count() {
+            // A cycle through a lower event has been measured.
+            let mut unseen = u64::MAX << start;
+            let (mut frontier, mut length) = (self.row(start)[0] & unseen, 1);
+            while frontier != 0 && length < shortest {
+                if frontier >> start & 1 != 0 {
+                    (best, shortest) = (Some(start), length);
+                } else if length + 1 < shortest {
+                    unseen &= !frontier;
+                    let mut rest = std::mem::take(&mut frontier);
+                    while rest != 0 {
+                        frontier |= self.row(rest.trailing_zeros() as usize)[0] & unseen;
+                        rest &= rest - 1;
+                    }
+                }
+                length += 1;
+            }
+        }
+        best
+    }
+
     fn shortest_cycle_through(&self, start: EventId) -> Option<Vec<EventId>> {
         let mut seen = EventSet::new(self.event_count());
         // Each event reached, with the position of the one that it was reached from.
-        let mut reached = vec![(start, 0)];
+        let mut reached = Vec::with_capacity(self.event_count() + 1);
+        reached.push((start, 0));
         let mut position = 0;
         while !self.contains(reached.get(position)?.0, start) {
             while let Some(next) = self.unseen_successor(reached[position].0, &seen) {
@@ -94,7 +120,7 @@ mod tests {
 
     #[test]
     fn finds_the_shortest_cycle_or_none() {
-        for events in [6, 300] {
+        for events in [6, 100, 300] {
             assert_eq!(cycle(events, &[(0, 1), (1, 2), (0, 2)]), None);
             assert_eq!(cycle(events, &[(0, 1), (4, 4)]), Some(vec![4]));
             let pairs = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 1), (1, 4)];

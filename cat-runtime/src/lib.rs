@@ -38,6 +38,7 @@
 
 mod bits;
 mod circuit;
+pub mod compiled;
 mod cycles;
 pub mod deadline;
 pub mod description;
@@ -51,8 +52,10 @@ pub mod plan;
 pub mod predefined;
 pub mod search;
 pub mod variants;
+mod witness;
 
 pub use bits::{EventId, EventSet, Relation};
+pub use deadline::Cancel;
 pub use description::Description;
 pub use evaluator::Evaluator;
 pub use execution::{Execution, Verdict};

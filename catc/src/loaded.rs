@@ -24,7 +24,7 @@ impl Config {
 impl LoadedModel {
     pub(crate) fn new(compiled: &Compiled) -> Self {
         Self {
-            interpreter: Interpreter::new(&compiled.lowered),
+            interpreter: Interpreter::new(&compiled.lowered, Some(compiled.written.clone())),
             warnings: compiled.warnings(),
         }
     }

@@ -2,13 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use cat_runtime::deadline::{self, Guard};
+use cat_runtime::deadline::{self, Guard, HAS_CLOCK};
 
 use crate::error::{Error, ErrorKind};
 use crate::{Cancel, Options};
-
-/// Reading the clock panics on WebAssembly without a system interface.
-const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
 /// When a run began, and what ends it early.
 #[derive(Clone, Copy)]
@@ -42,7 +39,7 @@ impl<'a> Deadline<'a> {
         let limit = self.started.zip(self.timeout);
         let evaluation = deadline::Deadline {
             at: limit.and_then(|(started, timeout)| started.checked_add(timeout)),
-            cancel: self.cancel.map(|cancel| cancel.0.clone()),
+            cancel: self.cancel.cloned(),
         };
         evaluation.impose()
     }

@@ -6,30 +6,97 @@
 //! unbound, so that `try MFENCE with F` falls back to `F`, unless the trace shows its language by
 //! using a name such as `SFENCE`.
 
-use std::collections::HashSet;
-
-use super::Execution;
+use super::handles::NameId;
 use super::vocabulary::Vocabulary;
-use crate::description::{CheckKind, Dialect};
+use crate::description::{CheckKind, InputKind};
 use crate::plan::{Node, Op, Plan, Statement};
-use crate::predefined;
 
-/// Binds each input that comes with a name that the execution mentions, in every language. A model
-/// may probe for several at once, as in `try LFENCE | SFENCE with {}`.
-pub(super) fn bind_kin(
-    execution: &Execution,
-    vocabulary: &Vocabulary,
-    dialect: Dialect,
-    bound: &mut [bool],
-) {
-    let mentioned = execution
-        .sets
-        .keys()
-        .filter_map(|set| predefined::find(set));
-    for own in mentioned.map(|entry| entry.language_bits(dialect)) {
-        for (bound, languages) in bound.iter_mut().zip(&vocabulary.languages) {
-            *bound |= own != 0 && languages & own == own;
+/// The most bindings that an evaluator remembers.
+const MAX_REMEMBERED: usize = 64;
+
+/// A set of predefined names.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct NameSet([u64; NameId::SHARED.div_ceil(64)]);
+
+impl NameSet {
+    /// Adds a name, if it is predefined.
+    #[inline]
+    pub fn insert(&mut self, name: NameId) {
+        if name.index() < NameId::SHARED {
+            self.0[name.index() / 64] |= 1 << (name.index() % 64);
         }
+    }
+
+    pub fn contains(&self, name: NameId) -> bool {
+        let word = self.0.get(name.index() / 64);
+        word.is_some_and(|word| word >> (name.index() % 64) & 1 != 0)
+    }
+
+    #[inline(always)]
+    pub fn add_if(&mut self, condition: bool, other: &Self) {
+        let mask = u64::from(condition).wrapping_neg();
+        for (word, more) in self.0.iter_mut().zip(other.0) {
+            *word |= more & mask;
+        }
+    }
+}
+
+/// Which inputs are bound, for executions that mention certain names.
+pub(super) struct Binding {
+    mentioned: NameSet,
+    has_scopes: bool,
+    pub bound: Vec<bool>,
+    /// Whether the model stops with an error for want of an input, if it gets that far.
+    pub may_fail: bool,
+}
+
+/// The bindings that recent executions have had.
+#[derive(Default)]
+pub(super) struct Bindings {
+    known: Vec<Binding>,
+    current: usize,
+}
+
+impl Bindings {
+    #[inline]
+    pub fn current(&self) -> &Binding {
+        &self.known[self.current]
+    }
+
+    /// Makes current the binding for some names, which the model probes.
+    #[inline]
+    pub fn select(&mut self, plan: &Plan, words: &Vocabulary, mentioned: NameSet, scopes: bool) {
+        let fits = |it: &Binding| it.mentioned == mentioned && it.has_scopes == scopes;
+        self.current = match self.known.iter().position(fits) {
+            Some(position) => position,
+            None => self.add(plan, words, mentioned, scopes),
+        };
+    }
+
+    #[cold]
+    fn add(&mut self, plan: &Plan, words: &Vocabulary, mentioned: NameSet, scopes: bool) -> usize {
+        let inputs = &plan.description.inputs;
+        let is_scope = |input: usize| inputs[input].kind == InputKind::Scope;
+        let mut bound: Vec<bool> = (0..inputs.len())
+            .map(|input| match words.optional[input] {
+                Some(name) => mentioned.contains(name),
+                None => scopes || !is_scope(input),
+            })
+            .collect();
+        bind_needed(plan, &mut bound);
+        // An empty scope is no harmless default: it would part every thread from itself.
+        (0..inputs.len()).for_each(|input| bound[input] &= scopes || !is_scope(input));
+        let truths = known_truths(plan, &bound);
+        if self.known.len() == MAX_REMEMBERED {
+            self.known.clear();
+        }
+        self.known.push(Binding {
+            mentioned,
+            has_scopes: scopes,
+            bound,
+            may_fail: errors(plan).any(|holds| truths[holds.index()] == Some(false)),
+        });
+        self.known.len() - 1
     }
 }
 
@@ -56,7 +123,7 @@ fn errors(plan: &Plan) -> impl Iterator<Item = Node> {
 }
 
 /// Binds the further inputs that the model cannot do without.
-pub(super) fn bind_needed(plan: &Plan, bound: &mut [bool]) {
+fn bind_needed(plan: &Plan, bound: &mut [bool]) {
     let mut truths = None;
     for holds in errors(plan) {
         let known = truths.get_or_insert_with(|| known_truths(plan, bound));
@@ -89,9 +156,11 @@ fn known_truths(plan: &Plan, bound: &[bool]) -> Vec<Option<bool>> {
 
 /// Binds the inputs whose absence may make `goal` false, and tells whether there were any.
 fn demand(plan: &Plan, truths: &[Option<bool>], goal: Node, bound: &mut [bool]) -> bool {
-    let (mut pending, mut seen, mut changed) = (vec![(goal, true)], HashSet::new(), false);
+    let (mut pending, mut changed) = (vec![(goal, true)], false);
+    let mut seen = vec![[false; 2]; goal.index() + 1];
     while let Some((node, wanted)) = pending.pop() {
-        if truths[node.index()] == Some(wanted) || !seen.insert((node.index(), wanted)) {
+        let is_seen = std::mem::replace(&mut seen[node.index()][usize::from(wanted)], true);
+        if is_seen || truths[node.index()] == Some(wanted) {
             continue;
         }
         match plan.ops[node.index()] {

@@ -1,6 +1,7 @@
 //! Why an execution has no verdict.
 
 use std::fmt;
+use std::time::Duration;
 
 use super::{MAX_EVENTS, ModelError};
 use crate::EventId;
@@ -94,6 +95,16 @@ pub enum Error {
     /// This `with` variable is fixed to [`Chosen::Other`](super::Chosen::Other), or to both an
     /// order and a value that is not a relation.
     BadValue(String),
+    /// A [`Location`](super::Location) or a [`Name`](super::Name) of another execution was used.
+    ForeignHandle,
+    /// The model's checks use no first-order relation of this name.
+    UnknownRelation(String),
+    /// The execution is forbidden before the model chooses this `with` variable.
+    NotChosen(String),
+    /// The search took longer than this limit, set by [`Evaluator::timeout`](crate::Evaluator::timeout).
+    TimedOut(Duration),
+    /// The switch that was given to [`Evaluator::cancel`](crate::Evaluator::cancel) is on.
+    Cancelled,
     /// The model failed an `assert`, or reached a limit.
     Model(ModelError),
 }
@@ -169,6 +180,18 @@ impl fmt::Display for Error {
                 f,
                 "`{name}` must be fixed to one relation, set, event or pair"
             ),
+            Self::ForeignHandle => {
+                f.write_str("the handle of a location or a name belongs to another execution")
+            }
+            Self::UnknownRelation(name) => {
+                write!(f, "the model's checks use no first-order relation `{name}`")
+            }
+            Self::NotChosen(name) => write!(
+                f,
+                "the execution is forbidden before the model chooses `{name}`"
+            ),
+            Self::TimedOut(limit) => write!(f, "timed out after {} s", limit.as_secs_f64()),
+            Self::Cancelled => f.write_str("the search was cancelled"),
             Self::Model(error) => error.fmt(f),
         }
     }

@@ -1,26 +1,31 @@
 //! Turns what the caller says about `with` variables into the values that the search is given.
 
-use super::derive::add_order;
-use super::{Chosen, Error, Execution, Fixed};
+use super::handles::NameId;
+use super::terms::find_choice;
+use super::{Chosen, Error, Execution};
 use crate::general::{Value, relation_of, set_of};
 use crate::plan::{Op, Plan};
 use crate::search::Options;
-use crate::{Description, Relation};
+use crate::{EventId, EventSet, Relation};
 
 impl Execution {
-    /// The options of a search that keeps to what is fixed.
-    pub(super) fn search_options(&self, plan: &Plan) -> Result<Options, Error> {
-        let mut options = Options::default();
-        for (variable, fixed) in &self.fixed {
-            let choice = find_choice(plan.description(), variable)?;
-            if options.is_fixed(choice) {
-                return Err(Error::AmbiguousVariable(variable.clone()));
+    /// The options of a search that keeps to what is fixed. The model sees `events` events.
+    pub(super) fn search_options(&self, plan: &Plan, events: usize) -> Result<Options, Error> {
+        let (mut options, mut done) = (Options::default(), Vec::new());
+        let names = self.fixed.iter().map(|&(name, _)| name);
+        for name in names.chain(self.orders.iter().map(|(name, _)| name)) {
+            if done.contains(&name) {
+                continue;
             }
+            done.push(name);
+            let choice = find_choice(plan.description(), self.text_of(name))?;
+            if options.is_fixed(choice) {
+                return Err(Error::AmbiguousVariable(self.text_of(name).to_owned()));
+            }
+            let has_orders = self.orders.iter().any(|(other, _)| other == name);
             let op = plan.ops[plan.flow.choices[choice].index()];
-            match self.fixed_value(variable, fixed)? {
-                Value::Relation(part)
-                    if matches!(op, Op::Member(_)) && !fixed.orders.is_empty() =>
-                {
+            match self.fixed_value(name, has_orders, events)? {
+                Value::Relation(part) if matches!(op, Op::Member(_)) && has_orders => {
                     options.parts.push((choice, part));
                 }
                 value => options.given.push((choice, value)),
@@ -29,55 +34,48 @@ impl Execution {
         Ok(options)
     }
 
-    /// The caller's value, with room for exactly this execution's events.
-    fn fixed_value(&self, variable: &str, fixed: &Fixed) -> Result<Value, Error> {
-        let events = self.events.len();
-        let mut relation = match (&fixed.value, fixed.orders.is_empty()) {
+    /// The union of the caller's value and orders, with room for exactly `events` events.
+    fn fixed_value(&self, name: NameId, has_orders: bool, events: usize) -> Result<Value, Error> {
+        let value = self.fixed.iter().find(|(other, _)| *other == name);
+        let mut relation = match (value.map(|(_, value)| value), has_orders) {
             (None, _) => Relation::new(events),
             (Some(Chosen::Relation(given)), _)
-                if given.event_count() == events && events == self.given_events() =>
+                if given.event_count() == events && events == self.events.len() =>
             {
                 given.clone()
             }
             (Some(Chosen::Relation(given)), _) => {
-                self.check_known(given.iter().map(|(from, to)| from.max(to)))?;
+                self.check_known(&mut given.iter().map(|(from, to)| from.max(to)))?;
                 relation_of(events, given.iter())
             }
-            (Some(Chosen::Set(given)), true) => {
-                self.check_known(given.iter())?;
+            (Some(Chosen::Set(given)), false) => {
+                self.check_known(&mut given.iter())?;
                 return Ok(set_of(events, given.iter()).into());
             }
-            (&Some(Chosen::Event(event)), true) => {
-                return self.check_known([event]).map(|()| Value::Event(event));
+            (Some(&Chosen::Event(event)), false) => {
+                return self.record(event).map(|_| Value::Event(event));
             }
-            (&Some(Chosen::Pair(from, to)), true) => {
-                return self.check_known([from, to]).map(|()| Value::Pair(from, to));
+            (Some(&Chosen::Pair(from, to)), false) => {
+                return (self.record(from).and(self.record(to))).map(|_| Value::Pair(from, to));
             }
-            (Some(_), _) => return Err(Error::BadValue(variable.to_owned())),
+            (Some(_), _) => return Err(Error::BadValue(self.text_of(name).to_owned())),
         };
-        for order in &fixed.orders {
-            self.check_known(order.iter().copied())?;
-            add_order(&mut relation, order);
+        let mut later = EventSet::default();
+        for (_, order) in self.orders.iter().filter(|&(other, _)| other == name) {
+            self.check_known(&mut order.iter().copied())?;
+            later.reset(events);
+            for &event in order.iter().rev() {
+                relation.insert_all(event, &later);
+                later.insert(event);
+            }
         }
         Ok(relation.into())
     }
-}
 
-/// The position of the choice that `S` or `S#2` names.
-fn find_choice(model: &Description, variable: &str) -> Result<usize, Error> {
-    let (name, number) = variable
-        .split_once('#')
-        .map_or((variable, None), |(name, number)| (name, Some(number)));
-    let mut named = (0..model.choices.len()).filter(|&choice| model.choices[choice].name == name);
-    let found = match number {
-        Some(number) => number
-            .parse()
-            .ok()
-            .and_then(|number: usize| named.nth(number.checked_sub(1)?)),
-        None if named.clone().count() > 1 => {
-            return Err(Error::AmbiguousVariable(variable.to_owned()));
+    fn check_known(&self, events: &mut dyn Iterator<Item = EventId>) -> Result<(), Error> {
+        for event in events {
+            self.record(event)?;
         }
-        None => named.next(),
-    };
-    found.ok_or_else(|| Error::UnknownVariable(variable.to_owned()))
+        Ok(())
+    }
 }

@@ -1,36 +1,82 @@
-//! Presents an execution to the search, as a program that has only one candidate.
+//! Judges an execution: whole if it can be, and else by a search for its choices.
 
-use std::borrow::Cow;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-use super::binding::{bind_kin, bind_needed};
-use super::defaults::complete_accesses;
-use super::fences::Form;
-use super::inputs::Inputs;
-use super::registers::add_registers;
-use super::vocabulary::Vocabulary;
-use super::{Error, Execution, Verdict};
-use crate::description::InputKind;
-use crate::search::{self, ModelError, Program, Read, Tally};
-use crate::{Evaluator, EventId, EventSet, Relation};
+use super::fences::FullFence;
+use super::limits::Limits;
+use super::reading::Reading;
+use super::verdict::Report;
+use super::whole::Whole;
+use super::{Chosen, Decision, Error, Execution, ModelError, Verdict};
+use crate::compiled::{Code, Stop};
+use crate::search::Obstacle;
+use crate::{Evaluator, EventId};
 
-/// What an evaluator has found out about its model, for the next execution.
+/// What an evaluator keeps for judging.
 #[derive(Default)]
 pub(crate) struct Memo {
-    vocabulary: Option<Arc<Vocabulary>>,
-    /// Once they have been looked for, the tags of the model's full fence, if it has one.
-    pub(super) full_fence: Option<Option<Form>>,
+    pub code: Option<Code>,
+    pub(super) limits: Limits,
+    /// Made for the first execution, and taken out while one is judged.
+    pub(super) scratch: Option<Box<Scratch>>,
+}
+
+pub(super) struct Scratch {
+    pub reading: Reading,
+    pub full_fence: FullFence,
+    whole: Option<Whole>,
+    /// The flags that the search has found raised.
+    raised: Vec<usize>,
+    pub visible: Vec<EventId>,
+}
+
+/// Whether an execution is allowed, and if so, what found its flags.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ruling {
+    Forbidden,
+    AllowedWhole,
+    AllowedBySearch,
+}
+
+impl Scratch {
+    #[inline]
+    fn run_whole(&mut self, evaluator: &Evaluator<'_>, x: &Execution) -> Result<(), Stop> {
+        let whole = self.whole.as_mut().ok_or(Stop::Undecided)?;
+        whole.run(evaluator.plan(), &mut self.reading, x)
+    }
+
+    #[inline]
+    pub fn raised(&mut self, ruling: Ruling) -> Option<&mut [usize]> {
+        match ruling {
+            Ruling::Forbidden => None,
+            Ruling::AllowedWhole => Some(self.whole.as_mut()?.findings.raised()),
+            Ruling::AllowedBySearch => Some(&mut self.raised),
+        }
+    }
 }
 
 impl Evaluator<'_> {
+    /// Tells whether the model allows an execution, and with which flags.
+    ///
+    /// This is [`judge`](Self::judge) without the reasons. Once the evaluator is warm, it allocates
+    /// nothing on an execution of up to 64 events that leaves no `with` variable to search for.
+    pub fn decide(&mut self, execution: &Execution) -> Result<Decision<'_>, Error> {
+        let model = self.description();
+        let ruling = self.with_scratch(|this, scratch| {
+            this.read(scratch, execution)?;
+            this.rule(scratch, execution)
+        })?;
+        let scratch = self.memo.scratch.as_mut();
+        Decision::new(model, scratch.and_then(|scratch| scratch.raised(ruling)))
+    }
+
     /// Tells whether the model allows an execution, under some value of its `with` variables.
     ///
     /// The variables that the execution does not fix are searched for, which may take time
     /// exponential in its length. The verdict has the first values that work, and their flags.
     pub fn judge(&mut self, execution: &Execution) -> Result<Verdict, Error> {
         let mut first = None;
-        let refusal = self.judge_with(execution, true, &mut |verdict| {
+        let refusal = self.verdicts(execution, true, &mut |verdict| {
             first = Some(verdict);
             ControlFlow::Break(())
         })?;
@@ -45,142 +91,123 @@ impl Evaluator<'_> {
         execution: &Execution,
         mut visit: impl FnMut(Verdict) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.judge_with(execution, false, &mut visit).map(drop)
+        self.verdicts(execution, false, &mut visit).map(drop)
+    }
+
+    #[inline]
+    pub(super) fn with_scratch<T>(&mut self, work: impl FnOnce(&mut Self, &mut Scratch) -> T) -> T {
+        let mut scratch = (self.memo.scratch.take()).unwrap_or_else(|| self.new_scratch());
+        let outcome = work(self, &mut scratch);
+        self.memo.scratch = Some(scratch);
+        outcome
+    }
+
+    #[cold]
+    fn new_scratch(&self) -> Box<Scratch> {
+        Box::new(Scratch {
+            reading: Reading::new(self.plan()),
+            full_fence: FullFence::default(),
+            whole: Whole::new(self.plan(), self.memo.code),
+            raised: Vec::new(),
+            visible: Vec::new(),
+        })
+    }
+
+    /// Reads an execution, with the model's full fence for each fence of no kind.
+    #[inline]
+    pub(super) fn read(&mut self, scratch: &mut Scratch, x: &Execution) -> Result<(), Error> {
+        (scratch.reading).read(self.plan(), x, &scratch.full_fence.tags)?;
+        match scratch.reading.sets.full_fence {
+            Some(fence) if scratch.full_fence.exists != Some(true) => {
+                self.find_full_fence(scratch, fence)?;
+                (scratch.reading).read(self.plan(), x, &scratch.full_fence.tags)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Rules on the execution that has been read.
+    #[inline]
+    pub(super) fn rule(&mut self, scratch: &mut Scratch, x: &Execution) -> Result<Ruling, Error> {
+        match scratch.run_whole(self, x) {
+            Ok(()) => Ok(Ruling::AllowedWhole),
+            Err(Stop::Failed(_)) => Ok(Ruling::Forbidden),
+            Err(Stop::Undecided) => self.rule_by_search(scratch, x),
+        }
+    }
+
+    #[inline(never)]
+    fn rule_by_search(&mut self, scratch: &mut Scratch, x: &Execution) -> Result<Ruling, Error> {
+        let mut ruling = Ruling::Forbidden;
+        self.search_choices(&scratch.reading, x, false, &mut |candidate| {
+            (ruling, scratch.raised) = (Ruling::AllowedBySearch, candidate.flags());
+            ControlFlow::Break(())
+        })?;
+        Ok(ruling)
     }
 
     /// Visits the verdicts that allow. Under `refute`, if there is none, gives one that forbids.
-    fn judge_with(
+    fn verdicts(
         &mut self,
-        execution: &Execution,
+        x: &Execution,
         refute: bool,
         visit: &mut dyn FnMut(Verdict) -> ControlFlow<()>,
     ) -> Result<Option<Verdict>, Error> {
-        execution.check_events()?;
-        execution.check_names(self.description())?;
-        let plan = self.plan();
-        let vocabulary = &mut self.memo.vocabulary;
-        let vocabulary = Arc::clone(vocabulary.get_or_insert_with(|| Vocabulary::of(plan).into()));
-        let mut execution = Cow::Borrowed(execution);
-        self.complete_fences(&mut execution, &vocabulary)?;
-        self.judge_fenced(execution, &vocabulary, refute, visit)
-    }
-
-    /// Whether the model forbids an execution whose fences are to be taken as they are.
-    pub(super) fn forbids(&mut self, execution: Execution, vocabulary: &Vocabulary) -> bool {
-        let mut is_allowed = false;
-        let outcome = self.judge_fenced(Cow::Owned(execution), vocabulary, false, &mut |_| {
-            is_allowed = true;
-            ControlFlow::Break(())
-        });
-        outcome.is_ok() && !is_allowed
-    }
-
-    /// As `judge_with`, once the fences have their kinds.
-    fn judge_fenced(
-        &mut self,
-        mut execution: Cow<'_, Execution>,
-        vocabulary: &Vocabulary,
-        refute: bool,
-        visit: &mut dyn FnMut(Verdict) -> ControlFlow<()>,
-    ) -> Result<Option<Verdict>, Error> {
-        let (plan, model) = (self.plan(), self.description());
-        complete_accesses(&mut execution, model, vocabulary);
-        if vocabulary.follows_registers {
-            add_registers(&mut execution)?;
-        }
-        let execution = &*execution;
-        let inputs = Inputs {
-            execution,
-            model,
-            vocabulary,
-            scopes: execution.scope_instances(&model.annotations)?,
-        };
-        let mut bound: Vec<_> = (0..model.inputs.len())
-            .map(|it| inputs.defines(it))
-            .collect();
-        bind_kin(execution, vocabulary, model.dialect, &mut bound);
-        bind_needed(plan, &mut bound);
-        // An empty scope is no harmless default: it would part every thread from itself.
-        for (position, input) in model.inputs.iter().enumerate() {
-            bound[position] &= input.kind != InputKind::Scope || inputs.defines(position);
-        }
-        let mut program = Given {
-            inputs,
-            bound,
-            reads: execution.checked_reads()?,
-            final_writes: execution.checked_final_writes()?,
-            visit,
-            error: None,
-        };
-        let mut options = execution.search_options(plan)?;
-        options.refute = refute;
-        let mut tally = Tally::default();
-        let _stopped_early = self.search(&mut program, &options, &mut tally)?;
-        let forbidden = |why| Verdict::forbidden(model, execution, &options, why);
-        (program.error).map_or_else(|| Ok(tally.refutation.map(forbidden)), Err)
-    }
-}
-
-struct Given<'a> {
-    inputs: Inputs<'a>,
-    bound: Vec<bool>,
-    reads: Vec<Read>,
-    final_writes: Vec<Vec<EventId>>,
-    visit: &'a mut dyn FnMut(Verdict) -> ControlFlow<()>,
-    /// Why the search was stopped, if not by `visit`.
-    error: Option<Error>,
-}
-
-impl Program for Given<'_> {
-    fn event_count(&self) -> usize {
-        self.inputs.execution.event_count()
-    }
-
-    fn binds(&self, input: usize) -> bool {
-        self.bound[input]
-    }
-
-    fn fill_set(&self, input: usize, set: &mut EventSet) {
-        self.inputs.fill_set(input, set);
-    }
-
-    fn fill_relation(&self, input: usize, relation: &mut Relation) {
-        self.inputs.fill_relation(input, relation);
-    }
-
-    fn reads(&self) -> &[Read] {
-        &self.reads
-    }
-
-    fn final_writes(&self) -> &[Vec<EventId>] {
-        &self.final_writes
-    }
-
-    fn read_from(&mut self, _: usize, _: EventId) -> bool {
-        true
-    }
-
-    fn end_with(&mut self, _: usize, _: EventId) -> bool {
-        true
-    }
-
-    fn retract(&mut self) {}
-
-    fn settle(&mut self) -> bool {
-        true
-    }
-
-    fn fill_same_value(&self, relation: &mut Relation) {
-        self.inputs.execution.same_value(relation);
-    }
-
-    fn allowed(&mut self, candidate: &mut dyn search::Candidate) -> ControlFlow<()> {
-        match Verdict::allowed(self.inputs.model, self.inputs.execution, candidate) {
-            Ok(verdict) => (self.visit)(verdict),
-            Err(error) => {
-                self.error = Some(error);
-                ControlFlow::Break(())
+        self.with_scratch(|this, scratch| {
+            this.read(scratch, x)?;
+            let outcome = scratch.run_whole(this, x);
+            let (plan, model, reading) = (this.plan(), this.description(), &scratch.reading);
+            let report = Report::new(model, x, &reading.registers);
+            match (outcome, &mut scratch.whole) {
+                (Ok(()), Some(whole)) => {
+                    let choices = report.choices(&mut values(whole, model.choices.len()));
+                    let _done = visit(report.allowed(whole.findings.raised(), choices)?);
+                    return Ok(None);
+                }
+                (Err(Stop::Failed(_)), _) if !refute => return Ok(None),
+                (Err(Stop::Failed(check)), Some(whole)) => {
+                    if let Some((witness, choices)) = whole.witness(plan, reading, check) {
+                        let choices = report.choices(&mut values(whole, choices));
+                        let obstacle = Obstacle::Check(check);
+                        return Ok(Some(report.forbidden(obstacle, false, witness, choices)));
+                    }
+                }
+                _ => {}
             }
-        }
+            this.verdicts_by_search(reading, x, refute, visit)
+        })
     }
+
+    fn verdicts_by_search(
+        &mut self,
+        reading: &Reading,
+        x: &Execution,
+        refute: bool,
+        visit: &mut dyn FnMut(Verdict) -> ControlFlow<()>,
+    ) -> Result<Option<Verdict>, Error> {
+        let (model, mut error) = (self.description(), None);
+        let report = Report::new(model, x, &reading.registers);
+        let (options, refutation) = self.search_choices(reading, x, refute, &mut |candidate| {
+            let values = (0..model.choices.len()).map(|choice| candidate.chosen(choice));
+            let choices = report.choices(&mut values.map(Chosen::of));
+            match report.allowed(&mut candidate.flags(), choices) {
+                Ok(verdict) => visit(verdict),
+                Err(found) => {
+                    error = Some(found);
+                    ControlFlow::Break(())
+                }
+            }
+        })?;
+        let verdict = refutation.map(|why| {
+            let choices = report.choices(&mut why.choices.into_iter().map(Chosen::of));
+            let is_fixed = matches!(why.obstacle, Obstacle::Choice(it) if options.is_fixed(it));
+            report.forbidden(why.obstacle, is_fixed, why.witness, choices)
+        });
+        error.map_or(Ok(verdict), Err)
+    }
+}
+
+/// The values of the first choices.
+fn values(whole: &Whole, choices: usize) -> impl Iterator<Item = Chosen> {
+    (0..choices).map(|choice| Chosen::Relation(whole.chosen(choice)))
 }

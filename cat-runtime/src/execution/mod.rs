@@ -1,33 +1,53 @@
 //! Judges one execution that a program has built, such as a simulator's trace.
 //!
-//! Record the events in an [`Execution`], and pass it to [`Evaluator::judge`], which gives a
-//! [`Verdict`]. The builder only records: every mistake shows as an [`Error`] from `judge`.
+//! Record the events in an [`Execution`], and pass it to an [`Evaluator`]. [`Evaluator::decide`]
+//! gives a yes or no, and [`Evaluator::judge`] a [`Verdict`] that says why. The builder only
+//! records: every mistake shows as an [`Error`] from those.
 //!
+//! [`Evaluator`]: crate::Evaluator
+//! [`Evaluator::decide`]: crate::Evaluator::decide
 //! [`Evaluator::judge`]: crate::Evaluator::judge
 
+mod annotate;
 mod binding;
-mod defaults;
-mod derive;
+mod decision;
 mod error;
+mod events;
 mod fences;
 mod fixed;
-mod inputs;
+mod handles;
 mod judge;
+mod limits;
+mod lists;
+mod named;
 mod picture;
+mod reading;
 mod registers;
+mod relations;
 mod scopes;
+mod search;
+mod sets;
+mod terms;
+mod typed;
+mod undo;
 mod validate;
 mod verdict;
+mod visible;
 mod vocabulary;
+mod whole;
 
-use std::collections::BTreeMap;
-use std::fmt::Display;
+use std::collections::HashMap;
 
 use crate::EventId;
 pub use crate::search::{ModelError, Witness};
+pub use decision::Decision;
 pub use error::Error;
+pub use events::Event;
+pub use handles::{IntoLocation, Location, Name};
+use handles::{NameId, Table};
 pub(crate) use judge::Memo;
-use registers::Added;
+use lists::Lists;
+pub use typed::{Accesses, Fence, MemoryOrder};
 pub use verdict::{Chosen, Verdict, Violation};
 
 /// The most events in an execution. A dense relation on this many takes 75 MiB, and a small
@@ -37,8 +57,8 @@ pub const MAX_EVENTS: usize = 25_000;
 /// The events of one run of a concurrent program, and what is known about them.
 ///
 /// A thread is any number, and its events are in program order as they are added. A location is
-/// anything that prints, such as a name or an address; its first mention adds its initial write.
-/// Events are numbered from 0 as they are made.
+/// anything that prints, such as a name or an address, or a [`Location`]; its first use adds its
+/// initial write. Events are numbered from 0 as they are made.
 ///
 /// The sets and relations that follow from the events (`R`, `W`, `F`, `IW`, `po`, `loc`, `int`,
 /// `ext` and so on) are derived. Give others with [`include`](Self::include) and
@@ -47,44 +67,118 @@ pub const MAX_EVENTS: usize = 25_000;
 /// another name of its architecture is mentioned.
 #[derive(Clone, Debug, Default)]
 pub struct Execution {
-    events: Vec<Event>,
-    locations: BTreeMap<String, usize>,
-    /// The initial write of each location.
-    initial_writes: Vec<EventId>,
+    events: Vec<Record>,
+    threads: Threads,
+    /// Every location that is known, in use or not.
+    locations: Table,
+    /// The locations in use. Place `p` is at position `p - 1`.
+    places: Vec<Place>,
+    /// The names that are not predefined.
+    names: Table,
     reads_from: Vec<Pair>,
     /// The read and write of each read-modify-write instruction.
     atomic_pairs: Vec<Pair>,
     exclusive_pairs: Vec<Pair>,
     final_writes: Vec<EventId>,
-    tags: BTreeMap<String, Vec<EventId>>,
-    /// The threads of each instance of each scope.
-    scopes: BTreeMap<String, Vec<Vec<usize>>>,
-    regions: BTreeMap<String, Vec<usize>>,
-    sets: BTreeMap<String, Vec<EventId>>,
-    relations: BTreeMap<String, Vec<Pair>>,
-    fixed: BTreeMap<String, Fixed>,
-    /// The events of each instruction that has several, once register events have been added.
-    instructions: Vec<Vec<EventId>>,
+    members: Vec<(NameId, EventId)>,
+    pairs: Vec<(NameId, Pair)>,
+    /// The sets and relations that were given with no members.
+    empty_sets: Vec<NameId>,
+    empty_relations: Vec<NameId>,
+    tags: Vec<(NameId, EventId)>,
+    /// The threads of each instance of a scope, by their slots.
+    scopes: Lists,
+    /// A region, and the initial write of a location in it.
+    regions: Vec<(NameId, EventId)>,
+    /// Parts of the values of `with` variables.
+    orders: Lists,
+    fixed: Vec<(NameId, Chosen)>,
+    has_foreign_handle: bool,
 }
 
 type Pair = (EventId, EventId);
 
+/// An event.
 #[derive(Clone, Copy, Debug, Default)]
-struct Event {
-    /// None for an initial write.
-    thread: Option<usize>,
-    location: Option<usize>,
-    read: Option<i64>,
-    written: Option<i64>,
-    is_fence: bool,
-    added: Option<Added>,
+struct Record {
+    /// The value that it returned, if it reads.
+    read: i64,
+    /// The value that it stored, if it writes.
+    written: i64,
+    /// The slot of its thread; 0 for an initial write.
+    thread: u32,
+    /// The number of its location or register; 0 if it has neither.
+    place: u32,
+    /// Some of `READS`, `WRITES` and `IS_FENCE`.
+    kind: u8,
 }
 
-/// What the caller has said about a `with` variable: the union of a value and some orders.
+impl Record {
+    const READS: u8 = 1;
+    const WRITES: u8 = 2;
+    const IS_FENCE: u8 = 4;
+
+    #[inline]
+    fn reads(&self) -> bool {
+        self.kind & Self::READS != 0
+    }
+
+    #[inline]
+    fn writes(&self) -> bool {
+        self.kind & Self::WRITES != 0
+    }
+
+    fn is_access(&self) -> bool {
+        self.reads() || self.writes()
+    }
+}
+
+/// A location in use.
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    /// Its position in the table of locations.
+    entry: usize,
+    initial_write: EventId,
+}
+
+/// Gives each thread a small number from 1 up, its slot.
 #[derive(Clone, Debug, Default)]
-struct Fixed {
-    value: Option<Chosen>,
-    orders: Vec<Vec<EventId>>,
+struct Threads {
+    /// The greatest slot so far.
+    last: u32,
+    /// The threads from `DIRECT` up, in the order of their slots.
+    others: Vec<usize>,
+    slots: HashMap<usize, u32>,
+}
+
+impl Threads {
+    /// A thread below this has the slot after its own number.
+    const DIRECT: usize = 256;
+
+    #[inline]
+    fn slot(&mut self, thread: usize) -> u32 {
+        let slot = match thread {
+            ..Self::DIRECT => thread as u32 + 1,
+            _ => self.other_slot(thread),
+        };
+        self.last = self.last.max(slot);
+        slot
+    }
+
+    #[cold]
+    fn other_slot(&mut self, thread: usize) -> u32 {
+        *self.slots.entry(thread).or_insert_with(|| {
+            self.others.push(thread);
+            (Self::DIRECT + self.others.len()) as u32
+        })
+    }
+
+    fn thread(&self, slot: u32) -> Option<usize> {
+        Some(match (slot as usize).checked_sub(1)? {
+            thread @ ..Self::DIRECT => thread,
+            other => self.others[other - Self::DIRECT],
+        })
+    }
 }
 
 impl Execution {
@@ -94,69 +188,74 @@ impl Execution {
     }
 
     /// The number of events, with the initial writes.
+    #[inline]
     pub fn event_count(&self) -> usize {
         self.events.len()
     }
 
     /// The initial write of a location. It writes 0 unless [`initialise`](Self::initialise) says.
-    pub fn initial_write(&mut self, location: impl Display) -> EventId {
-        let location = self.location(location);
-        self.initial_writes[location]
+    #[inline]
+    pub fn initial_write(&mut self, location: impl IntoLocation) -> EventId {
+        let place = self.place(location);
+        self.places[place as usize - 1].initial_write
     }
 
     /// Sets a location's initial value, and gives its initial write.
-    pub fn initialise(&mut self, location: impl Display, value: i64) -> EventId {
+    #[inline]
+    pub fn initialise(&mut self, location: impl IntoLocation, value: i64) -> EventId {
         let write = self.initial_write(location);
-        self.events[write].written = Some(value);
+        self.events[write].written = value;
         write
     }
 
     /// Adds a read that returned `value`. It needs a source: see [`reads_from`](Self::reads_from).
-    pub fn read(&mut self, thread: usize, location: impl Display, value: i64) -> EventId {
-        self.access(thread, location, Some(value), None)
+    #[inline]
+    pub fn read(&mut self, thread: usize, location: impl IntoLocation, value: i64) -> EventId {
+        let place = self.place(location);
+        self.push(thread, place, Record::READS, (value, 0))
     }
 
     /// Adds a write.
-    pub fn write(&mut self, thread: usize, location: impl Display, value: i64) -> EventId {
-        self.access(thread, location, None, Some(value))
+    #[inline]
+    pub fn write(&mut self, thread: usize, location: impl IntoLocation, value: i64) -> EventId {
+        let place = self.place(location);
+        self.push(thread, place, Record::WRITES, (0, value))
     }
 
     /// Adds one event that both reads and writes, as C11 and RISC-V model a read-modify-write.
     /// It is in `R`, `W`, `X` and `RMW`.
+    #[inline]
     pub fn update(
         &mut self,
         thread: usize,
-        location: impl Display,
+        location: impl IntoLocation,
         read: i64,
         written: i64,
     ) -> EventId {
-        self.access(thread, location, Some(read), Some(written))
+        let (place, kind) = (self.place(location), Record::READS | Record::WRITES);
+        self.push(thread, place, kind, (read, written))
     }
 
     /// Adds a fence. It is the model's full fence, unless it is given a kind with
-    /// [`tag`](Self::tag) or [`include`](Self::include).
+    /// [`tag`](Self::tag) or [`include`](Self::include). See also [`fence_of`](Self::fence_of).
+    #[inline]
     pub fn fence(&mut self, thread: usize) -> EventId {
-        self.push(Event {
-            thread: Some(thread),
-            is_fence: true,
-            ..Event::default()
-        })
+        self.push(thread, 0, Record::IS_FENCE, (0, 0))
     }
 
     /// Adds an event that is neither an access nor a fence, such as a branch.
     pub fn event(&mut self, thread: usize) -> EventId {
-        self.push(Event {
-            thread: Some(thread),
-            ..Event::default()
-        })
+        self.push(thread, 0, 0, (0, 0))
     }
 
     /// Adds an event that has a location but neither reads nor writes it, such as a lock.
-    pub fn event_at(&mut self, thread: usize, location: impl Display) -> EventId {
-        self.access(thread, location, None, None)
+    pub fn event_at(&mut self, thread: usize, location: impl IntoLocation) -> EventId {
+        let place = self.place(location);
+        self.push(thread, place, 0, (0, 0))
     }
 
     /// Says that `read` takes its value from `write`: a pair of `rf`.
+    #[inline]
     pub fn reads_from(&mut self, write: EventId, read: EventId) -> &mut Self {
         self.reads_from.push((write, read));
         self
@@ -166,6 +265,7 @@ impl Execution {
     /// and `amo`, with both events in `X` and `RMW`.
     ///
     /// As in herd7, `po` orders the two only under a model of C.
+    #[inline]
     pub fn rmw(&mut self, read: EventId, write: EventId) -> &mut Self {
         self.atomic_pairs.push((read, write));
         self
@@ -178,169 +278,51 @@ impl Execution {
         self
     }
 
-    /// Says that the address of `access` depends on `read`: a pair of `addr`.
-    pub fn addr(&mut self, read: EventId, access: EventId) -> &mut Self {
-        self.relate("addr", [(read, access)])
-    }
-
-    /// Says that the value of `write` depends on `read`: a pair of `data`.
-    pub fn data(&mut self, read: EventId, write: EventId) -> &mut Self {
-        self.relate("data", [(read, write)])
-    }
-
-    /// Says that `event` follows a branch that depends on `read`: a pair of `ctrl`.
-    ///
-    /// A model that works out its own dependencies sees the branch itself, so there the events
-    /// after `event` depend on `read` too.
-    pub fn ctrl(&mut self, read: EventId, event: EventId) -> &mut Self {
-        self.relate("ctrl", [(read, event)])
-    }
-
     /// Says that `write` gives its location its final value: a member of `FW`.
     pub fn final_write(&mut self, write: EventId) -> &mut Self {
         self.final_writes.push(write);
         self
     }
 
-    /// Gives an event tags of the model's bell file, written without their quote. An event with
-    /// no tag takes the bell's `default` for its kind, if there is one.
-    pub fn tag(
-        &mut self,
-        event: EventId,
-        tags: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> &mut Self {
-        for tag in tags {
-            entry(&mut self.tags, tag.as_ref()).push(event);
+    /// The place of a location, which is in use from here on.
+    #[inline]
+    fn place(&mut self, location: impl IntoLocation) -> u32 {
+        let entry = location.entry(self);
+        match self.locations.entries[entry].place {
+            0 => self.add_place(entry),
+            place => place,
         }
-        self
     }
 
-    /// Says that some threads make up one instance of a scope of the model's bell file.
-    ///
-    /// Threads that share a scope share every wider one, all share the widest, and a thread that is
-    /// in no instance is alone in one. Until this is called, the scope relations are unbound.
-    pub fn scope(&mut self, scope: &str, threads: impl IntoIterator<Item = usize>) -> &mut Self {
-        entry(&mut self.scopes, scope).push(threads.into_iter().collect());
-        self
+    fn add_place(&mut self, entry: usize) -> u32 {
+        self.places.push(Place {
+            entry,
+            initial_write: self.events.len(),
+        });
+        let place = self.places.len() as u32;
+        self.locations.entries[entry].place = place;
+        self.events.push(Record {
+            place,
+            kind: Record::WRITES,
+            ..Record::default()
+        });
+        place
     }
 
-    /// Places a location in a region of the model's bell file.
-    pub fn region(&mut self, location: impl Display, region: &str) -> &mut Self {
-        let location = self.location(location);
-        entry(&mut self.regions, region).push(location);
-        self
-    }
-
-    /// Adds events to a predefined set, such as `MFENCE`. With no events, it binds the name.
-    ///
-    /// Under a model of C11, an access with a memory order is in `A`, and one in `A` with none is in
-    /// `RLX`. So is a read-modify-write.
-    pub fn include(&mut self, set: &str, events: impl IntoIterator<Item = EventId>) -> &mut Self {
-        entry(&mut self.sets, set).extend(events);
-        self
-    }
-
-    /// Adds pairs to a predefined relation, such as `iico_data`. With no pairs, it binds the name.
-    pub fn relate(
-        &mut self,
-        relation: &str,
-        pairs: impl IntoIterator<Item = (EventId, EventId)>,
-    ) -> &mut Self {
-        entry(&mut self.relations, relation).extend(pairs);
-        self
-    }
-
-    /// Fixes a `with` variable of the model, which would otherwise be searched for.
-    ///
-    /// Where the model chooses under one name several times, as inside a `forall`, write `S#1` for
-    /// the first choice of `S`, `S#2` for the second, and so on.
-    pub fn fix(&mut self, variable: &str, value: Chosen) -> &mut Self {
-        entry(&mut self.fixed, variable).value = Some(value);
-        self
-    }
-
-    /// Fixes a `with` variable to hold a total order, given from first to last. Calls add up.
-    ///
-    /// For `co`, call it with the writes to a location. What the calls leave open, such as another
-    /// location or the place of a write that they omit, is searched for.
-    pub fn fix_order(
-        &mut self,
-        variable: &str,
-        events: impl IntoIterator<Item = EventId>,
-    ) -> &mut Self {
-        entry(&mut self.fixed, variable)
-            .orders
-            .push(events.into_iter().collect());
-        self
-    }
-
-    /// An event as messages show it, such as `e3 P0: W x=1`.
-    pub fn describe(&self, event: EventId) -> String {
-        let Some(it) = self.events.get(event) else {
-            return format!("e{event}");
-        };
-        let thread = it
-            .thread
-            .map_or("init".to_owned(), |thread| format!("P{thread}"));
-        let named = self
-            .locations
-            .iter()
-            .find(|&(_, &location)| Some(location) == it.location);
-        let action = match (named.map(|(name, _)| name), it.read, it.written) {
-            (Some(name), Some(read), Some(written)) => format!("RW {name}={read}->{written}"),
-            (Some(name), Some(read), None) => format!("R {name}={read}"),
-            (Some(name), None, Some(written)) => format!("W {name}={written}"),
-            (Some(name), None, None) => format!("event at {name}"),
-            (None, ..) if it.is_fence => "F".to_owned(),
-            (None, ..) => "event".to_owned(),
-        };
-        format!("e{event} {thread}: {action}")
-    }
-
-    fn location(&mut self, name: impl Display) -> usize {
-        let fresh = self.initial_writes.len();
-        let location = *self.locations.entry(name.to_string()).or_insert(fresh);
-        if location == fresh {
-            let write = self.push(Event {
-                location: Some(location),
-                written: Some(0),
-                ..Event::default()
-            });
-            self.initial_writes.push(write);
-        }
-        location
-    }
-
-    fn access(
-        &mut self,
-        thread: usize,
-        location: impl Display,
-        read: Option<i64>,
-        written: Option<i64>,
-    ) -> EventId {
-        let location = Some(self.location(location));
-        self.push(Event {
-            thread: Some(thread),
-            location,
-            read,
-            written,
-            ..Event::default()
-        })
-    }
-
-    fn push(&mut self, event: Event) -> EventId {
-        self.events.push(event);
-        self.events.len() - 1
+    #[inline]
+    fn push(&mut self, thread: usize, place: u32, kind: u8, values: (i64, i64)) -> EventId {
+        let (thread, event) = (self.threads.slot(thread), self.events.len());
+        self.events.push(Record {
+            read: values.0,
+            written: values.1,
+            thread,
+            place,
+            kind,
+        });
+        event
     }
 
     fn rmw_pairs(&self) -> impl Iterator<Item = Pair> {
-        self.atomic_pairs
-            .iter()
-            .chain(&self.exclusive_pairs)
-            .copied()
+        (self.atomic_pairs.iter().chain(&self.exclusive_pairs)).copied()
     }
-}
-
-fn entry<'m, T: Default>(map: &'m mut BTreeMap<String, T>, name: &str) -> &'m mut T {
-    map.entry(name.to_owned()).or_default()
 }

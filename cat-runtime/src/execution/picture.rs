@@ -1,62 +1,65 @@
 //! Puts a violation's witness into words.
 
-use std::fmt::Write;
+use std::borrow::Cow;
+use std::fmt;
 
-use super::{Chosen, Execution, Witness};
+use super::{Chosen, Event, Execution, Witness};
 use crate::EventId;
 
-/// The witness's events, each on a new line, after the arrow that leads to it.
-pub(super) fn picture(
-    witness: &Witness,
-    execution: &Execution,
-    choices: &[(String, Chosen)],
-) -> String {
-    let path = match *witness {
-        Witness::Cycle(ref cycle) => cycle.iter().chain(cycle.first()).copied().collect(),
-        Witness::Pair(from, to) => vec![from, to],
-        Witness::Event(event) => vec![event],
-        Witness::None => Vec::new(),
-    };
-    let mut picture = String::new();
-    for (position, &event) in path.iter().enumerate() {
-        let link = position
-            .checked_sub(1)
-            .map(|before| link(path[before], event, execution, choices));
-        let arrow = link.map_or(String::new(), |link| format!("-{link}->"));
-        write!(picture, "\n  {arrow:>6} {}", execution.describe(event))
-            .expect("a string takes any text");
+/// The witness's events. Each but the first has the name of the relation that leads to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Picture(Vec<(Option<Cow<'static, str>>, Event)>);
+
+impl Picture {
+    pub fn new(witness: &Witness, execution: &Execution, choices: &[(String, Chosen)]) -> Self {
+        let (path, last) = match witness {
+            Witness::Cycle(cycle) => (&cycle[..], cycle.first()),
+            Witness::Pair(from, to) => (std::slice::from_ref(from), Some(to)),
+            Witness::Event(event) => (&[][..], Some(event)),
+            Witness::None => (&[][..], None),
+        };
+        let (mut lines, mut before) = (Vec::with_capacity(path.len() + 1), None);
+        for &event in path.iter().chain(last) {
+            let link = (before.replace(event)).map(|from| link(from, event, execution, choices));
+            lines.extend(execution.get(event).map(|event| (link, event)));
+        }
+        Self(lines)
     }
-    picture
+}
+
+impl fmt::Display for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (link, event) in &self.0 {
+            let arrow = link.as_ref().map(|link| format!("-{link}->"));
+            write!(f, "\n  {:>6} {event}", arrow.unwrap_or_default())?;
+        }
+        Ok(())
+    }
 }
 
 /// The name of a basic relation that holds between two events, if one does.
-fn link<'a>(
+fn link(
     from: EventId,
     to: EventId,
     execution: &Execution,
-    choices: &'a [(String, Chosen)],
-) -> &'a str {
+    choices: &[(String, Chosen)],
+) -> Cow<'static, str> {
     let chosen = |from| {
         let holds = |value: &Chosen| matches!(value, Chosen::Relation(r) if r.contains(from, to));
-        choices
-            .iter()
-            .find(|(_, value)| holds(value))
-            .map(|(name, _)| name.as_str())
+        let found = choices.iter().find(|(_, value)| holds(value));
+        found.map(|(name, _)| name.as_str())
     };
-    let source = execution.reads_from.iter().find(|&&(_, read)| read == from);
+    let source = || execution.reads_from.iter().find(|&&(_, read)| read == from);
+    let thread = execution.events[from].thread;
     if execution.reads_from.contains(&(from, to)) {
-        "rf"
+        "rf".into()
     } else if execution.rmw_pairs().any(|pair| pair == (from, to)) {
-        "rmw"
-    } else if from < to
-        && execution.events[from]
-            .thread
-            .is_some_and(|thread| Some(thread) == execution.events[to].thread)
-    {
-        "po"
-    } else if source.is_some_and(|&(write, _)| chosen(write) == Some("co")) {
-        "fr"
+        "rmw".into()
+    } else if from < to && thread != 0 && thread == execution.events[to].thread {
+        "po".into()
+    } else if source().is_some_and(|&(write, _)| chosen(write) == Some("co")) {
+        "fr".into()
     } else {
-        chosen(from).unwrap_or("")
+        chosen(from).unwrap_or("").to_owned().into()
     }
 }

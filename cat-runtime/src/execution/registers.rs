@@ -4,16 +4,20 @@
 //! does a branch just before the first event that it controls. These events come after the
 //! caller's, whose numbers stand, and no verdict shows them.
 
-use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
-
-use super::{Chosen, Error, Event, Execution, MAX_EVENTS, Pair, Witness};
+use super::handles::NameId;
+use super::{Chosen, Error, Execution, MAX_EVENTS, Pair, Record, Witness};
+use crate::EventId;
 use crate::general::{relation_of, set_of};
-use crate::predefined::{Definition, roles};
-use crate::{EventId, EventSet};
+use crate::predefined::roles;
 
-/// What an added event does for one of the caller's. The variants are in program order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+const ADDRESS_OPERANDS: NameId = NameId::predefined(roles::ADDRESS_OPERANDS);
+const DATA_OPERANDS: NameId = NameId::predefined(roles::DATA_OPERANDS);
+const INTRINSIC_DATA: NameId = NameId::predefined("iico_data");
+const INTRINSIC_CONTROL: NameId = NameId::predefined("iico_ctrl");
+const REGISTER_READS_FROM: NameId = NameId::predefined("rf-reg");
+
+/// What an event does for one of the caller's. The variants are in program order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Part {
     /// Reads a register for the branch.
     Condition,
@@ -21,79 +25,112 @@ pub(super) enum Part {
     Branch,
     /// Reads a register for the access.
     Operand,
+    /// Is the caller's event.
+    Given,
     /// Writes what the access has read to a register.
     Result,
 }
 
-/// An event that the caller did not make.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Added {
-    /// The caller's event that it serves.
-    pub owner: EventId,
-    pub part: Part,
-    /// Its register, which is named by the read that fills it.
-    pub register: Option<EventId>,
+/// What an execution's dependencies add to it. Each list is empty if it has none.
+#[derive(Default)]
+pub(super) struct Registers {
+    /// The caller's events, and then the added ones.
+    pub events: Vec<Record>,
+    /// For each of those, the caller's event that it serves, and how.
+    pub parts: Vec<(EventId, Part)>,
+    /// The greatest place, with those of the registers.
+    pub last_place: u32,
+    pub members: Vec<(NameId, EventId)>,
+    pub pairs: Vec<(NameId, Pair)>,
+    /// The first event of an instruction with each of its others, sorted.
+    pub instructions: Vec<Pair>,
+    /// A key with each event, sorted into an order that includes program order.
+    pub order: Vec<Pair>,
+    /// For each of the caller's events, what is known so far.
+    uses: Vec<Uses>,
+    /// The read and write of each read-modify-write instruction, sorted.
+    halves: Vec<Pair>,
+    /// The dependencies of one kind.
+    dependencies: Vec<Pair>,
 }
 
-/// Adds the events of an execution's dependencies. It is copied only if it has any.
-pub(super) fn add_registers(execution: &mut Cow<'_, Execution>) -> Result<(), Error> {
-    let [addr, data, ctrl] = [Definition::Addr, Definition::Data, Definition::Ctrl]
-        .map(|kind| execution.related(kind.name()).collect::<BTreeSet<Pair>>());
-    if addr.is_empty() && data.is_empty() && ctrl.is_empty() {
-        return Ok(());
-    }
-    for &(read, event) in addr.iter().chain(&data).chain(&ctrl) {
-        let (source, target) = (execution.events[read], execution.events[event]);
-        source.read.ok_or(Error::NotARead(read))?;
-        if read > event || source.thread != target.thread {
-            return Err(Error::BadDependency { read, event });
+#[derive(Clone, Copy)]
+struct Uses {
+    /// The first event of its instruction.
+    first: EventId,
+    /// Its register write.
+    result: Option<EventId>,
+    /// The branch before it.
+    branch: Option<EventId>,
+}
+
+impl Registers {
+    /// Replaces the contents by those for an execution, whose pairs have been checked.
+    pub fn spell_out(&mut self, execution: &Execution) -> Result<(), Error> {
+        self.events.clear();
+        self.parts.clear();
+        self.members.clear();
+        self.pairs.clear();
+        self.instructions.clear();
+        self.order.clear();
+        let mut has_any = false;
+        for &(name, (read, event)) in &execution.pairs {
+            if [NameId::ADDR, NameId::DATA, NameId::CTRL].contains(&name) {
+                let (source, target) = (&execution.events[read], &execution.events[event]);
+                if !source.reads() {
+                    return Err(Error::NotARead(read));
+                }
+                if read > event || source.thread != target.thread {
+                    return Err(Error::BadDependency { read, event });
+                }
+                has_any = true;
+            }
         }
+        if !has_any {
+            return Ok(());
+        }
+        self.start(execution);
+        for position in self.gather(execution, NameId::ADDR) {
+            let (read, access) = self.dependencies[position];
+            self.operand(read, access, ADDRESS_OPERANDS, |it| it.place != 0)
+                .ok_or(Error::NotAnAccess(access))?;
+        }
+        for position in self.gather(execution, NameId::DATA) {
+            let (read, write) = self.dependencies[position];
+            self.operand(read, write, DATA_OPERANDS, Record::writes)
+                .ok_or(Error::NotAWrite(write))?;
+        }
+        self.branches(execution);
+        self.finish()
     }
-    let mut builder = Builder::new(execution.to_mut());
-    for (read, access) in addr {
-        builder
-            .operand(read, access, roles::ADDRESS_OPERANDS, |it| {
-                it.location.is_some()
-            })
-            .ok_or(Error::NotAnAccess(access))?;
-    }
-    for (read, write) in data {
-        builder
-            .operand(read, write, roles::DATA_OPERANDS, |it| it.written.is_some())
-            .ok_or(Error::NotAWrite(write))?;
-    }
-    builder.branches(ctrl);
-    builder.finish()
-}
 
-struct Builder<'x> {
-    execution: &'x mut Execution,
-    /// For the write of each atomic pair, its read.
-    reads: BTreeMap<EventId, EventId>,
-    /// The events of each access, by its first, and of the branch before it, by that branch.
-    instructions: BTreeMap<EventId, Vec<EventId>>,
-    /// The register write of each read that has one.
-    results: BTreeMap<EventId, EventId>,
-}
-
-impl<'x> Builder<'x> {
-    fn new(execution: &'x mut Execution) -> Self {
-        let (mut reads, mut instructions) = (BTreeMap::new(), BTreeMap::new());
+    fn start(&mut self, execution: &Execution) {
+        let given = 0..execution.events.len();
+        self.events.extend_from_slice(&execution.events);
+        (self.parts).extend(given.clone().map(|event| (event, Part::Given)));
+        self.last_place = execution.places.len() as u32;
+        self.uses.clear();
+        self.uses.extend(given.map(|first| Uses {
+            first,
+            result: None,
+            branch: None,
+        }));
         for &(read, write) in &execution.atomic_pairs {
-            reads.insert(write, read);
-            (instructions.entry(read).or_insert_with(|| vec![read])).push(write);
+            self.uses[write].first = read;
         }
-        Self {
-            execution,
-            reads,
-            instructions,
-            results: BTreeMap::new(),
-        }
+        self.halves.clone_from(&execution.atomic_pairs);
+        sort(&mut self.halves);
+        self.instructions.clone_from(&self.halves);
     }
 
-    /// The first event of an event's instruction.
-    fn first(&self, event: EventId) -> EventId {
-        self.reads.get(&event).copied().unwrap_or(event)
+    /// Lists the dependencies of one kind, and gives their positions.
+    fn gather(&mut self, execution: &Execution, kind: NameId) -> std::ops::Range<usize> {
+        let pairs = execution.pairs.iter().filter(|(name, _)| *name == kind);
+        self.dependencies.clear();
+        self.dependencies.extend(pairs.map(|&(_, pair)| pair));
+        sort(&mut self.dependencies);
+        self.dependencies.dedup();
+        0..self.dependencies.len()
     }
 
     /// Makes `read` an operand of those events of `target`'s instruction that take it, if any do.
@@ -101,43 +138,44 @@ impl<'x> Builder<'x> {
         &mut self,
         read: EventId,
         target: EventId,
-        operands: &str,
-        takes: fn(&Event) -> bool,
+        operands: NameId,
+        takes: fn(&Record) -> bool,
     ) -> Option<()> {
-        let first = self.first(target);
-        let instruction = self
-            .instructions
-            .entry(first)
-            .or_insert_with(|| vec![first]);
-        let events = &self.execution.events;
-        let given = instruction.iter().copied();
-        let given = given.take_while(|&event| events[event].added.is_none());
-        let takers: Vec<_> = given.filter(|&event| takes(&events[event])).collect();
-        takers.first()?;
+        let first = self.uses[target].first;
         let mut source = read;
-        if self.first(read) != first {
+        if self.uses[read].first != first {
             source = self.read_register(read, target, Part::Operand, first);
-            self.execution.include(operands, [source]);
+            self.members.push((operands, source));
         }
-        for taker in takers.into_iter().filter(|&taker| taker != read) {
-            self.link(Definition::IntrinsicData, source, taker);
+        let others = &self.halves[self.halves.partition_point(|pair| pair.0 < first)..];
+        let others = others.iter().take_while(|pair| pair.0 == first);
+        let mut found = None;
+        for event in std::iter::once(first).chain(others.map(|pair| pair.1)) {
+            if takes(&self.events[event]) {
+                found = Some(());
+                (self.pairs).extend((event != read).then_some((INTRINSIC_DATA, (source, event))));
+            }
         }
-        Some(())
+        found
     }
 
     /// Puts a branch on each read before the first instruction that it controls.
-    fn branches(&mut self, ctrl: BTreeSet<Pair>) {
-        let (mut branches, mut last) = (BTreeMap::new(), None);
-        for (read, event) in ctrl.into_iter().filter(|(read, event)| read != event) {
-            let first = self.first(event);
-            if first == self.first(read) {
-                self.link(Definition::IntrinsicControl, read, event);
+    fn branches(&mut self, execution: &Execution) {
+        let mut last = None;
+        for position in self.gather(execution, NameId::CTRL) {
+            let (read, event) = self.dependencies[position];
+            let first = self.uses[event].first;
+            if read == event {
+                continue;
+            } else if first == self.uses[read].first {
+                self.pairs.push((INTRINSIC_CONTROL, (read, event)));
             } else if last.replace(read) != Some(read) {
                 let owner = if read < first { first } else { event };
-                let branch = branches.entry(owner);
-                let branch = *branch.or_insert_with(|| self.push(owner, Part::Branch, None));
+                let branch = self.uses[owner].branch;
+                let branch = branch.unwrap_or_else(|| self.push(owner, Part::Branch, 0));
+                self.uses[owner].branch = Some(branch);
                 let condition = self.read_register(read, owner, Part::Condition, branch);
-                self.link(Definition::IntrinsicData, condition, branch);
+                self.pairs.push((INTRINSIC_DATA, (condition, branch)));
             }
         }
     }
@@ -150,81 +188,55 @@ impl<'x> Builder<'x> {
         part: Part,
         first: EventId,
     ) -> EventId {
-        let result = self.results.get(&read).copied().unwrap_or_else(|| {
-            let result = self.push(read, Part::Result, Some(read));
-            self.join(self.first(read), result);
-            self.link(Definition::IntrinsicData, read, result);
-            self.results.insert(read, result);
+        let result = self.uses[read].result.unwrap_or_else(|| {
+            self.last_place += 1;
+            let result = self.push(read, Part::Result, self.last_place);
+            self.instructions.push((self.uses[read].first, result));
+            self.pairs.push((INTRINSIC_DATA, (read, result)));
+            self.uses[read].result = Some(result);
             result
         });
-        let event = self.push(owner, part, Some(read));
-        self.join(first, event);
-        self.link(Definition::RegisterReadsFrom, result, event);
+        let event = self.push(owner, part, self.events[result].place);
+        self.instructions.push((first, event));
+        self.pairs.push((REGISTER_READS_FROM, (result, event)));
         event
     }
 
-    fn push(&mut self, owner: EventId, part: Part, register: Option<EventId>) -> EventId {
-        self.execution.push(Event {
-            thread: self.execution.events[owner].thread,
-            added: Some(Added {
-                owner,
-                part,
-                register,
-            }),
-            ..Event::default()
-        })
+    fn push(&mut self, owner: EventId, part: Part, place: u32) -> EventId {
+        self.parts.push((owner, part));
+        self.events.push(Record {
+            thread: self.events[owner].thread,
+            place,
+            ..Record::default()
+        });
+        self.events.len() - 1
     }
 
-    fn join(&mut self, first: EventId, event: EventId) {
-        (self
-            .instructions
-            .entry(first)
-            .or_insert_with(|| vec![first]))
-        .push(event);
-    }
-
-    fn link(&mut self, relation: Definition, from: EventId, to: EventId) {
-        self.execution.relate(relation.name(), [(from, to)]);
-    }
-
-    fn finish(self) -> Result<(), Error> {
-        self.execution.instructions = self.instructions.into_values().collect();
-        match self.execution.events.len() {
-            events if events > MAX_EVENTS => Err(Error::TooManyDependencies(events)),
-            _ => Ok(()),
+    fn finish(&mut self) -> Result<(), Error> {
+        if self.events.len() > MAX_EVENTS {
+            return Err(Error::TooManyDependencies(self.events.len()));
         }
-    }
-}
-
-impl Execution {
-    /// The number of the caller's events.
-    pub(super) fn given_events(&self) -> usize {
-        self.events.partition_point(|event| event.added.is_none())
-    }
-
-    /// A key that sorts a thread's events into program order.
-    pub(super) fn position(&self, event: EventId) -> (EventId, Part, bool) {
-        match self.events[event].added {
-            Some(added) => (added.owner, added.part, false),
-            None => (event, Part::Operand, true),
+        sort(&mut self.instructions);
+        for (event, &(owner, part)) in self.parts.iter().enumerate() {
+            (self.order).push((owner * (Part::Result as usize + 1) + part as usize, event));
         }
+        sort(&mut self.order);
+        Ok(())
     }
 
     fn owner(&self, event: EventId) -> EventId {
-        self.events[event].added.map_or(event, |added| added.owner)
+        self.parts.get(event).map_or(event, |&(owner, _)| owner)
     }
 
-    /// A value as it bears on the caller's events.
-    pub(super) fn conceal(&self, value: Chosen) -> Chosen {
-        let given = self.given_events();
-        let restrict = |set: EventSet| set_of(given, set.iter().filter(|&event| event < given));
+    /// A value as it bears on the caller's `given` events.
+    pub fn conceal(&self, value: Chosen, given: usize) -> Chosen {
         match value {
-            _ if given == self.events.len() => value,
+            _ if self.events.len() <= given => value,
             Chosen::Relation(relation) if relation.event_count() > given => {
                 let pairs = relation.iter().filter(|&(from, to)| from.max(to) < given);
                 Chosen::Relation(relation_of(given, pairs))
             }
-            Chosen::Set(set) => Chosen::Set(restrict(set)),
+            Chosen::Set(set) => Chosen::Set(set_of(given, set.iter().filter(|&e| e < given))),
             Chosen::Event(event) => Chosen::Event(self.owner(event)),
             Chosen::Pair(from, to) => Chosen::Pair(self.owner(from), self.owner(to)),
             _ => value,
@@ -232,11 +244,11 @@ impl Execution {
     }
 
     /// A witness in the caller's events.
-    pub(super) fn conceal_witness(&self, witness: Witness) -> Witness {
+    pub fn conceal_witness(&self, witness: Witness) -> Witness {
         match witness {
             Witness::Cycle(mut cycle) => {
                 let owner = cycle.first().map(|&first| self.owner(first));
-                cycle.retain(|&event| self.events[event].added.is_none());
+                cycle.retain(|&event| self.owner(event) == event);
                 cycle.extend(owner.filter(|_| cycle.is_empty()));
                 Witness::Cycle(cycle)
             }
@@ -245,4 +257,10 @@ impl Execution {
             Witness::None => Witness::None,
         }
     }
+}
+
+/// The standard sort is large, so this module sorts one type only.
+#[inline(never)]
+fn sort(pairs: &mut [Pair]) {
+    pairs.sort_unstable();
 }

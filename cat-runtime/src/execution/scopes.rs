@@ -1,83 +1,88 @@
 //! Works out which threads share each scope.
 
-use std::collections::BTreeMap;
-
 use super::{Error, Execution};
 use crate::description::Annotations;
 
-/// For each thread, a number that it has in common with the threads of its instance.
-pub(super) type Instances = BTreeMap<usize, usize>;
+/// The instances of each of a model's scopes; none if the caller has named no instance.
+#[derive(Default)]
+pub(super) struct Instances {
+    /// For each scope and each thread's slot, the lowest slot of its instance.
+    leaders: Vec<usize>,
+    slots: usize,
+    /// For each slot, whether it leads an instance that the caller named.
+    is_named: Vec<bool>,
+}
 
-impl Execution {
-    /// The instances of each of the model's scopes; none if the caller has named no instance.
-    pub(super) fn scope_instances<'m>(
-        &self,
-        declared: &'m Annotations,
-    ) -> Result<BTreeMap<&'m str, Instances>, Error> {
+impl Instances {
+    /// The leaders under the scope at this position among the declared ones.
+    pub fn of(&self, scope: usize) -> Option<&[usize]> {
+        (self.leaders).get(scope * self.slots..(scope + 1) * self.slots)
+    }
+
+    #[inline]
+    pub fn find(&mut self, execution: &Execution, declared: &Annotations) -> Result<(), Error> {
+        self.leaders.clear();
+        self.slots = execution.threads.last as usize + 1;
+        match execution.scopes.is_empty() {
+            true => Ok(()),
+            false => self.partition(execution, &declared.scopes),
+        }
+    }
+
+    fn partition(
+        &mut self,
+        execution: &Execution,
+        declared: &[(String, Option<String>)],
+    ) -> Result<(), Error> {
         let wider = |scope: &str| {
-            let found = declared.scopes.iter().find(|(name, _)| name == scope);
+            let found = declared.iter().find(|(name, _)| name == scope);
             found.map(|(_, wider)| wider.as_deref())
         };
-        if let Some(unknown) = self.scopes.keys().find(|scope| wider(scope).is_none()) {
-            return Err(Error::UnknownScope(unknown.clone()));
+        let groups = (execution.scopes.iter()).map(|(name, it)| (execution.text_of(name), it));
+        if let Some((unknown, _)) = groups.clone().find(|(scope, _)| wider(scope).is_none()) {
+            return Err(Error::UnknownScope(unknown.to_owned()));
         }
-        let scopes = declared.scopes.iter().filter(|_| !self.scopes.is_empty());
-        scopes
-            .map(|(scope, parent)| {
-                let is_inside = |inner: &str| {
-                    let outer =
-                        std::iter::successors(wider(inner).flatten(), |next| wider(next).flatten());
-                    outer
-                        .take(declared.scopes.len())
-                        .any(|outer| outer == scope)
-                };
-                let inner = self.scopes.iter().filter(|(name, _)| is_inside(name));
-                let own = self.scopes.get(scope).map_or(&[][..], Vec::as_slice);
-                let threads = self.events.iter().filter_map(|event| event.thread);
-                let instances = partition(threads, own, inner.flat_map(|(_, instances)| instances));
-                let mut instances = instances
-                    .filter(|_| parent.is_some() || own.len() <= 1)
-                    .ok_or_else(|| Error::OverlappingScopes(scope.clone()))?;
-                if parent.is_none() {
-                    instances.values_mut().for_each(|instance| *instance = 0);
+        for (scope, parent) in declared {
+            let start = self.leaders.len();
+            self.leaders.extend(0..self.slots);
+            let leaders = &mut self.leaders[start..];
+            for (name, threads) in groups.clone() {
+                let outwards = std::iter::successors(Some(name), |next| wider(next).flatten());
+                if (outwards.take(declared.len() + 1)).any(|outer| outer == scope) {
+                    threads
+                        .windows(2)
+                        .for_each(|it| join(leaders, it[0], it[1]));
                 }
-                Ok((scope.as_str(), instances))
-            })
-            .collect()
+            }
+            // A slot points to a lower one, which by now points to its leader.
+            (0..self.slots).for_each(|slot| leaders[slot] = leaders[leaders[slot]]);
+
+            self.is_named.clear();
+            self.is_named.resize(self.slots, false);
+            let own = groups.clone().filter(|(name, _)| name == scope);
+            for (position, (_, threads)) in own.enumerate() {
+                let is_taken =
+                    |&first: &usize| std::mem::replace(&mut self.is_named[leaders[first]], true);
+                if threads.first().is_some_and(is_taken) || parent.is_none() && position > 0 {
+                    return Err(Error::OverlappingScopes(scope.clone()));
+                }
+            }
+            if parent.is_none() {
+                leaders.fill(0);
+            }
+        }
+        Ok(())
     }
 }
 
-/// Joins the threads of each group. None if that joins two of the groups of `own`.
-fn partition<'a>(
-    threads: impl Iterator<Item = usize>,
-    own: &'a [Vec<usize>],
-    inner: impl Iterator<Item = &'a Vec<usize>>,
-) -> Option<Instances> {
-    // A forest in which each thread points to a lower one of its instance.
-    let mut leaders = Instances::new();
-    let root = |leaders: &Instances, thread| {
-        std::iter::successors(Some(thread), |thread| leaders.get(thread).copied())
-            .fold(thread, usize::min)
-    };
-    for group in own.iter().chain(inner) {
-        let roots: Vec<_> = group.iter().map(|&thread| root(&leaders, thread)).collect();
-        let lowest = roots.iter().copied().fold(usize::MAX, usize::min);
-        leaders.extend(
-            roots
-                .into_iter()
-                .filter(|&other| other != lowest)
-                .map(|other| (other, lowest)),
-        );
-    }
-    let mut roots: Vec<_> = own
-        .iter()
-        .filter_map(|group| Some(root(&leaders, *group.first()?)))
-        .collect();
-    roots.sort_unstable();
-    let are_apart = roots.windows(2).all(|pair| pair[0] != pair[1]);
-    are_apart.then(|| {
-        threads
-            .map(|thread| (thread, root(&leaders, thread)))
-            .collect()
-    })
+/// Joins two trees of a forest in which each slot points to itself or to a lower one.
+fn join(leaders: &mut [usize], a: usize, b: usize) {
+    let [a, b] = [a, b].map(|mut slot| {
+        while leaders[slot] != slot {
+            leaders[slot] = leaders[leaders[slot]];
+            slot = leaders[slot];
+        }
+        slot
+    });
+    leaders[a.max(b)] = a.min(b);
 }

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::picture::picture;
-use super::{Error, Execution, Witness};
-use crate::description::{Check, Dialect, Place};
+use super::picture::Picture;
+use super::registers::Registers;
+use super::{Decision, Error, Execution, Witness};
+use crate::description::Place;
 use crate::general::Value;
-use crate::search::{self, Obstacle, Options, Refutation};
+use crate::search::Obstacle;
 use crate::{Description, EventId, EventSet, Relation};
 
 /// Whether a model allows an execution, and why. `Display` gives a report for people.
@@ -50,8 +51,7 @@ pub struct Violation {
     pub place: Place,
     /// The events that fail it.
     pub witness: Witness,
-    /// The witness in words, one event on each line.
-    picture: String,
+    picture: Picture,
 }
 
 impl Verdict {
@@ -83,91 +83,94 @@ impl Verdict {
     pub fn violation(&self) -> Option<&Violation> {
         self.violation.as_ref()
     }
+}
 
-    /// An error if the verdict rests on an `rmw` that the model's library has built wrongly.
-    pub(super) fn allowed(
-        model: &Description,
-        execution: &Execution,
-        candidate: &mut dyn search::Candidate,
-    ) -> Result<Self, Error> {
-        let mut flags = Vec::new();
-        for flag in candidate.flags().into_iter().map(|it| &model.checks[it]) {
-            match flag.name.as_str() {
-                // Where `rmw` is predefined, a model that narrows it means to.
-                Check::MISSING_RMW if model.dialect == Dialect::Herd7_58 => {}
-                Check::MISSING_RMW => return Err(Error::MissingRmw(flag.place.clone())),
-                name => flags.push(name.to_owned()),
-            }
+impl Chosen {
+    pub(super) fn of(value: Option<Value>) -> Self {
+        match value {
+            Some(Value::Relation(relation)) => Self::Relation(Arc::unwrap_or_clone(relation)),
+            Some(Value::Set(set) | Value::Universe(set)) => Self::Set(Arc::unwrap_or_clone(set)),
+            Some(Value::Empty) => Self::Relation(Relation::default()),
+            Some(Value::Event(event)) => Self::Event(event),
+            Some(Value::Pair(from, to)) => Self::Pair(from, to),
+            _ => Self::Other,
         }
-        flags.sort_unstable();
-        flags.dedup();
-        let values = (0..model.choices.len()).map(|choice| candidate.chosen(choice));
-        Ok(Self {
-            flags,
-            choices: name_choices(model, execution, values),
+    }
+}
+
+/// Makes the verdicts on one execution, in the caller's events.
+pub(super) struct Report<'a> {
+    model: &'a Description,
+    execution: &'a Execution,
+    registers: &'a Registers,
+}
+
+type Choices = Vec<(String, Chosen)>;
+
+impl<'a> Report<'a> {
+    pub fn new(model: &'a Description, execution: &'a Execution, registers: &'a Registers) -> Self {
+        Self {
+            model,
+            execution,
+            registers,
+        }
+    }
+
+    /// Names the values of the first choices.
+    pub fn choices(&self, values: &mut dyn Iterator<Item = Chosen>) -> Choices {
+        let given = self.execution.event_count();
+        let named = self.model.choices.iter().zip(values);
+        named
+            .map(|(choice, value)| (choice.name.clone(), self.registers.conceal(value, given)))
+            .collect()
+    }
+
+    pub fn allowed(&self, raised: &mut [usize], choices: Choices) -> Result<Verdict, Error> {
+        let decision = Decision::new(self.model, Some(raised))?;
+        Ok(Verdict {
+            flags: decision.flags().map(str::to_owned).collect(),
+            choices,
             violation: None,
         })
     }
 
-    pub(super) fn forbidden(
-        model: &Description,
-        execution: &Execution,
-        options: &Options,
-        why: Refutation,
-    ) -> Self {
-        let choices = name_choices(model, execution, why.choices.into_iter());
-        let witness = execution.conceal_witness(why.witness);
-        let (name, text, place) = match why.obstacle {
+    /// `is_fixed` tells whether the obstacle is a choice that the caller has fixed.
+    pub fn forbidden(
+        &self,
+        obstacle: Obstacle,
+        is_fixed: bool,
+        witness: Witness,
+        choices: Choices,
+    ) -> Verdict {
+        let witness = self.registers.conceal_witness(witness);
+        let (name, text, place) = match obstacle {
             Obstacle::Check(check) => {
-                let check = &model.checks[check];
+                let check = &self.model.checks[check];
                 (&check.name, check.text.clone(), &check.place)
             }
             Obstacle::Choice(position) => {
-                let choice = &model.choices[position];
-                let text = match options.is_fixed(position) {
-                    true => format!(
-                        "the value given is not one that `with {}` can choose",
-                        choice.name
-                    ),
-                    false => format!("`with {}` has nothing to choose", choice.name),
+                let choice = &self.model.choices[position];
+                let name = &choice.name;
+                let text = match is_fixed {
+                    true => format!("the value given is not one that `with {name}` can choose"),
+                    false => format!("`with {name}` has nothing to choose"),
                 };
-                (&choice.name, text, &choice.place)
+                (name, text, &choice.place)
             }
         };
         let violation = Violation {
             name: name.clone(),
             text,
             place: place.clone(),
-            picture: picture(&witness, execution, &choices),
+            picture: Picture::new(&witness, self.execution, &choices),
             witness,
         };
-        Self {
+        Verdict {
             flags: Vec::new(),
             choices,
             violation: Some(violation),
         }
     }
-}
-
-fn name_choices(
-    model: &Description,
-    execution: &Execution,
-    values: impl Iterator<Item = Option<Value>>,
-) -> Vec<(String, Chosen)> {
-    let chosen = values.map(|value| match value {
-        Some(Value::Relation(relation)) => Chosen::Relation(Arc::unwrap_or_clone(relation)),
-        Some(Value::Set(set) | Value::Universe(set)) => Chosen::Set(Arc::unwrap_or_clone(set)),
-        Some(Value::Empty) => Chosen::Relation(Relation::default()),
-        Some(Value::Event(event)) => Chosen::Event(event),
-        Some(Value::Pair(from, to)) => Chosen::Pair(from, to),
-        _ => Chosen::Other,
-    });
-    model
-        .choices
-        .iter()
-        .map(|choice| choice.name.clone())
-        .zip(chosen.map(|value| execution.conceal(value)))
-        .collect()
 }
 
 impl fmt::Display for Verdict {

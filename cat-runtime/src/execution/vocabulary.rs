@@ -1,33 +1,49 @@
 //! What a model's inputs mean, and what they tell about the model. It is worked out once.
 
-use super::binding::needs_one_of;
+use super::binding::{NameSet, needs_one_of};
+use super::handles::NameId;
+use super::sets::slot;
 use crate::Description;
 use crate::description::{Dialect, Input, InputKind};
-use crate::plan::Plan;
+use crate::plan::{Op, Plan};
 use crate::predefined::{self, Auxiliary, Definition, Predefined, roles};
 
-/// Where an input's members come from, beside those that the caller gives by name.
-#[derive(Clone, Copy)]
-pub(super) enum Meaning {
-    /// The set `_`.
-    Everything,
-    Predefined(Definition),
-    Auxiliary(Auxiliary),
-    /// A tag, scope, region or location.
-    Other,
+/// Where the pairs of a relation input come from, beside those that the caller gives by name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    /// Nowhere else.
+    Given,
+    Derived(Definition),
+    /// The scope at this position among the declared ones.
+    Scope(usize),
 }
 
 pub(super) struct Vocabulary {
-    /// The meaning of each input.
-    pub meanings: Vec<Meaning>,
-    /// The languages that bind each input, as bits.
-    pub languages: Vec<u32>,
+    /// The names of the sets that have a slot after those of the inputs.
+    further_sets: Vec<&'static str>,
+    /// Each pair adds the set in its second slot to that in its first, in this order.
+    pub unions: Vec<(usize, usize)>,
+    /// The slots of `A` and `DATA`, whose complements are predefined.
+    pub atomic: usize,
+    pub data_operands: usize,
+    /// The inputs that hold the events of a location.
+    pub locations: Vec<usize>,
+    /// The inputs that are relations.
+    pub relations: Vec<(usize, Source)>,
+    /// The name of each input that is bound only if the execution mentions it, or a name like it.
+    pub optional: Vec<Option<NameId>>,
+    /// Those of them that the model asks about.
+    pub probed: NameSet,
     /// The sets that the model's strongest fence is in.
-    pub full_fence: Vec<&'static str>,
+    pub full_fence: Vec<NameId>,
+    /// Whether it tells fences apart by tags, and has no default for them.
+    pub has_fence_tags: bool,
     /// Whether the model takes only C programs.
     pub is_for_c: bool,
     /// Whether it takes `A` for the accesses that have a memory order.
     pub has_memory_orders: bool,
+    /// Whether it reads `RLX`.
+    pub has_relaxed: bool,
     /// Whether it reads the default type of memory.
     pub has_memory_types: bool,
     /// Whether it finds dependencies in register events.
@@ -37,32 +53,164 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     pub fn of(plan: &Plan) -> Self {
         let model = plan.description();
-        let entries: Vec<_> = model.inputs.iter().map(entry_of).collect();
-        let meanings = model.inputs.iter().zip(&entries).map(|(input, entry)| {
-            match (entry, Auxiliary::named(&input.name), input.kind) {
-                (Some(entry), ..) => Meaning::Predefined(entry.definition),
-                (_, Some(auxiliary), InputKind::Relation) => Meaning::Auxiliary(auxiliary),
-                (_, _, InputKind::Set) if input.name == "_" => Meaning::Everything,
-                _ => Meaning::Other,
-            }
-        });
-        let languages = entries
-            .iter()
-            .map(|entry| entry.map_or(0, |entry| entry.language_bits(model.dialect)));
-        let is_of_c = |input: usize| entries[input].is_some_and(|it| it.languages == ["C"]);
-        Self {
-            meanings: meanings.collect(),
-            languages: languages.collect(),
+        let is_of_c = |input: usize| {
+            entry_of(&model.inputs[input]).is_some_and(|entry| entry.languages == ["C"])
+        };
+        let has_default_fence = (model.annotations.defaults.iter()).any(|(kind, _)| kind == "F");
+        let mut vocabulary = Self {
+            further_sets: Vec::new(),
+            unions: Vec::new(),
+            atomic: 0,
+            data_operands: 0,
+            locations: Vec::new(),
+            relations: Vec::new(),
+            optional: Vec::new(),
+            probed: NameSet::default(),
             full_fence: full_fence(model),
+            has_fence_tags: !has_default_fence && tags_read(model).next().is_some(),
             is_for_c: is_headed_c(model) || needs_one_of(plan, is_of_c),
             has_memory_orders: has_memory_orders(model),
+            has_relaxed: reads_set(model, roles::RELAXED),
             has_memory_types: reads_set(model, roles::WRITE_BACK),
             follows_registers: follows_registers(model),
+        };
+        vocabulary.atomic = vocabulary.add_slot(model, roles::ATOMIC);
+        vocabulary.data_operands = vocabulary.add_slot(model, roles::DATA_OPERANDS);
+        for (position, input) in model.inputs.iter().enumerate() {
+            let is_derived = vocabulary.add_input(model, position, input);
+            let name = entry_of(input).and_then(|entry| NameId::find(entry.name));
+            vocabulary.optional.push(name.filter(|_| !is_derived));
         }
+        for op in &plan.ops {
+            if let Op::Bound(input) = *op
+                && let Some(name) = vocabulary.optional[input as usize]
+            {
+                vocabulary.probed.insert(name);
+            }
+        }
+        vocabulary
+    }
+
+    /// The number of slots for sets.
+    #[inline]
+    pub fn slots(&self) -> usize {
+        slot::INPUTS + self.optional.len() + self.further_sets.len()
+    }
+
+    /// The slot of a set that the model reads, by itself or as part of another.
+    pub fn slot_of(&self, model: &Description, set: &str) -> Option<usize> {
+        let further = || self.further_sets.iter().position(|&name| name == set);
+        let position = find_input(model, InputKind::Set, set);
+        let position = position.or_else(|| Some(model.inputs.len() + further()?))?;
+        Some(slot::INPUTS + position)
+    }
+
+    fn add_slot(&mut self, model: &Description, set: &'static str) -> usize {
+        self.slot_of(model, set).unwrap_or_else(|| {
+            self.further_sets.push(set);
+            slot::INPUTS + model.inputs.len() + self.further_sets.len() - 1
+        })
+    }
+
+    /// Notes how an input is found, and tells whether it follows from the events.
+    fn add_input(&mut self, model: &Description, position: usize, input: &Input) -> bool {
+        let (own, name) = (slot::INPUTS + position, input.name.as_str());
+        let definition = entry_of(input).map(|entry| entry.definition);
+        match (input.kind, definition) {
+            (InputKind::Set, Some(definition)) => return self.derive_set(model, own, definition),
+            (InputKind::Set, None) if name == "_" => self.unions.push((own, slot::ALL)),
+            (InputKind::Relation, _) => {
+                let source = derived_relation(definition, name);
+                let source = source.map_or(Source::Given, Source::Derived);
+                self.relations.push((position, source));
+                return source != Source::Given;
+            }
+            (InputKind::Scope, _) => {
+                let scope = (model.annotations.scopes.iter()).position(|(it, _)| it == name);
+                (self.relations).push((position, scope.map_or(Source::Given, Source::Scope)));
+            }
+            (InputKind::Tag, _) => {
+                for (kind, tags) in &model.annotations.defaults {
+                    let untagged = match kind.as_str() {
+                        _ if !tags.contains(&input.name) => continue,
+                        "R" => slot::UNTAGGED_READS,
+                        "W" => slot::UNTAGGED_WRITES,
+                        "RMW" => slot::UNTAGGED_UPDATES,
+                        "F" => slot::UNTAGGED_FENCES,
+                        _ => continue,
+                    };
+                    self.unions.push((own, untagged));
+                }
+            }
+            (InputKind::Location, _) => self.locations.push(position),
+            _ => {}
+        }
+        true
+    }
+
+    /// Notes what a predefined set gains, and tells whether that follows from the events alone.
+    fn derive_set(&mut self, model: &Description, own: usize, definition: Definition) -> bool {
+        use Definition::*;
+        let is_7_58 = model.dialect == Dialect::Herd7_58;
+        let from = match definition {
+            Reads => slot::READS,
+            Writes => slot::WRITES,
+            Accesses => slot::ACCESSES,
+            InitialWrites => slot::INITIAL_WRITES,
+            Fences | TotalFences => slot::FENCES,
+            Branches => slot::BRANCHES,
+            RegisterReads => slot::REGISTER_READS,
+            RegisterWrites => slot::REGISTER_WRITES,
+            Unlocated => slot::UNLOCATED,
+            Atomics if !is_7_58 => slot::ATOMIC_INSTRUCTIONS,
+            Atomics | Updates => slot::READ_MODIFY_WRITES,
+            Exclusives => slot::EXCLUSIVES,
+            NonAtomic => slot::NOT_ATOMIC,
+            NotData if is_7_58 => slot::NOT_DATA_OPERANDS,
+            _ => {
+                let parts = parts_of(definition, model.dialect).iter();
+                for part in parts.filter_map(|part| predefined::find(part)) {
+                    let from = self.add_slot(model, part.name);
+                    self.derive_set(model, from, part.definition);
+                    self.unions.push((own, from));
+                }
+                return false;
+            }
+        };
+        self.unions.push((own, from));
+        true
     }
 }
 
-fn entry_of(input: &Input) -> Option<&'static Predefined> {
+/// The definition by which a relation follows from the events, if it does.
+fn derived_relation(definition: Option<Definition>, name: &str) -> Option<Definition> {
+    use Definition::*;
+    match (definition, Auxiliary::named(name)) {
+        (_, Some(Auxiliary::AtomicPairs)) => Some(Rmw),
+        (_, Some(Auxiliary::InstructionOrder)) => Some(Amo),
+        (
+            Some(
+                ProgramOrder | SameLocation | SameOffset | Internal | External | Rmw | Amo | Depend
+                | SameAccess | SameInstance | SameInstruction | SameStatic | KnownCoherence,
+            ),
+            _,
+        ) => definition,
+        _ => None,
+    }
+}
+
+/// The position of one of the model's inputs.
+pub(super) fn find_input(model: &Description, kind: InputKind, name: &str) -> Option<usize> {
+    (model.inputs.iter()).position(|input| input.kind == kind && input.name == name)
+}
+
+/// The tags whose sets are among the model's inputs.
+pub(super) fn tags_read(model: &Description) -> impl Iterator<Item = &String> {
+    let is_tag = |input: &&Input| input.kind == InputKind::Tag;
+    model.inputs.iter().filter(is_tag).map(|input| &input.name)
+}
+
+pub(super) fn entry_of(input: &Input) -> Option<&'static Predefined> {
     let is_named = matches!(input.kind, InputKind::Set | InputKind::Relation);
     is_named.then(|| predefined::find(&input.name))?
 }
@@ -77,15 +225,14 @@ fn reads_any(model: &Description, definitions: &[Definition]) -> bool {
 
 /// Whether a set is one of the model's inputs.
 pub(super) fn reads_set(model: &Description, name: &str) -> bool {
-    let is_it = |input: &Input| input.kind == InputKind::Set && input.name == name;
-    model.inputs.iter().any(is_it)
+    find_input(model, InputKind::Set, name).is_some()
 }
 
 fn is_headed_c(model: &Description) -> bool {
     model.architecture.as_deref() == Some("C")
 }
 
-fn has_memory_orders(model: &Description) -> bool {
+pub(super) fn has_memory_orders(model: &Description) -> bool {
     is_headed_c(model) || reads_any(model, &[Definition::MemoryOrder, Definition::NonAtomic])
 }
 
@@ -97,7 +244,7 @@ fn follows_registers(model: &Description) -> bool {
             && !reads_any(model, &[Addr, Data, Ctrl])
 }
 
-fn full_fence(model: &Description) -> Vec<&'static str> {
+fn full_fence(model: &Description) -> Vec<NameId> {
     let is_read = |name: &&str| reads_set(model, name);
     let mut orders = roles::FENCE_ORDERS.into_iter();
     let orders = orders.find(|orders| orders.iter().any(is_read));
@@ -105,11 +252,12 @@ fn full_fence(model: &Description) -> Vec<&'static str> {
         .filter(|entry| entry.definition == Definition::FullFence)
         .map(|entry| entry.name)
         .chain(orders.into_iter().flatten().copied())
+        .filter_map(NameId::find)
         .collect()
 }
 
 /// The sets that the caller gives, from which a set is derived.
-pub(super) fn parts_of(definition: Definition, dialect: Dialect) -> &'static [&'static str] {
+fn parts_of(definition: Definition, dialect: Dialect) -> &'static [&'static str] {
     match (definition, dialect) {
         (Definition::Union(parts), _) => parts,
         (Definition::NonAtomic, _) => &[roles::ATOMIC],

@@ -10,6 +10,7 @@ mod level;
 #[allow(unsafe_code, reason = "wraps vector intrinsics")]
 mod simd;
 mod sparse;
+pub(crate) mod square;
 #[cfg(test)]
 mod tests;
 mod word;

@@ -7,17 +7,17 @@ pub(crate) mod flow;
 mod format;
 mod format_1;
 mod op;
+mod table;
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use crate::description::{Check, Choice, Description};
 use crate::general::Function;
 pub use format::FORMAT_VERSION;
 pub use format_1::{Code, Steps};
 pub use op::{Node, Op, Shape, Type};
-
-/// The most nodes that one block may define.
-pub const BLOCK_SIZE: usize = 32;
+pub use table::{PlaceRow, Row, Table};
 
 /// The shape of a model: its nodes, loops and statements.
 pub struct Plan {
@@ -27,6 +27,17 @@ pub struct Plan {
     pub(crate) generals: Vec<General>,
     pub(crate) statements: Vec<Statement>,
     pub(crate) flow: flow::Flow,
+    pub(crate) definitions: Option<LazyLock<Box<Definitions>, MakeDefinitions>>,
+}
+
+type MakeDefinitions = Box<dyn FnOnce() -> Box<Definitions> + Send>;
+
+/// The relations that a model names, which the optimiser may have dissolved in its plan.
+pub struct Definitions {
+    /// Their nodes, with no statements. The inputs are the model's, and then its choices.
+    pub plan: Plan,
+    /// The node of each name.
+    pub names: Vec<(String, Node)>,
 }
 
 impl Plan {
@@ -43,7 +54,8 @@ impl Plan {
 }
 
 /// A `let rec` on sets and relations.
-pub(crate) struct Loop {
+#[derive(Clone, Debug)]
+pub struct Loop {
     /// The nodes of one round, with those of inner loops.
     pub nodes: Range<usize>,
     /// Each variable, with the node that is its value after a round.
@@ -82,6 +94,7 @@ impl PlanBuilder {
             generals: Vec::new(),
             statements: Vec::new(),
             flow: flow::Flow::default(),
+            definitions: None,
         };
         Self { plan }
     }
@@ -105,6 +118,17 @@ impl PlanBuilder {
         });
         round(self);
         self.plan.loops[index].nodes.end = self.plan.ops.len();
+    }
+
+    /// Adds loops by the places of their nodes, each before those inside it. They mean what
+    /// [`Self::repeat`] says.
+    pub fn loops(&mut self, loops: &[Loop]) {
+        self.plan.loops.extend_from_slice(loops);
+    }
+
+    /// Says how to make the model's definitions, should they be asked for.
+    pub fn definitions(&mut self, make: Box<dyn FnOnce() -> Definitions + Send>) {
+        self.plan.definitions = Some(LazyLock::new(Box::new(|| Box::new(make()))));
     }
 
     /// Adds the next general function. Its arguments may have any type, and come before the

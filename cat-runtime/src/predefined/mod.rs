@@ -216,12 +216,6 @@ impl Definition {
     pub const fn is_marked(self) -> bool {
         matches!(self, Self::Marked | Self::FullFence | Self::MemoryOrder)
     }
-
-    /// The first name that has the definition.
-    pub(crate) fn name(self) -> &'static str {
-        let entry = table::NAMES.iter().find(|entry| entry.definition == self);
-        entry.map_or("", |entry| entry.name)
-    }
 }
 
 /// The predefined set or relation with this name.

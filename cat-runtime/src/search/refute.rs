@@ -5,8 +5,9 @@ use super::judge::Current;
 use super::{Candidate, Search, Stop};
 use crate::description::CheckKind;
 use crate::general::Value;
-use crate::plan::{Node, Op, Statement};
-use crate::{EventId, Relation};
+use crate::plan::{Node, Statement};
+use crate::witness::{self, Witness, witness};
+use crate::{EventSet, Relation};
 
 /// The statement that rejects the candidate that gets furthest through the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,20 +27,6 @@ pub(crate) enum Obstacle {
     Check(usize),
     /// The choice at this position has no option, or the value given is none of its options.
     Choice(usize),
-}
-
-/// The events that fail a check.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Witness {
-    /// Each event is related to the next, and the last to the first.
-    Cycle(Vec<EventId>),
-    /// A pair of a relation that must be empty.
-    Pair(EventId, EventId),
-    /// A member of a set that must be empty.
-    Event(EventId),
-    /// Nothing shows the failure, as with a negated check, which fails for want of events.
-    None,
 }
 
 impl Search<'_, '_> {
@@ -98,43 +85,16 @@ impl Search<'_, '_> {
     }
 }
 
-/// The events that make the truth node `holds` false.
-fn witness(ops: &[Op], holds: Node, execution: &mut dyn Candidate) -> Witness {
-    let found = match ops[holds.index()] {
-        Op::Acyclic(r) => execution.relation(r).short_cycle().map(Witness::Cycle),
-        Op::Irreflexive(r) => match ops[r.index()] {
-            Op::Closure(step) => execution.relation(step).short_cycle().map(Witness::Cycle),
-            Op::Sequence(a, b) => round_trip(&execution.relation(a), &execution.relation(b)),
-            _ => execution
-                .relation(r)
-                .iter()
-                .find(|(a, b)| a == b)
-                .map(|(a, _)| Witness::Cycle(vec![a])),
-        },
-        Op::IrreflexiveSequence(a, b) => round_trip(&execution.relation(a), &execution.relation(b)),
-        Op::Empty(r) => execution
-            .relation(r)
-            .iter()
-            .next()
-            .map(|(a, b)| Witness::Pair(a, b)),
-        Op::Disjoint(a, b) => {
-            let (a, b) = (execution.relation(a), execution.relation(b));
-            a.iter()
-                .find(|&(from, to)| b.contains(from, to))
-                .map(|(a, b)| Witness::Pair(a, b))
-        }
-        Op::SetEmpty(set) => execution.set(set).iter().next().map(Witness::Event),
-        Op::And(a, b) => Some(witness(
-            ops,
-            if execution.truth(a) { b } else { a },
-            execution,
-        )),
-        _ => None,
-    };
-    found.unwrap_or(Witness::None)
-}
+impl witness::Values for Current<'_, '_> {
+    fn relation(&mut self, node: Node) -> Relation {
+        Candidate::relation(self, node)
+    }
 
-fn round_trip(there: &Relation, back: &Relation) -> Option<Witness> {
-    let (a, b) = there.iter().find(|&(a, b)| back.contains(b, a))?;
-    Some(Witness::Cycle(if a == b { vec![a] } else { vec![a, b] }))
+    fn set(&mut self, node: Node) -> EventSet {
+        Candidate::set(self, node)
+    }
+
+    fn truth(&mut self, node: Node) -> bool {
+        Candidate::truth(self, node)
+    }
 }

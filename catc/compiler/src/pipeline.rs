@@ -1,6 +1,7 @@
 //! The stages of the compiler, in order, and what can be made of their result.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use cat_text::settings::MacroFile;
@@ -10,27 +11,34 @@ use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::eval::{self, Extras};
 use crate::files::{Files, Origin};
 use crate::loader::Loader;
-use crate::lower::{self, Lowered};
+use crate::lower::{self, Lowered, Written};
 use crate::options::Options;
 use crate::stack::with_deep_stack;
 use crate::{emit, opt};
 
-/// Text to IR to lowered blocks.
+/// Text to IR to a plan's nodes.
 fn stages(
     loader: &Loader,
     extras: Extras,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Lowered, Diagnostic> {
+) -> Result<(Lowered, Written), Diagnostic> {
     let options = loader.options();
     let model = options.model.as_ref();
     let model = model.ok_or_else(|| Diagnostic::new(Kind::Option, "no model is named"))?;
     let mut ir = eval::evaluate(loader, loader.program(model)?, extras, warnings)?;
     ir.check_nesting()?;
     ir.description.settings = run_settings(loader)?;
-    if !options.no_opt {
+    let (written, is_optimised) = (ir.clone(), !options.no_opt);
+    if is_optimised {
         opt::optimise(&mut ir);
     }
-    Ok(lower::lower(ir, &[]))
+    let lowered = lower::lower(ir, &[]);
+    let written = Written {
+        ir: written,
+        inputs: lowered.description.inputs.clone(),
+        is_optimised,
+    };
+    Ok((lowered, written))
 }
 
 /// The settings that concern tests, and the macro file, as a description holds them.
@@ -51,6 +59,8 @@ fn run_settings(loader: &Loader) -> Result<Vec<(String, String)>, Diagnostic> {
 pub struct Compiled {
     /// The last stage's result.
     pub lowered: Lowered,
+    /// The model before the passes.
+    pub written: Arc<Written>,
     /// The options that gave it.
     pub options: Options,
     /// Every file that was read.
@@ -69,8 +79,10 @@ pub fn compile(options: Options, mut files: Files, extras: Extras) -> Result<Com
         files = loader.files.take();
         lowered
     })?;
+    let (lowered, written) = lowered.map_err(|error| files.error(error))?;
     Ok(Compiled {
-        lowered: lowered.map_err(|error| files.error(error))?,
+        lowered,
+        written: Arc::new(written),
         options,
         files,
         warnings,
@@ -81,12 +93,23 @@ impl Compiled {
     /// The model as Rust source.
     #[cfg(feature = "pretty")]
     pub fn rust(&self) -> Result<String, Error> {
-        with_deep_stack(|| Ok(emit::source(&self.lowered, &self.type_name()?)))?
+        self.source(Some(&self.written))
+    }
+
+    /// As [`Self::rust`], with only what litmus tests need.
+    #[cfg(feature = "pretty")]
+    pub fn rust_for_tests(&self) -> Result<String, Error> {
+        self.source(None)
+    }
+
+    #[cfg(feature = "pretty")]
+    fn source(&self, written: Option<&Written>) -> Result<String, Error> {
+        with_deep_stack(|| Ok(emit::source(&self.lowered, written, &self.type_name()?)))?
     }
 
     /// The items that define the model as the struct `name`, which comes first among them.
     pub fn tokens(&self, visibility: TokenStream, name: &Ident) -> TokenStream {
-        emit::tokens(&self.lowered, visibility, name)
+        emit::tokens(&self.lowered, Some(&self.written), visibility, name)
     }
 
     /// The model's IR, as text.

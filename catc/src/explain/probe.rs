@@ -38,7 +38,7 @@ impl Probe {
 
     fn load(lowered: Lowered, communication: Option<Communication>) -> Self {
         Self {
-            interpreter: Interpreter::new(&lowered),
+            interpreter: Interpreter::new(&lowered, None),
             lowered,
             communication,
         }

@@ -2,8 +2,10 @@
 
 mod term;
 
+use std::sync::Arc;
+
 use cat_compiler::ir::Statement;
-use cat_compiler::lower::{Lowered, Part};
+use cat_compiler::lower::{Lowered, Written};
 use cat_runtime::plan::{Plan, PlanBuilder};
 use cat_runtime::{Evaluator, Model};
 
@@ -13,13 +15,17 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    /// Builds the model's plan.
-    pub(crate) fn new(model: &Lowered) -> Self {
+    /// Builds the model's plan, which with `written` can give the relations that the model names.
+    pub(crate) fn new(model: &Lowered, written: Option<Arc<Written>>) -> Self {
         let mut plan = PlanBuilder::new(model.description.clone());
         for (general, arguments) in &model.generals {
             plan.general_function(arguments, term::compile(&model.ir[*general]));
         }
-        trace(model, &model.parts, &mut plan);
+        plan.nodes(&model.ops);
+        plan.loops(&model.loops);
+        if let Some(written) = written {
+            plan.definitions(Box::new(move || written.build_definitions()));
+        }
         for statement in &model.ir.statements {
             match statement {
                 Statement::Test {
@@ -40,15 +46,6 @@ impl Interpreter {
         }
         Self {
             plan: plan.finish(),
-        }
-    }
-}
-
-fn trace(model: &Lowered, parts: &[Part], plan: &mut PlanBuilder) {
-    for part in parts {
-        match part {
-            Part::Block(block) => plan.nodes(&model.ops[block.nodes.clone()]),
-            Part::Loop { updates, round } => plan.repeat(updates, |plan| trace(model, round, plan)),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! How to run tests.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
+
+pub use cat_runtime::Cancel;
 
 use crate::datum::Datum;
 use crate::test::proposition::Proposition;
@@ -75,27 +75,6 @@ impl Assumption {
 pub(crate) struct Shard {
     pub index: u64,
     pub count: u64,
-}
-
-/// Ends runs from another thread. Its clones are one switch, which stays on once it is set.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(pub(crate) Arc<AtomicBool>);
-
-impl Cancel {
-    /// A switch that is off.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Makes every run that has this switch end soon, with [`crate::ErrorKind::Cancelled`].
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether [`Self::cancel`] was called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
 }
 
 impl Options {

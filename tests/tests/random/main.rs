@@ -2,15 +2,18 @@
 //!
 //! `CATC_SEEDS=FIRST..END` tries other models than the usual ones.
 
+mod executions;
 mod graphs;
 mod models;
 mod native;
 mod programs;
+mod reference;
 mod search;
 mod transcript;
 
 use std::ops::Range;
 
+use cat_runtime::Model;
 use catc::{Config, LoadedModel};
 
 fn seeds(usual: Range<u64>) -> Range<u64> {
@@ -97,4 +100,21 @@ fn passes_and_pruning_keep_the_outcome_of_a_litmus_test() {
         assert!(count(part) > 0, "no outcome has `{part}`");
     }
     assert!(10 * count("error\n") < answers.len());
+}
+
+#[test]
+fn judging_a_whole_execution_agrees_with_the_plain_evaluator() {
+    let mut answers = String::new();
+    for seed in seeds(100..160) {
+        let (text, expected) = (models::first_order(seed).judged, reference::answers(seed));
+        let found = executions::answers(&mut load(&text, seed % 4 != 0).evaluator(), seed);
+        assert!(
+            found == expected,
+            "{text}\ngave\n{found}\ninstead of\n{expected}"
+        );
+        answers += &expected;
+    }
+    let count = |part| answers.matches(part).count();
+    assert!(2 * count("] {(") > answers.lines().count(), "{answers}");
+    assert!(count("forbidden") > 0 && count("allowed [\"") > 0);
 }

@@ -61,6 +61,55 @@ pub fn expressions(seed: u64) -> String {
     text + &show(&shown)
 }
 
+/// One model in two forms.
+pub struct FirstOrder {
+    /// It chooses `co`, and raises a flag unless `probe` equals `iico_ctrl`.
+    pub judged: String,
+    /// It takes `iico_order` for `co`, and shows `probe`. It rejects nothing: in place of each
+    /// check or `assert`, it raises a flag `passes-NAME` or `holds`.
+    pub reference: String,
+}
+
+/// A model with no general value, and no choice but `co`. Each relation that it defines changes
+/// its `probe`.
+pub fn first_order(seed: u64) -> FirstOrder {
+    let mut writer = Writer::new(
+        seed,
+        "po po loc int ext data ctrl addr iico_data id rf rf co fr",
+    );
+    writer.is_first_order = true;
+    let mut text = "let fr = rf^-1; co\nlet xor(a, b) = (a \\ b) | (b \\ a)\n".to_owned();
+    let mut probe = writer.relation(2);
+    let (is_large, mut lenient) = (seed % 12 == 5, text.clone());
+    for _ in 0..if is_large { 36 } else { writer.rng.u8(3..9) } {
+        let known = writer.relations.len();
+        let statement = writer.statement();
+        lenient += &match statement.split_once(' ').unwrap() {
+            ("let" | "flag" | "undefined_unless", _) => statement.clone(),
+            // One of so many checks would always fail.
+            _ if is_large => continue,
+            ("assert", test) => format!("flag {test} as holds"),
+            _ => format!("flag {}", statement.replace(" as ", " as passes-")),
+        };
+        (text, lenient) = (text + &statement + "\n", lenient + "\n");
+        if let Some(defined) = writer.relations.get(known) {
+            probe = format!("xor({probe}, {defined} | 0)");
+        }
+    }
+    let [text, lenient] = [text, lenient].map(|text| format!("{text}let probe = {probe} | 0\n"));
+    let title = format!("\"first order {seed}\"\n");
+    FirstOrder {
+        judged: format!(
+            "{title}include \"cross.cat\"\nwith co from generate_cos(co0)\n{text}\
+             flag ~empty xor(probe, iico_ctrl) as wrong\n"
+        ),
+        reference: format!(
+            "{title}let co = iico_order\n{lenient}{}",
+            show(&["probe".into()])
+        ),
+    }
+}
+
 /// A `with` that makes each relation the choice of an execution. One alone would be no choice.
 fn show(relations: &[String]) -> String {
     format!(
@@ -80,6 +129,8 @@ struct Writer {
     names: usize,
     /// Whether to use only operators under which a `let rec` surely settles.
     is_monotone: bool,
+    /// Whether to leave out choices, and all that needs general values.
+    is_first_order: bool,
 }
 
 impl Writer {
@@ -90,12 +141,14 @@ impl Writer {
             sets: names("R W M IW F FW"),
             names: 0,
             is_monotone: false,
+            is_first_order: false,
         }
     }
 
     fn statement(&mut self) -> String {
         let name = self.fresh();
-        let (text, is_relation) = match self.rng.u8(..40) {
+        let (text, is_relation) = match self.rng.u8(..if self.is_first_order { 36 } else { 40 }) {
+            17..22 if self.is_first_order => (self.recursion(&name, 2), true),
             0..10 => (format!("let {name} = {}", self.relation(3)), true),
             10..12 => (format!("let {name} = {}", self.set(2)), false),
             12..17 => (self.recursion(&name, 2), true),
@@ -254,6 +307,7 @@ impl Writer {
         let form = match self.rng.u8(..if self.is_monotone { 1 } else { 24 }) {
             0..17 => self.pick(MONOTONE),
             17..23 => self.pick(OPPOSED),
+            _ if self.is_first_order => self.pick(OPPOSED),
             _ => self.pick(GENERAL),
         };
         if form == "REC" {
@@ -271,7 +325,8 @@ impl Writer {
         let forms = [
             "S | T", "S & T", "domain a", "range a", "S \\ T", "~S", "first S", "lower S", "odd S",
         ];
-        let form = self.pick(&forms[..if self.is_monotone { 4 } else { 9 }]);
+        let count = if self.is_first_order { 6 } else { 9 };
+        let form = self.pick(&forms[..if self.is_monotone { 4 } else { count }]);
         self.fill(form, depth - 1)
     }
 

@@ -1,13 +1,20 @@
 //! Turns the model's names into Rust identifiers that are valid and distinct.
 
-use cat_runtime::description::InputKind;
-use cat_runtime::plan;
+use cat_runtime::description::{Check, CheckKind, InputKind};
+use cat_runtime::plan::Op;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Node, NodeId, Statement};
+use super::scopes::Scopes;
+use crate::ir::Statement;
 use crate::lower::Lowered;
+
+/// Rust's keywords, the names that would be patterns, and the generated code's own variables.
+const RESERVED: &str = "as async await break const continue crate dyn else enum extern false fn for
+    gen if impl in let loop match mod move mut pub ref return self Self static struct super trait true
+    type unsafe use where while abstract become box do final macro override priv try typeof unsized
+    virtual yield None Some Ok Err Code x has_grown";
 
 /// The most characters of a name that an identifier keeps.
 const MAX_NAME: usize = 60;
@@ -45,7 +52,21 @@ fn words(name: &str) -> impl Iterator<Item = &str> {
 
 /// A name in lower case, with `_` between its words. It may be a keyword.
 pub fn snake_case(name: &str) -> String {
-    let mut name = words(name).collect::<Vec<_>>().join("_").to_lowercase();
+    joined(name).to_lowercase()
+}
+
+/// What a check's function is called.
+pub fn of_check(check: &Check) -> String {
+    match check.kind {
+        CheckKind::Implied => snake_case(&format!("with {}", check.name)),
+        _ if check.name.is_empty() => format!("line_{}", check.place.line),
+        _ => snake_case(&check.name),
+    }
+}
+
+/// A name with `_` between its words, in its own case. It may be a keyword.
+fn joined(name: &str) -> String {
+    let mut name = words(name).collect::<Vec<_>>().join("_");
     name.truncate(MAX_NAME);
     match name.starts_with(char::is_alphabetic) {
         true => name.trim_end_matches('_').to_owned(),
@@ -53,84 +74,102 @@ pub fn snake_case(name: &str) -> String {
     }
 }
 
-/// What the statement at a position is called.
-pub fn statement_name(model: &Lowered, position: usize) -> String {
-    match model.ir.statements.get(position) {
-        Some(Statement::Choose { choice, .. }) => snake_case(&format!("with {}", choice.name)),
-        Some(Statement::Test { check, .. }) if !check.name.is_empty() => snake_case(&check.name),
-        Some(Statement::Test { check, .. }) => format!("line_{}", check.place.line),
-        None => "shown".to_owned(),
+/// What the model calls each node, if anything. A name at the top level goes before a local one.
+pub fn stems(model: &Lowered) -> Vec<Option<String>> {
+    let (ir, mut stems) = (&model.ir, vec![None; model.ops.len()]);
+    let mut name = |id, name: &str| {
+        if let Some(node) = model.node(id) {
+            stems[node.index()].get_or_insert_with(|| joined(name));
+        }
+    };
+    for (&op, &id) in model.ops.iter().zip(&model.origins) {
+        match op {
+            Op::SetInput(input) | Op::RelationInput(input) => {
+                let input = &model.description.inputs[input as usize];
+                match input.kind {
+                    _ if input.name == "_" => name(id, "universe"),
+                    InputKind::Location => name(id, &format!("at {}", input.name)),
+                    _ => name(id, &input.name),
+                }
+            }
+            Op::ReadsFrom => name(id, "rf"),
+            Op::FinalWrites => name(id, "FW"),
+            Op::SameValue => name(id, "same-value"),
+            _ => {}
+        }
+    }
+    for statement in &ir.statements {
+        if let Statement::Choose { node, choice, .. } = statement {
+            name(*node, &choice.name);
+        }
+    }
+    let is_top_level: FxHashSet<_> = ir
+        .definitions
+        .iter()
+        .map(|(name, id)| (name, *id))
+        .collect();
+    for pass in [true, false] {
+        for binding in &ir.bindings {
+            if is_top_level.contains(&(&binding.name, binding.node)) == pass {
+                name(binding.node, &binding.name);
+            }
+        }
+    }
+    stems
+}
+
+/// Names the other nodes after what they are, or else after the nearest named node that reads them.
+pub fn complete_stems(stems: &mut [Option<String>], ops: &[Op], scopes: &Scopes) {
+    let named = stems.to_vec();
+    let mut wholes = named.clone();
+    for node in (0..ops.len()).rev().filter(|&node| named[node].is_none()) {
+        let reader = scopes.reader[node].map(|reader| reader.index());
+        wholes[node] = reader.and_then(|reader| wholes[reader].clone());
+        let is_partner = reader.is_some_and(|it| matches!(ops[it], Op::Variable | Op::SetVariable));
+        let is_classes =
+            reader.is_some_and(|it| matches!(ops[it], Op::Orders(a, _) if a.index() == node));
+        let (operand, before, after) = match ops[node] {
+            _ if is_partner => (&wholes[node], "next_", ""),
+            _ if is_classes => (&wholes[node], "", "_classes"),
+            Op::Identity(set) if named[set.index()].as_deref() == Some("universe") => {
+                (&Some(String::new()), "id", "")
+            }
+            Op::Identity(set) => (&named[set.index()], "id_", ""),
+            Op::Inverse(r) => (&named[r.index()], "", "_inverse"),
+            Op::Closure(r) => (&named[r.index()], "", "_plus"),
+            _ => (&None, "", ""),
+        };
+        stems[node] = match operand {
+            Some(name) => Some(format!("{before}{name}{after}")),
+            None => wholes[node].as_ref().map(|whole| format!("{whole}_part")),
+        };
     }
 }
 
 /// The identifiers of one generated module.
-pub struct Names {
-    nodes: Vec<Ident>,
-    taken: FxHashSet<String>,
-    /// The last suffix tried for each stem.
-    suffixes: FxHashMap<String, usize>,
+pub struct Identifiers {
+    /// With each one that is taken, the last suffix that was tried for it.
+    taken: FxHashMap<String, usize>,
 }
 
-impl Names {
-    /// Names each node after its binding, or else after the nearest named node that reads it.
-    pub fn of(model: &Lowered) -> Self {
-        let (ir, bound) = (&model.ir, model.ir.first_names());
-        let own = |id: NodeId| match ir.node(id) {
-            Node::Input(input) if ir[input].name == "_" => Some("universe".to_owned()),
-            Node::Input(input) if ir[input].kind == InputKind::Location => {
-                Some(snake_case(&format!("at {}", ir[input].name)))
-            }
-            Node::Variable(_) => bound[id.index()].map(snake_case),
-            Node::NoPairs => Some("no_pairs".to_owned()),
-            _ if ir.operands(id).is_empty() => Some(snake_case(&ir.spell(id, |_| String::new()))),
-            _ => bound[id.index()].map(snake_case),
-        };
-        let mut stems: Vec<Option<String>> = ir.node_ids().map(own).collect();
-        for (position, statement) in ir.statements.iter().enumerate() {
-            for root in statement.roots() {
-                stems[root.index()].get_or_insert_with(|| statement_name(model, position));
-            }
+impl Identifiers {
+    pub fn new() -> Self {
+        let reserved = RESERVED.split_whitespace().map(|word| (word.to_owned(), 1));
+        Self {
+            taken: reserved.collect(),
         }
-        let is_named: Vec<bool> = stems.iter().map(Option::is_some).collect();
-        for id in ir.node_ids().rev() {
-            if let Some(stem) = stems[id.index()].clone() {
-                let unnamed = ir.operands(id).into_iter().filter(|a| !is_named[a.index()]);
-                unnamed.for_each(|operand| stems[operand.index()] = Some(stem.clone()));
-            }
-        }
-
-        let mut names = Self {
-            nodes: Vec::new(),
-            taken: FxHashSet::from_iter(["PLAN".to_owned()]),
-            suffixes: FxHashMap::default(),
-        };
-        for &id in &model.origins {
-            let stem = stems[id.index()].as_deref().unwrap_or("shown");
-            let part = if is_named[id.index()] { "" } else { "_PART" };
-            let constant = names.fresh(stem.to_uppercase() + part);
-            names.nodes.push(constant);
-        }
-        names
-    }
-
-    /// The constant of a node.
-    pub fn node(&self, node: plan::Node) -> &Ident {
-        &self.nodes[node.index()]
-    }
-
-    /// The constants of all nodes, in order.
-    pub fn nodes(&self) -> impl Iterator<Item = &Ident> {
-        self.nodes.iter()
     }
 
     /// An identifier that is `stem`, or if that is taken, `stem` and a number.
-    pub fn fresh(&mut self, stem: String) -> Ident {
-        let suffix = self.suffixes.entry(stem.clone()).or_insert(1);
-        let mut name = stem.clone();
-        while !self.taken.insert(name.clone()) {
+    pub fn fresh(&mut self, stem: &str) -> Ident {
+        let mut name = stem.to_owned();
+        while self.taken.contains_key(&name) {
+            let suffix = self.taken.entry(stem.to_owned()).or_insert(1);
             *suffix += 1;
             name = format!("{stem}_{suffix}");
         }
-        Ident::new(&name, Span::call_site())
+        let identifier = Ident::new(&name, Span::call_site());
+        self.taken.insert(name, 1);
+        identifier
     }
 }

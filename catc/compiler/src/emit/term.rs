@@ -16,13 +16,13 @@ use crate::ir::{Fixpoint, Function, Local, SetMatch, Term};
 const MACHINE: usize = 0;
 
 /// The item `fn name()`, which makes the runtime's function for a term on some nodes.
-pub fn function(name: &Ident, term: &Term, arguments: &[&Ident]) -> TokenStream {
+pub fn function(name: &Ident, term: &Term, arguments: &[&str]) -> TokenStream {
     let mut writer = Writer {
         variables: vec![format_ident!("m")],
         scope: Vec::new(),
         used: BTreeSet::new(),
     };
-    let arguments = arguments.iter().map(|a| writer.declare(&a.to_string()));
+    let arguments = arguments.iter().map(|a| writer.declare(a));
     let arguments: Vec<usize> = arguments.collect();
     let body = writer.outcome(term);
     let (slots, body) = writer.unpack(&arguments, body);

@@ -15,7 +15,7 @@ fn rust(model: &str) -> String {
 }
 
 #[test]
-fn a_first_order_model_is_straight_line_code() {
+fn a_first_order_model_has_a_function_for_each_check() {
     insta::assert_snapshot!(rust(
         r#""Small"
 with co from linearisations(W, 0)

@@ -182,6 +182,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
             self.order_scopes(scope.env)?;
         }
         self.list_variants();
+        self.list_definitions();
         if extras.shown {
             self.evaluate_displays(scope.env);
         }

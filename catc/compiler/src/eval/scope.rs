@@ -289,6 +289,19 @@ impl<'a> Evaluator<'_, 'a> {
         outcome
     }
 
+    /// Tells the IR the last value of each top-level name, if that has been evaluated.
+    pub(super) fn list_definitions(&mut self) {
+        for &(_, slot) in self.globals.histories.iter().filter_map(|it| it.last()) {
+            if let (Some(name), State::Ready(value, _)) = (slot.name, slot.state.get())
+                && let Some((_, node)) = value.typed()
+                && !self.is_assumed(node)
+                && self.ir.stage(node).within.is_none()
+            {
+                self.ir.definitions.push((name.as_str().into(), node));
+            }
+        }
+    }
+
     /// Tells the IR what the model calls a set or relation.
     pub(super) fn record_name(&mut self, name: Option<Name<'a>>, value: Value<'a>, span: Span) {
         if let (Some(name), Some((_, node))) = (name, value.typed())

@@ -34,6 +34,8 @@ pub struct Ir {
     pub statements: Vec<Statement>,
     /// The model's names for nodes, in the order of their evaluation. A node may have many.
     pub bindings: Vec<Binding>,
+    /// The sets and relations that the model has used, by the last name at its top level.
+    pub definitions: Vec<(Arc<str>, NodeId)>,
     /// The relations that pictures show.
     pub shown: Vec<Binding>,
     /// The names that `unshow` took out of pictures, which may be predefined ones.

@@ -1,18 +1,18 @@
-//! Lowers the IR to the runtime's operations, cut into blocks.
+//! Lowers the IR to the runtime's operations.
 //!
 //! Only what the statements need is lowered. Fixed nodes come before varying ones, and within
-//! each stage a node joins the first statement that needs it. A loop is a run of blocks that
-//! holds just the nodes that read its variables.
+//! each stage a node joins the first statement that needs it. A loop is a run of nodes that
+//! holds just those that read its variables.
 
+mod definitions;
 mod schedule;
 mod select;
-
-use std::ops::Range;
 
 use cat_runtime::Description;
 use cat_runtime::plan::{self, Op};
 
 use crate::ir::{GeneralId, Ir, NodeId};
+pub use definitions::Written;
 
 /// A model as both engines run it.
 pub struct Lowered {
@@ -24,34 +24,11 @@ pub struct Lowered {
     pub ops: Vec<Op>,
     /// The IR node that each node of the plan computes.
     pub origins: Vec<NodeId>,
-    /// The blocks and loops, in order.
-    pub parts: Vec<Part>,
+    /// The loops, each before those inside it.
+    pub loops: Vec<plan::Loop>,
     /// What each [`Op::General`] calls, and on which nodes.
     pub generals: Vec<(GeneralId, Vec<plan::Node>)>,
     nodes: Vec<Option<plan::Node>>,
-}
-
-/// A run of a plan's nodes.
-pub enum Part {
-    /// Straight-line code.
-    Block(Block),
-    /// A `let rec`.
-    Loop {
-        /// Each variable, with its value after a round.
-        updates: Vec<(plan::Node, plan::Node)>,
-        /// One round.
-        round: Vec<Part>,
-    },
-}
-
-/// At most [`plan::BLOCK_SIZE`] nodes of one stage and one statement.
-pub struct Block {
-    /// The positions of its nodes.
-    pub nodes: Range<usize>,
-    /// Whether they depend on the search.
-    pub varies: bool,
-    /// The position of the first statement that needs them; past the last for an extra root.
-    pub statement: usize,
 }
 
 /// Lowers what the statements need, and `extra_roots`, which must not read a loop's variables.
@@ -61,12 +38,12 @@ pub fn lower(ir: Ir, extra_roots: &[NodeId]) -> Lowered {
         description: ir.description.clone(),
         ops: Vec::new(),
         origins: Vec::new(),
-        parts: Vec::new(),
+        loops: Vec::new(),
         generals: Vec::new(),
         nodes: vec![None; ir.node_count()],
         ir,
     };
-    lowered.parts = schedule.lower_level(None, &mut lowered);
+    schedule.lower_level(None, &mut lowered);
     lowered
 }
 

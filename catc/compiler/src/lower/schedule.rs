@@ -1,15 +1,13 @@
-//! Puts the needed nodes in order, and cuts them into blocks and loops.
+//! Puts the needed nodes in order, with each loop's together.
 
 use std::collections::BTreeMap;
 
-use cat_runtime::plan::{self, BLOCK_SIZE};
+use cat_runtime::plan;
 
-use super::{Block, Lowered, Part, select};
+use super::{Lowered, select};
 use crate::ir::{Ir, LoopId, Node, NodeId, Type};
 
 pub struct Schedule {
-    /// For each node, the position of the first statement that needs it.
-    first_need: Vec<usize>,
     /// The unions that become part of a three-way union.
     is_fused: Vec<bool>,
     /// The needed nodes of each loop, and those outside all loops, in order.
@@ -19,6 +17,7 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(ir: &Ir, extra_roots: &[NodeId]) -> Self {
         const UNNEEDED: usize = usize::MAX;
+        // For each node, the position of the first statement that needs it.
         let mut first_need = vec![UNNEEDED; ir.node_count()];
         let mut readers = vec![0u32; ir.node_count()];
         let statements = ir.statements.iter().enumerate();
@@ -60,67 +59,46 @@ impl Schedule {
             level.retain(|id| !is_fused[id.index()]);
             level.sort_by_cached_key(|&id| (ir.stage(id).varies, first_need[id.index()]));
         }
-        Self {
-            first_need,
-            is_fused,
-            levels,
-        }
+        Self { is_fused, levels }
     }
 
-    /// Lowers one round of a loop for a statement, or with `None` the whole model.
-    pub fn lower_level(&self, round: Option<(LoopId, usize)>, out: &mut Lowered) -> Vec<Part> {
-        let mut parts = Vec::new();
-        if let Some((owner, statement)) = round {
-            for variable in out.ir[owner].variables.clone() {
-                self.append(out.ir[variable].current, statement, &mut parts, out);
-            }
-        }
-        let level = self.levels.get(&round.map(|(owner, _)| owner));
-        for &id in level.into_iter().flatten() {
-            let statement = self.first_need[id.index()];
+    /// Lowers one round of a loop, or with `None` the whole model.
+    pub fn lower_level(&self, round: Option<LoopId>, out: &mut Lowered) {
+        for &id in self.levels.get(&round).into_iter().flatten() {
             match out.ir.node(id) {
                 Node::Variable(_) => {}
                 Node::Result(variable) => {
                     let (owner, current) = (out.ir[variable].owner, out.ir[variable].current);
                     if out.node(current).is_none() {
-                        parts.push(self.lower_loop(owner, statement, out));
+                        self.lower_loop(owner, out);
                     }
                     out.nodes[id.index()] = out.node(current);
                 }
-                _ => self.append(id, statement, &mut parts, out),
+                _ => self.append(id, out),
             }
         }
-        parts
     }
 
-    fn lower_loop(&self, id: LoopId, statement: usize, out: &mut Lowered) -> Part {
-        let round = self.lower_level(Some((id, statement)), out);
+    fn lower_loop(&self, id: LoopId, out: &mut Lowered) {
+        let (index, start) = (out.loops.len(), out.ops.len());
+        let (nodes, updates) = (start..start, Vec::new());
+        out.loops.push(plan::Loop { nodes, updates });
+        for variable in out.ir[id].variables.clone() {
+            self.append(out.ir[variable].current, out);
+        }
+        self.lower_level(Some(id), out);
         let variables = out.ir[id].variables.iter().map(|&v| out.ir[v]);
         let updates = variables.map(|v| (out.needed(v.current), out.needed(v.next)));
-        Part::Loop {
+        out.loops[index] = plan::Loop {
+            nodes: start..out.ops.len(),
             updates: updates.collect(),
-            round,
-        }
+        };
     }
 
-    fn append(&self, id: NodeId, statement: usize, parts: &mut Vec<Part>, out: &mut Lowered) {
+    fn append(&self, id: NodeId, out: &mut Lowered) {
         let op = select::operation(id, &self.is_fused, out);
-        let (position, varies) = (out.ops.len(), out.ir.stage(id).varies);
+        out.nodes[id.index()] = Some(plan::Node(out.ops.len() as u32));
         out.ops.push(op);
         out.origins.push(id);
-        out.nodes[id.index()] = Some(plan::Node(position as u32));
-        match parts.last_mut() {
-            Some(Part::Block(block))
-                if (block.varies, block.statement) == (varies, statement)
-                    && block.nodes.len() < BLOCK_SIZE =>
-            {
-                block.nodes.end += 1;
-            }
-            _ => parts.push(Part::Block(Block {
-                nodes: position..position + 1,
-                varies,
-                statement,
-            })),
-        }
     }
 }

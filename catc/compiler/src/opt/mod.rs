@@ -29,6 +29,7 @@ use rewrite::Graph;
 ///
 /// Building new nodes is most of the cost, so passes that can share a walk do.
 pub fn optimise(ir: &mut Ir) {
+    ir.definitions.clear();
     ir.reserve(2 * ir.node_count());
     Graph::new(ir).rewrite(&mut [
         &mut fold_constants::rule,
@@ -44,4 +45,17 @@ pub fn optimise(ir: &mut Ir) {
     let mut graph = Graph::new(ir);
     let mut share = share_operands::rule(&mut graph);
     graph.rewrite(&mut [&mut share, &mut fuse_operations::rule]);
+}
+
+/// Runs the passes that help on a whole execution, and keep the shape of what the model wrote.
+/// Every definition remains.
+pub fn simplify(ir: &mut Ir) {
+    Graph::new(ir).rewrite(&mut [
+        &mut fold_constants::rule,
+        &mut cancel_differences::rule,
+        &mut solve_loops::rule(),
+        &mut fuse_closures::rule,
+        &mut rotate_checks::rule,
+    ]);
+    Graph::new(ir).rewrite(&mut [&mut stage_sequences::rule, &mut factor_sequences::rule]);
 }

@@ -32,7 +32,8 @@ impl<'a> Graph<'a> {
         let mut readers = vec![0; ir.node_count()];
         let mut reader: Vec<NodeId> = ir.node_ids().collect();
         let roots = ir.statements.iter().flat_map(Statement::roots);
-        for root in roots.chain(ir.shown.iter().map(|shown| shown.node)) {
+        let roots = roots.chain(ir.shown.iter().map(|shown| shown.node));
+        for root in roots.chain(ir.definitions.iter().map(|&(_, node)| node)) {
             readers[root.index()] += 1;
         }
         let mut live = Vec::with_capacity(readers.len());
@@ -81,6 +82,7 @@ impl<'a> Graph<'a> {
             statement.roots_mut().for_each(|root| _ = replace(root));
         }
         self.ir.shown.retain_mut(|shown| replace(&mut shown.node));
+        self.ir.definitions.retain_mut(|(_, node)| replace(node));
         self.ir.bindings.retain_mut(|name| replace(&mut name.node));
     }
 

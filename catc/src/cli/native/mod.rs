@@ -31,7 +31,7 @@ pub struct Request {
 pub fn checker(mut model: Compiled, request: &Request) -> Result<PathBuf> {
     cat_litmus::cli::check_macros(&model.lowered.ir.description)?;
     model.options.name = Some(project::MODEL_TYPE.to_owned());
-    let source = &*model.rust()?;
+    let source = &*model.rust_for_tests()?;
     let cache = Cache::open()?;
     let toolchain = Toolchain::find(cache.root(), request)?;
     let project = Project::new();

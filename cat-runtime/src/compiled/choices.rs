@@ -1,0 +1,50 @@
+//! Finds the value of a choice that has exactly one option. Any other is left to the search.
+
+use crate::kernels::square::{Arena, Slot};
+
+/// What the caller gave of a choice of orders.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Order {
+    pub pairs: Slot,
+    /// Whether the pairs were given, and are known to be transitive and irreflexive.
+    pub is_strict: bool,
+}
+
+/// As [`crate::plan::Op::Orders`]. An order that is given whole is not held to `respected`: the
+/// model's implied check does that.
+pub fn orders(arena: &mut Arena, given: Order, classes: Slot, respected: Slot) -> Option<Slot> {
+    if given.is_strict && is_total(arena, given.pairs, classes) {
+        return Some(given.pairs);
+    }
+    let forced = arena.intersection(classes, respected);
+    let known = arena.union(given.pairs, forced);
+    let order = arena.closure(known);
+    (arena.is_irreflexive(order) && is_total(arena, order, classes)).then_some(order)
+}
+
+/// Whether a strict order relates all the members of each class, and no others.
+fn is_total(arena: &mut Arena, order: Slot, classes: Slot) -> bool {
+    let (turned, members) = (arena.inverse(order), arena.domain(classes));
+    let (related, identity) = (arena.union(order, turned), arena.identity(members));
+    let related = arena.union(related, identity);
+    arena.rows(related) == arena.rows(classes)
+}
+
+/// As [`crate::plan::Op::Sources`].
+pub fn sources(arena: &mut Arena, targets: u64, pairs: Slot, seed: Slot) -> Option<Slot> {
+    let options = arena.between(pairs, u64::MAX, targets);
+    let (mut once, mut twice) = (0, 0);
+    if !options.is_empty() {
+        for row in arena.rows(options) {
+            twice |= once & row;
+            once |= row;
+        }
+    }
+    (once == targets && twice == 0).then(|| arena.union(options, seed))
+}
+
+/// As [`crate::plan::Op::Orientations`].
+#[inline]
+pub fn orientations(pairs: Slot, seed: Slot) -> Option<Slot> {
+    pairs.is_empty().then_some(seed)
+}

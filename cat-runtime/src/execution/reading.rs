@@ -1,0 +1,83 @@
+//! An execution as one model reads it.
+
+use super::binding::Bindings;
+use super::handles::NameId;
+use super::registers::Registers;
+use super::scopes::Instances;
+use super::sets::Sets;
+use super::terms::{Context, Terms};
+use super::vocabulary::Vocabulary;
+use super::{Error, Execution, Record};
+use crate::plan::Plan;
+
+/// What a model makes of the last execution that it read. The memory serves for the next.
+pub(super) struct Reading {
+    pub vocabulary: Vocabulary,
+    pub terms: Terms,
+    pub registers: Registers,
+    pub sets: Sets,
+    pub instances: Instances,
+    pub bindings: Bindings,
+}
+
+impl Reading {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            vocabulary: Vocabulary::of(plan),
+            terms: Terms::new(),
+            registers: Registers::default(),
+            sets: Sets::default(),
+            instances: Instances::default(),
+            bindings: Bindings::default(),
+        }
+    }
+
+    /// Checks an execution, and finds all that the model reads of it but the relations.
+    pub fn read(
+        &mut self,
+        plan: &Plan,
+        execution: &Execution,
+        fence_tags: &[usize],
+    ) -> Result<(), Error> {
+        let context = Context {
+            execution,
+            model: plan.description(),
+            vocabulary: &self.vocabulary,
+        };
+        execution.check_pairs()?;
+        if self.vocabulary.follows_registers {
+            self.registers.spell_out(execution)?;
+        }
+        self.terms.follow(execution);
+        (self.sets).find(context, &mut self.terms, &self.registers, fence_tags)?;
+        self.instances.find(execution, &context.model.annotations)?;
+        let (mentioned, has_scopes) = (self.sets.mentioned, !execution.scopes.is_empty());
+        (self.bindings).select(plan, &self.vocabulary, mentioned, has_scopes);
+        Ok(())
+    }
+
+    /// The position of the one choice that has a name.
+    #[inline]
+    pub fn choice_named(
+        &mut self,
+        plan: &Plan,
+        execution: &Execution,
+        name: NameId,
+    ) -> Option<usize> {
+        let context = Context {
+            execution,
+            model: plan.description(),
+            vocabulary: &self.vocabulary,
+        };
+        self.terms.get(name, context).choice
+    }
+
+    /// The events that the model sees: the caller's, and any register events.
+    #[inline]
+    pub fn events<'a>(&'a self, execution: &'a Execution) -> &'a [Record] {
+        match self.registers.events.is_empty() {
+            true => &execution.events,
+            false => &self.registers.events,
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Says with types what is easy to get wrong by name.
+
+use super::handles::NameId;
+use super::{Execution, IntoLocation};
+use crate::EventId;
+
+/// A memory order of C11. An access that has none is not atomic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MemoryOrder {
+    /// `memory_order_relaxed`.
+    Relaxed,
+    /// `memory_order_consume`.
+    Consume,
+    /// `memory_order_acquire`.
+    Acquire,
+    /// `memory_order_release`.
+    Release,
+    /// `memory_order_acq_rel`.
+    AcqRel,
+    /// `memory_order_seq_cst`.
+    SeqCst,
+}
+
+/// A kind of fence. One that a model does not read orders nothing, unless it is a full fence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Fence {
+    /// The full fence of whichever model judges the execution.
+    Full,
+    /// C11's `atomic_thread_fence`.
+    C(MemoryOrder),
+    /// x86's `MFENCE`.
+    Mfence,
+    /// x86's `LFENCE`.
+    Lfence,
+    /// x86's `SFENCE`.
+    Sfence,
+    /// AArch64's `DMB SY`.
+    DmbSy,
+    /// AArch64's `DMB LD`.
+    DmbLd,
+    /// Arm's `DMB ST`.
+    DmbSt,
+    /// Arm's `ISB`.
+    Isb,
+    /// RISC-V's `fence`, with the earlier and the later accesses that it orders.
+    Riscv(Accesses, Accesses),
+    /// RISC-V's `fence.tso`.
+    RiscvTso,
+    /// Power's `sync`.
+    Sync,
+    /// Power's `lwsync`.
+    Lwsync,
+    /// Power's `eieio`.
+    Eieio,
+    /// Power's `isync`.
+    Isync,
+}
+
+/// The accesses on one side of a [`Fence::Riscv`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Accesses {
+    /// `r`.
+    Reads,
+    /// `w`.
+    Writes,
+    /// `rw`.
+    All,
+}
+
+/// A predefined name, found at compile time.
+macro_rules! name {
+    ($name:literal) => {
+        const { NameId::predefined($name) }
+    };
+}
+
+impl MemoryOrder {
+    #[inline]
+    fn set(self) -> NameId {
+        match self {
+            Self::Relaxed => name!("RLX"),
+            Self::Consume => name!("CON"),
+            Self::Acquire => name!("ACQ"),
+            Self::Release => name!("REL"),
+            Self::AcqRel => name!("ACQ_REL"),
+            Self::SeqCst => name!("SC"),
+        }
+    }
+}
+
+impl Fence {
+    #[inline]
+    fn set(self) -> Option<NameId> {
+        use Accesses::*;
+        Some(match self {
+            Self::Full => return None,
+            Self::C(order) => order.set(),
+            Self::Mfence => name!("MFENCE"),
+            Self::Lfence => name!("LFENCE"),
+            Self::Sfence => name!("SFENCE"),
+            Self::DmbSy => name!("DMB.SY"),
+            Self::DmbLd => name!("DMB.LD"),
+            Self::DmbSt => name!("DMB.ST"),
+            Self::Isb => name!("ISB"),
+            Self::Riscv(Reads, Reads) => name!("Fence.r.r"),
+            Self::Riscv(Reads, Writes) => name!("Fence.r.w"),
+            Self::Riscv(Reads, All) => name!("Fence.r.rw"),
+            Self::Riscv(Writes, Reads) => name!("Fence.w.r"),
+            Self::Riscv(Writes, Writes) => name!("Fence.w.w"),
+            Self::Riscv(Writes, All) => name!("Fence.w.rw"),
+            Self::Riscv(All, Reads) => name!("Fence.rw.r"),
+            Self::Riscv(All, Writes) => name!("Fence.rw.w"),
+            Self::Riscv(All, All) => name!("Fence.rw.rw"),
+            Self::RiscvTso => name!("Fence.tso"),
+            Self::Sync => name!("SYNC"),
+            Self::Lwsync => name!("LWSYNC"),
+            Self::Eieio => name!("EIEIO"),
+            Self::Isync => name!("ISYNC"),
+        })
+    }
+}
+
+impl Execution {
+    /// Gives an access or a fence a memory order of C11. An access is then atomic.
+    #[inline]
+    pub fn memory_order(&mut self, event: EventId, order: MemoryOrder) -> &mut Self {
+        self.members.push((order.set(), event));
+        self
+    }
+
+    /// Makes a read an acquire, in the words of whichever model judges it: `ACQ` in C11, `A` on
+    /// Arm, `Acq` on RISC-V, or a tag called `acquire`. A model with none of them ignores this.
+    #[inline]
+    pub fn acquire(&mut self, read: EventId) -> &mut Self {
+        self.members.push((NameId::ACQUIRE, read));
+        self
+    }
+
+    /// Makes a write a release, in the words of whichever model judges it: `REL` in C11, `L` on
+    /// Arm, `Rel` on RISC-V, or a tag called `release`. A model with none of them ignores this.
+    #[inline]
+    pub fn release(&mut self, write: EventId) -> &mut Self {
+        self.members.push((NameId::RELEASE, write));
+        self
+    }
+
+    /// Adds the read and the write of one instruction, as a pair of [`rmw`](Self::rmw).
+    /// [`update`](Self::update) gives the form that has one event.
+    #[inline]
+    pub fn read_modify_write(
+        &mut self,
+        thread: usize,
+        location: impl IntoLocation,
+        read: i64,
+        written: i64,
+    ) -> (EventId, EventId) {
+        let place = self.place(location);
+        let read = self.push(thread, place, super::Record::READS, (read, 0));
+        let write = self.push(thread, place, super::Record::WRITES, (0, written));
+        self.rmw(read, write);
+        (read, write)
+    }
+
+    /// Adds a fence of a kind.
+    #[inline]
+    pub fn fence_of(&mut self, thread: usize, kind: Fence) -> EventId {
+        let fence = self.fence(thread);
+        if let Some(set) = kind.set() {
+            self.members.push((set, fence));
+        }
+        fence
+    }
+}

@@ -1,0 +1,169 @@
+//! The kernels, on slices of rows. All slices of a call have one length, a whole number of vectors.
+//!
+//! A kernel that writes a relation tells whether it has any pair.
+
+use crate::kernels::simd::{Lookup, Simd};
+use crate::kernels::word::{Word, low_bits};
+
+/// Writes `$vector` to the rows of `$out` from each `$row` on.
+macro_rules! fill {
+    ($simd:ident, $out:ident, |$row:ident| $vector:expr) => {{
+        let (mut any, mut $row) = ($simd.splat(W::ZERO), 0);
+        while $row + S::LANES <= $out.len() {
+            let vector = $vector;
+            any = $simd.or(any, vector);
+            $simd.store(&mut $out[$row..], vector);
+            $row += S::LANES;
+        }
+        !$simd.is_zero(any)
+    }};
+}
+
+#[inline(always)]
+pub fn union<W: Word, S: Simd<W>>(simd: S, out: &mut [W], a: &[W], b: &[W]) -> bool {
+    fill!(simd, out, |row| simd
+        .or(simd.load(&a[row..]), simd.load(&b[row..])))
+}
+
+#[inline(always)]
+pub fn intersection<W: Word, S: Simd<W>>(simd: S, out: &mut [W], a: &[W], b: &[W]) -> bool {
+    fill!(simd, out, |row| simd
+        .and(simd.load(&a[row..]), simd.load(&b[row..])))
+}
+
+#[inline(always)]
+pub fn difference<W: Word, S: Simd<W>>(simd: S, out: &mut [W], a: &[W], b: &[W]) -> bool {
+    fill!(simd, out, |row| {
+        let a = simd.load(&a[row..]);
+        simd.xor(a, simd.and(a, simd.load(&b[row..])))
+    })
+}
+
+#[inline(always)]
+pub fn product<W: Word, S: Simd<W>>(simd: S, out: &mut [W], sources: u64, targets: u64) -> bool {
+    let targets = simd.splat(W::truncate(targets));
+    fill!(simd, out, |row| simd.keep(targets, sources >> row))
+}
+
+#[inline(always)]
+pub fn identity<W: Word, S: Simd<W>>(simd: S, out: &mut [W], set: u64) -> bool {
+    let set = simd.splat(W::truncate(set));
+    fill!(simd, out, |row| simd
+        .and(set, simd.load(&W::DIAGONAL[row..])))
+}
+
+#[inline(always)]
+pub fn between<W: Word, S: Simd<W>>(
+    simd: S,
+    out: &mut [W],
+    r: &[W],
+    sources: u64,
+    targets: u64,
+) -> bool {
+    let targets = simd.splat(W::truncate(targets));
+    fill!(simd, out, |row| {
+        simd.keep(simd.and(simd.load(&r[row..]), targets), sources >> row)
+    })
+}
+
+/// The events with a successor among `targets`.
+#[inline(always)]
+pub fn predecessors<W: Word, S: Simd<W>>(simd: S, r: &[W], targets: u64) -> u64 {
+    let targets = simd.splat(W::truncate(targets));
+    let (mut found, mut row) = (0, 0);
+    while row + S::LANES <= r.len() {
+        found |= simd.occupied(simd.and(simd.load(&r[row..]), targets)) << row;
+        row += S::LANES;
+    }
+    found
+}
+
+/// The union of the rows, lane by lane.
+#[inline(always)]
+pub fn fold<W: Word, S: Simd<W>>(simd: S, r: &[W]) -> S::Vector {
+    let (mut all, mut row) = (simd.splat(W::ZERO), 0);
+    while row + S::LANES <= r.len() {
+        all = simd.or(all, simd.load(&r[row..]));
+        row += S::LANES;
+    }
+    all
+}
+
+#[inline(always)]
+pub fn range<W: Word, S: Simd<W>>(simd: S, r: &[W]) -> u64 {
+    simd.merge(fold(simd, r)).into()
+}
+
+#[inline(always)]
+pub fn is_irreflexive<W: Word, S: Simd<W>>(simd: S, r: &[W]) -> bool {
+    let (mut loops, mut row) = (simd.splat(W::ZERO), 0);
+    while row + S::LANES <= r.len() {
+        let diagonal = simd.load(&W::DIAGONAL[row..]);
+        loops = simd.or(loops, simd.and(simd.load(&r[row..]), diagonal));
+        row += S::LANES;
+    }
+    simd.is_zero(loops)
+}
+
+/// Adds to `out` the pairs of `a ; b` that pass through the window of events at `first`.
+#[inline(always)]
+pub fn add_window<W: Word, S: Lookup<W>>(
+    lookup: S,
+    out: &mut [W],
+    (a, b): (&[W], &[W]),
+    first: usize,
+) -> bool {
+    let unions = lookup.menu(&b[first..]);
+    fill!(lookup, out, |row| {
+        let more = lookup.pick(&unions, lookup.load(&a[row..]), first);
+        lookup.or(lookup.load(&out[row..]), more)
+    })
+}
+
+/// Adds to `out` the pairs of `a ; b`, of which every one passes through `middles`.
+#[inline(always)]
+pub fn add_sequence<W: Word, L: Lookup<W>>(
+    lookup: L,
+    out: &mut [W],
+    operands: (&[W], &[W]),
+    mut middles: u64,
+) {
+    while middles != 0 {
+        let first = (middles.trailing_zeros() as usize).min(out.len() - L::WINDOW);
+        middles &= !(low_bits(L::WINDOW) << first);
+        add_window(lookup, out, operands, first);
+    }
+}
+
+/// Closes a relation by Warshall's algorithm. Every path passes only through `middles`.
+#[inline(always)]
+pub fn close_by_pivots<W: Word>(r: &mut [W], mut middles: u64) {
+    while middles != 0 {
+        let pivot = middles.trailing_zeros() as usize;
+        middles &= middles - 1;
+        let onward = r[pivot];
+        for row in &mut *r {
+            *row = *row | onward.only_if(row.has(pivot));
+        }
+    }
+}
+
+/// Drops, again and again, the events with no successor left. Those that stay lead to a cycle.
+#[inline(always)]
+pub fn is_acyclic<W: Word, S: Simd<W>>(simd: S, r: &[W]) -> bool {
+    let mut alive = low_bits(r.len());
+    loop {
+        let before = alive;
+        if S::LANES == 1 {
+            // Most pairs run forwards, so a backward sweep drops whole chains.
+            for (event, &row) in r.iter().enumerate().rev() {
+                alive &= !(u64::from(row.into() & alive == 0) << event);
+            }
+        } else {
+            alive = predecessors(simd, r, alive);
+        }
+        if alive == before || alive == 0 {
+            return alive == 0;
+        }
+    }
+}
