@@ -52,6 +52,8 @@ pub enum Expr {
     Call(u16),
     /// `a ~ b`.
     Sequence(&'static [Expr]),
+    /// `a ~ b`, where only `a` can fail, so that there is never anything to undo.
+    Then(&'static [Expr]),
     /// `a | b`.
     Choice(&'static [Expr]),
     /// `a?`.
@@ -66,8 +68,9 @@ pub enum Expr {
     Pop,
     /// An expression that may change pest's stack before it fails.
     Restore(&'static Expr),
-    /// An expression that gives no pair, leaves no trace in an error, and does not recurse. It is
-    /// matched without pest's bookkeeping.
+    /// An expression that fails before any ASCII character whose bit is clear.
+    Guarded(u128, &'static Expr),
+    /// An expression with no call in it, which is matched without pest's bookkeeping.
     Lexical(&'static Expr),
 }
 
@@ -76,21 +79,18 @@ impl<R: RuleType> Grammar<R> {
     pub fn parse<'t>(&self, rule: R, text: &'t str) -> Result<Pairs<'t, R>, Error<R>> {
         let number = self.0.binary_search_by_key(&rule, |&(rule, ..)| rule);
         let number = number.expect("the table has every rule");
-        let parser = Parser {
-            rules: self.0,
-            text,
-            depth: Cell::new(0),
-            too_deep_at: Cell::new(None),
+        // An error lists the rules that were tried, so it takes a pass that skips none.
+        let attempt = |obeys_guards| {
+            let parser = Parser {
+                rules: self.0,
+                text,
+                obeys_guards,
+                depth: Cell::new(0),
+                too_deep_at: Cell::new(None),
+            };
+            parser.run(number)
         };
-        let pairs = pest::state(text, |state| parser.call(number, state));
-        match (parser.too_deep_at.get()).and_then(|offset| Position::new(text, offset)) {
-            None => pairs,
-            Some(position) => {
-                let message = "too deep".to_owned();
-                let variant = ErrorVariant::CustomError { message };
-                Err(Error::new_from_pos(variant, position))
-            }
-        }
+        attempt(true).or_else(|_| attempt(false))
     }
 }
 
@@ -100,12 +100,25 @@ type Parsed<'t, R> = ParseResult<State<'t, R>>;
 struct Parser<'t, R: 'static> {
     rules: &'static [(R, Modifier, Expr)],
     text: &'t str,
+    obeys_guards: bool,
     depth: Cell<usize>,
     /// Once this is set, every call fails.
     too_deep_at: Cell<Option<usize>>,
 }
 
 impl<'t, R: RuleType> Parser<'t, R> {
+    fn run(&self, number: usize) -> Result<Pairs<'t, R>, Error<R>> {
+        let pairs = pest::state(self.text, |state| self.call(number, state));
+        match (self.too_deep_at.get()).and_then(|offset| Position::new(self.text, offset)) {
+            None => pairs,
+            Some(position) => {
+                let message = "too deep".to_owned();
+                let variant = ErrorVariant::CustomError { message };
+                Err(Error::new_from_pos(variant, position))
+            }
+        }
+    }
+
     fn call(&self, number: usize, state: State<'t, R>) -> Parsed<'t, R> {
         let depth = self.depth.get();
         if depth == MAX_DEPTH {
@@ -136,6 +149,7 @@ impl<'t, R: RuleType> Parser<'t, R> {
         match *expr {
             Expr::Call(number) => self.call(number.into(), state),
             Expr::Sequence(parts) => state.sequence(|state| self.all(parts, state)),
+            Expr::Then(parts) => self.all(parts, state),
             Expr::Choice(options) => self.first(options, state),
             Expr::Optional(expr) => state.optional(inner(expr)),
             Expr::Repeat(expr) => state.repeat(inner(expr)),
@@ -143,6 +157,8 @@ impl<'t, R: RuleType> Parser<'t, R> {
             Expr::Push(expr) => state.stack_push(inner(expr)),
             Expr::Pop => state.stack_drop(),
             Expr::Restore(expr) => state.restore_on_err(inner(expr)),
+            Expr::Guarded(class, _) if self.excludes(class, &state) => Err(state),
+            Expr::Guarded(_, expr) => self.parse(expr, state),
             Expr::Lexical(expr) => self.token(expr, state),
             _ => self.token(expr, state),
         }
@@ -157,6 +173,9 @@ impl<'t, R: RuleType> Parser<'t, R> {
 
     fn first(&self, options: &[Expr], mut state: State<'t, R>) -> Parsed<'t, R> {
         for option in options {
+            if matches!(*option, Expr::Guarded(class, _) if self.excludes(class, &state)) {
+                continue;
+            }
             match self.parse(option, state) {
                 Err(unchanged) => state = unchanged,
                 matched => return matched,
@@ -165,55 +184,60 @@ impl<'t, R: RuleType> Parser<'t, R> {
         Err(state)
     }
 
+    fn excludes(&self, class: u128, state: &State<'t, R>) -> bool {
+        let next = self.text.as_bytes().get(state.position().pos());
+        self.obeys_guards && next.is_some_and(|&byte| holds(!class, byte))
+    }
+
     fn token(&self, expr: &Expr, state: State<'t, R>) -> Parsed<'t, R> {
         let start = state.position().pos();
-        match self.scan(expr, start) {
+        match scan(self.text, expr, start) {
             None => Err(state),
             Some(end) if end == start => Ok(state),
             Some(end) => state.match_string(&self.text[start..end]),
         }
     }
+}
 
-    /// Where a lexical expression ends, if it matches at the offset `at`.
-    fn scan(&self, expr: &Expr, mut at: usize) -> Option<usize> {
-        let rest = &self.text.as_bytes()[at..];
-        let holds = |class: u128, byte: u8| byte.is_ascii() && class >> byte & 1 == 1;
-        match *expr {
-            Expr::Text(text) => starts_with(rest, text).then_some(at + text.len()),
-            Expr::Caseless(text) => {
-                let start = rest.get(..text.len())?;
-                (start.eq_ignore_ascii_case(text.as_bytes())).then_some(at + text.len())
+/// Where a lexical expression ends, if it matches at the offset `at`.
+fn scan(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
+    let rest = &text.as_bytes()[at..];
+    match *expr {
+        Expr::Text(word) => starts_with(rest, word).then_some(at + word.len()),
+        Expr::Caseless(word) => {
+            let start = rest.get(..word.len())?;
+            (start.eq_ignore_ascii_case(word.as_bytes())).then_some(at + word.len())
+        }
+        Expr::Class(class) => holds(class, *rest.first()?).then_some(at + 1),
+        Expr::Any => Some(at + text[at..].chars().next()?.len_utf8()),
+        Expr::Until(ends) => {
+            let is_end = |&skip: &usize| ends.iter().any(|end| starts_with(&rest[skip..], end));
+            Some(at + (0..rest.len()).find(is_end).unwrap_or(rest.len()))
+        }
+        Expr::Start => (at == 0).then_some(at),
+        Expr::End => rest.is_empty().then_some(at),
+        Expr::Sequence(parts) => parts.iter().try_fold(at, |at, part| scan(text, part, at)),
+        Expr::Choice(options) => options.iter().find_map(|option| scan(text, option, at)),
+        Expr::Optional(expr) => scan(text, expr, at).or(Some(at)),
+        Expr::Repeat(&Expr::Class(class)) => {
+            Some(at + rest.iter().take_while(|&&byte| holds(class, byte)).count())
+        }
+        Expr::Repeat(expr) => {
+            while let Some(end) = scan(text, expr, at) {
+                at = end;
             }
-            Expr::Class(class) => holds(class, *rest.first()?).then_some(at + 1),
-            Expr::Any => Some(at + self.text[at..].chars().next()?.len_utf8()),
-            Expr::Until(ends) => {
-                let is_end = |&skip: &usize| ends.iter().any(|end| starts_with(&rest[skip..], end));
-                Some(at + (0..rest.len()).find(is_end).unwrap_or(rest.len()))
-            }
-            Expr::Start => (at == 0).then_some(at),
-            Expr::End => rest.is_empty().then_some(at),
-            Expr::Call(number) => self.scan(&self.rules[usize::from(number)].2, at),
-            Expr::Sequence(parts) => parts.iter().try_fold(at, |at, part| self.scan(part, at)),
-            Expr::Choice(options) => options.iter().find_map(|option| self.scan(option, at)),
-            Expr::Optional(expr) => self.scan(expr, at).or(Some(at)),
-            Expr::Repeat(&Expr::Class(class)) => {
-                Some(at + rest.iter().take_while(|&&byte| holds(class, byte)).count())
-            }
-            Expr::Repeat(expr) => {
-                while let Some(end) = self.scan(expr, at) {
-                    at = end;
-                }
-                Some(at)
-            }
-            Expr::Lookahead(wanted, expr) => {
-                (self.scan(expr, at).is_some() == wanted).then_some(at)
-            }
-            Expr::Lexical(expr) => self.scan(expr, at),
-            Expr::Push(_) | Expr::Pop | Expr::Restore(_) => {
-                unreachable!("a lexical expression leaves pest's stack alone")
-            }
+            Some(at)
+        }
+        Expr::Lookahead(wanted, expr) => (scan(text, expr, at).is_some() == wanted).then_some(at),
+        _ => {
+            unreachable!("a lexical expression needs nothing of pest")
         }
     }
+}
+
+#[inline]
+fn holds(class: u128, byte: u8) -> bool {
+    byte.is_ascii() && class >> byte & 1 == 1
 }
 
 /// Most comparisons fail at the first byte, which is tested without a call of `memcmp`.

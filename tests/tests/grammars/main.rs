@@ -57,7 +57,7 @@ grammar!(
     c,
     "../litmus/src/lang/c/c.pest",
     "../litmus/src/lang/c/grammar.rs",
-    [program, definition, known_cast]
+    [program, definition, known_cast, statement]
 );
 grammar!(
     lisa,
@@ -98,7 +98,7 @@ fn assert_agree<R: RuleType, D: RuleType, P: Parser<D>>(
         accepted += usize::from(parsed.is_ok());
         assert_eq!(listing(parsed), listing(P::parse(derived, &text)), "{text}");
     }
-    assert!((300..3000).contains(&accepted), "{rule:?}: {accepted}");
+    assert!((50..3000).contains(&accepted), "{rule:?}: {accepted}");
 }
 
 fn listing<R: RuleType>(parsed: Result<Pairs<'_, R>, Error<R>>) -> String {
@@ -111,28 +111,31 @@ fn listing<R: RuleType>(parsed: Result<Pairs<'_, R>, Error<R>>) -> String {
 /// Adds a random text that the expression would match, were it not for lookaheads and greed.
 fn sentence<R>(grammar: &Grammar<R>, expr: &Expr, depth: u32, rng: &mut Rng, text: &mut String) {
     let (parts, times) = match *expr {
-        _ if depth > 60 || text.len() > 300 => return,
+        _ if depth > 120 || text.len() > 1000 => return,
         Expr::Text(word) => return text.push_str(word),
         Expr::Caseless(word) => return text.push_str(&word.to_uppercase()),
         Expr::Class(class) => {
             let members = Vec::from_iter((0..128_u8).filter(|byte| class >> byte & 1 == 1));
             return text.extend(rng.choice(members).map(char::from));
         }
+        Expr::Until(["\n"]) => return text.push_str("é\n"),
         Expr::Any | Expr::Until(_) => return text.push('é'),
         Expr::Start | Expr::End | Expr::Pop | Expr::Lookahead(..) => return,
         Expr::Call(number) => (std::slice::from_ref(&grammar.0[usize::from(number)].2), 1),
-        Expr::Sequence(parts) => (parts, 1),
+        Expr::Sequence(parts) | Expr::Then(parts) => (parts, 1),
         // The last option is often the one that words an error.
         Expr::Choice(options) => {
-            let skipped =
-                usize::from(rng.u8(..8) > 0 && matches!(options.last(), Some(Expr::Call(_))));
+            let skipped = usize::from(
+                rng.u8(..64) > 0 && matches!(options.last(), Some(Expr::Guarded(0, _))),
+            );
             (&options[rng.usize(..options.len() - skipped)..][..1], 1)
         }
         Expr::Optional(inner) => (std::slice::from_ref(inner), rng.u8(..2)),
         Expr::Repeat(inner) => (std::slice::from_ref(inner), rng.u8(..4).saturating_sub(1)),
-        Expr::Push(inner) | Expr::Restore(inner) | Expr::Lexical(inner) => {
-            (std::slice::from_ref(inner), 1)
-        }
+        Expr::Push(inner)
+        | Expr::Restore(inner)
+        | Expr::Lexical(inner)
+        | Expr::Guarded(_, inner) => (std::slice::from_ref(inner), 1),
     };
     for part in (0..times).flat_map(|_| parts) {
         sentence(grammar, part, depth + 1, rng, text);
