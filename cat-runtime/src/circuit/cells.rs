@@ -1,5 +1,6 @@
 //! Sets, relations and truth values whose members are wires, and the operations on them.
 
+use super::MAX_EVENTS;
 use super::netlist::{FALSE, Netlist, TRUE, Wire};
 use crate::{EventId, Relation};
 
@@ -46,11 +47,12 @@ pub(super) fn push(cells: &mut Cells, from: EventId, to: EventId, wire: Wire) {
     }
 }
 
-/// The position of each row's first cell, and the end of the last row.
-pub(super) fn row_starts(cells: &[Cell], row: fn(Cell) -> EventId) -> [u32; 257] {
-    let mut starts = [0; 257];
+/// The position of each row's first cell, and the end of the last row that has one.
+pub(super) fn row_starts(cells: &[Cell], row: impl Fn(Cell) -> EventId) -> Vec<u32> {
+    let rows = cells.iter().fold(0, |rows, &cell| rows.max(row(cell) + 1));
+    let mut starts = vec![0; rows + 1];
     cells.iter().for_each(|&cell| starts[row(cell) + 1] += 1);
-    for row in 0..256 {
+    for row in 0..rows {
         starts[row + 1] += starts[row];
     }
     starts
@@ -97,13 +99,17 @@ impl Netlist {
     }
 
     /// Combines the wires of each pair of `a`, and of each pair of `b` too if `has_both`.
+    #[inline]
     fn merge(
         &mut self,
         (a, b): (&[Cell], &[Cell]),
         has_both: bool,
         combine: fn(&mut Self, Wire, Wire) -> Wire,
     ) -> Cells {
-        let (mut out, mut next) = (Cells::with_capacity(a.len()), 0);
+        let (mut out, mut next) = (
+            Cells::with_capacity(a.len() + if has_both { b.len() } else { 0 }),
+            0,
+        );
         for cell in a {
             let skipped = next;
             while next < b.len() && b[next].pair < cell.pair {
@@ -157,6 +163,20 @@ impl Netlist {
                 self.and(cell.wire, wire(truth)),
             );
         }
+        out
+    }
+
+    /// `[sources] ; r ; [targets]`.
+    pub(super) fn restrict(&mut self, sources: &[Cell], r: &[Cell], targets: &[Cell]) -> Cells {
+        let (mut ends, mut out) = ([[FALSE; MAX_EVENTS]; 2], Cells::with_capacity(r.len()));
+        for (wires, set) in ends.iter_mut().zip([sources, targets]) {
+            set.iter().for_each(|cell| wires[cell.to()] = cell.wire);
+        }
+        for cell in r {
+            let both = self.and(ends[0][cell.from()], ends[1][cell.to()]);
+            push(&mut out, cell.from(), cell.to(), self.and(cell.wire, both));
+        }
+        self.spend(r.len() / 2);
         out
     }
 

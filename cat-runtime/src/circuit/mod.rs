@@ -4,6 +4,7 @@
 //! away, so the circuit holds just the part of the model that the search's decisions reach.
 //! Each wire carries one bit for each candidate, which is called bit slicing.
 
+mod allocate;
 mod cells;
 mod netlist;
 mod paths;

@@ -1,7 +1,8 @@
 //! A circuit under construction, in which every gate has a wire of its own.
 
-use super::{Circuit, Loop};
-use crate::kernels::{Block, Gate};
+use std::ops::Range;
+
+use crate::kernels::Gate;
 
 /// A constant, an input, a variable of a loop, or the result of a gate.
 pub(crate) type Wire = u32;
@@ -15,10 +16,10 @@ const RECENT_BITS: u32 = 13;
 pub(crate) struct Netlist {
     /// The gate of each wire. Inputs and variables have one whose `a` is [`FALSE`]; a variable's
     /// `c` is its partner.
-    gates: Vec<Gate>,
-    inputs: usize,
+    pub(super) gates: Vec<Gate>,
+    pub(super) inputs: usize,
     /// The wires of each loop, its variables first.
-    loops: Vec<std::ops::Range<usize>>,
+    pub(super) loops: Vec<Range<usize>>,
     /// The latest gate with each hash. Missing an equal gate costs only time.
     recent: Vec<Wire>,
     /// The work that may still be done, counted in gates and cells.
@@ -116,89 +117,4 @@ impl Netlist {
     pub fn end_loop(&mut self, first: usize) {
         self.loops.push(first..self.gates.len());
     }
-
-    /// For each wire, the last gate that needs its value; 0 if no output depends on it.
-    fn last_uses(&self, outputs: &[Wire]) -> Vec<u32> {
-        let mut last_use = vec![0; self.gates.len()];
-        let mut pending: Vec<_> = outputs.iter().map(|&wire| (wire, u32::MAX)).collect();
-        while let Some((wire, user)) = pending.pop() {
-            let last = &mut last_use[wire as usize];
-            let is_new = std::mem::replace(last, user.max(*last)) == 0;
-            if is_new && wire >= Self::input(self.inputs) {
-                let gate = self.gates[wire as usize];
-                let within = self.loops.iter().find(|l| l.contains(&(wire as usize)));
-                for operand in operands(gate) {
-                    // Every round reads again what comes from outside it, and the variables.
-                    let lasts = |wires: &&std::ops::Range<usize>| {
-                        gate.a == FALSE
-                            || (operand as usize) < wires.start
-                            || self.gates[operand as usize].a == FALSE
-                    };
-                    pending.push((operand, within.filter(lasts).map_or(wire, |l| l.end as u32)));
-                }
-            }
-        }
-        last_use
-    }
-
-    /// Drops the gates that no output needs, and lets the others share wires.
-    pub fn finish(self, outputs: &[Wire]) -> Circuit {
-        let (mut last_use, first) = (self.last_uses(outputs), Self::input(self.inputs));
-        let mut place: Vec<_> = (0..self.gates.len() as Wire).collect();
-        let (mut gates, mut loops) = (Vec::new(), Vec::<Loop>::new());
-        let (mut free, mut wires) = (Vec::new(), first);
-        let mut ranges = self
-            .loops
-            .iter()
-            .filter(|wires| !wires.is_empty())
-            .peekable();
-        for &gate in &self.gates[first as usize..] {
-            if ranges.peek().is_some_and(|l| l.start == gate.out as usize) {
-                loops.push(Loop {
-                    gates: gates.len()..gates.len(),
-                    updates: Vec::new(),
-                });
-            }
-            if last_use[gate.out as usize] != 0 {
-                let [a, b, c] = operands(gate).map(|wire| place[wire as usize]);
-                for operand in operands(gate).into_iter().filter(|&wire| wire >= first) {
-                    // What lasts to a loop's end is never freed: its wire is rewritten each round.
-                    let last = &mut last_use[operand as usize];
-                    if *last == gate.out && gate.a != FALSE {
-                        *last = u32::MAX;
-                        free.push(place[operand as usize]);
-                    }
-                }
-                let out = free.pop().unwrap_or(wires);
-                (place[gate.out as usize], wires) = (out, wires.max(out + 1));
-                match loops.last_mut() {
-                    Some(open) if gate.a == FALSE => open.updates.push((out, gate.c)),
-                    _ => {
-                        let b = b | gate.b & Gate::NEGATED;
-                        gates.push(Gate { a, b, c, out });
-                    }
-                }
-            }
-            if ranges.next_if(|l| l.end == gate.out as usize + 1).is_some()
-                && let Some(open) = loops.last_mut()
-            {
-                open.gates.end = gates.len();
-                for (_, partner) in &mut open.updates {
-                    *partner = place[*partner as usize];
-                }
-            }
-        }
-        let mut wires = vec![Block::EMPTY; wires as usize];
-        wires[TRUE as usize] = Block::FULL;
-        Circuit {
-            gates,
-            loops,
-            wires,
-            outputs: outputs.iter().map(|&wire| place[wire as usize]).collect(),
-        }
-    }
-}
-
-fn operands(gate: Gate) -> [Wire; 3] {
-    [gate.a, gate.b & !Gate::NEGATED, gate.c]
 }

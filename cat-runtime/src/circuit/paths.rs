@@ -18,10 +18,6 @@ fn remove(set: &mut Events, event: EventId) {
     set[event / 64] &= !(1 << (event % 64));
 }
 
-fn count(set: &Events) -> u32 {
-    set.iter().map(|word| word.count_ones()).sum()
-}
-
 /// A relation with a wire for every pair, which paths are added to.
 struct Graph {
     events: usize,
@@ -29,6 +25,8 @@ struct Graph {
     /// The other events that each may lead to, and come from.
     successors: Vec<Events>,
     predecessors: Vec<Events>,
+    /// How many predecessors and successors each event has.
+    degrees: Vec<[u32; 2]>,
     /// The events that no added path goes through yet.
     pivots: Vec<EventId>,
 }
@@ -41,6 +39,7 @@ impl Graph {
             wires: vec![FALSE; events * events],
             successors: vec![Events::default(); events],
             predecessors: vec![Events::default(); events],
+            degrees: vec![[0; 2]; events],
             pivots: (0..events).collect(),
         };
         for cell in r {
@@ -58,14 +57,15 @@ impl Graph {
         if old == FALSE && from != to {
             insert(&mut self.successors[from], to);
             insert(&mut self.predecessors[to], from);
+            self.degrees[to][0] += 1;
+            self.degrees[from][1] += 1;
         }
     }
 
     /// Adds the paths through one more event, and returns it. The event with the fewest such
     /// paths goes first, which is Markowitz's rule for keeping a sparse matrix sparse.
     fn pivot(&mut self, netlist: &mut Netlist) -> Option<EventId> {
-        let paths =
-            |event: EventId| count(&self.predecessors[event]) * count(&self.successors[event]);
+        let paths = |event: EventId| self.degrees[event][0] * self.degrees[event][1];
         let mut best = (u32::MAX, 0);
         for (position, &event) in self.pivots.iter().enumerate().rev() {
             best = best.min((paths(event), position));
@@ -73,10 +73,13 @@ impl Graph {
                 break;
             }
         }
-        if self.pivots.is_empty() || !netlist.spend(best.0 as usize + self.pivots.len()) {
+        if self.pivots.is_empty() || !netlist.spend(best.0 as usize + 4) {
             return None;
         }
         let pivot = self.pivots.swap_remove(best.1);
+        if best.0 == 0 {
+            return Some(pivot);
+        }
         let (sources, targets) = (self.predecessors[pivot], self.successors[pivot]);
         let targets: Vec<_> = ones(&targets).map(|to| (to, self.get(pivot, to))).collect();
         for from in ones(&sources) {
@@ -91,12 +94,18 @@ impl Graph {
 
 impl Netlist {
     pub(super) fn sequence(&mut self, a: &[Cell], b: &[Cell]) -> Cells {
-        let (starts, mut out) = (row_starts(b, Cell::from), Cells::new());
+        let (starts, mut out) = (
+            row_starts(b, Cell::from),
+            Cells::with_capacity(a.len() + b.len()),
+        );
         let mut sums = [FALSE; MAX_EVENTS];
         for row in a.chunk_by(|one, other| one.from() == other.from()) {
             let mut targets = Events::default();
             for first in row {
-                let seconds = &b[starts[first.to()] as usize..starts[first.to() + 1] as usize];
+                let Some(&[start, end]) = starts.get(first.to()..first.to() + 2) else {
+                    continue;
+                };
+                let seconds = &b[start as usize..end as usize];
                 if !self.spend(seconds.len()) {
                     return out;
                 }
@@ -117,7 +126,8 @@ impl Netlist {
         let (mut graph, mut out) = (Graph::new(r), Cells::new());
         while graph.pivot(self).is_some() {}
         for from in 0..graph.events {
-            for to in 0..graph.events {
+            insert(&mut graph.successors[from], from);
+            for to in ones(&graph.successors[from]) {
                 push(&mut out, from, to, graph.get(from, to));
             }
         }
@@ -129,9 +139,13 @@ impl Netlist {
         let (mut graph, mut has_cycle) = (Graph::new(r), FALSE);
         while let Some(pivot) = graph.pivot(self).filter(|_| has_cycle != TRUE) {
             has_cycle = self.or(has_cycle, graph.get(pivot, pivot));
-            for &other in &graph.pivots {
-                remove(&mut graph.successors[other], pivot);
-                remove(&mut graph.predecessors[other], pivot);
+            for from in ones(&graph.predecessors[pivot]) {
+                remove(&mut graph.successors[from], pivot);
+                graph.degrees[from][1] -= 1;
+            }
+            for to in ones(&graph.successors[pivot]) {
+                remove(&mut graph.predecessors[to], pivot);
+                graph.degrees[to][0] -= 1;
             }
         }
         failure(has_cycle)

@@ -48,6 +48,7 @@ pub(crate) fn translate(
         }
     }
     translation.nodes()?;
+    translation.netlist.spend(0).then_some(())?;
     let mut test = |&root: &Node| {
         let at = translation.operand(root, Side::Lower);
         Test {
@@ -141,15 +142,9 @@ impl Translation<'_, '_> {
 
     fn node(&mut self, node: usize) -> Option<()> {
         let (slots, sides) = (&self.engine.slots, self.sides(node));
-        let (plan, mut op) = (slots.plan, slots.plan.ops[node]);
+        let (plan, op) = (slots.plan, self.engine.op(node));
         if sides.is_empty() || op.is_opaque() {
             return Some(());
-        }
-        if let Op::Select(test, yes, no) | Op::SetSelect(test, yes, no) = op
-            && let Some(holds) = self.engine.known(test)
-        {
-            let chosen = if holds { yes } else { no };
-            op = Op::Union(chosen, chosen);
         }
         self.is_exact[node] = true;
         plan.operands(op, |operand, _| {
@@ -166,7 +161,9 @@ impl Translation<'_, '_> {
     fn operand(&mut self, node: Node, side: Side) -> usize {
         let at = self.engine.slots.bound(node, side);
         if self.values[at].is_none() {
-            self.engine.refresh(node, Demand::bound(side));
+            if self.engine.slots.varies[node.index()] {
+                self.engine.refresh(node, Demand::bound(side));
+            }
             self.values[at] = Some(self.bound(node, side));
         }
         at
@@ -193,7 +190,28 @@ impl Translation<'_, '_> {
         }
     }
 
+    /// The cells of `r` that a constant relation has, or those that it lacks. Such constants as
+    /// `ext` are dense, and need no cells of their own for this.
+    fn filter(&mut self, r: Node, side: Side, constant: Node, has: bool) -> Cells {
+        let at = self.operand(r, side);
+        let (slots, mut cells) = (
+            &self.engine.slots,
+            self.values[at].clone().unwrap_or_default(),
+        );
+        let constant = slots.lower(constant);
+        cells.retain(|cell| slots.algebra.contains(constant, cell.from(), cell.to()) == has);
+        cells
+    }
+
     fn compute(&mut self, op: Op, side: Side) -> Cells {
+        let is_constant = |node: Node| !self.engine.slots.varies[node.index()];
+        match op {
+            Op::Intersection(r, k) | Op::Intersection(k, r) if is_constant(k) => {
+                return self.filter(r, side, k, true);
+            }
+            Op::Difference(r, k) if is_constant(k) => return self.filter(r, side, k, false),
+            _ => {}
+        }
         // The operands in order, with both bounds of one that may move the result either way.
         let (mut operands, mut count) = ([0; 4], 0);
         self.engine.slots.plan.operands(op, |operand, polarity| {
@@ -226,10 +244,7 @@ impl Translation<'_, '_> {
             Op::Identity(_) => identity(a),
             Op::Sequence(..) => netlist.sequence(a, b),
             Op::Product(..) => netlist.sequence(&inverse(a), b),
-            Op::Restrict(..) => {
-                let rows = netlist.sequence(&identity(a), b);
-                netlist.sequence(&rows, &identity(c))
-            }
+            Op::Restrict(..) => netlist.restrict(a, b, c),
             Op::Closure(_) => netlist.closure(a),
             Op::Acyclic(_) => netlist.acyclicity(a),
             Op::Empty(_) | Op::SetEmpty(_) => netlist.emptiness(a),

@@ -23,47 +23,60 @@ impl Slots<'_> {
 
     /// Computes one bound of a node, or its exact value, from those of its operands. Tells whether
     /// it may have changed.
+    #[inline(always)]
     pub fn compute(&mut self, node: Node, op: Op, side: Side) -> bool {
         let to = slot(node.index(), side);
+        let subtracted = match side {
+            Side::Lower if self.bounding => Side::Upper,
+            _ => Side::Lower,
+        };
+        let (out, earlier) = split(&mut self.matrices, to);
+        macro_rules! r {
+            ($node:ident) => {
+                &earlier[bound(&self.varies, $node, side)]
+            };
+        }
+        let set = |set| &self.sets[bound(&self.varies, set, side)];
+        let (algebra, new) = (&self.algebra, &mut self.spare_matrix);
+        match op {
+            Op::Union(a, b) => return algebra.union(out, r!(a), r!(b)),
+            Op::Union3(a, b, c) => return algebra.union3(out, r!(a), r!(b), r!(c)),
+            Op::Intersection(a, b) => return algebra.intersection(out, r!(a), r!(b)),
+            Op::Difference(a, b) => {
+                let b = &earlier[bound(&self.varies, b, subtracted)];
+                return algebra.difference(out, r!(a), b);
+            }
+            Op::Product(a, b) => return algebra.product(out, set(a), set(b)),
+            Op::Identity(a) => return algebra.identity(out, set(a)),
+            Op::Restrict(a, b, c) => return algebra.restrict(out, set(a), r!(b), set(c)),
+            Op::Sequence(a, b) => return algebra.sequence(out, r!(a), r!(b)),
+            Op::Inverse(a) => algebra.inverse(new, r!(a)),
+            Op::Closure(a) => algebra.closure(new, r!(a)),
+            _ => return self.compute_other(node, op, side),
+        }
+        algebra.replace(out, new)
+    }
+
+    /// [`Self::compute`], for callers that are not worth a copy of it.
+    #[inline(never)]
+    pub fn compute_any(&mut self, node: Node, op: Op, side: Side) -> bool {
+        self.compute(node, op, side)
+    }
+
+    #[inline(never)]
+    fn compute_other(&mut self, node: Node, op: Op, side: Side) -> bool {
         match op.result_type() {
             _ if op.is_opaque() => {
                 self.opaque(node, op);
                 true
             }
-            Type::Relation => self.compute_relation(node, op, side),
+            Type::Relation => self.select(node, op, side),
             Type::Set => self.compute_set(node, op, side),
             Type::Truth | Type::Value => {
                 let truth = self.compute_truth(op, side);
-                truth != std::mem::replace(&mut self.truths[to], truth)
+                truth != std::mem::replace(&mut self.truths[slot(node.index(), side)], truth)
             }
         }
-    }
-
-    #[inline]
-    fn compute_relation(&mut self, node: Node, op: Op, side: Side) -> bool {
-        let subtracted = match op {
-            Op::Select(..) => return self.select(node, op, side),
-            Op::Difference(_, b) => self.opposite(b, side),
-            _ => 0,
-        };
-        let (out, earlier) = split(&mut self.matrices, slot(node.index(), side));
-        let at = |operand| bound(&self.varies, operand, side);
-        let (r, set) = (|r| &earlier[at(r)], |set| &self.sets[at(set)]);
-        let (algebra, new) = (&self.algebra, &mut self.spare_matrix);
-        match op {
-            Op::Union(a, b) => return algebra.union(out, r(a), r(b)),
-            Op::Union3(a, b, c) => return algebra.union3(out, r(a), r(b), r(c)),
-            Op::Intersection(a, b) => return algebra.intersection(out, r(a), r(b)),
-            Op::Difference(a, _) => return algebra.difference(out, r(a), &earlier[subtracted]),
-            Op::Product(a, b) => return algebra.product(out, set(a), set(b)),
-            Op::Identity(a) => return algebra.identity(out, set(a)),
-            Op::Restrict(a, b, c) => return algebra.restrict(out, set(a), r(b), set(c)),
-            Op::Sequence(a, b) => algebra.sequence(new, r(a), r(b)),
-            Op::Inverse(a) => algebra.inverse(new, r(a)),
-            Op::Closure(a) => algebra.closure(new, r(a)),
-            _ => unreachable!("{op:?} is not computed from operands"),
-        }
-        algebra.replace(out, new)
     }
 
     fn compute_set(&mut self, node: Node, op: Op, side: Side) -> bool {
@@ -82,7 +95,7 @@ impl Slots<'_> {
             Op::SetDifference(a, _) => algebra.set_difference(new, set(a), &earlier[subtracted]),
             Op::Domain(a) => algebra.domain(new, r(a)),
             Op::Range(a) => algebra.range(new, r(a)),
-            _ => unreachable!("{op:?} is not computed from operands"),
+            _ => unreachable!("the node is not computed from operands"),
         }
         algebra.set_replace(out, new)
     }
@@ -103,14 +116,14 @@ impl Slots<'_> {
             Op::Not(a) => !self.truths[self.opposite(a, side)],
             Op::And(a, b) => self.truths[at(a)] & self.truths[at(b)],
             Op::Or(a, b) => self.truths[at(a)] | self.truths[at(b)],
-            _ => unreachable!("{op:?} is not computed from operands"),
+            _ => unreachable!("the node is not computed from operands"),
         }
     }
 
     #[inline(never)]
     fn select(&mut self, node: Node, op: Op, side: Side) -> bool {
         let (Op::Select(test, yes, no) | Op::SetSelect(test, yes, no)) = op else {
-            unreachable!("{op:?} is no selection")
+            unreachable!("the node is no selection")
         };
         let may_hold = self.truths[slot(test.index(), Side::Lower)];
         let must_hold = self.truths[self.opposite(test, Side::Lower)];
@@ -125,7 +138,7 @@ impl Slots<'_> {
             (_, Side::Lower) => Op::Intersection(a, b),
             (_, Side::Upper) => Op::Union(a, b),
         };
-        self.compute(node, either, side)
+        self.compute_any(node, either, side)
     }
 
     #[inline(never)]

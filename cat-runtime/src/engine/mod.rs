@@ -4,6 +4,7 @@
 //! again only when a check needs it and the value of one of its operands has changed.
 
 mod compute;
+mod copies;
 mod prepare;
 mod propagate;
 mod rounds;
@@ -12,7 +13,7 @@ mod slots;
 
 use crate::kernels::{Level, Matrix};
 use crate::plan::flow::Unknowns;
-use crate::plan::{Node, Plan};
+use crate::plan::{Node, Op, Plan};
 pub(crate) use prepare::Inputs;
 use prepare::Preparation;
 pub(crate) use schedule::Demand;
@@ -77,6 +78,11 @@ impl<'m> Engine<'m> {
             }
         }
         all
+    }
+
+    /// How a node that [`Self::slots_read_by`] has listed is computed on this path.
+    pub fn op(&self, node: usize) -> Op {
+        self.schedules.ops[node]
     }
 
     /// Notes that the search has written new bounds.

@@ -1,13 +1,11 @@
 //! Carries the search's changes through the nodes, as far as they change anything.
 
-use std::ops::Range;
-
 use super::{Demand, Engine, Side, slot};
 use crate::kernels::span;
 use crate::plan::Node;
 use crate::plan::flow::Unknowns;
 
-/// With more events than this, a node takes long enough to check the deadline before it.
+/// With more events than this, a few nodes take long enough to check the deadline before them.
 const MANY_EVENTS: usize = 256;
 
 impl Engine<'_> {
@@ -23,7 +21,13 @@ impl Engine<'_> {
             self.spread_decisions();
         }
         let needed = self.schedules.of(&self.slots, node, demand);
-        self.propagate(needed, 0..slot(node.index() + 1, Side::Lower));
+        // A schedule holds nothing past its own node.
+        for word in 0..=node.index() / 32 {
+            let wanted = self.schedules.needed[needed + word];
+            if wanted & self.stale[word] != 0 {
+                self.propagate(needed, word, wanted);
+            }
+        }
     }
 
     fn spread_decisions(&mut self) {
@@ -42,35 +46,34 @@ impl Engine<'_> {
         }
     }
 
-    /// Computes the stale slots among `range` that the schedule at `needed` holds, in order.
-    fn propagate(&mut self, needed: usize, range: Range<usize>) {
-        let plan = self.slots.plan;
-        for word in range.start / 64..range.end.div_ceil(64) {
-            let wanted = self.schedules.needed[needed + word] & span(&range, word);
-            while wanted & self.stale[word] != 0 {
-                let bit = (wanted & self.stale[word]).trailing_zeros() as usize;
-                let (at, node) = (word * 64 + bit, word * 32 + bit / 2);
-                if let Some(index) = plan.flow.loop_at[node] {
-                    self.repeat(needed, index);
-                    continue;
-                }
-                if self.slots.events > MANY_EVENTS {
-                    self.slots.check_deadline();
-                }
-                self.stale[word] &= !(1 << bit);
-                self.work += 1;
-                let side = [Side::Lower, Side::Upper][bit % 2];
-                if self.slots.compute(Node(node as u32), plan.ops[node], side) {
-                    self.schedules.mark_readers(at, &mut self.stale);
-                }
+    /// Computes the stale slots among `wanted`, which is part of one word of the schedule at
+    /// `needed`, in order.
+    fn propagate(&mut self, needed: usize, word: usize, wanted: u64) {
+        if self.slots.events > MANY_EVENTS {
+            self.slots.check_deadline();
+        }
+        while wanted & self.stale[word] != 0 {
+            let bit = (wanted & self.stale[word]).trailing_zeros() as usize;
+            let (at, node) = (word * 64 + bit, word * 32 + bit / 2);
+            let op = self.schedules.ops[node];
+            if op.is_variable() {
+                self.repeat(needed, node);
+                continue;
+            }
+            self.stale[word] ^= 1 << bit;
+            self.work += 1;
+            let side = [Side::Lower, Side::Upper][bit % 2];
+            if self.slots.compute(Node(node as u32), op, side) {
+                self.schedules.mark_readers(at, &mut self.stale);
             }
         }
     }
 
     /// Runs a loop from empty variables. Its first node's slots stand for all of it.
     #[inline(never)]
-    fn repeat(&mut self, needed: usize, index: usize) {
+    fn repeat(&mut self, needed: usize, first: usize) {
         let plan = self.slots.plan;
+        let index = plan.flow.loop_at[first].expect("a schedule names a loop by its first node");
         let (nodes, updates) = (plan.loop_nodes(index), &plan.loops[index].updates);
         let range = slot(nodes.start, Side::Lower)..slot(nodes.end, Side::Lower);
         let words = range.start / 64..range.end.div_ceil(64);
@@ -97,7 +100,10 @@ impl Engine<'_> {
                 self.stale[word] |= span(&round, word);
             }
             for rounds in 1.. {
-                self.propagate(needed, round.clone());
+                for word in words.clone() {
+                    let wanted = self.schedules.needed[needed + word] & span(&round, word);
+                    self.propagate(needed, word, wanted);
+                }
                 let grows = sides.iter().any(|&side| self.slots.grows(index, side));
                 sides
                     .iter()

@@ -33,6 +33,14 @@ struct Link {
     next: u32,
 }
 
+impl Link {
+    const EMPTY: Self = Self {
+        readers: 0,
+        word: 0,
+        next: NONE,
+    };
+}
+
 /// No position.
 const NONE: u32 = u32::MAX;
 
@@ -42,10 +50,11 @@ pub(super) struct Schedules {
     pub words: usize,
     /// One set of slots for each demand so far.
     pub needed: Vec<u64>,
+    /// How each node that is needed is computed on this path.
+    pub ops: Vec<Op>,
     /// For each node and demand, where its set starts.
     known: Vec<[u32; 3]>,
-    /// For each slot, its first link.
-    first_link: Vec<u32>,
+    /// The first link of each slot, and then the others.
     links: Vec<Link>,
     pending: Vec<(Node, Side)>,
 }
@@ -56,9 +65,9 @@ impl Schedules {
         Self {
             words: slots.div_ceil(64),
             needed: Vec::new(),
+            ops: plan.ops.clone(),
             known: vec![[NONE; 3]; slots / 2],
-            first_link: vec![NONE; slots + 1],
-            links: Vec::new(),
+            links: vec![Link::EMPTY; slots + 1],
             pending: Vec::new(),
         }
     }
@@ -66,22 +75,22 @@ impl Schedules {
     pub fn forget(&mut self) {
         if !self.needed.is_empty() {
             self.needed.clear();
-            self.links.clear();
             self.known.fill([NONE; 3]);
-            self.first_link.fill(NONE);
+            self.links.truncate(self.mode_readers() + 1);
+            self.links.fill(Link::EMPTY);
         }
     }
 
     /// A slot past the last, whose readers are the nodes that compute bounds otherwise than exact
     /// values.
     pub fn mode_readers(&self) -> usize {
-        self.first_link.len() - 1
+        2 * self.known.len()
     }
 
     /// Adds the readers of a slot to a set of slots.
     #[inline]
     pub fn mark_readers(&self, slot: usize, set: &mut [u64]) {
-        let mut next = self.first_link[slot];
+        let mut next = slot as u32;
         while let Some(link) = self.links.get(next as usize) {
             set[link.word as usize] |= link.readers;
             next = link.next;
@@ -137,26 +146,34 @@ impl Schedules {
         }
         if op.is_opaque() {
             self.link(plan, self.mode_readers(), reader);
-        }
-        match op {
-            _ if op.is_opaque() && !is_exact => {}
-            Op::Select(test, yes, no) | Op::SetSelect(test, yes, no)
-                if !slots.varies[test.index()] =>
-            {
-                let holds = slots.truths[slot(test.index(), Side::Lower)];
-                self.read(slots, if holds { yes } else { no }, side, reader);
+            if !is_exact {
+                return;
             }
-            _ => plan.operands(op, |operand, polarity| {
-                if polarity != Polarity::Follows && slots.varies[operand.index()] {
-                    self.link(plan, self.mode_readers(), reader);
-                }
-                if is_exact || polarity != Polarity::Opposes {
-                    self.read(slots, operand, side, reader);
-                }
-                if !is_exact && polarity != Polarity::Follows {
-                    self.read(slots, operand, side.opposite(), reader);
-                }
-            }),
+        }
+        self.ops[node.index()] = slots.direct_op(node);
+        plan.operands(self.ops[node.index()], |operand, polarity| {
+            self.read_operand(slots, operand, polarity, reader, is_exact)
+        });
+    }
+
+    #[inline(never)]
+    fn read_operand(
+        &mut self,
+        slots: &Slots,
+        operand: Node,
+        polarity: Polarity,
+        reader: usize,
+        is_exact: bool,
+    ) {
+        let side = [Side::Lower, Side::Upper][reader % 2];
+        if polarity != Polarity::Follows && slots.varies[operand.index()] {
+            self.link(slots.plan, self.mode_readers(), reader);
+        }
+        if is_exact || polarity != Polarity::Opposes {
+            self.read(slots, operand, side, reader);
+        }
+        if !is_exact && polarity != Polarity::Follows {
+            self.read(slots, operand, side.opposite(), reader);
         }
     }
 
@@ -179,19 +196,15 @@ impl Schedules {
                 None if plan.flow.loop_at[node].is_some() => return,
                 None => (reader / 64, 1 << (reader % 64)),
             };
-        let mut next = self.first_link[source];
-        while let Some(link) = self.links.get_mut(next as usize) {
-            if link.word as usize == word {
-                link.readers |= readers;
-                return;
+        let (word, mut at) = (word as u32, source);
+        while self.links[at].readers != 0 && self.links[at].word != word {
+            if self.links[at].next == NONE {
+                self.links[at].next = self.links.len() as u32;
+                self.links.push(Link::EMPTY);
             }
-            next = link.next;
+            at = self.links[at].next as usize;
         }
-        let next = std::mem::replace(&mut self.first_link[source], self.links.len() as u32);
-        self.links.push(Link {
-            readers,
-            word: word as u32,
-            next,
-        });
+        self.links[at].word = word;
+        self.links[at].readers |= readers;
     }
 }

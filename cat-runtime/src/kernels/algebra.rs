@@ -47,7 +47,7 @@ macro_rules! part {
 macro_rules! by_layout {
     ($($(#[$doc:meta])* fn $method:ident($($name:ident: [$($type:tt)*]),*) $(-> $result:ty)?;)*) => {$(
         $(#[$doc])*
-        #[inline]
+        #[inline(always)]
         pub fn $method(&self, $($name: $($type)*),*) $(-> $result)? {
             match self.is_sparse {
                 false => self.dense.$method($(part!(dense, $name: $($type)*)),*),
@@ -116,8 +116,8 @@ impl Algebra {
         fn remove(r: [&mut Matrix], from: [EventId], to: [EventId]);
         /// The successors of `from`.
         fn row(out: [&mut Set], r: [&Matrix], from: [EventId]);
-        /// Whether a successor of `from` is in `set`.
-        fn row_meets(r: [&Matrix], from: [EventId], set: [&Set]) -> bool;
+        /// Adds the successors of `from` to `set`.
+        fn add_row(set: [&mut Set], r: [&Matrix], from: [EventId]);
         /// Replaces the successors of `from`.
         fn set_row(r: [&mut Matrix], from: [EventId], targets: [&Set]);
         /// `a | b | c`.
@@ -133,7 +133,7 @@ impl Algebra {
         /// `[sources] ; r ; [targets]`.
         fn restrict(out: [&mut Matrix], sources: [&Set], r: [&Matrix], targets: [&Set]) -> bool;
         /// `a ; b`.
-        fn sequence(out: [&mut Matrix], a: [&Matrix], b: [&Matrix]);
+        fn sequence(out: [&mut Matrix], a: [&Matrix], b: [&Matrix]) -> bool;
         /// `r^-1`.
         fn inverse(out: [&mut Matrix], r: [&Matrix]);
         /// `r+`.
@@ -190,7 +190,7 @@ impl Algebra {
     }
 
     /// `r`.
-    #[inline]
+    #[inline(never)]
     pub fn copy(&self, out: &mut Matrix, r: &Matrix) -> bool {
         self.union3(out, r, r, r)
     }

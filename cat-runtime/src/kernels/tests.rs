@@ -200,9 +200,12 @@ impl Bench {
         let (from, to) = member.unwrap_or((random.below(n), random.below(n)));
         self.check_truth(self.algebra.contains(&m, from, to), r.contains(from, to));
         self.check_truth(self.algebra.set_contains(&x, to), s.contains(to));
-        self.check_truth(
-            self.algebra.row_meets(&m, from, &x),
-            r.successors(from).any(|e| s.contains(e)),
+        self.check_set(
+            set(n, |e| s.contains(e) || r.contains(from, e)),
+            |k, out| {
+                out.clone_from(&x);
+                k.add_row(out, &m, from);
+            },
         );
         self.check_set(successors(&r, from), |k, out| k.row(out, &m, from));
         self.check_set(

@@ -70,13 +70,11 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn find_blocked(&mut self, depth: usize, class: usize) {
         let (algebra, class) = (&self.engine.slots.algebra, &self.agenda.classes[class]);
-        let (blocked, [row, union]) = (&mut self.frames[depth].blocked, &mut *self.rows);
+        let blocked = &mut self.frames[depth].blocked;
         algebra.set_clear(blocked);
         for &member in &self.agenda.members[class.members.clone()] {
             if algebra.set_contains(&class.remaining, member) {
-                algebra.row(row, &self.choices[class.choice].forced, member);
-                algebra.set_union(union, blocked, row);
-                std::mem::swap(blocked, union);
+                algebra.add_row(blocked, &self.choices[class.choice].forced, member);
             }
         }
     }
@@ -94,7 +92,7 @@ impl Search<'_, '_> {
         let choice = &self.choices[class.choice];
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
         let members = &self.agenda.members[class.members.clone()];
-        let [ready, _] = &mut *self.rows;
+        let ready = &mut *self.row;
         algebra.set_difference(ready, &class.remaining, &frame.blocked);
         let is_ready = |&option: &usize| algebra.set_contains(ready, members[option]);
         let Some(option) = (first..members.len()).find(is_ready) else {
@@ -131,7 +129,7 @@ impl Search<'_, '_> {
         let class = &mut self.agenda.classes[class];
         let choice = &self.choices[class.choice];
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-        let [row, _] = &mut *self.rows;
+        let row = &mut *self.row;
         let mut restore = |member| {
             algebra.row(row, &choice.forced, member);
             algebra.set_row(lower, member, row);

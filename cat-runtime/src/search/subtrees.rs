@@ -26,7 +26,7 @@ impl Search<'_, '_> {
     }
 
     /// More than the position of any option of a step, once it is taken.
-    fn radix(&self, step: Step) -> u64 {
+    pub(super) fn radix(&self, step: Step) -> u64 {
         let options = match step {
             Step::Append { class, .. } => self.agenda.classes[class].members.len(),
             Step::OwnRead => self.engine.slots.events,

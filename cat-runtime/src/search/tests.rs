@@ -230,6 +230,24 @@ fn batches_keep_the_order_of_the_walk_wherever_they_take_over() {
 }
 
 #[test]
+fn batches_drop_what_the_walk_had_begun_if_a_nogood_rules_it_out() {
+    let plan = sc(|_, _| {});
+    for evaluations in 0..120 {
+        let options = Options {
+            batch_after: Some(evaluations),
+            ..Options::default()
+        };
+        let mut counter = Counter::new(2, 2, 0);
+        for read in &mut counter.reads {
+            read.own_write = None;
+            read.sources.reverse();
+        }
+        let allowed = counter.search(&plan, &options).unwrap().allowed;
+        assert_eq!((allowed, distinct(&counter)), (6, 6), "after {evaluations}");
+    }
+}
+
+#[test]
 fn subtrees_partition_the_executions_whichever_workers_use_batches() {
     let (plan, mut counter) = (sc(|_, _| {}), Counter::new(3, 3, 0));
     for (share, evaluations) in [(0, 0), (1, 100), (2, u64::MAX)] {

@@ -18,12 +18,6 @@ use crate::plan::Plan;
 /// The steps between two calls of [`Program::keep_going`], on a path of few events.
 pub(super) const STEPS_PER_POLL: usize = 4096;
 
-/// The fewest evaluations on a path before the search tries to go on in batches.
-const MIN_EVALUATIONS: u64 = 200;
-
-/// The most work on a circuit, in gates. A larger one would be no faster than the engine.
-const MAX_BUDGET: u64 = 1 << 22;
-
 /// All the memory that searches use. It is kept from path to path.
 pub(crate) struct Searcher<'m> {
     pub level: Level,
@@ -36,7 +30,7 @@ pub(crate) struct Searcher<'m> {
     reads: Vec<Read>,
     sources: Vec<EventId>,
     finals: Vec<EventId>,
-    rows: [Set; 2],
+    row: Set,
 }
 
 /// The search of one path.
@@ -56,7 +50,7 @@ pub(super) struct Search<'a, 'm> {
     pub sources: &'a mut [EventId],
     pub finals: &'a mut [EventId],
     /// Scratch space.
-    pub rows: &'a mut [Set; 2],
+    pub row: &'a mut Set,
     /// Whether anything still depends on which events carry equal values.
     pub compares_values: bool,
     /// How many partial and whole candidates the engine has been asked about.
@@ -90,7 +84,7 @@ impl<'m> Searcher<'m> {
             reads: Vec::new(),
             sources: Vec::new(),
             finals: Vec::new(),
-            rows: Default::default(),
+            row: Set::default(),
         })
     }
 
@@ -165,7 +159,7 @@ impl<'m> Searcher<'m> {
             next_attempt: u64::MAX,
             sources: &mut self.sources,
             finals: &mut self.finals,
-            rows: &mut self.rows,
+            row: &mut self.row,
             stop: None,
         };
         let allowed = search.tally.allowed;
@@ -190,13 +184,7 @@ impl Search<'_, '_> {
             self.forget_pruners();
             self.fit_steps(0);
             let questions = self.postpone_nogoods();
-            if !self.options.plain {
-                let evaluations = self
-                    .options
-                    .batch_after
-                    .unwrap_or(questions / 4 + MIN_EVALUATIONS);
-                self.next_attempt = self.evaluations.saturating_add(evaluations);
-            }
+            self.postpone_batches(questions);
             self.walk(0);
             if cfg!(feature = "batches")
                 && let Some(Stop::Batches(batches)) =
@@ -205,25 +193,6 @@ impl Search<'_, '_> {
                 self.search_in_batches(*batches);
             }
             (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
-        }
-    }
-
-    /// Goes on in batches, if making the circuit costs no more than a few times the work so far.
-    #[cold]
-    fn try_batches(&mut self, depth: usize) {
-        self.next_attempt = 4 * self.evaluations + 1;
-        let budget = match self.options.batch_after {
-            Some(_) => MAX_BUDGET,
-            None => self
-                .engine
-                .work
-                .saturating_mul(16 + self.engine.slots.events as u64),
-        };
-        if budget >= MAX_BUDGET {
-            self.next_attempt = u64::MAX;
-        }
-        if let Some(batches) = self.plan_batches(depth, budget.min(MAX_BUDGET) as usize) {
-            (self.stop, self.next_attempt) = (Some(Stop::Batches(batches)), u64::MAX);
         }
     }
 

@@ -22,7 +22,8 @@ fn every_way_to_search_finds_the_executions_of_the_plain_search() {
         telling += usize::from(expected.lines().count() > 4);
         for (run, &level) in levels.iter().chain(&levels).enumerate() {
             let gap = GAPS[(seed as usize + run) % GAPS.len()];
-            let batch_after = [0, 0, rng.u64(..20), u64::MAX][rng.usize(..4)];
+            let batch_after =
+                [0, rng.u64(..8), rng.u64(..40), rng.u64(..200), u64::MAX][rng.usize(..5)];
             options = Options::default();
             (options.level, options.batch_after) = (Some(level), Some(batch_after));
             // Which worker meets an error depends on the split.

@@ -118,9 +118,9 @@ impl Preparation<'_, '_> {
             return self.make_unknown(kind, index);
         }
         slots.bounding = varies;
-        slots.compute(node, op, Side::Lower);
+        slots.compute_any(node, op, Side::Lower);
         if varies {
-            slots.compute(node, op, Side::Upper);
+            slots.compute_any(node, op, Side::Upper);
             self.fold(kind, index);
         } else {
             self.make_constant(kind, index);

@@ -189,8 +189,10 @@ impl Dense {
     }
 
     #[inline]
-    pub fn row_meets(&self, r: &Matrix, from: EventId, set: &Set) -> bool {
-        (0..self.extent.planes).any(|plane| self.word(r, from, plane) & set[plane] != 0)
+    pub fn add_row(&self, set: &mut Set, r: &Matrix, from: EventId) {
+        for (plane, word) in set[..self.extent.planes].iter_mut().enumerate() {
+            *word |= self.word(r, from, plane);
+        }
     }
 
     #[inline]
@@ -200,18 +202,18 @@ impl Dense {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn union3(&self, out: &mut Matrix, a: &Matrix, b: &Matrix, c: &Matrix) -> bool {
         let (a, b, c) = (self.read(a), self.read(b), self.read(c));
         self.kernels.union3(self.write(out), a, b, c)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn intersection(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
         (self.kernels).intersection(self.write(out), self.read(a), self.read(b))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn difference(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
         (self.kernels).difference(self.write(out), self.read(a), self.read(b))
     }
@@ -229,9 +231,9 @@ impl Dense {
         self.restrict(out, set, &self.diagonal, set)
     }
 
-    #[inline]
-    pub fn sequence(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) {
-        (self.kernels).sequence(self.extent, self.write(out), self.read(a), self.read(b));
+    #[inline(always)]
+    pub fn sequence(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
+        (self.kernels).sequence(self.extent, self.write(out), self.read(a), self.read(b))
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 //! They pass over the events that no path can go through, those that lack either a predecessor or
 //! a successor. On Arm tests that is most events of most relations.
 
-use super::elementwise::{each_vector, occupied_columns, rows_that_meet};
+use super::elementwise::{each_vector, occupied_columns, replace, rows_that_meet};
 use super::{Block, Extent, SIDE, Set};
 use crate::kernels::simd::{Lookup, MAX_WINDOW as WINDOW, Simd};
 use crate::kernels::word::Word;
@@ -23,36 +23,82 @@ fn window(tile: &[Block], first: usize) -> [u64; WINDOW] {
 
 #[inline(always)]
 pub(super) fn sequence<S: Simd<u64>, L: Lookup<u64>>(
-    (simd, lookup): (S, L),
+    tokens: (S, L),
     extent: Extent,
     out: &mut [Block],
     a: &[Block],
     b: &[Block],
-) {
+) -> bool {
     const { assert!(L::WINDOW == WINDOW) };
-    out.fill(Block::EMPTY);
-    for middle in 0..extent.planes {
-        let a = &a[extent.plane(middle)];
-        let entered = occupied_columns(simd, a);
+    let mut is_changed = false;
+    for sources in 0..extent.planes {
         for targets in 0..extent.planes {
-            let (b, out) = (
-                &b[extent.tile(middle, targets)],
-                &mut out[extent.plane(targets)],
-            );
-            let mut middles = entered & rows_that_meet(simd, b, !0);
-            while middles != 0 {
-                let column = take_window(&mut middles);
-                let unions = lookup.menu(&window(b, column));
-                for (out, a) in out.iter_mut().zip(a) {
-                    each_vector!(L, |row| {
-                        let more = lookup.pick(&unions, lookup.load(&a.0[row..]), column);
-                        let rows = &mut out.0[row..];
-                        lookup.store(rows, lookup.or(lookup.load(rows), more))
-                    });
-                }
+            let (out, tile) = (&mut out[extent.tile(sources, targets)], (sources, targets));
+            // A constant height keeps the sums in registers, where there are enough of them.
+            is_changed |= match out.len() {
+                ..=2 => compose::<S, L, 2>(tokens, extent, out, (a, b), tile),
+                ..=4 if L::LANES == SIDE => compose::<S, L, 4>(tokens, extent, out, (a, b), tile),
+                _ => compose::<S, L, SIDE>(tokens, extent, out, (a, b), tile),
+            };
+        }
+    }
+    is_changed
+}
+
+/// Writes one tile of `a ; b`, which has at most `HEIGHT` blocks.
+#[inline(always)]
+fn compose<S: Simd<u64>, L: Lookup<u64>, const HEIGHT: usize>(
+    (simd, lookup): (S, L),
+    extent: Extent,
+    out: &mut [Block],
+    (a, b): (&[Block], &[Block]),
+    (sources, targets): (usize, usize),
+) -> bool {
+    let mut sums = [Block::EMPTY; HEIGHT];
+    let height = if L::LANES == SIDE || HEIGHT == 2 {
+        HEIGHT
+    } else {
+        out.len()
+    };
+    for middle in 0..extent.planes {
+        let (a, b) = (
+            &a[extent.tile(sources, middle)],
+            &b[extent.tile(middle, targets)],
+        );
+        let mut middles = rows_that_meet(simd, b, !0);
+        if HEIGHT > 2 {
+            middles &= occupied_columns(simd, a);
+        }
+        let mut left = [Block::EMPTY; HEIGHT];
+        for (index, rows) in left.iter_mut().enumerate() {
+            *rows = *a.get(index).unwrap_or(&Block::EMPTY);
+        }
+        while middles != 0 {
+            let column = take_window(&mut middles);
+            let unions = lookup.table(&window(b, column));
+            for (sum, left) in sums[..height].iter_mut().zip(&left) {
+                each_vector!(L, |row| {
+                    let more = lookup.look_up(&unions, lookup.load(&left.0[row..]), column);
+                    let rows = &mut sum.0[row..];
+                    lookup.store(rows, lookup.or(lookup.load(rows), more))
+                });
             }
         }
     }
+    let mut changes = simd.splat(0);
+    for (index, sum) in sums.iter().enumerate() {
+        if let Some(out) = out.get_mut(index) {
+            each_vector!(S, |row| {
+                replace(
+                    simd,
+                    &mut out.0[row..],
+                    simd.load(&sum.0[row..]),
+                    &mut changes,
+                )
+            });
+        }
+    }
+    !simd.is_zero(changes)
 }
 
 /// Warshall's algorithm, a window of pivots at a time.
@@ -77,12 +123,12 @@ pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
             for plane in 0..extent.planes {
                 let links = window(&out[extent.tile(tile, tile)], column);
                 let rows = window(&out[extent.tile(tile, plane)], column);
-                let unions = lookup.menu(&close_window(rows, links, column));
+                let unions = lookup.table(&close_window(rows, links, column));
                 let (from, to) = (extent.plane(tile).start, extent.plane(plane).start);
                 for block in 0..extent.height {
                     each_vector!(L, |row| {
                         let links = lookup.load(&out[from + block].0[row..]);
-                        let more = lookup.pick(&unions, links, column);
+                        let more = lookup.look_up(&unions, links, column);
                         let rows = &mut out[to + block].0[row..];
                         lookup.store(rows, lookup.or(lookup.load(rows), more))
                     });

@@ -25,7 +25,7 @@ macro_rules! with_kernels {
             elementwise::rows_that_meet[simd](tile: &[Block], columns: u64) -> u64;
             elementwise::occupied_columns[simd](blocks: &[Block]) -> u64;
             gates::evaluate[simd](gates: &[Gate], wires: &mut [Block]);
-            paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]);
+            paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]) -> bool;
             paths::closure[both](extent: Extent, out: &mut [Block], r: &[Block]);
             paths::is_acyclic[simd](extent: Extent, r: &[Block], all: &Set) -> bool;
         }
@@ -92,7 +92,7 @@ impl Kernels {
             Kind::Avx2 => with_kernels!(compile!(
                 #[target_feature(enable = "avx2,bmi1,bmi2")]
                 Avx2::new(),
-                Scalar
+                Avx2::new()
             )),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             Kind::Neon => with_kernels!(compile!(

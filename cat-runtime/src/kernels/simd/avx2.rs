@@ -93,47 +93,81 @@ lanes!(u32: _mm256_set1_epi32, _mm256_cmpeq_epi32, |zero| _mm256_movemask_ps(_mm
 lanes!(u64: _mm256_set1_epi64x, _mm256_cmpeq_epi64, |zero| _mm256_movemask_pd(_mm256_castsi256_pd(zero)));
 
 impl Lookup<u16> for Avx2 {
-    type Menu = __m256i;
+    type Table = __m256i;
     const WINDOW: usize = 1;
 
     #[inline(always)]
-    fn menu(self, rows: &[u16]) -> __m256i {
+    fn table(self, rows: &[u16]) -> __m256i {
         self.splat(rows[0])
     }
 
     #[inline(always)]
-    fn pick(self, menu: &__m256i, vector: __m256i, column: usize) -> __m256i {
+    fn look_up(self, table: &__m256i, vector: __m256i, column: usize) -> __m256i {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {
             let signs = _mm256_sll_epi16(vector, _mm_cvtsi32_si128(15 - column as i32));
-            _mm256_and_si256(_mm256_srai_epi16::<15>(signs), *menu)
+            _mm256_and_si256(_mm256_srai_epi16::<15>(signs), *table)
         }
     }
 }
 
 impl Lookup<u32> for Avx2 {
-    type Menu = __m256i;
+    type Table = __m256i;
     const WINDOW: usize = 3;
 
     #[inline(always)]
-    fn menu(self, rows: &[u32]) -> __m256i {
-        let mut menu = self.splat(0_u32);
+    fn table(self, rows: &[u32]) -> __m256i {
+        let mut table = self.splat(0_u32);
         for (index, &row) in rows[..3].iter().enumerate() {
             let holders = HOLDERS[index];
-            menu = Simd::<u32>::or(
+            table = Simd::<u32>::or(
                 self,
-                menu,
+                table,
                 Simd::<u32>::keep(self, self.splat(row), holders),
             );
         }
-        menu
+        table
     }
 
     #[inline(always)]
-    fn pick(self, menu: &__m256i, vector: __m256i, column: usize) -> __m256i {
+    fn look_up(self, table: &__m256i, vector: __m256i, column: usize) -> __m256i {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {
-            _mm256_permutevar8x32_epi32(*menu, _mm256_srlv_epi32(vector, self.splat(column as u32)))
+            _mm256_permutevar8x32_epi32(
+                *table,
+                _mm256_srlv_epi32(vector, self.splat(column as u32)),
+            )
+        }
+    }
+}
+
+impl Lookup<u64> for Avx2 {
+    /// No permutation spans a table of such words, so each row is selected on its own.
+    type Table = [__m256i; 4];
+    const WINDOW: usize = 4;
+
+    #[inline(always)]
+    fn table(self, rows: &[u64]) -> Self::Table {
+        [
+            self.splat(rows[0]),
+            self.splat(rows[1]),
+            self.splat(rows[2]),
+            self.splat(rows[3]),
+        ]
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Self::Table, vector: __m256i, column: usize) -> __m256i {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let mut signs = _mm256_sllv_epi64(vector, self.splat(60 - column as u64));
+            let mut sum = _mm256_setzero_si256();
+            for &row in table.iter().rev() {
+                let is_selected = _mm256_cmpgt_epi64(_mm256_setzero_si256(), signs);
+                sum = _mm256_or_si256(sum, _mm256_and_si256(is_selected, row));
+                signs = _mm256_add_epi64(signs, signs);
+            }
+            sum
         }
     }
 }

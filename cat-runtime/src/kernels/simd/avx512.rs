@@ -82,19 +82,19 @@ impl Simd<u16> for Avx512 {
 }
 
 impl Lookup<u16> for Avx512 {
-    type Menu = __m256i;
+    type Table = __m256i;
     const WINDOW: usize = 4;
 
     #[inline(always)]
-    fn menu(self, rows: &[u16]) -> __m256i {
+    fn table(self, rows: &[u16]) -> __m256i {
         unions(self, &rows[..4])
     }
 
     #[inline(always)]
-    fn pick(self, menu: &__m256i, vector: __m256i, column: usize) -> __m256i {
+    fn look_up(self, table: &__m256i, vector: __m256i, column: usize) -> __m256i {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {
-            _mm256_permutexvar_epi16(_mm256_srlv_epi16(vector, self.splat(column as u16)), *menu)
+            _mm256_permutexvar_epi16(_mm256_srlv_epi16(vector, self.splat(column as u16)), *table)
         }
     }
 }
@@ -135,19 +135,19 @@ impl Simd<u32> for Avx512 {
 }
 
 impl Lookup<u32> for Avx512 {
-    type Menu = __m512i;
+    type Table = __m512i;
     const WINDOW: usize = 4;
 
     #[inline(always)]
-    fn menu(self, rows: &[u32]) -> __m512i {
+    fn table(self, rows: &[u32]) -> __m512i {
         unions(self, &rows[..4])
     }
 
     #[inline(always)]
-    fn pick(self, menu: &__m512i, vector: __m512i, column: usize) -> __m512i {
+    fn look_up(self, table: &__m512i, vector: __m512i, column: usize) -> __m512i {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {
-            _mm512_permutexvar_epi32(_mm512_srlv_epi32(vector, self.splat(column as u32)), *menu)
+            _mm512_permutexvar_epi32(_mm512_srlv_epi32(vector, self.splat(column as u32)), *table)
         }
     }
 }
@@ -203,17 +203,17 @@ impl Simd<u64> for Avx512 {
 }
 
 impl Lookup<u64> for Avx512 {
-    type Menu = [__m512i; 2];
+    type Table = [__m512i; 2];
     const WINDOW: usize = 4;
 
     #[inline(always)]
-    fn menu(self, rows: &[u64]) -> Self::Menu {
+    fn table(self, rows: &[u64]) -> Self::Table {
         let low = unions::<u64>(self, &rows[..3]);
         [low, Simd::<u64>::or(self, low, self.splat(rows[3]))]
     }
 
     #[inline(always)]
-    fn pick(self, &[low, high]: &Self::Menu, vector: __m512i, column: usize) -> __m512i {
+    fn look_up(self, &[low, high]: &Self::Table, vector: __m512i, column: usize) -> __m512i {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {
             _mm512_permutex2var_epi64(
@@ -240,9 +240,9 @@ fn unions<W: Word>(simd: Avx512, rows: &[W]) -> <Avx512 as Simd<W>>::Vector
 where
     Avx512: Simd<W>,
 {
-    let mut menu = simd.splat(W::ZERO);
+    let mut table = simd.splat(W::ZERO);
     for (index, &row) in rows.iter().enumerate() {
-        menu = simd.or(menu, simd.keep(simd.splat(row), HOLDERS[index]));
+        table = simd.or(table, simd.keep(simd.splat(row), HOLDERS[index]));
     }
-    menu
+    table
 }

@@ -57,22 +57,22 @@ pub(super) trait Simd<W: Word>: Copy {
 }
 
 /// The step of a composition, by the method of the Four Russians: the unions of a few consecutive
-/// rows of the right operand make a menu, and each row of the left operand picks from it.
+/// rows of the right operand make a table, and each row of the left operand looks its sum up there.
 pub(super) trait Lookup<W: Word>: Simd<W> {
-    type Menu;
-    /// The rows that a menu covers, at most [`MAX_WINDOW`].
+    type Table;
+    /// The rows that a table covers, at most [`MAX_WINDOW`].
     const WINDOW: usize;
 
     /// The union of each subset of the first rows of `rows`.
-    fn menu(self, rows: &[W]) -> Self::Menu;
+    fn table(self, rows: &[W]) -> Self::Table;
     /// For each lane, the union of the rows that its bits from `column` on select.
-    fn pick(self, menu: &Self::Menu, vector: Self::Vector, column: usize) -> Self::Vector;
+    fn look_up(self, table: &Self::Table, vector: Self::Vector, column: usize) -> Self::Vector;
 }
 
 /// The largest [`Lookup::WINDOW`].
 pub(super) const MAX_WINDOW: usize = 4;
 
-/// For each row of a window, the entries of a menu whose subset holds it.
+/// For each row of a window, the entries of a table whose subset holds it.
 #[cfg(target_arch = "x86_64")]
 const HOLDERS: [u64; MAX_WINDOW] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
 

@@ -77,17 +77,17 @@ lanes!(u32, uint32x4_t, int32x4_t: vshlq_u32, vdupq_n_u32, vorrq_u32, vandq_u32,
 lanes!(u64, uint64x2_t, int64x2_t: vshlq_u64, vdupq_n_u64, vorrq_u64, vandq_u64, veorq_u64, vtstq_u64, vaddvq_u64);
 
 impl Lookup<u16> for Neon {
-    type Menu = uint16x8_t;
+    type Table = uint16x8_t;
     const WINDOW: usize = 1;
 
     #[inline(always)]
-    fn menu(self, rows: &[u16]) -> uint16x8_t {
+    fn table(self, rows: &[u16]) -> uint16x8_t {
         self.splat(rows[0])
     }
 
     #[inline(always)]
-    fn pick(self, menu: &uint16x8_t, vector: uint16x8_t, column: usize) -> uint16x8_t {
+    fn look_up(self, table: &uint16x8_t, vector: uint16x8_t, column: usize) -> uint16x8_t {
         // SAFETY: `self` proves that the processor has the instructions.
-        unsafe { vandq_u16(vtstq_u16(vector, self.splat(1_u16 << column)), *menu) }
+        unsafe { vandq_u16(vtstq_u16(vector, self.splat(1_u16 << column)), *table) }
     }
 }

@@ -75,20 +75,20 @@ impl<W: Word> Shuffle<W> for Scalar {
 }
 
 impl<W: Word> Lookup<W> for Scalar {
-    type Menu = [W; 1 << MAX_WINDOW];
+    type Table = [W; 1 << MAX_WINDOW];
     const WINDOW: usize = MAX_WINDOW;
 
     #[inline(always)]
-    fn menu(self, rows: &[W]) -> Self::Menu {
-        let mut menu = [W::ZERO; 1 << MAX_WINDOW];
-        for subset in 1..menu.len() {
-            menu[subset] = menu[subset & (subset - 1)] | rows[subset.trailing_zeros() as usize];
+    fn table(self, rows: &[W]) -> Self::Table {
+        let mut table = [W::ZERO; 1 << MAX_WINDOW];
+        for subset in 1..table.len() {
+            table[subset] = table[subset & (subset - 1)] | rows[subset.trailing_zeros() as usize];
         }
-        menu
+        table
     }
 
     #[inline(always)]
-    fn pick(self, menu: &Self::Menu, row: W, column: usize) -> W {
-        menu[(row.into() >> column) as usize % menu.len()]
+    fn look_up(self, table: &Self::Table, row: W, column: usize) -> W {
+        table[(row.into() >> column) as usize % table.len()]
     }
 }

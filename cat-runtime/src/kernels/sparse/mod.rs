@@ -173,8 +173,8 @@ impl Sparse {
     }
 
     #[inline(never)]
-    pub fn row_meets(&self, r: &Matrix, from: EventId, set: &Row) -> bool {
-        !r.row(from).is_disjoint(set)
+    pub fn add_row(&self, set: &mut Row, r: &Matrix, from: EventId) {
+        set.add(r.row(from));
     }
 
     #[inline(never)]
@@ -207,8 +207,9 @@ impl Sparse {
     }
 
     #[inline(never)]
-    pub fn sequence(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) {
+    pub fn sequence(&self, out: &mut Matrix, a: &Matrix, b: &Matrix) -> bool {
         sequence::sequence(self.rows(out), a, b);
+        true
     }
 
     #[inline(never)]

@@ -113,9 +113,9 @@ pub fn add_window<W: Word, S: Lookup<W>>(
     (a, b): (&[W], &[W]),
     first: usize,
 ) -> bool {
-    let unions = lookup.menu(&b[first..]);
+    let unions = lookup.table(&b[first..]);
     fill!(lookup, out, |row| {
-        let more = lookup.pick(&unions, lookup.load(&a[row..]), first);
+        let more = lookup.look_up(&unions, lookup.load(&a[row..]), first);
         lookup.or(lookup.load(&out[row..]), more)
     })
 }

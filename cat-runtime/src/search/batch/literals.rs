@@ -130,8 +130,8 @@ pub(super) struct Literals {
 }
 
 impl Literals {
-    /// The literals of the steps before `end`. `None` if one has too many options, or listed ones.
-    pub fn new(search: &mut Search, end: usize) -> Option<Self> {
+    /// The literals of the early steps. `None` if one has too many options, or listed ones.
+    pub fn new(search: &mut Search) -> Option<Self> {
         let mut literals = Self::default();
         literals.add(vec![Decision::Nothing])?;
         for (read, each) in search.program.reads().iter().enumerate() {
@@ -146,7 +146,7 @@ impl Literals {
         }
         literals.add_nogoods(search);
         let mut class = 0;
-        for depth in 0..end {
+        for depth in 0..search.agenda.settle {
             let level = literals.level(search, search.agenda.steps[depth], &mut class)?;
             literals.levels.push(level);
         }
@@ -355,11 +355,6 @@ impl Literals {
     #[inline]
     fn own_read(&self, class: usize, appended: Literal) -> &Group {
         &self.classes[class].own_reads[usize::from(self.options[usize::from(appended)])]
-    }
-
-    /// The first literal of the step that follows `path`.
-    pub fn first(&self, depth: usize, path: &[Literal]) -> Literal {
-        self.open(depth, path, &State::OPEN).0
     }
 
     /// The first literal of the step that follows `path`, and its options that are open.

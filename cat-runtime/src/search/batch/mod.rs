@@ -5,6 +5,7 @@
 //! batch is full, the circuit judges all of it, and the survivors go on to the next stage. Only
 //! those of the last stage are played to the program, in the order of the depth-first walk.
 
+mod handover;
 mod inputs;
 mod literals;
 mod replay;
@@ -12,9 +13,9 @@ mod stage;
 
 use super::agenda::Goal;
 use super::{Search, Stop};
-use crate::circuit::{self, Circuit, LANES, MAX_EVENTS, Netlist};
+use crate::circuit::{self, Circuit, LANES, Netlist};
 use crate::engine::Inputs;
-use literals::{Literals, State};
+use literals::{Literal, Literals, State};
 use stage::Stage;
 
 /// A stage's steps have at least this many combinations of options, so that the earlier stages
@@ -57,29 +58,11 @@ struct Claims {
     lanes: usize,
 }
 
-impl Search<'_, '_> {
-    /// Makes what the rest of the search needs to go on in batches from `depth`, if that takes
-    /// no more than `budget`.
-    pub(super) fn plan_batches(&mut self, depth: usize, budget: usize) -> Option<Box<Batches>> {
-        let settle = self.agenda.settle;
-        let split = self.options.split.then(|| self.split_depth());
-        if self.engine.slots.events > MAX_EVENTS || split.is_some_and(|split| split >= settle) {
-            return None;
-        }
-        let mut resume: Vec<_> = self.frames[..depth].iter().map(|f| f.next - 1).collect();
-        resume.push(self.frames[depth].next);
-        let mut batches = None;
-        self.with_nothing_decided(&mut |search| {
-            batches = Batches::new(search, settle, &resume, budget)
-        });
-        batches.map(Box::new)
-    }
-}
-
 impl Batches {
-    /// The engine must have nothing decided.
-    fn new(search: &mut Search, settle: usize, resume: &[usize], budget: usize) -> Option<Self> {
-        let literals = Literals::new(search, settle)?;
+    /// `None` if that would take more than `budget`, or the path has steps or loops that a circuit
+    /// cannot hold. The engine must have nothing decided.
+    fn new(search: &mut Search, resume: &[usize], budget: usize) -> Option<Self> {
+        let literals = Literals::new(search)?;
         let mut netlist = Netlist::new(literals.len(), budget);
         let decided = inputs::decided(search, &literals, &mut netlist);
         let agenda = &search.agenda;
@@ -164,11 +147,17 @@ impl Pipeline<'_, '_, '_> {
         );
         let (mut path, mut states) = (Vec::new(), vec![State::OPEN]);
         for (depth, &option) in resume[..resume.len() - 1].iter().enumerate() {
-            let literal = literals.first(depth, &path) + option as u16;
+            // The walk may have begun on what has since been ruled out. The circuit has no gates
+            // for that, so the rest of it is skipped.
+            let (first, open) = literals.open(depth, &path, &states[depth]);
+            if open >> option & 1 == 0 {
+                break;
+            }
+            let literal = first + option as Literal;
             states.push(literals.after(depth, literal, &states[depth]));
             path.push(literal);
         }
-        for (depth, &option) in resume.iter().enumerate().rev() {
+        for (depth, &option) in resume[..=path.len()].iter().enumerate().rev() {
             let first = option + usize::from(depth < path.len());
             let stage = stages.partition_point(|stage| stage.depths.end <= depth);
             stages[stage].enter(&path[..depth], 0);
