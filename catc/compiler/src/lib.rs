@@ -3,6 +3,7 @@
 //! The crates `catc` and `cat-macros` are its doors, and require it at exactly their own version.
 //! It makes no promise to other users.
 
+mod arena;
 pub mod cfg;
 pub mod diagnostic;
 mod emit;

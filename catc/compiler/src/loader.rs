@@ -3,11 +3,11 @@
 use std::cell::{Ref, RefCell};
 use std::collections::hash_map::Entry;
 
-use bumpalo::Bump;
 use cat_runtime::description::Place;
 use cat_text::sort::sort;
 use rustc_hash::FxHashMap;
 
+use crate::arena::Arena;
 use crate::diagnostic::Diagnostic;
 use crate::files::{Files, Origin};
 use crate::options::{FileName, NamedIn, Options};
@@ -25,7 +25,7 @@ pub struct Program<'a> {
 
 /// The files of one compilation. Their syntax trees live as long as the arena.
 pub struct Loader<'a> {
-    arena: &'a Bump,
+    arena: &'a Arena,
     options: &'a Options,
     names: RefCell<Names<'a>>,
     pub files: RefCell<Files>,
@@ -35,7 +35,7 @@ pub struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(arena: &'a Bump, options: &'a Options) -> Self {
+    pub fn new(arena: &'a Arena, options: &'a Options) -> Self {
         Self {
             arena,
             options,
@@ -52,7 +52,7 @@ impl<'a> Loader<'a> {
         self.files.get_mut().provide(name, text);
     }
 
-    pub fn arena(&self) -> &'a Bump {
+    pub fn arena(&self) -> &'a Arena {
         self.arena
     }
 

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bumpalo::Bump;
 use cat_text::settings::MacroFile;
 use proc_macro2::{Ident, TokenStream};
 
+use crate::arena::Arena;
 use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::eval::{self, Extras};
 use crate::files::{Files, Origin};
@@ -72,7 +72,7 @@ pub struct Compiled {
 pub fn compile(options: Options, mut files: Files, extras: Extras) -> Result<Compiled, Error> {
     let mut warnings = Vec::new();
     let lowered = with_deep_stack(|| {
-        let arena = Bump::with_capacity(256 << 10);
+        let arena = Arena::with_capacity(256 << 10);
         let loader = Loader::new(&arena, &options);
         std::mem::swap(&mut files, &mut loader.files.borrow_mut());
         let lowered = stages(&loader, extras, &mut warnings);

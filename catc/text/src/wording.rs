@@ -27,12 +27,33 @@ pub fn nearest_within<'a>(
         .filter(|&candidate| candidate != name && candidate.len() <= LONGEST)
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance)
         .map(|candidate| {
-            let distance = strsim::osa_distance(&lower, &candidate.to_lowercase());
+            let distance = edit_distance(&lower, &candidate.to_lowercase());
             (distance, candidate)
         })
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// The insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. This is
+/// strsim's `osa_distance`, but that crate would be a hundredth of a user's first build.
+fn edit_distance(a: &str, b: &str) -> usize {
+    let [a, b] = [a, b].map(|text| Vec::from_iter(text.chars()));
+    // The entry for `i` and `j` is the distance between the prefixes of those lengths.
+    let width = b.len() + 1;
+    let mut table = vec![0; (a.len() + 1) * width];
+    for at in 0..table.len() {
+        let (i, j) = (at / width, at % width);
+        table[at] = i + j;
+        if i > 0 && j > 0 {
+            let replaced = table[at - width - 1] + usize::from(a[i - 1] != b[j - 1]);
+            table[at] = replaced.min(table[at - 1].min(table[at - width]) + 1);
+        }
+        if i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1] {
+            table[at] = table[at].min(table[at - 2 * width - 2] + 1);
+        }
+    }
+    table[table.len() - 1]
 }
 
 /// Names a character for a message: `` `$` ``, `` `∪` (U+222A) ``, or `U+0000` if it has no glyph.
@@ -96,6 +117,18 @@ mod tests {
         assert_eq!(nearest("ref", names), Some("rfe"));
         assert_eq!(nearest("x", names), None);
         assert_eq!(nearest("happens", names), None);
+    }
+
+    #[test]
+    fn the_edit_distance_is_strsims() {
+        let word = |digits: usize| -> String {
+            let letter = |at: usize| ["", "a", "b", "é"][digits >> (2 * at) & 3];
+            (0..4).map(letter).collect()
+        };
+        for pair in 0..1 << 16 {
+            let (a, b) = (word(pair), word(pair >> 8));
+            assert_eq!(edit_distance(&a, &b), strsim::osa_distance(&a, &b));
+        }
     }
 
     #[test]

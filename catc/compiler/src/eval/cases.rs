@@ -21,9 +21,22 @@ impl<'a> Evaluator<'_, 'a> {
         arms: &[(NodeId, T)],
         mut evaluate: impl FnMut(&mut Self, T) -> Eval<'a, Value<'a>>,
     ) -> Eval<'a, Value<'a>> {
+        self.merge_arms(arms.len(), &|arm| arms[arm].0, &mut |this, arm| {
+            evaluate(this, arms[arm].1)
+        })
+    }
+
+    /// The body of [`Self::distribute`], which is compiled once for all its callers.
+    fn merge_arms(
+        &mut self,
+        arms: usize,
+        condition_of: &dyn Fn(usize) -> NodeId,
+        evaluate: &mut dyn FnMut(&mut Self, usize) -> Eval<'a, Value<'a>>,
+    ) -> Eval<'a, Value<'a>> {
         let mut cases = Vec::new();
         let mut failure = None;
-        for &(condition, arm) in arms {
+        for arm in 0..arms {
+            let condition = condition_of(arm);
             if self.known(condition) == Some(false) {
                 continue;
             }

@@ -23,7 +23,7 @@ impl<'a> Evaluator<'_, 'a> {
             let kind = ExprKind::Name(name);
             (Ident { name, span }, Expr { kind, span })
         });
-        let asked = self.arena.alloc_slice_fill_iter(Vec::from_iter(asked));
+        let asked = self.arena.alloc_slice_copy(&Vec::from_iter(asked));
         self.displays.push(Display::Show(asked, last));
         // For each name, the turn of its last mention, and what is shown under it, if anything.
         let (mut last_mentions, mut turns) = (FxHashMap::default(), 0_usize..);

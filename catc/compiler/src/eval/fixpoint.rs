@@ -98,7 +98,7 @@ impl<'a> Evaluator<'_, 'a> {
             return None;
         }
         let (arena, span) = (self.arena, binding.value.span);
-        let kind = match &*arena.alloc_slice_fill_iter(steps.into_iter().copied()) {
+        let kind = match arena.alloc_slice_copy(&Vec::from_iter(steps.into_iter().copied())) {
             [only] => only.kind,
             steps => ExprKind::Chain(Operator::Union, steps),
         };
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'_, 'a> {
         let slots = group.functions.iter();
         let slots =
             slots.map(|&(ident, function)| self.slot(ident, function.body.span, State::Quantified));
-        let slots: &[&Slot] = self.arena.alloc_slice_fill_iter(slots);
+        let slots: &[&Slot] = self.arena.alloc_slice_copy(&Vec::from_iter(slots));
         slots.iter().for_each(|slot| self.bind(scope, slot));
         for (slot, &(_, function)) in slots.iter().zip(&group.functions) {
             slot.state
@@ -148,7 +148,7 @@ impl<'a> Evaluator<'_, 'a> {
             let kind = ident.map_or(ExprKind::EmptyRelation, |ident| ExprKind::Name(ident.name));
             Expr { kind, span }
         });
-        let kind = ExprKind::Tuple(arena.alloc_slice_fill_iter(names));
+        let kind = ExprKind::Tuple(arena.alloc_slice_copy(&Vec::from_iter(names)));
         let body = arena.alloc(Expr { kind, span });
         let kind = ExprKind::Let {
             recursive: true,

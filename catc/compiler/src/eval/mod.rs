@@ -36,10 +36,10 @@ mod value;
 
 use std::ptr;
 
-use bumpalo::Bump;
 use cat_text::sort::sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::arena::Arena;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Ir, NodeId};
 use crate::loader::{Loader, Program};
@@ -108,7 +108,7 @@ struct Fault<'a> {
 
 struct Evaluator<'l, 'a> {
     loader: &'l Loader<'a>,
-    arena: &'a Bump,
+    arena: &'a Arena,
     ir: Ir,
     warnings: Vec<Diagnostic>,
     globals: Globals<'a>,

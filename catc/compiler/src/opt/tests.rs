@@ -25,7 +25,7 @@ macro_rules! pass {
 }
 
 fn evaluate(text: &str) -> Ir {
-    let (arena, options) = (bumpalo::Bump::new(), Options::default());
+    let (arena, options) = (crate::arena::Arena::default(), Options::default());
     let mut loader = Loader::new(&arena, &options);
     loader.provide("m.cat", &format!("\"m\" {text}"));
     let program = loader.program(&FileName::new("m.cat")).unwrap();

@@ -1,11 +1,11 @@
 //! What the building of statements and of expressions share: tokens, names and patterns.
 
-use bumpalo::Bump;
 use pest::iterators::Pairs;
 use rustc_hash::FxHashSet;
 
 use super::ast::{Ident, Pattern};
 use super::{Names, Rule};
+use crate::arena::Arena;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -53,7 +53,7 @@ impl<'t> Iterator for Parts<'t> {
 
 /// Turns the pairs of one file into its syntax tree.
 pub struct Builder<'a, 'n> {
-    pub arena: &'a Bump,
+    pub arena: &'a Arena,
     pub names: &'n mut Names<'a>,
     file: FileId,
     /// Where the last token ended. A pair's own end would include the gap after it.
@@ -61,7 +61,7 @@ pub struct Builder<'a, 'n> {
 }
 
 impl<'a, 'n> Builder<'a, 'n> {
-    pub fn new(arena: &'a Bump, names: &'n mut Names<'a>, file: FileId) -> Self {
+    pub fn new(arena: &'a Arena, names: &'n mut Names<'a>, file: FileId) -> Self {
         Self {
             arena,
             names,
@@ -122,7 +122,7 @@ impl<'a, 'n> Builder<'a, 'n> {
             Pattern::Tuple(binders) => {
                 let mut seen = FxHashSet::default();
                 let firsts = binders.iter().map(|b| b.filter(|b| seen.insert(b.name)));
-                Pattern::Tuple(self.arena.alloc_slice_fill_iter(firsts))
+                Pattern::Tuple(self.arena.alloc_slice_copy(&Vec::from_iter(firsts)))
             }
             single => single,
         }

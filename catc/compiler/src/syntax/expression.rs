@@ -136,7 +136,7 @@ impl<'a> Builder<'a, '_> {
     pub fn variant(&mut self, pair: Pair) -> Variant<'a> {
         let rule = pair.as_rule();
         if rule == Rule::string {
-            let name = &*self.arena.alloc_str(&self.string(pair).to_lowercase());
+            let name = self.arena.alloc_str(&self.string(pair).to_lowercase());
             self.names.variants.push(name);
             return Variant::Named(name);
         }
@@ -144,7 +144,7 @@ impl<'a> Builder<'a, '_> {
             .filter(|part| part.as_rule() != Rule::close_paren)
             .map(|part| self.variant(part))
             .collect();
-        match (rule, &*self.arena.alloc_slice_copy(&operands)) {
+        match (rule, self.arena.alloc_slice_copy(&operands)) {
             (Rule::not_variant, [operand]) => Variant::Not(operand),
             (_, [only]) => *only,
             (Rule::all_variants, operands) => Variant::All(operands),

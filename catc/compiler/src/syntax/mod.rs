@@ -12,8 +12,7 @@ mod terminator;
 #[cfg(test)]
 mod tests;
 
-use bumpalo::Bump;
-
+use crate::arena::Arena;
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 use builder::Builder;
@@ -29,7 +28,7 @@ pub const MAX_STACKED: usize = 16;
 
 /// Parses one file.
 pub fn parse<'a>(
-    arena: &'a Bump,
+    arena: &'a Arena,
     names: &mut Names<'a>,
     file: FileId,
     text: &str,

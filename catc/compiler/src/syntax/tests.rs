@@ -1,13 +1,12 @@
-use bumpalo::Bump;
-
 use super::ast::{Expr, ExprKind, File, StatementKind};
 use super::{MAX_NESTING, Names, parse};
+use crate::arena::Arena;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::source::SourceMap;
 use crate::stack::with_deep_stack;
 
 fn with_parsed<T>(text: &str, look: impl FnOnce(Result<File, Diagnostic>, &SourceMap) -> T) -> T {
-    let arena = Bump::new();
+    let arena = Arena::default();
     let mut sources = SourceMap::default();
     let file = sources.add("m.cat".to_owned(), text.to_owned());
     look(parse(&arena, &mut Names::new(&arena), file, text), &sources)

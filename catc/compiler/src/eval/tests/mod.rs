@@ -5,9 +5,8 @@ mod language;
 mod messages;
 mod summaries;
 
-use bumpalo::Bump;
-
 use super::{Extras, evaluate};
+use crate::arena::Arena;
 use crate::loader::Loader;
 use crate::options::{FileName, Options};
 use crate::stack::with_deep_stack;
@@ -20,7 +19,7 @@ fn check_with(
     show: fn(&crate::ir::Ir) -> String,
 ) -> String {
     let evaluation = || {
-        let arena = Bump::new();
+        let arena = Arena::default();
         let mut loader = Loader::new(&arena, options);
         files
             .iter()

@@ -1,9 +1,13 @@
 //! Errors and warnings as data, and their rendering in rustc's style.
 
+#[cfg(any(test, not(feature = "pretty")))]
+mod plain;
+#[cfg(feature = "pretty")]
+mod snippets;
+
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use cat_text::wording::{abridge, nearest};
+use cat_text::wording::nearest;
 
 use crate::source::{SourceMap, Span};
 
@@ -85,32 +89,11 @@ impl Diagnostic {
 
     /// The message with its excerpts, as plain text.
     pub fn render(&self, sources: &SourceMap) -> String {
-        let level = match self.kind {
-            Kind::Warning => Level::WARNING,
-            _ => Level::ERROR,
-        };
-        let mut group = Group::with_title(level.primary_title(abridge(&self.message)));
-        let mut kind = AnnotationKind::Primary;
-        for labels in self.labels.chunk_by(|a, b| a.0.file == b.0.file) {
-            let source = sources.file(labels[0].0.file);
-            if sources.line_length(labels[0].0) > MAX_QUOTED_LINE {
-                let place = sources.place(labels[0].0);
-                let origin = Origin::path(&source.name).line(place.line as usize);
-                group = group.element(origin.char_column(place.column as usize));
-                continue;
-            }
-            let mut snippet = Snippet::source(&source.text).path(&source.name);
-            for (span, text) in labels {
-                let label = (!text.is_empty()).then(|| abridge(text));
-                snippet = snippet.annotation(kind.span(span.range()).label(label));
-                kind = AnnotationKind::Context;
-            }
-            group = group.element(snippet);
-        }
-        if let Some(hint) = &self.hint {
-            group = group.element(Level::HELP.message(abridge(hint)));
-        }
-        Renderer::plain().render(&[group])
+        #[cfg(not(feature = "pretty"))]
+        use plain::render;
+        #[cfg(feature = "pretty")]
+        use snippets::render;
+        render(self, sources)
     }
 }
 
