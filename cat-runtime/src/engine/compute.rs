@@ -24,7 +24,7 @@ impl Slots<'_> {
     /// Computes one bound of a node, or its exact value, from those of its operands. Tells whether
     /// it may have changed.
     #[inline(always)]
-    pub fn compute(&mut self, node: Node, op: Op, side: Side) -> bool {
+    pub fn compute(&mut self, node: Node, op: &Op, side: Side) -> bool {
         let to = slot(node.index(), side);
         let subtracted = match side {
             Side::Lower if self.bounding => Side::Upper,
@@ -38,7 +38,7 @@ impl Slots<'_> {
         }
         let set = |set| &self.sets[bound(&self.varies, set, side)];
         let (algebra, new) = (&self.algebra, &mut self.spare_matrix);
-        match op {
+        match *op {
             Op::Union(a, b) => return algebra.union(out, r!(a), r!(b)),
             Op::Union3(a, b, c) => return algebra.union3(out, r!(a), r!(b), r!(c)),
             Op::Intersection(a, b) => return algebra.intersection(out, r!(a), r!(b)),
@@ -59,12 +59,12 @@ impl Slots<'_> {
 
     /// [`Self::compute`], for callers that are not worth a copy of it.
     #[inline(never)]
-    pub fn compute_any(&mut self, node: Node, op: Op, side: Side) -> bool {
+    pub fn compute_any(&mut self, node: Node, op: &Op, side: Side) -> bool {
         self.compute(node, op, side)
     }
 
     #[inline(never)]
-    fn compute_other(&mut self, node: Node, op: Op, side: Side) -> bool {
+    fn compute_other(&mut self, node: Node, &op: &Op, side: Side) -> bool {
         match op.result_type() {
             _ if op.is_opaque() => {
                 self.opaque(node, op);
@@ -138,7 +138,7 @@ impl Slots<'_> {
             (_, Side::Lower) => Op::Intersection(a, b),
             (_, Side::Upper) => Op::Union(a, b),
         };
-        self.compute_any(node, either, side)
+        self.compute_any(node, &either, side)
     }
 
     #[inline(never)]

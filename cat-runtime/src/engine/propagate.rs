@@ -55,7 +55,7 @@ impl Engine<'_> {
         while wanted & self.stale[word] != 0 {
             let bit = (wanted & self.stale[word]).trailing_zeros() as usize;
             let (at, node) = (word * 64 + bit, word * 32 + bit / 2);
-            let op = self.schedules.ops[node];
+            let op = &self.schedules.ops[node];
             if op.is_variable() {
                 self.repeat(needed, node);
                 continue;

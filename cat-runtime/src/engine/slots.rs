@@ -74,7 +74,7 @@ impl<'m> Slots<'m> {
             truths: vec![false; 2 * nodes],
             values: vec![None; if has_values { nodes } else { 0 }],
             varies: vec![false; nodes],
-            empty: vec![true; nodes],
+            empty: (1..=nodes).map(|count| count < nodes).collect(),
             bounding: false,
             limit: None,
             spare_set: Set::default(),

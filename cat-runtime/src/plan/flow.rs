@@ -37,11 +37,44 @@ pub(crate) enum Polarity {
     Either,
 }
 
+/// The operands whose emptiness makes a node empty: any of them if it `is_product`, else all.
+#[derive(Clone, Copy)]
+pub(crate) struct Factors {
+    pub nodes: [u32; 3],
+    pub is_product: bool,
+}
+
+impl Factors {
+    /// `other` is a node that is never known to be empty.
+    fn of(op: Op, other: Node) -> Self {
+        use Op::*;
+        let (nodes, is_product) = match op {
+            Domain(a)
+            | Range(a)
+            | Inverse(a)
+            | Closure(a)
+            | Identity(a)
+            | SetDifference(a, _)
+            | Difference(a, _) => ([a; 3], true),
+            SetIntersection(a, b) | Intersection(a, b) | Sequence(a, b) | Product(a, b) => {
+                ([a, b, b], true)
+            }
+            Restrict(a, r, b) => ([a, r, b], true),
+            SetUnion(a, b) | Union(a, b) => ([a, b, b], false),
+            Union3(a, b, c) => ([a, b, c], false),
+            _ => ([other; 3], false),
+        };
+        let nodes = [nodes[0].0, nodes[1].0, nodes[2].0];
+        Self { nodes, is_product }
+    }
+}
+
 /// The facts about a plan that hold on every path.
 #[derive(Default)]
 pub(crate) struct Flow {
     /// The loop that starts at each node.
     pub loop_at: Vec<Option<usize>>,
+    pub factors: Vec<Factors>,
     /// What each node depends on.
     pub unknowns: Vec<Unknowns>,
     /// Whether each node is, or depends on, a variable of a loop that it stands in.
@@ -61,8 +94,9 @@ pub(crate) struct Flow {
     pub value_readers: Vec<usize>,
 }
 
-/// The slots past a plan's last node.
-pub(crate) const SPARE_NODES: usize = 3;
+/// The nodes past a plan's last: stand-ins for the three that the search writes, and one that is
+/// never known to be empty.
+pub(crate) const SPARE_NODES: usize = 4;
 
 impl Plan {
     /// Calls `visit` on each operand of `op`.
@@ -126,7 +160,13 @@ impl Flow {
                 .position(|&o| o == op)
                 .unwrap_or(nodes + spare)
         };
+        let never_empty = Node((nodes + SPARE_NODES - 1) as u32);
         let mut flow = Flow {
+            factors: plan
+                .ops
+                .iter()
+                .map(|&op| Factors::of(op, never_empty))
+                .collect(),
             loop_at: vec![None; nodes],
             unknowns: vec![Unknowns::default(); nodes],
             in_round: vec![false; nodes],

@@ -232,18 +232,24 @@ fn batches_keep_the_order_of_the_walk_wherever_they_take_over() {
 #[test]
 fn batches_drop_what_the_walk_had_begun_if_a_nogood_rules_it_out() {
     let plan = sc(|_, _| {});
-    for evaluations in 0..120 {
-        let options = Options {
-            batch_after: Some(evaluations),
-            ..Options::default()
+    for seed in 0..40 {
+        let count = |evaluations| {
+            let options = Options {
+                batch_after: Some(evaluations),
+                ..Options::default()
+            };
+            let (mut counter, mut rng) = (Counter::new(2, 2, 0), fastrand::Rng::with_seed(seed));
+            for read in &mut counter.reads {
+                rng.shuffle(&mut read.sources);
+                read.sources.truncate(rng.usize(2..4));
+                read.own_write = None;
+            }
+            counter.search(&plan, &options).unwrap().allowed
         };
-        let mut counter = Counter::new(2, 2, 0);
-        for read in &mut counter.reads {
-            read.own_write = None;
-            read.sources.reverse();
+        let walked = count(u64::MAX);
+        for evaluations in 0..30 {
+            assert_eq!(count(evaluations), walked, "{seed}, after {evaluations}");
         }
-        let allowed = counter.search(&plan, &options).unwrap().allowed;
-        assert_eq!((allowed, distinct(&counter)), (6, 6), "after {evaluations}");
     }
 }
 

@@ -7,12 +7,13 @@ use crate::plan::Type;
 impl Preparation<'_, '_> {
     /// Runs a loop on bounds. Each round's bounds hold of that round, so a loop whose variables
     /// stay exact is constant whatever else it reads.
+    #[inline(never)]
     pub(super) fn repeat(&mut self, index: usize) {
         let plan = self.slots.plan;
         let (updates, nodes) = (&plan.loops[index].updates, plan.loop_nodes(index));
         let monotone = plan.flow.monotone[index];
         for &(variable, _) in updates {
-            self.make_empty(self.slots.type_of(variable), variable.index());
+            self.make_empty(variable.index());
         }
         let mut bounded = true;
         for rounds in 1.. {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::slots::{Side, Slots, slot};
 use crate::general::Value;
 use crate::kernels::Matrix;
-use crate::plan::flow::Unknowns;
+use crate::plan::flow::{Factors, Unknowns};
 use crate::plan::{Node, Op, Type};
 use crate::{EventSet, Relation};
 
@@ -54,13 +54,17 @@ impl Preparation<'_, '_> {
         let plan = self.slots.plan;
         let mut node = nodes.start;
         while node < nodes.end {
-            if let Some(index) = plan.flow.loop_at[node] {
+            let Factors { nodes, is_product } = plan.flow.factors[node];
+            let [a, b, c] = nodes.map(|node| self.slots.empty[node as usize]);
+            if (a & b & c | is_product & (a | b | c)) && !self.stays_open(node) {
+                self.make_empty(node);
+            } else if let Some(index) = plan.flow.loop_at[node] {
                 self.repeat(index);
-                node = plan.loop_nodes(index).end;
+                node = plan.loop_nodes(index).end - 1;
             } else {
-                self.node(Node(node as u32), plan.ops[node]);
-                node += 1;
+                self.node(Node(node as u32), &plan.ops[node]);
             }
+            node += 1;
         }
     }
 
@@ -69,15 +73,16 @@ impl Preparation<'_, '_> {
         self.is_plain && self.slots.plan.flow.unknowns[node] != Unknowns::default()
     }
 
-    fn node(&mut self, node: Node, op: Op) {
+    #[inline(never)]
+    fn node(&mut self, node: Node, op: &Op) {
         let (kind, index) = (op.result_type(), node.index());
         let lower = slot(index, Side::Lower);
         let slots = &mut *self.slots;
-        match op {
+        match *op {
             Op::ReadsFrom | Op::FinalWrites | Op::SetVariable | Op::Variable => return,
-            Op::NoEvents | Op::NoPairs => return self.make_empty(kind, index),
+            Op::NoEvents | Op::NoPairs => return self.make_empty(index),
             Op::SameValue => return self.make_unknown(kind, index),
-            _ if op.is_choice() => return self.choice(node, op),
+            _ if op.is_choice() => return self.choice(node, *op),
             Op::AllEvents => slots.algebra.set_fill(&mut slots.sets[lower]),
             Op::Constant(truth) => slots.truths[lower] = truth,
             Op::Bound(input) => slots.truths[lower] = self.inputs.binds(input as usize),
@@ -101,19 +106,16 @@ impl Preparation<'_, '_> {
         self.make_constant(kind, index);
     }
 
-    fn operation(&mut self, node: Node, op: Op) {
+    fn operation(&mut self, node: Node, op: &Op) {
         let (kind, index) = (op.result_type(), node.index());
         if self.stays_open(index) {
             return self.make_unknown(kind, index);
-        }
-        if self.has_empty_factor(op) {
-            return self.make_empty(kind, index);
         }
         let slots = &mut *self.slots;
         let mut varies = false;
         slots
             .plan
-            .operands(op, |operand, _| varies |= slots.varies[operand.index()]);
+            .operands(*op, |operand, _| varies |= slots.varies[operand.index()]);
         if varies && op.is_opaque() {
             return self.make_unknown(kind, index);
         }
@@ -127,46 +129,26 @@ impl Preparation<'_, '_> {
         }
     }
 
-    /// Whether the result is empty because of operands that are.
-    fn has_empty_factor(&self, op: Op) -> bool {
-        use Op::*;
-        let empty = |node: Node| self.slots.empty[node.index()];
-        match op {
-            Domain(a)
-            | Range(a)
-            | Inverse(a)
-            | Closure(a)
-            | Identity(a)
-            | SetDifference(a, _)
-            | Difference(a, _) => empty(a),
-            SetIntersection(a, b) | Intersection(a, b) | Sequence(a, b) | Product(a, b) => {
-                empty(a) || empty(b)
-            }
-            Restrict(a, r, b) => empty(a) || empty(r) || empty(b),
-            SetUnion(a, b) | Union(a, b) => empty(a) && empty(b),
-            Union3(a, b, c) => empty(a) && empty(b) && empty(c),
-            _ => false,
-        }
-    }
-
-    fn make_empty(&mut self, kind: Type, node: usize) {
+    #[inline]
+    fn make_empty(&mut self, node: usize) {
         self.slots.varies[node] = false;
-        if !self.slots.empty[node] {
-            self.slots.empty[node] = true;
+        if !std::mem::replace(&mut self.slots.empty[node], true) {
+            let kind = self.slots.type_of(Node(node as u32));
             self.slots.clear(kind, slot(node, Side::Lower));
         }
     }
 
     fn make_constant(&mut self, kind: Type, node: usize) {
         let (slots, lower) = (&mut *self.slots, slot(node, Side::Lower));
-        (slots.varies[node], slots.empty[node]) = (false, false);
+        slots.varies[node] = false;
         let empty = match kind {
             Type::Set => slots.algebra.set_is_empty(&slots.sets[lower]),
             Type::Relation => slots.algebra.is_empty(&slots.matrices[lower]),
             Type::Truth | Type::Value => false,
         };
+        slots.empty[node] = empty;
         if empty {
-            self.make_empty(kind, node);
+            slots.clear(kind, lower);
         }
     }
 

@@ -7,6 +7,7 @@ use crate::plan::{Node, Op, Type};
 
 impl Preparation<'_, '_> {
     /// Bounds a choice. It becomes constant only if it is given whole, or has exactly one option.
+    #[inline(never)]
     pub(super) fn choice(&mut self, node: Node, op: Op) {
         let index = node.index();
         let slots = &mut *self.slots;

@@ -6,7 +6,7 @@
 use super::elementwise::{each_vector, occupied_columns, replace, rows_that_meet};
 use super::{Block, Extent, SIDE, Set};
 use crate::kernels::simd::{Lookup, MAX_WINDOW as WINDOW, Simd};
-use crate::kernels::word::Word;
+use crate::kernels::word::{Word, low_bits};
 
 /// Removes from `columns` the aligned window that holds the lowest, and gives its first column.
 #[inline(always)]
@@ -19,6 +19,35 @@ fn take_window(columns: &mut u64) -> usize {
 #[inline(always)]
 fn window(tile: &[Block], first: usize) -> [u64; WINDOW] {
     tile[first / SIDE].0.as_chunks().0[first % SIDE / WINDOW]
+}
+
+#[inline(always)]
+fn padded<const HEIGHT: usize>(tile: &[Block]) -> [Block; HEIGHT] {
+    let mut blocks = [Block::EMPTY; HEIGHT];
+    for (index, rows) in blocks.iter_mut().enumerate() {
+        *rows = *tile.get(index).unwrap_or(&Block::EMPTY);
+    }
+    blocks
+}
+
+/// Adds to `sums` the paths that go through the window at `column`: by a pair of `left`, and then
+/// by one of the window's `rows`.
+#[inline(always)]
+fn add_window<L: Lookup<u64>>(
+    lookup: L,
+    sums: &mut [Block],
+    left: &[Block],
+    rows: [u64; WINDOW],
+    column: usize,
+) {
+    let unions = lookup.table(&rows);
+    for (sum, left) in sums.iter_mut().zip(left) {
+        each_vector!(L, |row| {
+            let more = lookup.look_up(&unions, lookup.load(&left.0[row..]), column);
+            let rows = &mut sum.0[row..];
+            lookup.store(rows, lookup.or(lookup.load(rows), more))
+        });
+    }
 }
 
 #[inline(always)]
@@ -65,24 +94,21 @@ fn compose<S: Simd<u64>, L: Lookup<u64>, const HEIGHT: usize>(
             &a[extent.tile(sources, middle)],
             &b[extent.tile(middle, targets)],
         );
-        let mut middles = rows_that_meet(simd, b, !0);
-        if HEIGHT > 2 {
-            middles &= occupied_columns(simd, a);
-        }
-        let mut left = [Block::EMPTY; HEIGHT];
-        for (index, rows) in left.iter_mut().enumerate() {
-            *rows = *a.get(index).unwrap_or(&Block::EMPTY);
-        }
+        // On a few rows, a mispredicted branch costs more than the windows that it would skip.
+        let mut middles = match L::LANES == SIDE && HEIGHT < SIDE {
+            true => low_bits(b.len() * SIDE),
+            false => rows_that_meet(simd, b, !0) & occupied_columns(simd, a),
+        };
+        let left = padded::<HEIGHT>(a);
         while middles != 0 {
             let column = take_window(&mut middles);
-            let unions = lookup.table(&window(b, column));
-            for (sum, left) in sums[..height].iter_mut().zip(&left) {
-                each_vector!(L, |row| {
-                    let more = lookup.look_up(&unions, lookup.load(&left.0[row..]), column);
-                    let rows = &mut sum.0[row..];
-                    lookup.store(rows, lookup.or(lookup.load(rows), more))
-                });
-            }
+            add_window(
+                lookup,
+                &mut sums[..height],
+                &left,
+                window(b, column),
+                column,
+            );
         }
     }
     let mut changes = simd.splat(0);
@@ -109,6 +135,11 @@ pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
     out: &mut [Block],
     r: &[Block],
 ) {
+    if L::LANES == SIDE && extent.height <= 2 {
+        return square::<S, L, 2>((simd, lookup), out, r);
+    } else if L::LANES == SIDE && extent.height <= 4 {
+        return square::<S, L, 4>((simd, lookup), out, r);
+    }
     out.copy_from_slice(r);
     for tile in 0..extent.planes {
         let mut pivots = 0;
@@ -134,6 +165,40 @@ pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
                     });
                 }
             }
+        }
+    }
+}
+
+/// The closure of a relation of at most `HEIGHT` blocks, by squaring. Each step of Warshall's
+/// algorithm waits for the last, so where a block is one register, this takes less time.
+#[inline(always)]
+fn square<S: Simd<u64>, L: Lookup<u64>, const HEIGHT: usize>(
+    (simd, lookup): (S, L),
+    out: &mut [Block],
+    r: &[Block],
+) {
+    let mut paths = padded::<HEIGHT>(r);
+    loop {
+        let (mut sums, mut changes) = (paths, simd.splat(0));
+        for column in 0..r.len() * SIDE / WINDOW {
+            add_window(
+                lookup,
+                &mut sums,
+                &paths,
+                window(&paths, column * WINDOW),
+                column * WINDOW,
+            );
+        }
+        for (paths, sum) in paths.iter_mut().zip(&sums) {
+            replace(simd, &mut paths.0, simd.load(&sum.0), &mut changes);
+        }
+        if simd.is_zero(changes) {
+            break;
+        }
+    }
+    for (index, &rows) in paths.iter().enumerate() {
+        if let Some(out) = out.get_mut(index) {
+            *out = rows;
         }
     }
 }
