@@ -1,5 +1,6 @@
 //! Finds the value of a choice that has exactly one option. Any other is left to the search.
 
+use super::Stop;
 use crate::kernels::square::{Arena, Slot};
 
 /// What the caller gave of a choice of orders.
@@ -20,6 +21,21 @@ pub fn orders(arena: &mut Arena, given: Order, classes: Slot, respected: Slot) -
     let known = arena.union(given.pairs, forced);
     let order = arena.closure(known);
     (arena.is_irreflexive(order) && is_total(arena, order, classes)).then_some(order)
+}
+
+/// As [`orders`], where `respected` need not be transitive, and the order must hold all of it.
+pub fn extension(
+    arena: &mut Arena,
+    given: Order,
+    classes: Slot,
+    respected: Slot,
+) -> Result<Slot, Stop> {
+    let closed = arena.closure(respected);
+    let order = orders(arena, given, classes, closed).ok_or(Stop::Undecided)?;
+    match arena.difference(respected, order).is_empty() {
+        true => Ok(order),
+        false => Err(Stop::Unusual),
+    }
 }
 
 /// Whether a strict order relates all the members of each class, and no others.

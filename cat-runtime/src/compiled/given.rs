@@ -10,6 +10,8 @@ pub struct Given<'a, R: BitMatrix> {
     space: R::Space,
     facts: &'a Facts<'a>,
     findings: &'a mut Findings,
+    /// `int`, if the facts have classes.
+    internal: R,
     rounds: Cell<usize>,
 }
 
@@ -20,6 +22,7 @@ impl<'a, R: BitMatrix> Given<'a, R> {
             space,
             facts,
             findings,
+            internal: R::partition(space, facts.classes.map_or(&[], |it| it.threads)),
             rounds: Cell::new(0),
         }
     }
@@ -35,6 +38,43 @@ impl<'a, R: BitMatrix> Given<'a, R> {
     #[inline(always)]
     pub fn relation(&self, input: usize) -> R {
         R::load(self.space, self.facts.relations[input])
+    }
+
+    /// The input `po`.
+    #[inline(always)]
+    pub fn program_order(&self, input: usize) -> R {
+        match self.facts.classes {
+            Some(_) => self.internal.forward(),
+            None => self.relation(input),
+        }
+    }
+
+    /// The input `loc`.
+    #[inline(always)]
+    pub fn same_location(&self, input: usize) -> R {
+        match self.facts.classes {
+            Some(classes) => R::partition(self.space, classes.places),
+            None => self.relation(input),
+        }
+    }
+
+    /// The input `int`.
+    #[inline(always)]
+    pub fn internal(&self, input: usize) -> R {
+        match self.facts.classes {
+            Some(_) => self.internal,
+            None => self.relation(input),
+        }
+    }
+
+    /// The input `ext`.
+    #[inline(always)]
+    pub fn external(&self, input: usize) -> R {
+        let Some(classes) = self.facts.classes else {
+            return self.relation(input);
+        };
+        let (all, bits) = (self.events(), classes.initial_writes);
+        self.product(all, all) - self.internal - self.product(Set { bits }, Set { bits })
     }
 
     /// Whether an input is bound.
@@ -114,20 +154,20 @@ impl<'a, R: BitMatrix> Given<'a, R> {
         self.findings.flag(check, is_raised);
     }
 
-    /// The only total order on each class that holds what was given, and `respected`.
+    /// The only total order on each class that holds what was given, and all of `respected`.
     #[inline(always)]
     pub fn orders(&mut self, choice: usize, classes: R, respected: R) -> Result<R, Stop> {
         let given = self.facts.orders[choice];
         let order = R::load(self.space, given.pairs);
         let related = order | order.inverse();
-        let missing = classes - related - self.identity(self.events());
+        let missing = (classes - related - self.identity(self.events())) | (respected - order);
         if given.is_strict && (missing | (related - classes)).is_empty() {
             self.findings.chosen[choice] = given.pairs;
             return Ok(order);
         }
         let [classes, respected] = [classes.save(self.space), respected.save(self.space)];
-        let order = choices::orders(&mut R::arena(&self.space), given, classes, respected);
-        self.choose(choice, order)
+        let order = choices::extension(&mut R::arena(&self.space), given, classes, respected)?;
+        self.choose(choice, Some(order))
     }
 
     /// `seed`, with the only pair of `pairs` into each of `targets`.

@@ -28,7 +28,7 @@ pub trait Checks {
     const IS_INLINE: bool;
 
     /// Runs the statements in order. It leaves out those that depend only on which names are
-    /// bound, and those that always pass.
+    /// bound, those that always pass, and the check that a choice of orders implies.
     fn run<Rel: BitMatrix>(x: &mut Given<'_, Rel>) -> Result<(), Stop>;
 }
 
@@ -37,6 +37,8 @@ pub trait Checks {
 pub enum Stop {
     /// The check at this position in the description does not hold.
     Failed(usize),
+    /// An order lacks a pair that it was to respect. Code leaves that case to the interpreter.
+    Unusual,
     /// A choice has several options or none, or a `let rec` is slow to settle.
     Undecided,
 }
@@ -58,12 +60,22 @@ pub(crate) struct Facts<'a> {
     pub sets: &'a [u64],
     pub relations: &'a [Slot],
     pub bound: &'a [bool],
+    /// Unless it is none, `po`, `loc`, `int` and `ext` follow from this, and have no slots yet.
+    pub classes: Option<Classes<'a>>,
     pub all: u64,
     pub final_writes: u64,
     pub reads_from: Slot,
     pub same_value: Slot,
     /// What the caller gave of each choice.
     pub orders: &'a [Order],
+}
+
+/// The events of each thread, and at each location.
+#[derive(Clone, Copy)]
+pub(crate) struct Classes<'a> {
+    pub threads: &'a [u64],
+    pub places: &'a [u64],
+    pub initial_writes: u64,
 }
 
 /// What the statements have found.

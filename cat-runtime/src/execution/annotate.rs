@@ -7,13 +7,13 @@ use crate::EventId;
 impl Execution {
     /// Says that the address of `access` depends on `read`: a pair of `addr`.
     pub fn addr(&mut self, read: EventId, access: EventId) -> &mut Self {
-        self.pairs.push((NameId::ADDR, (read, access)));
+        self.extras().pairs.push((NameId::ADDR, (read, access)));
         self
     }
 
     /// Says that the value of `write` depends on `read`: a pair of `data`.
     pub fn data(&mut self, read: EventId, write: EventId) -> &mut Self {
-        self.pairs.push((NameId::DATA, (read, write)));
+        self.extras().pairs.push((NameId::DATA, (read, write)));
         self
     }
 
@@ -22,7 +22,7 @@ impl Execution {
     /// A model that works out its own dependencies sees the branch itself, so there the events
     /// after `event` depend on `read` too.
     pub fn ctrl(&mut self, read: EventId, event: EventId) -> &mut Self {
-        self.pairs.push((NameId::CTRL, (read, event)));
+        self.extras().pairs.push((NameId::CTRL, (read, event)));
         self
     }
 
@@ -35,7 +35,7 @@ impl Execution {
     ) -> &mut Self {
         for tag in tags {
             let tag = self.intern(tag.as_ref());
-            self.tags.push((tag, event));
+            self.extras().tags.push((tag, event));
         }
         self
     }
@@ -44,7 +44,7 @@ impl Execution {
     #[inline]
     pub fn insert_tag(&mut self, event: EventId, tag: Name) -> &mut Self {
         let tag = self.resolve(tag);
-        self.tags.push((tag, event));
+        self.extras().tags.push((tag, event));
         self
     }
 
@@ -55,14 +55,15 @@ impl Execution {
     pub fn scope(&mut self, scope: &str, threads: impl IntoIterator<Item = usize>) -> &mut Self {
         let scope = self.intern(scope);
         let slots = (threads.into_iter()).map(|thread| self.threads.slot(thread) as usize);
-        self.scopes.push(scope, slots);
+        self.extras.scopes.push(scope, slots);
+        self.extras.may_have_any = true;
         self
     }
 
     /// Places a location in a region of the model's bell file.
     pub fn region(&mut self, location: impl IntoLocation, region: &str) -> &mut Self {
         let member = (self.intern(region), self.initial_write(location));
-        self.regions.push(member);
+        self.extras().regions.push(member);
         self
     }
 
@@ -74,7 +75,7 @@ impl Execution {
         let (set, before) = (self.intern(set), self.members.len());
         (self.members).extend(events.into_iter().map(|event| (set, event)));
         if self.members.len() == before {
-            self.empty_sets.push(set);
+            self.extras().empty_sets.push(set);
         }
         self
     }
@@ -93,10 +94,10 @@ impl Execution {
         relation: &str,
         pairs: impl IntoIterator<Item = (EventId, EventId)>,
     ) -> &mut Self {
-        let (relation, before) = (self.intern(relation), self.pairs.len());
-        (self.pairs).extend(pairs.into_iter().map(|pair| (relation, pair)));
-        if self.pairs.len() == before {
-            self.empty_relations.push(relation);
+        let (relation, before) = (self.intern(relation), self.extras().pairs.len());
+        (self.extras().pairs).extend(pairs.into_iter().map(|pair| (relation, pair)));
+        if self.extras().pairs.len() == before {
+            self.extras().empty_relations.push(relation);
         }
         self
     }
@@ -105,7 +106,7 @@ impl Execution {
     #[inline]
     pub fn insert_pair(&mut self, relation: Name, from: EventId, to: EventId) -> &mut Self {
         let relation = self.resolve(relation);
-        self.pairs.push((relation, (from, to)));
+        self.extras().pairs.push((relation, (from, to)));
         self
     }
 
@@ -115,8 +116,8 @@ impl Execution {
     /// the first choice of `S`, `S#2` for the second, and so on.
     pub fn fix(&mut self, variable: &str, value: Chosen) -> &mut Self {
         let variable = self.intern(variable);
-        self.fixed.retain(|&(other, _)| other != variable);
-        self.fixed.push((variable, value));
+        self.extras().fixed.retain(|&(other, _)| other != variable);
+        self.extras().fixed.push((variable, value));
         self
     }
 

@@ -19,12 +19,15 @@ impl<'e> Decision<'e> {
     /// The decision on an execution that raises some flags, or that is forbidden.
     ///
     /// An error if it rests on an `rmw` that the model's library has built wrongly.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         model: &'e Description,
         raised: Option<&'e mut [usize]>,
     ) -> Result<Self, Error> {
-        let flags = raised.map(|raised| tidy(model, raised)).transpose()?;
+        let flags = match raised {
+            Some(raised) if !raised.is_empty() => Some(tidy(model, raised)?),
+            none => none.map(|_| &[][..]),
+        };
         Ok(Self { model, flags })
     }
 
@@ -48,7 +51,6 @@ impl<'e> Decision<'e> {
 }
 
 /// Sorts flags by name, and keeps one of each.
-#[inline]
 fn tidy<'r>(model: &Description, raised: &'r mut [usize]) -> Result<&'r [usize], Error> {
     let mut kept = 0;
     for next in 0..raised.len() {

@@ -18,6 +18,8 @@ pub struct Event {
     pub location: Option<Arc<str>>,
     /// The value that it returned, if it reads.
     pub read: Option<i64>,
+    /// The write that it reads from, if that has been given.
+    pub source: Option<EventId>,
     /// The value that it stored, if it writes.
     pub written: Option<i64>,
     /// Whether it is a fence.
@@ -35,6 +37,7 @@ impl Execution {
             thread: self.threads.thread(record.thread),
             location: entry.map(|entry| entry.text.clone()),
             read: record.reads().then_some(record.read),
+            source: self.source_of(id),
             written: record.writes().then_some(record.written),
             is_fence: record.kind & Record::IS_FENCE != 0,
         })
@@ -43,11 +46,6 @@ impl Execution {
     /// The events, in the order of their numbers.
     pub fn events(&self) -> impl Iterator<Item = Event> {
         (0..self.events.len()).filter_map(|id| self.get(id))
-    }
-
-    /// The pairs of `rf` as they were given: a write, and a read that takes its value.
-    pub fn sources(&self) -> &[(EventId, EventId)] {
-        &self.reads_from
     }
 
     /// An event as messages show it, such as `e3 P0: W x=1`.

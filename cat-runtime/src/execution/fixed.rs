@@ -12,7 +12,7 @@ impl Execution {
     /// The options of a search that keeps to what is fixed. The model sees `events` events.
     pub(super) fn search_options(&self, plan: &Plan, events: usize) -> Result<Options, Error> {
         let (mut options, mut done) = (Options::default(), Vec::new());
-        let names = self.fixed.iter().map(|&(name, _)| name);
+        let names = self.extras.fixed.iter().map(|&(name, _)| name);
         for name in names.chain(self.orders.iter().map(|(name, _)| name)) {
             if done.contains(&name) {
                 continue;
@@ -36,7 +36,7 @@ impl Execution {
 
     /// The union of the caller's value and orders, with room for exactly `events` events.
     fn fixed_value(&self, name: NameId, has_orders: bool, events: usize) -> Result<Value, Error> {
-        let value = self.fixed.iter().find(|(other, _)| *other == name);
+        let value = self.extras.fixed.iter().find(|(other, _)| *other == name);
         let mut relation = match (value.map(|(_, value)| value), has_orders) {
             (None, _) => Relation::new(events),
             (Some(Chosen::Relation(given)), _)

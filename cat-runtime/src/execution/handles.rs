@@ -38,30 +38,30 @@ impl IntoLocation for Location {}
 
 mod sealed {
     pub trait Sealed {
-        /// The position in the execution's table of locations.
-        fn entry(self, execution: &mut super::Execution) -> usize;
+        /// The location's place in an execution, where it is in use from here on.
+        fn place(self, execution: &mut super::Execution) -> u32;
     }
 }
 
 impl<T: Display> sealed::Sealed for T {
     #[inline]
-    fn entry(self, execution: &mut Execution) -> usize {
-        execution.locations.intern_printed(&self)
+    fn place(self, execution: &mut Execution) -> u32 {
+        execution.place_of_printed(&self)
     }
 }
 
 impl sealed::Sealed for Location {
     #[inline]
-    fn entry(self, execution: &mut Execution) -> usize {
-        match execution.locations.holds(self.0) {
-            true => self.0.position as usize,
-            false => execution.foreign_location(),
+    fn place(self, execution: &mut Execution) -> u32 {
+        match execution.locations.entries.get(self.0.position as usize) {
+            Some(entry) if entry.stamp == self.0.stamp && entry.place != 0 => entry.place,
+            _ => execution.first_use(self),
         }
     }
 }
 
-/// A name: a position among the predefined names, then `ACQUIRE` and `RELEASE`, then the
-/// execution's own.
+/// A name: a position among the predefined names, then `ACQUIRE`, `RELEASE` and `NOTHING`, then
+/// the execution's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct NameId(u32);
 
@@ -69,8 +69,10 @@ impl NameId {
     /// Stands for whichever set or tag the model has for an acquire access.
     pub const ACQUIRE: Self = Self(predefined::all().len() as u32);
     pub const RELEASE: Self = Self(Self::ACQUIRE.0 + 1);
+    /// A set that no model reads.
+    pub const NOTHING: Self = Self(Self::RELEASE.0 + 1);
     /// The number of names that are the same in every execution.
-    pub const SHARED: usize = Self::RELEASE.index() + 1;
+    pub const SHARED: usize = Self::NOTHING.index() + 1;
 
     pub const ADDR: Self = Self::predefined("addr");
     pub const DATA: Self = Self::predefined("data");
@@ -212,19 +214,18 @@ impl Execution {
         if handle.stamp == 0 {
             return NameId(handle.position);
         }
-        // Nothing reads the names of an execution that has a foreign handle.
-        let is_known = self.names.holds(handle);
-        self.has_foreign_handle |= !is_known;
-        match is_known {
-            true => NameId(NameId::SHARED as u32 + handle.position),
-            false => NameId::ADDR,
+        if self.names.holds(handle) {
+            return NameId(NameId::SHARED as u32 + handle.position);
         }
+        self.extras().has_foreign_handle = true;
+        NameId::NOTHING
     }
 
     pub(super) fn text_of(&self, name: NameId) -> &str {
         match name {
             NameId::ACQUIRE => "acquire",
             NameId::RELEASE => "release",
+            NameId::NOTHING => "",
             _ => match name.index().checked_sub(NameId::SHARED) {
                 Some(own) => &self.names.entries[own].text,
                 None => predefined::all()[name.index()].name,
@@ -232,9 +233,16 @@ impl Execution {
         }
     }
 
-    #[cold]
-    fn foreign_location(&mut self) -> usize {
-        self.has_foreign_handle = true;
-        self.locations.intern("?")
+    fn place_of_printed(&mut self, location: &dyn Display) -> u32 {
+        let entry = self.locations.intern_printed(location);
+        self.place_of(entry)
+    }
+
+    fn first_use(&mut self, Location(handle): Location) -> u32 {
+        if self.locations.holds(handle) {
+            return self.place_of(handle.position as usize);
+        }
+        self.extras().has_foreign_handle = true;
+        self.place_of_printed(&"?")
     }
 }

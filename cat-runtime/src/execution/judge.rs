@@ -104,10 +104,11 @@ impl Evaluator<'_> {
 
     #[cold]
     fn new_scratch(&self) -> Box<Scratch> {
+        let reading = Reading::new(self.plan());
         Box::new(Scratch {
-            reading: Reading::new(self.plan()),
+            whole: Whole::new(self.plan(), &reading.vocabulary, self.memo.code),
+            reading,
             full_fence: FullFence::default(),
-            whole: Whole::new(self.plan(), self.memo.code),
             raised: Vec::new(),
             visible: Vec::new(),
         })
@@ -132,7 +133,7 @@ impl Evaluator<'_> {
         match scratch.run_whole(self, x) {
             Ok(()) => Ok(Ruling::AllowedWhole),
             Err(Stop::Failed(_)) => Ok(Ruling::Forbidden),
-            Err(Stop::Undecided) => self.rule_by_search(scratch, x),
+            Err(_) => self.rule_by_search(scratch, x),
         }
     }
 
@@ -166,7 +167,7 @@ impl Evaluator<'_> {
                 }
                 (Err(Stop::Failed(_)), _) if !refute => return Ok(None),
                 (Err(Stop::Failed(check)), Some(whole)) => {
-                    if let Some((witness, choices)) = whole.witness(plan, reading, check) {
+                    if let Some((witness, choices)) = whole.witness(plan, reading, x, check) {
                         let choices = report.choices(&mut values(whole, choices));
                         let obstacle = Obstacle::Check(check);
                         return Ok(Some(report.forbidden(obstacle, false, witness, choices)));

@@ -24,11 +24,6 @@ impl Lists {
     }
 
     #[inline]
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.ends.is_empty()
     }

@@ -47,7 +47,7 @@ pub use handles::{IntoLocation, Location, Name};
 use handles::{NameId, Table};
 pub(crate) use judge::Memo;
 use lists::Lists;
-pub use typed::{Accesses, Fence, MemoryOrder};
+pub use typed::{Accesses, Fence, MemoryOrder, Operation};
 pub use verdict::{Chosen, Verdict, Violation};
 
 /// The most events in an execution. A dense relation on this many takes 75 MiB, and a small
@@ -75,12 +75,23 @@ pub struct Execution {
     places: Vec<Place>,
     /// The names that are not predefined.
     names: Table,
-    reads_from: Vec<Pair>,
     /// The read and write of each read-modify-write instruction.
     atomic_pairs: Vec<Pair>,
+    members: Vec<(NameId, EventId)>,
+    /// Parts of the values of `with` variables.
+    orders: Lists,
+    extras: Extras,
+}
+
+/// What most executions lack.
+#[derive(Clone, Debug, Default)]
+struct Extras {
+    /// If not, every other field is empty. It saves a look at each.
+    may_have_any: bool,
+    /// The pairs of `rf` that found no read without a source when they were given.
+    other_sources: Vec<Pair>,
     exclusive_pairs: Vec<Pair>,
     final_writes: Vec<EventId>,
-    members: Vec<(NameId, EventId)>,
     pairs: Vec<(NameId, Pair)>,
     /// The sets and relations that were given with no members.
     empty_sets: Vec<NameId>,
@@ -90,8 +101,6 @@ pub struct Execution {
     scopes: Lists,
     /// A region, and the initial write of a location in it.
     regions: Vec<(NameId, EventId)>,
-    /// Parts of the values of `with` variables.
-    orders: Lists,
     fixed: Vec<(NameId, Chosen)>,
     has_foreign_handle: bool,
 }
@@ -99,12 +108,14 @@ pub struct Execution {
 type Pair = (EventId, EventId);
 
 /// An event.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Record {
     /// The value that it returned, if it reads.
     read: i64,
     /// The value that it stored, if it writes.
     written: i64,
+    /// If it reads, the write that it takes its value from, or `NO_SOURCE`.
+    source: u32,
     /// The slot of its thread; 0 for an initial write.
     thread: u32,
     /// The number of its location or register; 0 if it has neither.
@@ -117,6 +128,19 @@ impl Record {
     const READS: u8 = 1;
     const WRITES: u8 = 2;
     const IS_FENCE: u8 = 4;
+    const NO_SOURCE: u32 = u32::MAX;
+    const BLANK: Self = Self {
+        read: 0,
+        written: 0,
+        source: Self::NO_SOURCE,
+        thread: 0,
+        place: 0,
+        kind: 0,
+    };
+
+    fn source(&self) -> Option<EventId> {
+        (self.reads() && self.source != Self::NO_SOURCE).then_some(self.source as EventId)
+    }
 
     #[inline]
     fn reads(&self) -> bool {
@@ -144,8 +168,8 @@ struct Place {
 /// Gives each thread a small number from 1 up, its slot.
 #[derive(Clone, Debug, Default)]
 struct Threads {
-    /// The greatest slot so far.
-    last: u32,
+    /// The threads below this have their slots.
+    direct: usize,
     /// The threads from `DIRECT` up, in the order of their slots.
     others: Vec<usize>,
     slots: HashMap<usize, u32>,
@@ -155,22 +179,45 @@ impl Threads {
     /// A thread below this has the slot after its own number.
     const DIRECT: usize = 256;
 
+    /// The most slots that outlast a `clear`, so that the next run need not find them again.
+    const KEPT: usize = 8;
+
     #[inline]
     fn slot(&mut self, thread: usize) -> u32 {
-        let slot = match thread {
-            ..Self::DIRECT => thread as u32 + 1,
-            _ => self.other_slot(thread),
-        };
-        self.last = self.last.max(slot);
-        slot
+        match thread < self.direct {
+            true => thread as u32 + 1,
+            false => self.find_slot(thread),
+        }
     }
 
-    #[cold]
-    fn other_slot(&mut self, thread: usize) -> u32 {
+    #[inline(never)]
+    fn find_slot(&mut self, thread: usize) -> u32 {
+        if thread < Self::DIRECT {
+            self.direct = thread + 1;
+            return self.direct as u32;
+        }
         *self.slots.entry(thread).or_insert_with(|| {
             self.others.push(thread);
             (Self::DIRECT + self.others.len()) as u32
         })
+    }
+
+    /// No slot is greater.
+    #[inline]
+    fn last(&self) -> usize {
+        match self.others.len() {
+            0 => self.direct,
+            others => Self::DIRECT + others,
+        }
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        if self.last() > Self::KEPT {
+            self.direct = 0;
+            self.others.clear();
+            self.slots.clear();
+        }
     }
 
     fn thread(&self, slot: u32) -> Option<usize> {
@@ -196,7 +243,7 @@ impl Execution {
     /// The initial write of a location. It writes 0 unless [`initialise`](Self::initialise) says.
     #[inline]
     pub fn initial_write(&mut self, location: impl IntoLocation) -> EventId {
-        let place = self.place(location);
+        let place = location.place(self);
         self.places[place as usize - 1].initial_write
     }
 
@@ -211,14 +258,14 @@ impl Execution {
     /// Adds a read that returned `value`. It needs a source: see [`reads_from`](Self::reads_from).
     #[inline]
     pub fn read(&mut self, thread: usize, location: impl IntoLocation, value: i64) -> EventId {
-        let place = self.place(location);
+        let place = location.place(self);
         self.push(thread, place, Record::READS, (value, 0))
     }
 
     /// Adds a write.
     #[inline]
     pub fn write(&mut self, thread: usize, location: impl IntoLocation, value: i64) -> EventId {
-        let place = self.place(location);
+        let place = location.place(self);
         self.push(thread, place, Record::WRITES, (0, value))
     }
 
@@ -232,7 +279,7 @@ impl Execution {
         read: i64,
         written: i64,
     ) -> EventId {
-        let (place, kind) = (self.place(location), Record::READS | Record::WRITES);
+        let (place, kind) = (location.place(self), Record::READS | Record::WRITES);
         self.push(thread, place, kind, (read, written))
     }
 
@@ -250,14 +297,21 @@ impl Execution {
 
     /// Adds an event that has a location but neither reads nor writes it, such as a lock.
     pub fn event_at(&mut self, thread: usize, location: impl IntoLocation) -> EventId {
-        let place = self.place(location);
+        let place = location.place(self);
         self.push(thread, place, 0, (0, 0))
     }
 
     /// Says that `read` takes its value from `write`: a pair of `rf`.
     #[inline]
     pub fn reads_from(&mut self, write: EventId, read: EventId) -> &mut Self {
-        self.reads_from.push((write, read));
+        match self.events.get_mut(read) {
+            Some(it)
+                if it.reads() && it.source().is_none() && write < Record::NO_SOURCE as usize =>
+            {
+                it.source = write as u32;
+            }
+            _ => self.extras().other_sources.push((write, read)),
+        }
         self
     }
 
@@ -274,39 +328,34 @@ impl Execution {
     /// Says that a load-exclusive and a later store-exclusive succeed together: a pair of `rmw`,
     /// with both events in `EX` and `RMW`, and in the dialect of herd7 7.58 also in `X`.
     pub fn exclusive_pair(&mut self, read: EventId, write: EventId) -> &mut Self {
-        self.exclusive_pairs.push((read, write));
+        self.extras().exclusive_pairs.push((read, write));
         self
     }
 
     /// Says that `write` gives its location its final value: a member of `FW`.
     pub fn final_write(&mut self, write: EventId) -> &mut Self {
-        self.final_writes.push(write);
+        self.extras().final_writes.push(write);
         self
     }
 
-    /// The place of a location, which is in use from here on.
+    /// The place of the location at a position of the table, which is in use from here on.
     #[inline]
-    fn place(&mut self, location: impl IntoLocation) -> u32 {
-        let entry = location.entry(self);
-        match self.locations.entries[entry].place {
-            0 => self.add_place(entry),
-            place => place,
+    fn place_of(&mut self, entry: usize) -> u32 {
+        let place = &mut self.locations.entries[entry].place;
+        if *place == 0 {
+            let initial_write = self.events.len();
+            self.places.push(Place {
+                entry,
+                initial_write,
+            });
+            *place = self.places.len() as u32;
+            self.events.push(Record {
+                place: *place,
+                kind: Record::WRITES,
+                ..Record::BLANK
+            });
         }
-    }
-
-    fn add_place(&mut self, entry: usize) -> u32 {
-        self.places.push(Place {
-            entry,
-            initial_write: self.events.len(),
-        });
-        let place = self.places.len() as u32;
-        self.locations.entries[entry].place = place;
-        self.events.push(Record {
-            place,
-            kind: Record::WRITES,
-            ..Record::default()
-        });
-        place
+        *place
     }
 
     #[inline]
@@ -318,11 +367,32 @@ impl Execution {
             thread,
             place,
             kind,
+            source: Record::NO_SOURCE,
         });
         event
     }
 
+    /// The extras, to add to.
+    #[inline]
+    fn extras(&mut self) -> &mut Extras {
+        self.extras.may_have_any = true;
+        &mut self.extras
+    }
+
+    /// The pairs of `rf`. One that was given twice may come twice.
+    fn sources(&self) -> impl Iterator<Item = Pair> {
+        let own = self.events.iter().enumerate();
+        let own = own.filter_map(|(read, record)| Some((record.source()?, read)));
+        own.chain(self.extras.other_sources.iter().copied())
+    }
+
+    /// The first source that a read was given.
+    fn source_of(&self, read: EventId) -> Option<EventId> {
+        let other = || self.extras.other_sources.iter().find(|pair| pair.1 == read);
+        (self.events[read].source()).or_else(|| other().map(|pair| pair.0))
+    }
+
     fn rmw_pairs(&self) -> impl Iterator<Item = Pair> {
-        (self.atomic_pairs.iter().chain(&self.exclusive_pairs)).copied()
+        (self.atomic_pairs.iter().chain(&self.extras.exclusive_pairs)).copied()
     }
 }

@@ -20,6 +20,7 @@ impl Evaluator<'_> {
     pub fn relation(&mut self, execution: &Execution, name: &str) -> Result<Relation, Error> {
         self.with_scratch(|this, scratch| {
             this.read(scratch, execution)?;
+            execution.check_sources()?;
             let reading = &scratch.reading;
             let relation = Chosen::Relation(this.find_relation(reading, execution, name)?);
             match reading.registers.conceal(relation, execution.events.len()) {

@@ -49,15 +49,17 @@ fn link(
         let found = choices.iter().find(|(_, value)| holds(value));
         found.map(|(name, _)| name.as_str())
     };
-    let source = || execution.reads_from.iter().find(|&&(_, read)| read == from);
     let thread = execution.events[from].thread;
-    if execution.reads_from.contains(&(from, to)) {
+    if execution.source_of(to) == Some(from) {
         "rf".into()
     } else if execution.rmw_pairs().any(|pair| pair == (from, to)) {
         "rmw".into()
     } else if from < to && thread != 0 && thread == execution.events[to].thread {
         "po".into()
-    } else if source().is_some_and(|&(write, _)| chosen(write) == Some("co")) {
+    } else if execution
+        .source_of(from)
+        .is_some_and(|write| chosen(write) == Some("co"))
+    {
         "fr".into()
     } else {
         chosen(from).unwrap_or("").to_owned().into()

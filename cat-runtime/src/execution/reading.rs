@@ -7,7 +7,7 @@ use super::scopes::Instances;
 use super::sets::Sets;
 use super::terms::{Context, Terms};
 use super::vocabulary::Vocabulary;
-use super::{Error, Execution, Record};
+use super::{Error, Execution, MAX_EVENTS, Record};
 use crate::plan::Plan;
 
 /// What a model makes of the last execution that it read. The memory serves for the next.
@@ -32,7 +32,7 @@ impl Reading {
         }
     }
 
-    /// Checks an execution, and finds all that the model reads of it but the relations.
+    /// Checks an execution but for its `rf`, and finds all that the model reads but the relations.
     pub fn read(
         &mut self,
         plan: &Plan,
@@ -44,14 +44,23 @@ impl Reading {
             model: plan.description(),
             vocabulary: &self.vocabulary,
         };
-        execution.check_pairs()?;
+        if execution.events.len() > MAX_EVENTS {
+            return Err(Error::TooManyEvents(execution.events.len()));
+        }
+        if execution.extras.may_have_any || !execution.atomic_pairs.is_empty() {
+            execution.check_pairs()?;
+        }
         if self.vocabulary.follows_registers {
             self.registers.spell_out(execution)?;
         }
         self.terms.follow(execution);
-        (self.sets).find(context, &mut self.terms, &self.registers, fence_tags)?;
+        let (sets, terms, registers) = (&mut self.sets, &mut self.terms, &self.registers);
+        match execution.events.len() <= 64 && registers.events.is_empty() {
+            true => sets.find::<true>(context, terms, registers, fence_tags)?,
+            false => find_any(sets, context, terms, registers, fence_tags)?,
+        }
         self.instances.find(execution, &context.model.annotations)?;
-        let (mentioned, has_scopes) = (self.sets.mentioned, !execution.scopes.is_empty());
+        let (mentioned, has_scopes) = (self.sets.mentioned, !execution.extras.scopes.is_empty());
         (self.bindings).select(plan, &self.vocabulary, mentioned, has_scopes);
         Ok(())
     }
@@ -80,4 +89,15 @@ impl Reading {
             false => &self.registers.events,
         }
     }
+}
+
+#[inline(never)]
+fn find_any(
+    sets: &mut Sets,
+    context: Context<'_>,
+    terms: &mut Terms,
+    registers: &Registers,
+    fence_tags: &[usize],
+) -> Result<(), Error> {
+    sets.find::<false>(context, terms, registers, fence_tags)
 }

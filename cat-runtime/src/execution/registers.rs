@@ -66,6 +66,7 @@ struct Uses {
 
 impl Registers {
     /// Replaces the contents by those for an execution, whose pairs have been checked.
+    #[inline(never)]
     pub fn spell_out(&mut self, execution: &Execution) -> Result<(), Error> {
         self.events.clear();
         self.parts.clear();
@@ -74,7 +75,7 @@ impl Registers {
         self.instructions.clear();
         self.order.clear();
         let mut has_any = false;
-        for &(name, (read, event)) in &execution.pairs {
+        for &(name, (read, event)) in &execution.extras.pairs {
             if [NameId::ADDR, NameId::DATA, NameId::CTRL].contains(&name) {
                 let (source, target) = (&execution.events[read], &execution.events[event]);
                 if !source.reads() {
@@ -125,7 +126,11 @@ impl Registers {
 
     /// Lists the dependencies of one kind, and gives their positions.
     fn gather(&mut self, execution: &Execution, kind: NameId) -> std::ops::Range<usize> {
-        let pairs = execution.pairs.iter().filter(|(name, _)| *name == kind);
+        let pairs = execution
+            .extras
+            .pairs
+            .iter()
+            .filter(|(name, _)| *name == kind);
         self.dependencies.clear();
         self.dependencies.extend(pairs.map(|&(_, pair)| pair));
         sort(&mut self.dependencies);
@@ -207,7 +212,7 @@ impl Registers {
         self.events.push(Record {
             thread: self.events[owner].thread,
             place,
-            ..Record::default()
+            ..Record::BLANK
         });
         self.events.len() - 1
     }

@@ -22,13 +22,14 @@ impl Instances {
     #[inline]
     pub fn find(&mut self, execution: &Execution, declared: &Annotations) -> Result<(), Error> {
         self.leaders.clear();
-        self.slots = execution.threads.last as usize + 1;
-        match execution.scopes.is_empty() {
+        self.slots = execution.threads.last() + 1;
+        match execution.extras.scopes.is_empty() {
             true => Ok(()),
             false => self.partition(execution, &declared.scopes),
         }
     }
 
+    #[inline(never)]
     fn partition(
         &mut self,
         execution: &Execution,
@@ -38,7 +39,8 @@ impl Instances {
             let found = declared.iter().find(|(name, _)| name == scope);
             found.map(|(_, wider)| wider.as_deref())
         };
-        let groups = (execution.scopes.iter()).map(|(name, it)| (execution.text_of(name), it));
+        let groups =
+            (execution.extras.scopes.iter()).map(|(name, it)| (execution.text_of(name), it));
         if let Some((unknown, _)) = groups.clone().find(|(scope, _)| wider(scope).is_none()) {
             return Err(Error::UnknownScope(unknown.to_owned()));
         }

@@ -23,6 +23,7 @@ impl Evaluator<'_> {
         refute: bool,
         visit: Visit<'_>,
     ) -> Result<(Options, Option<Refutation>), Error> {
+        execution.check_sources()?;
         let mut options = execution.search_options(self.plan(), reading.events(execution).len())?;
         options.refute = refute;
         let limits = self.memo.limits.clone();
@@ -51,8 +52,8 @@ impl<'a> Given<'a> {
         visit: Visit<'a>,
     ) -> Self {
         let mut sources = vec![None; execution.events.len()];
-        (execution.reads_from.iter()).for_each(|&(write, read)| sources[read] = Some(write));
-        let mut reads = Vec::with_capacity(execution.reads_from.len());
+        (execution.sources()).for_each(|(write, read)| sources[read] = Some(write));
+        let mut reads = Vec::new();
         for (event, source) in sources.into_iter().enumerate() {
             reads.extend(source.map(|source| Read {
                 event,
@@ -61,7 +62,7 @@ impl<'a> Given<'a> {
             }));
         }
         let mut last = vec![None; execution.places.len() + 1];
-        for &write in &execution.final_writes {
+        for &write in &execution.extras.final_writes {
             last[execution.events[write].place as usize] = Some(write);
         }
         Self {
@@ -85,7 +86,7 @@ impl<'a> Given<'a> {
     }
 }
 
-fn rows_of(relation: &mut Relation) -> Rows<'_, false> {
+fn rows_of(relation: &mut Relation) -> Rows<'_> {
     let stride = relation.event_count().div_ceil(64).max(1);
     let words = relation.words_mut();
     Rows { words, stride }
@@ -108,8 +109,14 @@ impl Program for Given<'_> {
 
     fn fill_relation(&self, input: usize, relation: &mut Relation) {
         let model = &self.reading.vocabulary;
-        if let Some(&source) = model.relations.iter().find(|it| it.0 == input) {
-            (self.reading).fill_relation(self.execution, source, &mut rows_of(relation));
+        if let Some(&(_, source)) = model.relations.iter().find(|it| it.0 == input) {
+            (self.reading).derive(self.execution, source, &mut rows_of(relation));
+            self.reading
+                .given_pairs(self.execution, |owner, (from, to)| {
+                    if owner == input {
+                        relation.insert(from, to);
+                    }
+                });
         } else if let Some(Some(value)) = self.further_inputs.get(input - model.optional.len())
             && let Some(value) = value.to_relation(relation.event_count())
         {

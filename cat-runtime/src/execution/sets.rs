@@ -5,8 +5,9 @@ use super::binding::NameSet;
 use super::handles::NameId;
 use super::registers::{Part, Registers};
 use super::terms::{Context, Term, Terms};
-use super::{Error, Record};
+use super::{Error, Execution, Record};
 use crate::EventId;
+use crate::compiled::Classes;
 use crate::predefined::roles;
 
 /// The slots of the sets that every model has.
@@ -20,17 +21,16 @@ pub(super) mod slot {
     }
 
     slots! {
-        ALL READS WRITES ACCESSES INITIAL_WRITES FENCES UNLOCATED
+        NOTHING ALL READS WRITES ACCESSES NOT_ACCESSES INITIAL_WRITES FENCES UNLOCATED
         BRANCHES REGISTER_READS REGISTER_WRITES
         ATOMIC_INSTRUCTIONS EXCLUSIVES READ_MODIFY_WRITES
-        NOT_ATOMIC NOT_DATA_OPERANDS
-        /// The reads that have a source.
-        SOURCED
         FINAL_WRITES
         /// The initial writes of the locations that have a final write.
         ENDED
         /// The events that have a memory order, a type of memory other than the default, or a tag.
         ORDERED OTHER_MEMORY TAGGED
+        /// The members of the sets that others are unions of.
+        PARTS
         /// The events that take the bell file's default tags for their kind.
         UNTAGGED_READS UNTAGGED_WRITES UNTAGGED_UPDATES UNTAGGED_FENCES
         /// The events of a kind that the model reads; else of a full fence's, a weaker fence's, or
@@ -53,8 +53,13 @@ pub(super) struct Sets {
     words: Vec<u64>,
     /// The words of a block: the slots, then a set for each thread, then one for each place.
     width: usize,
+    blocks: usize,
     threads: usize,
     places: usize,
+    /// For each name, its members in one block that have yet to be added. Mostly zero.
+    pending: Vec<u64>,
+    /// The names that have some.
+    pending_names: Vec<NameId>,
     /// The probed names that the execution binds.
     pub mentioned: NameSet,
     /// The first fence that is the model's full one.
@@ -80,6 +85,16 @@ impl Sets {
         self.places + place as usize
     }
 
+    /// The events of each thread and at each place, in the first block.
+    #[inline]
+    pub fn classes(&self) -> Classes<'_> {
+        Classes {
+            threads: &self.words[self.threads + 1..self.places],
+            places: &self.words[self.places + 1..self.width],
+            initial_writes: self.words[slot::INITIAL_WRITES],
+        }
+    }
+
     /// Adds an event to a set, and tells whether it was there.
     #[inline(always)]
     fn insert(&mut self, slot: usize, event: EventId) -> bool {
@@ -91,61 +106,102 @@ impl Sets {
     }
 
     /// Finds the sets, and checks what is said of each event. A full fence gains the tags in the
-    /// slots of `fence_tags`.
-    pub fn find(
+    /// slots of `fence_tags`. With `IS_SMALL`, there is known to be one block.
+    #[inline(always)]
+    pub fn find<const IS_SMALL: bool>(
         &mut self,
         context: Context<'_>,
         terms: &mut Terms,
         registers: &Registers,
         fence_tags: &[usize],
     ) -> Result<(), Error> {
-        self.add_events(context, registers);
-        self.add_words(context, terms, registers)?;
-        self.add_sources(context)?;
+        let blocks = self.add_events::<IS_SMALL>(context, registers);
+        self.mentioned = NameSet::default();
+        let x = context.execution;
+        for &(read, write) in &x.atomic_pairs {
+            self.insert(slot::ATOMIC_INSTRUCTIONS, read);
+            self.insert(slot::ATOMIC_INSTRUCTIONS, write);
+        }
+        if !x.members.is_empty() {
+            self.add_members(context, terms, &x.members, x.events.len())?;
+        }
+        if x.extras.may_have_any || !context.vocabulary.locations.is_empty() {
+            self.add_extras(context, terms, registers)?;
+        }
         self.full_fence = None;
-        for block in 0..self.words.len() / self.width {
+        for block in 0..blocks {
             self.complete(context, terms, block, fence_tags)?;
         }
         Ok(())
     }
 
-    #[inline]
-    fn add_events(&mut self, context: Context<'_>, registers: &Registers) {
+    /// Finds what follows from the events alone, and gives the number of blocks.
+    #[inline(always)]
+    fn add_events<const IS_SMALL: bool>(
+        &mut self,
+        context: Context<'_>,
+        registers: &Registers,
+    ) -> usize {
         let x = context.execution;
-        let (events, last_place) = match registers.events.is_empty() {
-            true => (&x.events, x.places.len()),
-            false => (&registers.events, registers.last_place as usize),
+        let (events, last_place) = match IS_SMALL || registers.events.is_empty() {
+            true => (&x.events[..], x.places.len()),
+            false => (&registers.events[..], registers.last_place as usize),
         };
-        self.threads = context.vocabulary.slots();
-        self.places = self.threads + x.threads.last as usize + 1;
-        self.width = self.places + last_place + 1;
-        self.words.clear();
-        (self.words).resize(events.len().div_ceil(64).max(1) * self.width, 0);
-        for (block, events) in events.chunks(64).enumerate() {
-            let sets = &mut self.words[block * self.width..][..self.width];
-            let (mut reads, mut writes, mut fences) = (0, 0, 0);
-            for (position, event) in events.iter().enumerate() {
-                reads |= u64::from(event.reads()) << position;
-                writes |= u64::from(event.writes()) << position;
-                fences |= u64::from(event.kind & Record::IS_FENCE != 0) << position;
-                sets[self.threads + event.thread as usize] |= 1 << position;
-                sets[self.places + event.place as usize] |= 1 << position;
-            }
-            sets[slot::INITIAL_WRITES] = std::mem::take(&mut sets[self.threads]);
-            sets[slot::UNLOCATED] = std::mem::take(&mut sets[self.places]);
-            sets[slot::ALL] = u64::MAX >> (64 - events.len());
-            (sets[slot::READS], sets[slot::WRITES]) = (reads, writes);
-            (sets[slot::ACCESSES], sets[slot::FENCES]) = (reads | writes, fences);
-            sets[slot::ATOMIC_INSTRUCTIONS] = reads & writes;
+        let (slots, threads) = (context.vocabulary.slots(), x.threads.last() + 1);
+        let width = slots + threads + last_place + 1;
+        let blocks = if IS_SMALL {
+            1
+        } else {
+            events.len().div_ceil(64)
+        };
+        (self.threads, self.places, self.width, self.blocks) =
+            (slots, slots + threads, width, blocks);
+        if self.words.len() < blocks * width {
+            self.words.resize(blocks * width, 0);
         }
-        for (pairs, slot) in [
-            (&x.atomic_pairs, slot::ATOMIC_INSTRUCTIONS),
-            (&x.exclusive_pairs, slot::EXCLUSIVES),
-        ] {
-            for &(read, write) in pairs {
-                self.insert(slot, read);
-                self.insert(slot, write);
+        for block in 0..blocks {
+            let sets = &mut self.words[block * width..][..width];
+            sets.fill(0);
+            let (sets, classes) = sets.split_at_mut(slots);
+            let (threads, places) = classes.split_at_mut(threads);
+            let events = match IS_SMALL {
+                true => events,
+                false => &events[64 * block..events.len().min(64 * block + 64)],
+            };
+            let (mut kinds, mut bit) = ([0; 8], 1_u64);
+            for event in events {
+                kinds[usize::from(event.kind) % 8] |= bit;
+                threads[event.thread as usize] |= bit;
+                places[event.place as usize] |= bit;
+                bit <<= 1;
             }
+            let (sets, of) = (&mut sets[..slot::INPUTS], |kind: u8| {
+                kinds[usize::from(kind)]
+            });
+            let updates = of(Record::READS | Record::WRITES);
+            let (reads, writes) = (of(Record::READS) | updates, of(Record::WRITES) | updates);
+            sets[slot::ALL] = bit.wrapping_sub(1);
+            (sets[slot::READS], sets[slot::WRITES]) = (reads, writes);
+            (sets[slot::ACCESSES], sets[slot::NOT_ACCESSES]) = (reads | writes, !(reads | writes));
+            (sets[slot::FENCES], sets[slot::ATOMIC_INSTRUCTIONS]) = (of(Record::IS_FENCE), updates);
+            sets[slot::INITIAL_WRITES] = std::mem::take(&mut threads[0]);
+            sets[slot::UNLOCATED] = std::mem::take(&mut places[0]);
+        }
+        blocks
+    }
+
+    /// Adds what only some executions and models have.
+    #[inline(never)]
+    fn add_extras(
+        &mut self,
+        context: Context<'_>,
+        terms: &mut Terms,
+        registers: &Registers,
+    ) -> Result<(), Error> {
+        let x = context.execution;
+        for &(read, write) in &x.extras.exclusive_pairs {
+            self.insert(slot::EXCLUSIVES, read);
+            self.insert(slot::EXCLUSIVES, write);
         }
         for (event, &(_, part)) in registers.parts.iter().enumerate().skip(x.events.len()) {
             let slot = match part {
@@ -155,19 +211,9 @@ impl Sets {
             };
             self.insert(slot, event);
         }
-    }
-
-    /// Adds what was given by name.
-    #[inline]
-    fn add_words(
-        &mut self,
-        context: Context<'_>,
-        terms: &mut Terms,
-        registers: &Registers,
-    ) -> Result<(), Error> {
-        let (x, mut mentioned) = (context.execution, NameSet::default());
+        self.add_final_writes(x)?;
         let text = |name| x.text_of(name).to_owned();
-        for &(name, event) in &x.tags {
+        for &(name, event) in &x.extras.tags {
             x.record(event)?;
             let Some(slot) = terms.get(name, context).tag else {
                 return Err(Error::UnknownTag(text(name)));
@@ -175,7 +221,7 @@ impl Sets {
             self.insert(slot, event);
             self.insert(slot::TAGGED, event);
         }
-        for &(name, write) in &x.regions {
+        for &(name, write) in &x.extras.regions {
             let Some(slot) = terms.get(name, context).region else {
                 return Err(Error::UnknownRegion(text(name)));
             };
@@ -187,42 +233,65 @@ impl Sets {
                 self.add_place(slot::INPUTS + input, place, slot::ALL);
             }
         }
-        for &(name, event) in &x.members {
-            x.record(event)?;
+        self.add_members(context, terms, &registers.members, registers.events.len())?;
+        for &name in &x.extras.empty_sets {
             let term = terms.get(name, context);
             if term.is_no_set {
                 return Err(context.misused(name));
             }
-            let sets = &mut self.words[event / 64 * self.width..];
-            include(sets, &mut mentioned, term, 1 << (event % 64));
+            self.mentioned.add_if(true, &term.binds);
         }
-        for &(name, event) in &registers.members {
-            let sets = &mut self.words[event / 64 * self.width..];
-            include(
-                sets,
-                &mut mentioned,
-                terms.get(name, context),
-                1 << (event % 64),
-            );
-        }
-        for &name in &x.empty_sets {
-            let term = terms.get(name, context);
-            if term.is_no_set {
-                return Err(context.misused(name));
-            }
-            mentioned.add_if(true, &term.binds);
-        }
-        self.mentioned = mentioned;
-        for &(name, _) in &x.pairs {
+        for &(name, _) in &x.extras.pairs {
             self.mention_relation(context, terms, name)?;
         }
-        for &name in &x.empty_relations {
+        for &name in &x.extras.empty_relations {
             self.mention_relation(context, terms, name)?;
         }
         for &(name, _) in &registers.pairs {
             self.mention_relation(context, terms, name)?;
         }
         Ok(())
+    }
+
+    /// Adds members below `events` to their sets. Those of one name and block are added at once.
+    fn add_members(
+        &mut self,
+        context: Context<'_>,
+        terms: &mut Terms,
+        mut members: &[(NameId, EventId)],
+        events: usize,
+    ) -> Result<(), Error> {
+        let names = NameId::SHARED + context.execution.names.entries.len();
+        if self.pending.len() < names {
+            self.pending.resize(names, 0);
+            self.pending_names.resize(names + 1, NameId::ADDR);
+        }
+        let mut misused = None;
+        while let Some(&(_, first)) = members.first() {
+            if first >= events {
+                return Err(Error::UnknownEvent(first));
+            }
+            let (start, mut count) = (first & !63, 0);
+            let length = (events - start).min(64);
+            let (pending, pending_names) = (&mut self.pending[..], &mut self.pending_names[..]);
+            while let Some((&(name, event), rest)) = members.split_first()
+                && event.wrapping_sub(start) < length
+            {
+                pending_names[count] = name;
+                count += usize::from(pending[name.index()] == 0);
+                pending[name.index()] |= 1 << (event % 64);
+                members = rest;
+            }
+            let sets = &mut self.words[start / 64 * self.width..];
+            for &name in &pending_names[..count] {
+                let (term, events) = (terms.get(name, context), &mut pending[name.index()]);
+                include(sets, &mut self.mentioned, term, std::mem::take(events));
+                if term.is_no_set {
+                    misused.get_or_insert(name);
+                }
+            }
+        }
+        misused.map_or(Ok(()), |name| Err(context.misused(name)))
     }
 
     fn mention_relation(
@@ -243,19 +312,13 @@ impl Sets {
     /// Adds to a set the events at a place that are also in another.
     fn add_place(&mut self, slot: usize, place: u32, among: usize) {
         let place = self.at_place(place);
-        for sets in self.words.chunks_mut(self.width) {
+        for sets in self.words.chunks_mut(self.width).take(self.blocks) {
             sets[slot] |= sets[place] & sets[among];
         }
     }
 
-    /// Checks `rf` and `FW`.
-    #[inline]
-    fn add_sources(&mut self, context: Context<'_>) -> Result<(), Error> {
-        let x = context.execution;
-        for &pair in &x.reads_from {
-            x.check_source(pair, || self.insert(slot::SOURCED, pair.1))?;
-        }
-        for &write in &x.final_writes {
+    fn add_final_writes(&mut self, x: &Execution) -> Result<(), Error> {
+        for &write in &x.extras.final_writes {
             let record = x.record(write)?;
             if !record.writes() {
                 return Err(Error::NotAWrite(write));
@@ -272,7 +335,7 @@ impl Sets {
     }
 
     /// Adds to one block what follows from the rest.
-    #[inline]
+    #[inline(always)]
     fn complete(
         &mut self,
         context: Context<'_>,
@@ -324,20 +387,23 @@ impl Sets {
             let plain = accesses & own & !sets[slot::OTHER_MEMORY];
             include(sets, mentioned, terms.get(WRITE_BACK, context), plain);
         }
-        sets[slot::NOT_ATOMIC] = sets[slot::ALL] & !sets[model.atomic];
-        sets[slot::NOT_DATA_OPERANDS] = sets[slot::ALL] & !sets[model.data_operands];
-        let untagged = own & !sets[slot::TAGGED];
-        sets[slot::UNTAGGED_UPDATES] = untagged & updates;
-        sets[slot::UNTAGGED_READS] = untagged & !updates & sets[slot::READS];
-        sets[slot::UNTAGGED_WRITES] = untagged & !updates & sets[slot::WRITES];
-        sets[slot::UNTAGGED_FENCES] = untagged & fences;
-        for &(to, from) in &model.unions {
+        for &(slot, part) in &model.complements {
+            sets[slot] |= sets[slot::ALL] & !sets[part];
+        }
+        if !context.model.annotations.defaults.is_empty() {
+            let untagged = own & !sets[slot::TAGGED];
+            sets[slot::UNTAGGED_UPDATES] = untagged & updates;
+            sets[slot::UNTAGGED_READS] = untagged & !updates & sets[slot::READS];
+            sets[slot::UNTAGGED_WRITES] = untagged & !updates & sets[slot::WRITES];
+            sets[slot::UNTAGGED_FENCES] = untagged & fences;
+        }
+        for &(to, from) in &model.derived {
             sets[to] |= sets[from];
         }
-        match sets[slot::READS] & !sets[slot::SOURCED] {
-            0 => Ok(()),
-            reads => Err(Error::NoSource(first(reads))),
+        if sets[slot::PARTS] | sets[slot::BRANCHES] != 0 {
+            (model.unions.iter()).for_each(|&(to, from)| sets[to] |= sets[from]);
         }
+        Ok(())
     }
 }
 

@@ -52,7 +52,8 @@ impl Terms {
     #[inline]
     pub fn follow(&mut self, execution: &Execution) {
         for (position, entry) in execution.names.entries.iter().enumerate() {
-            if self.own.get(position) != Some(&entry.text) {
+            let is_same = |text| Arc::ptr_eq(text, &entry.text) || *text == entry.text;
+            if !self.own.get(position).is_some_and(is_same) {
                 self.replace(position, &entry.text);
             }
         }
@@ -91,7 +92,7 @@ impl Context<'_> {
     #[cold]
     #[inline(never)]
     fn term(self, name: NameId) -> Term {
-        if !matches!(name, NameId::ACQUIRE | NameId::RELEASE) {
+        if !matches!(name, NameId::ACQUIRE | NameId::RELEASE | NameId::NOTHING) {
             return self.term_of(self.execution.text_of(name));
         }
         let (kind, word) = model_word(self.model, name).unwrap_or((InputKind::Set, ""));
@@ -107,7 +108,10 @@ impl Context<'_> {
     fn term_of(self, name: &str) -> Term {
         let (model, entry) = (self.model, predefined::find(name));
         let definition = entry.map(|entry| entry.definition);
+        let own = self.vocabulary.slot_of(model, name);
+        let is_part = (self.vocabulary.unions.iter()).any(|&(_, part)| own == Some(part));
         let group = match definition {
+            _ if is_part => slot::PARTS,
             Some(Definition::MemoryOrder) => slot::ORDERED,
             _ if roles::OTHER_MEMORY.contains(&name) => slot::OTHER_MEMORY,
             _ => slot::UNREAD,
@@ -122,14 +126,14 @@ impl Context<'_> {
         };
         // A model may probe for several names of one language at once, as in
         // `try LFENCE | SFENCE with {}`, so a name binds all that come with it.
-        let (mut binds, own) = (
+        let (mut binds, kin) = (
             NameSet::default(),
             entry.map(|it| it.language_bits(model.dialect)),
         );
         for (input, optional) in model.inputs.iter().zip(&self.vocabulary.optional) {
             if let Some(other) = optional.filter(|&it| self.vocabulary.probed.contains(it)) {
                 let languages = entry_of(input).map_or(0, |it| it.language_bits(model.dialect));
-                if input.name == name || own.is_some_and(|own| own != 0 && languages & own == own) {
+                if input.name == name || kin.is_some_and(|kin| kin != 0 && languages & kin == kin) {
                     binds.insert(other);
                 }
             }
@@ -139,10 +143,7 @@ impl Context<'_> {
             let slot = input.map_or(slot::UNREAD, |input| slot::INPUTS + input);
             names.iter().any(|it| it == name).then_some(slot)
         };
-        let (own, method) = (
-            self.vocabulary.slot_of(model, name),
-            method_for(name, model),
-        );
+        let method = method_for(name, model);
         Term {
             slots: [own.unwrap_or(slot::UNREAD), group, fences],
             binds,
@@ -172,7 +173,7 @@ impl Execution {
     /// That is no error, since one execution may go to several models, but it shows a misspelling.
     pub fn unread_names(&self, model: &Description) -> Vec<&str> {
         let sets = self.members.iter().map(|(name, _)| name);
-        let relations = self.pairs.iter().map(|(name, _)| name);
+        let relations = self.extras.pairs.iter().map(|(name, _)| name);
         let mut unread = Vec::new();
         let mut add = |names: &mut dyn Iterator<Item = &NameId>| {
             let start = unread.len();
@@ -181,6 +182,7 @@ impl Execution {
                 let text = self.text_of(name);
                 let is_read = match name {
                     NameId::ACQUIRE | NameId::RELEASE => model_word(model, name).is_some(),
+                    NameId::NOTHING => true,
                     _ => method_for(text, model).is_some(),
                 };
                 if !is_read {
@@ -189,8 +191,8 @@ impl Execution {
                 }
             }
         };
-        add(&mut sets.chain(&self.empty_sets));
-        add(&mut relations.chain(&self.empty_relations));
+        add(&mut sets.chain(&self.extras.empty_sets));
+        add(&mut relations.chain(&self.extras.empty_relations));
         unread
     }
 }
@@ -199,7 +201,8 @@ impl Execution {
 fn model_word(model: &Description, name: NameId) -> Option<(InputKind, &str)> {
     let (tag, [of_c, of_arm, of_riscv]) = match name {
         NameId::ACQUIRE => ("acquire", ["ACQ", "A", "Acq"]),
-        _ => ("release", ["REL", "L", "Rel"]),
+        NameId::RELEASE => ("release", ["REL", "L", "Rel"]),
+        _ => return None,
     };
     if let Some(tag) = tags_read(model).find(|it| it.eq_ignore_ascii_case(tag)) {
         return Some((InputKind::Tag, tag));

@@ -1,12 +1,16 @@
 //! Says with types what is easy to get wrong by name.
 
+use std::hint::select_unpredictable;
+
 use super::handles::NameId;
-use super::{Execution, IntoLocation};
+use super::{Execution, IntoLocation, Record};
 use crate::EventId;
 
-/// A memory order of C11. An access that has none is not atomic.
+/// A memory order of C11.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MemoryOrder {
+    /// None, as for a plain access. To give this says nothing.
+    NonAtomic,
     /// `memory_order_relaxed`.
     Relaxed,
     /// `memory_order_consume`.
@@ -68,6 +72,22 @@ pub enum Accesses {
     All,
 }
 
+/// A read, a write, one event that does both, or a fence, which does neither. See
+/// [`Execution::operation`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Operation {
+    /// Whether it reads. If not, `source` and `read` are ignored.
+    pub reads: bool,
+    /// The write that it reads from, which may be yet to be added.
+    pub source: EventId,
+    /// The value that it returned.
+    pub read: i64,
+    /// Whether it writes. If not, `written` is ignored.
+    pub writes: bool,
+    /// The value that it stored.
+    pub written: i64,
+}
+
 /// A predefined name, found at compile time.
 macro_rules! name {
     ($name:literal) => {
@@ -78,14 +98,16 @@ macro_rules! name {
 impl MemoryOrder {
     #[inline]
     fn set(self) -> NameId {
-        match self {
-            Self::Relaxed => name!("RLX"),
-            Self::Consume => name!("CON"),
-            Self::Acquire => name!("ACQ"),
-            Self::Release => name!("REL"),
-            Self::AcqRel => name!("ACQ_REL"),
-            Self::SeqCst => name!("SC"),
-        }
+        const SETS: [NameId; 7] = [
+            NameId::NOTHING,
+            name!("RLX"),
+            name!("CON"),
+            name!("ACQ"),
+            name!("REL"),
+            name!("ACQ_REL"),
+            name!("SC"),
+        ];
+        SETS[self as usize]
     }
 }
 
@@ -122,7 +144,34 @@ impl Fence {
 }
 
 impl Execution {
-    /// Gives an access or a fence a memory order of C11. An access is then atomic.
+    /// Adds an operation, and for a read its pair of `rf`. A fence takes no location, but that
+    /// which is given is in use all the same.
+    ///
+    /// This is the fastest way to copy a trace, since no branch depends on the kind of operation.
+    #[inline]
+    pub fn operation(
+        &mut self,
+        thread: usize,
+        location: impl IntoLocation,
+        operation: Operation,
+    ) -> EventId {
+        let (place, Operation { reads, writes, .. }) = (location.place(self), operation);
+        let kind = u8::from(reads) * Record::READS + u8::from(writes) * Record::WRITES;
+        let place = select_unpredictable(kind == 0, 0, place);
+        let kind = select_unpredictable(kind == 0, Record::IS_FENCE, kind);
+        let (thread, event) = (self.threads.slot(thread), self.events.len());
+        self.events.push(Record {
+            read: operation.read,
+            written: operation.written,
+            source: u32::try_from(operation.source).unwrap_or(Record::NO_SOURCE),
+            thread,
+            place,
+            kind,
+        });
+        event
+    }
+
+    /// Gives an access or a fence a memory order of C11, which makes an access atomic.
     #[inline]
     pub fn memory_order(&mut self, event: EventId, order: MemoryOrder) -> &mut Self {
         self.members.push((order.set(), event));
@@ -155,9 +204,9 @@ impl Execution {
         read: i64,
         written: i64,
     ) -> (EventId, EventId) {
-        let place = self.place(location);
-        let read = self.push(thread, place, super::Record::READS, (read, 0));
-        let write = self.push(thread, place, super::Record::WRITES, (0, written));
+        let place = location.place(self);
+        let read = self.push(thread, place, Record::READS, (read, 0));
+        let write = self.push(thread, place, Record::WRITES, (0, written));
         self.rmw(read, write);
         (read, write)
     }

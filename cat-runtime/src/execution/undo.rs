@@ -1,36 +1,26 @@
 //! Takes back one event, or all.
 
-use super::{Execution, Pair};
+use super::{Execution, Extras, Pair, Record};
 use crate::EventId;
 
 impl Execution {
     /// Forgets every event, and all that was said. The memory and the handles stay for reuse.
+    #[inline]
     pub fn clear(&mut self) {
-        for place in self.places.drain(..) {
+        for place in &self.places {
             self.locations.entries[place.entry].place = 0;
         }
+        self.places.clear();
         self.locations.trim();
         self.names.trim();
         self.events.clear();
-        self.threads.last = 0;
-        if !self.threads.others.is_empty() {
-            self.threads.others.clear();
-            self.threads.slots.clear();
-        }
-        self.reads_from.clear();
+        self.threads.clear();
         self.atomic_pairs.clear();
-        self.exclusive_pairs.clear();
-        self.final_writes.clear();
         self.members.clear();
-        self.pairs.clear();
-        self.empty_sets.clear();
-        self.empty_relations.clear();
-        self.tags.clear();
-        self.scopes.clear();
-        self.regions.clear();
         self.orders.clear();
-        self.fixed.clear();
-        self.has_foreign_handle = false;
+        if self.extras.may_have_any {
+            self.extras.clear();
+        }
     }
 
     /// Takes back the last event, and gives its number. It leaves every set, relation and order,
@@ -43,20 +33,47 @@ impl Execution {
         if let Some(place) = self.places.pop_if(|_| is_initial) {
             self.locations.entries[place.entry].place = 0;
         }
+        for record in self
+            .events
+            .iter_mut()
+            .filter(|it| it.source() == Some(event))
+        {
+            record.source = Record::NO_SOURCE;
+        }
         let stays = |&(from, to): &Pair| from != event && to != event;
         for pairs in [
-            &mut self.reads_from,
+            &mut self.extras.other_sources,
             &mut self.atomic_pairs,
-            &mut self.exclusive_pairs,
+            &mut self.extras.exclusive_pairs,
         ] {
             pairs.retain(stays);
         }
-        self.pairs.retain(|(_, pair)| stays(pair));
-        for members in [&mut self.members, &mut self.tags, &mut self.regions] {
+        self.extras.pairs.retain(|(_, pair)| stays(pair));
+        for members in [
+            &mut self.members,
+            &mut self.extras.tags,
+            &mut self.extras.regions,
+        ] {
             members.retain(|&(_, member)| member != event);
         }
-        self.final_writes.retain(|&write| write != event);
+        self.extras.final_writes.retain(|&write| write != event);
         self.orders.remove(event);
         Some(event)
+    }
+}
+
+impl Extras {
+    fn clear(&mut self) {
+        (self.may_have_any, self.has_foreign_handle) = (false, false);
+        self.other_sources.clear();
+        self.exclusive_pairs.clear();
+        self.final_writes.clear();
+        self.pairs.clear();
+        self.empty_sets.clear();
+        self.empty_relations.clear();
+        self.tags.clear();
+        self.scopes.clear();
+        self.regions.clear();
+        self.fixed.clear();
     }
 }

@@ -1,23 +1,20 @@
 //! Checks that an execution is well formed.
 
-use super::{Error, Execution, MAX_EVENTS, Pair, Record};
+use super::{Error, Execution, Record};
 use crate::EventId;
 
 impl Execution {
-    /// Checks the number of events, and the pairs other than those of `rf`.
-    #[inline]
+    /// Checks the handles, and the pairs other than those of `rf`.
+    #[inline(never)]
     pub(super) fn check_pairs(&self) -> Result<(), Error> {
-        if self.has_foreign_handle {
+        if self.extras.has_foreign_handle {
             return Err(Error::ForeignHandle);
         }
-        if self.events.len() > MAX_EVENTS {
-            return Err(Error::TooManyEvents(self.events.len()));
-        }
-        for &(_, (from, to)) in &self.pairs {
+        for &(_, (from, to)) in &self.extras.pairs {
             self.record(from)?;
             self.record(to)?;
         }
-        for pairs in [&self.atomic_pairs, &self.exclusive_pairs] {
+        for pairs in [&self.atomic_pairs, &self.extras.exclusive_pairs] {
             for &(read, write) in pairs {
                 let (first, second) = self.accesses(read, write)?;
                 if read >= write || first.thread != second.thread {
@@ -51,38 +48,40 @@ impl Execution {
         }
     }
 
-    /// Checks a pair of `rf`. `is_repeat` tells whether its read was in an earlier one.
-    #[inline]
-    pub(super) fn check_source(
-        &self,
-        (write, read): Pair,
-        is_repeat: impl FnOnce() -> bool,
-    ) -> Result<(), Error> {
-        let (reading, writing) = self.accesses(read, write)?;
-        if is_repeat() && self.has_other_source(read, write) {
-            Err(Error::SeveralSources(read))
-        } else if (reading.thread == writing.thread) & (write >= read)
-            && (read == write || self.atomic_pairs.contains(&(read, write)))
-        {
-            Err(Error::OwnSource(read))
-        } else if reading.read != writing.written {
-            Err(Error::OtherValue { read, write })
-        } else {
-            Ok(())
+    /// Checks that each read has one source, which fits it.
+    pub(super) fn check_sources(&self) -> Result<(), Error> {
+        let (mut one, mut many) = ([0_u64], Vec::new());
+        let sourced = match self.events.len().div_ceil(64) {
+            0 | 1 => &mut one[..],
+            words => {
+                many.resize(words, 0);
+                &mut many[..]
+            }
+        };
+        for (write, read) in self.sources() {
+            let (reading, writing) = self.accesses(read, write)?;
+            let is_later = reading.thread == writing.thread && write >= read;
+            if sourced[read / 64] >> (read % 64) & 1 != 0 && self.source_of(read) != Some(write) {
+                return Err(Error::SeveralSources(read));
+            } else if is_later && (read == write || self.atomic_pairs.contains(&(read, write))) {
+                return Err(Error::OwnSource(read));
+            } else if reading.read != writing.written {
+                return Err(Error::OtherValue { read, write });
+            }
+            sourced[read / 64] |= 1 << (read % 64);
         }
-    }
-
-    #[cold]
-    fn has_other_source(&self, read: EventId, write: EventId) -> bool {
-        let first = self.reads_from.iter().find(|pair| pair.1 == read);
-        first.is_some_and(|pair| pair.0 != write)
+        let lacks_source = |&read: &EventId| {
+            self.events[read].reads() && sourced[read / 64] >> (read % 64) & 1 == 0
+        };
+        let unsourced = (0..self.events.len()).find(lacks_source);
+        unsourced.map_or(Ok(()), |read| Err(Error::NoSource(read)))
     }
 
     /// Checks that a final write is the only one of its location, which has had one before it.
     #[cold]
     pub(super) fn check_final_write(&self, write: EventId) -> Result<(), Error> {
         let is_beside = |&&other: &&EventId| self.events[other].place == self.events[write].place;
-        match self.final_writes.iter().find(is_beside) {
+        match self.extras.final_writes.iter().find(is_beside) {
             Some(&other) if other != write => Err(Error::SeveralFinalWrites(other, write)),
             _ => Ok(()),
         }

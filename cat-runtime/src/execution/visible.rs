@@ -1,7 +1,7 @@
 //! Finds the writes that a read may see.
 
 use super::judge::Ruling;
-use super::{Decision, Error, Execution};
+use super::{Decision, Error, Execution, Record};
 use crate::{Evaluator, EventId};
 
 impl Execution {
@@ -10,9 +10,9 @@ impl Execution {
         if let Some(written) = self.events.get(write).map(|record| record.written)
             && let Some(record) = self.events.get_mut(read)
         {
-            record.read = written;
+            (record.read, record.source) = (written, Record::NO_SOURCE);
         }
-        self.reads_from.retain(|pair| pair.1 != read);
+        self.extras.other_sources.retain(|pair| pair.1 != read);
         self.reads_from(write, read)
     }
 }
@@ -33,33 +33,29 @@ impl Evaluator<'_> {
         if !record.reads() {
             return Err(Error::NotARead(read));
         }
-        let (pairs, own) = (&mut execution.reads_from, |pair: &(_, _)| pair.1 == read);
-        let position = pairs.iter().position(own).unwrap_or(pairs.len());
-        let before = pairs.get(position).copied();
-        if pairs.iter().filter(|pair| own(pair)).count() > 1 {
-            return Err(Error::SeveralSources(read));
-        }
-        pairs.extend(before.is_none().then_some((read, read)));
-        let outcome = self.try_sources(execution, position);
+        let others = &execution.extras.other_sources;
+        let others = others
+            .iter()
+            .any(|pair| pair.1 == read)
+            .then(|| others.clone());
+        let outcome = self.try_sources(execution, read);
         execution.events[read] = record;
-        match before {
-            Some(pair) => execution.reads_from[position] = pair,
-            None => execution.reads_from.truncate(position),
+        if let Some(others) = others {
+            execution.extras.other_sources = others;
         }
         outcome?;
         Ok((self.memo.scratch.as_ref()).map_or(&[], |scratch| &scratch.visible))
     }
 
-    /// Tries each write in the pair of `rf` at a position.
-    fn try_sources(&mut self, x: &mut Execution, position: usize) -> Result<(), Error> {
-        let (model, read) = (self.description(), x.reads_from[position].1);
+    fn try_sources(&mut self, x: &mut Execution, read: EventId) -> Result<(), Error> {
+        let model = self.description();
         self.with_scratch(|this, scratch| {
             scratch.visible.clear();
             for write in 0..x.events.len() {
                 let source = x.events[write];
                 let is_own = || write == read || x.atomic_pairs.contains(&(read, write));
                 if source.writes() && source.place == x.events[read].place && !is_own() {
-                    (x.events[read].read, x.reads_from[position].0) = (source.written, write);
+                    x.set_source(read, write);
                     this.read(scratch, x)?;
                     let ruling = this.rule(scratch, x)?;
                     Decision::new(model, scratch.raised(ruling))?;

@@ -18,14 +18,28 @@ pub(super) enum Source {
     Scope(usize),
 }
 
+impl Source {
+    /// Whether it is `po`, `loc`, `int` or `ext`.
+    pub fn follows_from_classes(self) -> bool {
+        use Definition::*;
+        matches!(
+            self,
+            Self::Derived(ProgramOrder | SameLocation | Internal | External)
+        )
+    }
+}
+
 pub(super) struct Vocabulary {
     /// The names of the sets that have a slot after those of the inputs.
     further_sets: Vec<&'static str>,
-    /// Each pair adds the set in its second slot to that in its first, in this order.
+    /// Each pair adds the set in its second slot, which every model has, to that in its first.
+    pub derived: Vec<(usize, usize)>,
+    /// Each pair adds the complement of the set in its second slot.
+    pub complements: Vec<(usize, usize)>,
+    /// Each pair adds a named set to one that it is a part of, in this order.
     pub unions: Vec<(usize, usize)>,
-    /// The slots of `A` and `DATA`, whose complements are predefined.
+    /// The slot of `A`.
     pub atomic: usize,
-    pub data_operands: usize,
     /// The inputs that hold the events of a location.
     pub locations: Vec<usize>,
     /// The inputs that are relations.
@@ -59,9 +73,10 @@ impl Vocabulary {
         let has_default_fence = (model.annotations.defaults.iter()).any(|(kind, _)| kind == "F");
         let mut vocabulary = Self {
             further_sets: Vec::new(),
+            derived: Vec::new(),
+            complements: Vec::new(),
             unions: Vec::new(),
             atomic: 0,
-            data_operands: 0,
             locations: Vec::new(),
             relations: Vec::new(),
             optional: Vec::new(),
@@ -75,7 +90,6 @@ impl Vocabulary {
             follows_registers: follows_registers(model),
         };
         vocabulary.atomic = vocabulary.add_slot(model, roles::ATOMIC);
-        vocabulary.data_operands = vocabulary.add_slot(model, roles::DATA_OPERANDS);
         for (position, input) in model.inputs.iter().enumerate() {
             let is_derived = vocabulary.add_input(model, position, input);
             let name = entry_of(input).and_then(|entry| NameId::find(entry.name));
@@ -118,7 +132,7 @@ impl Vocabulary {
         let definition = entry_of(input).map(|entry| entry.definition);
         match (input.kind, definition) {
             (InputKind::Set, Some(definition)) => return self.derive_set(model, own, definition),
-            (InputKind::Set, None) if name == "_" => self.unions.push((own, slot::ALL)),
+            (InputKind::Set, None) if name == "_" => self.derived.push((own, slot::ALL)),
             (InputKind::Relation, _) => {
                 let source = derived_relation(definition, name);
                 let source = source.map_or(Source::Given, Source::Derived);
@@ -139,7 +153,7 @@ impl Vocabulary {
                         "F" => slot::UNTAGGED_FENCES,
                         _ => continue,
                     };
-                    self.unions.push((own, untagged));
+                    self.derived.push((own, untagged));
                 }
             }
             (InputKind::Location, _) => self.locations.push(position),
@@ -165,8 +179,11 @@ impl Vocabulary {
             Atomics if !is_7_58 => slot::ATOMIC_INSTRUCTIONS,
             Atomics | Updates => slot::READ_MODIFY_WRITES,
             Exclusives => slot::EXCLUSIVES,
-            NonAtomic => slot::NOT_ATOMIC,
-            NotData if is_7_58 => slot::NOT_DATA_OPERANDS,
+            NonAtomic | NotData if definition == NonAtomic || is_7_58 => {
+                let part = self.add_slot(model, parts_of(definition, model.dialect)[0]);
+                self.complements.push((own, part));
+                return true;
+            }
             _ => {
                 let parts = parts_of(definition, model.dialect).iter();
                 for part in parts.filter_map(|part| predefined::find(part)) {
@@ -177,7 +194,7 @@ impl Vocabulary {
                 return false;
             }
         };
-        self.unions.push((own, from));
+        self.derived.push((own, from));
         true
     }
 }

@@ -26,6 +26,8 @@ pub trait Word:
     const ZERO: Self;
     /// The tile of the identity: word `i` has only bit `i`.
     const DIAGONAL: &'static [Self];
+    /// The tile above the diagonal: word `i` has the bits above bit `i`.
+    const LATER: &'static [Self];
 
     /// The low bits of `bits`.
     fn truncate(bits: u64) -> Self;
@@ -52,6 +54,15 @@ macro_rules! words {
                 let mut row = 0;
                 while row < rows.len() {
                     rows[row] = 1 << row;
+                    row += 1;
+                }
+                rows
+            };
+            const LATER: &'static [Self] = &{
+                let mut rows = [0; <$word>::BITS as usize];
+                let mut row = 0;
+                while row < rows.len() {
+                    rows[row] = !1 << row;
                     row += 1;
                 }
                 rows

@@ -1,6 +1,6 @@
 //! Makes traces, and describes them to catc.
 
-use cat_runtime::execution::{Fence, Location, MemoryOrder, Name};
+use cat_runtime::execution::{Location, MemoryOrder, Name, Operation};
 use cat_runtime::{EventId, Execution};
 
 use crate::sim::{Core, Kind, Rng, Trace, simulate, value};
@@ -51,8 +51,6 @@ pub struct Recorder {
     execution: Execution,
     locations: [Location; 2],
     co: Name,
-    /// The event that reads and the event that writes, for each operation.
-    events: Vec<(EventId, EventId)>,
 }
 
 impl Recorder {
@@ -62,60 +60,52 @@ impl Recorder {
             locations: [0, 1].map(|address| execution.location(address)),
             co: execution.name("co"),
             execution,
-            events: Vec::new(),
         }
     }
 
-    /// A trace of x86, where a swap is two events.
-    pub fn x86(&mut self, case: &Case) -> &Execution {
-        self.record(&case.trace, false)
+    /// A trace of a machine. As in the checkers by hand, a swap is one event.
+    pub fn machine(&mut self, Case { trace, .. }: &Case) -> &Execution {
+        let x = &mut self.execution;
+        x.clear();
+        for location in self.locations {
+            x.initial_write(location);
+        }
+        for (initial, writes) in trace.co.iter().enumerate() {
+            let others = writes.iter().copied().map(event);
+            x.insert_order(self.co, std::iter::once(initial).chain(others));
+        }
+        for (index, op) in trace.ops.iter().enumerate() {
+            let operation = Operation {
+                reads: op.reads(),
+                source: op.source.map_or(op.location, event),
+                read: value(op.source),
+                writes: op.writes(),
+                written: value(Some(index)),
+            };
+            x.operation(op.thread, self.locations[op.location], operation);
+        }
+        x
     }
 
-    /// A trace of C, where a swap is one event.
+    /// A trace of C.
     pub fn c(&mut self, case: &Case) -> &Execution {
-        self.record(&case.trace, true);
-        for (&(event, _), order) in self.events.iter().zip(&case.orders) {
+        self.machine(case);
+        for (index, order) in case.orders.iter().enumerate() {
             let order = match order {
-                Order::Plain => continue,
+                Order::Plain => MemoryOrder::NonAtomic,
                 Order::Relaxed => MemoryOrder::Relaxed,
                 Order::Acquire => MemoryOrder::Acquire,
                 Order::Release => MemoryOrder::Release,
                 Order::AcqRel => MemoryOrder::AcqRel,
                 Order::SeqCst => MemoryOrder::SeqCst,
             };
-            self.execution.memory_order(event, order);
+            self.execution.memory_order(event(index), order);
         }
         &self.execution
     }
+}
 
-    fn record(&mut self, trace: &Trace, is_c: bool) -> &Execution {
-        let (x, events) = (&mut self.execution, &mut self.events);
-        x.clear();
-        events.clear();
-        let initial = self.locations.map(|location| x.initial_write(location));
-        for (index, op) in trace.ops.iter().enumerate() {
-            let (thread, location) = (op.thread, self.locations[op.location]);
-            let (read, written) = (value(op.source), value(Some(index)));
-            let one = |event| (event, event);
-            events.push(match op.kind {
-                Kind::Load => one(x.read(thread, location, read)),
-                Kind::Store => one(x.write(thread, location, written)),
-                Kind::Swap if is_c => one(x.update(thread, location, read, written)),
-                Kind::Swap => x.read_modify_write(thread, location, read, written),
-                Kind::Fence if is_c => one(x.fence(thread)),
-                Kind::Fence => one(x.fence_of(thread, Fence::Mfence)),
-            });
-        }
-        for (op, &(read, _)) in trace.ops.iter().zip(&*events) {
-            if op.reads() {
-                let write = op.source.map_or(initial[op.location], |it| events[it].1);
-                x.reads_from(write, read);
-            }
-        }
-        for (writes, first) in trace.co.iter().zip(initial) {
-            let others = writes.iter().map(|&write| events[write].1);
-            x.insert_order(self.co, [first].into_iter().chain(others));
-        }
-        x
-    }
+/// The event of an operation. The two initial writes come first.
+fn event(operation: usize) -> EventId {
+    2 + operation
 }

@@ -69,7 +69,7 @@ fn compare(
 
 fn main() {
     println!("ns       ops   by hand  compiled  interpreted  with reasons  describing");
-    let tso = compare("tso", &Tso, Recorder::x86, |case| {
+    let tso = compare("tso", &Tso, Recorder::machine, |case| {
         baseline::tso(&case.trace).then_some(false)
     });
     let rc11 = compare("rc11", &Rc11, Recorder::c, |case| {

@@ -47,6 +47,20 @@ const fn scatter<const BYTES: usize>(side: usize) -> [u8; BYTES] {
     indices
 }
 
+/// For each of four rows of `size` bytes, the byte shuffle that puts it in its [`HOLDERS`], and
+/// clears the other lanes.
+const fn spread<const BYTES: usize>(size: usize) -> [[u8; BYTES]; 4] {
+    let (mut shuffles, mut next) = ([[0x80; BYTES]; 4], 0);
+    while next < 4 * BYTES {
+        let (row, byte) = (next / BYTES, next % BYTES);
+        if HOLDERS[row] >> (byte / size) & 1 != 0 {
+            shuffles[row][byte] = (row * size + byte % size) as u8;
+        }
+        next += 1;
+    }
+    shuffles
+}
+
 impl Simd<u16> for Avx512 {
     basic_methods!(u16, __m256i: _mm256_set1_epi16, _mm256_or_si256, _mm256_and_si256, _mm256_xor_si256);
 
@@ -87,7 +101,17 @@ impl Lookup<u16> for Avx512 {
 
     #[inline(always)]
     fn table(self, rows: &[u16]) -> __m256i {
-        unions(self, &rows[..4])
+        // SAFETY: `self` proves that the processor has the instructions, four rows are eight
+        // bytes, and any 32 bytes are a valid vector.
+        unsafe {
+            let rows = _mm256_set1_epi64x(rows[..4].as_ptr().cast::<i64>().read_unaligned());
+            let [a, b, c, d] =
+                std::mem::transmute::<[[u8; 32]; 4], [__m256i; 4]>(const { spread(2) });
+            _mm256_or_si256(
+                _mm256_or_si256(_mm256_shuffle_epi8(rows, a), _mm256_shuffle_epi8(rows, b)),
+                _mm256_or_si256(_mm256_shuffle_epi8(rows, c), _mm256_shuffle_epi8(rows, d)),
+            )
+        }
     }
 
     #[inline(always)]
@@ -140,7 +164,17 @@ impl Lookup<u32> for Avx512 {
 
     #[inline(always)]
     fn table(self, rows: &[u32]) -> __m512i {
-        unions(self, &rows[..4])
+        // SAFETY: `self` proves that the processor has the instructions, four rows are 16 bytes,
+        // and any 64 bytes are a valid vector.
+        unsafe {
+            let rows = _mm512_broadcast_i32x4(_mm_loadu_si128(rows[..4].as_ptr().cast()));
+            let [a, b, c, d] =
+                std::mem::transmute::<[[u8; 64]; 4], [__m512i; 4]>(const { spread(4) });
+            _mm512_or_si512(
+                _mm512_or_si512(_mm512_shuffle_epi8(rows, a), _mm512_shuffle_epi8(rows, b)),
+                _mm512_or_si512(_mm512_shuffle_epi8(rows, c), _mm512_shuffle_epi8(rows, d)),
+            )
+        }
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use crate::kernels::simd::portable::Scalar;
 use crate::kernels::simd::{Lookup, Simd};
 #[cfg(target_arch = "x86_64")]
 use crate::kernels::simd::{avx2::Avx2, avx512::Avx512};
+use crate::kernels::word::{GROUP, low_bits};
 
 /// The words in the widest vector.
 const LINE: usize = 8;
@@ -57,9 +58,7 @@ impl Arena {
     #[inline]
     pub fn reset(&mut self, events: usize) {
         assert!(events <= CAPACITY);
-        // The inline matrices have 16 or 32 rows.
-        let unit = if events <= 32 { 2 * LINE } else { LINE };
-        self.height = (events.max(1) + unit - 1) & !(unit - 1);
+        self.height = events.max(1).next_multiple_of(GROUP);
         let misalignment = self.words.as_ptr().addr() / size_of::<u64>() % LINE;
         self.top = CAPACITY + LINE - misalignment;
     }
@@ -71,27 +70,48 @@ impl Arena {
 
     #[inline(always)]
     pub(super) fn height(&self) -> usize {
-        self.height
+        // This changes nothing, but tells the compiler enough to drop bounds checks.
+        (self.height & !(GROUP - 1)).min(CAPACITY)
     }
 
     /// The rows of a relation. There may be more than events.
     #[inline(always)]
     pub fn rows(&self, slot: Slot) -> &[u64] {
-        &self.words[slot.0..][..self.height]
+        &self.words[slot.0..][..self.height()]
     }
 
-    /// Adds the relation that `write` puts in empty rows.
+    /// As [`Self::rows`], and then whatever follows them.
     #[inline(always)]
-    pub fn add(&mut self, write: impl FnOnce(&mut [u64])) -> Slot {
+    pub(super) fn rows_from(&self, slot: Slot) -> &[u64] {
+        &self.words[slot.0..]
+    }
+
+    /// The rows of a relation that no other slot shares. If it is empty, it must gain a pair.
+    #[inline(always)]
+    pub fn rows_mut(&mut self, slot: &mut Slot) -> &mut [u64] {
+        if slot.is_empty() {
+            *slot = self.add(|_| true);
+        }
+        &mut self.words[slot.0..][..self.height]
+    }
+
+    /// Adds the relation that `write` puts in empty rows. It tells whether it wrote any pair.
+    #[inline(always)]
+    pub fn add(&mut self, write: impl FnOnce(&mut [u64]) -> bool) -> Slot {
         self.compute(
             [],
             #[inline(always)]
             |out, []| {
                 out.fill(0);
-                write(out);
-                out.iter().fold(0, |any, row| any | row) != 0
+                write(out)
             },
         )
+    }
+
+    /// Adds a pair to a relation that no other slot shares.
+    #[inline]
+    pub fn insert(&mut self, slot: &mut Slot, (from, to): (usize, usize)) {
+        self.rows_mut(slot)[from] |= 1 << (to % CAPACITY);
     }
 
     /// Adds the relation that `write` makes from some others. It must write every row, and tell
@@ -102,7 +122,7 @@ impl Arena {
         operands: [Slot; N],
         write: impl FnOnce(&mut [u64], [&[u64]; N]) -> bool,
     ) -> Slot {
-        let (top, height) = (self.top, self.height & !(LINE - 1));
+        let (top, height) = (self.top, self.height());
         if self.words.len() < top + height {
             self.grow();
         }
@@ -192,6 +212,15 @@ operations! {
         if set == 0 => Slot::EMPTY;
         else arena.compute([], |out, []| rows::identity(simd, out, set))
     }
+    /** Relates the members of each class to each other. */
+    fn partition(classes: &[u64]) -> Slot {
+        else arena.compute([], |out, []| rows::partition(simd, out, classes))
+    }
+    /** The pairs that lead to a higher event. */
+    fn forward(r: Slot) -> Slot {
+        if r.is_empty() => r;
+        else arena.compute([r], |out, [r]| rows::forward(simd, out, r))
+    }
     /** `[S]; r; [T]`. */
     fn between(r: Slot, sources: u64, targets: u64) -> Slot {
         if r.is_empty() || sources == 0 || targets == 0 => Slot::EMPTY;
@@ -205,7 +234,7 @@ operations! {
     /** `r^-1`. */
     fn inverse(r: Slot) -> Slot {
         if r.is_empty() => r;
-        else arena.compute([r], |out, [r]| self::inverse(simd, out, r))
+        else self::inverse(simd, arena, r)
     }
     /** `r+`. */
     fn closure(r: Slot) -> Slot {
@@ -275,18 +304,27 @@ fn sequence<S: Simd<u64>, L: Lookup<u64>>(
     if middles == 0 {
         return false;
     }
-    out.fill(0);
-    rows::add_sequence(lookup, out, (a, b), middles);
+    if L::LANES == LINE {
+        rows::sequence_in_registers(lookup, out, (a, b), middles);
+    } else {
+        out.fill(0);
+        rows::add_sequence(lookup, out, (a, b), middles);
+    }
     true
 }
 
+/// A transpose reads and writes a whole square, so it has the room of two, and masks the rest.
 #[inline(always)]
-fn inverse<S: Simd<u64>>(simd: S, out: &mut [u64], r: &[u64]) -> bool {
-    let (mut tile, mut turned) = ([0; CAPACITY], [0; CAPACITY]);
-    tile[..r.len()].copy_from_slice(r);
-    simd.transpose(&mut turned, &tile, u64::MAX);
-    out.copy_from_slice(&turned[..out.len()]);
-    true
+fn inverse<S: Simd<u64>>(simd: S, arena: &mut Arena, r: Slot) -> Slot {
+    let start = arena.top.max(r.0 + CAPACITY);
+    if arena.words.len() < start + CAPACITY {
+        arena.grow();
+    }
+    let (earlier, free) = arena.words.split_at_mut(start);
+    let (out, tile) = (&mut free[..CAPACITY], &earlier[r.0..][..CAPACITY]);
+    simd.transpose(out, tile, low_bits(arena.height));
+    arena.top = start + arena.height;
+    Slot(start)
 }
 
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! Relations on 16 or 32 events, as values that stay in vector registers.
+//! Relations on 16, 32 or 48 events, as values that stay in vector registers.
 //!
 //! An operation of a few instructions is compiled into the model's code. The others are compiled
 //! here, once.
@@ -7,7 +7,7 @@ use std::cell::RefMut;
 use std::marker::PhantomData;
 use std::ops::{BitAnd, BitOr, Sub};
 
-use super::{Arena, BitMatrix, Set, SharedArena, Slot, Task, rows};
+use super::{Arena, BitMatrix, CAPACITY, Set, SharedArena, Slot, Task, rows};
 use crate::kernels::level::{Kind, Level};
 use crate::kernels::simd::{Lookup, Simd};
 #[cfg(target_arch = "x86_64")]
@@ -27,6 +27,8 @@ pub fn runner<T: Task>(
         (Kind::Avx512, 16) => avx512_16::run,
         #[cfg(target_arch = "x86_64")]
         (Kind::Avx512, 32) => avx512_32::run,
+        #[cfg(target_arch = "x86_64")]
+        (Kind::Avx512, 48) => avx512_48::run,
         #[cfg(target_arch = "x86_64")]
         (Kind::Avx2, 16) => avx2_16::run,
         #[cfg(target_arch = "x86_64")]
@@ -134,9 +136,9 @@ macro_rules! square {
                     fn arena<'s>(space: &'s Space<'a>) -> RefMut<'s, Arena> {
                         RefMut::map(space.0.borrow_mut(), |arena| &mut **arena)
                     }
-                    #[inline(never)]
+                    #[inline]
                     fn load(space: Space<'a>, slot: Slot) -> Self {
-                        written!(|out| narrow(out, space.0.borrow().rows(slot)))
+                        written!(|out| narrow(out, space.0.borrow().rows_from(slot)))
                     }
                     #[inline(never)]
                     fn save(self, space: Space<'a>) -> Slot {
@@ -154,6 +156,14 @@ macro_rules! square {
                         written!(|out| rows::identity($simd, out, set.bits))
                     }
                     #[inline]
+                    fn partition(_space: Space<'a>, classes: &[u64]) -> Self {
+                        written!(|out| rows::partition($simd, out, classes))
+                    }
+                    #[inline]
+                    fn forward(self) -> Self {
+                        written!(|out| rows::forward($simd, out, &self.0))
+                    }
+                    #[inline]
                     fn between(self, sources: Set, targets: Set) -> Self {
                         written!(|out| rows::between(
                             $simd,
@@ -165,11 +175,11 @@ macro_rules! square {
                     }
                     #[inline(never)]
                     fn then(self, next: Self) -> Self {
-                        written!(|out| add_sequence($lookup, out, &self.0, &next.0))
+                        written!(|out| add_sequence($simd, $lookup, out, &self.0, &next.0))
                     }
-                    #[inline(never)]
+                    #[inline]
                     fn inverse(self) -> Self {
-                        written!(|out| Simd::<$word>::transpose($simd, out, &self.0, <$word>::MAX))
+                        written!(|out| transpose($simd, out, &self.0))
                     }
                     #[inline(never)]
                     fn plus(self) -> Self {
@@ -197,7 +207,7 @@ macro_rules! square {
                     }
                     #[inline(never)]
                     fn is_acyclic(self) -> bool {
-                        rows::is_acyclic($simd, &self.0)
+                        is_acyclic($simd, &self.0)
                     }
                 }
             );
@@ -209,6 +219,8 @@ macro_rules! square {
 square!(avx512_16: [u16; 16], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
 #[cfg(target_arch = "x86_64")]
 square!(avx512_32: [u32; 32], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
+#[cfg(target_arch = "x86_64")]
+square!(avx512_48: [u64; 48], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
 #[cfg(target_arch = "x86_64")]
 square!(avx2_16: [u16; 16], "avx2,bmi1,bmi2", Avx2::new(), Avx2::new());
 #[cfg(target_arch = "x86_64")]
@@ -235,14 +247,54 @@ fn widen<W: Word, const N: usize>(out: &mut [u64], rows: &[W; N]) -> bool {
     any != 0
 }
 
-/// At these sizes, every window costs less than the choice among them would.
 #[inline(always)]
-fn add_sequence<W: Word, L: Lookup<W>, const N: usize>(
+fn transpose<W: Word, S: Simd<W>, const N: usize>(simd: S, out: &mut [W; N], r: &[W; N]) {
+    if N == W::BITS {
+        return simd.transpose(out, r, !W::ZERO);
+    }
+    let (mut tile, mut turned) = ([W::ZERO; CAPACITY], [W::ZERO; CAPACITY]);
+    tile[..N].copy_from_slice(r);
+    simd.transpose(&mut turned, &tile, !W::ZERO);
+    out.copy_from_slice(&turned[..N]);
+}
+
+/// Drops events from both ends, which takes half the steps of [`rows::is_acyclic`].
+#[inline(always)]
+fn is_acyclic<W: Word, S: Simd<W>, const N: usize>(simd: S, r: &[W; N]) -> bool {
+    let (mut inverse, mut alive) = ([W::ZERO; N], low_bits(N));
+    transpose(simd, &mut inverse, r);
+    // Most relations need no more steps than these. A test after each would be mispredicted.
+    let mut steps = N / 4;
+    loop {
+        let before = std::mem::take(&mut alive);
+        let others = simd.splat(W::truncate(before));
+        for vector in 0..N / S::LANES {
+            let row = vector * S::LANES;
+            let successors = simd.and(simd.load(&r[row..]), others);
+            let predecessors = simd.and(simd.load(&inverse[row..]), others);
+            alive |= (simd.occupied(successors) & simd.occupied(predecessors)) << row;
+        }
+        if steps > 0 {
+            steps -= 1;
+        } else if alive == before || alive == 0 {
+            return alive == 0;
+        }
+    }
+}
+
+#[inline(always)]
+fn add_sequence<W: Word, S: Simd<W>, L: Lookup<W>, const N: usize>(
+    simd: S,
     lookup: L,
     out: &mut [W; N],
     a: &[W; N],
     b: &[W; N],
 ) {
+    if N > 32 {
+        let middles = rows::range(simd, a) & rows::predecessors(simd, b, u64::MAX);
+        return rows::add_sequence(lookup, out, (a, b), middles);
+    }
+    // At these sizes, every window costs less than the choice among them would.
     for window in 0..N.div_ceil(L::WINDOW) {
         rows::add_window(lookup, out, (a, b), (window * L::WINDOW).min(N - L::WINDOW));
     }
@@ -260,7 +312,7 @@ fn closure<W: Word, S: Simd<W>, L: Lookup<W>, const N: usize>(
     }
     loop {
         let mut longer = r;
-        add_sequence(lookup, &mut longer, &r, &r);
+        add_sequence(simd, lookup, &mut longer, &r, &r);
         if !rows::difference(simd, &mut [W::ZERO; N], &longer, &r) {
             return r;
         }

@@ -84,7 +84,11 @@ pub trait BitMatrix:
     fn product(space: Self::Space, sources: Set, targets: Set) -> Self;
     /// `[S]`.
     fn identity(space: Self::Space, set: Set) -> Self;
+    /// Relates the members of each class, a set of events, to each other.
+    fn partition(space: Self::Space, classes: &[u64]) -> Self;
 
+    /// The pairs that lead to a higher event.
+    fn forward(self) -> Self;
     /// `[S]; r; [T]`.
     fn between(self, sources: Set, targets: Set) -> Self;
     /// `r; next`.

@@ -66,6 +66,28 @@ pub fn between<W: Word, S: Simd<W>>(
     })
 }
 
+/// Relates the members of each class to each other.
+#[inline(always)]
+pub fn partition<W: Word, S: Simd<W>>(simd: S, out: &mut [W], classes: &[u64]) -> bool {
+    fill!(simd, out, |row| {
+        let mut rows = simd.splat(W::ZERO);
+        for &class in classes {
+            rows = simd.or(
+                rows,
+                simd.keep(simd.splat(W::truncate(class)), class >> row),
+            );
+        }
+        rows
+    })
+}
+
+/// Keeps the pairs that lead to a higher event.
+#[inline(always)]
+pub fn forward<W: Word, S: Simd<W>>(simd: S, out: &mut [W], r: &[W]) -> bool {
+    fill!(simd, out, |row| simd
+        .and(simd.load(&r[row..]), simd.load(&W::LATER[row..])))
+}
+
 /// The events with a successor among `targets`.
 #[inline(always)]
 pub fn predecessors<W: Word, S: Simd<W>>(simd: S, r: &[W], targets: u64) -> u64 {
@@ -132,6 +154,33 @@ pub fn add_sequence<W: Word, L: Lookup<W>>(
         let first = (middles.trailing_zeros() as usize).min(out.len() - L::WINDOW);
         middles &= !(low_bits(L::WINDOW) << first);
         add_window(lookup, out, operands, first);
+    }
+}
+
+/// Writes `a ; b`, as [`add_sequence`] adds it, if the rows are at most eight vectors.
+#[inline(always)]
+pub fn sequence_in_registers<W: Word, L: Lookup<W>>(
+    lookup: L,
+    out: &mut [W],
+    (a, b): (&[W], &[W]),
+    mut middles: u64,
+) {
+    let mut sums = [lookup.splat(W::ZERO); 8];
+    while middles != 0 {
+        let first = (middles.trailing_zeros() as usize).min(out.len() - L::WINDOW);
+        middles &= !(low_bits(L::WINDOW) << first);
+        let unions = lookup.table(&b[first..]);
+        for (vector, sum) in sums.iter_mut().enumerate() {
+            if (vector + 1) * L::LANES <= out.len() {
+                let rows = lookup.load(&a[vector * L::LANES..]);
+                *sum = lookup.or(*sum, lookup.look_up(&unions, rows, first));
+            }
+        }
+    }
+    for (vector, &sum) in sums.iter().enumerate() {
+        if (vector + 1) * L::LANES <= out.len() {
+            lookup.store(&mut out[vector * L::LANES..], sum);
+        }
     }
 }
 

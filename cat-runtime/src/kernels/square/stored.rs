@@ -66,6 +66,14 @@ impl<'a> BitMatrix for Stored<'a> {
         apply!(arena, identity(set.bits))
     }
 
+    fn partition(arena: Self::Space, classes: &[u64]) -> Self {
+        apply!(arena, partition(classes))
+    }
+
+    fn forward(self) -> Self {
+        apply!(self.arena, forward(self.slot))
+    }
+
     fn between(self, sources: Set, targets: Set) -> Self {
         apply!(self.arena, between(self.slot, sources.bits, targets.bits))
     }

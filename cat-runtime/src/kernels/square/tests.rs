@@ -51,6 +51,7 @@ impl Task for Trial {
         let [x, y] = [&a, &b].map(|pairs| {
             let slot = R::arena(&space).add(|rows| {
                 pairs.iter().for_each(|&(from, to)| rows[from] |= 1 << to);
+                !pairs.is_empty()
             });
             R::load(space, slot)
         });
@@ -67,6 +68,15 @@ impl Task for Trial {
         let all = (0..n).flat_map(|from| (0..n).map(move |to| (from, to)));
         let product: Pairs = all.filter(|&(i, j)| has(s, i) && has(t, j)).collect();
         let diagonal = (0..n).filter(|&e| has(s, e)).map(|e| (e, e));
+        let classes = [s.bits, (t - s).bits];
+        let class = |event| classes.iter().position(|class| class >> event & 1 != 0);
+        let all = (0..n).flat_map(|from| (0..n).map(move |to| (from, to)));
+        let alike = all.filter(|&(i, j)| class(i).is_some() && class(i) == class(j));
+        check(R::partition(space, &classes), alike.collect());
+        check(
+            x.forward(),
+            a.iter().copied().filter(|(i, j)| i < j).collect(),
+        );
         check(x | y, &a | &b);
         check(x & y, &a & &b);
         check(x - y, &a - &b);
@@ -89,7 +99,7 @@ fn every_operation_agrees_with_sets_of_pairs() {
     for level in Level::available() {
         let mut arena = Arena::new(level);
         for seed in 0..12 {
-            for events in [64, 0, 1, 5, 16, 17, 32, 33, 40, 41, 63] {
+            for events in [64, 0, 1, 5, 16, 17, 32, 33, 48, 49, 63] {
                 arena.reset(events);
                 run(&mut arena, Trial { events, seed });
             }

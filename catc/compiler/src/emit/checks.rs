@@ -72,7 +72,7 @@ pub fn items(plan: &Lowered, model: &Lowered) -> Option<TokenStream> {
 }
 
 /// Whether each statement must run. The runtime tests for itself those errors that depend only on
-/// which names are bound.
+/// which names are bound, and the check that follows a choice of orders.
 fn needed_statements(plan: &Lowered) -> Vec<bool> {
     let mut is_known: Vec<bool> = Vec::new();
     for &op in &plan.ops {
@@ -84,13 +84,18 @@ fn needed_statements(plan: &Lowered) -> Vec<bool> {
             _ => false,
         });
     }
+    let mut follows_orders = false;
     let statements = plan.ir.statements.iter().map(|statement| match statement {
-        Statement::Choose { .. } => true,
+        Statement::Choose { node, .. } => {
+            follows_orders = matches!(plan.ops[plan.needed(*node).index()], Op::Orders(..));
+            true
+        }
         Statement::Test { holds, check, .. } => {
             let holds = plan.needed(*holds).index();
-            match check.kind {
-                CheckKind::Error => !is_known[holds],
-                kind => plan.ops[holds] != Op::Constant(kind != CheckKind::Flag),
+            match (check.kind, std::mem::take(&mut follows_orders)) {
+                (CheckKind::Implied, true) => false,
+                (CheckKind::Error, _) => !is_known[holds],
+                (kind, _) => plan.ops[holds] != Op::Constant(kind != CheckKind::Flag),
             }
         }
     });
@@ -108,6 +113,11 @@ fn operations(model: &Lowered, inputs: usize, stems: &[Option<String>]) -> Vec<O
         Op::SetInput(input) if input as usize >= inputs => Op::NoEvents,
         Op::RelationInput(input) if input as usize >= inputs => Op::NoPairs,
         Op::Bound(input) if input as usize >= inputs => Op::Constant(false),
+        // An order that holds a relation holds its closure.
+        Op::Orders(classes, respected) => match model.ops[respected.index()] {
+            Op::Closure(base) => Op::Orders(classes, base),
+            _ => op,
+        },
         Op::Intersection(a, b) => mask(a, b).or(mask(b, a)).unwrap_or(op),
         _ => op,
     });
@@ -180,6 +190,7 @@ impl Code<'_> {
     fn writer(&self) -> Writer<'_> {
         Writer {
             ops: self.ops,
+            inputs: &self.model.description.inputs,
             variables: &self.variables,
             used: BTreeSet::new(),
             uses_execution: false,

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use cat_runtime::description::{Input, InputKind};
 use cat_runtime::plan::{Node, Op};
+use cat_runtime::predefined::{self, Definition};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -11,6 +13,7 @@ use super::text::number;
 /// Writes the expressions of one function.
 pub struct Writer<'a> {
     pub ops: &'a [Op],
+    pub inputs: &'a [Input],
     /// The variable of each node that has one.
     pub variables: &'a [Option<Ident>],
     /// The nodes whose variables have been read.
@@ -76,7 +79,18 @@ impl Writer<'_> {
         let is_all = |set: Node| ops[set.index()] == AllEvents;
         match ops[node.index()] {
             SetInput(input) => self.input(quote!(set), index(input)),
-            RelationInput(input) => self.input(quote!(relation), index(input)),
+            RelationInput(input) => {
+                let its = &self.inputs[input as usize];
+                let entry = predefined::find(&its.name).filter(|_| its.kind == InputKind::Relation);
+                let method = match entry.map(|entry| entry.definition) {
+                    Some(Definition::ProgramOrder) => quote!(program_order),
+                    Some(Definition::SameLocation) => quote!(same_location),
+                    Some(Definition::Internal) => quote!(internal),
+                    Some(Definition::External) => quote!(external),
+                    _ => quote!(relation),
+                };
+                self.input(method, index(input))
+            }
             Bound(input) => self.input(quote!(binds), index(input)),
             ReadsFrom => self.execution(quote!(reads_from())),
             FinalWrites => self.execution(quote!(final_writes())),

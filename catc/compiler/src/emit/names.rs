@@ -58,7 +58,7 @@ pub fn snake_case(name: &str) -> String {
 /// What a check's function is called.
 pub fn of_check(check: &Check) -> String {
     match check.kind {
-        CheckKind::Implied => snake_case(&format!("with {}", check.name)),
+        CheckKind::Implied => snake_case(&format!("implied {}", check.name)),
         _ if check.name.is_empty() => format!("line_{}", check.place.line),
         _ => snake_case(&check.name),
     }
