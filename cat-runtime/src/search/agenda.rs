@@ -9,8 +9,8 @@ use crate::plan::Node;
 /// One level of the search tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
-    /// Chooses the final write of an observed location.
-    Final { location: usize },
+    /// Chooses the final write of an observed location, out of `count`.
+    Final { location: usize, count: usize },
     /// Reads off the pairs that a choice's orders must contain. It has at most one option.
     Constrain { choice: usize },
     /// Chooses the next member of a class's order, out of `left`.
@@ -21,8 +21,8 @@ pub(super) enum Step {
     Source { read: usize },
     /// Chooses one pair of a family.
     Pick { family: usize },
-    /// Chooses one of a choice's listed values.
-    Listed { choice: usize },
+    /// Chooses one of a choice's `count` listed values.
+    Listed { choice: usize, count: usize },
     /// Ends the early decisions. It has one option if the program's values settle.
     Settle,
     /// Puts the steps of the late choice at this position in the agenda after itself.
@@ -57,6 +57,7 @@ pub(super) struct Goal {
     pub holds: Node,
 }
 
+#[derive(Default)]
 pub(super) struct Agenda {
     pub steps: Vec<Step>,
     pub classes: Vec<Class>,
@@ -79,24 +80,23 @@ pub(super) struct Agenda {
     pub end: usize,
     /// Whether each read has its step, or needs none.
     pub is_placed: Vec<bool>,
+    /// How many writes each read may take its value from.
+    pub source_counts: Vec<usize>,
+    /// Whether anything still depends on which events carry equal values.
+    pub compares_values: bool,
 }
 
 impl Agenda {
-    pub fn new() -> Self {
-        Self {
-            steps: Vec::new(),
-            classes: Vec::new(),
-            members: Vec::new(),
-            families: Vec::new(),
-            pairs: Vec::new(),
-            settle: 0,
-            late: Vec::new(),
-            own_read: Vec::new(),
-            rejecting: Vec::new(),
-            flags: Vec::new(),
-            horizon: 0,
-            end: 0,
-            is_placed: Vec::new(),
+    /// At most how many options a step has.
+    pub fn width(&self, step: Step) -> usize {
+        match step {
+            Step::Final { count, .. } | Step::Listed { count, .. } => count,
+            Step::Append { left, .. } => left,
+            Step::Source { read } => self.source_counts[read],
+            Step::Pick { family } => self.families[family].pairs.len(),
+            // Most of an own read's sources fail at once, so it counts for little.
+            Step::OwnRead => 2,
+            Step::Constrain { .. } | Step::Settle | Step::Late { .. } | Step::Leaf => 1,
         }
     }
 

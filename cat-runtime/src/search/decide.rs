@@ -2,14 +2,51 @@
 //!
 //! A step is opened, then each of its options is taken and undone, then it is closed.
 
-use super::Search;
 use super::agenda::Step;
+use super::{Program, Search};
 use crate::EventId;
 use crate::engine::{Side, slot};
 use crate::general::Value;
 use crate::kernels::{Algebra, Matrix, Set};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Op, Type};
+
+/// The decisions that the walk has taken.
+#[derive(Default)]
+pub(super) struct Decisions {
+    pub frames: Vec<Frame>,
+    /// The source of each read, and the final write of each observed location.
+    pub sources: Vec<EventId>,
+    pub finals: Vec<EventId>,
+    /// Scratch space.
+    pub row: Set,
+}
+
+impl Decisions {
+    /// Takes each decision that has one option, and counts it in `made`. False if the program
+    /// vetoes one, or a decision has no option.
+    pub fn take_obvious(&mut self, program: &mut dyn Program, made: &mut usize) -> bool {
+        self.sources.resize(program.reads().len(), 0);
+        self.finals.resize(program.final_writes().len(), 0);
+        let mut finals = self.finals.iter_mut().enumerate();
+        let mut sources = self.sources.iter_mut().enumerate();
+        finals.all(
+            |(location, decided)| match program.final_writes()[location][..] {
+                [write] => {
+                    (*decided, *made) = (write, *made + 1);
+                    program.end_with(location, write)
+                }
+                ref writes => !writes.is_empty(),
+            },
+        ) && sources.all(|(read, decided)| match program.reads()[read].sources[..] {
+            [write] => {
+                (*decided, *made) = (write, *made + 1);
+                program.read_from(read, write)
+            }
+            ref writes => !writes.is_empty(),
+        })
+    }
+}
 
 /// The state of one open step.
 #[derive(Default)]
@@ -40,7 +77,7 @@ impl Search<'_, '_> {
     #[inline]
     fn step(&self, depth: usize) -> Step {
         match self.agenda.steps[depth] {
-            Step::OwnRead => match self.agenda.own_read[self.frames[depth - 1].taken] {
+            Step::OwnRead => match self.agenda.own_read[self.decisions.frames[depth - 1].taken] {
                 Some(read) => Step::Source { read },
                 None => Step::OwnRead,
             },
@@ -50,7 +87,7 @@ impl Search<'_, '_> {
 
     #[inline]
     pub(super) fn open(&mut self, depth: usize) {
-        self.frames[depth].next = 0;
+        self.decisions.frames[depth].next = 0;
         match self.step(depth) {
             Step::Append { class, .. } => self.find_blocked(depth, class),
             step => self.set_possible(step, false),
@@ -60,8 +97,12 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn close(&mut self, depth: usize) {
         match self.step(depth) {
-            Step::Constrain { choice } | Step::Listed { choice } => self.reset_choice(choice),
-            Step::Late { position, .. } => self.reset_choice(self.agenda.late[position].1),
+            Step::Constrain { choice } | Step::Listed { choice, .. } => {
+                self.choices[choice].reset(self.engine)
+            }
+            Step::Late { position, .. } => {
+                self.choices[self.agenda.late[position].1].reset(self.engine)
+            }
             step => self.set_possible(step, true),
         }
     }
@@ -70,9 +111,10 @@ impl Search<'_, '_> {
     /// taken can stand alone.
     #[inline]
     fn set_possible(&mut self, step: Step, possible: bool) {
-        let (slots, flow) = (&mut self.engine.slots, &self.plan.flow);
+        let slots = &mut self.engine.slots;
+        let flow = &slots.plan.flow;
         match step {
-            Step::Final { location } => {
+            Step::Final { location, .. } => {
                 let (algebra, _, upper) = slots.set_bounds_mut(flow.final_writes);
                 for &write in &self.program.final_writes()[location] {
                     match possible {
@@ -106,8 +148,8 @@ impl Search<'_, '_> {
 
     #[inline]
     pub(super) fn take(&mut self, depth: usize) -> Taken {
-        let (step, option) = (self.step(depth), self.frames[depth].next);
-        self.frames[depth].next += 1;
+        let (step, option) = (self.step(depth), self.decisions.frames[depth].next);
+        self.decisions.frames[depth].next += 1;
         let only = |possible| {
             if possible {
                 Taken::Forced
@@ -118,7 +160,7 @@ impl Search<'_, '_> {
         match step {
             Step::Source { read } => self.take_source(depth, read, option),
             Step::Append { class, left } => self.append(depth, class, left, option),
-            Step::Final { location } => self.take_final(depth, location, option),
+            Step::Final { location, .. } => self.take_final(depth, location, option),
             Step::Pick { family } => {
                 if option == self.agenda.families[family].pairs.len() {
                     return Taken::Exhausted;
@@ -126,7 +168,7 @@ impl Search<'_, '_> {
                 self.set_pick(family, option, true);
                 Taken::Chosen
             }
-            Step::Listed { choice } => self.take_listed(choice, option),
+            Step::Listed { choice, .. } => self.take_listed(choice, option),
             _ if option > 0 => Taken::Exhausted,
             Step::OwnRead => Taken::Forced,
             Step::Constrain { choice } => self.constrain(choice),
@@ -144,7 +186,10 @@ impl Search<'_, '_> {
 
     #[inline]
     pub(super) fn undo(&mut self, depth: usize) {
-        let (taken, flow) = (self.frames[depth].taken, &self.plan.flow);
+        let (taken, flow) = (
+            self.decisions.frames[depth].taken,
+            &self.engine.slots.plan.flow,
+        );
         match self.step(depth) {
             Step::Source { read } => {
                 self.set_pair(flow.reads_from, (taken, self.reads[read].event), false);
@@ -159,7 +204,9 @@ impl Search<'_, '_> {
                 self.engine.outdate(Unknowns::FINAL_WRITES);
                 self.program.retract();
             }
-            Step::Pick { family } => self.set_pick(family, self.frames[depth].next - 1, false),
+            Step::Pick { family } => {
+                self.set_pick(family, self.decisions.frames[depth].next - 1, false)
+            }
             Step::Settle => self.unsettle(),
             _ => {}
         }
@@ -176,14 +223,19 @@ impl Search<'_, '_> {
     #[inline]
     fn take_source(&mut self, depth: usize, read: usize, first: usize) -> Taken {
         let (event, sources) = (self.reads[read].event, &self.reads[read].sources);
-        let is_open = |&option: &usize| !self.is_ruled_out(read, option);
+        let is_open = |&option: &usize| {
+            !(self.nogoods).rule_out(&self.engine.slots, self.reads, read, option)
+        };
         let Some(option) = (first..sources.len()).find(is_open) else {
             return Taken::Exhausted;
         };
         let write = sources[option];
-        (self.frames[depth].next, self.frames[depth].taken) = (option + 1, write);
-        self.sources[read] = write;
-        self.set_pair(self.plan.flow.reads_from, (write, event), true);
+        (
+            self.decisions.frames[depth].next,
+            self.decisions.frames[depth].taken,
+        ) = (option + 1, write);
+        self.decisions.sources[read] = write;
+        self.set_pair(self.engine.slots.plan.flow.reads_from, (write, event), true);
         self.engine.outdate(Unknowns::READS_FROM);
         if self.program.read_from(read, write) {
             Taken::Chosen
@@ -196,12 +248,12 @@ impl Search<'_, '_> {
         let Some(&write) = self.program.final_writes()[location].get(option) else {
             return Taken::Exhausted;
         };
-        self.frames[depth].taken = write;
-        self.finals[location] = write;
+        self.decisions.frames[depth].taken = write;
+        self.decisions.finals[location] = write;
         let (algebra, lower, upper) = self
             .engine
             .slots
-            .set_bounds_mut(self.plan.flow.final_writes);
+            .set_bounds_mut(self.engine.slots.plan.flow.final_writes);
         algebra.set_insert(lower, write);
         algebra.set_insert(upper, write);
         self.engine.outdate(Unknowns::FINAL_WRITES);
@@ -224,8 +276,8 @@ impl Search<'_, '_> {
     }
 
     fn take_listed(&mut self, choice: usize, option: usize) -> Taken {
-        let (op, choice) = (self.op_of(choice), &self.choices[choice]);
-        match (op, choice.listed.get(option)) {
+        let choice = &self.choices[choice];
+        match (choice.op, choice.listed.get(option)) {
             (_, None) => return Taken::Exhausted,
             (Op::Sources(..) | Op::Orientations(..), Some(Value::Relation(relation))) => {
                 let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
@@ -243,8 +295,9 @@ impl Search<'_, '_> {
         if !self.program.settle() {
             return false;
         }
-        if self.compares_values {
-            let (slots, node) = (&mut self.engine.slots, self.plan.flow.same_value);
+        if self.agenda.compares_values {
+            let slots = &mut self.engine.slots;
+            let node = slots.plan.flow.same_value;
             slots.plain_relation.reset(slots.events);
             self.program.fill_same_value(&mut slots.plain_relation);
             for side in [Side::Lower, Side::Upper] {
@@ -259,10 +312,10 @@ impl Search<'_, '_> {
 
     #[inline]
     pub(super) fn unsettle(&mut self) {
-        if self.compares_values {
+        if self.agenda.compares_values {
             self.engine
                 .slots
-                .widen(Type::Relation, self.plan.flow.same_value);
+                .widen(Type::Relation, self.engine.slots.plan.flow.same_value);
             self.engine.outdate(Unknowns::VALUES);
         }
     }
@@ -272,7 +325,7 @@ impl Search<'_, '_> {
         let depth = self.agenda.steps.len();
         // An error after the horizon counts even if this choice has no option.
         let reached = statement < self.agenda.horizon || self.run_in_order(statement).is_none();
-        let possible = reached && self.expand(choice);
+        let possible = reached && self.planner().expand(choice);
         self.agenda.push_late(position + 1);
         self.fit_steps(depth);
         possible

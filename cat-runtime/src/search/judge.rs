@@ -14,7 +14,7 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn judge(&mut self) {
         self.tally.tried += 1;
-        self.evaluations += 1;
+        self.handover.count_evaluation();
         let rejecting = &mut self.agenda.rejecting;
         let fails = |goal: &Goal| !self.engine.holds(goal.holds, Demand::Exact);
         let failed = if let Some(position) = rejecting.iter().position(fails) {
@@ -29,7 +29,7 @@ impl Search<'_, '_> {
         };
         match failed {
             Some(check) => self.tally.rejected[check] += 1,
-            None if self.agenda.end < self.plan.statements.len() => self.refute(),
+            None if self.agenda.end < self.engine.slots.plan.statements.len() => self.refute(),
             None => self.allow(),
         }
     }
@@ -44,8 +44,11 @@ impl Search<'_, '_> {
             return;
         }
         self.tally.allowed += 1;
-        let (sources, finals, flags) =
-            (&self.sources[..], &self.finals[..], &self.agenda.flags[..]);
+        let (sources, finals, flags) = (
+            &self.decisions.sources[..],
+            &self.decisions.finals[..],
+            &self.agenda.flags[..],
+        );
         let mut candidate = Current {
             engine: self.engine,
             load: None,
@@ -62,30 +65,33 @@ impl Search<'_, '_> {
     /// If that is an error, the search stops.
     #[inline(never)]
     pub(super) fn run_in_order(&mut self, end: usize) -> Option<usize> {
-        self.plan.statements[..end].iter().find_map(|statement| {
-            let Statement::Test {
-                check,
-                holds,
-                cause,
-            } = *statement
-            else {
-                return None;
-            };
-            let described = &self.plan.description.checks[check];
-            if described.kind == CheckKind::Flag || self.engine.holds(holds, Demand::Exact) {
-                return None;
-            }
-            if described.kind == CheckKind::Error {
-                let error = cause.and_then(|cause| {
-                    self.engine.refresh(cause, Demand::Exact);
-                    self.engine.slots.outcome(cause).err()
-                });
-                let message = error.map_or_else(|| described.text.clone(), |error| error.message);
-                let check = Box::new(described.clone());
-                self.stop = Some(Stop::Error(ModelError::Failed { check, message }));
-            }
-            Some(check)
-        })
+        self.engine.slots.plan.statements[..end]
+            .iter()
+            .find_map(|statement| {
+                let Statement::Test {
+                    check,
+                    holds,
+                    cause,
+                } = *statement
+                else {
+                    return None;
+                };
+                let described = &self.engine.slots.plan.description.checks[check];
+                if described.kind == CheckKind::Flag || self.engine.holds(holds, Demand::Exact) {
+                    return None;
+                }
+                if described.kind == CheckKind::Error {
+                    let error = cause.and_then(|cause| {
+                        self.engine.refresh(cause, Demand::Exact);
+                        self.engine.slots.outcome(cause).err()
+                    });
+                    let message =
+                        error.map_or_else(|| described.text.clone(), |error| error.message);
+                    let check = Box::new(described.clone());
+                    self.stop = Some(Stop::Error(ModelError::Failed { check, message }));
+                }
+                Some(check)
+            })
     }
 }
 

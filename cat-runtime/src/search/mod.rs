@@ -2,14 +2,13 @@
 
 mod agenda;
 mod batch;
-mod choices;
+mod choice;
 mod decide;
-mod given;
 mod inputs;
 mod judge;
 mod nogoods;
 mod orders;
-mod planning;
+mod planner;
 mod program;
 mod prune;
 mod refute;

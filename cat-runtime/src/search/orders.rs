@@ -10,7 +10,7 @@ use crate::plan::{Node, Op};
 impl Search<'_, '_> {
     /// Starts a choice of orders from the pairs that the decisions so far force on it.
     pub(super) fn constrain(&mut self, choice: usize) -> Taken {
-        let Op::Orders(classes, respected) = self.op_of(choice) else {
+        let Op::Orders(classes, respected) = self.choices[choice].op else {
             unreachable!()
         };
         let choice = &mut self.choices[choice];
@@ -48,10 +48,10 @@ impl Search<'_, '_> {
         writes: &[EventId],
         write: EventId,
     ) -> Node {
-        let Op::Orders(_, respected) = self.op_of(choice) else {
+        let Op::Orders(_, respected) = self.choices[choice].op else {
             unreachable!("only a choice of orders has classes")
         };
-        let node = self.plan.flow.final_writes;
+        let node = self.engine.slots.plan.flow.final_writes;
         let (algebra, lower, upper) = self.engine.slots.set_bounds_mut(node);
         let undecided = (lower.clone(), upper.clone());
         writes
@@ -70,7 +70,7 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn find_blocked(&mut self, depth: usize, class: usize) {
         let (algebra, class) = (&self.engine.slots.algebra, &self.agenda.classes[class]);
-        let blocked = &mut self.frames[depth].blocked;
+        let blocked = &mut self.decisions.frames[depth].blocked;
         algebra.set_clear(blocked);
         for &member in &self.agenda.members[class.members.clone()] {
             if algebra.set_contains(&class.remaining, member) {
@@ -88,11 +88,14 @@ impl Search<'_, '_> {
         left: usize,
         first: usize,
     ) -> Taken {
-        let (class, frame) = (&mut self.agenda.classes[class], &mut self.frames[depth]);
+        let (class, frame) = (
+            &mut self.agenda.classes[class],
+            &mut self.decisions.frames[depth],
+        );
         let choice = &self.choices[class.choice];
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
         let members = &self.agenda.members[class.members.clone()];
-        let ready = &mut *self.row;
+        let ready = &mut self.decisions.row;
         algebra.set_difference(ready, &class.remaining, &frame.blocked);
         let is_ready = |&option: &usize| algebra.set_contains(ready, members[option]);
         let Some(option) = (first..members.len()).find(is_ready) else {
@@ -129,7 +132,7 @@ impl Search<'_, '_> {
         let class = &mut self.agenda.classes[class];
         let choice = &self.choices[class.choice];
         let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-        let row = &mut *self.row;
+        let row = &mut self.decisions.row;
         let mut restore = |member| {
             algebra.row(row, &choice.forced, member);
             algebra.set_row(lower, member, row);

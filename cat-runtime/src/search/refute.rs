@@ -33,17 +33,17 @@ impl Search<'_, '_> {
     /// Leaves out more and more of the model's end, until some candidate passes what is left.
     #[cold]
     pub(super) fn find_obstacle(&mut self) {
-        for (end, statement) in self.plan.statements.iter().enumerate().rev() {
+        for (end, statement) in self.engine.slots.plan.statements.iter().enumerate().rev() {
             let can_reject = match *statement {
                 Statement::Choose { .. } => true,
                 Statement::Test { check, holds, .. } => {
-                    let kind = self.plan.description.checks[check].kind;
+                    let kind = self.engine.slots.plan.description.checks[check].kind;
                     matches!(kind, CheckKind::Require | CheckKind::Implied)
                         && self.engine.known(holds) != Some(true)
                 }
             };
             if can_reject && self.stop.is_none() {
-                if self.nogoods.are_learnt() {
+                if self.nogoods.are_learnt {
                     // They may rest on a check that is now left out.
                     let (program, options) = (&*self.program, self.options);
                     self.engine.prepare(&Path { program, options });
@@ -56,7 +56,8 @@ impl Search<'_, '_> {
     /// Records why the current candidate, which passes the agenda's statements, fails the next.
     #[cold]
     pub(super) fn refute(&mut self) {
-        let (passed, rest) = self.plan.statements.split_at(self.agenda.end);
+        let plan = self.engine.slots.plan;
+        let (passed, rest) = plan.statements.split_at(self.agenda.end);
         let chosen = passed
             .iter()
             .filter(|s| matches!(s, Statement::Choose { .. }))
@@ -64,15 +65,15 @@ impl Search<'_, '_> {
         let mut candidate = Current {
             engine: self.engine,
             load: None,
-            sources: self.sources,
-            finals: self.finals,
+            sources: &self.decisions.sources,
+            finals: &self.decisions.finals,
             flags: &[],
         };
         let (obstacle, witness) = match rest[0] {
             Statement::Choose { .. } => (Obstacle::Choice(chosen), Witness::None),
             Statement::Test { check, holds, .. } => (
                 Obstacle::Check(check),
-                witness(&self.plan.ops, holds, &mut candidate),
+                witness(&plan.ops, holds, &mut candidate),
             ),
         };
         let choices = (0..chosen).map(|choice| candidate.chosen(choice)).collect();

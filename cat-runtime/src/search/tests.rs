@@ -231,25 +231,26 @@ fn batches_keep_the_order_of_the_walk_wherever_they_take_over() {
 
 #[test]
 fn batches_drop_what_the_walk_had_begun_if_a_nogood_rules_it_out() {
-    let plan = sc(|_, _| {});
-    for seed in 0..40 {
-        let count = |evaluations| {
-            let options = Options {
-                batch_after: Some(evaluations),
-                ..Options::default()
-            };
-            let (mut counter, mut rng) = (Counter::new(2, 2, 0), fastrand::Rng::with_seed(seed));
-            for read in &mut counter.reads {
-                rng.shuffle(&mut read.sources);
-                read.sources.truncate(rng.usize(2..4));
-                read.own_write = None;
-            }
-            counter.search(&plan, &options).unwrap().allowed
+    let mut model = Sketch::new();
+    let [po, rf] = [PO, Op::ReadsFrom].map(|op| model.node(op));
+    let order = model.node(Op::Union(po, rf));
+    model.check(CheckKind::Require, "causal", Op::Acyclic(order));
+    let plan = model.0.finish();
+    for evaluations in 0..6 {
+        let options = Options {
+            batch_after: Some(evaluations),
+            ..Options::default()
         };
-        let walked = count(u64::MAX);
-        for evaluations in 0..30 {
-            assert_eq!(count(evaluations), walked, "{seed}, after {evaluations}");
+        // The first source of event 1 lies in its future. The subtree under it is so small that
+        // the walk enters it with no check.
+        let mut counter = Counter::new(2, 2, 0);
+        let sources = [vec![2, 0], vec![0], vec![0, 1], vec![0]];
+        for (read, sources) in counter.reads.iter_mut().zip(sources) {
+            read.sources = sources;
         }
+        counter.search(&plan, &options).unwrap();
+        let found: Vec<_> = counter.found.iter().map(|found| &found.0).collect();
+        assert_eq!(found, [&[0, 0, 0, 0], &[0, 0, 1, 0]], "after {evaluations}");
     }
 }
 

@@ -3,17 +3,18 @@
 use std::ops::ControlFlow;
 
 use super::agenda::Agenda;
-use super::batch::Batches;
-use super::choices::Choice;
-use super::decide::{Frame, Taken};
+use super::batch::{Batches, Handover};
+use super::choice::Choice;
+use super::decide::{Decisions, Taken};
 use super::inputs::Path;
-use super::nogoods::Nogoods;
+use super::nogoods::{Learner, Nogoods};
+use super::planner::Planner;
 use super::prune::Pruners;
 use super::{ModelError, Options, Program, Read, Tally};
-use crate::EventId;
-use crate::engine::Engine;
-use crate::kernels::{Level, Set};
+use crate::engine::{Engine, Inputs, Side, slot};
+use crate::kernels::Level;
 use crate::plan::Plan;
+use crate::plan::flow::Unknowns;
 
 /// The steps between two calls of [`Program::keep_going`], on a path of few events.
 pub(super) const STEPS_PER_POLL: usize = 4096;
@@ -24,39 +25,26 @@ pub(crate) struct Searcher<'m> {
     engine: Engine<'m>,
     agenda: Agenda,
     choices: Vec<Choice>,
-    frames: Vec<Frame>,
-    pruners: Vec<Pruners>,
+    pruners: Pruners,
     nogoods: Nogoods,
     reads: Vec<Read>,
-    sources: Vec<EventId>,
-    finals: Vec<EventId>,
-    row: Set,
+    decisions: Decisions,
 }
 
-/// The search of one path.
+/// The walk of one path: the caller's arguments, and the searcher's parts.
 pub(super) struct Search<'a, 'm> {
-    pub plan: &'m Plan,
     pub program: &'a mut dyn Program,
     pub options: &'a Options,
     pub tally: &'a mut Tally,
     pub engine: &'a mut Engine<'m>,
     pub agenda: &'a mut Agenda,
     pub choices: &'a mut [Choice],
-    pub frames: &'a mut Vec<Frame>,
-    pub pruners: &'a mut Vec<Pruners>,
+    pub pruners: &'a mut Pruners,
     pub nogoods: &'a mut Nogoods,
     /// A copy of the program's reads.
     pub reads: &'a [Read],
-    pub sources: &'a mut [EventId],
-    pub finals: &'a mut [EventId],
-    /// Scratch space.
-    pub row: &'a mut Set,
-    /// Whether anything still depends on which events carry equal values.
-    pub compares_values: bool,
-    /// How many partial and whole candidates the engine has been asked about.
-    pub evaluations: u64,
-    /// The count at which the search next tries to go on in batches.
-    pub next_attempt: u64,
+    pub decisions: &'a mut Decisions,
+    pub handover: Handover,
     pub stop: Option<Stop>,
 }
 
@@ -70,21 +58,16 @@ pub(super) enum Stop {
 
 impl<'m> Searcher<'m> {
     pub fn new(plan: &'m Plan, level: Level) -> Box<Self> {
-        let choices = plan.flow.choices.iter().enumerate();
+        let choices = 0..plan.flow.choices.len();
         Box::new(Self {
             level,
             engine: Engine::new(plan, level),
-            agenda: Agenda::new(),
-            choices: choices
-                .map(|(position, &node)| Choice::new(position, node))
-                .collect(),
-            frames: Vec::new(),
-            pruners: Vec::new(),
-            nogoods: Nogoods::new(),
+            agenda: Agenda::default(),
+            choices: choices.map(|choice| Choice::new(plan, choice)).collect(),
+            pruners: Pruners::default(),
+            nogoods: Nogoods::default(),
             reads: Vec::new(),
-            sources: Vec::new(),
-            finals: Vec::new(),
-            row: Set::default(),
+            decisions: Decisions::default(),
         })
     }
 
@@ -96,36 +79,12 @@ impl<'m> Searcher<'m> {
     ) -> Result<ControlFlow<()>, ModelError> {
         // Decisions with one option come first: the program may veto them before any other work.
         let mut made = 0;
-        let outcome = match self.decide_the_obvious(program, &mut made) {
+        let outcome = match self.decisions.take_obvious(program, &mut made) {
             true => self.search_the_rest(program, options, tally),
             false => Ok(ControlFlow::Continue(())),
         };
         (0..made).for_each(|_| program.retract());
         outcome
-    }
-
-    /// Takes each decision that has one option, and counts it in `made`. False if the program
-    /// vetoes one, or a decision has no option.
-    fn decide_the_obvious(&mut self, program: &mut dyn Program, made: &mut usize) -> bool {
-        self.sources.resize(program.reads().len(), 0);
-        self.finals.resize(program.final_writes().len(), 0);
-        let mut finals = self.finals.iter_mut().enumerate();
-        let mut sources = self.sources.iter_mut().enumerate();
-        finals.all(
-            |(location, decided)| match program.final_writes()[location][..] {
-                [write] => {
-                    (*decided, *made) = (write, *made + 1);
-                    program.end_with(location, write)
-                }
-                ref writes => !writes.is_empty(),
-            },
-        ) && sources.all(|(read, decided)| match program.reads()[read].sources[..] {
-            [write] => {
-                (*decided, *made) = (write, *made + 1);
-                program.read_from(read, write)
-            }
-            ref writes => !writes.is_empty(),
-        })
     }
 
     fn search_the_rest(
@@ -143,23 +102,17 @@ impl<'m> Searcher<'m> {
             copy.sources.clone_from(&read.sources);
         }
         let mut search = Search {
-            plan,
             program,
             options,
             tally,
-            compares_values: self.engine.compares_values(),
             engine: &mut self.engine,
             agenda: &mut self.agenda,
             choices: &mut self.choices,
-            frames: &mut self.frames,
             pruners: &mut self.pruners,
             nogoods: &mut self.nogoods,
             reads: &self.reads[..reads],
-            evaluations: 0,
-            next_attempt: u64::MAX,
-            sources: &mut self.sources,
-            finals: &mut self.finals,
-            row: &mut self.row,
+            decisions: &mut self.decisions,
+            handover: Handover::default(),
             stop: None,
         };
         let allowed = search.tally.allowed;
@@ -177,28 +130,51 @@ impl<'m> Searcher<'m> {
     }
 }
 
-impl Search<'_, '_> {
+impl<'m> Search<'_, 'm> {
     /// Searches under the model's statements before `end`.
     pub(super) fn run(&mut self, end: usize) {
-        if self.engine.slots.limit.is_none() && self.plan_agenda(end) {
-            self.forget_pruners();
-            self.fit_steps(0);
-            let questions = self.postpone_nogoods();
-            self.postpone_batches(questions);
-            self.walk(0);
-            if cfg!(feature = "batches")
-                && let Some(Stop::Batches(batches)) =
-                    self.stop.take_if(|stop| matches!(stop, Stop::Batches(_)))
-            {
-                self.search_in_batches(*batches);
-            }
-            (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
+        if self.engine.slots.limit.is_some() {
+            return;
         }
+        if let Err(check) = self.planner().plan(end) {
+            self.tally.pruned[check] += 1;
+            return;
+        }
+        self.pruners.forget();
+        self.fit_steps(0);
+        let questions = self.nogoods.postpone(self.agenda);
+        self.handover = Handover::new(self.options, self.engine.slots.events, questions);
+        self.walk(0);
+        if cfg!(feature = "batches")
+            && let Some(Stop::Batches(batches)) =
+                self.stop.take_if(|stop| matches!(stop, Stop::Batches(_)))
+        {
+            self.search_in_batches(*batches);
+        }
+        (self.choices.iter()).for_each(|choice| choice.reset(self.engine));
+    }
+
+    pub(super) fn planner(&mut self) -> Planner<'_, 'm> {
+        Planner {
+            engine: self.engine,
+            agenda: self.agenda,
+            choices: self.choices,
+            reads: self.reads,
+            final_writes: self.program.final_writes(),
+            options: self.options,
+        }
+    }
+
+    /// Makes room for the agenda's steps from `first` on.
+    pub(super) fn fit_steps(&mut self, first: usize) {
+        let (frames, steps) = (&mut self.decisions.frames, self.agenda.steps.len());
+        frames.resize_with(steps.max(frames.len()), Default::default);
+        self.pruners.fit(self.agenda, first);
     }
 
     /// Walks the tree from the step at `top`, under the decisions above it.
     pub(super) fn walk(&mut self, top: usize) {
-        let split = (self.options.split && top == 0).then(|| self.split_depth());
+        let split = (self.options.split && top == 0).then(|| self.agenda.split_depth());
         let steps_per_poll = STEPS_PER_POLL / (1 + self.engine.slots.events / 64).pow(2) + 1;
         let (mut depth, mut until_poll) = (top, steps_per_poll);
         self.open(top);
@@ -211,7 +187,7 @@ impl Search<'_, '_> {
                 }
             }
             if cfg!(feature = "batches")
-                && self.evaluations >= self.next_attempt
+                && self.handover.is_due()
                 && depth < self.agenda.settle
                 && self.stop.is_none()
             {
@@ -243,5 +219,70 @@ impl Search<'_, '_> {
                 self.undo(depth);
             }
         }
+    }
+
+    /// Whether the decisions down to `depth` may yet lead to an allowed execution.
+    #[inline]
+    fn survives(&mut self, depth: usize) -> bool {
+        if !self.pruners.can_pay(depth) {
+            return true;
+        }
+        self.handover.count_evaluation();
+        let failed = (self.pruners).refute(depth, &self.agenda.rejecting, self.engine);
+        if let Some(check) = failed {
+            self.tally.pruned[check] += 1;
+            self.count_refutation();
+        }
+        failed.is_none()
+    }
+
+    /// Whether the program takes the subtree under the decisions down to `last`.
+    fn claim_taken(&mut self, last: usize) -> bool {
+        let option = |depth: usize| self.decisions.frames[depth].next - 1;
+        self.program.claim(self.agenda.key(last, &option))
+    }
+
+    #[inline]
+    pub(super) fn count_refutation(&mut self) {
+        if self.nogoods.count_refutation() {
+            self.with_nothing_decided(&mut |_| {});
+        }
+    }
+
+    /// Puts the search's bounds aside, learns the nogoods if they are not known, does `work`, and
+    /// resumes.
+    #[cold]
+    pub(super) fn with_nothing_decided(&mut self, work: &mut dyn FnMut(&mut Self)) {
+        let slots = &self.engine.slots;
+        let flow = &slots.plan.flow;
+        let mut nodes = vec![flow.reads_from, flow.final_writes, flow.same_value];
+        nodes.extend(self.choices.iter().filter(|c| c.is_open).map(|c| c.node));
+        let mut saved = Vec::new();
+        for node in nodes {
+            for at in [slot(node, Side::Lower), slot(node, Side::Upper)] {
+                saved.push((at, slots.sets[at].clone(), slots.matrices[at].clone()));
+            }
+        }
+
+        let (program, options) = (&*self.program, self.options);
+        Path { program, options }.bound_sources(&mut self.engine.slots);
+        self.unsettle();
+        (self.choices.iter()).for_each(|choice| choice.reset(self.engine));
+        self.engine.outdate(Unknowns::ALL);
+        if !self.nogoods.are_learnt {
+            let mut learner = Learner {
+                engine: self.engine,
+                agenda: self.agenda,
+                choices: self.choices,
+                reads: self.reads,
+            };
+            learner.learn(self.nogoods);
+        }
+        work(self);
+
+        for (at, set, matrix) in saved {
+            (self.engine.slots.sets[at], self.engine.slots.matrices[at]) = (set, matrix);
+        }
+        self.engine.outdate(Unknowns::ALL);
     }
 }

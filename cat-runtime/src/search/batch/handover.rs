@@ -5,8 +5,7 @@
 
 use super::Batches;
 use crate::circuit::MAX_EVENTS;
-use crate::search::agenda::Step;
-use crate::search::{Search, Stop};
+use crate::search::{Options, Search, Stop};
 
 /// The evaluations on a path before the first attempt, besides those for its nogoods.
 const MIN_EVALUATIONS: u64 = 64;
@@ -17,24 +16,48 @@ const MAX_STAKE: f64 = 8.0;
 /// The most work on a circuit, in gates. A larger one would be no faster than the engine.
 const MAX_BUDGET: usize = 1 << 22;
 
-impl Search<'_, '_> {
-    /// Sets the time of the first attempt, given the `questions` that the nogoods will take.
-    pub(in crate::search) fn postpone_batches(&mut self, questions: u64) {
-        let wait = (self.options.batch_after).unwrap_or(questions / 4 + MIN_EVALUATIONS);
-        let fits = !self.options.plain && self.engine.slots.events <= MAX_EVENTS;
-        self.next_attempt = match fits {
-            true => self.evaluations.saturating_add(wait),
+/// When the walk of a path next tries to hand it over.
+#[derive(Default)]
+pub(in crate::search) struct Handover {
+    /// How many partial and whole candidates the engine has been asked about.
+    evaluations: u64,
+    next_attempt: u64,
+}
+
+impl Handover {
+    /// For a path whose nogoods will take some `questions` to learn.
+    pub fn new(options: &Options, events: usize, questions: u64) -> Self {
+        let next_attempt = match !options.plain && events <= MAX_EVENTS {
+            true => (options.batch_after).unwrap_or(questions / 4 + MIN_EVALUATIONS),
             false => u64::MAX,
         };
+        Self {
+            evaluations: 0,
+            next_attempt,
+        }
     }
 
+    #[inline]
+    pub fn count_evaluation(&mut self) {
+        self.evaluations += 1;
+    }
+
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.evaluations >= self.next_attempt
+    }
+}
+
+impl Search<'_, '_> {
     /// Stops the walk, which is at the early step at `depth`, if the batches can take over.
     #[cold]
     pub(in crate::search) fn try_batches(&mut self, depth: usize) {
-        self.next_attempt = 2 * self.evaluations + 1;
-        let taken = self.frames[..depth].iter().map(|frame| frame.next - 1);
-        let resume: Vec<_> = taken.chain([self.frames[depth].next]).collect();
-        let stake = (0.5 / self.share_done(&resume) - 0.5).min(MAX_STAKE);
+        self.handover.next_attempt = 2 * self.handover.evaluations + 1;
+        let taken = self.decisions.frames[..depth]
+            .iter()
+            .map(|frame| frame.next - 1);
+        let resume: Vec<_> = taken.chain([self.decisions.frames[depth].next]).collect();
+        let stake = (0.5 / self.agenda.share_before(&resume) - 0.5).min(MAX_STAKE);
         // The engine takes as long over a node as the circuit over this many gates.
         let gates = self.engine.work as f64 * (2 + self.engine.slots.events / 12) as f64;
         let budget = match self.options.batch_after {
@@ -43,29 +66,17 @@ impl Search<'_, '_> {
             None => MAX_BUDGET.min((stake * gates) as usize),
         };
         // The batches end at the step that settles, so they cannot offer subtrees below it.
-        let splits_late = self.options.split && self.split_depth() >= self.agenda.settle;
+        let splits_late = self.options.split && self.agenda.split_depth() >= self.agenda.settle;
         if budget == MAX_BUDGET || splits_late {
-            self.next_attempt = u64::MAX;
+            self.handover.next_attempt = u64::MAX;
         }
         if !splits_late {
             self.with_nothing_decided(&mut |search| {
                 if let Some(batches) = Batches::new(search, &resume, budget) {
                     search.stop = Some(Stop::Batches(Box::new(batches)));
-                    search.next_attempt = u64::MAX;
+                    search.handover.next_attempt = u64::MAX;
                 }
             });
         }
-    }
-
-    /// The share of the tree that lies before some options, were all subtrees of a step alike.
-    fn share_done(&self, options: &[usize]) -> f64 {
-        let (mut done, mut subtree) = (0.0, 1.0);
-        for (&step, &option) in self.agenda.steps.iter().zip(options) {
-            if step != Step::OwnRead {
-                subtree /= (self.radix(step) - 1) as f64;
-                done += subtree * option as f64;
-            }
-        }
-        done
     }
 }

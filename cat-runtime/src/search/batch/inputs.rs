@@ -13,7 +13,7 @@ pub(super) fn decided(
     literals: &Literals,
     netlist: &mut Netlist,
 ) -> Vec<Decided> {
-    let (flow, reads) = (&search.plan.flow, search.program.reads());
+    let (flow, reads) = (&search.engine.slots.plan.flow, search.program.reads());
     let (mut reads_from, mut final_writes) = (Bounds::default(), Bounds::default());
     let mut choices = vec![Bounds::default(); search.choices.len()];
     for (position, group) in literals.groups.iter().enumerate() {

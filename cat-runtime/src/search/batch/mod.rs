@@ -15,6 +15,7 @@ use super::agenda::Goal;
 use super::{Search, Stop};
 use crate::circuit::{self, Circuit, LANES, Netlist};
 use crate::engine::Inputs;
+pub(super) use handover::Handover;
 use literals::{Literal, Literals, State};
 use stage::Stage;
 
@@ -71,8 +72,8 @@ impl Batches {
         let tests = circuit::translate(search.engine, &mut netlist, decided, &roots)?;
         let is_whole = tests.iter().all(|test| test.is_exact)
             && agenda.late.is_empty()
-            && agenda.horizon == search.plan.statements.len()
-            && !search.compares_values;
+            && agenda.horizon == search.engine.slots.plan.statements.len()
+            && !search.agenda.compares_values;
         let inexact = agenda
             .rejecting
             .iter()
@@ -101,9 +102,9 @@ impl Search<'_, '_> {
         batches.literals.drop_vetoed(self.program);
         if let Some(rest) = &batches.rest {
             self.agenda.rejecting.clone_from(rest);
-            self.forget_pruners();
+            self.pruners.forget();
         }
-        let split = self.options.split.then(|| self.split_depth());
+        let split = self.options.split.then(|| self.agenda.split_depth());
         let mut stages = stages(&batches.literals, split);
         let mut pipeline = Pipeline {
             told: vec![0; batches.literals.depth() + 1],

@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::kernels::Block;
 use crate::plan::flow::Unknowns;
 use crate::search::Stop;
-use crate::search::choices::Choice;
+use crate::search::choice::Choice;
 use crate::search::judge::Current;
 
 impl Pipeline<'_, '_, '_> {
@@ -34,11 +34,11 @@ impl Pipeline<'_, '_, '_> {
                     let is_possible = match self.batches.literals.decisions[usize::from(row[known])]
                     {
                         Decision::Source { read, write } => {
-                            (search.sources[read], made) = (write, made + 1);
+                            (search.decisions.sources[read], made) = (write, made + 1);
                             search.program.read_from(read, write)
                         }
                         Decision::Final { location, write } => {
-                            (search.finals[location], made) = (write, made + 1);
+                            (search.decisions.finals[location], made) = (write, made + 1);
                             search.program.end_with(location, write)
                         }
                         _ => true,
@@ -66,7 +66,7 @@ impl Pipeline<'_, '_, '_> {
         let (search, batches) = (&mut *self.search, &self.batches);
         let reads = &search.reads;
         let load = |engine: &mut Engine| {
-            let decisions = (&*search.sources, &*search.finals, row);
+            let decisions = (&*search.decisions.sources, &*search.decisions.finals, row);
             load(engine, &batches.literals, search.choices, reads, decisions);
         };
         if batches.rest.is_some() {
@@ -88,8 +88,8 @@ impl Pipeline<'_, '_, '_> {
         let mut candidate = Current {
             engine: search.engine,
             load: Some(&load),
-            sources: search.sources,
-            finals: search.finals,
+            sources: &search.decisions.sources,
+            finals: &search.decisions.finals,
             flags: &batches.flags,
         };
         if search.program.allowed(&mut candidate).is_break() {

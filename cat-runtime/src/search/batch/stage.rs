@@ -221,7 +221,7 @@ impl Pipeline<'_, '_, '_> {
     pub(super) fn claim(&mut self, row: &[Literal]) -> bool {
         let options = &self.batches.literals.options;
         let option = |depth: usize| options[usize::from(row[depth])].into();
-        let key = self.search.key(row.len() - 1, &option);
+        let key = self.search.agenda.key(row.len() - 1, &option);
         self.search.program.claim(key)
     }
 }

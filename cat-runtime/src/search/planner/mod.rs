@@ -4,28 +4,44 @@
 //! once its own read gets a source; the class's other reads follow. A choice whose options are not
 //! known until other decisions are taken is *late*: it comes last, in the model's order.
 
+mod given;
+mod options;
+
 use std::cmp::Reverse;
 
-use super::Search;
-use super::agenda::{Class, Goal, Step};
+use super::agenda::{Agenda, Class, Goal, Step};
+use super::choice::Choice;
+use super::{Options, Read};
 use crate::EventId;
 use crate::description::CheckKind;
-use crate::engine::{Side, slot};
+use crate::engine::{Engine, Side, slot};
 use crate::plan::flow::Unknowns;
 use crate::plan::{Node, Op, Statement};
 
-impl Search<'_, '_> {
-    /// Plans the search under the statements before `end`. False if a check fails whatever is
-    /// decided.
-    pub(super) fn plan_agenda(&mut self, end: usize) -> bool {
+/// Writes the agenda of a path that the engine has prepared.
+pub(super) struct Planner<'a, 'm> {
+    pub engine: &'a mut Engine<'m>,
+    pub agenda: &'a mut Agenda,
+    pub choices: &'a mut [Choice],
+    pub reads: &'a [Read],
+    pub final_writes: &'a [Vec<EventId>],
+    pub options: &'a Options,
+}
+
+impl Planner<'_, '_> {
+    /// Plans the search under the statements before `end`.
+    ///
+    /// # Errors
+    /// A check that fails whatever is decided.
+    pub fn plan(&mut self, end: usize) -> Result<(), usize> {
         self.agenda.clear();
         self.agenda.end = end;
-        if !self.sort_checks() {
-            return false;
-        }
-        for (location, writes) in self.program.final_writes().iter().enumerate() {
-            if writes.len() != 1 {
-                self.agenda.steps.push(Step::Final { location });
+        self.sort_checks()?;
+        self.agenda.compares_values = self.engine.compares_values();
+        for (location, writes) in self.final_writes.iter().enumerate() {
+            let count = writes.len();
+            if count != 1 {
+                self.agenda.steps.push(Step::Final { location, count });
             }
         }
         self.sort_choices();
@@ -34,17 +50,17 @@ impl Search<'_, '_> {
             self.place_read(read);
         }
         for choice in 0..self.choices.len() {
-            if self.choices[choice].is_early && !matches!(self.op_of(choice), Op::Orders(..)) {
+            if self.choices[choice].is_early && !matches!(self.choices[choice].op, Op::Orders(..)) {
                 self.push_options(choice);
             }
         }
         self.agenda.settle = self.agenda.steps.len();
         self.agenda.steps.push(Step::Settle);
         self.agenda.push_late(0);
-        true
+        Ok(())
     }
 
-    fn sort_checks(&mut self) -> bool {
+    fn sort_checks(&mut self) -> Result<(), usize> {
         let (plan, agenda) = (self.engine.slots.plan, &mut *self.agenda);
         agenda.rejecting.clear();
         agenda.flags.clear();
@@ -63,10 +79,7 @@ impl Search<'_, '_> {
                 (_, Some(true)) => {}
                 _ if position >= agenda.horizon => {}
                 (CheckKind::Error, _) => agenda.horizon = position,
-                (_, Some(false)) => {
-                    self.tally.pruned[check] += 1;
-                    return false;
-                }
+                (_, Some(false)) => return Err(check),
                 // The orders mostly satisfy their implied checks by construction, so those go last.
                 (CheckKind::Implied, None) => agenda.rejecting.push(Goal { check, holds }),
                 (_, None) => {
@@ -75,7 +88,7 @@ impl Search<'_, '_> {
                 }
             }
         }
-        true
+        Ok(())
     }
 
     /// Finds the choices that have anything to decide, and which of them can go early.
@@ -99,9 +112,9 @@ impl Search<'_, '_> {
                 }
                 continue;
             }
-            self.open_choice(choice);
+            self.choices[choice].open(self.engine);
             let varies = |node: Node| self.engine.slots.varies[node.index()];
-            let op = self.op_of(choice);
+            let op = self.choices[choice].op;
             let is_early = statement < self.agenda.horizon
                 && match op {
                     // An order that ranks reads, or extends another order, is mostly fixed by the
@@ -149,6 +162,8 @@ impl Search<'_, '_> {
         agenda
             .is_placed
             .extend(reads.iter().map(|read| read.sources.len() == 1));
+        agenda.source_counts.clear();
+        (agenda.source_counts).extend(reads.iter().map(|read| read.sources.len()));
         let size = |class: &Class| class.members.len();
         if !agenda
             .classes
@@ -217,19 +232,5 @@ impl Search<'_, '_> {
             .iter()
             .enumerate()
             .all(|(i, &a)| members[..i].iter().all(|&b| ordered(a, b)))
-    }
-
-    /// At most how many options a step has.
-    pub(super) fn width(&self, step: Step) -> usize {
-        match step {
-            Step::Final { location } => self.program.final_writes()[location].len(),
-            Step::Append { left, .. } => left,
-            Step::Source { read } => self.reads[read].sources.len(),
-            Step::Pick { family } => self.agenda.families[family].pairs.len(),
-            Step::Listed { choice } => self.choices[choice].listed.len(),
-            // Most of an own read's sources fail at once, so it counts for little.
-            Step::OwnRead => 2,
-            Step::Constrain { .. } | Step::Settle | Step::Late { .. } | Step::Leaf => 1,
-        }
     }
 }

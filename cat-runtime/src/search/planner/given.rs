@@ -1,16 +1,16 @@
 //! Tests a value that the caller has fixed against a choice's options.
 
-use super::Search;
+use super::Planner;
 use crate::general::Value;
 use crate::plan::{Node, Op};
 
-impl Search<'_, '_> {
+impl Planner<'_, '_> {
     /// Whether a value that the caller fixed is one of a choice's options.
     #[cold]
     pub(super) fn admits(&mut self, choice: usize, given: &Value) -> bool {
         let events = self.engine.slots.events;
         let is_given = |value: &Value| value == given;
-        match self.op_of(choice) {
+        match self.choices[choice].op {
             Op::Orders(classes, _) => {
                 matches!(given, Value::Relation(_))
                     && self.orders_classes(Node(self.choices[choice].node as u32), classes)
@@ -44,7 +44,7 @@ impl Search<'_, '_> {
 
     /// Whether the part of an order that the caller gave relates only events of one class.
     pub(super) fn admits_part(&self, choice: usize) -> bool {
-        let (Op::Orders(classes, _), slots) = (self.op_of(choice), &self.engine.slots) else {
+        let (Op::Orders(classes, _), slots) = (self.choices[choice].op, &self.engine.slots) else {
             unreachable!("only an order that is given stays open")
         };
         let [part, _] = &self.choices[choice].undecided;

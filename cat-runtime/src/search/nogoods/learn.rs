@@ -1,148 +1,33 @@
-//! Learns nogoods: one or two decisions that can never stand together, by asking the model.
-//!
-//! The search may not assume coherence or atomicity, since some models lack them. But a check that
-//! fails on the lower bounds of just two decisions fails on every candidate that has both. Once a
-//! path has had more refutations than there are such questions, they are all asked, and the
-//! answers stand in for most later refutations.
+//! Asks the model which decisions are nogoods.
 
-use super::Search;
-use super::agenda::Step;
-use super::inputs::Path;
+use super::{Nogood, Nogoods};
 use crate::EventId;
-use crate::engine::{Demand, Inputs, Side, slot};
+use crate::engine::{Demand, Engine};
 use crate::plan::flow::Unknowns;
+use crate::search::Read;
+use crate::search::agenda::Agenda;
+use crate::search::choice::Choice;
 
 /// A pair in the relation of a node.
 type Pair = (usize, EventId, EventId);
 
-/// When a read cannot take its value from one write.
-#[derive(Default)]
-pub(super) struct Nogood {
-    pub never: bool,
-    /// The reads that cannot share the write with this one, each with the write's position among
-    /// its sources.
-    pub rivals: Vec<(usize, usize)>,
-    /// The node of the order that ranks the write.
-    pub order: usize,
-    /// The pairs, each with the write at one end, that the order must not have.
-    pub pairs: Vec<(EventId, EventId)>,
+/// A path with nothing decided.
+pub(in crate::search) struct Learner<'a, 'm> {
+    pub engine: &'a mut Engine<'m>,
+    pub agenda: &'a Agenda,
+    pub choices: &'a mut [Choice],
+    pub reads: &'a [Read],
 }
 
-impl Nogood {
-    pub fn is_conditional(&self) -> bool {
-        !self.rivals.is_empty() || !self.pairs.is_empty()
-    }
-}
-
-pub(super) struct Nogoods {
-    /// For each read and each of its sources. Empty until they are learnt.
-    pub sources: Vec<Vec<Nogood>>,
-    /// The refutations still to come before learning pays.
-    patience: u64,
-}
-
-impl Nogoods {
-    pub fn new() -> Self {
-        Self {
-            sources: Vec::new(),
-            patience: u64::MAX,
-        }
-    }
-
-    pub fn are_learnt(&self) -> bool {
-        self.patience == 0
-    }
-}
-
-impl Search<'_, '_> {
-    /// Whether the decisions so far rule out the source at `option` for a read.
-    #[inline]
-    pub(super) fn is_ruled_out(&self, read: usize, option: usize) -> bool {
-        let Some(nogood) = self
-            .nogoods
-            .sources
-            .get(read)
-            .map(|sources| &sources[option])
-        else {
-            return false;
-        };
-        let (slots, write) = (&self.engine.slots, self.reads[read].sources[option]);
-        let has = |node, (from, to)| {
-            (slots.algebra).contains(&slots.matrices[slot(node, Side::Lower)], from, to)
-        };
-        let reads_it =
-            |rival: usize| has(self.plan.flow.reads_from, (write, self.reads[rival].event));
-        nogood.never
-            || nogood.rivals.iter().any(|&(rival, _)| reads_it(rival))
-            || nogood.pairs.iter().any(|&pair| has(nogood.order, pair))
-    }
-
-    /// Forgets the last path's nogoods, and estimates the questions that this one's would take.
-    pub(super) fn postpone_nogoods(&mut self) -> u64 {
-        let squares = |step: &Step| self.width(*step).pow(2) as u64;
-        let sources = self
-            .program
-            .reads()
-            .iter()
-            .map(|read| read.sources.len().pow(2) as u64);
-        let questions =
-            2 * sources.sum::<u64>() + self.agenda.steps.iter().map(squares).sum::<u64>();
-        self.nogoods.sources.clear();
-        self.nogoods.patience = questions;
-        questions
-    }
-
-    #[inline]
-    pub(super) fn count_refutation(&mut self) {
-        match self.nogoods.patience {
-            0 => {}
-            1 => self.with_nothing_decided(&mut |_| {}),
-            _ => self.nogoods.patience -= 1,
-        }
-    }
-
-    /// Puts the search's bounds aside, learns the nogoods if they are not known, does `work`, and
-    /// resumes.
+impl Learner<'_, '_> {
+    /// Fills in the nogoods of the reads, and adds to each order the pairs that are forced.
     #[cold]
-    pub(super) fn with_nothing_decided(&mut self, work: &mut dyn FnMut(&mut Self)) {
-        let flow = &self.plan.flow;
-        let open = self
-            .choices
-            .iter()
-            .filter(|choice| choice.is_open)
-            .map(|choice| choice.node);
-        let nodes = [flow.reads_from, flow.final_writes, flow.same_value]
-            .into_iter()
-            .chain(open);
-        let saved: Vec<_> = nodes
-            .flat_map(|node| [slot(node, Side::Lower), slot(node, Side::Upper)])
-            .map(|at| {
-                (
-                    at,
-                    self.engine.slots.sets[at].clone(),
-                    self.engine.slots.matrices[at].clone(),
-                )
-            })
-            .collect();
-
-        let (program, options) = (&*self.program, self.options);
-        Path { program, options }.bound_sources(&mut self.engine.slots);
-        self.unsettle();
-        (0..self.choices.len()).for_each(|choice| self.reset_choice(choice));
-        self.engine.outdate(Unknowns::ALL);
-        if !self.nogoods.are_learnt() {
-            self.learn_orders();
-            let reads = 0..self.reads.len();
-            let mut nogoods: Vec<_> = reads.map(|read| self.learn_sources(read)).collect();
-            self.learn_rivals(&mut nogoods);
-            (self.nogoods.sources, self.nogoods.patience) = (nogoods, 0);
-        }
-        self.engine.outdate(Unknowns::ALL);
-        work(self);
-
-        for (at, set, matrix) in saved {
-            (self.engine.slots.sets[at], self.engine.slots.matrices[at]) = (set, matrix);
-        }
+    pub fn learn(&mut self, nogoods: &mut Nogoods) {
+        self.learn_orders();
+        let reads = 0..self.reads.len();
+        nogoods.sources = reads.map(|read| self.learn_sources(read)).collect();
+        self.learn_rivals(&mut nogoods.sources);
+        nogoods.are_learnt = true;
         self.engine.outdate(Unknowns::ALL);
     }
 
@@ -214,7 +99,7 @@ impl Search<'_, '_> {
     #[cold]
     fn learn_sources(&mut self, read: usize) -> Vec<Nogood> {
         let (read, classes) = (&self.reads[read], self.early_classes());
-        let reads_from = self.plan.flow.reads_from;
+        let reads_from = self.engine.slots.plan.flow.reads_from;
         let mut nogoods = Vec::new();
         for &write in &read.sources {
             let source = (reads_from, write, read.event);
@@ -252,7 +137,7 @@ impl Search<'_, '_> {
     #[cold]
     fn learn_rivals(&mut self, nogoods: &mut [Vec<Nogood>]) {
         let (reads, classes) = (self.reads, self.early_classes());
-        let reads_from = self.plan.flow.reads_from;
+        let reads_from = self.engine.slots.plan.flow.reads_from;
         for (a, b) in (0..reads.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let (Some(own_a), Some(own_b)) = (reads[a].own_write, reads[b].own_write) else {
                 continue;

@@ -2,78 +2,21 @@
 
 use std::collections::BinaryHeap;
 
-use super::Search;
-use super::agenda::{Class, Family, Step};
+use super::Planner;
 use crate::EventId;
 use crate::engine::{Demand, Side, slot};
 use crate::general::Value;
-use crate::kernels::{Matrix, Set};
-use crate::plan::flow::Unknowns;
+use crate::kernels::Set;
 use crate::plan::{Node, Op, Type};
+use crate::search::agenda::{Class, Family, Step};
 
 /// The most values that a choice may have when they must be built to find the distinct ones.
 const MAX_LISTED: usize = 1 << 18;
 
-/// The search's state for one choice.
-pub(super) struct Choice {
-    pub node: usize,
-    pub unknown: Unknowns,
-    /// Whether the search decides it on this path.
-    pub is_open: bool,
-    pub is_early: bool,
-    /// Its lower and upper bound while it is undecided.
-    pub undecided: [Matrix; 2],
-    /// The pairs that its orders must contain, as far as is known.
-    pub forced: Matrix,
-    /// Its values, where they do not fall into independent families.
-    pub listed: Vec<Value>,
-}
-
-impl Choice {
-    pub fn new(position: usize, node: Node) -> Self {
-        Self {
-            node: node.index(),
-            unknown: Unknowns::choice(position),
-            is_open: false,
-            is_early: false,
-            undecided: Default::default(),
-            forced: Matrix::default(),
-            listed: Vec::new(),
-        }
-    }
-}
-
-impl Search<'_, '_> {
-    pub(super) fn op_of(&self, choice: usize) -> Op {
-        self.engine.slots.plan.ops[self.choices[choice].node]
-    }
-
-    pub(super) fn open_choice(&mut self, choice: usize) {
-        let is_relation = self.op_of(choice).result_type() == Type::Relation;
-        let choice = &mut self.choices[choice];
-        choice.is_open = true;
-        if is_relation {
-            let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-            algebra.copy(&mut choice.undecided[0], lower);
-            algebra.copy(&mut choice.undecided[1], upper);
-        }
-    }
-
-    /// Gives a choice back the bounds that it had before it was decided.
-    pub(super) fn reset_choice(&mut self, choice: usize) {
-        let is_relation = self.op_of(choice).result_type() == Type::Relation;
-        let choice = &self.choices[choice];
-        if choice.is_open && is_relation {
-            let (algebra, lower, upper) = self.engine.slots.bounds_mut(choice.node);
-            algebra.copy(lower, &choice.undecided[0]);
-            algebra.copy(upper, &choice.undecided[1]);
-            self.engine.outdate(choice.unknown);
-        }
-    }
-
+impl Planner<'_, '_> {
     /// Adds the steps of a late choice. False if it is given a value that it cannot take.
-    pub(super) fn expand(&mut self, choice: usize) -> bool {
-        let op = self.op_of(choice);
+    pub fn expand(&mut self, choice: usize) -> bool {
+        let op = self.choices[choice].op;
         self.engine
             .slots
             .plan
@@ -121,15 +64,14 @@ impl Search<'_, '_> {
     /// Adds the steps of a choice other than of orders.
     pub(super) fn push_options(&mut self, choice: usize) {
         let first = self.agenda.families.len();
-        if let Op::Member(values) = self.op_of(choice) {
+        if let Op::Member(values) = self.choices[choice].op {
             let members = self.engine.slots.value(values).and_then(Value::to_members);
-            self.choices[choice].listed = self.fitting(choice, members.unwrap_or_default());
-            return self.agenda.steps.push(Step::Listed { choice });
+            return self.push_listed(choice, self.fitting(choice, members.unwrap_or_default()));
         }
         let seed = self.find_families(choice);
         if !self.are_independent(first, seed) {
-            self.choices[choice].listed = self.list_unions(first, seed);
-            return self.agenda.steps.push(Step::Listed { choice });
+            let unions = self.list_unions(first, seed);
+            return self.push_listed(choice, unions);
         }
         let node = self.choices[choice].node;
         let slots = &mut self.engine.slots;
@@ -151,9 +93,15 @@ impl Search<'_, '_> {
         self.engine.outdate(self.choices[choice].unknown);
     }
 
+    fn push_listed(&mut self, choice: usize, values: Vec<Value>) {
+        let count = values.len();
+        self.choices[choice].listed = values;
+        self.agenda.steps.push(Step::Listed { choice, count });
+    }
+
     /// Adds the families of a choice of sources or orientations, and returns its seed.
     pub(super) fn find_families(&mut self, choice: usize) -> Node {
-        let op = self.op_of(choice);
+        let op = self.choices[choice].op;
         let (Op::Sources(_, pairs, seed) | Op::Orientations(pairs, seed)) = op else {
             unreachable!("only these choices have families")
         };
