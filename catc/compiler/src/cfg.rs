@@ -69,9 +69,10 @@ const UNSUPPORTED_KEYS: [(&str, Option<&str>); 21] = [
 
 /// Every key that [`apply`] knows.
 pub fn keys() -> impl Iterator<Item = &'static str> {
-    let unsupported = UNSUPPORTED_KEYS.iter().map(|&(key, _)| key);
-    let settings = MODEL_KEYS.into_iter().chain(RunSettings::KEYS);
-    settings.chain(DRAWING_KEYS.split(' ')).chain(unsupported)
+    let mut keys = [&MODEL_KEYS[..], &RunSettings::KEYS].concat();
+    keys.extend(DRAWING_KEYS.split(' '));
+    keys.extend(UNSUPPORTED_KEYS.iter().map(|&(key, _)| key));
+    keys.into_iter()
 }
 
 /// Applies one setting, given on the command line.

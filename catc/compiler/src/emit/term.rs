@@ -3,10 +3,10 @@
 //! Each cat variable is a Rust variable of its own name, bound only if it is used. A closure that
 //! may outlive its scope takes clones of the variables that it uses.
 
-use std::collections::BTreeSet;
-
+use cat_text::sort::sort;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
 
 use super::names::{snake_case, variant};
 use super::text::number;
@@ -20,7 +20,7 @@ pub fn function(name: &Ident, term: &Term, arguments: &[&str]) -> TokenStream {
     let mut writer = Writer {
         variables: vec![format_ident!("m")],
         scope: Vec::new(),
-        used: BTreeSet::new(),
+        used: FxHashSet::default(),
     };
     let arguments = arguments.iter().map(|a| writer.declare(a));
     let arguments: Vec<usize> = arguments.collect();
@@ -41,7 +41,7 @@ struct Writer<'t> {
     variables: Vec<Ident>,
     scope: Vec<(&'t Local, usize)>,
     /// The free variables of the code written since the innermost closure began.
-    used: BTreeSet<usize>,
+    used: FxHashSet<usize>,
 }
 
 impl<'t> Writer<'t> {
@@ -202,9 +202,9 @@ impl<'t> Writer<'t> {
         clauses: &'t [(std::sync::Arc<str>, Term)],
         default: Option<&'t Term>,
     ) -> TokenStream {
-        let (subject, mut seen) = (self.value(subject), BTreeSet::new());
+        let (subject, mut seen) = (self.value(subject), FxHashSet::default());
         let mut arms = TokenStream::new();
-        for (tag, clause) in clauses.iter().filter(|(tag, _)| seen.insert(tag)) {
+        for (tag, clause) in clauses.iter().filter(|(tag, _)| seen.insert(&**tag)) {
             let (tag, clause) = (&**tag, self.outcome(clause));
             arms.extend(quote!(#tag => { #clause }));
         }
@@ -261,8 +261,12 @@ impl<'t> Writer<'t> {
         write: impl FnOnce(&mut Self) -> TokenStream,
     ) -> (TokenStream, TokenStream) {
         let depth = self.scope.len();
-        let variables: Vec<usize> = locals.iter().map(|l| self.declare(&l.name)).collect();
-        self.scope.extend(locals.into_iter().zip(variables.clone()));
+        let mut variables = Vec::new();
+        for local in locals {
+            let variable = self.declare(&local.name);
+            variables.push(variable);
+            self.scope.push((local, variable));
+        }
         let body = write(self);
         self.scope.truncate(depth);
         self.unpack(&variables, body)
@@ -291,9 +295,23 @@ impl<'t> Writer<'t> {
     ) -> TokenStream {
         let outer = std::mem::take(&mut self.used);
         let (slots, body) = write(self);
+        self.capture(outer, slots, body)
+    }
+
+    /// Ends a closure, before which the variables `outer` were in use.
+    fn capture(
+        &mut self,
+        outer: FxHashSet<usize>,
+        slots: Option<TokenStream>,
+        body: TokenStream,
+    ) -> TokenStream {
         let parameters = std::iter::once(self.take_machine()).chain(slots);
         let closure = quote!(move |#(#parameters),*| { #body });
-        let captured = self.used.iter().map(|&variable| &self.variables[variable]);
+        let mut captured = Vec::from_iter(self.used.iter().copied());
+        sort(&mut captured);
+        let captured = captured
+            .into_iter()
+            .map(|variable| &self.variables[variable]);
         let clones: TokenStream = captured.map(|v| quote!(let #v = #v.clone();)).collect();
         self.used.extend(outer);
         match clones.is_empty() {

@@ -61,26 +61,9 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         span: Span,
         build: impl FnOnce(&mut Residual<'_, 'l, 'a>) -> Eval<'a, Term>,
     ) -> Eval<'a, Term> {
-        let numbered = variables.iter().enumerate();
-        let mut residual = Residual {
-            captured: numbered
-                .map(|(id, &slot)| (slot as *const _, slot.local(id)))
-                .collect(),
-            evaluator: self,
-            span,
-            bound: Vec::new(),
-            definitions: Vec::new(),
-            locals: variables.len(),
-            depth: variables.len(),
-            deepest: 0,
-        };
+        let mut residual = Residual::new(self, variables, span);
         let body = build(&mut residual)?;
-        residual.check_depth(residual.deepest + residual.definitions.len())?;
-        let definitions = residual.definitions.into_iter().rev();
-        Ok(definitions.fold(body, |body, definition| match definition {
-            Definition::Lazy(local, value) => Term::Let(local, Box::new(value), Box::new(body)),
-            Definition::Recursive(functions) => Term::Recursive(functions, Box::new(body)),
-        }))
+        residual.finish(body)
     }
 
     /// The value of a closed term, which must not be an error.
@@ -250,10 +233,10 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
             return Ok(value);
         }
         // A tuple is evaluated in order, and stops at the first error.
-        let mut steps = needs
-            .iter()
-            .map(|need| self.need(need))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut steps = Vec::new();
+        for need in &needs {
+            steps.push(self.need(need)?);
+        }
         steps.push(value);
         Ok(Term::Component(Box::new(Term::Tuple(steps)), needs.len()))
     }
@@ -415,4 +398,34 @@ impl<'l, 'a> Residual<'_, 'l, 'a> {
 
 pub fn conditional(condition: Term, then: Term, otherwise: Term) -> Term {
     Term::If(Box::new(condition), Box::new(then), Box::new(otherwise))
+}
+
+impl<'e, 'l, 'a> Residual<'e, 'l, 'a> {
+    fn new(evaluator: &'e mut Evaluator<'l, 'a>, variables: &[&'a Slot<'a>], span: Span) -> Self {
+        let numbered = variables.iter().enumerate();
+        Self {
+            captured: numbered
+                .map(|(id, &slot)| (slot as *const _, slot.local(id)))
+                .collect(),
+            evaluator,
+            span,
+            bound: Vec::new(),
+            definitions: Vec::new(),
+            locals: variables.len(),
+            depth: variables.len(),
+            deepest: 0,
+        }
+    }
+
+    /// Puts what was captured round the body.
+    fn finish(self, mut body: Term) -> Eval<'a, Term> {
+        self.check_depth(self.deepest + self.definitions.len())?;
+        for definition in self.definitions.into_iter().rev() {
+            body = match definition {
+                Definition::Lazy(local, value) => Term::Let(local, Box::new(value), Box::new(body)),
+                Definition::Recursive(functions) => Term::Recursive(functions, Box::new(body)),
+            };
+        }
+        Ok(body)
+    }
 }
