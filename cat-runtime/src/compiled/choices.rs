@@ -7,14 +7,16 @@ use crate::kernels::square::{Arena, Slot};
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Order {
     pub pairs: Slot,
-    /// Whether the pairs were given, and are known to be transitive and irreflexive.
-    pub is_strict: bool,
+    /// Whether the pairs are known to be those of some chains with no event in common.
+    pub is_chains: bool,
+    /// If so, the events that are in a chain, and not its first.
+    pub followers: u64,
 }
 
 /// As [`crate::plan::Op::Orders`]. An order that is given whole is not held to `respected`: the
 /// model's implied check does that.
 pub fn orders(arena: &mut Arena, given: Order, classes: Slot, respected: Slot) -> Option<Slot> {
-    if given.is_strict && is_total(arena, given.pairs, classes) {
+    if given.is_chains && has_one_chain_each(arena, given, classes) {
         return Some(given.pairs);
     }
     let forced = arena.intersection(classes, respected);
@@ -36,6 +38,16 @@ pub fn extension(
         true => Ok(order),
         false => Err(Stop::Unusual),
     }
+}
+
+/// Whether each class is one chain: no chain leaves its class, and an event that follows none
+/// precedes all the others of its class.
+fn has_one_chain_each(arena: &mut Arena, given: Order, classes: Slot) -> bool {
+    let rows = arena.rows(classes).iter().zip(arena.rows(given.pairs));
+    rows.enumerate().all(|(event, (&class, &later))| {
+        let is_first = given.followers >> event & 1 == 0;
+        later & !class == 0 && (!is_first || class & !later & !(1 << event) == 0)
+    })
 }
 
 /// Whether a strict order relates all the members of each class, and no others.

@@ -159,9 +159,12 @@ impl<'a, R: BitMatrix> Given<'a, R> {
     pub fn orders(&mut self, choice: usize, classes: R, respected: R) -> Result<R, Stop> {
         let given = self.facts.orders[choice];
         let order = R::load(self.space, given.pairs);
-        let related = order | order.inverse();
-        let missing = (classes - related - self.identity(self.events())) | (respected - order);
-        if given.is_strict && (missing | (related - classes)).is_empty() {
+        // As in `choices::has_one_chain_each`.
+        let others = classes - self.identity(self.events());
+        let missing = others.starting_in(Set {
+            bits: !given.followers,
+        }) | respected;
+        if given.is_chains && ((missing - order) | (order - classes)).is_empty() {
             self.findings.chosen[choice] = given.pairs;
             return Ok(order);
         }

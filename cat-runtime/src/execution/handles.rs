@@ -54,8 +54,10 @@ impl sealed::Sealed for Location {
     #[inline]
     fn place(self, execution: &mut Execution) -> u32 {
         match execution.locations.entries.get(self.0.position as usize) {
-            Some(entry) if entry.stamp == self.0.stamp && entry.place != 0 => entry.place,
-            _ => execution.first_use(self),
+            Some(entry) if entry.stamp == self.0.stamp => {
+                execution.place_of(self.0.position as usize)
+            }
+            _ => execution.foreign_place(),
         }
     }
 }
@@ -238,10 +240,8 @@ impl Execution {
         self.place_of(entry)
     }
 
-    fn first_use(&mut self, Location(handle): Location) -> u32 {
-        if self.locations.holds(handle) {
-            return self.place_of(handle.position as usize);
-        }
+    #[cold]
+    fn foreign_place(&mut self) -> u32 {
         self.extras().has_foreign_handle = true;
         self.place_of_printed(&"?")
     }

@@ -12,7 +12,8 @@ pub(super) struct Lists {
 impl Lists {
     #[inline]
     pub fn push(&mut self, name: NameId, items: impl IntoIterator<Item = usize>) {
-        self.items.extend(items);
+        // On a short list, this mispredicts less than the vector loop of `extend`.
+        items.into_iter().for_each(|item| self.items.push(item));
         self.ends.push((name, self.items.len()));
     }
 

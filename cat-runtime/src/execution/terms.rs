@@ -97,7 +97,11 @@ impl Context<'_> {
         }
         let (kind, word) = model_word(self.model, name).unwrap_or((InputKind::Set, ""));
         let mut term = self.term_of(word);
-        (term.is_no_set, term.slots[2]) = (false, slot::UNREAD);
+        term.is_no_set = false;
+        // Only in C do these words also name kinds of fence.
+        if name == NameId::NOTHING || !self.vocabulary.has_memory_orders {
+            term.slots[2] = slot::UNREAD;
+        }
         if kind == InputKind::Tag {
             term.slots = [term.tag.unwrap_or(slot::UNREAD), slot::TAGGED, slot::UNREAD];
             term.binds = NameSet::default();

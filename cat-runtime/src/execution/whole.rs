@@ -209,7 +209,7 @@ impl Whole {
     #[inline]
     fn add_orders(&mut self, plan: &Plan, reading: &mut Reading, x: &Execution) -> Option<()> {
         for order in &mut self.inputs.orders {
-            (order.pairs, order.is_strict) = (Slot::EMPTY, false);
+            *order = Order::default();
         }
         let (mut lists, mut taken) = (x.orders.iter().peekable(), 0);
         while let Some(&(name, _)) = lists.peek() {
@@ -225,14 +225,14 @@ impl Whole {
                         twice |= later & 1 << event;
                         later |= 1 << event;
                     }
+                    order.followers |= later & !(1 << events[0]);
                 } else if events.iter().any(|&event| event >= x.events.len()) {
                     return None;
                 }
                 twice |= seen & later;
                 seen |= later;
             }
-            // Chains with no event in common make a strict order.
-            order.is_strict = is_first && twice == 0;
+            order.is_chains = is_first && twice == 0;
         }
         match x.extras.fixed.is_empty() {
             true => Some(()),
@@ -254,7 +254,7 @@ impl Whole {
                 return None;
             };
             let order = &mut self.inputs.orders[choice];
-            order.is_strict = false;
+            order.is_chains = false;
             for (from, to) in value.iter() {
                 x.record(from.max(to)).ok()?;
                 self.arena.insert(&mut order.pairs, (from, to));

@@ -58,7 +58,10 @@ impl Arena {
     #[inline]
     pub fn reset(&mut self, events: usize) {
         assert!(events <= CAPACITY);
-        self.height = events.max(1).next_multiple_of(GROUP);
+        // An inline relation has whole groups of rows. Only AVX-512 has one of over two groups.
+        let may_be_inline = events <= 2 * GROUP || self.level.kind() == Kind::Avx512;
+        let padding = if may_be_inline { GROUP } else { LINE } - 1;
+        self.height = (events.max(1) + padding) & !padding;
         let misalignment = self.words.as_ptr().addr() / size_of::<u64>() % LINE;
         self.top = CAPACITY + LINE - misalignment;
     }
@@ -71,7 +74,7 @@ impl Arena {
     #[inline(always)]
     pub(super) fn height(&self) -> usize {
         // This changes nothing, but tells the compiler enough to drop bounds checks.
-        (self.height & !(GROUP - 1)).min(CAPACITY)
+        (self.height & !(LINE - 1)).min(CAPACITY)
     }
 
     /// The rows of a relation. There may be more than events.
@@ -145,7 +148,7 @@ impl Arena {
 /// Declares each operation: its result where that needs no kernel, and else its kernel.
 macro_rules! operations {
     (
-        |$arena:ident, $simd:ident, $lookup:ident|
+        |$arena:ident, $simd:ident|
         $(#[$doc:meta] fn $name:ident($($operand:ident: $type:ty),*) -> $result:ty {
             $(if $is_trivial:expr => $trivial:expr;)*
             else $kernel:expr
@@ -169,12 +172,11 @@ macro_rules! operations {
         )*}
 
         macro_rules! kernels {
-            (#[$features:meta] $new_simd:expr, $new_lookup:expr) => {
+            (#[$features:meta] $new_simd:expr) => {
                 &Kernels {$($name: {
                     #[$features]
                     fn $name($arena: &mut Arena, $($operand: $type),*) -> $result {
-                        #[allow(unused_variables, reason = "few kernels take both")]
-                        let ($simd, $lookup) = ($new_simd, $new_lookup);
+                        let $simd = $new_simd;
                         $kernel
                     }
                     $name
@@ -185,7 +187,7 @@ macro_rules! operations {
 }
 
 operations! {
-    |arena, simd, lookup|
+    |arena, simd|
     /** `a | b`. */
     fn union(a: Slot, b: Slot) -> Slot {
         if a.is_empty() => b;
@@ -229,7 +231,7 @@ operations! {
     /** `a ; b`. */
     fn sequence(a: Slot, b: Slot) -> Slot {
         if a.is_empty() || b.is_empty() => Slot::EMPTY;
-        else arena.compute([a, b], |out, [a, b]| self::sequence((simd, lookup), out, a, b))
+        else arena.compute([a, b], |out, [a, b]| self::sequence(simd, out, a, b))
     }
     /** `r^-1`. */
     fn inverse(r: Slot) -> Slot {
@@ -239,7 +241,7 @@ operations! {
     /** `r+`. */
     fn closure(r: Slot) -> Slot {
         if r.is_empty() => r;
-        else self::closure((simd, lookup), arena, r)
+        else self::closure(simd, arena, r)
     }
     /** `domain r`. */
     fn domain(r: Slot) -> u64 {
@@ -271,21 +273,18 @@ impl Kernels {
                 #[target_feature(
                     enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2"
                 )]
-                Avx512::new(),
                 Avx512::new()
             ),
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 => kernels!(
                 #[target_feature(enable = "avx2,bmi1,bmi2")]
-                Avx2::new(),
-                Scalar
+                Avx2::new()
             ),
             // A NEON vector holds only two of these rows.
             kind => {
                 debug_assert!(matches!(kind, Kind::Portable | Kind::Neon));
                 kernels!(
                     #[inline(never)]
-                    Scalar,
                     Scalar
                 )
             }
@@ -294,21 +293,18 @@ impl Kernels {
 }
 
 #[inline(always)]
-fn sequence<S: Simd<u64>, L: Lookup<u64>>(
-    (simd, lookup): (S, L),
-    out: &mut [u64],
-    a: &[u64],
-    b: &[u64],
-) -> bool {
+fn sequence<S: Lookup<u64> + Lookup<u32>>(simd: S, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
     let middles = rows::range(simd, a) & rows::predecessors(simd, b, u64::MAX);
     if middles == 0 {
         return false;
     }
-    if L::LANES == LINE {
-        rows::sequence_in_registers(lookup, out, (a, b), middles);
+    if const { <S as Simd<u64>>::LANES == LINE } {
+        rows::sequence_in_registers(simd, out, (a, b), middles);
+    } else if const { <S as Simd<u64>>::LANES > 1 } {
+        rows::sequence_by_halves(simd, out, (a, b), middles);
     } else {
         out.fill(0);
-        rows::add_sequence(lookup, out, (a, b), middles);
+        rows::add_sequence(simd, out, (a, b), middles);
     }
     true
 }
@@ -328,8 +324,8 @@ fn inverse<S: Simd<u64>>(simd: S, arena: &mut Arena, r: Slot) -> Slot {
 }
 
 #[inline(always)]
-fn closure<S: Simd<u64>, L: Lookup<u64>>((simd, _): (S, L), arena: &mut Arena, r: Slot) -> Slot {
-    if L::LANES == 1 {
+fn closure<S: Simd<u64>>(simd: S, arena: &mut Arena, r: Slot) -> Slot {
+    if S::LANES < LINE {
         return arena.compute(
             [r],
             #[inline(always)]

@@ -258,9 +258,13 @@ fn transpose<W: Word, S: Simd<W>, const N: usize>(simd: S, out: &mut [W; N], r: 
     out.copy_from_slice(&turned[..N]);
 }
 
-/// Drops events from both ends, which takes half the steps of [`rows::is_acyclic`].
+/// Drops events from both ends, which takes half the steps. With many narrow vectors, the sweeps of
+/// [`rows::is_acyclic`] cost less.
 #[inline(always)]
 fn is_acyclic<W: Word, S: Simd<W>, const N: usize>(simd: S, r: &[W; N]) -> bool {
+    if const { N > 16 && size_of::<S::Vector>() < 64 } {
+        return rows::is_acyclic(simd, r);
+    }
     let (mut inverse, mut alive) = ([W::ZERO; N], low_bits(N));
     transpose(simd, &mut inverse, r);
     // Most relations need no more steps than these. A test after each would be mispredicted.
@@ -290,7 +294,7 @@ fn add_sequence<W: Word, S: Simd<W>, L: Lookup<W>, const N: usize>(
     a: &[W; N],
     b: &[W; N],
 ) {
-    if N > 32 {
+    if const { N > 2 * S::LANES } {
         let middles = rows::range(simd, a) & rows::predecessors(simd, b, u64::MAX);
         return rows::add_sequence(lookup, out, (a, b), middles);
     }
@@ -308,6 +312,14 @@ fn closure<W: Word, S: Simd<W>, L: Lookup<W>, const N: usize>(
 ) -> [W; N] {
     if L::LANES == 1 {
         rows::close_by_pivots(&mut r, low_bits(N));
+        return r;
+    }
+    if const { L::WINDOW == 1 } {
+        // Warshall's algorithm then costs as much as one composition.
+        for pivot in 0..N {
+            let before = r;
+            rows::add_window(lookup, &mut r, (&before, &before), pivot);
+        }
         return r;
     }
     loop {

@@ -1,8 +1,12 @@
-//! The kernels, on slices of rows. All slices of a call have one length, a whole number of vectors.
+//! The kernels, on slices of rows. All slices of a call have one length, a multiple of eight
+//! and a whole number of vectors.
 //!
 //! A kernel that writes a relation tells whether it has any pair.
 
-use crate::kernels::simd::{Lookup, Simd};
+use std::hint::select_unpredictable;
+
+use super::CAPACITY;
+use crate::kernels::simd::{Lookup, MAX_WINDOW, Simd};
 use crate::kernels::word::{Word, low_bits};
 
 /// Writes `$vector` to the rows of `$out` from each `$row` on.
@@ -184,6 +188,51 @@ pub fn sequence_in_registers<W: Word, L: Lookup<W>>(
     }
 }
 
+/// Writes `a ; b`, as [`add_sequence`] adds it, for a level that can look up only half a row.
+#[inline(always)]
+pub fn sequence_by_halves<L: Lookup<u32>>(
+    lookup: L,
+    out: &mut [u64],
+    (a, b): (&[u64], &[u64]),
+    middles: u64,
+) {
+    let (rows, mut sums) = (out.len(), [[0_u32; CAPACITY]; 2]);
+    for start in [0, 32] {
+        let mut middles = u64::from((middles >> start) as u32);
+        if middles == 0 {
+            continue;
+        }
+        let mut left = [0_u32; CAPACITY];
+        for (half, &row) in left.iter_mut().zip(a) {
+            *half = (row >> start) as u32;
+        }
+        while middles != 0 {
+            let last = (rows - start).min(32) - L::WINDOW;
+            let first = (middles.trailing_zeros() as usize).min(last);
+            middles &= !(low_bits(L::WINDOW) << first);
+            let (mut low, mut high) = ([0; MAX_WINDOW], [0; MAX_WINDOW]);
+            for (index, &row) in b[start + first..][..L::WINDOW].iter().enumerate() {
+                (low[index], high[index]) = (row as u32, (row >> 32) as u32);
+            }
+            let tables = [lookup.table(&low), lookup.table(&high)];
+            for vector in 0..CAPACITY / L::LANES {
+                let row = vector * L::LANES;
+                if row >= rows {
+                    break;
+                }
+                for (sums, table) in sums.iter_mut().zip(&tables) {
+                    let more = lookup.look_up(table, lookup.load(&left[row..]), first);
+                    let sum = lookup.or(lookup.load(&sums[row..]), more);
+                    lookup.store(&mut sums[row..], sum);
+                }
+            }
+        }
+    }
+    for ((row, &low), &high) in out.iter_mut().zip(&sums[0]).zip(&sums[1]) {
+        *row = u64::from(low) | u64::from(high) << 32;
+    }
+}
+
 /// Closes a relation by Warshall's algorithm. Every path passes only through `middles`.
 #[inline(always)]
 pub fn close_by_pivots<W: Word>(r: &mut [W], mut middles: u64) {
@@ -203,10 +252,13 @@ pub fn is_acyclic<W: Word, S: Simd<W>>(simd: S, r: &[W]) -> bool {
     let mut alive = low_bits(r.len());
     loop {
         let before = alive;
-        if S::LANES == 1 {
+        if size_of::<S::Vector>() < 64 {
             // Most pairs run forwards, so a backward sweep drops whole chains.
-            for (event, &row) in r.iter().enumerate().rev() {
-                alive &= !(u64::from(row.into() & alive == 0) << event);
+            for (eight, rows) in r.as_chunks::<8>().0.iter().enumerate().rev() {
+                for (event, &row) in rows.iter().enumerate().rev() {
+                    let without = alive & !(1 << (8 * eight + event));
+                    alive = select_unpredictable(row.into() & alive == 0, without, alive);
+                }
             }
         } else {
             alive = predecessors(simd, r, alive);

@@ -41,12 +41,30 @@ impl Writer<'_> {
 
     /// As [`Self::atom`], but that one more operand of the same operator needs none.
     fn operand(&mut self, node: Node, beside: &str) -> TokenStream {
-        let (value, own) = (self.value(node), operator(self.ops[node.index()]));
+        let (value, own) = (self.value(node), self.top(node));
         let is_bare = self.variables[node.index()].is_some() || own.is_empty() || own == beside;
         match is_bare || own == "!" && !beside.is_empty() {
             true => value,
             false => quote!((#value)),
         }
+    }
+
+    /// The operator at the top of a node's definition.
+    fn top(&self, node: Node) -> &'static str {
+        match self.ops[node.index()] {
+            Op::Disjoint(a, b) if self.guard(a, b).is_some() => "||",
+            op => operator(op),
+        }
+    }
+
+    /// Of two relations that must be disjoint, one that is at hand while the other is costly.
+    fn guard(&self, a: Node, b: Node) -> Option<Node> {
+        let is_bound = |node: Node| self.variables[node.index()].is_some();
+        let is_costly = |node: Node| {
+            !is_bound(node) && matches!(self.ops[node.index()], Op::Sequence(..) | Op::Closure(_))
+        };
+        let mut pairs = [(a, b), (b, a)].into_iter();
+        pairs.find_map(|(one, other)| (is_bound(one) && is_costly(other)).then_some(one))
     }
 
     /// A call of a method of the execution.
@@ -133,7 +151,8 @@ impl Writer<'_> {
             }
             Disjoint(a, b) => {
                 let both = self.infix(Intersection(a, b), &[a, b]);
-                quote!((#both).is_empty())
+                let guard = self.guard(a, b).map(|guard| self.value(guard)).into_iter();
+                quote!(#(#guard.is_empty() ||)* (#both).is_empty())
             }
             Not(a) => {
                 let a = self.atom(a);
