@@ -106,3 +106,7 @@ impl Folder {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
 struct EmbeddingPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/judging.md")]
+struct JudgingPage;

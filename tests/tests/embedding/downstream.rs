@@ -106,21 +106,19 @@ fn each_crate_gives_its_verdicts(workspace: &Workspace) {
 }
 
 fn the_library_leaves_out_the_command_line(workspace: &Workspace) {
-    let tree = workspace
-        .cargo(&["tree", "--package=macro-forms", "--prefix=none"])
-        .stdout;
-    let tree = String::from_utf8(tree).unwrap();
-    let has = |name| {
-        tree.lines()
-            .any(|line| line.split(' ').next() == Some(name))
-    };
-    assert!(has("catc"), "{tree}");
-    assert!(
-        !["cat-litmus", "clap", "indicatif", "serde_json"]
-            .into_iter()
-            .any(has),
-        "{tree}"
-    );
+    for (package, needed, absent) in [
+        ("macro-forms", "cat-compiler", "cat-litmus"),
+        ("script", "catc", "stacker"),
+    ] {
+        let tree = workspace.cargo(&["tree", "--package", package, "--prefix=none"]);
+        let tree = String::from_utf8(tree.stdout).unwrap();
+        let has = |name| {
+            tree.lines()
+                .any(|line| line.split(' ').next() == Some(name))
+        };
+        let unwanted = [absent, "clap", "indicatif", "serde_json"];
+        assert!(has(needed) && !unwanted.into_iter().any(has), "{tree}");
+    }
 }
 
 fn editing_an_included_file_changes_the_verdict(workspace: &Workspace) {

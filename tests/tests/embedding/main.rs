@@ -5,10 +5,14 @@ mod defaults;
 mod dependencies;
 mod downstream;
 mod judging;
+mod limits;
 mod refusals;
+mod relations;
 #[path = "../../downstream/module/src/sc.rs"]
 mod released;
+mod reuse;
 mod shapes;
+mod typed;
 
 use catc::{Config, LoadedModel};
 
