@@ -52,6 +52,10 @@ impl Slots<'_> {
             Op::Sequence(a, b) => return algebra.sequence(out, r!(a), r!(b)),
             Op::Inverse(a) => algebra.inverse(new, r!(a)),
             Op::Closure(a) => algebra.closure(new, r!(a)),
+            Op::Acyclic(a) => {
+                let truth = algebra.is_acyclic(r!(a));
+                return truth != std::mem::replace(&mut self.truths[to], truth);
+            }
             _ => return self.compute_other(node, op, side),
         }
         algebra.replace(out, new)
@@ -104,7 +108,6 @@ impl Slots<'_> {
         let at = |operand| bound(&self.varies, operand, side);
         let (algebra, r) = (&self.algebra, |r| &self.matrices[at(r)]);
         match op {
-            Op::Acyclic(a) => algebra.is_acyclic(r(a)),
             Op::Irreflexive(a) => algebra.is_irreflexive(r(a)),
             Op::IrreflexiveSequence(a, b) => {
                 algebra.inverse(&mut self.spare_matrix, r(b));

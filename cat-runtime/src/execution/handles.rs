@@ -11,6 +11,9 @@ use crate::predefined;
 /// The most entries without a handle that a table keeps for the next run.
 const MAX_SPARE_ENTRIES: usize = 1024;
 
+/// A table finds its first entries by comparing, which costs less than one hash.
+const UNHASHED_ENTRIES: usize = 8;
+
 /// A location that [`Execution::location`] has looked up.
 ///
 /// It is valid in that execution, also after [`Execution::clear`], and in its later clones.
@@ -112,6 +115,7 @@ impl NameId {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Table {
     pub entries: Vec<Entry>,
+    /// Those of the entries after the unhashed ones.
     positions: HashMap<Arc<str>, usize>,
     /// No entry from here on has a handle.
     kept: usize,
@@ -130,13 +134,18 @@ pub(super) struct Entry {
 
 impl Table {
     pub fn find(&self, text: &str) -> Option<usize> {
-        self.positions.get(text).copied()
+        // Most texts are short, so a call of `memcmp` would cost more than it saves.
+        let is_it = |it: &Entry| it.text.len() == text.len() && it.text.bytes().eq(text.bytes());
+        let found = self.entries.iter().take(UNHASHED_ENTRIES).position(is_it);
+        found.or_else(|| self.positions.get(text).copied())
     }
 
     fn intern(&mut self, text: &str) -> usize {
         self.find(text).unwrap_or_else(|| {
             let (text, position) = (Arc::<str>::from(text), self.entries.len());
-            self.positions.insert(text.clone(), position);
+            if position >= UNHASHED_ENTRIES {
+                self.positions.insert(text.clone(), position);
+            }
             let (place, stamp) = (0, 0);
             self.entries.push(Entry { text, place, stamp });
             position

@@ -54,6 +54,9 @@ pub use verdict::{Chosen, Verdict, Violation};
 /// model such as TSO holds about twenty.
 pub const MAX_EVENTS: usize = 25_000;
 
+/// Lists start with room for this many, since growing them would cost more than a verdict.
+const FEW_EVENTS: usize = 32;
+
 /// The events of one run of a concurrent program, and what is known about them.
 ///
 /// A thread is any number, and its events are in program order as they are added. A location is
@@ -231,7 +234,10 @@ impl Threads {
 impl Execution {
     /// An execution with no events.
     pub fn new() -> Self {
-        Self::default()
+        Self {
+            events: Vec::with_capacity(FEW_EVENTS),
+            ..Self::default()
+        }
     }
 
     /// The number of events, with the initial writes.

@@ -1,12 +1,14 @@
 //! Bit matrices and their vector kernels.
 //!
-//! [`Algebra`] keeps the relations of up to 256 events in one `dense` layout, whose kernels are
+//! [`Algebra`] keeps the relations of up to 256 events in `dense` matrices, whose kernels are
 //! written once over an instruction set (`simd`) and compiled once for each [`Level`]. Larger
 //! executions use `sparse` rows, whose algorithms are their own.
 
 mod algebra;
 mod dense;
+mod fixed;
 mod level;
+mod rows;
 #[allow(unsafe_code, reason = "wraps vector intrinsics")]
 mod simd;
 mod sparse;

@@ -15,9 +15,6 @@
 pub(crate) mod roles;
 mod table;
 
-use std::collections::HashMap;
-use std::sync::LazyLock;
-
 use crate::description::Dialect;
 
 /// A name that a model may use without defining it. Primitive functions such as `domain`, and the
@@ -220,9 +217,34 @@ impl Definition {
 
 /// The predefined set or relation with this name.
 pub fn find(name: &str) -> Option<&'static Predefined> {
-    static BY_NAME: LazyLock<HashMap<&str, &Predefined>> =
-        LazyLock::new(|| (table::NAMES.iter().map(|entry| (entry.name, entry))).collect());
-    BY_NAME.get(name).copied()
+    // A hash table with linear probing. An empty place holds no name's position.
+    static POSITIONS: [u16; PLACES] = {
+        let (mut positions, mut position) = ([u16::MAX; PLACES], 0);
+        assert!(2 * all().len() < PLACES);
+        while position < all().len() {
+            let mut place = first_place(all()[position].name);
+            while positions[place] != u16::MAX {
+                place = (place + 1) % PLACES;
+            }
+            positions[place] = position as u16;
+            position += 1;
+        }
+        positions
+    };
+    (first_place(name)..)
+        .map_while(|place| all().get(usize::from(POSITIONS[place % PLACES])))
+        .find(|entry| entry.name == name)
+}
+
+const PLACES: usize = 2048;
+
+/// The hash FNV-1a, which can run at compile time.
+const fn first_place(name: &str) -> usize {
+    let (mut hash, mut rest) = (0x811c_9dc5_u32, name.as_bytes());
+    while let [byte, later @ ..] = rest {
+        (hash, rest) = ((hash ^ *byte as u32).wrapping_mul(0x0100_0193), later);
+    }
+    hash as usize % PLACES
 }
 
 /// Every predefined set and relation, the common ones first and the rest by language.

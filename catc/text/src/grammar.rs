@@ -200,7 +200,26 @@ impl<'t, R: RuleType> Parser<'t, R> {
 }
 
 /// Where a lexical expression ends, if it matches at the offset `at`.
-fn scan(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
+///
+/// The commonest expressions are matched in the caller, where their branches are predicted apart.
+#[inline(always)]
+fn scan(text: &str, expr: &Expr, at: usize) -> Option<usize> {
+    let rest = &text.as_bytes()[at..];
+    match *expr {
+        Expr::Class(class) => holds(class, *rest.first()?).then_some(at + 1),
+        Expr::Repeat(&Expr::Class(class)) => Some(at + run_length(class, rest)),
+        Expr::Guarded(class, _) if rest.first().is_some_and(|&byte| holds(!class, byte)) => None,
+        Expr::Guarded(_, expr) => scan_other(text, expr, at),
+        _ => scan_other(text, expr, at),
+    }
+}
+
+#[inline]
+fn run_length(class: u128, bytes: &[u8]) -> usize {
+    bytes.iter().take_while(|&&byte| holds(class, byte)).count()
+}
+
+fn scan_other(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
     let rest = &text.as_bytes()[at..];
     match *expr {
         Expr::Text(word) => starts_with(rest, word).then_some(at + word.len()),
@@ -208,7 +227,6 @@ fn scan(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
             let start = rest.get(..word.len())?;
             (start.eq_ignore_ascii_case(word.as_bytes())).then_some(at + word.len())
         }
-        Expr::Class(class) => holds(class, *rest.first()?).then_some(at + 1),
         Expr::Any => Some(at + text[at..].chars().next()?.len_utf8()),
         Expr::Until(ends) => {
             let is_end = |&skip: &usize| ends.iter().any(|end| starts_with(&rest[skip..], end));
@@ -219,9 +237,6 @@ fn scan(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
         Expr::Sequence(parts) => parts.iter().try_fold(at, |at, part| scan(text, part, at)),
         Expr::Choice(options) => options.iter().find_map(|option| scan(text, option, at)),
         Expr::Optional(expr) => scan(text, expr, at).or(Some(at)),
-        Expr::Repeat(&Expr::Class(class)) => {
-            Some(at + rest.iter().take_while(|&&byte| holds(class, byte)).count())
-        }
         Expr::Repeat(expr) => {
             while let Some(end) = scan(text, expr, at) {
                 at = end;
@@ -237,7 +252,8 @@ fn scan(text: &str, expr: &Expr, mut at: usize) -> Option<usize> {
 
 #[inline]
 fn holds(class: u128, byte: u8) -> bool {
-    byte.is_ascii() && class >> byte & 1 == 1
+    let half = if byte < 64 { class } else { class >> 64 } as u64;
+    byte.is_ascii() && half >> (byte % 64) & 1 == 1
 }
 
 /// Most comparisons fail at the first byte, which is tested without a call of `memcmp`.

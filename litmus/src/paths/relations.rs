@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use cat_runtime::predefined::{Auxiliary, Definition};
 use cat_runtime::{EventId, Relation};
+use smallvec::SmallVec;
 
 use super::links::{self, Links};
 use super::path::Strand;
@@ -97,7 +98,7 @@ pub(super) fn fill_scope(
         return;
     };
     let instance = |thread| tree.instance(thread, scope, path.unfolding.settings.annotations);
-    let instances: smallvec::SmallVec<[_; 8]> = (0..path.threads.len()).map(instance).collect();
+    let instances: SmallVec<[_; 8]> = (0..path.threads.len()).map(instance).collect();
     Filler {
         path,
         sees_registers,
@@ -278,18 +279,29 @@ impl<'u> Filler<'_, 'u> {
         }
     }
 
-    /// Relates the events that have equal keys.
+    /// Relates the events that have equal keys. Their rows must be empty.
     fn classes<K: PartialEq>(
         &mut self,
         events: Range<EventId>,
         key: impl Fn(&Entry<'u>) -> Option<K>,
     ) {
-        let keys: smallvec::SmallVec<[Option<K>; 64]> =
-            self.path.events[events.clone()].iter().map(key).collect();
-        for (event, key) in events.clone().zip(&keys).filter(|(_, key)| key.is_some()) {
-            let row = self.relation.row_mut(event);
-            for (other, other_key) in events.clone().zip(&keys) {
-                row[other / 64] |= u64::from(key == other_key) << (other % 64);
+        // Each class is gathered in the row of its first member, and then copied to the others.
+        let mut classes = SmallVec::<[(K, EventId); 16]>::new();
+        let mut members = SmallVec::<[(EventId, EventId); 64]>::new();
+        for event in events {
+            let Some(key) = key(&self.path.events[event]) else {
+                continue;
+            };
+            let first = classes.iter().rfind(|class| class.0 == key).map(|it| it.1);
+            self.relation.insert(first.unwrap_or(event), event);
+            match first {
+                Some(first) => members.push((event, first)),
+                None => classes.push((key, event)),
+            }
+        }
+        for (event, first) in members {
+            for word in 0..self.relation.row(first).len() {
+                self.relation.row_mut(event)[word] = self.relation.row(first)[word];
             }
         }
     }

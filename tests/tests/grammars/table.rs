@@ -142,6 +142,14 @@ impl Table<'_> {
                 assert!(other.is_none_or(|it| it == body), "two rules give {name}");
                 name
             }
+            _ if matches!(expr, Expr::Choice(..) | Expr::Opt(_) | Expr::Rep(_)) => {
+                spell(expr, &|option| match self.start(option) {
+                    (class, false) if self.class(option, true).is_none() => {
+                        format!("Guarded({class:#x}, &{})", self.lexical(option))
+                    }
+                    _ => self.lexical(option),
+                })
+            }
             _ => spell(expr, &|inner| self.lexical(inner)),
         }
     }

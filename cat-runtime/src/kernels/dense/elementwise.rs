@@ -123,10 +123,6 @@ pub(super) fn occupied_columns<S: Simd<u64>>(simd: S, blocks: &[Block]) -> u64 {
 
 #[inline(always)]
 pub(super) fn inverse<S: Simd<u64>>(simd: S, extent: Extent, out: &mut [Block], r: &[Block]) {
-    // Without an instruction for it, a whole tile takes longer than the pairs of a few rows.
-    if S::LANES < SIDE && extent.height <= 4 {
-        return invert_pairs(out, r);
-    }
     for sources in 0..extent.planes {
         for targets in 0..extent.planes {
             let (mut tile, mut turned) = ([[0; SIDE]; SIDE], [[0; SIDE]; SIDE]);
@@ -143,19 +139,6 @@ pub(super) fn inverse<S: Simd<u64>>(simd: S, extent: Extent, out: &mut [Block], 
                     out[to.start + index].0 = *rows;
                 }
             }
-        }
-    }
-}
-
-#[inline(never)]
-fn invert_pairs(out: &mut [Block], r: &[Block]) {
-    out.fill(Block::EMPTY);
-    for from in 0..r.len() * SIDE {
-        let mut targets = r[from / SIDE].0[from % SIDE];
-        while targets != 0 {
-            let to = targets.trailing_zeros() as usize;
-            out[to / SIDE].0[to % SIDE] |= 1 << from;
-            targets &= targets - 1;
         }
     }
 }

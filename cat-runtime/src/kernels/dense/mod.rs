@@ -1,10 +1,13 @@
 //! Sets and relations of up to [`CAPACITY`] events, with a bit for every pair.
 //!
 //! A matrix stores word `p` of all its rows together, as *plane* `p`, so that a vector holds the
-//! same columns of consecutive rows. A *tile* is 64 rows of a plane.
+//! same columns of consecutive rows. A *tile* is 64 rows of a plane. On few events, a row is
+//! only part of a word: see `packed`.
 
 mod elementwise;
 mod gates;
+#[allow(unsafe_code, reason = "reads words as vectors of narrower rows")]
+mod packed;
 mod paths;
 mod sets;
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
@@ -14,7 +17,7 @@ use super::Level;
 use super::word::low_bits;
 use crate::{EventId, Relation};
 pub(crate) use gates::Gate;
-use table::Kernels;
+use table::{Kernels, Table};
 
 /// The most events.
 pub(super) const CAPACITY: usize = 64 * PLANES;
@@ -76,7 +79,10 @@ impl Extent {
 
 /// The operations at one event count and one vector level.
 pub(super) struct Dense {
+    table: &'static Table,
     kernels: Kernels,
+    /// The bits of a word that one row takes.
+    width: usize,
     events: usize,
     extent: Extent,
     all: Set,
@@ -85,8 +91,11 @@ pub(super) struct Dense {
 
 impl Dense {
     pub fn new(level: Level) -> Self {
+        let table = Table::at(level);
         Self {
-            kernels: Kernels::at(level),
+            table,
+            kernels: table.widths[2],
+            width: 64,
             events: 0,
             extent: Extent::default(),
             all: Set::default(),
@@ -96,17 +105,23 @@ impl Dense {
 
     pub fn resize(&mut self, events: usize) {
         assert!(events <= CAPACITY, "{events} events are too many");
+        let width = match events {
+            1..=32 if cfg!(target_endian = "little") => events.max(16).next_power_of_two(),
+            _ => 64,
+        };
+        let rows = events.next_multiple_of(if width < 64 { width } else { SIDE });
         let extent = Extent {
             planes: events.div_ceil(64),
-            height: events.div_ceil(SIDE),
+            height: (rows * width / 64).div_ceil(SIDE),
         };
         self.events = events;
         self.all = std::array::from_fn(|plane| low_bits(events.saturating_sub(plane * 64)));
         if extent != self.extent {
-            self.extent = extent;
+            (self.extent, self.width) = (extent, width);
+            self.kernels = self.table.widths[width / 32];
             let mut diagonal = std::mem::take(&mut self.diagonal);
             diagonal.0.clear();
-            (0..extent.height * SIDE).for_each(|event| self.insert(&mut diagonal, event, event));
+            (0..rows).for_each(|event| self.insert(&mut diagonal, event, event));
             self.diagonal = diagonal;
         }
     }
@@ -134,21 +149,32 @@ impl Dense {
         r.0.extend_from_slice(&NO_PAIRS[..self.extent.blocks()]);
     }
 
+    /// The block, the word in it and the first bit in that, of one plane of a row.
     #[inline]
-    fn word(&self, r: &Matrix, from: EventId, plane: usize) -> u64 {
-        self.read(r)[plane * self.extent.height + from / SIDE].0[from % SIDE]
+    fn place(&self, from: EventId, plane: usize) -> (usize, usize, usize) {
+        let (word, bit) = (from * self.width / 64, from * self.width % 64);
+        (plane * self.extent.height + word / SIDE, word % SIDE, bit)
     }
 
     #[inline]
-    fn word_mut<'r>(&self, r: &'r mut Matrix, from: EventId, plane: usize) -> &'r mut u64 {
-        &mut self.write(r)[plane * self.extent.height + from / SIDE].0[from % SIDE]
+    fn word(&self, r: &Matrix, from: EventId, plane: usize) -> u64 {
+        let (block, word, bit) = self.place(from, plane);
+        self.read(r)[block].0[word] >> bit & !0 >> (64 - self.width)
+    }
+
+    /// The word that holds one plane of a row, and the row's first bit in it.
+    #[inline]
+    fn word_mut<'r>(&self, r: &'r mut Matrix, from: EventId, plane: usize) -> (&'r mut u64, usize) {
+        let (block, word, bit) = self.place(from, plane);
+        (&mut self.write(r)[block].0[word], bit)
     }
 
     pub fn load(&self, out: &mut Matrix, relation: &Relation) {
         self.allocate(out);
         for from in 0..relation.event_count() {
-            for (plane, &word) in relation.row(from).iter().enumerate() {
-                out.0[plane * self.extent.height + from / SIDE].0[from % SIDE] = word;
+            for (plane, &row) in relation.row(from).iter().enumerate() {
+                let (block, word, bit) = self.place(from, plane);
+                out.0[block].0[word] |= row << bit;
             }
         }
     }
@@ -174,12 +200,14 @@ impl Dense {
 
     #[inline]
     pub fn insert(&self, r: &mut Matrix, from: EventId, to: EventId) {
-        *self.word_mut(r, from, to / 64) |= 1 << (to % 64);
+        let (word, first) = self.word_mut(r, from, to / 64);
+        *word |= 1 << (first + to % 64);
     }
 
     #[inline]
     pub fn remove(&self, r: &mut Matrix, from: EventId, to: EventId) {
-        *self.word_mut(r, from, to / 64) &= !(1 << (to % 64));
+        let (word, first) = self.word_mut(r, from, to / 64);
+        *word &= !(1 << (first + to % 64));
     }
 
     #[inline]
@@ -197,8 +225,9 @@ impl Dense {
 
     #[inline]
     pub fn set_row(&self, r: &mut Matrix, from: EventId, targets: &Set) {
-        for (plane, &word) in targets[..self.extent.planes].iter().enumerate() {
-            *self.word_mut(r, from, plane) = word;
+        for (plane, &row) in targets[..self.extent.planes].iter().enumerate() {
+            let (word, first) = self.word_mut(r, from, plane);
+            *word = *word & !(!0 >> (64 - self.width) << first) | row << first;
         }
     }
 
@@ -247,7 +276,7 @@ impl Dense {
     }
 
     pub fn evaluate(&self, gates: &[Gate], wires: &mut [Block]) {
-        self.kernels.evaluate(gates, wires);
+        self.table.evaluate(gates, wires);
     }
 
     pub fn domain(&self, out: &mut Set, r: &Matrix) {
@@ -284,7 +313,7 @@ impl Dense {
 
     #[inline]
     pub fn is_empty(&self, r: &Matrix) -> bool {
-        self.are_disjoint(r, r)
+        r.0.is_empty() || self.are_disjoint(r, r)
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 use super::elementwise::{each_vector, occupied_columns, replace, rows_that_meet};
 use super::{Block, Extent, SIDE, Set};
 use crate::kernels::simd::{Lookup, MAX_WINDOW as WINDOW, Simd};
-use crate::kernels::word::{Word, low_bits};
+use crate::kernels::word::Word;
 
 /// Removes from `columns` the aligned window that holds the lowest, and gives its first column.
 #[inline(always)]
@@ -65,8 +65,9 @@ pub(super) fn sequence<S: Simd<u64>, L: Lookup<u64>>(
             let (out, tile) = (&mut out[extent.tile(sources, targets)], (sources, targets));
             // A constant height keeps the sums in registers, where there are enough of them.
             is_changed |= match out.len() {
-                ..=2 => compose::<S, L, 2>(tokens, extent, out, (a, b), tile),
-                ..=4 if L::LANES == SIDE => compose::<S, L, 4>(tokens, extent, out, (a, b), tile),
+                ..=4 if const { L::LANES == SIDE } => {
+                    compose::<S, L, 4>(tokens, extent, out, (a, b), tile)
+                }
                 _ => compose::<S, L, SIDE>(tokens, extent, out, (a, b), tile),
             };
         }
@@ -84,21 +85,13 @@ fn compose<S: Simd<u64>, L: Lookup<u64>, const HEIGHT: usize>(
     (sources, targets): (usize, usize),
 ) -> bool {
     let mut sums = [Block::EMPTY; HEIGHT];
-    let height = if L::LANES == SIDE || HEIGHT == 2 {
-        HEIGHT
-    } else {
-        out.len()
-    };
+    let height = if L::LANES == SIDE { HEIGHT } else { out.len() };
     for middle in 0..extent.planes {
         let (a, b) = (
             &a[extent.tile(sources, middle)],
             &b[extent.tile(middle, targets)],
         );
-        // On a few rows, a mispredicted branch costs more than the windows that it would skip.
-        let mut middles = match L::LANES == SIDE && HEIGHT < SIDE {
-            true => low_bits(b.len() * SIDE),
-            false => rows_that_meet(simd, b, !0) & occupied_columns(simd, a),
-        };
+        let mut middles = rows_that_meet(simd, b, !0) & occupied_columns(simd, a);
         let left = padded::<HEIGHT>(a);
         while middles != 0 {
             let column = take_window(&mut middles);
@@ -135,11 +128,6 @@ pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
     out: &mut [Block],
     r: &[Block],
 ) {
-    if L::LANES == SIDE && extent.height <= 2 {
-        return square::<S, L, 2>((simd, lookup), out, r);
-    } else if L::LANES == SIDE && extent.height <= 4 {
-        return square::<S, L, 4>((simd, lookup), out, r);
-    }
     out.copy_from_slice(r);
     for tile in 0..extent.planes {
         let mut pivots = 0;
@@ -165,40 +153,6 @@ pub(super) fn closure<S: Simd<u64>, L: Lookup<u64>>(
                     });
                 }
             }
-        }
-    }
-}
-
-/// The closure of a relation of at most `HEIGHT` blocks, by squaring. Each step of Warshall's
-/// algorithm waits for the last, so where a block is one register, this takes less time.
-#[inline(always)]
-fn square<S: Simd<u64>, L: Lookup<u64>, const HEIGHT: usize>(
-    (simd, lookup): (S, L),
-    out: &mut [Block],
-    r: &[Block],
-) {
-    let mut paths = padded::<HEIGHT>(r);
-    loop {
-        let (mut sums, mut changes) = (paths, simd.splat(0));
-        for column in 0..r.len() * SIDE / WINDOW {
-            add_window(
-                lookup,
-                &mut sums,
-                &paths,
-                window(&paths, column * WINDOW),
-                column * WINDOW,
-            );
-        }
-        for (paths, sum) in paths.iter_mut().zip(&sums) {
-            replace(simd, &mut paths.0, simd.load(&sum.0), &mut changes);
-        }
-        if simd.is_zero(changes) {
-            break;
-        }
-    }
-    for (index, &rows) in paths.iter().enumerate() {
-        if let Some(out) = out.get_mut(index) {
-            *out = rows;
         }
     }
 }

@@ -1,5 +1,6 @@
-//! The kernels, compiled once for each vector level.
+//! The kernels, compiled once for each vector level and width of row.
 
+use super::packed::Packed;
 use super::{Block, Extent, Gate, Set, elementwise, gates, paths};
 use crate::kernels::level::{Kind, Level};
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
@@ -24,7 +25,6 @@ macro_rules! with_kernels {
             elementwise::inverse[simd](extent: Extent, out: &mut [Block], r: &[Block]);
             elementwise::rows_that_meet[simd](tile: &[Block], columns: u64) -> u64;
             elementwise::occupied_columns[simd](blocks: &[Block]) -> u64;
-            gates::evaluate[simd](gates: &[Gate], wires: &mut [Block]);
             paths::sequence[both](extent: Extent, out: &mut [Block], a: &[Block], b: &[Block]) -> bool;
             paths::closure[both](extent: Extent, out: &mut [Block], r: &[Block]);
             paths::is_acyclic[simd](extent: Extent, r: &[Block], all: &Set) -> bool;
@@ -34,7 +34,8 @@ macro_rules! with_kernels {
 
 macro_rules! declare {
     (() $($module:ident::$name:ident[$tokens:ident]($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
-        /// The kernels of a level that this processor has.
+        /// The kernels for one width of row, at a level that this processor has.
+        #[derive(Clone, Copy)]
         pub(super) struct Kernels {
             $($name: unsafe fn($($type),*) $(-> $result)?,)*
         }
@@ -42,7 +43,7 @@ macro_rules! declare {
         impl Kernels {$(
             #[inline(always)]
             pub fn $name(&self, $($argument: $type),*) $(-> $result)? {
-                // SAFETY: `at` chose the function by a `Level`, which proves that the processor has it.
+                // SAFETY: `Table::at` chose the function by a `Level`, which proves that the processor has it.
                 unsafe { (self.$name)($($argument),*) }
             }
         )*}
@@ -60,16 +61,25 @@ macro_rules! tokens {
     };
 }
 
+macro_rules! kernel {
+    (whole, $module:ident::$name:ident) => {
+        $module::$name
+    };
+    ([$word:ty; $rows:literal], $module:ident::$name:ident) => {
+        Packed::<$word, $rows>::$name
+    };
+}
+
 macro_rules! compile {
     (
-        (#[$features:meta] $simd:expr, $lookup:expr)
+        (#[$features:meta] $layout:tt, $simd:expr, $lookup:expr)
         $($module:ident::$name:ident[$tokens:ident]($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*
     ) => {
         Kernels {
             $($name: {
                 #[$features]
                 fn $name($($argument: $type),*) $(-> $result)? {
-                    $module::$name(tokens!($tokens, $simd, $lookup), $($argument),*)
+                    kernel!($layout, $module::$name)(tokens!($tokens, $simd, $lookup), $($argument),*)
                 }
                 $name
             },)*
@@ -77,37 +87,84 @@ macro_rules! compile {
     };
 }
 
-impl Kernels {
-    pub fn at(level: Level) -> Self {
+/// The table of a level, from its token and its lookup for each width.
+macro_rules! table {
+    (#[$features:meta] $simd:expr, [$of_16:expr, $of_32:expr, $of_64:expr]) => {
+        &Table {
+            widths: [
+                with_kernels!(compile!(
+                    #[$features]
+                    [u16; 16],
+                    $simd,
+                    $of_16
+                )),
+                with_kernels!(compile!(
+                    #[$features]
+                    [u32; 32],
+                    $simd,
+                    $of_32
+                )),
+                with_kernels!(compile!(
+                    #[$features]
+                    whole,
+                    $simd,
+                    $of_64
+                )),
+            ],
+            evaluate: {
+                #[$features]
+                fn evaluate(gates: &[Gate], wires: &mut [Block]) {
+                    gates::evaluate($simd, gates, wires);
+                }
+                evaluate
+            },
+        }
+    };
+}
+
+/// The kernels of a level that this processor has.
+pub(super) struct Table {
+    /// For rows of 16 bits, of 32, and of whole words.
+    pub widths: [Kernels; 3],
+    evaluate: unsafe fn(&[Gate], &mut [Block]),
+}
+
+impl Table {
+    pub fn at(level: Level) -> &'static Self {
         match level.kind() {
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => with_kernels!(compile!(
+            Kind::Avx512 => table!(
                 #[target_feature(
                     enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2"
                 )]
                 Avx512::new(),
-                Avx512::new()
-            )),
+                [Avx512::new(), Avx512::new(), Avx512::new()]
+            ),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => with_kernels!(compile!(
+            Kind::Avx2 => table!(
                 #[target_feature(enable = "avx2,bmi1,bmi2")]
                 Avx2::new(),
-                Avx2::new()
-            )),
+                [Avx2::new(), Avx2::new(), Avx2::new()]
+            ),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kind::Neon => with_kernels!(compile!(
+            Kind::Neon => table!(
                 #[target_feature(enable = "neon")]
                 Neon::new(),
-                Scalar
-            )),
+                [Neon::new(), Scalar, Scalar]
+            ),
             kind => {
                 debug_assert_eq!(kind, Kind::Portable);
-                with_kernels!(compile!(
+                table!(
                     #[inline(never)]
                     Scalar,
-                    Scalar
-                ))
+                    [Scalar, Scalar, Scalar]
+                )
             }
         }
+    }
+
+    pub fn evaluate(&self, gates: &[Gate], wires: &mut [Block]) {
+        // SAFETY: `at` chose the function by a `Level`, which proves that the processor has it.
+        unsafe { (self.evaluate)(gates, wires) }
     }
 }

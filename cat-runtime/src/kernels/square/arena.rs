@@ -3,8 +3,9 @@
 //! Most of a large model is idle on any one execution. So an empty relation takes no room, and an
 //! operation on one calls no kernel.
 
-use super::{CAPACITY, rows};
+use super::CAPACITY;
 use crate::kernels::level::{Kind, Level};
+use crate::kernels::rows;
 use crate::kernels::simd::portable::Scalar;
 use crate::kernels::simd::{Lookup, Simd};
 #[cfg(target_arch = "x86_64")]

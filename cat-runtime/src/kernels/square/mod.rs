@@ -1,6 +1,6 @@
 //! Relations as values, for judging a whole execution of up to 64 events.
 //!
-//! A row is one word. The kernels have one text (`rows`), and two types call them: a matrix that
+//! A row is one word. The kernels have one text (`kernels::rows`), and two types call them: a matrix that
 //! lives in vector registers (`inline`), and a handle to one in an [`Arena`] (`stored`).
 
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
@@ -11,7 +11,6 @@ mod arena;
 ))]
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
 mod inline;
-mod rows;
 mod stored;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! Decides when the walk hands a path over to the batches.
 //!
-//! A circuit costs about as much as a hundred evaluations, and most paths need fewer. So it
+//! A circuit costs as much as some hundreds of evaluations, and most paths need fewer. So it
 //! is made only once the walk has done work of that order, and seems to have more ahead.
 
 use super::Batches;
@@ -8,10 +8,10 @@ use crate::circuit::MAX_EVENTS;
 use crate::search::{Options, Search, Stop};
 
 /// The evaluations on a path before the first attempt, besides those for its nogoods.
-const MIN_EVALUATIONS: u64 = 64;
+const MIN_EVALUATIONS: u64 = 256;
 
 /// An attempt may cost this many times the work so far, if enough seems to be left.
-const MAX_STAKE: f64 = 8.0;
+const MAX_STAKE: f64 = 4.0;
 
 /// The most work on a circuit, in gates. A larger one would be no faster than the engine.
 const MAX_BUDGET: usize = 1 << 22;

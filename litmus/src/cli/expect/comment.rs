@@ -9,7 +9,9 @@ const DATA_RACE: &str = "data-race";
 
 /// What follows `Result:` at the start of a comment's line.
 pub fn result_comment(test: &str) -> Option<&str> {
-    test.lines().find_map(|line| {
+    // One search of the whole text costs much less than cutting it into lines.
+    let mut lines = test.contains("Result:").then(|| test.lines())?;
+    lines.find_map(|line| {
         let words = line.trim_start_matches(['(', '/', '*', ' ', '\t']);
         let result = words.strip_prefix("Result:")?;
         result.split('*').next().map(str::trim)

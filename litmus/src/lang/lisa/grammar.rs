@@ -26,7 +26,7 @@ pub static GRAMMAR: Grammar<Rule> = Grammar(&[
     (labels, Normal, Sequence(&[Class(0x8000000000000000000000000000000), Lexical(&GAP_BODY), Repeat(&Guarded(0x7fffffe87fffffe03ff603000000000, &Then(&[Call(word as u16), Lexical(&GAP_BODY)]))), Class(0x20000000000000000000000000000000)])),
     (plus, Normal, Class(0x80000000000)),
     (tag, Atomic, Lexical(&Sequence(&[Class(0x7fffffe87fffffe03ff601000000000), Repeat(&Class(0x7fffffe87fffffe03ff601000000000))]))),
-    (word, Atomic, Lexical(&Sequence(&[Choice(&[Class(0x7fffffe87fffffe03ff401000000000), Sequence(&[Class(0x202000000000), Class(0x7fffffe87fffffe03ff401000000000)])]), Repeat(&Class(0x7fffffe87fffffe03ff401000000000))]))),
+    (word, Atomic, Lexical(&Sequence(&[Choice(&[Class(0x7fffffe87fffffe03ff401000000000), Guarded(0x202000000000, &Sequence(&[Class(0x202000000000), Class(0x7fffffe87fffffe03ff401000000000)]))]), Repeat(&Class(0x7fffffe87fffffe03ff401000000000))]))),
     (letter, Silent, Class(0x7fffffe87fffffe03ff401000000000)),
     (gap, Silent, Lexical(&Repeat(&Class(0x100100003e00)))),
 ]);

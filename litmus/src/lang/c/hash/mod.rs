@@ -42,8 +42,8 @@ fn spell_items(test: &Test) -> Option<String> {
 
 /// Cuts a text into words, numbers with their signs, and single other characters.
 fn tokens(text: &str) -> Vec<&str> {
-    let in_word = |c: char| c.is_ascii_alphanumeric() || "_.$-".contains(c);
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let in_word = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '.' | '$' | '-');
+    let (mut tokens, mut rest) = (Vec::with_capacity(32), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let word = rest.find(|c| !in_word(c)).unwrap_or(rest.len());
         let (token, after) = rest.split_at(word.max(first.len_utf8()));

@@ -1,5 +1,7 @@
 //! Spells the threads for the hash: each head in a fixed form, and each body byte for byte.
 
+use std::io::Write;
+
 use super::{is_name, tokens};
 use crate::Test;
 use crate::text::Piece;
@@ -15,27 +17,33 @@ pub(super) fn spell(test: &Test, program: Piece<'_>, source: &[u8]) -> Option<Ve
     }
     // Reading a test changes its line ends and odd characters, but no brace. So the bodies are
     // cut from the source by counting braces.
-    let mut pieces = source.split_inclusive(is_brace);
+    let (mut pieces, mut at) = (source.split_inclusive(is_brace), 0);
     let mut skip = |text: &str| {
-        let taken = pieces.by_ref().take(text.bytes().filter(is_brace).count());
-        taken.flatten().copied().collect::<Vec<u8>>()
+        let (taken, start) = (
+            pieces.by_ref().take(text.bytes().filter(is_brace).count()),
+            at,
+        );
+        at += taken.map(<[u8]>::len).sum::<usize>();
+        &source[start..at]
     };
     skip(&test.text[..program.start]);
-    let (mut rest, mut cells) = (program.text, Vec::new());
+    let (mut rest, mut row) = (program.text, Vec::with_capacity(source.len()));
     for thread in 0..test.thread_count() {
         let (head, after) = without_comments(rest)?;
         let (body, after) = after.split_at(body_length(after)?);
         skip(&rest[..rest.len() - after.len() - body.len() + 1]);
-        let mut bytes = skip(&body[1..]);
-        bytes.pop();
-        let head = format!(" P{thread}({}) {{\n", parameters(&head)?);
-        cells.push([head.as_bytes(), &bytes, b"\n}\n "].concat());
+        let bytes = skip(&body[1..]).split_last().map_or(&[][..], |it| it.1);
+        let bar = if thread == 0 { "" } else { "|" };
+        write!(row, "{bar} P{thread}({}) {{\n", parameters(&head)?).ok()?;
+        row.extend_from_slice(bytes);
+        row.extend_from_slice(b"\n}\n ");
         rest = after;
     }
     // A brace in a comment may have ended a body too soon.
     let (between, after) = without_comments(rest)?;
     let is_whole = after.is_empty() && tokens(&between).iter().all(|&token| token == ";");
-    is_whole.then(|| [&cells.join(&b'|')[..], b";\n"].concat())
+    row.extend_from_slice(b";\n");
+    is_whole.then_some(row)
 }
 
 fn is_brace(byte: &u8) -> bool {
@@ -44,7 +52,7 @@ fn is_brace(byte: &u8) -> bool {
 
 /// The text before the next body, with blanks for its comments, and the text from there on.
 fn without_comments(mut text: &str) -> Option<(String, &str)> {
-    let mut kept = String::new();
+    let mut kept = String::with_capacity(128);
     while let Some(next) = text.chars().next().filter(|&next| next != '{') {
         let (kept_character, rest) = match text.get(..2) {
             Some("//") => (' ', text.split_once('\n').map_or("", |(_, rest)| rest)),
@@ -76,7 +84,7 @@ fn parameters(head: &str) -> Option<String> {
     }
     let tokens = tokens(list);
     let parameters = tokens.split(|&it| it == ",").filter_map(<[_]>::split_last);
-    let spelt = parameters.map(|(name, words)| Some(format!("{} {name}", kind(words, 0)?.text)));
+    let spelt = parameters.map(|(name, words)| Some([&kind(words, 0)?.text, " ", name].concat()));
     Some(spelt.collect::<Option<Vec<_>>>()?.join(", "))
 }
 

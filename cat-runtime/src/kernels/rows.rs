@@ -1,11 +1,10 @@
-//! The kernels, on slices of rows. All slices of a call have one length, a multiple of eight
-//! and a whole number of vectors.
+//! The kernels for up to 64 events, where a row is one word. All slices of a call have one length,
+//! a multiple of eight and a whole number of vectors.
 //!
 //! A kernel that writes a relation tells whether it has any pair.
 
 use std::hint::select_unpredictable;
 
-use super::CAPACITY;
 use crate::kernels::simd::{Lookup, MAX_WINDOW, Simd};
 use crate::kernels::word::{Word, low_bits};
 
@@ -196,13 +195,13 @@ pub fn sequence_by_halves<L: Lookup<u32>>(
     (a, b): (&[u64], &[u64]),
     middles: u64,
 ) {
-    let (rows, mut sums) = (out.len(), [[0_u32; CAPACITY]; 2]);
+    let (rows, mut sums) = (out.len(), [[0_u32; 64]; 2]);
     for start in [0, 32] {
         let mut middles = u64::from((middles >> start) as u32);
         if middles == 0 {
             continue;
         }
-        let mut left = [0_u32; CAPACITY];
+        let mut left = [0_u32; 64];
         for (half, &row) in left.iter_mut().zip(a) {
             *half = (row >> start) as u32;
         }
@@ -215,7 +214,7 @@ pub fn sequence_by_halves<L: Lookup<u32>>(
                 (low[index], high[index]) = (row as u32, (row >> 32) as u32);
             }
             let tables = [lookup.table(&low), lookup.table(&high)];
-            for vector in 0..CAPACITY / L::LANES {
+            for vector in 0..64 / L::LANES {
                 let row = vector * L::LANES;
                 if row >= rows {
                     break;
