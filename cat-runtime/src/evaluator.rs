@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::Description;
-use crate::execution::Memo;
 use crate::kernels::Level;
 use crate::plan::Plan;
 use crate::search::{ModelError, Options, Program, Searcher, Tally};
@@ -14,7 +13,8 @@ pub struct Evaluator<'m> {
     plan: &'m Plan,
     /// Made for the first search.
     searcher: Option<Box<Searcher<'m>>>,
-    pub(crate) memo: Memo,
+    #[cfg(not(catc_checker))]
+    pub(crate) memo: crate::execution::Memo,
 }
 
 impl<'m> Evaluator<'m> {
@@ -24,7 +24,8 @@ impl<'m> Evaluator<'m> {
         Self {
             plan,
             searcher: None,
-            memo: Memo::default(),
+            #[cfg(not(catc_checker))]
+            memo: Default::default(),
         }
     }
 

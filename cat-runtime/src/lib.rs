@@ -32,18 +32,21 @@
 //!
 //! | Module | Serves | Changes |
 //! |---|---|---|
-//! | [`plan`], [`general`] | Generated code | Only with [`plan::FORMAT_VERSION`] |
+//! | [`compiled`], [`plan`], [`general`] | Generated code | Only with [`plan::FORMAT_VERSION`] |
 //! | [`search`], [`deadline`] | `cat-litmus` and `catc`, which require this crate's exact version | In any release |
 //! | [`kernels`] | Tests and benchmarks | In any release |
 
+// A checker from `catc build` only runs litmus tests, so `catc_checker` leaves judging out.
 mod bits;
 mod circuit;
+#[cfg(not(catc_checker))]
 pub mod compiled;
 mod cycles;
 pub mod deadline;
 pub mod description;
 mod engine;
 mod evaluator;
+#[cfg(not(catc_checker))]
 pub mod execution;
 pub mod general;
 pub mod kernels;
@@ -58,6 +61,7 @@ pub use bits::{EventId, EventSet, Relation};
 pub use deadline::Cancel;
 pub use description::Description;
 pub use evaluator::Evaluator;
+#[cfg(not(catc_checker))]
 pub use execution::{Execution, Verdict};
 pub use model::Model;
 

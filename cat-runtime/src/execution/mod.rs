@@ -36,8 +36,6 @@ mod visible;
 mod vocabulary;
 mod whole;
 
-use std::collections::HashMap;
-
 use crate::EventId;
 pub use crate::search::{ModelError, Witness};
 pub use decision::Decision;
@@ -175,7 +173,8 @@ struct Threads {
     direct: usize,
     /// The threads from `DIRECT` up, in the order of their slots.
     others: Vec<usize>,
-    slots: HashMap<usize, u32>,
+    /// The same threads in their own order, each with its slot.
+    slots: Vec<(usize, u32)>,
 }
 
 impl Threads {
@@ -199,10 +198,13 @@ impl Threads {
             self.direct = thread + 1;
             return self.direct as u32;
         }
-        *self.slots.entry(thread).or_insert_with(|| {
+        let position = self.slots.partition_point(|&(other, _)| other < thread);
+        if self.slots.get(position).is_none_or(|it| it.0 != thread) {
             self.others.push(thread);
-            (Self::DIRECT + self.others.len()) as u32
-        })
+            let slot = (Self::DIRECT + self.others.len()) as u32;
+            self.slots.insert(position, (thread, slot));
+        }
+        self.slots[position].1
     }
 
     /// No slot is greater.

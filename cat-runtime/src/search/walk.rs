@@ -244,7 +244,7 @@ impl<'m> Search<'_, 'm> {
 
     #[inline]
     pub(super) fn count_refutation(&mut self) {
-        if self.nogoods.count_refutation() {
+        if cfg!(feature = "batches") && self.nogoods.count_refutation() {
             self.with_nothing_decided(&mut |_| {});
         }
     }

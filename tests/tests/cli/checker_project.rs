@@ -24,6 +24,10 @@ fn manifest(package: &Value) -> String {
     for key in ["name", "version", "edition", "rust_version"] {
         text += &format!("{} = {}\n", key.replace('_', "-"), package[key]);
     }
+    let mut targets = package["targets"].as_array().unwrap().iter();
+    if targets.any(|target| target["kind"][0] == "custom-build") {
+        text += "build = \"src/build.rs\"\n";
+    }
     text += "\n[features]\n";
     for (name, implied) in package["features"].as_object().unwrap() {
         text += &format!("{name} = {implied}\n");

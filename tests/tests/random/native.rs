@@ -27,7 +27,7 @@ name = "runner"
 edition = "2024"
 [dependencies]
 cat-litmus = { path = "PROJECT/litmus" }
-cat-runtime = { path = "PROJECT/cat-runtime" }
+cat-runtime = { path = "PROJECT/cat-runtime", features = ["always-vectors"] }
 fastrand = "2"
 generated = { path = "generated" }
 [profile.dev]
@@ -40,7 +40,7 @@ const GENERATED: &str = r#"
 name = "generated"
 edition = "2021"
 [dependencies]
-cat-runtime = { path = "PROJECT/cat-runtime" }
+cat-runtime = { path = "PROJECT/cat-runtime", features = ["always-vectors"] }
 "#;
 
 const MAIN: &str = r#"

@@ -2,11 +2,13 @@
 
 use super::packed::Packed;
 use super::{Block, Extent, Gate, Set, elementwise, gates, paths};
-use crate::kernels::level::{Kind, Level};
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+#[cfg(any(x86_vectors, neon_vectors))]
+use crate::kernels::level::Kind;
+use crate::kernels::level::Level;
+#[cfg(neon_vectors)]
 use crate::kernels::simd::neon::Neon;
 use crate::kernels::simd::portable::Scalar;
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 use crate::kernels::simd::{avx2::Avx2, avx512::Avx512};
 
 /// Passes the list of kernels to a macro. Each has its module, the tokens that it takes (`simd`,
@@ -132,7 +134,7 @@ pub(super) struct Table {
 impl Table {
     pub fn at(level: Level) -> &'static Self {
         match level.kind() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Kind::Avx512 => table!(
                 #[target_feature(
                     enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2"
@@ -140,20 +142,19 @@ impl Table {
                 Avx512::new(),
                 [Avx512::new(), Avx512::new(), Avx512::new()]
             ),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Kind::Avx2 => table!(
                 #[target_feature(enable = "avx2,bmi1,bmi2")]
                 Avx2::new(),
                 [Avx2::new(), Avx2::new(), Avx2::new()]
             ),
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            #[cfg(neon_vectors)]
             Kind::Neon => table!(
                 #[target_feature(enable = "neon")]
                 Neon::new(),
                 [Neon::new(), Scalar, Scalar]
             ),
-            kind => {
-                debug_assert_eq!(kind, Kind::Portable);
+            _ => {
                 table!(
                     #[inline(never)]
                     Scalar,

@@ -3,11 +3,11 @@
 //! Each implementation is a token that can be made only in a function that has the instructions
 //! enabled. That is what makes its methods safe.
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 pub(super) mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 pub(super) mod avx512;
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+#[cfg(neon_vectors)]
 pub(super) mod neon;
 pub(super) mod portable;
 mod transpose;
@@ -73,14 +73,11 @@ pub(super) trait Lookup<W: Word>: Simd<W> {
 pub(super) const MAX_WINDOW: usize = 4;
 
 /// For each row of a window, the entries of a table whose subset holds it.
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 const HOLDERS: [u64; MAX_WINDOW] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
 
 /// The items of a [`Simd`] implementation that only name intrinsics.
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(x86_vectors, neon_vectors))]
 macro_rules! basic_methods {
     ($word:ty, $vector:ty: $splat:ident, $or:ident, $and:ident, $xor:ident) => {
         type Vector = $vector;
@@ -125,8 +122,5 @@ macro_rules! basic_methods {
         }
     };
 }
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(x86_vectors, neon_vectors))]
 use basic_methods;

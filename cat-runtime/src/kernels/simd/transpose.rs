@@ -72,10 +72,7 @@ fn swap_quarters<W: Word, S: Shuffle<W>, const SIDE: usize>(simd: S, tile: &mut 
 }
 
 /// The byte indices that make a [`Shuffle::exchange`] of 16 bytes, for a distance in bytes.
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(x86_vectors, neon_vectors))]
 #[inline(always)]
 pub(super) fn exchanged_bytes(distance: usize) -> u128 {
     0x0f0e_0d0c_0b0a_0908_0706_0504_0302_0100 ^ (u128::MAX / 0xff * distance as u128)

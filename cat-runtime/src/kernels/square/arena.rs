@@ -8,7 +8,7 @@ use crate::kernels::level::{Kind, Level};
 use crate::kernels::rows;
 use crate::kernels::simd::portable::Scalar;
 use crate::kernels::simd::{Lookup, Simd};
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 use crate::kernels::simd::{avx2::Avx2, avx512::Avx512};
 use crate::kernels::word::{GROUP, low_bits};
 
@@ -86,6 +86,7 @@ impl Arena {
 
     /// As [`Self::rows`], and then whatever follows them.
     #[inline(always)]
+    #[cfg(any(x86_vectors, neon_vectors))]
     pub(super) fn rows_from(&self, slot: Slot) -> &[u64] {
         &self.words[slot.0..]
     }
@@ -269,21 +270,20 @@ operations! {
 impl Kernels {
     fn of(level: Level) -> &'static Self {
         match level.kind() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Kind::Avx512 => kernels!(
                 #[target_feature(
                     enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2"
                 )]
                 Avx512::new()
             ),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Kind::Avx2 => kernels!(
                 #[target_feature(enable = "avx2,bmi1,bmi2")]
                 Avx2::new()
             ),
             // A NEON vector holds only two of these rows.
-            kind => {
-                debug_assert!(matches!(kind, Kind::Portable | Kind::Neon));
+            _ => {
                 kernels!(
                     #[inline(never)]
                     Scalar

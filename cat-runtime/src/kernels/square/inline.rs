@@ -12,9 +12,9 @@ use crate::kernels::fixed::{add_sequence, closure, is_acyclic, transpose};
 use crate::kernels::level::{Kind, Level};
 use crate::kernels::rows;
 use crate::kernels::simd::Simd;
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 use crate::kernels::simd::{avx2::Avx2, avx512::Avx512};
-#[cfg(target_arch = "aarch64")]
+#[cfg(neon_vectors)]
 use crate::kernels::simd::{neon::Neon, portable::Scalar};
 use crate::kernels::word::Word;
 
@@ -25,19 +25,19 @@ pub fn runner<T: Task>(
     height: usize,
 ) -> Option<impl FnOnce(SharedArena<'_>, T) -> T::Output> {
     let run: unsafe fn(SharedArena<'_>, T) -> T::Output = match (level.kind(), height) {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         (Kind::Avx512, 16) => avx512_16::run,
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         (Kind::Avx512, 32) => avx512_32::run,
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         (Kind::Avx512, 48) => avx512_48::run,
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         (Kind::Avx2, 16) => avx2_16::run,
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         (Kind::Avx2, 32) => avx2_32::run,
-        #[cfg(target_arch = "aarch64")]
+        #[cfg(neon_vectors)]
         (Kind::Neon, 16) => neon_16::run,
-        #[cfg(target_arch = "aarch64")]
+        #[cfg(neon_vectors)]
         (Kind::Neon, 32) => neon_32::run,
         _ => return None,
     };
@@ -217,19 +217,19 @@ macro_rules! square {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 square!(avx512_16: [u16; 16], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 square!(avx512_32: [u32; 32], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 square!(avx512_48: [u64; 48], "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni,bmi1,bmi2", Avx512::new(), Avx512::new());
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 square!(avx2_16: [u16; 16], "avx2,bmi1,bmi2", Avx2::new(), Avx2::new());
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 square!(avx2_32: [u32; 32], "avx2,bmi1,bmi2", Avx2::new(), Avx2::new());
-#[cfg(target_arch = "aarch64")]
+#[cfg(neon_vectors)]
 square!(neon_16: [u16; 16], "neon", Neon::new(), Neon::new());
-#[cfg(target_arch = "aarch64")]
+#[cfg(neon_vectors)]
 square!(neon_32: [u32; 32], "neon", Neon::new(), Scalar);
 
 #[inline(always)]

@@ -5,10 +5,7 @@
 
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
 mod arena;
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(x86_vectors, neon_vectors))]
 #[allow(unsafe_code, reason = "calls kernels that need a vector level")]
 mod inline;
 mod stored;
@@ -125,6 +122,7 @@ pub trait Task {
     /// Its result.
     type Output;
     /// Whether it is worth compiling again for each width and vector level.
+    #[cfg_attr(not(any(x86_vectors, neon_vectors)), allow(dead_code))]
     const IS_INLINE: bool;
 
     /// Does the work. An inline task marks this, and all that it calls, `#[inline(always)]`, so
@@ -137,10 +135,7 @@ pub trait Task {
 pub fn run<T: Task>(arena: &mut Arena, task: T) -> T::Output {
     let (_level, _height) = (arena.level(), arena.height());
     let arena = &RefCell::new(arena);
-    #[cfg(any(
-        target_arch = "x86_64",
-        all(target_arch = "aarch64", target_endian = "little")
-    ))]
+    #[cfg(any(x86_vectors, neon_vectors))]
     if const { T::IS_INLINE }
         && let Some(run) = inline::runner(_level, _height)
     {
