@@ -211,10 +211,12 @@ fn model_word(model: &Description, name: NameId) -> Option<(InputKind, &str)> {
     if let Some(tag) = tags_read(model).find(|it| it.eq_ignore_ascii_case(tag)) {
         return Some((InputKind::Tag, tag));
     }
-    let mut others = [of_arm, of_riscv].into_iter();
+    let reads = |set| method_for(set, model) == Some("include");
+    // Without `L` beside it, `A` means atomic.
     let set = match has_memory_orders(model) {
         true => of_c,
-        false => others.find(|set| method_for(set, model) == Some("include"))?,
+        false if reads("A") && reads("L") => of_arm,
+        false => reads(of_riscv).then_some(of_riscv)?,
     };
     Some((InputKind::Set, set))
 }

@@ -25,7 +25,7 @@ pub enum MemoryOrder {
     SeqCst,
 }
 
-/// A kind of fence. One that a model does not read orders nothing, unless it is a full fence.
+/// A kind of fence. One that a model does not name is only in `F`, unless it is a full fence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Fence {
@@ -117,6 +117,7 @@ impl Fence {
         use Accesses::*;
         Some(match self {
             Self::Full => return None,
+            Self::C(MemoryOrder::NonAtomic) => name!("RLX"),
             Self::C(order) => order.set(),
             Self::Mfence => name!("MFENCE"),
             Self::Lfence => name!("LFENCE"),
@@ -195,7 +196,8 @@ impl Execution {
     }
 
     /// Adds the read and the write of one instruction, as a pair of [`rmw`](Self::rmw).
-    /// [`update`](Self::update) gives the form that has one event.
+    /// [`update`](Self::update) gives the form that has one event. Power and 32-bit Arm have no
+    /// such instruction: give their models an [`exclusive_pair`](Self::exclusive_pair).
     #[inline]
     pub fn read_modify_write(
         &mut self,

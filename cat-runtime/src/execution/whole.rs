@@ -93,7 +93,7 @@ impl Whole {
         self.inputs.events = events;
         self.add_orders(plan, reading, x).ok_or(Stop::Undecided)?;
         self.add_sources(reading, x).ok_or(Stop::Undecided)?;
-        self.add_relations(reading, x);
+        self.add_relations(reading, x).ok_or(Stop::Undecided)?;
         self.findings.clear();
         let run = |code: Code| {
             code(
@@ -147,8 +147,9 @@ impl Whole {
         }
     }
 
+    /// None if pairs are given for `loc`, whose classes the orders rely on.
     #[inline]
-    fn add_relations(&mut self, reading: &Reading, x: &Execution) {
+    fn add_relations(&mut self, reading: &Reading, x: &Execution) -> Option<()> {
         let has_given_pairs = !x.extras.pairs.is_empty();
         if std::mem::replace(&mut self.inputs.has_given_pairs, has_given_pairs) {
             self.inputs.relations.fill(Slot::EMPTY);
@@ -169,11 +170,14 @@ impl Whole {
             }
         }
         if has_given_pairs {
+            let (mut pairs, loc) = (x.extras.pairs.iter(), const { NameId::predefined("loc") });
+            pairs.all(|&(name, _)| name != loc).then_some(())?;
             reading.given_pairs(x, |input, pair| arena.insert(&mut relations[input], pair));
         }
         if self.compares_values {
             self.inputs.same_value = from_rows(arena, &|rows| reading.fill_same_value(x, rows));
         }
+        Some(())
     }
 
     /// None if `rf` is ill-formed.

@@ -166,3 +166,34 @@ fn an_operation_is_the_event_that_its_fields_say() {
     );
     assert_eq!(execution.get(5), None);
 }
+
+#[test]
+fn an_acquire_is_no_atomic_and_a_fence_with_no_order_orders_nothing() {
+    let (mut execution, accesses) = store_buffering(|_, _| {});
+    assert!(allows(&model("empty A"), execution.acquire(accesses[1])));
+    let (mut execution, accesses) =
+        store_buffering(|it, thread| _ = it.fence_of(thread, Fence::C(MemoryOrder::NonAtomic)));
+    assert!(allows(
+        &catc::load("rc11").unwrap(),
+        execution.include("RLX", accesses)
+    ));
+}
+
+#[test]
+fn a_read_modify_write_sees_no_write_that_follows_its_own() {
+    for name in [
+        "sc", "tso", "x86tso", "aarch64", "arm", "riscv", "ppc", "rc11",
+    ] {
+        let mut execution = Execution::new();
+        let (initial, later) = (execution.initial_write("x"), execution.write(1, "x", 2));
+        let (read, write) = execution.read_modify_write(0, "x", 0, 1);
+        execution.fix_order("co", [initial, write, later]);
+        let model = catc::load(name).unwrap();
+        let mut evaluator = model.evaluator();
+        assert_eq!(
+            evaluator.visible_writes(&mut execution, read),
+            Ok(&[initial][..]),
+            "{name}"
+        );
+    }
+}
