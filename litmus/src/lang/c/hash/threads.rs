@@ -34,7 +34,7 @@ pub(super) fn spell(test: &Test, program: Piece<'_>, source: &[u8]) -> Option<Ve
         skip(&rest[..rest.len() - after.len() - body.len() + 1]);
         let bytes = skip(&body[1..]).split_last().map_or(&[][..], |it| it.1);
         let bar = if thread == 0 { "" } else { "|" };
-        write!(row, "{bar} P{thread}({}) {{\n", parameters(&head)?).ok()?;
+        writeln!(row, "{bar} P{thread}({}) {{", parameters(&head)?).ok()?;
         row.extend_from_slice(bytes);
         row.extend_from_slice(b"\n}\n ");
         rest = after;
