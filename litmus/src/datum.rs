@@ -105,7 +105,11 @@ impl Width {
 }
 
 /// An operation on two values. Comparisons give 0 or 1, and are signed unless they say otherwise.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(
+    unpredictable_function_pointer_comparisons,
+    reason = "equal operations are sure to act alike, and nothing more is asked"
+)]
 pub(crate) enum Op {
     Add,
     Sub,

@@ -44,6 +44,8 @@
 //! # Ok::<(), cat_litmus::Error>(())
 //! ```
 //!
+//! [`Runner::verify`] looks for a bug in a program, such as a race or a hang.
+//!
 //! [`HrfCaches`] runs a test on an operational machine instead of a model.
 
 #[cfg(feature = "cli")]
@@ -51,6 +53,7 @@ pub mod cli;
 mod datum;
 mod deadline;
 mod error;
+mod follow;
 mod lang;
 // `catc build` sets this, to leave out what a checker never calls.
 #[cfg(not(catc_checker))]
@@ -69,7 +72,7 @@ pub use lang::c::Macros;
 #[cfg(not(catc_checker))]
 pub use machine::{Flaw, HrfCaches};
 pub use outcome::{Observation, Outcome, State, Stats, Value};
-pub use run::Assumption;
+pub use run::{Assumption, Bug, BugKind, Verification};
 pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
 pub use test::{Quantifier, Test};
 

@@ -7,7 +7,8 @@ use super::{Candidate, ModelError, Search, Stop};
 use crate::description::CheckKind;
 use crate::engine::{Demand, Engine};
 use crate::general::Value;
-use crate::plan::{Node, Statement, Type};
+use crate::plan::{Node, Op, Statement, Type};
+use crate::witness::{Witness, witness};
 use crate::{EventId, EventSet, Relation};
 
 impl Search<'_, '_> {
@@ -129,6 +130,27 @@ impl Candidate for Current<'_, '_> {
             .iter()
             .filter(|flag| self.engine.holds(flag.holds, Demand::Exact));
         raised.map(|flag| flag.check).collect()
+    }
+
+    fn witness(&mut self, flag: usize) -> Witness {
+        let plan = self.engine.slots.plan;
+        let mut node = plan
+            .statements
+            .iter()
+            .find_map(|statement| match *statement {
+                Statement::Test { check, holds, .. } if check == flag => Some(holds),
+                _ => None,
+            });
+        // A flag is raised by the failure of what it negates.
+        while let Some(raised) = node {
+            node = match plan.ops[raised.index()] {
+                Op::Not(holds) => return witness(&plan.ops, holds, self),
+                Op::Or(a, b) => Some(if self.truth(a) { a } else { b }),
+                Op::And(_, b) => Some(b),
+                _ => None,
+            };
+        }
+        Witness::None
     }
 
     fn choice(&mut self, choice: usize) -> Option<Relation> {

@@ -8,6 +8,8 @@ mod inputs;
 mod judge;
 mod nogoods;
 mod orders;
+#[cfg(feature = "batches")]
+pub mod pattern;
 mod planner;
 mod program;
 mod prune;
@@ -54,6 +56,13 @@ pub struct Options {
 }
 
 impl Options {
+    /// Keeps only the executions in which the choice of orders at this position has some pairs.
+    /// Each pair must lie in one of its classes, and the relation have room for exactly the
+    /// program's events.
+    pub fn require_pairs(&mut self, choice: usize, pairs: Relation) {
+        self.given.push((choice, Value::Relation(pairs.into())));
+    }
+
     pub(crate) fn given(&self, choice: usize) -> Option<&Value> {
         self.given
             .iter()
@@ -126,6 +135,8 @@ pub trait Candidate {
     fn final_writes(&self) -> &[EventId];
     /// The positions, among the model's checks, of the flags that this execution raises.
     fn flags(&mut self) -> Vec<usize>;
+    /// The events that raise the flag at this position among the model's checks.
+    fn witness(&mut self, flag: usize) -> Witness;
     /// The value of the `with` variable at this position, if it is a relation.
     fn choice(&mut self, choice: usize) -> Option<Relation>;
     /// The value of the `with` variable at this position, whatever its type.

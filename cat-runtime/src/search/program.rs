@@ -26,6 +26,18 @@ pub trait Program {
     /// The events that need a source in `rf`.
     fn reads(&self) -> &[Read];
 
+    /// How late to choose the order that ranks a write, among the others. Those of rank 0 come
+    /// before the pinned reads. It guides the search, and never changes its result.
+    fn rank(&self, _write: EventId) -> u8 {
+        0
+    }
+
+    /// Whether the read at this position in [`Self::reads`] must take one value, which few of its
+    /// sources will have. It guides the search, and never changes its result.
+    fn is_pinned(&self, _read: usize) -> bool {
+        false
+    }
+
     /// For each observed location, the writes that may be its member of `FW`.
     fn final_writes(&self) -> &[Vec<EventId>];
 

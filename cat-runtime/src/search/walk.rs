@@ -160,7 +160,7 @@ impl<'m> Search<'_, 'm> {
             agenda: self.agenda,
             choices: self.choices,
             reads: self.reads,
-            final_writes: self.program.final_writes(),
+            program: self.program,
             options: self.options,
         }
     }

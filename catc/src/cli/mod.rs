@@ -20,6 +20,7 @@ mod output;
 mod questions;
 mod run;
 mod variants;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -43,7 +44,7 @@ use failure::{Failure, Result};
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
-failed, or diff found a difference; 2 bad input; 3 a limit was reached."
+failed, verify found a bug, or diff a difference; 2 bad input; 3 a limit was reached."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -56,6 +57,8 @@ struct Arguments {
 enum Command {
     /// Run litmus tests on a model
     Run(run::Run),
+    /// Look for a bug in programs: a bad state, a failed assertion, a race, a hang or a crash
+    Verify(verify::Verify),
     /// Compile a stand-alone checker, which needs no model file, catc or Rust toolchain
     Build(build::Build),
     /// Run tests with herd7's options, file search and output; also under the name herd7
@@ -113,6 +116,7 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
         Some(Command::Build(build)) => build.run(herd7_config)?,
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
+        Some(Command::Verify(verify)) => return verify.run(),
         Some(Command::Merge(shards)) => return Ok(merge(&shards)),
         // These two recurse as deep as a model's expressions.
         Some(Command::Explain(explain)) => return with_deep_stack(|| explain.run())?,

@@ -1,7 +1,7 @@
 //! A copy of one execution, with the words that text and pictures use for its events.
 
 use cat_compiler::ir::NodeId;
-use cat_litmus::{Event, EventKind};
+use cat_litmus::{Bug, Event};
 use cat_runtime::{EventId, Relation};
 use cat_text::wording::shorten;
 
@@ -57,7 +57,7 @@ impl Snapshot {
             rf.insert(write, read);
         }
         let state = reading.execution.state();
-        let mut snapshot = Self {
+        let snapshot = Self {
             ranks: vec![0; events.len()],
             state: state.to_string(),
             satisfies: state.satisfies(),
@@ -67,17 +67,39 @@ impl Snapshot {
             rf,
             co,
         };
-        let mut order = snapshot.in_program_order();
-        order.sort_by_key(|&event| {
-            (
-                snapshot.events[event].thread.is_none(),
-                !snapshot.is_main(event),
-            )
-        });
-        for (rank, event) in order.into_iter().enumerate() {
-            snapshot.ranks[event] = rank;
+        snapshot.lettered()
+    }
+
+    /// The execution that shows a bug. It may have no final state.
+    pub fn of_bug(bug: &Bug) -> Self {
+        let (events, count) = (bug.events.clone(), bug.events.len());
+        let [mut po, mut rf, mut co] = [(); 3].map(|()| Relation::new(count));
+        for later in (0..count).filter(|&it| events[it].is_main()) {
+            let is_before = |&it: &usize| events[it].thread == events[later].thread;
+            po.extend((0..later).filter(is_before).map(|earlier| (earlier, later)));
         }
-        snapshot
+        rf.extend(bug.reads_from.iter().copied());
+        co.extend(bug.coherence.iter().copied());
+        let snapshot = Self {
+            ranks: vec![0; count],
+            state: String::new(),
+            satisfies: false,
+            final_writes: Vec::new(),
+            events,
+            po,
+            rf,
+            co,
+        };
+        snapshot.lettered()
+    }
+
+    fn lettered(mut self) -> Self {
+        let mut order = self.in_program_order();
+        order.sort_by_key(|&event| (self.events[event].thread.is_none(), !self.is_main(event)));
+        for (rank, event) in order.into_iter().enumerate() {
+            self.ranks[event] = rank;
+        }
+        self
     }
 
     /// Every event: the initial writes, then each thread's.
@@ -89,14 +111,7 @@ impl Snapshot {
 
     /// Whether an event is a thread's access or fence. Others are shown only where they matter.
     pub fn is_main(&self, event: EventId) -> bool {
-        use EventKind::*;
-        let event = &self.events[event];
-        event.thread.is_some()
-            && match event.kind {
-                Read | Write | ReadModifyWrite | Lock | Fence => true,
-                Other => event.location.is_some(),
-                _ => false,
-            }
+        self.events[event].is_main()
     }
 
     /// `a` to `z`, then `aa`, and so on; `init` for an initial write.
@@ -130,20 +145,7 @@ impl Snapshot {
 
     /// What an event does, as `reads x=1`; empty if its source says it all.
     pub fn action(&self, event: EventId) -> String {
-        let event = &self.events[event];
-        let place = event.location.as_deref().unwrap_or_default();
-        match (event.kind, &event.read, &event.written) {
-            (EventKind::Branch, ..) => "decides".to_owned(),
-            (EventKind::Lock, ..) => {
-                // The language lists its narrowest set last.
-                format!("{} on {place}", event.sets.last().unwrap_or(&"acts"))
-            }
-            _ if place.is_empty() => String::new(),
-            (_, Some(old), Some(new)) => format!("reads {place}={old}, writes {new}"),
-            (_, Some(value), None) => format!("reads {place}={value}"),
-            (_, None, Some(value)) => format!("writes {place}={value}"),
-            (_, None, None) => format!("on {place}"),
-        }
+        self.events[event].action()
     }
 
     /// The write that a read takes its value from.

@@ -101,16 +101,7 @@ impl Picture {
             let outermost = member.inside.first().filter(|_| !member.is_event);
             bold.extend(outermost.map(|edge| (edge.from, edge.to, edge.label())));
         }
-        let mut picture = Self::new(caption, snapshot, |event| {
-            snapshot.is_main(event) || marked.contains(&event)
-        });
-        for card in picture
-            .columns
-            .iter_mut()
-            .flat_map(|column| &mut column.cards)
-        {
-            card.is_bold = marked.contains(&card.event);
-        }
+        let mut picture = Self::marking(caption, snapshot, &|event| marked.contains(&event));
         for (from, to, label) in &bold {
             if !picture
                 .arrows
@@ -120,6 +111,30 @@ impl Picture {
                 picture.add(*from, *to, label, true);
             }
         }
+        picture.with_communication(snapshot)
+    }
+
+    /// As [`Self::of_evidence`], with some events in bold.
+    pub fn of_events(caption: &[String], snapshot: &Snapshot, marked: &[EventId]) -> Self {
+        Self::marking(caption, snapshot, &|event| marked.contains(&event))
+            .with_communication(snapshot)
+    }
+
+    fn marking(
+        caption: &[String],
+        snapshot: &Snapshot,
+        is_marked: &dyn Fn(EventId) -> bool,
+    ) -> Self {
+        let mut picture = Self::new(caption, snapshot, |it| {
+            snapshot.is_main(it) || is_marked(it)
+        });
+        for card in picture.columns.iter_mut().flat_map(|it| &mut it.cards) {
+            card.is_bold = is_marked(card.event);
+        }
+        picture
+    }
+
+    fn with_communication(mut self, snapshot: &Snapshot) -> Self {
         let mut fr = Relation::new(snapshot.events.len());
         for (write, read) in snapshot.rf.iter().take_while(|_| !deadline::has_passed()) {
             let overwriters = without_shortcuts(&snapshot.co, write, |_| true);
@@ -133,9 +148,9 @@ impl Picture {
             ("co", &snapshot.co),
             ("fr", &fr),
         ] {
-            picture.draw(name, relation, false);
+            self.draw(name, relation, false);
         }
-        picture
+        self
     }
 
     /// Adds the pairs of `relation` between shown events, unless a bold arrow joins them. If it is

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::{ReportArgs, RunArgs};
+use super::{ReportArgs, RunArgs, VerifyArgs};
 use crate::run::options::Shard;
 
 pub(super) fn switch(name: &'static str, help: &'static str) -> Arg {
@@ -40,28 +40,62 @@ pub(super) fn given_paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
     given.cloned().collect()
 }
 
+fn jobs(help: &'static str) -> Arg {
+    let option = option("jobs", help).short('j').value_name("N");
+    option.value_parser(value_parser!(NonZeroUsize))
+}
+
+fn timeout() -> Arg {
+    let help = "Give up on a test after this long, go on to the next, and exit with 3";
+    (option("timeout", help).value_name("SECONDS")).value_parser(seconds)
+}
+
+fn unroll(help: &'static str) -> Arg {
+    (option("unroll", help).value_name("N")).value_parser(value_parser!(u32))
+}
+
+fn stats() -> Arg {
+    let help = "Print how many candidates were tried, pruned and allowed, and by which check";
+    switch("stats", help)
+}
+
+fn json() -> Arg {
+    switch(
+        "json",
+        "Print one JSON object for each test, on a line of its own",
+    )
+}
+
+impl VerifyArgs {
+    fn declare(command: Command) -> Command {
+        command.next_help_heading("Running").args([
+            jobs("Use up to N threads on a hard test [default: every core]"),
+            timeout(),
+            unroll(
+                "Let a loop that is no wait repeat N times [default: as often as it can, up to 32]",
+            ),
+            stats(),
+            json(),
+        ])
+    }
+
+    pub(super) fn read(matches: &ArgMatches) -> Self {
+        Self {
+            jobs: matches.get_one("jobs").copied(),
+            timeout: matches.get_one("timeout").copied(),
+            unroll: matches.get_one("unroll").copied(),
+            stats: matches.get_flag("stats"),
+            json: matches.get_flag("json"),
+        }
+    }
+}
+
 impl RunArgs {
     fn declare(command: Command) -> Command {
         let arguments = [
-            option(
-                "jobs",
-                "Use up to N threads, on many tests or on one hard test [default: every core]",
-            )
-            .short('j')
-            .value_name("N")
-            .value_parser(value_parser!(NonZeroUsize)),
-            option(
-                "timeout",
-                "Give up on a test after this long, go on to the next, and exit with 3",
-            )
-            .value_name("SECONDS")
-            .value_parser(seconds),
-            option(
-                "unroll",
-                "Let a loop repeat N times [default: 2, or the model's setting]",
-            )
-            .value_name("N")
-            .value_parser(value_parser!(u32)),
+            jobs("Use up to N threads, on many tests or on one hard test [default: every core]"),
+            timeout(),
+            unroll("Let a loop repeat N times [default: 2, or the model's setting]"),
             switch(
                 "verdict-only",
                 "Only tell whether each condition can hold, and stop at the first witness",
@@ -70,10 +104,7 @@ impl RunArgs {
             switch("speedcheck", "herd7's `-speedcheck true`")
                 .hide(true)
                 .conflicts_with_all(["verdict-only", "expect", "baseline", "kinds", "shard"]),
-            switch(
-                "stats",
-                "Print how many candidates were tried, pruned and allowed, and by which check",
-            ),
+            stats(),
             option(
                 "shard",
                 "Do only part K of N, for `catc merge`: some of the tests, or if there are fewer \
@@ -113,11 +144,7 @@ impl ReportArgs {
                 "LOG",
                 "Compare each test with a saved herd7 log or --json run",
             ),
-            switch(
-                "json",
-                "Print one JSON object for each test, on a line of its own",
-            )
-            .conflicts_with("summary"),
+            json().conflicts_with("summary"),
             switch("summary", "Print one line for each test, and totals"),
             file("junit", "FILE", "Also write a JUnit report"),
         ])
@@ -163,6 +190,7 @@ macro_rules! flattened {
 pub(super) use flattened;
 
 flattened!(RunArgs);
+flattened!(VerifyArgs);
 
 /// Reads the value of `--timeout`.
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,4 +1,4 @@
-//! What `catc run`, `catc herd7`, `catc merge` and every built checker share.
+//! What `catc run`, `catc verify`, `catc herd7`, `catc merge` and every built checker share.
 //!
 //! Those require this crate's exact version, and this module may change in any release.
 
@@ -23,9 +23,10 @@ mod select;
 mod shard;
 mod suite;
 mod threads;
+mod verify;
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use cat_runtime::description::Dialect;
@@ -44,13 +45,18 @@ pub use place::check_place;
 #[cfg(not(catc_checker))]
 pub use select::Selection;
 pub use suite::run;
+pub use verify::{Sequel, VerifyArgs, verify};
+
+/// What the help of `verify` says of its exit status.
+pub const VERIFY_STATUSES: &str = "Exit status: 0 every test is safe; 1 one has a bug; 2 bad input; 3 \
+    no bug was found, but a bound or another limit cut a search.";
 
 /// How a run ended, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// Every test was answered.
     Answered,
-    /// An expectation failed.
+    /// An expectation failed, or a bug was found.
     Mismatch,
     /// A limit was reached.
     Limit,
@@ -144,22 +150,22 @@ pub fn tests_on_standard_input() -> Result<Vec<PathBuf>, Error> {
 /// The `main` of a built checker.
 pub fn checker_main(model: &dyn Model) -> ExitCode {
     let settings = RunSettings::from_pairs(&model.description().settings);
+    // A file or a folder of that name is still a test.
+    let first = std::env::args_os().nth(1);
+    if first.is_some_and(|it| it == "verify") && !Path::new("verify").exists() {
+        return verify_main(model).into();
+    }
     // As herd7 does, such a checker reads the names of tests if it is given none.
     let needs_tests = !settings.as_herd7 || io::stdin().is_terminal();
-    let tests = flags::paths(
-        "tests",
-        "TESTS",
-        "Files, folders (searched for *.litmus), @list files, or - for standard input",
-    );
     let command = Command::new("checker")
-        .about("Runs litmus tests on a memory model that catc compiled")
+        .about("Runs litmus tests on a memory model that catc compiled; with `verify` first, looks for bugs")
         .version(env!("CARGO_PKG_VERSION"))
         .arg_required_else_help(needs_tests)
         .after_help(
             "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
              failed; 2 bad input; 3 a limit was reached.",
         )
-        .arg(tests.required(needs_tests));
+        .arg(tests_operand().required(needs_tests));
     let matches = RunArgs::augment_args(command).get_matches();
     let mut arguments = RunArgs::read(&matches);
     arguments.default_to(&settings);
@@ -171,4 +177,22 @@ pub fn checker_main(model: &dyn Model) -> ExitCode {
         }
     }
     run(&arguments, &tests, &Judge::Model(model)).into()
+}
+
+fn tests_operand() -> clap::Arg {
+    let help = "Files, folders (searched for *.litmus), @list files, or - for standard input";
+    flags::paths("tests", "TESTS", help)
+}
+
+fn verify_main(model: &dyn Model) -> Status {
+    let command = Command::new("verify")
+        .about("Looks for bugs in programs, under a memory model that catc compiled")
+        .after_help(VERIFY_STATUSES)
+        .arg(tests_operand());
+    let matches = VerifyArgs::augment_args(command).get_matches_from(std::env::args_os().skip(1));
+    let (arguments, tests) = (
+        VerifyArgs::read(&matches),
+        flags::given_paths(&matches, "tests"),
+    );
+    verify(&arguments, &tests, &Judge::Model(model), &mut |_, _| Ok(()))
 }

@@ -14,9 +14,10 @@ pub(super) struct SearchStats {
     tried: u64,
     allowed: u64,
     checks: Vec<CheckStats>,
+    followed: Option<u64>,
 }
 
-json::object! { SearchStats { paths, tried, allowed, checks } }
+json::object! { SearchStats { paths, tried, allowed, checks; followed } }
 
 #[derive(Clone, Debug)]
 struct CheckStats {
@@ -39,6 +40,7 @@ impl SearchStats {
     /// The statistics of a search that reached a limit after this many paths.
     pub fn unfinished((paths, tally): (u64, Tally), description: &Description) -> Self {
         let stats = Stats {
+            followed: 0,
             paths,
             tried: tally.tried,
             rejected: tally.rejected,
@@ -47,7 +49,7 @@ impl SearchStats {
         Self::of(&stats, tally.allowed, Some(description))
     }
 
-    fn of(stats: &Stats, allowed: u64, description: Option<&Description>) -> Self {
+    pub fn of(stats: &Stats, allowed: u64, description: Option<&Description>) -> Self {
         let checks = description.iter().flat_map(|it| &it.checks);
         let checks = checks.zip(stats.rejected.iter().zip(&stats.pruned));
         let checks = checks
@@ -69,6 +71,7 @@ impl SearchStats {
             tried: stats.tried,
             allowed,
             checks: checks.collect(),
+            followed: Some(stats.followed).filter(|&it| it > 0),
         }
     }
 
@@ -98,6 +101,12 @@ impl SearchStats {
             out,
             "Stats {test} paths {paths} tried {tried} pruned {pruned} allowed {allowed}"
         )?;
+        if let Some(followed) = self.followed {
+            writeln!(
+                out,
+                "  following values to find the paths took {followed} choices"
+            )?;
+        }
         self.checks.iter().try_for_each(|check| {
             writeln!(
                 out,

@@ -5,7 +5,7 @@ use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Op};
 use crate::error::Error;
 use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
-use crate::thread::{Flow, Stop, Thread, Value};
+use crate::thread::{Flow, Run, Stop, Thread, Value};
 
 /// The most labels in one thread.
 const MAX_LABELS: usize = 2000;
@@ -150,11 +150,10 @@ impl<I: Instruction> Code for Columns<I> {
         self.threads.len()
     }
 
-    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error> {
+    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error> {
         I::admit(self, t)?;
-        self.threads
-            .iter()
-            .try_for_each(|_| t.unfold(|t| self.run(t)))
+        let run = |_| Box::new(|t: &mut Thread<'_>| self.run(t)) as Run<'_>;
+        Ok(self.threads.iter().map(run).collect())
     }
 
     fn labels(&self, thread: usize) -> &[(String, usize)] {
@@ -175,6 +174,7 @@ impl<I: Instruction> Columns<I> {
         let mut jumps_back = smallvec::SmallVec::<[(Place, u32); 4]>::new();
         let mut position = 0;
         while let Some((instruction, span)) = self.threads[t.code].instructions.get(position) {
+            t.reach(std::ptr::from_ref(span).addr())?;
             t.begin(*span)?;
             let column = t.code;
             let (target, bounded) = match instruction.run(t, Target(position))? {
@@ -205,6 +205,14 @@ impl<I: Instruction> Columns<I> {
     /// Where an indirect jump leads. An address that was read from memory may be any label's.
     fn place_of(&self, t: &mut Thread<'_>, address: Value) -> Flow<Place> {
         let Some(Datum { base, bits }) = address.known() else {
+            // An outline has forgotten even a return address.
+            if t.is_outline() {
+                let column = t.choose(self.threads.len());
+                return Ok((
+                    column,
+                    t.choose(self.threads[column].instructions.len() + 1),
+                ));
+            }
             for (column, code) in self.threads.iter().enumerate() {
                 for &(_, position) in &code.labels {
                     let there = t.op(Op::Eq, address, Datum::code(column, position));

@@ -15,7 +15,7 @@ use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Register, Symbols};
 use crate::text::{Piece, Span};
-use crate::thread::{Sets, Thread};
+use crate::thread::{Run, Sets, Thread};
 
 /// Every language, by the first word of a test.
 pub(crate) static LANGUAGES: &[&Language] = &[
@@ -130,9 +130,8 @@ impl Language {
 pub(crate) trait Code: Send + Sync {
     fn thread_count(&self) -> usize;
 
-    /// Calls [`Thread::unfold`] for each thread in turn. This is also the place to refuse a
-    /// variant, or to expand macros.
-    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error>;
+    /// What runs each thread. This is also the place to refuse a variant, or to expand macros.
+    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error>;
 
     /// A thread's labels, each with the position of its instruction.
     fn labels(&self, _thread: usize) -> &[(String, usize)] {

@@ -100,6 +100,8 @@ pub enum Observation {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
+    /// The choices that were tried to find the paths, on a test that has too many to try them all.
+    pub followed: u64,
     /// The paths that the model was asked about.
     pub paths: u64,
     /// The whole candidates that the model judged.
@@ -108,6 +110,14 @@ pub struct Stats {
     pub rejected: Vec<u64>,
     /// For each of the model's checks, the partial candidates that it rejected.
     pub pruned: Vec<u64>,
+}
+
+impl Stats {
+    /// The whole candidates that no check rejected.
+    #[cfg(feature = "cli")]
+    pub(crate) fn allowed(&self) -> u64 {
+        self.tried.saturating_sub(self.rejected.iter().sum())
+    }
 }
 
 /// A final state. It prints as a line of herd7's block.

@@ -5,10 +5,10 @@ use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
 use cat_runtime::{Description, EventSet, Relation};
 
 use super::relations::Pairing;
-use super::{Entry, NO_CELL, Path};
+use super::{Entry, NO_CELL, Path, Unfolding};
 use crate::lang::Language;
 use crate::thread::Sets;
-use crate::thread::trace::Kind;
+use crate::thread::trace::{Event, Kind, Marks, Record};
 
 /// A model's inputs, resolved for one language.
 pub(crate) struct Inputs<'m> {
@@ -59,12 +59,55 @@ impl<'m> Inputs<'m> {
         }
     }
 
-    pub fn binds(&self, input: usize, path: &Path<'_>) -> bool {
+    pub fn binds(&self, input: usize, unfolding: &Unfolding<'_>) -> bool {
         match self.meanings[input] {
             Meaning::Unbound => false,
-            Meaning::Scope(_) => path.unfolding.scopes.is_some(),
+            Meaning::Scope(_) => unfolding.scopes.is_some(),
             _ => true,
         }
+    }
+
+    /// Whether an input is bound, and has no member on any path.
+    pub fn is_empty(&self, input: usize) -> bool {
+        matches!(self.meanings[input], Meaning::Empty)
+    }
+
+    /// Whether an event of which only the kind and the lasting marks are known must be in a set,
+    /// and whether it may.
+    pub fn membership(
+        &self,
+        input: usize,
+        unfolding: &Unfolding<'_>,
+        (kind, marks): (Kind, Marks),
+        is_initial: bool,
+    ) -> (bool, bool) {
+        let belongs = |flow: Sets, cell| {
+            let mut record = Record {
+                kind,
+                marks,
+                ..unfolding.initial_write
+            };
+            record.marks.sets |= flow;
+            let (thread, local) = ((!is_initial).then_some(0), Event(0));
+            let entry = Entry {
+                record: &record,
+                thread,
+                local,
+                cell,
+            };
+            match self.meanings[input] {
+                Meaning::Everything => Some(true),
+                Meaning::Such(belongs) => Some(belongs(&entry)),
+                Meaning::Marked(sets) => Some(record.marks.sets.intersects(sets)),
+                Meaning::Tag(name) => Some(unfolding.tags(&record).any(|tag| tag == name)),
+                Meaning::Unbound | Meaning::Empty => Some(false),
+                _ => None,
+            }
+        };
+        // An access to memory that counts has a cell. Any other event may have none.
+        let cell = if kind.is_memory() { 0 } else { NO_CELL };
+        let cases = [belongs(Sets::NONE, 0), belongs(Sets::FLOW, cell)];
+        (cases == [Some(true); 2], cases != [Some(false); 2])
     }
 
     pub fn fill_set(&self, input: usize, path: &Path<'_>, set: &mut EventSet) {

@@ -162,7 +162,7 @@ fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
 }
 
 /// As [`Links::inner`], and perhaps with register events at the ends too.
-pub(super) fn inner(trace: &Trace, with_registers: bool) -> Pairs {
+pub(crate) fn inner(trace: &Trace, with_registers: bool) -> Pairs {
     let counts = |event: &Record| with_registers || event.kind.register().is_none();
     let events = || trace.events.iter().zip(0..).filter(|it| counts(it.0));
     if events()

@@ -13,6 +13,7 @@ pub(crate) type Cell = u32;
 pub(crate) const NO_CELL: Cell = Cell::MAX;
 
 /// The addresses that a test may access.
+#[derive(Clone)]
 pub(crate) struct Memory {
     /// Those that have an initial write come first, in increasing order.
     pub cells: Vec<Datum>,

@@ -18,19 +18,20 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use crate::error::{Error, ErrorKind, Warning};
+use crate::follow::Peers;
 use crate::symbols::{Location, Symbols};
 use crate::test::Test;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::test::scopes::ScopeTree;
 use crate::thread::trace::{Kind, Operand, Record, Trace};
-use crate::thread::{Settings, Thread};
+use crate::thread::{Run, Settings, Thread};
 use links::Links;
-use memory::Memory;
-pub(crate) use memory::{Cell, NO_CELL};
-pub(crate) use path::{Entry, Path};
+pub(crate) use links::inner as inner_order;
+pub(crate) use memory::{Cell, Memory, NO_CELL};
+pub(crate) use path::{Entry, Path, Strand};
 pub(crate) use product::Product;
-pub(crate) use routes::{Pin, Route};
+pub(crate) use routes::{Pin, Route, is_valid};
 use sizes::Misfits;
 
 /// The most warnings about the text of one test. Each may cost a search for a similar name.
@@ -46,53 +47,111 @@ pub(crate) struct Unfolding<'t> {
     pub symbols: Cow<'t, Symbols>,
     pub traces: Vec<Vec<Trace>>,
     pub routes: Vec<Vec<Route>>,
+    /// The paths that may have an execution, one after another, each as a route of each thread.
+    /// With no list, any routes make a path.
+    pub listed: Option<Vec<u32>>,
+    /// For verification, the model's choice that orders each location's writes, if it is known.
+    pub coherence: Option<usize>,
+    /// For verification, the threads of which one order stands for all.
+    pub peers: Vec<Peers>,
+    /// The options that were tried to make the list.
+    pub decisions: u64,
     pub memory: Memory,
     pub warnings: Vec<Warning>,
     links: Vec<Vec<OnceLock<Links>>>,
     tags: Vec<String>,
     scopes: Option<Cow<'t, ScopeTree>>,
-    initial_write: Record,
+    pub initial_write: Record,
     pub misfits: Misfits,
 }
 
-fn too_many_events() -> Error {
+pub(crate) fn too_many_events() -> Error {
     Error::new(
         ErrorKind::Limit,
         format!("an execution of the test has over {MAX_EVENTS} events"),
     )
 }
 
-impl<'t> Unfolding<'t> {
+/// A test whose threads are ready to run.
+pub(crate) struct Program<'t> {
+    pub test: &'t Test,
+    pub thread: Thread<'t>,
+    pub runs: Vec<Run<'t>>,
+}
+
+impl<'t> Program<'t> {
     pub fn new(test: &'t Test, settings: Settings<'t>) -> Result<Self, Error> {
         if let Some(tree) = &test.scopes {
             tree.check(settings.annotations)?;
         }
-        test.regions
-            .iter()
-            .try_for_each(|region| region.check(settings.annotations))?;
-        let trivial =
-            || ScopeTree::trivial(test.thread_count(), settings.annotations).map(Cow::Owned);
-
+        (test.regions.iter()).try_for_each(|region| region.check(settings.annotations))?;
         let init = test.init.in_dialect(settings.dialect);
         let mut thread = Thread::new(test.language, settings, &test.symbols, &init.registers);
-        test.code.unfold(&mut thread)?;
-        let (unfolded, symbols) = thread.finish();
-        let traces = unfolded.threads;
-        let mut memory = Memory::new(&init, &symbols)?;
-        let routes = routes::split(&traces, &mut memory, test.language.word(), &settings)?;
-        let mut unfolding = Self {
+        let runs = test.code.threads(&mut thread)?;
+        Ok(Self { test, thread, runs })
+    }
+
+    /// Every route of every thread, unless they make more than `most` paths.
+    pub fn unfold(&mut self, most: usize) -> Result<Option<Unfolding<'t>>, Error> {
+        let (mut traces, mut room) = (Vec::with_capacity(self.runs.len()), most);
+        for (number, run) in self.runs.iter().enumerate() {
+            let Some(own) = self.thread.unfold(number, run, room)? else {
+                return Ok(None);
+            };
+            if most != usize::MAX {
+                room /= own.len().max(1);
+            }
+            traces.push(own);
+        }
+        let mut unfolding = Unfolding::new(self, traces)?;
+        let Unfolding {
+            traces,
+            memory,
+            settings,
+            ..
+        } = &mut unfolding;
+        let word = self.test.language.word();
+        let limits = (most, self.thread.waits.is_none());
+        let Some(routes) = routes::split(traces, memory, word, settings, limits)? else {
+            return Ok(None);
+        };
+        unfolding.routes = routes;
+        unfolding.finish(self).map(Some)
+    }
+
+    /// As [`Self::unfold`], for a caller that has another way. It gives nothing where a path is too
+    /// large or is refused, since no execution need take that.
+    pub fn try_unfold(&mut self, most: usize) -> Result<Option<Unfolding<'t>>, Error> {
+        let size = self.thread.size;
+        let unfolding = self.unfold(most).ok().flatten();
+        self.thread.size = size;
+        self.thread.settings.deadline.check().map(|()| unfolding)
+    }
+}
+
+impl<'t> Unfolding<'t> {
+    /// An unfolding with no routes yet. The traces must have made every name that the code can.
+    pub fn new(program: &Program<'t>, traces: Vec<Vec<Trace>>) -> Result<Self, Error> {
+        let (test, thread, settings) = (program.test, &program.thread, program.thread.settings);
+        let trivial =
+            || ScopeTree::trivial(test.thread_count(), settings.annotations).map(Cow::Owned);
+        Ok(Self {
             test,
             settings,
-            symbols,
+            symbols: thread.symbols.clone(),
             links: traces
                 .iter()
                 .map(|traces| traces.iter().map(|_| OnceLock::new()).collect())
                 .collect(),
+            routes: traces.iter().map(|_| Vec::new()).collect(),
+            listed: None,
+            coherence: None,
+            peers: Vec::new(),
+            decisions: 0,
             traces,
-            routes,
-            memory,
-            warnings: unfolded.warnings,
-            tags: unfolded.tags,
+            memory: Memory::new(&test.init.in_dialect(settings.dialect), &thread.symbols)?,
+            warnings: Vec::new(),
+            tags: thread.tags.clone(),
             scopes: test.scopes.as_ref().map(Cow::Borrowed).or_else(trivial),
             initial_write: Record {
                 kind: Kind::Write,
@@ -104,10 +163,29 @@ impl<'t> Unfolding<'t> {
                 span: Default::default(),
             },
             misfits: Misfits::default(),
-        };
-        unfolding.misfits = unfolding.find_misfits();
-        unfolding.check_spelling()?;
-        Ok(unfolding)
+        })
+    }
+
+    /// Another unfolding with the same cells.
+    pub fn without_routes(&self, program: &Program<'t>) -> Result<Self, Error> {
+        let mut other = Self::new(program, vec![Vec::new(); self.traces.len()])?;
+        other.memory = self.memory.clone();
+        Ok(other)
+    }
+
+    /// Adds a trace to a thread's, and gives its position.
+    pub fn add_trace(&mut self, thread: usize, trace: Trace) -> usize {
+        self.links[thread].push(OnceLock::new());
+        self.traces[thread].push(trace);
+        self.traces[thread].len() - 1
+    }
+
+    /// Looks the routes over, once they are all there.
+    pub fn finish(mut self, program: &Program<'t>) -> Result<Self, Error> {
+        self.warnings.clone_from(&program.thread.warnings);
+        self.misfits = self.find_misfits();
+        self.check_spelling()?;
+        Ok(self)
     }
 
     pub fn trace(&self, thread: usize, route: &Route) -> &Trace {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use cat_runtime::EventId;
+use cat_runtime::{EventId, Relation};
 
 use super::links::Links;
 use super::{Cell, MAX_EVENTS, NO_CELL, Route, Unfolding, too_many_events};
@@ -223,6 +223,23 @@ impl<'u> Path<'u> {
             self.events[event].cell == cell && self.events[event].record.kind.writes()
         };
         (0..self.first_register).filter(is_write)
+    }
+
+    /// The pairs of writes that put each group of peers in the order of their numbers, if any.
+    pub fn order_of_peers(&self) -> Option<Relation> {
+        let mut order = None;
+        for peers in &self.unfolding.peers {
+            let cell = self.unfolding.memory.find(peers.address);
+            let first = |&thread: &usize| {
+                (self.writes(cell?)).find(|write| self.threads[thread].events.contains(write))
+            };
+            let firsts: Vec<_> = peers.threads.iter().filter_map(first).collect();
+            for (position, &later) in firsts.iter().enumerate().skip(1) {
+                let order = order.get_or_insert_with(|| Relation::new(self.events.len()));
+                order.extend(firsts[..position].iter().map(|&earlier| (earlier, later)));
+            }
+        }
+        order
     }
 
     /// The accesses that have no cell: the invalid ones, and computed ones after those.

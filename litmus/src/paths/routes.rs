@@ -31,12 +31,15 @@ pub(crate) enum Pin {
     OutsideMemory,
 }
 
+/// The routes of each thread, unless they make more than `most` paths. A write beyond what is
+/// declared is invalid unless the split `adds_cells`.
 pub(super) fn split(
     threads: &[Vec<Trace>],
     memory: &mut Memory,
     word: Width,
     settings: &Settings<'_>,
-) -> Result<Vec<Vec<Route>>, Error> {
+    (most, adds_cells): (usize, bool),
+) -> Result<Option<Vec<Vec<Route>>>, Error> {
     let traces = || threads.iter().flatten();
     let mut terms = Vec::new();
     if traces()
@@ -51,13 +54,14 @@ pub(super) fn split(
         )?;
     }
     let values = |trace: usize| terms.get(trace).map_or(&[][..], Vec::as_slice);
-    for (position, trace) in traces().enumerate() {
+    for (position, trace) in traces().enumerate().filter(|_| adds_cells) {
         settings.deadline.check()?;
         add_cells(trace, values(position), memory, settings)?;
     }
     let (mut routes, mut position) = (Vec::with_capacity(threads.len()), 0);
     // The routes that stray have a budget of their own.
     let mut rooms = [MAX_UNFOLDED_SIZE, 2 * MAX_UNFOLDED_SIZE];
+    let mut paths = 1_usize;
     for traces in threads {
         let mut thread = Vec::with_capacity(traces.len());
         for (index, trace) in traces.iter().enumerate() {
@@ -69,6 +73,9 @@ pub(super) fn split(
                 let count = placed.iter().fold(1usize, |count, option| {
                     count.saturating_mul(option.cells.len())
                 });
+                if paths.saturating_mul(count.saturating_add(thread.len())) > most {
+                    return Ok(None);
+                }
                 let size = count.saturating_mul(trace.events.len());
                 let room = &mut rooms[usize::from(stray.is_some())];
                 *room = (room.checked_sub(size)).ok_or_else(|| too_many_routes(trace))?;
@@ -80,9 +87,10 @@ pub(super) fn split(
             }
             position += 1;
         }
+        paths = paths.saturating_mul(thread.len());
         routes.push(thread);
     }
-    Ok(routes)
+    Ok(Some(routes))
 }
 
 fn too_many_routes(trace: &Trace) -> Error {
@@ -110,7 +118,7 @@ fn add_cells(
             None => continue,
         };
         for &address in addresses {
-            if is_valid(event, address, settings) && memory.find(address).is_none() {
+            if is_valid(event.kind, address, settings) && memory.find(address).is_none() {
                 memory.cells.push(address);
             }
         }
@@ -126,10 +134,10 @@ fn is_memory(address: Datum) -> bool {
 }
 
 /// herd7's master branch lets a store go to a number.
-fn is_valid(access: &Record, address: Datum, settings: &Settings<'_>) -> bool {
+pub(crate) fn is_valid(access: Kind, address: Datum, settings: &Settings<'_>) -> bool {
     is_memory(address)
-        || !access.kind.is_memory()
-        || access.kind == Kind::Write && address.base == Base::Zero && settings.is_master()
+        || !access.is_memory()
+        || access == Kind::Write && address.base == Base::Zero && settings.is_master()
 }
 
 /// Where a term that is an address may point.
@@ -159,11 +167,7 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
                     values.may_point_anywhere()
                 }
         };
-        // Only memory has values to load.
-        let loaded = trace
-            .events
-            .iter()
-            .any(|other| other.kind.reads() && other.address == event.address);
+        let loaded = is_loaded(trace, event);
         let fits = |address: Datum| is_memory(address) || !loaded;
         let cells = memory.cells.iter().zip(0..);
         let cells = cells.filter(|(cell, _)| may_be(cell) && fits(**cell));
@@ -176,11 +180,7 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
         options.push(Targets {
             term,
             cells: cells.map(|(_, cell)| cell).collect(),
-            stray: may_stray.then_some(if loaded {
-                Pin::OutsideMemory
-            } else {
-                Pin::Elsewhere
-            }),
+            stray: may_stray.then_some(stray_pin(loaded)),
         });
     }
     options
@@ -211,6 +211,48 @@ fn pins(options: &[Targets], mut number: usize) -> Vec<(u32, Pin)> {
     options.iter().map(pin).collect()
 }
 
+impl Route {
+    /// The route of a trace on which each computed address has the cell that `cell_of` gives for
+    /// its first access.
+    pub fn new(
+        index: usize,
+        trace: &Trace,
+        cell_of: &dyn Fn(Event) -> Cell,
+        (memory, settings): (&Memory, &Settings<'_>),
+    ) -> Self {
+        let mut pins = Vec::new();
+        for (event, number) in trace.events.iter().zip(0..) {
+            let Some(Operand::Term(term)) = event.address else {
+                continue;
+            };
+            if pins.iter().any(|&(pinned, _)| pinned == term) {
+                continue;
+            }
+            let (cell, loaded) = (cell_of(Event(number)), is_loaded(trace, event));
+            match memory.cells.get(cell as usize) {
+                Some(&address) if is_memory(address) || !loaded => pins.push((term, Pin::At(cell))),
+                _ => {
+                    pins.push((term, stray_pin(loaded)));
+                    break;
+                }
+            }
+        }
+        route(index, trace, pins, memory, settings)
+    }
+}
+
+/// Whether the trace reads at the address of an access. Only memory has values to load.
+fn is_loaded(trace: &Trace, access: &Record) -> bool {
+    (trace.events.iter()).any(|other| other.kind.reads() && other.address == access.address)
+}
+
+fn stray_pin(is_loaded: bool) -> Pin {
+    match is_loaded {
+        true => Pin::OutsideMemory,
+        false => Pin::Elsewhere,
+    }
+}
+
 fn route(
     index: usize,
     trace: &Trace,
@@ -228,7 +270,8 @@ fn route(
                 _ => None,
             }),
         };
-        let valid = cell.filter(|&cell| is_valid(event, memory.cells[cell as usize], settings));
+        let valid =
+            cell.filter(|&cell| is_valid(event.kind, memory.cells[cell as usize], settings));
         valid.unwrap_or_else(|| {
             fault.get_or_insert(Event(number));
             NO_CELL

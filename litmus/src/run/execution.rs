@@ -69,6 +69,37 @@ pub enum EventKind {
     Other,
 }
 
+impl Event {
+    /// Whether it is a thread's access or fence, and so worth showing.
+    pub fn is_main(&self) -> bool {
+        use EventKind::*;
+        self.thread.is_some()
+            && match self.kind {
+                Read | Write | ReadModifyWrite | Lock | Fence => true,
+                Other => self.location.is_some(),
+                _ => false,
+            }
+    }
+
+    /// What it does, as `reads x=1`; empty if its source says it all.
+    pub fn action(&self) -> String {
+        let place = self.location.as_deref().unwrap_or_default();
+        // The language lists its narrowest set last.
+        match (self.kind, &self.read, &self.written) {
+            (EventKind::Branch, ..) => "decides".to_owned(),
+            (EventKind::Lock, ..) => match self.sets.last() {
+                Some(set) => format!("{set} on {place}"),
+                None => format!("waits for {place}"),
+            },
+            _ if place.is_empty() => String::new(),
+            (_, Some(old), Some(new)) => format!("reads {place}={old}, writes {new}"),
+            (_, Some(value), None) => format!("reads {place}={value}"),
+            (_, None, Some(value)) => format!("writes {place}={value}"),
+            (_, None, None) => format!("on {place}"),
+        }
+    }
+}
+
 impl Execution<'_> {
     /// The final state.
     pub fn state(&self) -> State<'_> {
@@ -78,7 +109,13 @@ impl Execution<'_> {
     /// The events, by their numbers.
     pub fn events(&self) -> Vec<Event> {
         (0..self.path.events.len())
-            .map(|event| self.event(event))
+            .map(|event| {
+                describe_event(
+                    (self.path, self.valuation, self.description),
+                    self.candidate.sources(),
+                    event,
+                )
+            })
             .collect()
     }
 
@@ -117,68 +154,75 @@ impl Execution<'_> {
     pub fn input_set(&self, input: usize) -> Option<EventSet> {
         let mut set = EventSet::new(self.path.events.len());
         self.inputs.fill_set(input, self.path, &mut set);
-        self.inputs.binds(input, self.path).then_some(set)
+        self.inputs.binds(input, self.path.unfolding).then_some(set)
     }
 
     /// The relation at this position among the model's inputs, if the test binds it.
     pub fn input_relation(&self, input: usize) -> Option<Relation> {
         let mut relation = Relation::new(self.path.events.len());
         self.inputs.fill_relation(input, self.path, &mut relation);
-        self.inputs.binds(input, self.path).then_some(relation)
+        self.inputs
+            .binds(input, self.path.unfolding)
+            .then_some(relation)
     }
 
     /// The search's own view, which has the value of each of the model's nodes.
     pub fn candidate(&mut self) -> &mut dyn search::Candidate {
         self.candidate
     }
+}
 
-    fn event(&self, number: EventId) -> Event {
-        let (unfolding, entry) = (self.path.unfolding, self.path.events[number]);
-        let (test, record) = (unfolding.test, entry.record);
-        let carried = self.valuation.carried(self.path, number);
-        let source = || {
-            self.valuation
-                .reads()
-                .iter()
-                .position(|read| read.event == number)
-                .map(|read| self.candidate.sources()[read])
-        };
-        let (kind, read, written) = match record.kind {
-            Kind::Read => (EventKind::Read, carried, None),
-            Kind::Write => (EventKind::Write, None, carried),
-            Kind::Update => (
-                EventKind::ReadModifyWrite,
-                source().and_then(|write| self.valuation.written(write)),
-                carried,
-            ),
-            Kind::Lock => (EventKind::Lock, None, None),
-            Kind::Fence => (EventKind::Fence, None, None),
-            Kind::Branch | Kind::Predicate => (EventKind::Branch, None, None),
-            Kind::ReadRegister(_) => (EventKind::RegisterRead, carried, None),
-            Kind::WriteRegister(_) => (EventKind::RegisterWrite, None, carried),
-            Kind::Carrier | Kind::Blank => (EventKind::Other, None, carried),
-        };
-        let cell = unfolding
-            .memory
-            .cells
-            .get(entry.cell as usize)
-            .map(|&address| test.value(address).to_string());
-        Event {
-            kind,
-            thread: entry.thread.map(usize::from),
-            instruction: record.instance as usize,
-            text: test.quote(record.span),
-            location: cell.or_else(|| {
-                Some(
-                    test.language
-                        .spell(record.kind.register()?, &unfolding.symbols),
-                )
-            }),
-            read: read.map(|datum| test.value(datum)),
-            written: written.map(|datum| test.value(datum)),
-            tags: unfolding.tags(record).map(str::to_owned).collect(),
-            sets: own_sets(record.marks.sets, test.language, self.description.dialect),
-        }
+/// An event of the execution in which the reads have these sources.
+pub(super) fn describe_event(
+    (path, valuation, description): (&Path<'_>, &Valuation<'_>, &Description),
+    sources: &[EventId],
+    number: EventId,
+) -> Event {
+    let (unfolding, entry) = (path.unfolding, path.events[number]);
+    let (test, record) = (unfolding.test, entry.record);
+    let carried = valuation.carried(path, number);
+    let source = || {
+        valuation
+            .reads()
+            .iter()
+            .position(|read| read.event == number)
+            .map(|read| sources[read])
+    };
+    let (kind, read, written) = match record.kind {
+        Kind::Read => (EventKind::Read, carried, None),
+        Kind::Write => (EventKind::Write, None, carried),
+        Kind::Update => (
+            EventKind::ReadModifyWrite,
+            source().and_then(|write| valuation.written(write)),
+            carried,
+        ),
+        Kind::Lock => (EventKind::Lock, None, None),
+        Kind::Fence => (EventKind::Fence, None, None),
+        Kind::Branch | Kind::Predicate => (EventKind::Branch, None, None),
+        Kind::ReadRegister(_) => (EventKind::RegisterRead, carried, None),
+        Kind::WriteRegister(_) => (EventKind::RegisterWrite, None, carried),
+        Kind::Carrier | Kind::Blank => (EventKind::Other, None, carried),
+    };
+    let cell = unfolding
+        .memory
+        .cells
+        .get(entry.cell as usize)
+        .map(|&address| test.value(address).to_string());
+    Event {
+        kind,
+        thread: entry.thread.map(usize::from),
+        instruction: record.instance as usize,
+        text: test.quote(record.span),
+        location: cell.or_else(|| {
+            Some(
+                test.language
+                    .spell(record.kind.register()?, &unfolding.symbols),
+            )
+        }),
+        read: read.map(|datum| test.value(datum)),
+        written: written.map(|datum| test.value(datum)),
+        tags: unfolding.tags(record).map(str::to_owned).collect(),
+        sets: own_sets(record.marks.sets, test.language, description.dialect),
     }
 }
 

@@ -9,6 +9,7 @@ use cat_runtime::{Evaluator, EventId, EventSet, Relation};
 use super::execution::Execution;
 use super::job::{Job, Task};
 use super::options::Goal;
+use super::verify::{Bug, Fate, Inspector, Sought};
 use crate::State;
 use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
@@ -37,6 +38,10 @@ pub(super) struct Findings {
     pub stuck: Option<(u64, Vec<(usize, Span)>)>,
     /// The first path on which an allowed execution makes a doubtful access, and the warning.
     pub doubt: Option<(u64, Warning)>,
+    /// The first path with a bug, and that bug.
+    pub bug: Option<(u64, Bug)>,
+    /// The first path on which verification finds an execution that the bound cuts, and the loop.
+    pub cut: Option<(u64, Span)>,
     pub error: Option<Error>,
 }
 
@@ -62,6 +67,8 @@ impl Findings {
         }
         self.stuck = first(self.stuck.take(), other.stuck);
         self.doubt = first(self.doubt.take(), other.doubt);
+        self.bug = first(self.bug.take(), other.bug);
+        self.cut = first(self.cut.take(), other.cut);
         self.error = self.error.take().or(other.error);
     }
 }
@@ -92,6 +99,7 @@ pub(super) struct Explorer<'a, 'v> {
     met_stuck: bool,
     /// While only such candidates are sought, the calls of [`Program::keep_going`] that are left.
     stuck_polls_left: Option<u32>,
+    inspector: Inspector,
     visitor: Option<(&'a mut Visitor<'v>, Vec<ItemName>)>,
     /// Called every few thousand steps, to start more threads.
     spawn_workers: Option<&'a mut dyn FnMut()>,
@@ -114,6 +122,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
             probe: None,
             met_stuck: false,
             stuck_polls_left: None,
+            inspector: Inspector::default(),
             visitor: visitor.map(|visitor| (visitor, ItemName::list(job.unfolding.test))),
             spawn_workers,
         }
@@ -134,9 +143,17 @@ impl<'a, 'v> Explorer<'a, 'v> {
     fn explore_path(&mut self, number: u64, evaluator: &mut Evaluator<'_>) -> Result<(), Error> {
         let job = self.job;
         self.path.take(job.paths.path(number))?;
+        let mut demands = job.demands;
+        if job.sought.is_some() {
+            self.inspector = Inspector::new(&self.path);
+            // The demands are on a final state, which other paths lack.
+            if self.inspector.fate != Fate::Whole {
+                demands = &[];
+            }
+        }
         // The survey has found that the model allows nothing on a path with mixed sizes.
         if !self.keep_going()
-            || !self.valuation.take(&self.path, job.demands)
+            || !self.valuation.take(&self.path, demands)
             || self.path.mixed_size_access().is_some()
         {
             return Ok(());
@@ -151,8 +168,14 @@ impl<'a, 'v> Explorer<'a, 'v> {
 
         let mut options = search::Options::default();
         (options.plain, options.split) = (job.options.plain, job.splits());
+        if let Some((choice, pairs)) = job.unfolding.coherence.zip(self.path.order_of_peers()) {
+            options.require_pairs(choice, pairs);
+        }
         let mut tally = std::mem::take(&mut self.findings.tally);
-        let result = evaluator.search(self, &options, &mut tally);
+        let result = match &job.sought {
+            None => evaluator.search(self, &options, &mut tally),
+            Some(sought) => self.search_for_bug(sought, evaluator, &options, &mut tally),
+        };
         self.findings.tally = tally;
         if result.is_err() {
             job.deadline().check()?;
@@ -167,6 +190,51 @@ impl<'a, 'v> Explorer<'a, 'v> {
             self.stuck_polls_left = None;
         }
         Ok(())
+    }
+
+    fn search_for_bug(
+        &mut self,
+        sought: &Sought<'_>,
+        evaluator: &mut Evaluator<'_>,
+        options: &search::Options,
+        tally: &mut Tally,
+    ) -> Result<ControlFlow<()>, ModelError> {
+        let earlier = std::mem::take(&mut tally.raised);
+        let mut flow = evaluator.search(self, options, tally)?;
+        if flow.is_continue() && sought.races.iter().any(|&race| tally.raised[race]) {
+            self.inspector.looks_at_all = true;
+            let mut whole = options.clone();
+            whole.split = false;
+            flow = evaluator.search(self, &whole, &mut Tally::default())?;
+        }
+        // A path that is not whole may raise flags for that reason alone.
+        for (check, raised) in tally.raised.iter_mut().enumerate() {
+            *raised =
+                *raised && self.inspector.fate == Fate::Whole || earlier.get(check) == Some(&true);
+        }
+        Ok(flow)
+    }
+
+    #[inline(never)]
+    fn inspect(
+        &mut self,
+        sought: &Sought<'_>,
+        candidate: &mut dyn search::Candidate,
+    ) -> ControlFlow<()> {
+        let execution = (&self.path, &self.valuation, self.job.description);
+        let path = self.task.as_ref().map_or(0, |task| task.path);
+        match self.inspector.inspect(sought, execution, candidate) {
+            Err(error) => self.fail(error),
+            Ok(Some(bug)) => self.findings.bug = Some((path, bug)),
+            Ok(None) => {
+                let cut = self.inspector.cut.map(|span| (path, span));
+                self.findings.cut = self.findings.cut.or(cut);
+                if !(sought.ends_at_cut && cut.is_some()) {
+                    return ControlFlow::Continue(());
+                }
+            }
+        }
+        ControlFlow::Break(())
     }
 
     /// Looks on the current path for an execution that the model allows, and that the filter may
@@ -301,7 +369,7 @@ impl Program for Explorer<'_, '_> {
     }
 
     fn binds(&self, input: usize) -> bool {
-        self.job.inputs.binds(input, &self.path)
+        self.job.inputs.binds(input, self.path.unfolding)
     }
 
     fn fill_set(&self, input: usize, set: &mut EventSet) {
@@ -314,6 +382,14 @@ impl Program for Explorer<'_, '_> {
 
     fn reads(&self) -> &[Read] {
         self.valuation.reads()
+    }
+
+    fn rank(&self, write: EventId) -> u8 {
+        self.valuation.rank(&self.path, write)
+    }
+
+    fn is_pinned(&self, read: usize) -> bool {
+        self.valuation.is_pinned(read)
     }
 
     fn final_writes(&self) -> &[Vec<EventId>] {
@@ -364,11 +440,17 @@ impl Program for Explorer<'_, '_> {
             self.note_stuck();
             return ControlFlow::Break(());
         }
-        if let Some(span) = self.undefined.or_else(|| self.valuation.undefined()) {
+        // What an invalid load gives is undefined too.
+        if let Some(span) = self.undefined.or_else(|| self.valuation.undefined())
+            && self.inspector.fate < Fate::Crashes
+        {
             return self.refuse_undefined(span);
         }
         if self.doubt.is_some() {
             self.note_doubt();
+        }
+        if let Some(sought) = &self.job.sought {
+            return self.inspect(sought, candidate);
         }
         let (job, valuation) = (self.job, &self.valuation);
         (self.findings.states).add(job.unfolding.test, |slot| valuation.slot(slot));

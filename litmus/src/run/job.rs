@@ -3,10 +3,14 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use cat_runtime::Description;
+use cat_runtime::{Description, Evaluator, Model};
 use rustc_hash::FxHashSet;
 
+use super::Preparation;
+use super::explorer::{Explorer, Findings, Visitor};
 use super::options::Options;
+use super::verify::Sought;
+use super::workers::{self, SpareThreads};
 use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::outcome::states::StateSet;
@@ -31,6 +35,8 @@ pub(super) struct Job<'a> {
     /// Propositions that an execution must make true, or false, to count.
     pub demands: &'a [(&'a Proposition, bool)],
     pub reads_own_write: bool,
+    /// Set if the search is for a bug, and not for states.
+    pub sought: Option<Sought<'a>>,
     /// Whether other threads may join.
     pub is_shared: bool,
     /// Set when an error, or the execution that was asked for, is found.
@@ -64,7 +70,44 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(
+        preparation: &Preparation<'a>,
+        unfolding: &'a Unfolding<'a>,
+        (description, inputs): (&'a Description, &'a Inputs<'a>),
+        paths: Product<'a>,
+        demands: &'a [(&'a Proposition, bool)],
+    ) -> Self {
+        Self {
+            unfolding,
+            description,
+            inputs,
+            options: preparation.options,
+            paths,
+            demands,
+            reads_own_write: preparation.reads_own_write,
+            sought: None,
+            is_shared: preparation.options.threads > 1,
+            is_over: false.into(),
+            board: Mutex::default(),
+            pool: Mutex::default(),
+        }
+    }
+
+    /// Searches every path, on more threads if the job is shared.
+    pub fn explore(
+        &self,
+        model: &dyn Model,
+        evaluator: &mut Evaluator<'_>,
+        spare: &SpareThreads,
+        visitor: Option<&mut Visitor<'_>>,
+    ) -> Findings {
+        match self.is_shared {
+            true => workers::explore(self, model, evaluator, spare),
+            false => Explorer::new(self, visitor, None).explore(evaluator),
+        }
+    }
+
     pub fn deadline(&self) -> Deadline<'_> {
         self.unfolding.settings.deadline
     }

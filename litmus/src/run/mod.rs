@@ -6,34 +6,43 @@ mod job;
 pub(crate) mod options;
 mod survey;
 pub(crate) mod variants;
+mod verify;
 pub(crate) mod workers;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use cat_runtime::description::Check;
+use cat_runtime::plan::Plan;
 use cat_runtime::{Description, Evaluator, Model};
 use cat_text::settings::{MacroFile, Optace, RunSettings};
 
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
+use crate::follow::{self, Guide};
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
-use crate::paths::{MAX_WARNINGS, Product, Unfolding};
+use crate::paths::{MAX_WARNINGS, Product, Program};
+use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::Settings;
 use crate::{Macros, Outcome, Quantifier, Stats, Test};
 pub use execution::{Event, EventKind, Execution};
-use explorer::{Explorer, Findings, Visitor};
+use explorer::{Findings, Visitor};
 use job::Job;
 pub use options::{Assumption, Cancel, Goal, Options};
 use survey::Survey;
+pub use verify::{Bug, BugKind, Verification};
 use workers::SpareThreads;
 
 /// The unrolling bound when nothing sets it, as in herd7.
 pub(crate) const DEFAULT_UNROLL: u32 = 2;
+
+/// A test with no more paths than this has them all tried, which costs less than following values.
+const FEW_PATHS: usize = 64;
 
 /// Runs tests on one model, and keeps its scratch space between them.
 pub struct Runner<'m> {
@@ -92,35 +101,71 @@ impl<'m> Runner<'m> {
             .map_err(|error| error.in_text(&test.text))
     }
 
-    fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
+    /// Checks that the model takes a test, and settles how to run it.
+    fn prepare<'a>(
+        &mut self,
+        test: &'a Test,
+        options: &'a mut Options,
+    ) -> Result<Preparation<'a>, Error>
+    where
+        'm: 'a,
+    {
         let description = self.model.description();
-        if test.language.is_c && self.options.macros.is_none() {
+        if test.language.is_c && options.macros.is_none() {
             self.options.macros = macros_of(description)?;
+            options.macros.clone_from(&self.options.macros);
         }
-        let (options, deadline) = (&self.options, Deadline::start(&self.options)?);
+        let deadline = Deadline::start(options)?;
         let given = RunSettings::from_pairs(&description.settings);
         if given.archcheck != Some(false) {
             check_architecture(test, description)?;
         }
-        let variants = variants::gather(test, description)?;
-        let unroll = test.unroll.or(options.unroll).or(given.unroll);
-        let settings = Settings {
-            dialect: description.dialect,
-            unroll: unroll.unwrap_or(DEFAULT_UNROLL),
-            variants: &variants,
-            annotations: &description.annotations,
-            macros: options.macros.as_ref(),
+        let name = test.language.name;
+        let known = self
+            .inputs
+            .iter()
+            .position(|(language, _)| *language == name);
+        let inputs = known.unwrap_or_else(|| {
+            self.inputs
+                .push((name, Inputs::new(description, test.language)));
+            self.inputs.len() - 1
+        });
+        Ok(Preparation {
+            test,
+            options,
             deadline,
+            inputs,
+            variants: variants::gather(test, description)?,
+            unroll: test.unroll.or(options.unroll).or(given.unroll),
+            filter: (test.filter.as_ref()).filter(|_| given.checkfilter != Some(false)),
+            reads_own_write: given.optace == Some(Optace::False),
+        })
+    }
+
+    fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
+        let (description, mut options) = (self.model.description(), self.options.clone());
+        let preparation = self.prepare(test, &mut options)?;
+        let Preparation {
+            options, filter, ..
+        } = preparation;
+        let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
+        let unroll = preparation.unroll.unwrap_or(DEFAULT_UNROLL);
+        let mut program = Program::new(test, preparation.settings(description, unroll))?;
+        let most = match (options.plain, options.follows_values) {
+            (true, _) => usize::MAX,
+            (_, true) => 0,
+            _ => FEW_PATHS,
         };
-        let unfolding = &Unfolding::new(test, settings)?;
-        variants::check_paths(unfolding)?;
+        let guide = preparation.guide(plan, inputs);
+        let (unfolding, followed) = &match program.unfold(most)? {
+            Some(unfolding) => (unfolding, None),
+            None => follow::whole_paths(&mut program, guide, filter)
+                .map(|(unfolding, cut)| (unfolding, Some(cut)))?,
+        };
+        variants::check_paths(unfolding, followed.flatten().is_some())?;
 
         let supposed = options.assumption.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
-        let filter = test
-            .filter
-            .as_ref()
-            .filter(|_| given.checkfilter != Some(false));
         demands.extend(filter.map(|filter| (filter, true)));
         demands.extend(supposed.iter().map(|supposed| (supposed, true)));
         if options.goal != Goal::All {
@@ -129,46 +174,65 @@ impl<'m> Runner<'m> {
                 options.goal != Goal::Decisive || test.quantifier != Quantifier::Forall,
             ));
         }
-
-        let known = self
-            .inputs
-            .iter()
-            .position(|(language, _)| *language == test.language.name);
-        let position = known.unwrap_or_else(|| {
-            self.inputs
-                .push((test.language.name, Inputs::new(description, test.language)));
-            self.inputs.len() - 1
-        });
-        let job = Job {
+        let paths = Product::new(unfolding, |thread, route| {
+            unfolding.is_whole(thread, route) && unfolding.may_meet(thread, route, &demands)
+        })?;
+        let mut job = Job::new(
+            &preparation,
             unfolding,
-            description,
-            inputs: &self.inputs[position].1,
-            options,
-            paths: Product::new(unfolding, |thread, route| {
-                unfolding.is_whole(thread, route) && unfolding.may_meet(thread, route, &demands)
-            })?,
-            demands: &demands,
-            reads_own_write: given.optace == Some(Optace::False),
-            is_shared: options.threads > 1 && visitor.is_none(),
-            is_over: false.into(),
-            board: Default::default(),
-            pool: Default::default(),
-        };
+            (description, inputs),
+            paths,
+            &demands,
+        );
+        job.is_shared &= visitor.is_none();
         let (survey, mut left_out) = (Survey { job: &job, filter }, None);
-        // Under a assumption, part of a model may allow what the whole does not.
+        // Under an assumption, part of a model may allow what the whole does not.
         if supposed.is_none() {
             left_out = survey.check_addresses(&mut self.evaluator)?;
             survey.check_sizes(&mut self.evaluator)?;
         }
-        let cut = survey.cut_loop()?;
-        let findings = match job.is_shared {
-            true => workers::explore(&job, self.model, &mut self.evaluator, &self.spare),
-            false => Explorer::new(&job, visitor, None).explore(&mut self.evaluator),
-        };
+        let cut = followed.map_or_else(|| survey.cut_loop(), Ok)?;
+        let findings = job.explore(self.model, &mut self.evaluator, &self.spare, visitor);
         if findings.error.is_some() {
             self.unfinished = Some((findings.paths, findings.tally.clone()));
         }
         conclude(&job, findings, cut, left_out)
+    }
+}
+
+/// How one test is to be run.
+struct Preparation<'a> {
+    test: &'a Test,
+    options: &'a Options,
+    deadline: Deadline<'a>,
+    /// The position of its language's inputs among the runner's.
+    inputs: usize,
+    variants: Cow<'a, [String]>,
+    /// The unrolling bound, if anything sets it.
+    unroll: Option<u32>,
+    filter: Option<&'a Proposition>,
+    /// Whether a read may take a write that follows it in its own instruction.
+    reads_own_write: bool,
+}
+
+impl Preparation<'_> {
+    fn guide<'g>(&self, plan: &'g Plan, inputs: &'g Inputs<'g>) -> Guide<'g> {
+        Guide {
+            plan,
+            inputs,
+            reads_own_write: self.reads_own_write,
+        }
+    }
+
+    fn settings<'s>(&'s self, description: &'s Description, unroll: u32) -> Settings<'s> {
+        Settings {
+            dialect: description.dialect,
+            unroll,
+            variants: &self.variants,
+            annotations: &description.annotations,
+            macros: self.options.macros.as_ref(),
+            deadline: self.deadline,
+        }
     }
 }
 
@@ -227,6 +291,7 @@ fn conclude(
         stuck,
         doubt,
         error,
+        ..
     } = findings;
     error.map_or(Ok(()), Err)?;
     let test = job.unfolding.test;
@@ -238,6 +303,7 @@ fn conclude(
     outcome.cut = cut.is_some();
     outcome.complete = job.options.goal == Goal::All && !job.is_over.load(Relaxed);
     outcome.stats = Stats {
+        followed: job.unfolding.decisions,
         paths,
         tried: tally.tried,
         rejected: tally.rejected,

@@ -21,6 +21,7 @@ pub struct Options {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) goal: Goal,
     pub(crate) plain: bool,
+    pub(crate) follows_values: bool,
     pub(crate) assumption: Option<Assumption>,
     pub(crate) shard: Option<Shard>,
     pub(crate) state_budget: Option<u16>,
@@ -129,6 +130,13 @@ impl Options {
     /// Builds every candidate before the model sees it: the reference for the pruned search.
     pub fn plain(&mut self, plain: bool) -> &mut Self {
         self.plain = plain;
+        self
+    }
+
+    /// Finds the paths by following values even if they are few enough to try them all. The
+    /// outcome is the same.
+    pub fn follow_values(&mut self, always: bool) -> &mut Self {
+        self.follows_values = always;
         self
     }
 

@@ -177,7 +177,7 @@ fn missing_feature(unfolding: &Unfolding<'_>, address: Datum) -> Option<Error> {
         .then(|| Feature::MixedSizes.needed_by("an access to part of a value"))
 }
 
-fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Datum) -> Error {
+pub(super) fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Datum) -> Error {
     let (thread, span) = (access.thread.unwrap_or_default(), access.record.span);
     let verb = match access.record.kind {
         kind if kind.reads() => "loads from",

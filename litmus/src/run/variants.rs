@@ -55,7 +55,8 @@ pub(super) fn gather<'d>(
 }
 
 /// Refuses a variant that changes atomic instructions or cut loops, if the test's paths have one.
-pub(super) fn check_paths(unfolding: &Unfolding<'_>) -> Result<(), Error> {
+/// `is_cut` tells of a cut on a path that the unfolding lacks.
+pub(super) fn check_paths(unfolding: &Unfolding<'_>, is_cut: bool) -> Result<(), Error> {
     let (test, traces) = (unfolding.test, || unfolding.traces.iter().flatten());
     refuse(test, unfolding.settings.variants, |reach| match reach {
         Reach::Atomics(languages) => {
@@ -63,7 +64,7 @@ pub(super) fn check_paths(unfolding: &Unfolding<'_>) -> Result<(), Error> {
             languages.contains(&test.language.name)
                 && events.any(|event| event.marks.sets.intersects(Sets::PAIRED))
         }
-        Reach::Loops => traces().any(|trace| trace.cut.is_some()),
+        Reach::Loops => is_cut || traces().any(|trace| trace.cut.is_some()),
         _ => false,
     })
 }

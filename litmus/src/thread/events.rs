@@ -1,6 +1,7 @@
 //! The events that an instruction can make.
 
 use super::trace::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term};
+use super::unfold::Use;
 use super::value::{Origin, Value};
 use super::{Sets, Thread};
 use crate::symbols::Register;
@@ -18,6 +19,7 @@ impl Thread<'_> {
 
     /// As [`Self::read_register`], and gives the event too.
     pub fn register_read(&mut self, register: Register) -> (Event, Value) {
+        self.note_use(register, Use::Read);
         let (operand, writer) = self.trace.register(register);
         let event = self.event(
             Kind::ReadRegister(register),
@@ -39,6 +41,7 @@ impl Thread<'_> {
 
     /// A register's value, with no event.
     pub fn peek_register(&self, register: Register) -> Value {
+        self.note_use(register, Use::Read);
         Value {
             operand: self.trace.register(register).0,
             origin: Origin::None,
@@ -62,7 +65,11 @@ impl Thread<'_> {
 
     /// Gives a register a value with no event, as if the test's initial state had.
     pub fn preset_register(&mut self, register: Register, value: impl Into<Value>) {
-        self.set_register(register, self.operand(value.into()), None);
+        let operand = self.operand(value.into());
+        if self.is_outline() {
+            self.log.presets.push((register, operand));
+        }
+        self.set_register(register, operand, None);
     }
 
     /// Reads memory: address→event. The value is the source's as written, and flows from the event.
@@ -104,7 +111,8 @@ impl Thread<'_> {
     }
 
     /// Reads and writes memory in one event, and gives the value read. `modify` gets that value,
-    /// flowing from nothing, and gives the value to write, whose origins are put in `DATA`.
+    /// flowing from nothing, and gives the value to write, whose origins are put in `DATA`. It must
+    /// not fork.
     pub fn update(
         &mut self,
         address: impl Into<Value>,
@@ -233,16 +241,8 @@ impl Thread<'_> {
         event
     }
 
-    pub(super) fn set_register(
-        &mut self,
-        register: Register,
-        operand: Operand,
-        writer: Option<Event>,
-    ) {
-        let registers = &mut self.trace.registers;
-        match registers.iter_mut().find(|state| state.0 == register) {
-            Some(state) => *state = (register, operand, writer),
-            None => registers.push((register, operand, writer)),
-        }
+    fn set_register(&mut self, register: Register, operand: Operand, writer: Option<Event>) {
+        self.note_use(register, Use::Written);
+        self.trace.set_register(register, operand, writer);
     }
 }

@@ -4,6 +4,7 @@
 //! of the others, so that an instruction's meaning is straight-line code.
 
 use super::trace::{Condition, Operand};
+use super::unfold::Fork;
 use super::{Flow, Stop, Thread, Value};
 use crate::datum::{Datum, Op};
 
@@ -12,16 +13,27 @@ use crate::datum::{Datum, Op};
 pub(super) struct Trail {
     /// The outcome of each fork, and how many it has.
     forks: Vec<(usize, usize)>,
-    passed: usize,
+    pub passed: usize,
+    /// How many forks had their outcomes when the run began.
+    pub given: usize,
 }
 
 impl Trail {
+    pub fn given(outcomes: &[usize]) -> Self {
+        Self {
+            forks: outcomes.iter().map(|&it| (it, it + 1)).collect(),
+            passed: 0,
+            given: outcomes.len(),
+        }
+    }
+
     /// Moves to the next path; false if there is none.
     pub fn advance(&mut self) -> bool {
         self.passed = 0;
         while let Some((taken, outcomes)) = self.forks.pop() {
             if taken + 1 < outcomes {
                 self.forks.push((taken + 1, outcomes));
+                self.given = self.forks.len();
                 return true;
             }
         }
@@ -35,6 +47,17 @@ const COMPARISON_DEPTH: u32 = 3;
 impl Thread<'_> {
     /// Forks freely into `outcomes` paths, and gives this one's number.
     pub fn choose(&mut self, outcomes: usize) -> usize {
+        if self.is_logged() {
+            self.log.forks.push(Fork {
+                outcomes,
+                events: self.trace.events.len(),
+                terms: self.trace.terms.len(),
+                conditions: self.trace.conditions.len(),
+                visits: self.log.visits.len(),
+                is_past_bound: self.trace.past_cut.is_some(),
+                test: None,
+            });
+        }
         let trail = &mut self.trail;
         if trail.passed == trail.forks.len() {
             trail.forks.push((0, outcomes));
@@ -50,13 +73,26 @@ impl Thread<'_> {
 
     /// Whether `value` is not zero. It forks unless the path already tells.
     pub fn test(&mut self, value: Value) -> bool {
-        self.decided(value).unwrap_or_else(|| {
-            let holds = self.either();
-            self.trace
-                .conditions
-                .push(Condition::Test(value.operand, holds));
-            holds
-        })
+        let conditions = [true, false].map(|holds| Condition::Test(value.operand, holds));
+        (self.decided(value)).unwrap_or_else(|| self.fork_on(conditions))
+    }
+
+    /// Forks by two conditions, of which values meet just one. True on the path of the first.
+    fn fork_on(&mut self, conditions: [Condition; 2]) -> bool {
+        let is_first = self.either();
+        if self.is_logged() {
+            let last = self.log.forks.len() - 1;
+            self.log.forks[last].test = Some(conditions);
+        }
+        self.require(conditions[usize::from(!is_first)]);
+        is_first
+    }
+
+    fn require(&mut self, condition: Condition) {
+        self.trace.conditions.push(condition);
+        if self.is_logged() {
+            self.log.conditions.push(self.next_event());
+        }
     }
 
     /// Whether two values are equal, as a compare-exchange asks: equality is an equation, which
@@ -65,16 +101,18 @@ impl Thread<'_> {
         if let (Some(a), Some(b)) = (self.known(a), self.known(b)) {
             return a == b;
         }
+        let equation = Condition::Equation(self.operand(a), self.operand(b));
+        // Only the search by values needs both conditions at once.
+        if self.is_logged() {
+            let equal = self.op(Op::Eq, a, b);
+            return self.fork_on([equation, Condition::Test(equal.operand, false)]);
+        }
         if self.either() {
-            self.trace
-                .conditions
-                .push(Condition::Equation(self.operand(a), self.operand(b)));
+            self.require(equation);
             return true;
         }
         let equal = self.op(Op::Eq, a, b);
-        self.trace
-            .conditions
-            .push(Condition::Test(equal.operand, false));
+        self.require(Condition::Test(equal.operand, false));
         false
     }
 
@@ -83,10 +121,7 @@ impl Thread<'_> {
         match self.decided(value) {
             Some(true) => {}
             Some(false) => return Err(Stop::Impossible),
-            None => self
-                .trace
-                .conditions
-                .push(Condition::Test(value.operand, true)),
+            None => self.require(Condition::Test(value.operand, true)),
         }
         Ok(())
     }
@@ -96,7 +131,7 @@ impl Thread<'_> {
         match (self.operand(a), self.operand(b)) {
             (a, b) if a == b => {}
             (Operand::Known(_), Operand::Known(_)) => return Err(Stop::Impossible),
-            (a, b) => self.trace.conditions.push(Condition::Equation(a, b)),
+            (a, b) => self.require(Condition::Equation(a, b)),
         }
         Ok(())
     }

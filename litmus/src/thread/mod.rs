@@ -17,7 +17,9 @@ mod flow;
 mod forks;
 mod sets;
 pub(crate) mod trace;
+pub(crate) mod unfold;
 mod value;
+mod waits;
 
 use std::borrow::Cow;
 
@@ -34,9 +36,13 @@ use crate::text::Span;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
 pub(crate) use sets::Sets;
+use trace::Trace;
 pub(crate) use trace::{Edge, Event, Marks, Tags};
-use trace::{Operand, Trace};
+pub(crate) use unfold::Run;
+use unfold::{Extent, Log};
 pub(crate) use value::Value;
+use waits::Iteration;
+pub(crate) use waits::Waits;
 
 /// The most instructions and events on one path through one thread.
 pub(crate) const MAX_PATH_LENGTH: usize = 20_000;
@@ -54,6 +60,10 @@ pub(crate) enum Stop {
     Impossible,
     /// The path needs more iterations than the unrolling bound gives.
     Cut,
+    /// The thread waits for ever. Only verification has such paths.
+    Halted,
+    /// The run has gone as far as was asked.
+    Paused,
     /// The whole test is refused.
     Refused(Error),
 }
@@ -116,27 +126,29 @@ pub(crate) struct Thread<'a> {
     pub symbols: Cow<'a, Symbols>,
     /// The thread whose code is being run. A call may lead into another's.
     pub code: usize,
+    /// Set for verification.
+    pub waits: Option<Waits>,
+    /// The name of each bit of [`Tags`].
+    pub tags: Vec<String>,
+    pub warnings: Vec<Warning>,
+    /// The instructions and events that are kept so far.
+    pub size: usize,
     language: &'static Language,
     initial: Vec<InitialRegister>,
-    unfolded: Unfolded,
-    size: usize,
+    number: usize,
 
+    extent: Extent,
     trail: Trail,
     trace: Trace,
+    log: Log,
+    iterations: Vec<Iteration>,
+    /// The failures that may be for no reason, each with the next event and when it is so.
+    spurious: Vec<(Event, Value)>,
     origins: Vec<Event>,
     guards: Vec<Value>,
     instance: u32,
     instruction: Span,
     span: Span,
-}
-
-/// The paths of a program's threads.
-#[derive(Debug, Default)]
-pub(crate) struct Unfolded {
-    pub threads: Vec<Vec<Trace>>,
-    /// The name of each bit of [`Tags`].
-    pub tags: Vec<String>,
-    pub warnings: Vec<Warning>,
 }
 
 impl<'a> Thread<'a> {
@@ -152,10 +164,17 @@ impl<'a> Thread<'a> {
             code: 0,
             language,
             initial: initial.to_vec(),
-            unfolded: Unfolded::default(),
+            waits: None,
+            tags: Vec::new(),
+            warnings: Vec::new(),
+            number: 0,
             size: 0,
+            extent: Extent::default(),
             trail: Trail::default(),
             trace: Trace::default(),
+            log: Log::default(),
+            iterations: Vec::new(),
+            spurious: Vec::new(),
             origins: Vec::new(),
             guards: Vec::new(),
             instance: 0,
@@ -164,40 +183,9 @@ impl<'a> Thread<'a> {
         }
     }
 
-    pub fn finish(self) -> (Unfolded, Cow<'a, Symbols>) {
-        (self.unfolded, self.symbols)
-    }
-
-    /// Adds the program's next thread. `run` is called once for each path, and must do the same
-    /// each time, given the same outcomes at its forks.
-    pub fn unfold(&mut self, mut run: impl FnMut(&mut Self) -> Flow) -> Result<(), Error> {
-        let mut paths = Vec::new();
-        loop {
-            self.settings.deadline.check()?;
-            self.restart();
-            let ending = run(self);
-            self.size += self.size_of_path();
-            match ending {
-                Ok(()) => paths.push(std::mem::take(&mut self.trace)),
-                Err(Stop::Cut) => paths.push(Trace {
-                    cut: Some(self.span),
-                    ..std::mem::take(&mut self.trace)
-                }),
-                Err(Stop::Impossible) => {}
-                Err(Stop::Refused(error)) => return Err(error),
-            }
-            if self.size > MAX_UNFOLDED_SIZE {
-                let text = format!(
-                    "the threads' paths have over {MAX_UNFOLDED_SIZE} instructions and events in all"
-                );
-                return Err(Error::limit(self.span, text)
-                    .with_help("lower the unrolling bound, or use fewer branches"));
-            }
-            if !self.trail.advance() {
-                self.unfolded.threads.push(paths);
-                return Ok(());
-            }
-        }
+    /// Makes this stand for the thread of a number.
+    pub fn become_thread(&mut self, thread: usize) {
+        (self.number, self.code) = (thread, thread);
     }
 
     fn size_of_path(&self) -> usize {
@@ -206,31 +194,9 @@ impl<'a> Thread<'a> {
         self.trace.events.len() + self.trace.edges.len() / EDGES + self.instance as usize
     }
 
-    fn restart(&mut self) {
-        const USUAL: usize = 24;
-        self.trace = Trace {
-            events: Vec::with_capacity(USUAL),
-            edges: Vec::with_capacity(USUAL),
-            registers: Vec::with_capacity(8),
-            ..Trace::default()
-        };
-        self.origins.clear();
-        self.guards.clear();
-        self.instance = 0;
-        let thread = self.number();
-        self.code = thread;
-        for position in 0..self.initial.len() {
-            let initial = self.initial[position];
-            if initial.is_in(thread) {
-                let value = initial.value.extend(self.language.word());
-                self.set_register(initial.register, Operand::Known(value), None);
-            }
-        }
-    }
-
     /// The number of the thread that is being run.
     pub fn number(&self) -> usize {
-        self.unfolded.threads.len()
+        self.number
     }
 
     /// The registers of this thread that the test's initial state names.
@@ -242,14 +208,23 @@ impl<'a> Thread<'a> {
         self.initial_registers().any(|it| it.register == register)
     }
 
-    /// Notes that the unrolling bound has cut the path, though the thread goes on.
-    pub fn pass_bound(&mut self) {
+    /// Notes that the unrolling bound has cut a loop. As in herd7 the thread may go on, but not
+    /// for verification.
+    pub fn pass_bound(&mut self, span: Span) -> Flow {
         let next = self.next_event();
         self.trace.past_cut.get_or_insert(next);
+        if self.waits.is_some() {
+            self.span = span;
+            return Err(Stop::Cut);
+        }
+        Ok(())
     }
 
     /// Starts an instruction, whose source is `span`. `po` orders it after all earlier ones.
     pub fn begin(&mut self, span: Span) -> Flow {
+        if self.is_past_outcomes() {
+            return Err(Stop::Paused);
+        }
         self.instance += 1;
         (self.instruction, self.span) = (span, span);
         if self.size_of_path() > MAX_PATH_LENGTH {
@@ -281,14 +256,14 @@ impl<'a> Thread<'a> {
     /// Reports something doubtful, once however many paths meet it.
     pub fn warn(&mut self, doubt: Error) {
         let warning = doubt.into_warning();
-        if !self.unfolded.warnings.contains(&warning) {
-            self.unfolded.warnings.push(warning);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 
     /// The annotation of this name, which has no quote.
     pub fn tag(&mut self, name: &str) -> Result<Tags, Error> {
-        let tags = &mut self.unfolded.tags;
+        let tags = &mut self.tags;
         let position = tags
             .iter()
             .position(|tag| tag == name)

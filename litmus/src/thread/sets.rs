@@ -12,7 +12,7 @@ use cat_runtime::predefined::{self, Predefined};
 pub(crate) struct Sets(u128);
 
 /// How many bits are kept for marks that have no name.
-const UNNAMED: u32 = 9;
+const UNNAMED: u32 = 10;
 
 impl Sets {
     pub const NONE: Self = Self(0);
@@ -35,12 +35,23 @@ impl Sets {
     pub const RUN_TIME: Self = Self(1 << 7);
     /// The writes of a register's exclusive or with itself, which the text decides.
     pub const CLEARED: Self = Self(1 << 8);
+    /// The last event of a thread that never gets a lock.
+    pub const AWAITS_LOCK: Self = Self(1 << 9);
 
     /// The accesses from which `rmw` is built.
     pub const PAIRED: Self = Self::ATOMIC.union(Self::EXCLUSIVE);
     pub const AMO: Self = Self::named("AMO");
     pub const ADDR: Self = Self::named("ADDR");
     pub const DATA: Self = Self::named("DATA");
+    pub const FLOW: Self = Self::ADDR.union(Self::DATA);
+
+    /// The events that take a lock, and those that release one.
+    pub const TAKES_LOCK: Self = Self::named("LKW").union(Self::named("LS"));
+    pub const RELEASES_LOCK: Self = Self::named("UL");
+    /// The events that find a lock held, and those that find it free, and leave it so.
+    pub const SEES_LOCKED: Self = Self::named("LF").union(Self::named("RL"));
+    pub const SEES_UNLOCKED: Self = Self::named("RU");
+    pub const TESTS_LOCK: Self = Self::SEES_LOCKED.union(Self::SEES_UNLOCKED);
 
     /// The marked set of this name. In a constant, a name that the table lacks does not compile.
     pub const fn named(name: &str) -> Self {
@@ -64,6 +75,10 @@ impl Sets {
     /// `|`, for constants.
     pub const fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    pub const fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     pub const fn intersects(self, other: Self) -> bool {

@@ -76,7 +76,7 @@ impl BitOr for Tags {
 }
 
 /// How an event is marked. [`Sets`] and [`Tags`] convert into it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Marks {
     pub sets: Sets,
     pub tags: Tags,
@@ -92,6 +92,12 @@ impl Marks {
             tags: Tags::NONE,
             size,
         }
+    }
+
+    /// The marks but for those that the use of the event's value may add.
+    pub fn without_flow(self) -> Self {
+        let sets = self.sets.without(Sets::FLOW);
+        Self { sets, ..self }
     }
 
     pub const fn tagged(tags: Tags, sets: Sets) -> Self {
@@ -141,7 +147,7 @@ pub(crate) enum Operand {
 }
 
 /// A value that depends on what is read. Its operands come before it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Term {
     /// What a memory read takes.
     Read(Event),
@@ -161,7 +167,7 @@ pub(crate) enum Condition {
 }
 
 /// All that is known of an event before the reads are decided.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Record {
     pub kind: Kind,
     pub marks: Marks,
@@ -184,15 +190,23 @@ impl Record {
 }
 
 /// A fence that orders only the events of some instructions with those of some others.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PartialFence {
     pub fence: Event,
     pub before: Vec<Span>,
     pub after: Vec<Span>,
 }
 
+/// The end of a thread that waits for ever.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Halt {
+    /// The first event of the iteration that repeats, or the event that awaits a lock.
+    pub first: Event,
+    pub span: Span,
+}
+
 /// One path through one thread.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Trace {
     pub events: Vec<Record>,
     pub edges: Vec<(Edge, Event, Event)>,
@@ -207,11 +221,21 @@ pub(crate) struct Trace {
     pub cut: Option<Span>,
     /// The first event after a cut, if the thread goes on. No execution reaches it.
     pub past_cut: Option<Event>,
+    pub halt: Option<Halt>,
+    /// The first assertion that fails, with the event after it.
+    pub failure: Option<(Event, Span)>,
     /// The instruction that computes each term.
     pub term_spans: Vec<Span>,
 }
 
 impl Trace {
+    pub fn set_register(&mut self, register: Register, operand: Operand, writer: Option<Event>) {
+        match self.registers.iter_mut().find(|state| state.0 == register) {
+            Some(state) => *state = (register, operand, writer),
+            None => self.registers.push((register, operand, writer)),
+        }
+    }
+
     /// A register's latest value, with the event that wrote it.
     pub fn register(&self, register: Register) -> (Operand, Option<Event>) {
         let state = self.registers.iter().find(|state| state.0 == register);

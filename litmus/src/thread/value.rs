@@ -26,6 +26,12 @@ pub(super) enum Origin {
 pub(super) const COMPARISON_DEPTH: u32 = 4;
 
 impl Value {
+    /// An operand, flowing from no event.
+    pub(super) fn of(operand: Operand) -> Self {
+        let origin = Origin::None;
+        Self { operand, origin }
+    }
+
     /// The value, if it does not depend on what is read from memory.
     pub fn known(self) -> Option<Datum> {
         match self.operand {

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod demands;
+mod hints;
 mod network;
 mod witness;
 

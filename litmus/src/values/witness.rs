@@ -9,7 +9,7 @@ impl Valuation<'_> {
     /// Searches only the choices that an open requirement waits for, and stops at the first
     /// candidate. It gives up, with false, when `keep_going` does.
     pub fn has_candidate(&mut self, keep_going: &mut dyn FnMut() -> bool) -> bool {
-        let Some(copy) = self.awaited_copy() else {
+        let Some(copy) = self.awaited_copy(&|_| true) else {
             return self.completes();
         };
         for option in 0..self.options(copy).len() {
@@ -35,8 +35,8 @@ impl Valuation<'_> {
         }
     }
 
-    /// A copy without a source, for which a requirement waits.
-    fn awaited_copy(&self) -> Option<NodeId> {
+    /// A wanted copy without a source, for which a requirement waits.
+    pub(super) fn awaited_copy(&self, is_wanted: &dyn Fn(NodeId) -> bool) -> Option<NodeId> {
         let network = &self.network;
         let mut seen = smallvec::SmallVec::<[bool; 256]>::from_elem(false, network.ids().len());
         let mut pending = smallvec::SmallVec::<[NodeId; 32]>::new();
@@ -47,7 +47,7 @@ impl Valuation<'_> {
                     continue;
                 }
                 match network.node(node) {
-                    Node::Copy(None) => return Some(node),
+                    Node::Copy(None) if is_wanted(node) => return Some(node),
                     other => pending.extend(other.operands()),
                 }
             }

@@ -7,11 +7,9 @@
 mod given;
 mod options;
 
-use std::cmp::Reverse;
-
 use super::agenda::{Agenda, Class, Goal, Step};
 use super::choice::Choice;
-use super::{Options, Read};
+use super::{Options, Program, Read};
 use crate::EventId;
 use crate::description::CheckKind;
 use crate::engine::{Engine, Side, slot};
@@ -24,7 +22,7 @@ pub(super) struct Planner<'a, 'm> {
     pub agenda: &'a mut Agenda,
     pub choices: &'a mut [Choice],
     pub reads: &'a [Read],
-    pub final_writes: &'a [Vec<EventId>],
+    pub program: &'a dyn Program,
     pub options: &'a Options,
 }
 
@@ -38,7 +36,7 @@ impl Planner<'_, '_> {
         self.agenda.end = end;
         self.sort_checks()?;
         self.agenda.compares_values = self.engine.compares_values();
-        for (location, writes) in self.final_writes.iter().enumerate() {
+        for (location, writes) in self.program.final_writes().iter().enumerate() {
             let count = writes.len();
             if count != 1 {
                 self.agenda.steps.push(Step::Final { location, count });
@@ -152,8 +150,8 @@ impl Planner<'_, '_> {
         })
     }
 
-    /// Adds the steps of the early classes and their reads. Large classes go first: they are the
-    /// locks and counters, whose order decides most of the rest.
+    /// Adds the steps of the early classes and their reads. Locks and counters go first, since
+    /// their orders decide most of the rest: the program ranks them, and then the larger lead.
     fn place_classes(&mut self) {
         let (agenda, reads) = (&mut *self.agenda, self.reads);
         agenda.own_read.clear();
@@ -164,28 +162,40 @@ impl Planner<'_, '_> {
             .extend(reads.iter().map(|read| read.sources.len() == 1));
         agenda.source_counts.clear();
         (agenda.source_counts).extend(reads.iter().map(|read| read.sources.len()));
-        let size = |class: &Class| class.members.len();
-        if !agenda
-            .classes
-            .is_sorted_by_key(|class| Reverse(size(class)))
-        {
-            let mut order: Vec<_> = agenda
-                .classes
-                .iter()
-                .map(|class| !size(class))
-                .zip(0..)
-                .collect();
+        let is_open = |class: &Class| class.members.len() > 2;
+        let mut first_after_pinned = None;
+        if agenda.classes.iter().filter(|class| is_open(class)).count() > 1 {
+            let key = |class: &Class| match is_open(class) {
+                true => {
+                    let rank = self.program.rank(agenda.members[class.members.end - 1]);
+                    (usize::from(rank) + 1) * agenda.members.len() - class.members.len()
+                }
+                false => usize::MAX,
+            };
+            let mut order: Vec<_> = agenda.classes.iter().map(key).zip(0..).collect();
             order.sort_unstable();
+            first_after_pinned = order.iter().position(|it| it.0 >= agenda.members.len());
             let take = |&(_, class): &(usize, usize)| std::mem::take(&mut agenda.classes[class]);
             agenda.classes = order.iter().map(take).collect();
         }
         let mut some_order_has_reads = None;
         for class in 0..self.agenda.classes.len() {
-            if self.is_forced(class) {
-                continue;
+            if first_after_pinned == Some(class) {
+                for (index, read) in reads.iter().enumerate() {
+                    if read.own_write.is_none() && self.program.is_pinned(index) {
+                        self.place_read(index);
+                    }
+                }
             }
             let choice = self.agenda.classes[class].choice;
             let members = self.agenda.classes[class].members.clone();
+            if self.is_forced(class) {
+                // The values of a counter may settle much else, however its order came about.
+                if first_after_pinned.is_some_and(|first| class < first) {
+                    self.place_reads_of(members);
+                }
+                continue;
+            }
             let mut with_own_reads = false;
             // One choice takes all the own reads, so that no event's read is decided twice.
             if some_order_has_reads.is_none_or(|other| other == choice) {
@@ -203,14 +213,16 @@ impl Planner<'_, '_> {
                 }
             }
             self.agenda.push_appends(class, with_own_reads);
-            for read in 0..self.reads.len() {
-                let sources = &self.reads[read].sources;
-                if sources
-                    .last()
-                    .is_some_and(|w| self.agenda.members[members.clone()].contains(w))
-                {
-                    self.place_read(read);
-                }
+            self.place_reads_of(members);
+        }
+    }
+
+    /// Places the reads of the class with these members.
+    fn place_reads_of(&mut self, members: std::ops::Range<usize>) {
+        for read in 0..self.reads.len() {
+            let last = self.reads[read].sources.last();
+            if last.is_some_and(|it| self.agenda.members[members.clone()].contains(it)) {
+                self.place_read(read);
             }
         }
     }

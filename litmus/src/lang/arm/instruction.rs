@@ -292,6 +292,8 @@ fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: A
         let value = access.size.cut(t, value);
         let write = t.store(address, value, access.marks(t));
         t.link(Edge::Data, reserved, write);
+    } else {
+        t.fail_spuriously(|_| 1.into());
     }
     let operands = t.depending_on(value, address);
     let operands = t.depending_on(operands, reserved);

@@ -22,6 +22,8 @@ impl Reservation {
         let succeeds = t.either();
         if succeeds {
             t.assume_equal(self.0, address)?;
+        } else {
+            t.fail_spuriously(|_| 1.into());
         }
         Ok(succeeds)
     }

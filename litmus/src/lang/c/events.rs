@@ -263,6 +263,8 @@ impl Runner<'_, '_> {
         if !rest.is_weak {
             let differs = self.t.op(Op::Ne, seen, wanted);
             self.t.assume(differs)?;
+        } else {
+            self.t.fail_spuriously(|t| t.op(Op::Eq, seen, wanted));
         }
         let Target::Memory(pointer) = expected else {
             self.put(expected, seen);
@@ -279,6 +281,9 @@ impl Runner<'_, '_> {
     fn lock(&mut self, address: &Expr, locking: Locking, role: Role) -> Flow<Value> {
         let is_query = matches!(locking, Locking::TryLock | Locking::IsLocked);
         let address = self.value(address, if is_query { role } else { Role::Other })?;
+        if matches!(locking, Locking::Lock | Locking::LockMutex) {
+            self.t.await_lock(address)?;
+        }
         let result = !is_query || self.t.either();
         let mutex = match self.t.settings.is_master() {
             true => sets::LOCK_FAILED,

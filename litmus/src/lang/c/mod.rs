@@ -24,12 +24,15 @@ mod types;
 
 pub use macros::Macros;
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::{Code, Language};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::symbols::{Location, Register, Symbols};
 use crate::text::{Piece, Span};
-use crate::thread::{Sets, Thread};
+use crate::thread::{Run, Sets, Thread};
 
 /// How deep statements, expressions and macros may nest. Each operator of a chain is a level.
 const MAX_NESTING: usize = 200;
@@ -94,20 +97,25 @@ impl Code for Program {
         self.threads.len()
     }
 
-    fn unfold(&self, t: &mut Thread<'_>) -> Result<(), Error> {
+    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error> {
         let text = Piece {
             text: &self.text,
             start: self.start,
         };
-        let (mut size, mut steps) = (0, 0);
-        for (function, parameters) in &self.threads {
+        let (mut size, steps, mut runs) = (0, Rc::new(Cell::new(0)), Vec::<Run<'_>>::new());
+        for (number, (function, parameters)) in self.threads.iter().enumerate() {
+            t.become_thread(number);
             let body = expand::function(t, text, function, parameters, &mut size)?;
-            t.unfold(|t| {
+            let steps = steps.clone();
+            runs.push(Box::new(move |t| {
                 pass_parameters(t, parameters)?;
-                run::thread(t, &body, &mut steps)
-            })?;
+                let mut count = steps.get();
+                let ending = run::thread(t, &body, &mut count);
+                steps.set(count);
+                ending
+            }));
         }
-        Ok(())
+        Ok(runs)
     }
 }
 

@@ -90,6 +90,7 @@ impl Runner<'_, '_> {
     fn statement(&mut self, statement: &Statement) -> Flow<Exit> {
         *self.steps += 1;
         self.reads.clear();
+        self.t.reach(std::ptr::from_ref(statement).addr())?;
         match statement {
             Statement::Expr(expr, span) => {
                 self.begin(*span)?;
@@ -146,13 +147,14 @@ impl Runner<'_, '_> {
         };
         let mut allowed = self.t.settings.unroll;
         while exit.is_none() {
+            (self.t).reach(std::ptr::from_ref(&repetition.condition).addr())?;
             let holds = self.holds(&repetition.condition)?;
             self.position += 1;
             exit = if !holds {
                 Some(Exit::Normal)
             } else if allowed == 0 {
                 self.cut.get_or_insert(repetition.span);
-                self.t.pass_bound();
+                self.t.pass_bound(repetition.span)?;
                 Some(Exit::Cut)
             } else {
                 allowed -= 1;

@@ -221,6 +221,8 @@ fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
         t.assume_equal(reserved_address, address)?;
         let value = access.size.cut(t, value);
         t.store_unmarked(address, value, access.size.marks(Sets::EXCLUSIVE));
+    } else {
+        t.fail_spuriously(|_| 1.into());
     }
     let (operands, status) = (
         t.depending_on(value, address),

@@ -1,0 +1,302 @@
+//! A graph of each thread's code, which tells what the thread may yet do from any point.
+//!
+//! It comes from runs that forget the registers at each point, so no language has to describe its
+//! instructions twice.
+
+use rustc_hash::FxHashMap;
+
+use super::symmetry::{self, Peers, Shape};
+use crate::datum::Datum;
+use crate::error::Error;
+use crate::paths::{Program, inner_order};
+use crate::symbols::Register;
+use crate::thread::trace::{Event, Kind, Marks, Operand, Record, Trace};
+use crate::thread::unfold::{Point, Replay, Use};
+use crate::thread::{Sets, Stop};
+
+/// What a model can tell of an event on its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Signature {
+    pub kind: Kind,
+    pub marks: Marks,
+}
+
+impl Signature {
+    pub fn of(record: &Record) -> Self {
+        let any = Register::fixed(0);
+        let kind = match record.kind {
+            Kind::ReadRegister(_) => Kind::ReadRegister(any),
+            Kind::WriteRegister(_) => Kind::WriteRegister(any),
+            kind => kind,
+        };
+        let marks = record.marks.without_flow();
+        Self { kind, marks }
+    }
+}
+
+/// An access to memory in the code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Access {
+    /// Its position among the outline's signatures.
+    pub signature: usize,
+    /// Its address, if the code fixes that.
+    pub address: Option<Datum>,
+    /// How it stands to the earlier reads of its own instruction.
+    pub sequence: Sequence,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sequence {
+    /// `po` orders it after them all.
+    Ordered,
+    /// It is the write of their read-modify-write, in which `po` does not.
+    Paired,
+    /// It is the read.
+    Itself,
+    Unordered,
+}
+
+/// One way from a point to the next.
+#[derive(Default)]
+struct Step {
+    /// The position of the next point; none at the thread's end.
+    to: Option<usize>,
+    /// The first use of each register.
+    registers: Vec<(Register, Use)>,
+    accesses: Vec<Access>,
+}
+
+#[derive(Default)]
+struct Graph {
+    positions: FxHashMap<Point, usize>,
+    /// Each point, with the steps from it. The first is the thread's start.
+    points: Vec<(Point, Vec<Step>)>,
+}
+
+/// What may follow a point.
+#[derive(Default)]
+pub(super) struct Prospect {
+    pub writes: Vec<Access>,
+    pub is_in_loop: bool,
+}
+
+/// The graphs of a test's threads.
+#[derive(Default)]
+pub(super) struct Outline {
+    graphs: Vec<Graph>,
+    /// Those of all the events that the code can make.
+    pub signatures: Vec<Signature>,
+    /// For verification, the threads that can change places.
+    pub peers: Vec<Peers>,
+}
+
+impl Outline {
+    /// With some traces of each thread, which among them have every register and kind of event.
+    pub fn new(program: &mut Program<'_>) -> Result<(Self, Vec<Vec<Trace>>), Error> {
+        let (mut outline, mut traces, mut shapes) = (Self::default(), Vec::new(), Vec::new());
+        for (thread, run) in program.runs.iter().enumerate() {
+            let mut assigned = Vec::new();
+            let replays = loop {
+                let replays = program.thread.outline(thread, run, assigned.clone())?;
+                let known = assigned.len();
+                for (Replay { log, .. }, _) in &replays {
+                    // What is set before the first point is as good as an initial value.
+                    let first = log.visits.get(1).map_or(usize::MAX, |it| it.registers);
+                    for &(register, how) in log.registers.borrow().iter().skip(first) {
+                        if how == Use::Written && !assigned.contains(&register) {
+                            assigned.push(register);
+                        }
+                    }
+                }
+                if assigned.len() == known {
+                    break replays;
+                }
+            };
+            let mut graph = Graph::default();
+            for (replay, first) in &replays {
+                outline.add(&mut graph, replay, *first, program.test.language.is_c);
+            }
+            outline.graphs.push(graph);
+            shapes.extend(program.thread.waits.as_ref().map(|_| Shape::new(&replays)));
+            traces.push(replays.into_iter().map(|it| it.0.trace).collect());
+        }
+        outline.peers = symmetry::find(program.test, &shapes);
+        Ok((outline, traces))
+    }
+
+    /// Adds the steps of a run from one of its visits on.
+    fn add(&mut self, graph: &mut Graph, replay: &Replay, first: usize, is_c: bool) {
+        let (Replay { trace, log, ending }, uses) = (replay, replay.log.registers.borrow());
+        let inner = inner_order(trace, false);
+        for (position, visit) in log.visits.iter().enumerate().skip(first) {
+            let (from, next) = (graph.position(visit.point), log.visits.get(position + 1));
+            if next.is_none() && matches!(ending, Err(Stop::Paused)) {
+                break;
+            }
+            let mut step = Step {
+                to: next.map(|next| graph.position(next.point)),
+                ..Step::default()
+            };
+            for &each in &uses[visit.registers..next.map_or(uses.len(), |it| it.registers)] {
+                if step.registers.iter().all(|it| it.0 != each.0) {
+                    step.registers.push(each);
+                }
+            }
+            for event in visit.events..next.map_or(trace.events.len(), |it| it.events) {
+                let record = &trace.events[event];
+                let signature = self.intern(Signature::of(record));
+                if record.kind.is_memory() {
+                    step.accesses.push(Access {
+                        signature,
+                        address: match record.address {
+                            Some(Operand::Known(address)) => Some(address),
+                            _ => None,
+                        },
+                        sequence: sequence(trace, event, is_c.then_some(&inner)),
+                    });
+                }
+            }
+            graph.points[from].1.push(step);
+        }
+    }
+
+    fn intern(&mut self, signature: Signature) -> usize {
+        self.find(signature).unwrap_or_else(|| {
+            self.signatures.push(signature);
+            self.signatures.len() - 1
+        })
+    }
+
+    pub fn find(&self, signature: Signature) -> Option<usize> {
+        self.signatures.iter().position(|&it| it == signature)
+    }
+
+    /// Every access of every thread, once.
+    pub fn accesses(&self) -> Vec<Access> {
+        let mut accesses = Vec::new();
+        for (_, steps) in self.graphs.iter().flat_map(|graph| &graph.points) {
+            for step in steps {
+                add_new(&mut accesses, &step.accesses, |_| true);
+            }
+        }
+        accesses
+    }
+
+    pub fn prospect(&self, thread: usize, point: Point) -> Prospect {
+        let (graph, mut prospect) = (&self.graphs[thread], Prospect::default());
+        let start = graph.positions[&point];
+        graph.walk(start, &mut |step| {
+            let writes = |access: &Access| self.signatures[access.signature].kind.writes();
+            add_new(&mut prospect.writes, &step.accesses, writes);
+            prospect.is_in_loop |= step.to == Some(start);
+            true
+        });
+        prospect
+    }
+
+    /// The first point of each of a thread's loops, with the registers whose values matter there.
+    /// The `observed` ones matter at the thread's end.
+    pub fn loop_heads(&self, thread: usize, observed: &[Register]) -> Vec<(Point, Vec<Register>)> {
+        let (graph, mut heads) = (&self.graphs[thread], Vec::new());
+        for head in graph.heads() {
+            let mut written = Vec::new();
+            graph.walk(head, &mut |step| {
+                for &(register, _) in &step.registers {
+                    if !written.contains(&register) {
+                        written.push(register);
+                    }
+                }
+                true
+            });
+            written.retain(|it| graph.is_live(head, *it, observed.contains(it)));
+            heads.push((graph.points[head].0, written));
+        }
+        heads
+    }
+
+    pub fn has_loop(&self, thread: usize) -> bool {
+        !self.graphs[thread].heads().is_empty()
+    }
+}
+
+fn add_new(known: &mut Vec<Access>, more: &[Access], is_wanted: impl Fn(&Access) -> bool) {
+    for access in more {
+        if is_wanted(access) && !known.contains(access) {
+            known.push(*access);
+        }
+    }
+}
+
+/// Whether the order `inner` leads to an event from each earlier read of its instruction.
+pub(super) fn follows_reads(trace: &Trace, event: usize, inner: &[(Event, Event)]) -> bool {
+    let is_own = |&it: &usize| trace.events[it].instance == trace.events[event].instance;
+    (0..event).rev().take_while(is_own).all(|read| {
+        let pair = (Event(read as u32), Event(event as u32));
+        !trace.events[read].kind.reads() || inner.binary_search(&pair).is_ok()
+    })
+}
+
+/// `inner` is the part of `po` inside instructions, in a language that has one.
+pub(super) fn sequence(trace: &Trace, event: usize, inner: Option<&[(Event, Event)]>) -> Sequence {
+    if follows_reads(trace, event, inner.unwrap_or_default()) {
+        Sequence::Ordered
+    } else if inner.is_none() && trace.events[event].marks.sets.intersects(Sets::PAIRED) {
+        Sequence::Paired
+    } else {
+        Sequence::Unordered
+    }
+}
+
+impl Graph {
+    fn position(&mut self, point: Point) -> usize {
+        *self.positions.entry(point).or_insert_with(|| {
+            self.points.push((point, Vec::new()));
+            self.points.len() - 1
+        })
+    }
+
+    /// Visits the steps that can be reached from a point, through those that `visit` accepts.
+    fn walk(&self, start: usize, visit: &mut dyn FnMut(&Step) -> bool) {
+        let (mut is_seen, mut pending) = (vec![false; self.points.len()], vec![start]);
+        is_seen[start] = true;
+        while let Some(point) = pending.pop() {
+            for step in &self.points[point].1 {
+                if visit(step)
+                    && let Some(next) = step.to
+                    && !std::mem::replace(&mut is_seen[next], true)
+                {
+                    pending.push(next);
+                }
+            }
+        }
+    }
+
+    fn is_live(&self, point: usize, register: Register, is_observed: bool) -> bool {
+        let mut is_live = false;
+        self.walk(point, &mut |step| {
+            let first = step.registers.iter().find(|it| it.0 == register);
+            is_live |= first.map_or(is_observed && step.to.is_none(), |it| it.1 == Use::Read);
+            first.is_none()
+        });
+        is_live
+    }
+
+    /// The points that a depth-first search comes back to. Every cycle has one.
+    fn heads(&self) -> Vec<usize> {
+        // None until a point is entered, and false once it is left.
+        let mut is_open = vec![None; self.points.len()];
+        let (mut heads, mut path) = (Vec::new(), vec![(0, 0)]);
+        while let Some((point, taken)) = path.pop() {
+            let step = self.points[point].1.get(taken);
+            is_open[point] = Some(step.is_some());
+            let Some(step) = step else { continue };
+            path.push((point, taken + 1));
+            match step.to.map(|next| (next, is_open[next])) {
+                Some((next, None)) => path.push((next, 0)),
+                Some((next, Some(true))) if !heads.contains(&next) => heads.push(next),
+                _ => {}
+            }
+        }
+        heads
+    }
+}
