@@ -1,6 +1,10 @@
 //! The names in a test: its locations, and the registers that have no fixed number.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
+
+use crate::test::structure::Structure;
 
 /// A memory location, by its position among the test's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +39,8 @@ impl Register {
 pub(crate) struct Symbols {
     locations: Names,
     registers: Names,
+    /// By location. Only C has any.
+    structures: Vec<Option<Arc<Structure>>>,
 }
 
 impl Symbols {
@@ -55,6 +61,28 @@ impl Symbols {
         self.locations.ends.len()
     }
 
+    /// Names the members and elements of a location.
+    pub fn set_structure(&mut self, location: Location, structure: Structure) -> Arc<Structure> {
+        let index = location.0 as usize;
+        self.structures
+            .resize(self.structures.len().max(index + 1), None);
+        Arc::clone(self.structures[index].insert(Arc::new(structure)))
+    }
+
+    pub fn structure(&self, location: Location) -> Option<&Structure> {
+        self.structures.get(location.0 as usize)?.as_deref()
+    }
+
+    /// An address as a name and an offset from it. Past a location's start, the name is that of
+    /// the largest part that starts there, as in `&nodes[1]`.
+    pub fn address_name(&self, location: Location, offset: i64) -> (&str, i64) {
+        let structure = self.structure(location).filter(|_| offset != 0);
+        match structure.and_then(|it| it.parts_at(offset).first()) {
+            Some(part) => (&part.address, 0),
+            None => (self.location_name(location), offset),
+        }
+    }
+
     /// A register that is known by name: a C variable, or a symbolic register with its `%`.
     /// States list these after the fixed ones, in byte order.
     pub fn register(&mut self, name: &str) -> Register {
@@ -73,8 +101,9 @@ impl Symbols {
 /// Up to this many names are searched one by one, which beats hashing and allocates less.
 const FEW_NAMES: usize = 24;
 
+/// Numbers names in the order in which they are first seen.
 #[derive(Clone, Debug, Default)]
-struct Names {
+pub(crate) struct Names {
     /// The names, end to end.
     text: String,
     ends: Vec<u32>,
@@ -83,20 +112,20 @@ struct Names {
 }
 
 impl Names {
-    fn name(&self, number: u32) -> &str {
+    pub fn name(&self, number: u32) -> &str {
         let start = number
             .checked_sub(1)
             .map_or(0, |before| self.ends[before as usize]);
         &self.text[start as usize..self.ends[number as usize] as usize]
     }
 
-    fn find(&self, name: &str) -> Option<u32> {
+    pub fn find(&self, name: &str) -> Option<u32> {
         (0..self.ends.len().min(FEW_NAMES) as u32)
             .find(|&number| self.name(number) == name)
             .or_else(|| self.index.get(name).copied())
     }
 
-    fn intern(&mut self, name: &str) -> u32 {
+    pub fn intern(&mut self, name: &str) -> u32 {
         self.find(name).unwrap_or_else(|| {
             let number = self.ends.len() as u32;
             if self.ends.len() >= FEW_NAMES {

@@ -138,6 +138,11 @@ pub(crate) trait Code: Send + Sync {
         &[]
     }
 
+    /// The number that a name outside the program stands for, if the program gives it one.
+    fn constant(&self, _name: &str) -> Option<i64> {
+        None
+    }
+
     /// For a tool that walks the instructions themselves, and so knows their type.
     fn as_any(&self) -> Option<&dyn std::any::Any> {
         None

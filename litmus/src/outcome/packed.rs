@@ -49,7 +49,10 @@ fn pack_long(
             (false, _) => put(NEGATIVE, "u", datum.bits),
         },
         Base::Zero => put(LARGE, "", datum.bits),
-        Base::Memory(location) => put(ADDRESS, test.symbols.location_name(location), datum.bits),
+        Base::Memory(location) => {
+            let (name, offset) = test.symbols.address_name(location, datum.bits);
+            put(ADDRESS, name, offset)
+        }
         Base::Code(thread) => match test.label(thread as usize, datum.bits) {
             Some(label) => put(LABEL, label, thread.into()),
             None => put(LARGE, "", unlabelled_address(thread, datum.bits)),

@@ -207,7 +207,7 @@ pub(super) fn describe_event(
         .memory
         .cells
         .get(entry.cell as usize)
-        .map(|&address| test.value(address).to_string());
+        .map(|&address| test.cell_name(address));
     Event {
         kind,
         thread: entry.thread.map(usize::from),

@@ -1,6 +1,7 @@
 //! The initial state, and the declared types.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use cat_runtime::description::Dialect;
 use pest::iterators::Pair;
@@ -9,8 +10,10 @@ use smallvec::{SmallVec, smallvec};
 use super::features::refuse_features;
 use super::grammar::Rule;
 use super::names::{Names, Place, Written, tokens};
+use super::structure::Structure;
 use crate::datum::{Base, Datum, Width};
 use crate::error::Error;
+use crate::lang::Language;
 use crate::symbols::{Location, Register};
 use crate::text::{Piece, Span};
 use crate::thread::InitialRegister;
@@ -44,6 +47,8 @@ pub(crate) struct Variable {
     pub is_array: bool,
     is_typed: bool,
     pub elements: SmallVec<[Datum; 1]>,
+    /// Where the elements lie, and their types, if it is an aggregate that C has laid out.
+    structure: Option<Arc<Structure>>,
 }
 
 static UNDECLARED: std::sync::LazyLock<Variable> = std::sync::LazyLock::new(|| Variable {
@@ -51,9 +56,34 @@ static UNDECLARED: std::sync::LazyLock<Variable> = std::sync::LazyLock::new(|| V
     is_array: false,
     is_typed: false,
     elements: smallvec![Datum::ZERO],
+    structure: None,
 });
 
 impl Variable {
+    /// One that holds 0.
+    pub fn scalar(width: Width) -> Self {
+        Self {
+            width,
+            is_typed: true,
+            ..UNDECLARED.clone()
+        }
+    }
+
+    /// One whose members and elements all hold 0.
+    pub fn structured(structure: Arc<Structure>) -> Self {
+        Self {
+            width: INT,
+            is_array: true,
+            is_typed: true,
+            elements: smallvec![Datum::ZERO; structure.cells.len()],
+            structure: Some(structure),
+        }
+    }
+
+    pub fn element_width(&self, index: usize) -> Width {
+        (self.structure.as_ref()).map_or(self.width, |it| it.cells[index].1)
+    }
+
     /// The bytes of an element. With no type, a location that starts with an address has a word.
     pub fn declared_size(&self, word: Width) -> u8 {
         let is_pointer = !self.is_typed && self.elements[0].base != Base::Zero;
@@ -62,18 +92,22 @@ impl Variable {
 
     /// The address of an element of this variable, which is at `location`.
     pub fn address(&self, location: Location, index: usize) -> Datum {
+        let bits = match &self.structure {
+            Some(structure) => structure.cells.get(index).map_or(structure.size, |it| it.0),
+            None => (index as i64).wrapping_mul(i64::from(self.width.bits / 8)),
+        };
         Datum {
-            bits: (index as i64).wrapping_mul(i64::from(self.width.bits / 8)),
+            bits,
             ..Datum::address(location)
         }
     }
 }
 
 impl Init {
-    pub(super) fn parse(names: &mut Names<'_>) -> Result<Self, Error> {
-        let mut init = Self::default();
+    /// Adds the entries of a section.
+    pub(super) fn parse(&mut self, names: &mut Names<'_>) -> Result<(), Error> {
         if names.section.text.trim_ascii().is_empty() {
-            return Ok(init);
+            return Ok(());
         }
         refuse_features(names.section, names.language)?;
         let entries =
@@ -84,9 +118,38 @@ impl Init {
                 let text = format!("the initial state has over {MAX_ITEMS} items");
                 return Err(Error::limit(names.section.part(&entry).span(), text));
             }
-            init.add(entry, names, &mut valued)?;
+            self.add(entry, names, &mut valued)?;
         }
-        Ok(init)
+        Ok(())
+    }
+
+    pub fn declare(&mut self, location: Location, variable: Variable) {
+        let index = location.0 as usize;
+        self.variables
+            .resize(self.variables.len().max(index + 1), None);
+        self.variables[index] = Some(variable);
+    }
+
+    pub fn is_declared(&self, location: Location) -> bool {
+        matches!(self.variables.get(location.0 as usize), Some(Some(_)))
+    }
+
+    /// The initial value at an address, if a declared variable has a cell there.
+    pub fn cell_mut(&mut self, address: Datum) -> Option<&mut Datum> {
+        let variable = self
+            .variables
+            .get_mut(address.location()?.0 as usize)?
+            .as_mut()?;
+        let index = match &variable.structure {
+            Some(structure) => structure.parts_at(address.bits).last()?.cells.start,
+            None => (address.bits == 0).then_some(0)?,
+        };
+        variable.elements.get_mut(index)
+    }
+
+    /// Gives types to registers. One that the initial state has given a type keeps that.
+    pub(super) fn type_registers(&mut self, types: Vec<(Option<usize>, Register, Width)>) {
+        self.register_types.extend(types);
     }
 
     /// The initial state as a dialect reads it. In a value such as `a[2]`, herd7 7.58 counts
@@ -152,13 +215,16 @@ impl Init {
         else {
             return Err(Error::invalid(span, "expected a name after the type"));
         };
-        let width = declared_width(type_words, names.language.word())?;
+        let width = declared_width(type_words, names.language)?;
         let place = names.place(name)?;
         let value = match parts
             .next()
             .map(|first| names.value(first, &mut parts))
             .transpose()?
         {
+            Some(Written::Place(place)) if names.address_of_part(place).is_some() => names
+                .address_of_part(place)
+                .map(|address| smallvec![address]),
             Some(Written::Place(Place::Element(array, index))) => {
                 self.indexed.push(place);
                 Some(smallvec![Datum {
@@ -239,7 +305,9 @@ impl Init {
                 }
                 // Memory holds bits, and a load decides whether they have a sign. LISA's cannot.
                 let language = names.language;
-                let signed = width.signed && !language.is_machine && !language.is_c;
+                let is_held_signed = language.is_c && width.bits == 32;
+                let signed =
+                    is_held_signed || width.signed && !language.is_machine && !language.is_c;
                 for element in &mut elements {
                     *element = element
                         .extend(Width { signed, ..width })
@@ -250,6 +318,7 @@ impl Init {
                     is_typed,
                     is_array: matches!(place, Place::Element(..)),
                     elements,
+                    structure: None,
                 });
             }
         }
@@ -269,7 +338,9 @@ fn merge(value: &mut Datum, other: Datum, both_given: bool) -> Option<()> {
 }
 
 /// The width of a type. One that is not known, such as `spinlock_t`, is an `int`.
-fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Error> {
+fn declared_width(words: &[Piece<'_>], language: &Language) -> Result<Option<Width>, Error> {
+    let word = language.word();
+    let is_wide_c = language.is_c && word.bits == 64;
     let Some((first, last)) = words.first().zip(words.last()) else {
         return Ok(None);
     };
@@ -285,6 +356,8 @@ fn declared_width(words: &[Piece<'_>], word: Width) -> Result<Option<Width>, Err
             "unsigned" | "atomic_t" => width.signed = false,
             "char" => width.bits = 8,
             "short" => width.bits = 16,
+            "long" | "s64" if is_wide_c => width.bits = 64,
+            "u64" if is_wide_c => width = Width::unsigned(64),
             // herd7 gives `long` the width of `int`, and does not read `long long`.
             "long" if words.iter().filter(|other| other.text == "long").count() == 1 => {}
             "long" | "intptr_t" => width.bits = word.bits,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::Error;
-use crate::lang::{LANGUAGES, Language};
+use crate::lang::{LANGUAGES, Language, c};
 use crate::text::{Piece, Span};
 
 /// What comes before the initial state.
@@ -13,6 +13,8 @@ pub(crate) struct Header<'t> {
     pub name: &'t str,
     /// The `Key=value` lines.
     pub info: Vec<(&'t str, Piece<'t>)>,
+    /// C's directives and declarations.
+    preamble: Vec<Span>,
     /// Where the initial state starts, or the program if there is none.
     pub end: usize,
 }
@@ -56,6 +58,7 @@ impl<'t> Header<'t> {
             language,
             name,
             info: Vec::new(),
+            preamble: Vec::new(),
             end,
         };
         header.read_info(Piece::whole(text))?;
@@ -65,13 +68,20 @@ impl<'t> Header<'t> {
     fn read_info(&mut self, whole: Piece<'t>) -> Result<(), Error> {
         let (bytes, after_name) = (whole.text.as_bytes(), self.end);
         self.end += title_length(&whole.text[self.end..]);
-        let (mut comments_close, mut starts_line) = (true, true);
+        let (mut comments_close, mut starts_line, mut may_declare) = (true, true, true);
         while let Some(&byte) = bytes.get(self.end) {
             if std::mem::replace(&mut starts_line, byte == b'\n') {
                 let rest = whole.after(self.end);
                 let line = rest.slice(0, line_length(rest.text)).trim();
                 if self.language.name == "LISA" && is_thread_row(line.text) {
                     return Ok(());
+                }
+                if self.language.is_c
+                    && let Some(end) = c::end_of_preamble(rest, &mut may_declare)
+                {
+                    self.preamble.push(Span::new(rest.start, end));
+                    self.end = end;
+                    continue;
                 }
                 let info = info_line(line);
                 self.info.extend(info);
@@ -225,7 +235,7 @@ fn c_comment(text: &str) -> Option<usize> {
 
 impl<'t> Sections<'t> {
     /// As herd7 does, this takes a final section to start even inside a C comment, unless
-    /// `skip_c_comments`.
+    /// `skip_c_comments`. Then none starts inside C's brackets either, if they all close.
     pub fn find(text: &'t str, header: &Header<'_>, skip_c_comments: bool) -> Result<Self, Error> {
         let is_c = header.language.is_c;
         let mut scanner = Scanner {
@@ -255,6 +265,17 @@ impl<'t> Sections<'t> {
             init,
             program,
         })
+    }
+
+    /// The sections of a C test.
+    pub fn as_c<'s>(&'s self, header: &'s Header<'_>) -> c::Source<'s> {
+        c::Source {
+            text: &self.text,
+            preamble: &header.preamble,
+            init: self.init(),
+            program: self.program(),
+            finals: self.finals(),
+        }
     }
 
     pub fn init(&self) -> Piece<'_> {
@@ -334,9 +355,16 @@ impl Scanner<'_> {
     /// Passes the program, and gives its end.
     fn program(&mut self, is_c: bool, skip_c_comments: bool) -> Result<usize, Error> {
         let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-        let start = self.at;
+        let (start, mut depth, mut first_inside) = (self.at, 0usize, None);
         while let Some(byte) = self.peek() {
             match byte {
+                b'{' | b'(' | b'}' | b')' if is_c && skip_c_comments => {
+                    depth = match byte {
+                        b'{' | b'(' => depth + 1,
+                        _ => depth.saturating_sub(1),
+                    };
+                    self.at += 1;
+                }
                 b'(' | b'/' if !is_c && self.pass_comment()? => {}
                 b'/' if skip_c_comments && (self.sees("//") || self.sees("/*")) => {
                     self.at +=
@@ -353,6 +381,12 @@ impl Scanner<'_> {
                     let rest = &self.text[self.at..];
                     let (word, rest) = rest.split_at(rest.bytes().take_while(in_word).count());
                     match word {
+                        "locations" | "filter" | "exists" | "forall" | "final" | "observed"
+                            if depth > 0 =>
+                        {
+                            first_inside.get_or_insert(self.at);
+                            self.at += word.len();
+                        }
                         "locations" | "filter" | "exists" | "forall" | "final" | "observed" => {
                             break;
                         }
@@ -370,6 +404,7 @@ impl Scanner<'_> {
                 _ => self.at += 1,
             }
         }
+        self.at = first_inside.filter(|_| depth > 0).unwrap_or(self.at);
         Ok(self.at)
     }
 

@@ -9,6 +9,7 @@ mod names;
 pub(crate) mod observed;
 pub(crate) mod proposition;
 pub(crate) mod scopes;
+pub(crate) mod structure;
 
 use std::fmt;
 
@@ -16,7 +17,7 @@ use cat_runtime::Model;
 
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES};
 use crate::error::{Error, ErrorKind};
-use crate::lang::{Code, Language};
+use crate::lang::{Code, Language, c};
 use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
 use crate::{Options, Outcome, Runner, Value};
@@ -131,10 +132,11 @@ impl Test {
     pub(crate) fn value(&self, datum: Datum) -> Value {
         match datum.base {
             Base::Zero => Value::Int(datum.bits.into()),
-            Base::Memory(location) => Value::Address {
-                location: self.symbols.location_name(location).to_owned(),
-                offset: datum.bits,
-            },
+            Base::Memory(location) => {
+                let (name, offset) = self.symbols.address_name(location, datum.bits);
+                let location = name.to_owned();
+                Value::Address { location, offset }
+            }
             Base::Code(thread) => match self.label(thread as usize, datum.bits) {
                 Some(label) => Value::Label {
                     thread: thread as usize,
@@ -143,6 +145,15 @@ impl Test {
                 None => Value::Int(unlabelled_address(thread, datum.bits).into()),
             },
             Base::Unknown | Base::Undefined => Value::Unknown(datum.bits as usize),
+        }
+    }
+
+    /// The name of the memory at an address, such as `x`, `a+4` or `node.next`.
+    pub(crate) fn cell_name(&self, address: Datum) -> String {
+        let structure = address.location().and_then(|it| self.symbols.structure(it));
+        match structure.and_then(|it| it.parts_at(address.bits).last()) {
+            Some(scalar) => scalar.name().to_owned(),
+            None => self.value(address).to_string(),
         }
     }
 
@@ -188,20 +199,35 @@ impl Test {
         header: &Header<'_>,
         sections: &Sections<'_>,
     ) -> Result<Self, Error> {
-        let (language, mut symbols) = (header.language, Symbols::default());
-        let code = (language.parse)(sections.program(), &mut symbols)?;
+        let mut symbols = Symbols::default();
+        let c::Reading {
+            language,
+            code,
+            mut init,
+            other_entries,
+            wide_registers,
+        } = if header.language.is_c {
+            c::read(&sections.as_c(header), &mut symbols)?
+        } else {
+            let code = (header.language.parse)(sections.program(), &mut symbols)?;
+            c::Reading::of_code(header.language, code)
+        };
         if code.thread_count() > MAX_THREADS {
             return Err(Error::new(
                 ErrorKind::Limit,
                 format!("the test has over {MAX_THREADS} threads"),
             ));
         }
-        let init = Init::parse(&mut Names {
-            section: sections.init(),
+        init.parse(&mut Names {
+            section: Piece {
+                text: other_entries.as_deref().unwrap_or(sections.init().text),
+                ..sections.init()
+            },
             language,
             code: &*code,
             symbols: &mut symbols,
         })?;
+        init.type_registers(wide_registers);
         let mut test = Self {
             text: text.to_owned(),
             name: header.name.to_owned(),

@@ -1,10 +1,13 @@
 //! The registers, locations and constants that the shared sections name.
 
+use std::borrow::Cow;
+
 use pest::iterators::{Pair, Pairs};
 use smallvec::{SmallVec, smallvec};
 
 use super::features::is_vector_register;
 use super::grammar::{GRAMMAR, Rule};
+use super::structure::Part;
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::lang::asm::Feature;
@@ -35,7 +38,8 @@ pub(crate) enum Place {
     /// A register of one thread, or a symbolic register of all.
     Register(Option<usize>, Register),
     Memory(Location),
-    /// `a[1]`; in the initial state, the declaration of an array.
+    /// `a[1]`; in the initial state, the declaration of an array. In a location with a
+    /// [`Structure`](super::structure::Structure), the number is the position of a part.
     Element(Location, usize),
 }
 
@@ -56,12 +60,24 @@ pub(super) struct Names<'a> {
 
 impl Names<'_> {
     pub fn place(&mut self, token: Piece<'_>) -> Result<Place, Error> {
+        if let Some(place) = self.c_variable(token)? {
+            return Ok(place);
+        }
+        if token.text.starts_with('[') && token.text.contains(':') {
+            return Err(Error::invalid(
+                token.span(),
+                "only a variable in memory stands in brackets",
+            ));
+        }
         if let Some((thread, name)) = self.split_thread(token)? {
             return Ok(Place::Register(Some(thread), self.register(name)?));
         }
         Ok(match token.text.split_once('[') {
             None if token.text.starts_with('%') => Place::Register(None, self.register(token)?),
             None => Place::Memory(self.symbols.location(token.text)),
+            Some((_, rest)) if !rest.ends_with(']') || rest.contains('[') => {
+                return Err(no_part(token));
+            }
             Some(("", name)) => Place::Memory(self.symbols.location(unbracket(name))),
             Some((name, index)) => {
                 let index = unbracket(index)
@@ -70,6 +86,64 @@ impl Names<'_> {
                 Place::Element(self.symbols.location(name.trim_ascii()), index)
             }
         })
+    }
+
+    /// A member or an element of a C variable, or a local that is in memory.
+    fn c_variable(&self, token: Piece<'_>) -> Result<Option<Place>, Error> {
+        if !self.language.is_c {
+            return Ok(None);
+        }
+        let bare = token
+            .text
+            .strip_prefix('[')
+            .and_then(|it| it.strip_suffix(']'));
+        let mut name = Cow::Borrowed(bare.unwrap_or(token.text));
+        if name.contains([' ', '\t', '\n']) {
+            name = name.split_ascii_whitespace().collect::<String>().into();
+        }
+        let is_local = name.contains(':');
+        let name = name.strip_prefix('P').filter(|_| is_local).unwrap_or(&name);
+        let root = &name[..name.find(['.', '[']).unwrap_or(name.len())];
+        let Some(location) = self.symbols.find_location(root) else {
+            return Ok(None);
+        };
+        match self.symbols.structure(location) {
+            _ if root == name => Ok(is_local.then_some(Place::Memory(location))),
+            Some(structure) => match structure.parts.iter().position(|it| it.name() == name) {
+                Some(part) => Ok(Some(Place::Element(location, part))),
+                None => {
+                    Err(no_part(token).suggesting(name, structure.parts.iter().map(Part::name)))
+                }
+            },
+            None => Ok(None),
+        }
+    }
+
+    /// The part of a C variable that a place is, if it is one.
+    fn part(&self, place: Place) -> Option<(Location, &Part)> {
+        let Place::Element(location, part) = place else {
+            return None;
+        };
+        Some((location, &self.symbols.structure(location)?.parts[part]))
+    }
+
+    pub fn address_of_part(&self, place: Place) -> Option<Datum> {
+        let (location, part) = self.part(place)?;
+        Some(Datum {
+            bits: part.offset,
+            ..Datum::address(location)
+        })
+    }
+
+    /// A part stands for its address if it follows `&`, or if it has parts itself.
+    fn part_as_value(&self, place: Place, token: Piece<'_>) -> Written {
+        let before = &self.section.text[..token.start - self.section.start];
+        let is_address = before.trim_ascii_end().ends_with('&')
+            || self.part(place).is_some_and(|it| !it.1.is_scalar);
+        match self.address_of_part(place).filter(|_| is_address) {
+            Some(address) => Written::Constant(smallvec![address]),
+            None => Written::Place(place),
+        }
     }
 
     /// Reads a value, which starts with `first`.
@@ -92,35 +166,43 @@ impl Names<'_> {
                 self.label(inside)?
                     .ok_or_else(|| Error::invalid(inside.span(), "the program has no such label"))?
             }
-            _ if self.is_truth(token.text) => Datum::int((token.text == "true").into()),
-            _ => match self.label(token)? {
-                Some(address) => address,
-                None => match self.place(token)? {
-                    Place::Memory(location) if !token.text.starts_with('[') => {
-                        let offset = rest
-                            .peek()
-                            .filter(|next| next.as_rule() == Rule::number)
-                            .and_then(|_| rest.next());
-                        let offset = offset
-                            .map(|offset| self.number(self.section.part(&offset)))
-                            .transpose()?;
-                        Datum {
-                            bits: offset.map_or(0, |offset| offset.bits),
-                            ..Datum::address(location)
-                        }
-                    }
-                    place => return Ok(Written::Place(place)),
+            _ => match (self.label(token)?, self.named_number(token.text)) {
+                (Some(address), _) => address,
+                (_, Some(number)) => Datum::int(number.bits.wrapping_add(self.offset(rest)?)),
+                _ => match self.place(token)? {
+                    Place::Memory(location) if !token.text.starts_with('[') => Datum {
+                        bits: self.offset(rest)?,
+                        ..Datum::address(location)
+                    },
+                    place => return Ok(self.part_as_value(place, token)),
                 },
             },
         };
         Ok(Written::Constant(smallvec![datum]))
     }
 
-    /// Whether a name is C's `true` or `false`, rather than a location that the test has named so.
-    fn is_truth(&self, name: &str) -> bool {
-        self.language.is_c
-            && matches!(name, "true" | "false")
-            && self.symbols.find_location(name).is_none()
+    /// The number after a name and its `+`, or 0.
+    fn offset(&self, rest: &mut Pairs<'_, Rule>) -> Result<i64, Error> {
+        match rest
+            .peek()
+            .filter(|next| next.as_rule() == Rule::number)
+            .and_then(|_| rest.next())
+        {
+            Some(offset) => Ok(self.number(self.section.part(&offset))?.bits),
+            None => Ok(0),
+        }
+    }
+
+    /// C's `true` or `false`, or a constant of the program, unless a location has that name.
+    fn named_number(&self, name: &str) -> Option<Datum> {
+        let number = match name {
+            "true" | "false" if self.language.is_c => (name == "true").into(),
+            _ => self.code.constant(name)?,
+        };
+        self.symbols
+            .find_location(name)
+            .is_none()
+            .then_some(Datum::int(number))
     }
 
     fn number(&self, token: Piece<'_>) -> Result<Datum, Error> {
@@ -131,6 +213,9 @@ impl Names<'_> {
     }
 
     fn register(&mut self, name: Piece<'_>) -> Result<Register, Error> {
+        if name.text.contains(['[', ']']) {
+            return Err(no_part(name));
+        }
         if name.text.starts_with('%') {
             return Ok(self.symbols.register(name.text));
         }
@@ -152,6 +237,9 @@ impl Names<'_> {
 
     /// The address of `P0:label`, if the thread has that label.
     fn label(&self, token: Piece<'_>) -> Result<Option<Datum>, Error> {
+        if token.text.starts_with('[') {
+            return Ok(None);
+        }
         Ok(self.split_thread(token)?.and_then(|(thread, name)| {
             let (_, position) = self
                 .code
@@ -177,6 +265,13 @@ pub(super) fn thread_number(name: Piece<'_>, threads: usize) -> Result<usize, Er
     let number = digits.parse().ok().filter(|&number| number < threads);
     number
         .ok_or_else(|| Error::invalid(name.span(), format!("the program has no thread P{digits}")))
+}
+
+fn no_part(token: Piece<'_>) -> Error {
+    Error::invalid(
+        token.span(),
+        format!("there is no member or element `{}`", token.text),
+    )
 }
 
 fn unbracket(text: &str) -> &str {

@@ -132,8 +132,13 @@ impl Observed {
                 Place::Memory(location) | Place::Element(location, _) => {
                     let (variable, name) =
                         (init.variable(location), symbols.location_name(location));
-                    let (indices, name) = match item.place {
-                        Place::Element(_, index)
+                    let part = match (item.place, symbols.structure(location)) {
+                        (Place::Element(_, part), Some(structure)) => Some(&structure.parts[part]),
+                        _ => None,
+                    };
+                    let (indices, name) = match (item.place, part) {
+                        (_, Some(part)) => (part.cells.clone(), part.name().to_owned()),
+                        (Place::Element(_, index), _)
                             if !variable.is_array || index >= variable.elements.len() =>
                         {
                             return Err(Error::invalid(
@@ -141,14 +146,17 @@ impl Observed {
                                 format!("`{name}` has no element {index}"),
                             ));
                         }
-                        Place::Element(_, index) => (index..index + 1, format!("{name}[{index}]")),
+                        (Place::Element(_, index), _) => {
+                            (index..index + 1, format!("{name}[{index}]"))
+                        }
                         _ if variable.is_array => (0..variable.elements.len(), name.to_owned()),
                         _ => (0..1, ["[", name, "]"].concat()),
                     };
-                    item.is_array = variable.is_array && matches!(item.place, Place::Memory(_));
+                    let is_whole = variable.is_array && matches!(item.place, Place::Memory(_));
+                    item.is_array = part.map_or(is_whole, |part| !part.is_scalar);
                     let slot = |index| Slot {
                         holder: Holder::Memory(variable.address(location, index)),
-                        width: variable.width,
+                        width: variable.element_width(index),
                     };
                     self.slots.extend(indices.map(slot));
                     name

@@ -32,7 +32,6 @@ pub(super) struct Iteration {
 impl Thread<'_> {
     /// An assertion that `value` is not zero. The thread goes on even if it fails, since a model
     /// may need to see the end of what it has begun, such as an RCU section.
-    #[expect(dead_code, reason = "no language has assertions yet")]
     pub fn assert(&mut self, value: Value) -> Flow {
         if self.waits.is_some() && self.trace.failure.is_none() && !self.test(value) {
             self.trace.failure = Some((self.next_event(), self.span));

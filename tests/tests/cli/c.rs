@@ -112,7 +112,6 @@ fn keywords_have_the_meaning_of_c_unless_they_are_declared() {
     ] {
         check("", body, 0, &["States 1\n", state]);
     }
-    check("", "return -1;", 2, &["`return` with a value"]);
     check("", "while (1) r = break;", 2, &["`break` is a statement"]);
 }
 
@@ -127,7 +126,7 @@ fn unsigned_types_have_the_meaning_of_c() {
             "0:r=2147483644; 0:s=3;",
         ),
         (
-            "size_t u = -8; r = u >> 28; s = -8 >> 1u;",
+            "size_t u = -8; r = u >> 60; s = -8 >> 1u;",
             "0:r=15; 0:s=-4;",
         ),
         (
@@ -252,18 +251,7 @@ fn faults_in_macros_are_placed() {
 #[test]
 fn unsupported_constructs_are_named() {
     for (body, name, place) in [
-        ("goto end;", "`goto`", "4:1"),
-        ("again: r = 1;", "labels", "4:6"),
-        ("switch (r) { }", "`switch`", "4:1"),
-        ("if (r) return 1;", "`return`", "4:8"),
-        ("r = sizeof(int);", "`sizeof`", "4:5"),
-        ("r = x[0];", "an array subscript", "4:6"),
-        ("r = x->next;", "a member of a structure", "4:6"),
         ("r = &s;", "the address of a register", "4:5"),
-        ("r = (1, 2);", "the comma operator", "4:7"),
-        ("r = 'a';", "a string or character", "4:5"),
-        ("static int r;", "a global variable", "4:1"),
-        ("#define A 1", "a preprocessor directive", "4:1"),
         ("(* a note *) r = 1;", "starts no comment", "4:1"),
         (
             "r = __xchg{a}(x, __xchg{a}(x, 1));",
@@ -276,7 +264,7 @@ fn unsupported_constructs_are_named() {
             "4:5",
         ),
         ("break;", "not inside a loop", "4:1"),
-        ("r = 4294967296;", "not a number of 32 bits", "4:5"),
+        ("r = 0x10000000000000000;", "at most 64 bits", "4:5"),
     ] {
         check("", body, 2, &[name, &format!("t.litmus:{place}")]);
     }
@@ -308,7 +296,12 @@ fn deep_nesting_is_refused() {
 fn runaway_expansion_and_unrolling_are_refused() {
     let double = |level: u32| format!("A{}(X) A{level}(X) + A{level}(X)\n", level + 1);
     let macros = "A0(X) X\n".to_owned() + &(0..60).map(double).collect::<String>();
-    check(&macros, "r = A60(1);", 3, &["once its macros are expanded"]);
+    check(
+        &macros,
+        "r = A60(1);",
+        3,
+        &["once its macros and calls are expanded"],
+    );
     let names: Vec<_> = (0..=1000).map(|number| format!("X{number}")).collect();
     let wide = format!("A({}) 1", names.join(", "));
     check(&wide, "r = A();", 3, &["over 1000 parameters"]);

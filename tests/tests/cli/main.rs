@@ -10,6 +10,7 @@ mod diff;
 mod docs;
 mod explain;
 mod files;
+mod full_c;
 mod habits;
 mod herd7;
 mod judged;

@@ -54,12 +54,6 @@ grammar!(
     [init, finals]
 );
 grammar!(
-    c,
-    "../litmus/src/lang/c/c.pest",
-    "../litmus/src/lang/c/grammar.rs",
-    [program, definition, known_cast, statement]
-);
-grammar!(
     lisa,
     "../litmus/src/lang/lisa/lisa.pest",
     "../litmus/src/lang/lisa/grammar.rs",

@@ -323,3 +323,31 @@ fn deep_c_code_fits_the_stack_of_an_ordinary_thread() {
         assert_eq!(parse(opening, closing, 100_000), Err(ErrorKind::Limit));
     }
 }
+
+#[test]
+fn deep_calls_and_blocks_run_on_the_stack_of_an_ordinary_thread() {
+    let answer = |opening: &str, closing: &str, depth| {
+        let (opening, closing) = (opening.repeat(depth), closing.repeat(depth));
+        let text = format!(
+            "C deep\n{{}}\nint a[2];\nint f(int n) {{ return n; }}\n\
+             P0(void) {{ int r = {opening} 0 {closing}; }}"
+        );
+        let thread = std::thread::Builder::new().stack_size(2 << 20);
+        let outcome = thread.spawn(move || run(&model(ANYTHING), &text).map(drop));
+        outcome.unwrap().join().unwrap().map_err(|it| it.kind())
+    };
+    for (opening, closing) in [
+        ("f(", ")"),
+        ("0 + f(", ")"),
+        ("a[", "]"),
+        ("({ ", "; })"),
+        ("(typeof(", "))0"),
+        ("atomic_load(a + 0 * ", ")"),
+        ("likely(", ")"),
+    ] {
+        // The deepest that is taken lies between these.
+        let answers = [20, 39, 49, 65, 98, 197, 250].map(|depth| answer(opening, closing, depth));
+        assert_eq!(answers[0], Ok(()), "{opening}");
+        assert_eq!(answers[6], Err(ErrorKind::Limit), "{opening}");
+    }
+}

@@ -29,7 +29,7 @@ impl Runner<'_, '_> {
             }
             Primitive::Store(address, value, marks) => {
                 let address = self.value(address, Role::Other)?;
-                let value = self.stored(value, Role::Data)?;
+                let value = self.value(value, Role::Data)?;
                 self.t.store_unmarked(address, value, *marks);
             }
             Primitive::Fence(marks) => {
@@ -40,7 +40,7 @@ impl Runner<'_, '_> {
             }
             Primitive::Update(address, op, operand, marks) => {
                 let address = self.value(address, Role::Other)?;
-                let operand = self.stored(operand, Role::Data)?;
+                let operand = self.value(operand, Role::Data)?;
                 let old = self.update(address, *op, operand, *marks, role);
                 if op.is_none() && role == Role::Data {
                     self.t.mark_data(old);
@@ -56,12 +56,6 @@ impl Runner<'_, '_> {
             }
         }
         Ok(0.into())
-    }
-
-    /// An operand, as a value of the object's type.
-    fn stored(&mut self, operand: &Expr, role: Role) -> Flow<Value> {
-        let value = self.value(operand, role)?;
-        Ok(self.object.convert(self.t, value))
     }
 
     /// A kernel read-modify-write. A success may stand between fences, which hide where its
@@ -102,12 +96,12 @@ impl Runner<'_, '_> {
         let address = self.value(address, Role::Other)?;
         match change {
             Change::Exchange(new) => {
-                let new = self.stored(new, Role::Data)?;
+                let new = self.value(new, Role::Data)?;
                 Ok(self.exchange(address, new, marks.read, marks.write, role))
             }
             Change::CompareExchange { old, new } => {
-                let old = self.stored(old, self.only_in_7_58(role))?;
-                let (new, role) = (self.stored(new, Role::Data)?, self.data_in_7_58());
+                let old = self.value(old, self.only_in_7_58(role))?;
+                let (new, role) = (self.value(new, Role::Data)?, self.data_in_7_58());
                 let (write, seen) = self.exchange(address, new, marks.read, marks.write, role);
                 self.t.link(Edge::Ctrl, old, write);
                 self.t.assume_equal(seen, old)?;
@@ -117,7 +111,7 @@ impl Runner<'_, '_> {
                 let operand = self.value(operand, Role::Data)?;
                 let (_, old) = self.load(address, marks.read, Role::Data);
                 let new = self.t.op(*op, old, operand);
-                let new = self.object.convert(self.t, new);
+                let new = self.wrapping.apply(self.t, new);
                 let write = self.t.store_unmarked(address.detached(), new, marks.write);
                 let result = if *gives == Gives::New { new } else { old };
                 Ok((write, self.t.depending_on(result, new)))
@@ -132,7 +126,7 @@ impl Runner<'_, '_> {
                 let differs = self.t.op(Op::Ne, old, unless);
                 self.t.assume(differs)?;
                 let new = self.t.op(Op::Add, old, addend);
-                let new = self.object.convert(self.t, new);
+                let new = self.wrapping.apply(self.t, new);
                 let write = self.t.store_unmarked(address, new, marks.write);
                 self.t.link(Edge::Ctrl, unless, write);
                 Ok((write, self.t.depending_on(1, differs)))
@@ -153,7 +147,7 @@ impl Runner<'_, '_> {
         let address = self.value(address, Role::Other)?;
         let (bound, role) = match is_add {
             true => (self.value(bound, self.data_in_7_58())?, self.data_in_7_58()),
-            false => (self.stored(bound, self.only_in_7_58(role))?, Role::Data),
+            false => (self.value(bound, self.only_in_7_58(role))?, Role::Data),
         };
         let (_, seen) = self.load(address, marks, role);
         if is_add {
@@ -193,10 +187,10 @@ impl Runner<'_, '_> {
         match (marks, op) {
             (UpdateMarks::Single(marks), _) => {
                 // The operand's role has put its reads in `DATA`, apart from those that never are.
-                let object = self.object;
+                let wrapping = self.wrapping;
                 let (event, old) = self.t.update(address, marks, |t, old| {
                     let new = op.map_or(operand, |op| t.op(op, old, operand));
-                    object.convert(t, new).detached()
+                    op.map_or(new, |_| wrapping.apply(t, new)).detached()
                 });
                 self.t.link(Edge::Data, operand, event);
                 self.reads.push(Read::Memory(event));
@@ -210,7 +204,7 @@ impl Runner<'_, '_> {
                 let address = self.t.depending_on(address, operand);
                 let (_, old) = self.load(address, read, Role::Data);
                 let new = self.t.op(op, old, operand.detached());
-                let new = self.object.convert(self.t, new);
+                let new = self.wrapping.apply(self.t, new);
                 old.flowing_from(self.t.store_unmarked(address.detached(), new, write))
             }
         }
@@ -233,7 +227,7 @@ impl Runner<'_, '_> {
         let wanted = self.fetch(expected, self.data_in_7_58());
         if self.t.either() {
             let earlier = self.reads.len();
-            let mut desired = self.stored(&rest.desired, self.data_in_7_58())?;
+            let mut desired = self.value(&rest.desired, self.data_in_7_58())?;
             self.precede(Edge::Ctrl, wanted, earlier);
             self.precede(Edge::Data, address, earlier);
             // The expected value controls only the first events that follow.
@@ -247,7 +241,7 @@ impl Runner<'_, '_> {
                 // herd7 makes the pair as an exchange, which evaluates its arguments again.
                 let (before, earlier) = (address, self.reads.len());
                 address = self.value(location, Role::Other)?;
-                desired = self.stored(&rest.desired, Role::Data)?;
+                desired = self.value(&rest.desired, Role::Data)?;
                 self.precede(Edge::Data, before, earlier);
                 self.precede(Edge::Ctrl, controls, earlier);
                 controls = wanted.detached();

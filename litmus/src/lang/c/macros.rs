@@ -9,9 +9,11 @@ use std::sync::{Arc, OnceLock};
 use cat_text::sort::sort_by_key;
 
 use super::ast::Definition;
-use super::{is_word_char, parse};
+use super::is_word_char;
+use super::parse::{self, Origin};
+use super::types::Type;
 use crate::error::Error;
-use crate::text::{Piece, Span};
+use crate::text::Span;
 
 /// The macros of a `.def` file, such as the kernel's `linux-kernel.def`. Cloning is cheap.
 ///
@@ -29,6 +31,7 @@ use crate::text::{Piece, Span};
 pub struct Macros(Arc<File>);
 
 struct File {
+    origin: Origin,
     name: String,
     text: String,
     /// Sorted by key; entries with one key are in file order.
@@ -49,10 +52,15 @@ impl Macros {
     ///
     /// A fault inside the body of a macro is reported when a test uses that macro.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        Self::read(name, text, Origin::MacroFile)
+    }
+
+    pub(super) fn read(name: &str, text: &str, origin: Origin) -> Result<Self, Error> {
         let text = text.to_owned();
         let mut entries = split(&text).map_err(|error| error.in_text(&text).in_file(name))?;
         sort_by_key(&mut entries, |entry| entry.key(&text));
         Ok(Self(Arc::new(File {
+            origin,
             name: name.to_owned(),
             text,
             entries,
@@ -88,16 +96,19 @@ impl Macros {
 
     pub(super) fn definition<'m>(&'m self, entry: &'m Entry) -> Result<&'m Definition, Error> {
         let parsed = entry.parsed.get_or_init(|| {
-            let range = entry.whole.range();
-            parse::definition(self.text().slice(range.start, range.end))
+            parse::definition(&self.0.text, entry.whole, self.0.origin)
                 .map(Box::new)
                 .map_err(|error| error.in_text(&self.0.text).in_file(&self.0.name))
         });
         parsed.as_deref().map_err(Error::clone)
     }
 
-    pub(super) fn text(&self) -> Piece<'_> {
-        Piece::whole(&self.0.text)
+    pub(super) fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        self.0.origin
     }
 }
 
@@ -142,6 +153,16 @@ fn split(text: &str) -> Result<Vec<Entry>, Error> {
     Ok(entries)
 }
 
+/// Whether a group in parentheses is a cast to one of C's own types.
+fn is_known_cast(group: &str) -> bool {
+    let inside = group[1..].strip_suffix(')').unwrap_or("").trim_start();
+    let first = &inside[..inside.find(|c| !is_word_char(c)).unwrap_or(inside.len())];
+    (parse::is_type_word(first) || Type::named(first).is_some())
+        && inside
+            .chars()
+            .all(|c| is_word_char(c) || c == '*' || c.is_whitespace())
+}
+
 struct Scanner<'t> {
     text: &'t str,
     at: usize,
@@ -158,7 +179,7 @@ impl Scanner<'_> {
             }
             let token = &self.text[self.token()?.range()];
             after_operand = match first {
-                b'(' => after_operand || !parse::is_known_cast(token),
+                b'(' => after_operand || !is_known_cast(token),
                 b'{' | b';' => true,
                 _ => is_word,
             };

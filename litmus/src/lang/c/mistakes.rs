@@ -1,48 +1,140 @@
 //! Words for C that is not read: syntax errors, and constructs that are not supported.
 
 use cat_text::wording::plural;
-use pest::error::{ErrorVariant, InputLocation};
 
 use super::ast::Call;
-use super::grammar::Rule;
 use super::macros::Macros;
-use super::{MAX_NESTING, MAX_PARAMETERS, is_word_char};
+use super::tokens::{Kind, Token};
+use super::{MAX_NESTING, MAX_PARAMETERS, MAX_RECURSION, MAX_STEPS, MAX_TOKEN_LENGTH};
 use crate::error::Error;
-use crate::text::{Piece, Span};
+use crate::text::Span;
 
-/// Explains why the grammar did not match `input`.
-pub(super) fn syntax_error(input: Piece<'_>, error: &pest::error::Error<Rule>) -> Error {
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    if matches!(error.variant, ErrorVariant::CustomError { .. }) {
-        // The grammar raises none, so its rules nest too deep.
-        return too_deep(input.slice(at, at).span());
-    }
-    unsupported_symbol(input, at)
-        .or_else(|| {
-            let before = input.text[..at]
-                .trim_ascii_end()
-                .trim_end_matches(is_word_char);
-            leading_keyword(input.after(before.len()))
-        })
-        .or_else(|| unsupported_statement(input, at))
-        .unwrap_or_else(|| Error::from_pest(input, error, describe))
+/// The error for a token that starts a construct that is not supported.
+pub(super) fn refused_token(token: Token, spelling: &str) -> Option<Error> {
+    let (what, help) = match (token.kind, spelling) {
+        (Kind::String, _) => ("a string", "use a number"),
+        (Kind::Directive, _) => return Some(not_in_macro_file(token.at, "a directive")),
+        (_, "#") => (
+            "`#` inside a line",
+            "a directive has a line of its own, and makes no strings",
+        ),
+        (_, "asm" | "__asm__") => ("inline assembly", "write a test in that assembly language"),
+        (_, "union") => ("a union", "use one member, with masks and shifts"),
+        (_, "float" | "double") => return Some(floating_point(token.at)),
+        (_, "_Generic" | "_Thread_local" | "__thread" | "__label__" | "_Alignof") => {
+            return Some(unsupported(
+                token.at,
+                &format!("`{spelling}`"),
+                "write the test without it",
+            ));
+        }
+        _ => return None,
+    };
+    Some(unsupported(token.at, what, help))
 }
 
-/// Refuses a statement that only looks like a declaration, such as `goto end`, and a declaration
-/// that does not make a register.
-pub(super) fn check_declaration(declarator: Piece<'_>) -> Result<(), Error> {
-    let word = first_word(declarator);
-    if word.text == "else" {
-        return Err(Error::invalid(word.span(), "this `else` follows no `if`"));
+pub(super) fn check_lengths(tokens: &[Token]) -> Result<(), Error> {
+    match tokens
+        .iter()
+        .find(|it| it.text.range().len() > MAX_TOKEN_LENGTH)
+    {
+        Some(long) => Err(Error::limit(
+            long.at,
+            format!("this has over {MAX_TOKEN_LENGTH} characters"),
+        )),
+        None => Ok(()),
     }
-    leading_keyword(declarator).map_or(Ok(()), Err)
 }
 
-pub(super) fn stray_colon(span: Span) -> Error {
-    Error::unsupported(
+pub(super) fn floating_point(span: Span) -> Error {
+    unsupported(span, "floating point", "values are integers and addresses")
+}
+
+pub(super) fn too_wide(span: Span) -> Error {
+    unsupported(span, "an integer of 128 bits", "the widest have 64")
+}
+
+/// The warning for a type that has 64 bits in C, and 32 in herd7.
+pub(super) fn narrowed(span: Span) -> Error {
+    Error::invalid(span, "as in herd7, this type has only 32 bits here")
+        .with_help("for 64, write `s64`, `u64` or `long long` anywhere in the test")
+}
+
+/// The warning for an `_Atomic` object that is accessed by an operator.
+pub(super) fn plain_access(span: Span) -> Error {
+    Error::invalid(
         span,
-        "labels are not supported, and this `:` follows no `?`",
+        "this access is plain, although C would make it atomic",
     )
+    .with_help("use `atomic_load`, `atomic_store` or `atomic_fetch_add`; or `atomic_init`")
+}
+
+pub(super) fn endless_recursion(name: &str, span: Span) -> Error {
+    let help =
+        format!("`{name}` may lead to calls of itself over {MAX_RECURSION} deep; write a loop");
+    unsupported(span, "recursion without a bound", &help)
+}
+
+pub(super) fn function_pointer(span: Span) -> Error {
+    let what = "a pointer to a function or to a whole array";
+    unsupported(
+        span,
+        what,
+        "call a function by its name, and point to an array's first element",
+    )
+}
+
+pub(super) fn whole_structure(span: Span) -> Error {
+    unsupported(
+        span,
+        "a whole structure as a value, other than in a copy,",
+        "use each member, or pass its address",
+    )
+}
+
+pub(super) fn mixed_sizes(span: Span) -> Error {
+    (Error::lacking("a pointer to an integer of another size", "mixed sizes").at(span))
+        .with_help("access the whole integer, with masks and shifts")
+}
+
+pub(super) fn no_structure(member: &str, is_pointer: bool, span: Span) -> Error {
+    let error = Error::invalid(
+        span,
+        format!("this has no member `{member}`, since it is not a structure"),
+    );
+    error.with_help(match is_pointer {
+        true => "it is a pointer: write `->`",
+        false => "`->` needs a pointer that is declared with a structure's type",
+    })
+}
+
+pub(super) fn not_in_macro_file(span: Span, what: &str) -> Error {
+    Error::unsupported(span, format!("{what} is not supported in a macro file"))
+}
+
+pub(super) fn comment_in_code(open: Span) -> Error {
+    let span = Span {
+        end: open.end + 1,
+        ..open
+    };
+    Error::invalid(span, "`(*` starts no comment in C code").with_help("use `/* */` or `//`")
+}
+
+pub(super) fn never_closed(open: Span) -> Error {
+    Error::invalid(open, "this bracket is never closed")
+}
+
+pub(super) fn declared_twice(name: &str, span: Span) -> Error {
+    Error::invalid(span, format!("`{name}` is declared twice"))
+}
+
+pub(super) fn no_value(name: &str, span: Span) -> Error {
+    Error::invalid(span, format!("`{name}` gives no value"))
+}
+
+pub(super) fn too_many_steps(span: Span) -> Error {
+    let text = format!("the threads' paths have over {MAX_STEPS} operations in all");
+    Error::limit(span, text).with_help("lower the unrolling bound, or use fewer branches")
 }
 
 /// herd7 loses the dependency on such an operand, and orders the exchange after its last event.
@@ -61,11 +153,15 @@ pub(super) fn too_deep(span: Span) -> Error {
 
 /// The wording is herd7's, since the kernel's scripts look for it.
 pub(super) fn unknown_macro(name: &str, span: Span, macros: Option<&Macros>) -> Error {
-    if let Some(error) = keyword(name, span) {
-        return error;
-    }
     let error = Error::invalid(span, format!("Unknown macro {name} (User error)"));
     match macros {
+        _ if matches!(
+            name,
+            "malloc" | "calloc" | "kmalloc" | "kzalloc" | "free" | "kfree"
+        ) =>
+        {
+            error.with_help("allocation is not supported: declare a variable for each object")
+        }
         None => error.with_help("no macro file was given"),
         Some(macros) if macros.defines(name) => error.with_help(format!(
             "`{name}` stands for statements, and gives no value"
@@ -81,17 +177,17 @@ pub(super) fn check_untagged(name: &str, call: &Call, span: Span) -> Result<(), 
     Err(Error::invalid(span, format!("`{name}` takes no tags")))
 }
 
-pub(super) fn check_parameter_count(
-    mut parameters: impl Iterator<Item = Span>,
-) -> Result<(), Error> {
-    let text = || format!("there are over {MAX_PARAMETERS} parameters");
-    parameters
-        .nth(MAX_PARAMETERS)
-        .map_or(Ok(()), |span| Err(Error::limit(span, text())))
+pub(super) fn check_parameter_count(count: usize, span: Span) -> Result<(), Error> {
+    if count <= MAX_PARAMETERS {
+        return Ok(());
+    }
+    Err(Error::limit(
+        span,
+        format!("there are over {MAX_PARAMETERS} parameters"),
+    ))
 }
 
-pub(super) fn check_arity(name: &str, arity: usize, call: &Call, span: Span) -> Result<(), Error> {
-    let given = call.arguments.len();
+pub(super) fn check_arity(name: &str, arity: usize, given: usize, span: Span) -> Result<(), Error> {
     if given == arity {
         return Ok(());
     }
@@ -100,26 +196,9 @@ pub(super) fn check_arity(name: &str, arity: usize, call: &Call, span: Span) -> 
     Err(Error::invalid(span, text))
 }
 
-/// The error for a word of C that starts a construct that is not supported.
-fn keyword(word: &str, span: Span) -> Option<Error> {
-    let (what, help) = match word {
-        "goto" => ("`goto`", "use a loop with `break` or `continue`"),
-        "switch" | "case" => ("`switch`", "use `if` and `else`"),
-        "return" => ("`return` with a value", "write `return;`"),
-        "sizeof" => ("`sizeof`", "write the number; an `int` has 4 bytes"),
-        "asm" | "__asm__" => ("inline assembly", "write a test in that assembly language"),
-        "typedef" | "enum" | "union" => ("defining a type", "any name may be used as a type"),
-        "static" | "extern" => ("a global variable", "make it a parameter of the thread"),
-        "float" | "double" => ("floating point", "values are integers and addresses"),
-        _ => return None,
-    };
-    Some(unsupported(span, what, help))
-}
-
 /// The error for `return`, `break` or `continue` where a value should stand.
 pub(super) fn misplaced_jump(word: &str, span: Span) -> Error {
-    let text = || format!("`{word}` is a statement, and gives no value");
-    keyword(word, span).unwrap_or_else(|| Error::invalid(span, text()))
+    Error::invalid(span, format!("`{word}` is a statement, and gives no value"))
 }
 
 /// The warning for a name that is read, and never given a value.
@@ -137,86 +216,6 @@ pub(super) fn unset_name<'n>(
     Error::invalid(span, text).suggesting(name, known)
 }
 
-fn unsupported_symbol(input: Piece<'_>, at: usize) -> Option<Error> {
-    let (before, rest) = input.text.split_at(at);
-    let symbol = |start: usize, length: usize| input.slice(start, start + length).span();
-    let (span, what, help) = match rest.as_bytes().first()? {
-        b'[' => (
-            symbol(at, 1),
-            "an array subscript",
-            "declare the array in the initial state, and write `*(a + 4)`: offsets are in bytes",
-        ),
-        b'.' => (symbol(at, 1), "a member of a structure", MEMBER_HELP),
-        b'>' if before.ends_with('-') => {
-            (symbol(at - 1, 2), "a member of a structure", MEMBER_HELP)
-        }
-        b'#' => (
-            symbol(at, 1),
-            "a preprocessor directive",
-            "define macros in a macro file",
-        ),
-        b'"' | b'\'' => (symbol(at, 1), "a string or character", "use a number"),
-        b',' if before.rfind('(') > before.rfind([')', ';'])
-            && !before.trim_end().ends_with([',', '(']) =>
-        {
-            (
-                symbol(at, 1),
-                "the comma operator",
-                "use separate statements",
-            )
-        }
-        _ => return None,
-    };
-    Some(unsupported(span, what, help))
-}
-
-const MEMBER_HELP: &str = "give each member a location of its own";
-
-/// Looks at how the statement that holds the fault begins.
-fn unsupported_statement(input: Piece<'_>, at: usize) -> Option<Error> {
-    let start = input.text[..at]
-        .rfind([';', '{', '}'])
-        .map_or(0, |end| end + 1);
-    let statement = input.after(start).trim();
-    if statement.text.starts_with("(*") && statement.text.lines().next()?.contains("*)") {
-        return Some(
-            Error::invalid(
-                statement.slice(0, 2).span(),
-                "`(*` starts no comment in C code",
-            )
-            .with_help("use `/* */` or `//`"),
-        );
-    }
-    leading_keyword(statement)
-}
-
-fn leading_keyword(piece: Piece<'_>) -> Option<Error> {
-    let word = first_word(piece);
-    keyword(word.text, word.span())
-}
-
-fn first_word(piece: Piece<'_>) -> Piece<'_> {
-    let end = piece.text.find(|c| !is_word_char(c));
-    piece.slice(0, end.unwrap_or(piece.text.len()))
-}
-
-fn unsupported(span: Span, what: &str, help: &str) -> Error {
+pub(super) fn unsupported(span: Span, what: &str, help: &str) -> Error {
     Error::unsupported(span, format!("{what} is not supported in C tests")).with_help(help)
-}
-
-fn describe(rule: Rule) -> &'static str {
-    match rule {
-        Rule::semicolon => "`;`",
-        Rule::open_paren => "`(`",
-        Rule::close_paren => "`)`",
-        Rule::close_brace => "`}`",
-        Rule::block => "`{`",
-        Rule::thread => "a thread such as `P0(int *x) { ... }`",
-        Rule::typed_name => "a type and a name",
-        Rule::name | Rule::later_name => "a name",
-        Rule::tag => "a tag",
-        Rule::expr | Rule::number => "an expression",
-        Rule::infix => "an operator",
-        _ => "",
-    }
 }

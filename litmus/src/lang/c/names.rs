@@ -3,19 +3,26 @@
 use cat_text::sort::sort_by_key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::Jumps;
-use super::types::Type;
-use super::{Parameter, ast, mistakes, spelling};
+use super::types::{Rules, Type};
+use super::{ast, mistakes};
+use crate::datum::Width;
 use crate::paths::MAX_WARNINGS;
 use crate::symbols::Register;
-use crate::text::{Piece, Span};
+use crate::text::Span;
 use crate::thread::{InitialRegister, Thread};
 
 /// A word that C gives a meaning. To herd7 each is a register, so a test may declare it as one.
 #[derive(Clone, Copy)]
 pub(super) enum Keyword {
     Constant(i64),
-    Jump(Jumps),
+    Jump(Jump),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Jump {
+    Continue,
+    Break,
+    Return,
 }
 
 /// The registers of one thread.
@@ -30,22 +37,24 @@ pub(super) struct Registers {
 }
 
 impl Registers {
-    pub fn new(
-        t: &mut Thread<'_>,
-        text: Piece<'_>,
-        function: &ast::Function,
-        parameters: &[Parameter],
-    ) -> Self {
-        let typed = |it: &InitialRegister| Some((it.register, Type::unsigned(it.unsigned_bits?)));
+    pub fn new(t: &mut Thread<'_>, text: &str, function: &ast::Function, rules: Rules) -> Self {
+        let typed = |it: &InitialRegister| {
+            let is_long = rules == Rules::Wide && i32::try_from(it.value.bits).is_err();
+            let unsigned = it
+                .unsigned_bits
+                .map(|bits| Type::integer(Width::unsigned(bits)));
+            Some((it.register, unsigned.or(is_long.then_some(Type::LONG))?))
+        };
         let mut registers = Self {
             types: t.initial_registers().filter_map(typed).collect(),
             ..Self::default()
         };
-        for (parameter, &(_, of_type)) in parameters.iter().zip(&function.parameters) {
-            registers.declare(parameter.register, of_type);
-            registers.assign(parameter.register);
-        }
-        let names = function.variables.iter().map(|&name| spelling(text, name));
+        let names = function
+            .locals
+            .iter()
+            .map(|local| &local.name)
+            .chain(&function.undeclared);
+        let names = names.map(|name| &text[name.range()]);
         for name in names.filter(|name| keyword(name).is_some()) {
             registers.declared.insert(t.symbols.to_mut().register(name));
         }
@@ -69,12 +78,15 @@ impl Registers {
         self.assigned.insert(register);
     }
 
-    /// Notes a use of a register, and gives its type.
-    pub fn mention(&mut self, register: Register, span: Span) -> Type {
+    pub fn type_of(&self, register: Register) -> Option<Type> {
+        self.types.get(&register).copied()
+    }
+
+    /// Notes a use of a register.
+    pub fn mention(&mut self, register: Register, span: Span) {
         if !self.assigned.contains(&register) {
             self.mentioned.entry(register).or_insert(span);
         }
-        self.types.get(&register).copied().unwrap_or_default()
     }
 
     /// Warns of each register that is read, and that nothing sets.
@@ -84,22 +96,30 @@ impl Registers {
             .collect();
         sort_by_key(&mut unset, |&(register, span)| (span.start, register));
         for (register, span) in unset.into_iter().take(MAX_WARNINGS) {
-            let name = |register| t.symbols.register_name(register).unwrap_or_default();
+            let name = |register| {
+                let name = t.symbols.register_name(register).unwrap_or_default();
+                name.split_once('#').map_or(name, |(written, _)| written)
+            };
             let is_location = t.symbols.find_location(name(register)).is_some();
-            let known = self.assigned.iter().copied().map(name);
+            let known = self
+                .assigned
+                .iter()
+                .copied()
+                .map(name)
+                .filter(|it| *it != name(register));
             let doubt = mistakes::unset_name(name(register), is_location, span, known);
             t.warn(doubt);
         }
     }
 }
 
-fn keyword(name: &str) -> Option<Keyword> {
+pub(super) fn keyword(name: &str) -> Option<Keyword> {
     Some(match name {
         "true" => Keyword::Constant(1),
-        "false" | "NULL" => Keyword::Constant(0),
-        "continue" => Keyword::Jump(Jumps::ToNextIteration),
-        "break" => Keyword::Jump(Jumps::OutOfLoop),
-        "return" => Keyword::Jump(Jumps::OutOfThread),
+        "false" | "NULL" | "ATOMIC_FLAG_INIT" => Keyword::Constant(0),
+        "continue" => Keyword::Jump(Jump::Continue),
+        "break" => Keyword::Jump(Jump::Break),
+        "return" => Keyword::Jump(Jump::Return),
         _ => return None,
     })
 }

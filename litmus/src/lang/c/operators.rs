@@ -1,8 +1,8 @@
 //! C's infix operators: how tightly each binds, and what it computes.
 
 use super::ast::Assignment;
-use super::types::Type;
-use crate::datum::Op;
+use super::types::{Conversion, Rules, Type};
+use crate::datum::{Op, Width};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Infix {
@@ -10,145 +10,147 @@ pub(super) enum Infix {
     And,
     Or,
     Question,
-    Colon,
     Assign(Assignment),
 }
 
-/// The precedence of `:`, which only ends the middle operand of `?`.
-pub(super) const COLON: u8 = 0;
-/// The precedence of an assignment, the loosest operator.
+/// The precedence of an assignment, the loosest operator but for the comma.
 pub(super) const ASSIGNMENT: u8 = 1;
 
-/// The meaning and the precedence of an operator that the grammar has matched.
-pub(super) fn infix(text: &str) -> (Infix, u8) {
-    match text {
-        ":" => (Infix::Colon, COLON),
+/// The meaning and the precedence of a symbol, if it is an infix operator.
+pub(super) fn infix(text: &str) -> Option<(Infix, u8)> {
+    Some(match text {
+        ";" | ")" | "," => return None,
         "=" => (Infix::Assign(Assignment::Plain), ASSIGNMENT),
         "?" => (Infix::Question, 2),
         "||" => (Infix::Or, 3),
         "&&" => (Infix::And, 4),
         _ => match binary(text) {
-            Some((op, precedence)) => (Infix::Binary(op), precedence),
+            Some((operator, precedence)) => (Infix::Binary(operator), precedence),
             None => {
-                let op = arithmetic(text.trim_end_matches('='));
-                (Infix::Assign(Assignment::Compound(op)), ASSIGNMENT)
+                let (operator, _) = binary(text.strip_suffix('=')?)?;
+                (Infix::Assign(Assignment::Compound(operator)), ASSIGNMENT)
             }
         },
-    }
+    })
 }
 
-/// What an operator of a compound assignment or an atomic operation computes.
-pub(super) fn arithmetic(text: &str) -> Operator {
-    binary(text).expect("the grammar has no other operator").0
+/// An operator on two values, with its precedence.
+pub(super) fn binary(text: &str) -> Option<(Operator, u8)> {
+    use Operator::*;
+    Some(match text {
+        "|" => (Or, 5),
+        "^" => (Xor, 6),
+        "&" => (And, 7),
+        "==" => (Eq, 8),
+        "!=" => (Ne, 8),
+        "<" => (Lt, 9),
+        "<=" => (Le, 9),
+        ">" => (Gt, 9),
+        ">=" => (Ge, 9),
+        "<<" => (ShiftLeft, 10),
+        ">>" => (ShiftRight, 10),
+        "+" => (Add, 11),
+        "-" => (Sub, 11),
+        "*" => (Mul, 12),
+        "/" => (Div, 12),
+        "%" => (Rem, 12),
+        _ => return None,
+    })
 }
 
 /// An operator on two values, whose meaning may depend on their types.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Operator {
-    pub signed: Op,
-    /// What it computes if the left word has no sign, if the right has none, and if neither has.
-    unsigned: [Op; 3],
-    kind: Kind,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Or,
+    Xor,
+    And,
+    /// `&~`, which only an atomic operation takes.
+    AndNot,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
 }
 
+/// What an operator does with operands of given types.
 #[derive(Clone, Copy, Debug)]
-enum Kind {
-    Arithmetic,
-    /// Only the left operand's type counts.
-    Shift,
-    Comparison,
+pub(super) struct Operation {
+    pub op: Op,
+    pub left: Conversion,
+    pub right: Conversion,
+    /// What is done to the result.
+    pub wrapping: Conversion,
+    pub result: Type,
 }
 
 impl Operator {
-    /// What it computes on operands of these types, and the result's type.
-    pub fn on(self, left: Type, right: Type) -> (Op, Type) {
-        let common = match self.kind {
-            Kind::Shift => left.promoted(),
-            Kind::Arithmetic | Kind::Comparison => left.common(right),
-        };
-        let op = match (left.is_unsigned_in(common), right.is_unsigned_in(common)) {
-            (false, false) => self.signed,
-            (true, false) => self.unsigned[0],
-            (false, true) => self.unsigned[1],
-            (true, true) => self.unsigned[2],
-        };
-        match self.kind {
-            Kind::Comparison => (op, Type::INT),
-            Kind::Arithmetic | Kind::Shift => (op, common),
+    pub fn on(self, left: Type, right: Type, rules: Rules) -> Operation {
+        use Operator::*;
+        let is_shift = matches!(self, ShiftLeft | ShiftRight);
+        let common = left.common(if is_shift { left } else { right });
+        Operation {
+            op: self.at(rules.width(common)),
+            left: rules.conversion(left, common),
+            right: rules.conversion(right, if is_shift { Type::LONG } else { common }),
+            wrapping: match self {
+                ShiftLeft | ShiftRight | Add | Sub | Mul | Div | Rem => rules.wrapping(common),
+                _ => Conversion::Keep,
+            },
+            result: match self {
+                Eq | Ne | Lt | Le | Gt | Ge => Type::INT,
+                _ => common,
+            },
+        }
+    }
+
+    /// What it computes on values of 32 or 64 bits. C leaves a shift undefined unless its count is
+    /// within them.
+    #[rustfmt::skip]
+    pub fn at(self, width: Width) -> Op {
+        use Op::Numeric;
+        match (self, width.signed, width.bits) {
+            (Self::Or, ..) => Op::Or,
+            (Self::Xor, ..) => Op::Xor,
+            (Self::And, ..) => Op::And,
+            (Self::AndNot, ..) => Numeric(|a, b| Some(a & !b)),
+            (Self::Eq, ..) => Op::Eq,
+            (Self::Ne, ..) => Op::Ne,
+            (Self::Lt, true, _) => Op::Lt,
+            (Self::Le, true, _) => Op::Le,
+            (Self::Gt, true, _) => Op::Gt,
+            (Self::Ge, true, _) => Op::Ge,
+            (Self::Lt, ..) => Op::LtUnsigned,
+            (Self::Le, ..) => Op::LeUnsigned,
+            (Self::Gt, ..) => Op::GtUnsigned,
+            (Self::Ge, ..) => Op::GeUnsigned,
+            (Self::Add, ..) => Op::Add,
+            (Self::Sub, ..) => Op::Sub,
+            (Self::Mul, ..) => Op::Mul,
+            (Self::ShiftLeft, _, 64) => Numeric(|a, by| a.checked_shl(count(by)?)),
+            (Self::ShiftLeft, ..) => Numeric(|a, by| Some((a as i32).checked_shl(count(by)?)?.into())),
+            (Self::ShiftRight, true, 64) => Numeric(|a, by| a.checked_shr(count(by)?)),
+            (Self::ShiftRight, true, _) => Numeric(|a, by| Some((a as i32).checked_shr(count(by)?)?.into())),
+            (Self::ShiftRight, _, 64) => Numeric(|a, by| Some((a as u64).checked_shr(count(by)?)? as i64)),
+            (Self::ShiftRight, ..) => Numeric(|a, by| Some((a as u32).checked_shr(count(by)?)?.into())),
+            (Self::Div, true, _) => Numeric(i64::checked_div),
+            (Self::Div, _, 64) => Numeric(|a, b| Some((a as u64).checked_div(b as u64)? as i64)),
+            (Self::Div, ..) => Numeric(|a, b| Some((a as u32).checked_div(b as u32)?.into())),
+            (Self::Rem, true, _) => Numeric(i64::checked_rem),
+            (Self::Rem, _, 64) => Numeric(|a, b| Some((a as u64).checked_rem(b as u64)? as i64)),
+            (Self::Rem, ..) => Numeric(|a, b| Some((a as u32).checked_rem(b as u32)?.into())),
         }
     }
 }
 
-/// The three unsigned forms of a function on numbers. The last may be given, to take addresses too.
-macro_rules! unsigned {
-    ($function:expr) => {
-        unsigned!(
-            $function,
-            Op::Numeric(|a, b| $function(unsigned(a), unsigned(b)))
-        )
-    };
-    ($function:expr, $neither:expr) => {
-        Some([
-            Op::Numeric(|a, b| $function(unsigned(a), b)),
-            Op::Numeric(|a, b| $function(a, unsigned(b))),
-            $neither,
-        ])
-    };
-}
-
-#[rustfmt::skip]
-fn binary(text: &str) -> Option<(Operator, u8)> {
-    use Kind::{Arithmetic, Comparison, Shift};
-    use Op::*;
-    let (kind, precedence, signed, unsigned) = match text {
-        "|" => (Arithmetic, 5, Or, None),
-        "^" => (Arithmetic, 6, Xor, None),
-        "&" => (Arithmetic, 7, And, None),
-        "&~" => (Arithmetic, 7, Numeric(|a, b| Some(a & !b)), None),
-        "==" => (Comparison, 8, Eq, None),
-        "!=" => (Comparison, 8, Ne, None),
-        "<" => (Comparison, 9, Lt, unsigned!(less, LtUnsigned)),
-        "<=" => (Comparison, 9, Le, unsigned!(at_most, LeUnsigned)),
-        ">" => (Comparison, 9, Gt, unsigned!(greater, GtUnsigned)),
-        ">=" => (Comparison, 9, Ge, unsigned!(at_least, GeUnsigned)),
-        "<<" => (Shift, 10, Numeric(|a, by| Some(a << shift(by)?)), None),
-        ">>" => (Shift, 10, Numeric(shift_right), unsigned!(shift_right)),
-        "+" => (Arithmetic, 11, Add, None),
-        "-" => (Arithmetic, 11, Sub, None),
-        "*" => (Arithmetic, 12, Mul, None),
-        "/" => (Arithmetic, 12, Numeric(i64::checked_div), unsigned!(i64::checked_div)),
-        "%" => (Arithmetic, 12, Numeric(i64::checked_rem), unsigned!(i64::checked_rem)),
-        _ => return None,
-    };
-    let unsigned = unsigned.unwrap_or([signed; 3]);
-    Some((Operator { signed, unsigned, kind }, precedence))
-}
-
-fn less(a: i64, b: i64) -> Option<i64> {
-    Some((a < b).into())
-}
-
-fn at_most(a: i64, b: i64) -> Option<i64> {
-    Some((a <= b).into())
-}
-
-fn greater(a: i64, b: i64) -> Option<i64> {
-    less(b, a)
-}
-
-fn at_least(a: i64, b: i64) -> Option<i64> {
-    at_most(b, a)
-}
-
-fn shift_right(a: i64, by: i64) -> Option<i64> {
-    Some(a >> shift(by)?)
-}
-
-fn unsigned(word: i64) -> i64 {
-    (word as u32).into()
-}
-
-/// C leaves a shift undefined unless its count is within the word.
-fn shift(count: i64) -> Option<i64> {
-    (0..32).contains(&count).then_some(count)
+fn count(shift: i64) -> Option<u32> {
+    shift.try_into().ok()
 }

@@ -1,9 +1,9 @@
 //! The built-in operations: how each is written, and how its events are marked.
 
 use super::ast::{self, Call, ExprKind};
-use super::expand::Expander;
+use super::expand::{Expander, Operand, Typed};
 use super::program::{
-    Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
+    Body, Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
 };
 use super::scope::Scope;
 use super::types::Type;
@@ -13,13 +13,14 @@ use crate::error::Error;
 use crate::text::Span;
 use crate::thread::{Marks, Sets, Tags};
 
-/// The primitive that a call stands for, and the type of its object, unless its name is not built in.
+/// The primitive that a call stands for, unless its name is not built in. If it gives no value,
+/// its type is `void`.
 pub(super) fn build(
     expander: &mut Expander<'_, '_>,
     call: &Call,
     span: Span,
     scope: &Scope<'_>,
-) -> Result<Option<(Box<Primitive>, Type)>, Error> {
+) -> Result<Option<Typed>, Error> {
     let name = scope.spelling(call.name);
     let compounds = expander.compounds;
     let mut builder = Builder {
@@ -29,6 +30,7 @@ pub(super) fn build(
         span,
         scope,
         object: Type::INT,
+        before: Body::default(),
     };
     let primitive = match (name, name.strip_prefix("atomic_")) {
         // Macro files older than `__atomic_add_unless` leave it to herd7.
@@ -41,12 +43,18 @@ pub(super) fn build(
     let Some(primitive) = primitive else {
         return Ok(None);
     };
-    let object = builder.object;
+    let Builder { object, before, .. } = builder;
     if primitive.is_exchange_in_two_events() && expander.compounds > compounds {
         return Err(mistakes::compound_operand(span));
     }
     expander.compounds += usize::from(primitive.is_compound());
-    Ok(Some((Box::new(primitive), object)))
+    let result = match () {
+        () if !primitive.has_value() => Type::VOID,
+        () if primitive.gives_object() && object != Type::VOID => object,
+        () => Type::INT,
+    };
+    let expr = Expr::Primitive(Box::new(primitive), expander.rules.wrapping(object), span);
+    Ok(Some((expander.after(before, expr), result)))
 }
 
 struct Builder<'b, 'e, 't> {
@@ -57,6 +65,8 @@ struct Builder<'b, 'e, 't> {
     scope: &'b Scope<'b>,
     /// What the address points to, once that is expanded.
     object: Type,
+    /// The operands that have effects of their own, and are evaluated first.
+    before: Body,
 }
 
 impl<'b> Builder<'b, '_, '_> {
@@ -111,12 +121,13 @@ impl<'b> Builder<'b, '_, '_> {
 
     fn exchange(&mut self) -> Result<Primitive, Error> {
         let [address, value] = self.arguments()?;
-        let change = Change::Exchange(self.expr(value)?);
-        self.pair(address, change)
+        let (address, value) = (self.pointer(address)?, self.expr(value)?);
+        self.pair(address, Change::Exchange(value))
     }
 
     fn compare_exchange(&mut self) -> Result<Primitive, Error> {
         let [address, old, new] = self.arguments()?;
+        let address = self.pointer(address)?;
         let (old, new) = (self.expr(old)?, self.expr(new)?);
         self.pair(address, Change::CompareExchange { old, new })
     }
@@ -126,19 +137,21 @@ impl<'b> Builder<'b, '_, '_> {
         let ExprKind::Operator(operator) = self.scope.substitute(operator).0.kind else {
             return Err(self.expected(operator, "one of `+ - & | ^ &~`"));
         };
-        let change = Change::Apply(operator.signed, self.expr(operand)?, gives);
+        let address = self.pointer(address)?;
+        let change = Change::Apply(operator.at(self.object.width()), self.expr(operand)?, gives);
         self.pair(address, change)
     }
 
     fn add_unless(&mut self) -> Result<Primitive, Error> {
         let [address, addend, unless] = self.arguments()?;
+        let address = self.pointer(address)?;
         let (addend, unless) = (self.expr(addend)?, self.expr(unless)?);
         self.pair(address, Change::AddUnless { addend, unless })
     }
 
     /// Under `lkmmv2` every event carries the tags as written, and the model gives them their
     /// meaning. Before, a tag chose among fixed patterns of events.
-    fn pair(&mut self, address: &ast::Expr, change: Change) -> Result<Primitive, Error> {
+    fn pair(&mut self, address: Expr, change: Change) -> Result<Primitive, Error> {
         let (read, write, failed, fences);
         if self.expander.t.settings.has_variant("lkmmv2") {
             let marks = self.as_written()?;
@@ -161,7 +174,7 @@ impl<'b> Builder<'b, '_, '_> {
             failed: also(failed, Sets::UPDATE),
             fences,
         };
-        Ok(Primitive::Pair(self.pointer(address)?, change, marks))
+        Ok(Primitive::Pair(address, change, marks))
     }
 
     fn srcu(&mut self) -> Result<Primitive, Error> {
@@ -249,12 +262,16 @@ impl<'b> Builder<'b, '_, '_> {
     ) -> Result<Primitive, Error> {
         let ([address, expected, desired], [success, failure]) = self.ordered(is_explicit)?;
         let address = self.pointer(address)?;
-        let (expected, scope) = self.scope.substitute(expected);
+        let counts = self.counts();
+        let expected = match self.expander.operand(expected, self.scope)? {
+            Operand::Borrowed(register, _) => Place::Register(register),
+            pointer => {
+                let (pointer, _) = self.expander.value_of(pointer, self.span)?;
+                Place::Memory(self.settled(pointer, counts))
+            }
+        };
         let rest = CompareExchange {
-            expected: match &expected.kind {
-                ExprKind::AddressOf(place) => self.expander.place(place, scope)?.0,
-                _ => Place::Memory(self.expander.expr(expected, scope)?),
-            },
+            expected,
             desired: self.expr(desired)?,
             success: self.update_marks(success),
             failure: atomic(failure),
@@ -283,7 +300,7 @@ impl<'b> Builder<'b, '_, '_> {
         is_explicit: bool,
     ) -> Result<(&'b [ast::Expr; N], [Sets; ORDERS]), Error> {
         let arity = if is_explicit { N + ORDERS } else { N };
-        mistakes::check_arity(self.name, arity, self.call, self.span)?;
+        mistakes::check_arity(self.name, arity, self.call.arguments.len(), self.span)?;
         let (operands, written) = (self.call.arguments.split_first_chunk()).expect("just counted");
         let mut orders = [sets::SEQUENTIAL; ORDERS];
         for (order, written) in orders.iter_mut().zip(written) {
@@ -310,25 +327,58 @@ impl<'b> Builder<'b, '_, '_> {
         self.ordered::<N, 0>(false).map(|(operands, _)| operands)
     }
 
+    /// An operand, as a value of the object's type.
     fn expr(&mut self, argument: &ast::Expr) -> Result<Expr, Error> {
-        self.expander.expr(argument, self.scope)
+        let counts = self.counts();
+        let value = self.expander.converted(argument, self.object, self.scope)?;
+        Ok(self.settled(value, counts))
     }
 
     fn pointer(&mut self, address: &ast::Expr) -> Result<Expr, Error> {
+        let counts = self.counts();
         let (address, pointer) = self.expander.typed(address, self.scope)?;
-        self.object = pointer.pointee();
-        Ok(address)
+        self.access(pointer.pointee())?;
+        Ok(self.settled(address, counts))
     }
 
-    /// The `p` of an argument `*p`.
+    /// The `p` of an argument `*p`, or the address of any other object in memory.
     fn address_of(&mut self, location: &ast::Expr) -> Result<Expr, Error> {
-        match self.expander.typed(location, self.scope)? {
-            (Expr::Dereference(address, _), object) => {
-                self.object = object;
-                Ok(*address)
-            }
-            _ => Err(self.expected(location, "a location, such as `*x`")),
+        let counts = self.counts();
+        let Operand::Place(Place::Memory(address), object) =
+            self.expander.operand(location, self.scope)?
+        else {
+            return Err(self.expected(location, "a location, such as `*x`"));
+        };
+        self.access(object)?;
+        Ok(self.settled(address, counts))
+    }
+
+    /// A structure that only wraps one scalar is accessed as that.
+    fn access(&mut self, object: Type) -> Result<(), Error> {
+        if object.is_misfit {
+            return Err(mistakes::mixed_sizes(self.span));
         }
+        let types = &self.expander.unit.types;
+        if types.extent(object).cells > 1 {
+            let text = format!("`{}` is given a whole structure or array", self.name);
+            return Err(Error::invalid(self.span, text).with_help("name one member or element"));
+        }
+        self.object = types.first_scalar(object);
+        Ok(())
+    }
+
+    fn counts(&self) -> (usize, usize) {
+        (self.expander.effects, self.expander.compounds)
+    }
+
+    /// As herd7 has it, an operand may be evaluated after a fence, twice, or not at all. So one
+    /// with effects is given to a register first.
+    fn settled(&mut self, mut operand: Expr, (effects, compounds): (usize, usize)) -> Expr {
+        if self.expander.effects != effects {
+            self.expander.compounds = compounds;
+            (self.expander).set_aside(&mut operand, &mut self.before, self.span);
+        }
+        operand
     }
 
     fn expected(&self, argument: &ast::Expr, what: &str) -> Error {

@@ -1,49 +1,53 @@
-//! C as it is run: macros are expanded, names are registers, and events have their marks.
+//! C as it is run: macros and calls are expanded, names are registers, statements are steps with
+//! jumps between them, and events have their marks.
 
 use super::ast::Assignment;
-use super::types::Type;
-use crate::datum::Op;
+use super::types::Conversion;
+use crate::datum::{Datum, Op};
+use crate::error::Error;
 use crate::symbols::Register;
 use crate::text::Span;
 use crate::thread::Marks;
 
-pub(super) enum Statement {
-    Expr(Expr, Span),
-    Block(Vec<Statement>),
-    If(Box<If>),
-    Loop(Box<Loop>),
-    /// `continue`, `break` or `return`.
-    Jump(Jumps),
+/// The steps of a thread, of one call of a function, or of a block inside an expression.
+/// No jump leaves them, other than to their end.
+#[derive(Default)]
+pub(super) struct Body {
+    pub steps: Vec<Step>,
+    /// How many loops count their iterations in it.
+    pub counters: usize,
 }
 
-pub(super) struct If {
+/// A jump's target is a position among the steps.
+pub(super) enum Step {
+    Do(Expr, Span),
+    Assert(Expr, Span),
+    Branch(Box<Branch>),
+    Jump(usize),
+    /// Sets a loop's counter to 0.
+    Enter(usize),
+    /// Counts an iteration against the unrolling bound. Every cycle of jumps passes one.
+    Iterate {
+        counter: usize,
+        span: Span,
+        /// Where the thread goes on if the bound stops the loop. As in herd7, it does if the loop
+        /// is in a block. The path counts for nothing either way, but what follows can decide the
+        /// `Loop` prefix.
+        exit: Option<usize>,
+    },
+    /// Refuses the test, if a path comes here.
+    Refuse(Box<Error>),
+    /// The start of a block or an arm, which herd7 counts as a statement.
+    Open,
+}
+
+pub(super) struct Branch {
     pub condition: Condition,
-    pub then: Statement,
-    pub otherwise: Option<Statement>,
-    /// The farthest that the arms can jump.
-    pub jumps: Jumps,
-}
-
-/// The farthest that a statement can jump.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Jumps {
-    #[default]
-    Nowhere,
-    ToNextIteration,
-    OutOfLoop,
-    OutOfThread,
-}
-
-pub(super) struct Loop {
-    pub setup: Vec<Statement>,
-    pub condition: Condition,
-    /// Whether the body runs once before the condition is first tested.
-    pub body_first: bool,
-    pub body: Statement,
-    pub step: Vec<Statement>,
-    /// Whether the body holds a `return`.
-    pub may_return: bool,
-    pub span: Span,
+    /// The outcome on which it jumps.
+    pub jumps_if: bool,
+    pub target: usize,
+    /// The step at which all ways from here have met. The condition guards those before.
+    pub meeting: usize,
 }
 
 /// An expression that chooses what runs next. Each test in it is an `if` of its own.
@@ -87,11 +91,42 @@ pub(super) enum Expr {
     /// `a ? b : c`.
     Choice(Box<(Condition, Expr, Expr)>),
     Assign(Box<Assign>),
-    /// With the type of the object that it accesses.
-    Primitive(Box<Primitive>, Type, Span),
+    Convert(Conversion, Box<Expr>),
+    /// With what makes a value that it computes fit the object that it accesses.
+    Primitive(Box<Primitive>, Conversion, Span),
+    /// Steps that come before the rest of the statement, and then a value.
+    After(Box<(Body, Expr)>),
 }
 
 impl Expr {
+    pub fn converted(self, conversion: Conversion) -> Self {
+        match (conversion, self) {
+            (Conversion::Keep, expr) => expr,
+            (_, Self::Number(number)) => {
+                Self::Number(conversion.of_constant(Datum::int(number)).bits)
+            }
+            (_, expr) => Self::Convert(conversion, Box::new(expr)),
+        }
+    }
+
+    /// `self + bytes`, for an address.
+    pub fn moved(self, bytes: Self) -> Self {
+        match (self, bytes) {
+            (address, Self::Number(0)) => address,
+            (Self::Number(a), Self::Number(b)) => Self::Number(a.wrapping_add(b)),
+            (address, bytes) => Self::Binary(Op::Add, Box::new([address, bytes])),
+        }
+    }
+
+    /// `self * size`, for an index.
+    pub fn scaled(self, size: i64) -> Self {
+        match self {
+            _ if size == 1 => self,
+            Self::Number(index) => Self::Number(index.wrapping_mul(size)),
+            index => Self::Binary(Op::Mul, Box::new([index, Self::Number(size)])),
+        }
+    }
+
     /// `!self`.
     pub fn negated(self) -> Self {
         Self::Binary(Op::Eq, Box::new([self, Self::Number(0)]))
@@ -101,8 +136,9 @@ impl Expr {
 pub(super) struct Assign {
     pub how: Assignment<Op>,
     pub target: Place,
-    pub of_type: Type,
     pub value: Expr,
+    /// For a compound assignment, what is done to the old value, and to the result.
+    pub conversions: [Conversion; 2],
     pub span: Span,
 }
 

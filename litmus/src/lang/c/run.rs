@@ -1,13 +1,13 @@
 //! Runs one path through a thread's statements and expressions.
 //!
-//! C has no branch events. What a condition reads guards the events of the arm that it chooses,
-//! and what the registers written there go on to guard. Each construct that herd7 lacks behaves as
-//! its long form with `if` and `while`.
+//! C has no branch events. What a condition reads guards the events until all ways from it have
+//! met, and what the registers written there go on to guard. So each construct that herd7 lacks
+//! behaves as its long form with `if` and `while`.
 
-use super::MAX_STEPS;
 use super::ast::Assignment;
-use super::program::{Assign, Condition, Expr, If, Jumps, Loop, Place, Statement};
-use super::types::Type;
+use super::program::{Assign, Body, Condition, Expr, Place, Step};
+use super::types::Conversion;
+use super::{MAX_STEPS, mistakes};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::symbols::Register;
@@ -15,37 +15,20 @@ use crate::text::Span;
 use crate::thread::{Edge, Event, Flow, GuardDepth, Marks, Sets, Stop, Thread, Value};
 
 /// `steps` counts the statements and operations run for the whole test.
-pub(super) fn thread(t: &mut Thread<'_>, body: &[Statement], steps: &mut usize) -> Flow {
+pub(super) fn thread(t: &mut Thread<'_>, body: &Body, steps: &mut usize) -> Flow {
     let mut runner = Runner {
-        loop_guards: t.guard_depth(),
         t,
         steps,
         reads: Vec::new(),
         position: 0,
         statement: Span::default(),
+        counters: Vec::new(),
+        guards: Vec::new(),
         cut: None,
-        object: Type::INT,
+        wrapping: Conversion::Keep,
     };
-    for statement in body {
-        if runner.statement(statement)? != Exit::Normal {
-            break;
-        }
-    }
-    let Some(span) = runner.cut else {
-        return Ok(());
-    };
-    t.show_as(span);
-    Err(Stop::Cut)
-}
-
-/// How a statement ends.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Normal,
-    Jump(Jumps),
-    /// The unrolling bound stopped a loop. As in herd7, a thread goes on if the loop is in a block.
-    /// The path counts for nothing either way, but what follows can decide the `Loop` prefix.
-    Cut,
+    runner.body(body)?;
+    runner.cut.map_or(Ok(()), |span| Err(runner.stop_at(span)))
 }
 
 /// What a value is computed for. The reads that feed a stored value are in `DATA`.
@@ -78,110 +61,94 @@ pub(super) struct Runner<'r, 't> {
     /// herd7's count of the statements before this one, from which it makes up SRCU indices.
     pub position: i64,
     statement: Span,
-    /// The guards that last beyond the current iteration of the innermost loop.
-    loop_guards: GuardDepth,
+    /// The iterations of each loop in the bodies that are being run.
+    counters: Vec<u32>,
+    /// Where the open guards end, innermost last, each with the depth before it.
+    guards: Vec<(usize, GuardDepth)>,
     /// The first loop that the bound stopped.
     cut: Option<Span>,
-    /// The type of what the current primitive accesses.
-    pub object: Type,
+    /// What makes a value fit the object that the current primitive accesses.
+    pub wrapping: Conversion,
 }
 
 impl Runner<'_, '_> {
-    fn statement(&mut self, statement: &Statement) -> Flow<Exit> {
+    /// Runs steps, which may stand inside a statement that has begun.
+    fn body(&mut self, body: &Body) -> Flow {
+        let (reads, counters, guards) = (self.reads.len(), self.counters.len(), self.guards.len());
+        self.counters.resize(counters + body.counters, 0);
+        let mut next = 0;
+        loop {
+            self.reads.truncate(reads);
+            while let Some(&(meeting, depth)) = self.guards[guards..].last()
+                && next >= meeting
+            {
+                self.t.pop_guards(depth);
+                self.guards.pop();
+            }
+            let Some(step) = body.steps.get(next) else {
+                self.counters.truncate(counters);
+                return Ok(());
+            };
+            next = self.step(step, counters)?.unwrap_or(next + 1);
+        }
+    }
+
+    /// Gives the target, if it jumps. The body's first counter is at `counters`.
+    fn step(&mut self, step: &Step, counters: usize) -> Flow<Option<usize>> {
         *self.steps += 1;
-        self.reads.clear();
-        self.t.reach(std::ptr::from_ref(statement).addr())?;
-        match statement {
-            Statement::Expr(expr, span) => {
-                self.begin(*span)?;
+        if matches!(
+            step,
+            Step::Do(..) | Step::Assert(..) | Step::Branch(_) | Step::Iterate { .. }
+        ) {
+            self.t.reach(std::ptr::from_ref(step).addr())?;
+        }
+        match *step {
+            Step::Do(ref expr, span) => {
+                self.begin(span)?;
                 match expr {
                     Expr::Assign(assign) => self.assign(assign)?.stored,
                     _ => self.value(expr, self.data_in_7_58())?,
                 };
                 self.position += 1;
-                Ok(Exit::Normal)
             }
-            Statement::Block(list) => {
+            Step::Assert(ref condition, span) => {
+                self.begin(span)?;
+                let value = self.value(condition, Role::Other)?;
+                self.t.assert(value)?;
+            }
+            Step::Branch(ref branch) => {
+                let depth = self.t.guard_depth();
+                let holds = self.holds(&branch.condition)?;
+                self.guards.push((branch.meeting, depth));
                 self.position += 1;
-                self.sequence(list)
+                return Ok((holds == branch.jumps_if).then_some(branch.target));
             }
-            Statement::If(selection) => self.selection(selection),
-            Statement::Loop(repetition) => self.repetition(repetition),
-            Statement::Jump(jump) => Ok(Exit::Jump(*jump)),
-        }
-    }
-
-    fn sequence(&mut self, list: &[Statement]) -> Flow<Exit> {
-        for statement in list {
-            if let jump @ Exit::Jump(_) = self.statement(statement)? {
-                return Ok(jump);
+            Step::Jump(target) => return Ok(Some(target)),
+            Step::Enter(counter) => self.counters[counters + counter] = 0,
+            Step::Iterate {
+                counter,
+                span,
+                exit,
+            } => {
+                let count = &mut self.counters[counters + counter];
+                if *count < self.t.settings.unroll {
+                    *count += 1;
+                    return self.check_steps(span).map(|()| None);
+                }
+                let first = *self.cut.get_or_insert(span);
+                self.t.pass_bound(span)?;
+                return exit.map(Some).ok_or_else(|| self.stop_at(first));
             }
+            Step::Refuse(ref error) => return Err(Error::clone(error).into()),
+            Step::Open => self.position += 1,
         }
-        Ok(Exit::Normal)
+        Ok(None)
     }
 
-    fn selection(&mut self, selection: &If) -> Flow<Exit> {
-        let outer = self.t.guard_depth();
-        let arm = if self.holds(&selection.condition)? {
-            Some(&selection.then)
-        } else {
-            selection.otherwise.as_ref()
-        };
-        self.position += if arm.is_some() { 2 } else { 1 };
-        let exit = arm.map_or(Ok(Exit::Normal), |arm| self.statement(arm))?;
-        // A condition that could have led to a jump guards all that the jump would have skipped.
-        match selection.jumps {
-            Jumps::Nowhere => self.t.pop_guards(outer),
-            Jumps::ToNextIteration => {}
-            Jumps::OutOfLoop | Jumps::OutOfThread => self.loop_guards = self.t.guard_depth(),
-        }
-        Ok(exit)
-    }
-
-    fn repetition(&mut self, repetition: &Loop) -> Flow<Exit> {
-        self.sequence(&repetition.setup)?;
-        let (outer, outer_loop) = (self.t.guard_depth(), self.loop_guards);
-        let mut exit = match repetition.body_first {
-            true => self.iteration(repetition)?,
-            false => None,
-        };
-        let mut allowed = self.t.settings.unroll;
-        while exit.is_none() {
-            (self.t).reach(std::ptr::from_ref(&repetition.condition).addr())?;
-            let holds = self.holds(&repetition.condition)?;
-            self.position += 1;
-            exit = if !holds {
-                Some(Exit::Normal)
-            } else if allowed == 0 {
-                self.cut.get_or_insert(repetition.span);
-                self.t.pass_bound(repetition.span)?;
-                Some(Exit::Cut)
-            } else {
-                allowed -= 1;
-                self.iteration(repetition)?
-            };
-        }
-        // Any of its conditions could have led to the `return`.
-        if repetition.may_return {
-            self.loop_guards = self.t.guard_depth();
-        } else {
-            self.t.pop_guards(outer);
-            self.loop_guards = outer_loop;
-        }
-        Ok(exit.unwrap_or(Exit::Normal))
-    }
-
-    /// Runs a loop's body and step. If that ends the loop, it tells how.
-    fn iteration(&mut self, repetition: &Loop) -> Flow<Option<Exit>> {
-        self.loop_guards = self.t.guard_depth();
-        match self.statement(&repetition.body)? {
-            Exit::Jump(Jumps::OutOfLoop) => return Ok(Some(Exit::Normal)),
-            exit @ Exit::Jump(Jumps::OutOfThread) => return Ok(Some(exit)),
-            _ => {}
-        }
-        self.t.pop_guards(self.loop_guards);
-        let exit = self.sequence(&repetition.step)?;
-        Ok((exit != Exit::Normal).then_some(exit))
+    /// Ends the path at a loop that the bound has cut.
+    fn stop_at(&mut self, span: Span) -> Stop {
+        self.t.show_as(span);
+        Stop::Cut
     }
 
     /// Decides a condition, and leaves all that it read as guards.
@@ -233,11 +200,22 @@ impl Runner<'_, '_> {
                 runner.value(chosen, role)
             }),
             Expr::Assign(assign) => self.assignment_value(assign, role),
-            Expr::Primitive(primitive, object, span) => {
+            Expr::Convert(conversion, operand) => {
+                let value = self.value(operand, role)?;
+                Ok(conversion.apply(self.t, value))
+            }
+            Expr::After(parts) => {
+                let (statement, shown) = (self.statement, self.t.show_as(self.statement));
+                self.body(&parts.0)?;
+                self.begin(statement)?;
+                self.t.show_as(shown);
+                self.value(&parts.1, role)
+            }
+            Expr::Primitive(primitive, wrapping, span) => {
                 let whole = self.t.show_as(*span);
-                let outer = std::mem::replace(&mut self.object, *object);
+                let outer = std::mem::replace(&mut self.wrapping, *wrapping);
                 let value = self.primitive(primitive, role)?;
-                self.object = outer;
+                self.wrapping = outer;
                 self.t.show_as(whole);
                 Ok(value)
             }
@@ -311,9 +289,11 @@ impl Runner<'_, '_> {
         let mut old = stored;
         if let Assignment::Compound(op) | Assignment::Postfix(op) = assign.how {
             old = self.fetch(target, role);
-            stored = self.t.op(op, old, stored);
+            let [before, after] = assign.conversions;
+            let left = before.apply(self.t, old);
+            let result = self.t.op(op, left, stored);
+            stored = after.apply(self.t, result);
         }
-        stored = assign.of_type.convert(self.t, stored);
         self.put(target, stored);
         self.t.show_as(whole);
         Ok(Assigned { old, stored })
@@ -382,14 +362,16 @@ impl Runner<'_, '_> {
     }
 
     fn begin(&mut self, span: Span) -> Flow {
-        if *self.steps > MAX_STEPS {
-            let text = format!("the threads' paths have over {MAX_STEPS} operations in all");
-            return Err(Error::limit(span, text)
-                .with_help("lower the unrolling bound, or use fewer branches")
-                .into());
-        }
+        self.check_steps(span)?;
         self.statement = span;
         self.t.begin(span)
+    }
+
+    fn check_steps(&self, span: Span) -> Flow {
+        match *self.steps > MAX_STEPS {
+            true => Err(mistakes::too_many_steps(span).into()),
+            false => Ok(()),
+        }
     }
 }
 

@@ -1,16 +1,23 @@
-//! What a macro's parameters stand for while it is expanded.
+//! What the names of a function or a macro stand for while it is expanded.
 //!
-//! An argument is expanded anew at each use, in the scope where it was written.
+//! A macro's argument is expanded anew at each use, in the scope where it was written.
 
-use super::ast::{self, ExprKind};
+use super::ast::{self, ExprKind, Local};
 use super::macros::{Entry, Macros};
-use super::{mistakes, spelling};
+use super::parse::Origin;
+use super::{built_in, mistakes};
 use crate::error::Error;
-use crate::text::{Piece, Span};
+use crate::text::Span;
 
-/// Where code was written: in the test, or in a macro that is being expanded.
+/// Where code was written: in a function of the test, or in a macro that is being expanded.
 pub(super) struct Scope<'s> {
-    text: Piece<'s>,
+    text: &'s str,
+    pub origin: Origin,
+    /// The position of the function, unless it is a thread or a macro.
+    pub function: Option<usize>,
+    pub locals: &'s [Local],
+    /// Where the bindings of its locals start, among those of the thread.
+    pub first_binding: usize,
     expansion: Option<Expansion<'s>>,
 }
 
@@ -24,9 +31,18 @@ struct Expansion<'s> {
 }
 
 impl<'s> Scope<'s> {
-    pub fn of_test(text: Piece<'s>) -> Self {
+    pub fn of_function(
+        text: &'s str,
+        function: Option<usize>,
+        locals: &'s [Local],
+        first_binding: usize,
+    ) -> Self {
         Self {
             text,
+            origin: Origin::Test,
+            function,
+            locals,
+            first_binding,
             expansion: None,
         }
     }
@@ -39,35 +55,51 @@ impl<'s> Scope<'s> {
         call: &'s ast::Call,
         site: Span,
         as_statement: bool,
+        first_binding: usize,
     ) -> Result<(&'s ast::Statement, Self), Error> {
         let name = self.spelling(call.name);
-        let found = macros.and_then(|macros| {
-            let entry = macros.find(name, as_statement);
-            Some((macros, entry.or_else(|| macros.find(name, false))?))
-        });
-        let Some((macros, entry)) = found else {
-            return Err(mistakes::unknown_macro(name, site, macros));
+        let (file, known_as) = built_in::definer(name, macros);
+        let entry = file
+            .find(&known_as, as_statement)
+            .or_else(|| file.find(&known_as, false));
+        let Some(entry) = entry else {
+            let is_built_in = file.origin() == Origin::BuiltIn && file.defines(&known_as);
+            return Err(match is_built_in {
+                true => mistakes::no_value(name, site),
+                false => mistakes::unknown_macro(name, site, macros),
+            });
         };
         if self.is_inside(entry) {
             let text = format!("the macro `{name}` expands to itself");
             return Err(Error::invalid(site, text));
         }
-        let definition = macros.definition(entry)?;
+        let definition = file.definition(entry)?;
         mistakes::check_untagged(name, call, site)?;
-        mistakes::check_arity(name, definition.parameters.len(), call, site)?;
-        let expansion = Some(Expansion {
-            entry,
-            parameters: &definition.parameters,
-            arguments: &call.arguments,
-            caller: self,
+        mistakes::check_arity(
+            name,
+            definition.parameters.len(),
+            call.arguments.len(),
             site,
-        });
-        let text = macros.text();
-        Ok((&definition.body, Self { text, expansion }))
+        )?;
+        let scope = Self {
+            text: file.text(),
+            origin: file.origin(),
+            function: None,
+            locals: &definition.locals,
+            first_binding,
+            expansion: Some(Expansion {
+                entry,
+                parameters: &definition.parameters,
+                arguments: &call.arguments,
+                caller: self,
+                site,
+            }),
+        };
+        Ok((&definition.body, scope))
     }
 
     pub fn spelling(&self, span: Span) -> &'s str {
-        spelling(self.text, span)
+        &self.text[span.range()]
     }
 
     /// The place in the test that stands for a span of this scope.

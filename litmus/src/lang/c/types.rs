@@ -1,89 +1,123 @@
-//! C's types, as far as they change a value: `bool`, and the unsigned integers.
+//! C's scalar types, and how a value passes from one to another.
 //!
-//! A word has 32 bits, and holds the values of wider types too. A narrow signed type is an `int`.
+//! A value of 32 bits is held with its sign extended, even if its type is unsigned. So memory holds
+//! the same word for `int` and `unsigned`, and a load needs no conversion.
 
-use super::is_word_char;
-use crate::datum::Op;
+use crate::datum::{Datum, Op, Width};
 use crate::thread::{Thread, Value};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Type {
     base: Base,
     /// How many stars follow the base.
     pointers: u8,
+    /// Bit `n` tells whether the base with `n` stars is `_Atomic`.
+    atomic: u8,
+    /// Whether it is a pointer that a cast has aimed at an integer of another size.
+    pub is_misfit: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Base {
-    #[default]
-    Int,
-    /// A signed type of 64 bits, which takes in any `unsigned` without changing its value.
-    Long,
-    /// The type of a decimal number that is too large for an `int`. Its word has no sign.
-    Large,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Base {
+    Void,
     Bool,
-    /// With its number of bits.
-    Unsigned(u8),
+    Integer(Width),
+    /// By its position in [`super::layout::Types`], as is an array.
+    Struct(u32),
+    Array(u32),
 }
 
-const WORD: u8 = 32;
-const LONG: u8 = 64;
+/// The rules by which a test's C is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Rules {
+    /// herd7's: no type has over 32 bits, `char` and `short` are `int`, and blocks open no scope.
+    #[default]
+    Herd7,
+    /// C's, for a test that has no type of 64 bits. Words of 32 bits then wrap by themselves.
+    Narrow,
+    /// C's, on words of 64 bits.
+    Wide,
+}
+
+/// What makes a value one of another type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Conversion {
+    Keep,
+    Truth,
+    Extend(Width),
+}
 
 impl Type {
-    pub const INT: Self = Self::of(Base::Int);
-    pub const UNSIGNED: Self = Self::of(Base::Unsigned(WORD));
-    pub const LONG: Self = Self::of(Base::Long);
-    pub const LARGE: Self = Self::of(Base::Large);
+    pub const VOID: Self = Self::of(Base::Void);
+    pub const BOOL: Self = Self::of(Base::Bool);
+    pub const INT: Self = Self::integer(Width::signed(32));
+    pub const LONG: Self = Self::integer(Width::signed(64));
+    pub const SIZE: Self = Self::integer(Width::unsigned(64));
 
-    const fn of(base: Base) -> Self {
-        Self { base, pointers: 0 }
-    }
-
-    pub const fn unsigned(bits: u8) -> Self {
-        Self::of(Base::Unsigned(bits))
-    }
-
-    /// The type that a declaration or a cast spells. A name that is not known is an `int`.
-    pub fn spelt(text: &str) -> Self {
-        let (mut is_unsigned, mut bits) = (false, WORD);
-        let pointers = text.matches('*').count().try_into().unwrap_or(u8::MAX);
-        for word in text.split(|c| !is_word_char(c)) {
-            let word = word.strip_prefix("atomic_").unwrap_or(word);
-            let word = word.trim_start_matches('_').trim_end_matches("_t");
-            let sized = ["uint_least", "uint", "u"].iter().find_map(|prefix| {
-                let bits = word.strip_prefix(prefix)?.parse().ok();
-                bits.filter(|bits| matches!(bits, 8 | 16 | 32 | 64 | 128))
-            });
-            (is_unsigned, bits) = match (word, sized) {
-                ("bool" | "Bool", _) => {
-                    let base = Base::Bool;
-                    return Self { base, pointers };
-                }
-                (_, Some(bits)) => (true, LONG.min(bits)),
-                ("long" | "llong" | "int64" | "s64" | "intptr" | "ssize", _) => (is_unsigned, LONG),
-                ("char", _) => (is_unsigned, 8),
-                ("short", _) => (is_unsigned, 16),
-                ("uchar", _) => (true, 8),
-                ("ushort", _) => (true, 16),
-                ("unsigned" | "uint", _) => (true, bits),
-                ("ulong" | "ullong" | "uintptr" | "uintmax" | "size", _) => (true, LONG),
-                _ => (is_unsigned || word.starts_with("uint_fast"), bits),
-            };
-        }
-        let base = match (is_unsigned, bits) {
-            (true, _) => Base::Unsigned(bits),
-            (false, LONG) => Base::Long,
-            (false, _) => Base::Int,
-        };
-        Self { base, pointers }
-    }
-
-    /// The type of a later name in the same declaration, whose own stars are in `text`.
-    pub fn redeclared(self, text: &str) -> Self {
+    pub const fn of(base: Base) -> Self {
         Self {
-            pointers: Self::spelt(text).pointers,
-            ..self
+            base,
+            pointers: 0,
+            atomic: 0,
+            is_misfit: false,
         }
+    }
+
+    pub const fn integer(width: Width) -> Self {
+        Self::of(Base::Integer(width))
+    }
+
+    /// The type that the standard's headers or the kernel's give a name, such as `u8` or `size_t`.
+    pub fn named(name: &str) -> Option<Self> {
+        let word = name.strip_prefix("atomic_").unwrap_or(name);
+        let word = word.trim_start_matches('_');
+        let (word, is_suffixed) = word
+            .strip_suffix("_t")
+            .map_or((word, false), |it| (it, true));
+        let digits = word.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let width = match (&word[..word.len() - digits.len()], digits.parse()) {
+            (family, Ok(bits @ (8 | 16 | 32 | 64))) => match family {
+                "u" | "uint" | "uint_least" | "uint_fast" => Width::unsigned(bits),
+                "s" | "int" | "int_least" | "int_fast" | "atomic" => Width::signed(bits),
+                _ => return None,
+            },
+            _ => match word {
+                "bool" | "Bool" => return Some(Self::BOOL),
+                "char" | "schar" => Width::signed(8),
+                "uchar" => Width::unsigned(8),
+                "short" => Width::signed(16),
+                "ushort" => Width::unsigned(16),
+                "int" => Width::signed(32),
+                "uint" => Width::unsigned(32),
+                "long" | "llong" => Width::signed(64),
+                "ulong" | "ullong" => Width::unsigned(64),
+                _ if !is_suffixed => return None,
+                "intptr" | "intmax" | "ssize" | "ptrdiff" => Width::signed(64),
+                "uintptr" | "uintmax" | "size" => Width::unsigned(64),
+                "t" | "atomic" | "spinlock" | "mtx" => Width::signed(32),
+                _ => return None,
+            },
+        };
+        Some(Self::integer(width))
+    }
+
+    /// The type with `_Atomic`.
+    pub fn atomic(self) -> Self {
+        let atomic = self.atomic | 1u8.unbounded_shl(self.pointers.into());
+        Self { atomic, ..self }
+    }
+
+    pub fn is_atomic(self) -> bool {
+        self.atomic.unbounded_shr(self.pointers.into()) & 1 == 1
+    }
+
+    /// What it is, unless it is a pointer.
+    pub fn base(self) -> Option<Base> {
+        (self.pointers == 0).then_some(self.base)
+    }
+
+    pub fn is_pointer(self) -> bool {
+        self.pointers > 0
     }
 
     /// What `*` gives. A number that is used as an address points to an `int`.
@@ -102,44 +136,89 @@ impl Type {
         }
     }
 
+    /// The bits and the sign of a scalar.
+    pub fn width(self) -> Width {
+        match self.base() {
+            None => Width::signed(64),
+            Some(Base::Integer(width)) => width,
+            Some(Base::Bool) => Width::unsigned(8),
+            Some(_) => Width::signed(32),
+        }
+    }
+
     /// The type in which an operand is computed with: a narrow one is an `int`.
     pub fn promoted(self) -> Self {
-        match self.base {
-            Base::Bool | Base::Unsigned(..WORD) if self.pointers == 0 => Self::INT,
-            _ => self,
+        match self.base() {
+            None | Some(Base::Integer(Width { bits: 32.., .. })) => self,
+            _ => Self::INT,
         }
     }
 
     /// The type that the usual arithmetic conversions give two operands.
     pub fn common(self, other: Self) -> Self {
-        let rank = |it: &Self| match it.base {
-            _ if it.pointers > 0 => 5,
-            Base::Unsigned(LONG) => 4,
-            Base::Large => 3,
-            Base::Long => 2,
-            Base::Unsigned(_) => 1,
-            Base::Int | Base::Bool => 0,
+        let rank = |it: &Self| {
+            let points_to_data = it.is_pointer() && it.pointee() != Self::VOID;
+            (
+                points_to_data,
+                it.is_pointer(),
+                it.width().bits,
+                !it.width().signed,
+            )
         };
-        std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
+        std::cmp::max_by_key(other.promoted(), self.promoted(), rank)
+    }
+}
+
+impl Rules {
+    /// The width in which values of a type are computed.
+    pub fn width(self, of_type: Type) -> Width {
+        let width = of_type.width();
+        let word = if self == Self::Wide { 64 } else { 32 };
+        Width {
+            bits: width.bits.min(word),
+            ..width
+        }
     }
 
-    /// Whether the word of such an operand has no sign, once it is converted to the type `common`.
-    pub fn is_unsigned_in(self, common: Self) -> bool {
-        let has_no_sign = |it: Self| it.pointers == 0 && matches!(it.base, Base::Unsigned(WORD..));
-        has_no_sign(common) || common.pointers == 0 && (has_no_sign(self) || self == Self::LARGE)
+    /// What makes the result of any operation a value of this type.
+    pub fn wrapping(self, to: Type) -> Conversion {
+        match to.base() {
+            Some(Base::Bool) => Conversion::Truth,
+            Some(Base::Integer(width)) => match width.bits {
+                ..32 if width.signed && self == Self::Herd7 => Conversion::Keep,
+                ..32 => Conversion::Extend(width),
+                32 if self == Self::Wide => Conversion::Extend(Width::signed(32)),
+                _ => Conversion::Keep,
+            },
+            _ => Conversion::Keep,
+        }
     }
 
-    pub fn convert(self, t: &mut Thread<'_>, value: Value) -> Value {
-        (self.conversion()).map_or(value, |(op, number)| t.op(op, value, number))
+    pub fn conversion(self, from: Type, to: Type) -> Conversion {
+        match (self.width(from), self.width(to).bits) {
+            (width, 64) if width == Width::unsigned(32) => Conversion::Extend(width),
+            (Width { bits: ..=32, .. }, 32) => Conversion::Keep,
+            // A test may hold any number in a location of a narrow type.
+            _ => self.wrapping(to),
+        }
+    }
+}
+
+impl Conversion {
+    pub fn apply(self, t: &mut Thread<'_>, value: Value) -> Value {
+        match self {
+            Self::Keep => value,
+            Self::Truth => t.op(Op::Ne, value, 0),
+            Self::Extend(width) if width.signed => t.sign_extend(value, width.bits),
+            Self::Extend(width) => t.zero_extend(value, width.bits),
+        }
     }
 
-    /// The operation, with its second operand, that makes any value one of this type.
-    pub fn conversion(self) -> Option<(Op, i64)> {
-        match self.base {
-            _ if self.pointers > 0 => None,
-            Base::Bool => Some((Op::Ne, 0)),
-            Base::Unsigned(bits) if bits < WORD => Some((Op::And, (1 << bits) - 1)),
-            _ => None,
+    pub fn of_constant(self, datum: Datum) -> Datum {
+        match self {
+            Self::Keep => datum,
+            Self::Truth => Op::Ne.apply(datum, Datum::ZERO),
+            Self::Extend(width) => datum.extend(width),
         }
     }
 }
@@ -149,23 +228,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_spelling_has_its_sign_and_width() {
-        for (base, spellings) in [
+    fn each_name_has_its_sign_and_width() {
+        for (width, names) in [
+            (Width::signed(32), &["atomic_t", "atomic_int", "s32"][..]),
+            (Width::unsigned(8), &["atomic_uchar", "u8", "uint8_t"]),
+            (Width::unsigned(16), &["ushort", "__u16"]),
+            (Width::unsigned(64), &["uintptr_t", "size_t", "u64"]),
             (
-                Base::Int,
-                &["int", "char", "atomic_t", "unit", "user_t"][..],
+                Width::signed(64),
+                &["atomic64_t", "atomic_long_t", "int64_t"],
             ),
-            (Base::Bool, &["bool", "_Bool", "atomic_bool"]),
-            (Base::Unsigned(8), &["unsigned char", "u8", "uint8_t"]),
-            (Base::Unsigned(16), &["short unsigned int", "__u16"]),
-            (Base::Unsigned(64), &["unsigned long", "size_t", "u64"]),
-            (Base::Long, &["long long", "int64_t"]),
-            (Base::Unsigned(32), &["atomic_uint", "_Atomic(unsigned)"]),
         ] {
-            for spelling in spellings {
-                assert_eq!(Type::spelt(spelling), Type::of(base), "{spelling}");
+            for name in names {
+                assert_eq!(Type::named(name), Some(Type::integer(width)), "{name}");
             }
         }
-        assert_eq!(Type::spelt("u32 **").pointee().pointee(), Type::UNSIGNED);
+        for name in ["unit", "size", "u7", "r8", "t", "atomic_load"] {
+            assert_eq!(Type::named(name), None, "{name}");
+        }
     }
 }
