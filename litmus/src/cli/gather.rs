@@ -57,7 +57,7 @@ impl Input {
         }
         let text = self.text().ok()?;
         if let Ok(header) = Header::read(&text) {
-            return Some((header.language.name.to_owned(), header.name.to_owned()));
+            return Some((header.language.name().to_owned(), header.name.to_owned()));
         }
         let mut words = text.trim_start().lines().next()?.split_whitespace();
         Some((words.next()?.to_owned(), words.next()?.to_owned()))

@@ -44,8 +44,8 @@ impl Herd7Mode {
 
     /// Spells an answer as herd7 would. The test was read from the bytes `source`.
     pub fn respell(&self, answer: &mut Answer, outcome: &Outcome, test: &Test, source: &[u8]) {
-        if answer.hash.is_none() && test.language.is_c {
-            answer.hash = crate::lang::c::hash::hash(test, source);
+        if answer.hash.is_none() {
+            answer.hash = test.language.hash(test, source);
         }
         let spelling = Spelling {
             test,

@@ -22,7 +22,7 @@ fn canonical(architecture: &str) -> &str {
 impl Selection {
     /// Adds an architecture, which is named by the first word of its tests.
     pub fn add(&mut self, name: &str) -> Result<(), Error> {
-        let own = LANGUAGES.iter().map(|language| language.name);
+        let own = LANGUAGES.iter().map(|language| language.name());
         let known: Vec<_> = own.chain(OTHER_ARCHITECTURES).collect();
         let Some(architecture) = known.iter().find(|&&known| known == name) else {
             let error = Error::new(ErrorKind::Invalid, format!("unknown architecture `{name}`"));
@@ -39,7 +39,7 @@ impl Selection {
             if !self.0.is_empty() && !self.0.contains(&canonical(&word)) {
                 return Ok(false);
             }
-            let is_own = LANGUAGES.iter().any(|it| it.name == canonical(&word));
+            let is_own = LANGUAGES.iter().any(|it| it.name() == canonical(&word));
             if !is_own && OTHER_ARCHITECTURES.contains(&&*word) {
                 return Ok(true);
             }

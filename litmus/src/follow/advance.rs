@@ -248,7 +248,7 @@ impl Search<'_, '_, '_, '_> {
             source: Source::Open,
         };
         self.pass(thread);
-        let pairs_exclusives = !self.tree.program.test.language.rmw_in_one_instruction;
+        let pairs_exclusives = !self.tree.program.test.language.rmw_in_one_instruction();
         self.state.make(made, pairs_exclusives) && !(cell == NO_CELL && self.aim.is_one_path())
     }
 

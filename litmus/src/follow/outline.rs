@@ -114,7 +114,12 @@ impl Outline {
             };
             let mut graph = Graph::default();
             for (replay, first) in &replays {
-                outline.add(&mut graph, replay, *first, program.test.language.is_c);
+                outline.add(
+                    &mut graph,
+                    replay,
+                    *first,
+                    program.test.language.orders_inside_instructions(),
+                );
             }
             outline.graphs.push(graph);
             shapes.extend(program.thread.waits.as_ref().map(|_| Shape::new(&replays)));
@@ -125,7 +130,7 @@ impl Outline {
     }
 
     /// Adds the steps of a run from one of its visits on.
-    fn add(&mut self, graph: &mut Graph, replay: &Replay, first: usize, is_c: bool) {
+    fn add(&mut self, graph: &mut Graph, replay: &Replay, first: usize, orders_inside: bool) {
         let (Replay { trace, log, ending }, uses) = (replay, replay.log.registers.borrow());
         let inner = inner_order(trace, false);
         for (position, visit) in log.visits.iter().enumerate().skip(first) {
@@ -152,7 +157,7 @@ impl Outline {
                             Some(Operand::Known(address)) => Some(address),
                             _ => None,
                         },
-                        sequence: sequence(trace, event, is_c.then_some(&inner)),
+                        sequence: sequence(trace, event, orders_inside.then_some(&inner)),
                     });
                 }
             }

@@ -100,7 +100,7 @@ impl<'a> Rules<'a> {
             coherence: None,
             is_atomic: false,
             reads_own_write,
-            orders_inside: unfolding.test.language.is_c,
+            orders_inside: unfolding.test.language.orders_inside_instructions(),
             orders: FxHashMap::default(),
         };
         let mut choices = 0..plan.description().choices.len();

@@ -190,7 +190,11 @@ impl<'p, 't> Tree<'p, 't> {
                     sequence: sequence(
                         &trace,
                         event,
-                        self.program.test.language.is_c.then_some(&inner),
+                        self.program
+                            .test
+                            .language
+                            .orders_inside_instructions()
+                            .then_some(&inner),
                     ),
                 }),
                 None if event == end.events => last,

@@ -1,6 +1,6 @@
 //! Programs laid out in columns, one for each thread: every language but C.
 
-use super::Code;
+use super::{Code, Macros, Reading};
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Op};
 use crate::error::Error;
 use crate::symbols::Symbols;
@@ -111,11 +111,11 @@ pub(crate) struct Column<I> {
     pub labels: Vec<(String, usize)>,
 }
 
-/// The [`super::Parser`] of a language whose instructions are `I`.
-pub(crate) fn parse<I: Instruction>(
+/// Reads a program whose instructions are `I`.
+pub(crate) fn read<I: Instruction>(
     program: Piece<'_>,
     symbols: &mut Symbols,
-) -> Result<Box<dyn Code>, Error> {
+) -> Result<Reading, Error> {
     let mut threads = Vec::new();
     for Column {
         instructions: cells,
@@ -142,7 +142,7 @@ pub(crate) fn parse<I: Instruction>(
         I::link(&mut column)?;
         threads.push(column);
     }
-    Ok(Box::new(Columns { threads }))
+    Ok(Reading::of_code(Columns { threads }))
 }
 
 impl<I: Instruction> Code for Columns<I> {
@@ -150,7 +150,7 @@ impl<I: Instruction> Code for Columns<I> {
         self.threads.len()
     }
 
-    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error> {
+    fn threads(&self, t: &mut Thread<'_>, _: Option<&Macros>) -> Result<Vec<Run<'_>>, Error> {
         I::admit(self, t)?;
         let run = |_| Box::new(|t: &mut Thread<'_>| self.run(t)) as Run<'_>;
         Ok(self.threads.iter().map(run).collect())

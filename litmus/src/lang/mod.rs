@@ -14,115 +14,199 @@ mod x86_64;
 use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Register, Symbols};
+use crate::test::init::Init;
 use crate::text::{Piece, Span};
 use crate::thread::{Run, Sets, Thread};
+use c::Macros;
 
 /// Every language, by the first word of a test.
-pub(crate) static LANGUAGES: &[&Language] = &[
-    &lisa::LISA,
-    &c::C,
-    &aarch64::LANGUAGE,
-    &arm::LANGUAGE,
-    &ppc::LANGUAGE,
-    &riscv::LANGUAGE,
-    &x86::LANGUAGE,
-    &x86_64::LANGUAGE,
+pub(crate) static LANGUAGES: &[&dyn Language] = &[
+    &lisa::Lisa,
+    &c::C::HERD7,
+    &aarch64::AArch64,
+    &arm::Arm,
+    &ppc::Power,
+    &riscv::RiscV,
+    &x86::X86,
+    &x86_64::X86_64,
 ];
 
-/// What the shared parser and runner need to know of a language.
-pub(crate) struct Language {
+/// What the shared parser and runner ask of a language. The defaults suit a 64-bit processor.
+pub(crate) trait Language: Sync {
     /// The first word of its tests, and of a model that takes no others.
-    pub name: &'static str,
-    /// Parses the program: the text between the initial state and the final sections.
-    pub parse: Parser,
+    fn name(&self) -> &'static str;
+
+    /// Parses the program.
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error>;
+
     /// The register that a name stands for outside the code. Symbolic ones (`%r`) are not asked.
-    pub register: fn(&str, &mut Symbols) -> Option<Register>,
+    fn register(&self, name: &str, symbols: &mut Symbols) -> Option<Register>;
+
     /// How a state spells the fixed register of this number.
-    pub register_name: fn(u32) -> String,
-    /// The width at which arithmetic wraps: 32 or 64.
-    pub word_bits: u8,
-    /// The marks of an initial write.
-    pub initial_write: Sets,
-    /// Whether it is a processor's assembly language.
-    pub is_machine: bool,
-    /// Whether the program is C: `(* *)` is no comment in it, and `po` follows the edges inside
-    /// an instruction.
-    pub is_c: bool,
-    /// Whether `rmw` links only events of one instruction.
-    pub rmw_in_one_instruction: bool,
-    /// Whether, on herd7's master branch, the address of a read is also that of a write which
-    /// takes the read's value in the same instruction.
-    pub address_passes_reads: bool,
-    /// Whether herd7's master branch refuses an access that has not its location's declared size.
-    pub checks_declared_sizes: bool,
-    /// Whether a store that is narrower than its location keeps the other bytes. herd7 clears them.
-    pub keeps_other_bytes: bool,
-    /// Whether a cycle of copies gives an execution with an unknown value, or none.
-    pub keeps_copy_cycles: bool,
-    /// Whether registers hold narrow values with zeros above, so that herd7 lists the states in
-    /// which one is negative after the others.
-    pub lists_negatives_last: bool,
-}
+    fn register_name(&self, number: u32) -> String;
 
-/// Parses a program. Unless it is C, its comments have been blanked.
-pub(crate) type Parser = fn(Piece<'_>, &mut Symbols) -> Result<Box<dyn Code>, Error>;
-
-impl Language {
-    /// The row of a 64-bit machine, to be completed with `..Language::machine(..)`.
-    pub const fn machine(
-        name: &'static str,
-        parse: Parser,
-        register: fn(&str, &mut Symbols) -> Option<Register>,
-        register_name: fn(u32) -> String,
-    ) -> Self {
-        Self {
-            name,
-            parse,
-            register,
-            register_name,
-            word_bits: 64,
-            initial_write: Sets::NONE,
-            is_machine: true,
-            is_c: false,
-            rmw_in_one_instruction: false,
-            address_passes_reads: false,
-            checks_declared_sizes: false,
-            keeps_other_bytes: false,
-            keeps_copy_cycles: true,
-            lists_negatives_last: false,
-        }
+    /// The width at which arithmetic wraps: 32 or 64 bits, with a sign.
+    fn word(&self) -> Width {
+        Width::signed(64)
     }
 
+    /// Whether it is a processor's assembly language.
+    fn is_machine(&self) -> bool {
+        true
+    }
+
+    /// How its programs are laid out.
+    fn layout(&self) -> Layout {
+        Layout::Columns
+    }
+
+    /// Whether a line of the header starts the program, in a test with no initial state.
+    fn starts_program(&self, _line: &str) -> bool {
+        false
+    }
+
+    /// The end of the code with which `rest` starts, at a line of the header. It may clear
+    /// `is_worth_seeking`, which it is given again at the later lines.
+    fn end_of_preamble(&self, _rest: Piece<'_>, _is_worth_seeking: &mut bool) -> Option<usize> {
+        None
+    }
+
+    /// The width of a type's word in the initial state, where that is not herd7's.
+    fn type_width(&self, _word: &str) -> Option<Width> {
+        None
+    }
+
+    /// Whether memory holds an initial value of this width with its sign extended. A processor's
+    /// holds bits, and a load decides whether they have a sign.
+    fn holds_signed(&self, _declared: Width) -> bool {
+        false
+    }
+
+    /// Whether its programs are expanded with the model's macro file.
+    fn takes_macros(&self) -> bool {
+        false
+    }
+
+    /// The marks of an initial write.
+    fn initial_write(&self) -> Sets {
+        Sets::NONE
+    }
+
+    /// The mark of the events in `X` and `RMW`, unless they are those that `rmw` pairs.
+    fn update_mark(&self) -> Option<Sets> {
+        None
+    }
+
+    /// Whether an instruction is a whole statement, inside which `po` follows the edges.
+    fn orders_inside_instructions(&self) -> bool {
+        false
+    }
+
+    /// Whether `rmw` links only events of one instruction.
+    fn rmw_in_one_instruction(&self) -> bool {
+        false
+    }
+
+    /// Whether, on herd7's master branch, the address of a read is also that of a write which
+    /// takes the read's value in the same instruction.
+    fn address_passes_reads(&self) -> bool {
+        false
+    }
+
+    /// Whether herd7's master branch refuses an access that has not its location's declared size.
+    fn checks_declared_sizes(&self) -> bool {
+        false
+    }
+
+    /// Whether a store that is narrower than its location keeps the other bytes. herd7 clears them.
+    fn keeps_other_bytes(&self) -> bool {
+        false
+    }
+
+    /// Whether a cycle of copies gives an execution with an unknown value, or none.
+    fn keeps_copy_cycles(&self) -> bool {
+        true
+    }
+
+    /// Whether registers hold narrow values with zeros above, so that herd7 lists the states in
+    /// which one is negative after the others.
+    fn lists_negatives_last(&self) -> bool {
+        false
+    }
+
+    /// The `Hash=` line that herd7 prints for a test that was read from the bytes `source`.
+    #[cfg(feature = "cli")]
+    fn hash(&self, _test: &crate::Test, _source: &[u8]) -> Option<String> {
+        None
+    }
+}
+
+impl dyn Language + '_ {
     /// A number that a test writes, if it fits in a word.
     pub fn constant(&self, number: i64, span: Span) -> Result<Datum, Error> {
-        let datum = Datum::int(number);
-        if datum.extend(self.word()) == datum
-            || datum.extend(Width::unsigned(self.word_bits)) == datum
-        {
+        let (datum, word) = (Datum::int(number), self.word());
+        if datum.extend(word) == datum || datum.extend(Width::unsigned(word.bits)) == datum {
             return Ok(datum);
         }
-        Err(Error::invalid(
-            span,
-            format!(
-                "this number does not fit in the {} bits of {}'s words",
-                self.word_bits, self.name
-            ),
-        ))
+        let (bits, name) = (word.bits, self.name());
+        let text = format!("this number does not fit in the {bits} bits of {name}'s words");
+        Err(Error::invalid(span, text))
     }
 
     /// A register's name, as a state spells it.
     pub fn spell(&self, register: Register, symbols: &Symbols) -> String {
         match register.number() {
-            Some(number) => (self.register_name)(number),
+            Some(number) => self.register_name(number),
             None => symbols
                 .register_name(register)
                 .unwrap_or_default()
                 .to_owned(),
         }
     }
+}
 
-    pub fn word(&self) -> Width {
-        Width::signed(self.word_bits)
+/// The shape of a program, by which its comments and its end are found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// A column for each thread. Comments are blanked before the language sees them.
+    Columns,
+    /// A function for each thread, in which `(*` starts no comment.
+    Functions,
+}
+
+/// The parts of a test.
+pub(crate) struct Source<'t> {
+    /// The whole test, of which the others are pieces.
+    pub text: &'t str,
+    /// The code before the initial state. See [`Language::end_of_preamble`].
+    pub preamble: &'t [Span],
+    pub init: Piece<'t>,
+    pub program: Piece<'t>,
+    pub finals: Piece<'t>,
+}
+
+/// A test's program, and what it adds to the initial state.
+pub(crate) struct Reading {
+    pub code: Box<dyn Code>,
+    /// The form of the language that the test needs, if that is not the one in [`LANGUAGES`].
+    pub language: Option<&'static dyn Language>,
+    pub init: Init,
+    /// The initial state with blanks for the entries that are in `init`, if any are.
+    pub other_entries: Option<String>,
+    /// The registers that the code gives a width in final states.
+    pub register_widths: Vec<(Option<usize>, Register, Width)>,
+}
+
+impl Reading {
+    /// That of a program which adds nothing to the initial state.
+    pub fn of_code(code: impl Code + 'static) -> Self {
+        Self {
+            code: Box::new(code),
+            language: None,
+            init: Init::default(),
+            other_entries: None,
+            register_widths: Vec::new(),
+        }
     }
 }
 
@@ -131,7 +215,7 @@ pub(crate) trait Code: Send + Sync {
     fn thread_count(&self) -> usize;
 
     /// What runs each thread. This is also the place to refuse a variant, or to expand macros.
-    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error>;
+    fn threads(&self, t: &mut Thread<'_>, macros: Option<&Macros>) -> Result<Vec<Run<'_>>, Error>;
 
     /// A thread's labels, each with the position of its instruction.
     fn labels(&self, _thread: usize) -> &[(String, usize)] {

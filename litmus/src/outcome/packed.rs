@@ -44,7 +44,7 @@ fn pack_long(
     };
     match datum.base {
         Base::Zero if datum.bits < 0 => match (width.signed, width.bits) {
-            (true, ..64) if test.language.lists_negatives_last => put(LARGE, "-", datum.bits),
+            (true, ..64) if test.language.lists_negatives_last() => put(LARGE, "-", datum.bits),
             (true, _) => put(NEGATIVE, "", datum.bits),
             (false, _) => put(NEGATIVE, "u", datum.bits),
         },

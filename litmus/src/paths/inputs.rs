@@ -35,7 +35,7 @@ enum Meaning<'m> {
 }
 
 impl<'m> Inputs<'m> {
-    pub fn new(description: &'m Description, language: &Language) -> Self {
+    pub fn new(description: &'m Description, language: &dyn Language) -> Self {
         let resolve = |input: &'m Input| match input.kind {
             InputKind::Set | InputKind::Relation => {
                 named(&input.name, language, description.dialect)
@@ -167,21 +167,21 @@ impl<'m> Inputs<'m> {
 }
 
 /// The sets that hold an event with these marks, and that not every machine has.
-pub(crate) fn own_sets(sets: Sets, language: &Language, dialect: Dialect) -> Vec<&'static str> {
+pub(crate) fn own_sets(sets: Sets, language: &dyn Language, dialect: Dialect) -> Vec<&'static str> {
     let is_own = |row: &&Predefined| {
         let is_common = row.is_always_bound()
             || row.is_newer()
-            || row.definition == Definition::Atomics && language.is_machine;
-        !is_common && row.languages.contains(&language.name)
+            || row.definition == Definition::Atomics && language.is_machine();
+        !is_common && row.languages.contains(&language.name())
     };
     let holds = |row: &&Predefined| matches!(meaning(row, language, dialect), Meaning::Marked(marks) if marks.intersects(sets));
     let rows = predefined::all().iter().filter(is_own).filter(holds);
     rows.map(|row| row.name).collect()
 }
 
-fn named(name: &str, language: &Language, dialect: Dialect) -> Meaning<'static> {
+fn named(name: &str, language: &dyn Language, dialect: Dialect) -> Meaning<'static> {
     match (predefined::find(name), Auxiliary::named(name)) {
-        (Some(row), _) if row.languages_in(dialect).contains(&language.name) => {
+        (Some(row), _) if row.languages_in(dialect).contains(&language.name()) => {
             meaning(row, language, dialect)
         }
         (_, Some(auxiliary)) => Meaning::Pairs(Pairing::auxiliary(auxiliary)),
@@ -190,10 +190,11 @@ fn named(name: &str, language: &Language, dialect: Dialect) -> Meaning<'static> 
     }
 }
 
-fn meaning(row: &Predefined, language: &Language, dialect: Dialect) -> Meaning<'static> {
+fn meaning(row: &Predefined, language: &dyn Language, dialect: Dialect) -> Meaning<'static> {
     const NO_RETURN: Sets = Sets::named("NoRet");
     let is_master = dialect == Dialect::Herd7Master;
     let marked = |name: &str| Sets::find(name).unwrap_or_default();
+    let updates = |usual| language.update_mark().unwrap_or(usual);
     Meaning::Such(match row.definition {
         Definition::Empty => return Meaning::Empty,
         Definition::Accesses => |event| event.record.kind.is_memory(),
@@ -224,9 +225,8 @@ fn meaning(row: &Predefined, language: &Language, dialect: Dialect) -> Meaning<'
                 Definition::TotalFences => Sets::TOTAL,
                 Definition::NonAtomic => Sets::NON_ATOMIC,
                 Definition::Exclusives => Sets::EXCLUSIVE,
-                Definition::Atomics | Definition::Updates if language.is_c => Sets::UPDATE,
-                Definition::Atomics if is_master => Sets::ATOMIC | NO_RETURN,
-                Definition::Atomics | Definition::Updates => Sets::PAIRED,
+                Definition::Atomics if is_master => updates(Sets::ATOMIC | NO_RETURN),
+                Definition::Atomics | Definition::Updates => updates(Sets::PAIRED),
                 _ => return Pairing::of(definition).map_or(Meaning::Unbound, Meaning::Pairs),
             });
         }
@@ -249,13 +249,13 @@ mod tests {
             for (language, &dialect) in (LANGUAGES.iter())
                 .flat_map(|language| Dialect::ALL.iter().map(move |dialect| (language, dialect)))
             {
-                let meaning = named(row.name, language, dialect);
+                let meaning = named(row.name, *language, dialect);
                 assert_eq!(
                     !matches!(meaning, Meaning::Unbound | Meaning::Marked(Sets::NONE)),
-                    row.languages_in(dialect).contains(&language.name),
+                    row.languages_in(dialect).contains(&language.name()),
                     "{} in {} under {dialect}",
                     row.name,
-                    language.name
+                    language.name()
                 );
             }
         }

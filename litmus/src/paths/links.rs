@@ -34,7 +34,7 @@ fn conducts(event: &Record) -> bool {
 }
 
 impl Links {
-    pub fn new(trace: &Trace, language: &Language, is_master: bool) -> Self {
+    pub fn new(trace: &Trace, language: &dyn Language, is_master: bool) -> Self {
         let mut links = Self {
             inner: inner(trace, false),
             ..Self::default()
@@ -68,7 +68,7 @@ impl Links {
                         && source.address == target.address;
                     // In C, one register read alone between two accesses carries nothing.
                     let pairs = pairs.filter(|&(start, _)| {
-                        !(language.is_c
+                        !(language.orders_inside_instructions()
                             && matches!(source.kind, Kind::ReadRegister(_))
                             && trace.events[start.index()].instance == source.instance
                             && trace.edges.contains(&(Edge::Data, start, from)))
@@ -82,7 +82,7 @@ impl Links {
                 }
             }
         }
-        if is_master && language.address_passes_reads {
+        if is_master && language.address_passes_reads() {
             links.pass_addresses(trace);
         }
         links.add_guarded(trace, feeds);

@@ -17,6 +17,7 @@ mod sizes;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use crate::Macros;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::follow::Peers;
 use crate::symbols::{Location, Symbols};
@@ -80,14 +81,23 @@ pub(crate) struct Program<'t> {
 }
 
 impl<'t> Program<'t> {
-    pub fn new(test: &'t Test, settings: Settings<'t>) -> Result<Self, Error> {
+    pub fn new(
+        test: &'t Test,
+        settings: Settings<'t>,
+        macros: Option<&Macros>,
+    ) -> Result<Self, Error> {
         if let Some(tree) = &test.scopes {
             tree.check(settings.annotations)?;
         }
         (test.regions.iter()).try_for_each(|region| region.check(settings.annotations))?;
         let init = test.init.in_dialect(settings.dialect);
-        let mut thread = Thread::new(test.language, settings, &test.symbols, &init.registers);
-        let runs = test.code.threads(&mut thread)?;
+        let mut thread = Thread::new(
+            test.language.word(),
+            settings,
+            &test.symbols,
+            &init.registers,
+        );
+        let runs = test.code.threads(&mut thread, macros)?;
         Ok(Self { test, thread, runs })
     }
 
@@ -155,7 +165,7 @@ impl<'t> Unfolding<'t> {
             scopes: test.scopes.as_ref().map(Cow::Borrowed).or_else(trivial),
             initial_write: Record {
                 kind: Kind::Write,
-                marks: test.language.initial_write.into(),
+                marks: test.language.initial_write().into(),
                 address: None,
                 value: None,
                 instance: 0,

@@ -147,7 +147,7 @@ impl<'u> Path<'u> {
         let record = |event: EventId| self.events[event].record;
         let before = |a: EventId, b: EventId| {
             record(a).instance < record(b).instance
-                || if language.is_c {
+                || if language.orders_inside_instructions() {
                     self.leads(a, b)
                 } else {
                     record(a).kind.reads() && record(b).kind.writes()
@@ -159,7 +159,7 @@ impl<'u> Path<'u> {
             .filter(is_atomic)
             .filter(|&read| record(read).kind.reads())
         {
-            let mut last_instance = if language.rmw_in_one_instruction || sets == Sets::ATOMIC {
+            let mut last_instance = if language.rmw_in_one_instruction() || sets == Sets::ATOMIC {
                 record(read).instance
             } else {
                 u32::MAX

@@ -217,7 +217,14 @@ impl<'u> Filler<'_, 'u> {
                 }
             }
         }
-        match (self.path.unfolding.test.language.is_c, self.sees_registers) {
+        match (
+            self.path
+                .unfolding
+                .test
+                .language
+                .orders_inside_instructions(),
+            self.sees_registers,
+        ) {
             (false, _) => {}
             (true, false) => self.linked(|links| &links.inner),
             (true, true) => {

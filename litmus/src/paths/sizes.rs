@@ -49,7 +49,7 @@ impl Unfolding<'_> {
     /// The bytes that are declared at an access's address, if the dialect refuses it for that.
     fn undeclared_size(&self, access: &Record, cell: Cell) -> Option<u8> {
         let language = self.test.language;
-        if !(language.checks_declared_sizes && self.settings.is_master()) {
+        if !(language.checks_declared_sizes() && self.settings.is_master()) {
             return None;
         }
         let variable = self.test.init.variable(self.location(cell)?);
@@ -86,7 +86,7 @@ impl Unfolding<'_> {
     /// Whether a store clears bytes of an observed value that it does not cover.
     fn erases_bytes(&self, access: &Record, cell: Cell) -> bool {
         let holder = Holder::Memory(self.memory.cells[cell as usize]);
-        !self.test.language.keeps_other_bytes
+        !self.test.language.keeps_other_bytes()
             && self.uncovered_bits(access, cell).is_some()
             && (self.test.observed.slots.iter()).any(|slot| slot.holder == holder)
     }
@@ -94,7 +94,7 @@ impl Unfolding<'_> {
     /// The initial bits of a cell that a store is too narrow to cover, unless they are 0.
     fn uncovered_bits(&self, store: &Record, cell: Cell) -> Option<Datum> {
         let (initial, bits) = (self.memory.initial[cell as usize], 8 * store.marks.size);
-        let is_narrow = store.kind.writes() && (1..self.test.language.word_bits).contains(&bits);
+        let is_narrow = store.kind.writes() && (1..self.test.language.word().bits).contains(&bits);
         (is_narrow && initial.base == Base::Zero && initial.bits >> bits != 0)
             .then(|| Datum::int(initial.bits >> bits << bits))
     }
@@ -147,7 +147,7 @@ impl<'u> Path<'u> {
 
     /// The initial bits of a cell that outlast its stores, which all have one size.
     pub fn kept_bits(&self, cell: Cell) -> Option<Datum> {
-        if !self.unfolding.test.language.keeps_other_bytes {
+        if !self.unfolding.test.language.keeps_other_bytes() {
             return None;
         }
         let store = self.events[self.writes(cell).nth(1)?].record;

@@ -111,7 +111,7 @@ impl<'m> Runner<'m> {
         'm: 'a,
     {
         let description = self.model.description();
-        if test.language.is_c && options.macros.is_none() {
+        if test.language.takes_macros() && options.macros.is_none() {
             self.options.macros = macros_of(description)?;
             options.macros.clone_from(&self.options.macros);
         }
@@ -120,7 +120,7 @@ impl<'m> Runner<'m> {
         if given.archcheck != Some(false) {
             check_architecture(test, description)?;
         }
-        let name = test.language.name;
+        let name = test.language.name();
         let known = self
             .inputs
             .iter()
@@ -150,7 +150,7 @@ impl<'m> Runner<'m> {
         } = preparation;
         let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
         let unroll = preparation.unroll.unwrap_or(DEFAULT_UNROLL);
-        let mut program = Program::new(test, preparation.settings(description, unroll))?;
+        let mut program = preparation.program(test, description, unroll)?;
         let most = match (options.plain, options.follows_values) {
             (true, _) => usize::MAX,
             (_, true) => 0,
@@ -224,15 +224,20 @@ impl Preparation<'_> {
         }
     }
 
-    fn settings<'s>(&'s self, description: &'s Description, unroll: u32) -> Settings<'s> {
-        Settings {
+    fn program<'s>(
+        &'s self,
+        test: &'s Test,
+        description: &'s Description,
+        unroll: u32,
+    ) -> Result<Program<'s>, Error> {
+        let settings = Settings {
             dialect: description.dialect,
             unroll,
             variants: &self.variants,
             annotations: &description.annotations,
-            macros: self.options.macros.as_ref(),
             deadline: self.deadline,
-        }
+        };
+        Program::new(test, settings, self.options.macros.as_ref())
     }
 }
 
@@ -246,10 +251,10 @@ impl fmt::Debug for Runner<'_> {
 
 fn check_architecture(test: &Test, description: &Description) -> Result<(), Error> {
     match &description.architecture {
-        Some(architecture) if architecture != test.language.name => {
+        Some(architecture) if architecture != test.language.name() => {
             let text = format!(
                 "the model is for {architecture}, but the test is in {}",
-                test.language.name
+                test.language.name()
             );
             Err(Error::new(ErrorKind::Invalid, text))
         }

@@ -173,7 +173,7 @@ fn missing_feature(unfolding: &Unfolding<'_>, address: Datum) -> Option<Error> {
     if matches!(address.base, Base::Code(_)) {
         return Some(Feature::InstructionFetch.needed_by("an access to the code"));
     }
-    (unfolding.test.language.is_machine && unfolding.is_inside_a_value(address))
+    (unfolding.test.language.is_machine() && unfolding.is_inside_a_value(address))
         .then(|| Feature::MixedSizes.needed_by("an access to part of a value"))
 }
 

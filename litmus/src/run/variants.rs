@@ -38,8 +38,8 @@ pub(super) fn gather<'d>(
         own => [own, &description.variants[..]].concat().into(),
     };
     refuse(test, &all, |reach| match reach {
-        Reach::Machines => test.language.is_machine,
-        Reach::Languages(languages) => languages.contains(&test.language.name),
+        Reach::Machines => test.language.is_machine(),
+        Reach::Languages(languages) => languages.contains(&test.language.name()),
         Reach::Atomics(_) | Reach::Loops => false,
         _ => true,
     })?;
@@ -61,7 +61,7 @@ pub(super) fn check_paths(unfolding: &Unfolding<'_>, is_cut: bool) -> Result<(),
     refuse(test, unfolding.settings.variants, |reach| match reach {
         Reach::Atomics(languages) => {
             let mut events = traces().flat_map(|trace| &trace.events);
-            languages.contains(&test.language.name)
+            languages.contains(&test.language.name())
                 && events.any(|event| event.marks.sets.intersects(Sets::PAIRED))
         }
         Reach::Loops => is_cut || traces().any(|trace| trace.cut.is_some()),

@@ -6,8 +6,8 @@ use crate::lang::asm::Feature;
 use crate::text::Piece;
 
 /// Refuses a section whose words need such a feature.
-pub(super) fn refuse_features(section: Piece<'_>, language: &Language) -> Result<(), Error> {
-    if !language.is_machine {
+pub(super) fn refuse_features(section: Piece<'_>, language: &dyn Language) -> Result<(), Error> {
+    if !language.is_machine() {
         return Ok(());
     }
     let (mut start, mut before) = (0, b' ');

@@ -303,11 +303,8 @@ impl Init {
                         .filter(|()| mergeable)
                         .ok_or_else(twice)?;
                 }
-                // Memory holds bits, and a load decides whether they have a sign. LISA's cannot.
                 let language = names.language;
-                let is_held_signed = language.is_c && width.bits == 32;
-                let signed =
-                    is_held_signed || width.signed && !language.is_machine && !language.is_c;
+                let signed = language.holds_signed(width);
                 for element in &mut elements {
                     *element = element
                         .extend(Width { signed, ..width })
@@ -338,9 +335,8 @@ fn merge(value: &mut Datum, other: Datum, both_given: bool) -> Option<()> {
 }
 
 /// The width of a type. One that is not known, such as `spinlock_t`, is an `int`.
-fn declared_width(words: &[Piece<'_>], language: &Language) -> Result<Option<Width>, Error> {
+fn declared_width(words: &[Piece<'_>], language: &dyn Language) -> Result<Option<Width>, Error> {
     let word = language.word();
-    let is_wide_c = language.is_c && word.bits == 64;
     let Some((first, last)) = words.first().zip(words.last()) else {
         return Ok(None);
     };
@@ -351,13 +347,18 @@ fn declared_width(words: &[Piece<'_>], language: &Language) -> Result<Option<Wid
     let mut width = INT;
     for piece in words {
         let sized = |name: &str| name.strip_suffix("_t")?.parse::<u8>().ok();
+        if let Some(own) = language.type_width(piece.text) {
+            width = Width {
+                signed: width.signed && own.signed,
+                ..own
+            };
+            continue;
+        }
         match piece.text {
             "*" => return Ok(Some(Width::unsigned(word.bits))),
             "unsigned" | "atomic_t" => width.signed = false,
             "char" => width.bits = 8,
             "short" => width.bits = 16,
-            "long" | "s64" if is_wide_c => width.bits = 64,
-            "u64" if is_wide_c => width = Width::unsigned(64),
             // herd7 gives `long` the width of `int`, and does not read `long long`.
             "long" if words.iter().filter(|other| other.text == "long").count() == 1 => {}
             "long" | "intptr_t" => width.bits = word.bits,

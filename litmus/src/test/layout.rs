@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::Error;
-use crate::lang::{LANGUAGES, Language, c};
+use crate::lang::{LANGUAGES, Language, Layout, Source};
 use crate::text::{Piece, Span};
 
 /// What comes before the initial state.
 pub(crate) struct Header<'t> {
-    pub language: &'static Language,
+    pub language: &'static dyn Language,
     pub name: &'t str,
     /// The `Key=value` lines.
     pub info: Vec<(&'t str, Piece<'t>)>,
-    /// C's directives and declarations.
+    /// The code among its lines.
     preamble: Vec<Span>,
     /// Where the initial state starts, or the program if there is none.
     pub end: usize,
@@ -68,17 +68,15 @@ impl<'t> Header<'t> {
     fn read_info(&mut self, whole: Piece<'t>) -> Result<(), Error> {
         let (bytes, after_name) = (whole.text.as_bytes(), self.end);
         self.end += title_length(&whole.text[self.end..]);
-        let (mut comments_close, mut starts_line, mut may_declare) = (true, true, true);
+        let (mut comments_close, mut starts_line, mut is_worth_seeking) = (true, true, true);
         while let Some(&byte) = bytes.get(self.end) {
             if std::mem::replace(&mut starts_line, byte == b'\n') {
                 let rest = whole.after(self.end);
                 let line = rest.slice(0, line_length(rest.text)).trim();
-                if self.language.name == "LISA" && is_thread_row(line.text) {
+                if self.language.starts_program(line.text) {
                     return Ok(());
                 }
-                if self.language.is_c
-                    && let Some(end) = c::end_of_preamble(rest, &mut may_declare)
-                {
+                if let Some(end) = self.language.end_of_preamble(rest, &mut is_worth_seeking) {
                     self.preamble.push(Span::new(rest.start, end));
                     self.end = end;
                     continue;
@@ -113,14 +111,14 @@ impl<'t> Header<'t> {
     }
 }
 
-fn language(word: Piece<'_>, text: &str) -> Result<&'static Language, Error> {
+fn language(word: Piece<'_>, text: &str) -> Result<&'static dyn Language, Error> {
     let name = if word.text == "Bell" {
         "LISA"
     } else {
         word.text
     };
-    if let Some(language) = LANGUAGES.iter().find(|language| language.name == name) {
-        return Ok(language);
+    if let Some(language) = LANGUAGES.iter().find(|language| language.name() == name) {
+        return Ok(*language);
     }
     if word.text.is_empty() && text.trim_ascii().is_empty() {
         return Err(Error::invalid(word.span(), "the test is empty"));
@@ -135,7 +133,7 @@ fn language(word: Piece<'_>, text: &str) -> Result<&'static Language, Error> {
                 .with_help("write `@` before the name of a list"),
         );
     }
-    let names: Vec<_> = LANGUAGES.iter().map(|language| language.name).collect();
+    let names: Vec<_> = LANGUAGES.iter().map(|language| language.name()).collect();
     let error = match word.text.chars().find(|c| !c.is_ascii_graphic()) {
         Some(odd) => format!(
             "a test starts with its language, not with {}",
@@ -192,11 +190,6 @@ fn title_length(text: &str) -> usize {
     text.len() - rest.len()
 }
 
-fn is_thread_row(line: &str) -> bool {
-    line.strip_prefix("P0")
-        .is_some_and(|rest| rest.trim_ascii_start().starts_with(['|', ';']))
-}
-
 fn info_line(line: Piece<'_>) -> Option<(&str, Piece<'_>)> {
     let key = line
         .text
@@ -237,7 +230,6 @@ impl<'t> Sections<'t> {
     /// As herd7 does, this takes a final section to start even inside a C comment, unless
     /// `skip_c_comments`. Then none starts inside C's brackets either, if they all close.
     pub fn find(text: &'t str, header: &Header<'_>, skip_c_comments: bool) -> Result<Self, Error> {
-        let is_c = header.language.is_c;
         let mut scanner = Scanner {
             text,
             at: header.end,
@@ -245,7 +237,7 @@ impl<'t> Sections<'t> {
         };
         let init = scanner.init()?;
         let start = scanner.at;
-        let program = start..scanner.program(is_c, skip_c_comments)?;
+        let program = start..scanner.program(header.language.layout(), skip_c_comments)?;
         scanner.finals()?;
         if scanner.comments.is_empty() {
             return Ok(Self {
@@ -267,9 +259,9 @@ impl<'t> Sections<'t> {
         })
     }
 
-    /// The sections of a C test.
-    pub fn as_c<'s>(&'s self, header: &'s Header<'_>) -> c::Source<'s> {
-        c::Source {
+    /// What a language reads.
+    pub fn source<'s>(&'s self, header: &'s Header<'_>) -> Source<'s> {
+        Source {
             text: &self.text,
             preamble: &header.preamble,
             init: self.init(),
@@ -353,24 +345,25 @@ impl Scanner<'_> {
     }
 
     /// Passes the program, and gives its end.
-    fn program(&mut self, is_c: bool, skip_c_comments: bool) -> Result<usize, Error> {
+    fn program(&mut self, layout: Layout, skip_c_comments: bool) -> Result<usize, Error> {
+        let has_columns = layout == Layout::Columns;
         let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
         let (start, mut depth, mut first_inside) = (self.at, 0usize, None);
         while let Some(byte) = self.peek() {
             match byte {
-                b'{' | b'(' | b'}' | b')' if is_c && skip_c_comments => {
+                b'{' | b'(' | b'}' | b')' if skip_c_comments => {
                     depth = match byte {
                         b'{' | b'(' => depth + 1,
                         _ => depth.saturating_sub(1),
                     };
                     self.at += 1;
                 }
-                b'(' | b'/' if !is_c && self.pass_comment()? => {}
+                b'(' | b'/' if has_columns && self.pass_comment()? => {}
                 b'/' if skip_c_comments && (self.sees("//") || self.sees("/*")) => {
                     self.at +=
                         c_comment(&self.text[self.at..]).unwrap_or(self.text.len() - self.at);
                 }
-                b'<' if !is_c && self.sees("<<") => break,
+                b'<' if has_columns && self.sees("<<") => break,
                 b'~' if self.text[self.at + 1..]
                     .trim_ascii_start()
                     .starts_with("exists") =>
@@ -393,7 +386,7 @@ impl Scanner<'_> {
                         "scopes" | "regions" if rest.trim_ascii_start().starts_with(':') => break,
                         // In another case, it could also name a label or a C variable.
                         _ if word.eq_ignore_ascii_case("observed")
-                            && self.follows_program(start, is_c)
+                            && self.follows_program(start, layout)
                             && !rest.trim_ascii_start().starts_with(':') =>
                         {
                             break;
@@ -409,9 +402,9 @@ impl Scanner<'_> {
     }
 
     /// Whether the text since `start` could be a whole program: its rows or its functions end.
-    fn follows_program(&self, start: usize, is_c: bool) -> bool {
+    fn follows_program(&self, start: usize, layout: Layout) -> bool {
         let program = &self.text[start..self.at];
-        if is_c {
+        if layout == Layout::Functions {
             return program.matches('{').count() == program.matches('}').count()
                 && program.matches('(').count() == program.matches(')').count();
         }

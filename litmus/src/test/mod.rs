@@ -17,7 +17,7 @@ use cat_runtime::Model;
 
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES};
 use crate::error::{Error, ErrorKind};
-use crate::lang::{Code, Language, c};
+use crate::lang::{Code, Language, Layout, Reading};
 use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
 use crate::{Options, Outcome, Runner, Value};
@@ -37,7 +37,7 @@ pub(crate) const MAX_THREADS: usize = 256;
 pub struct Test {
     pub(crate) text: String,
     name: String,
-    pub(crate) language: &'static Language,
+    pub(crate) language: &'static dyn Language,
     /// In lower case.
     variants: Vec<String>,
     pub(crate) variants_span: Span,
@@ -97,7 +97,7 @@ impl Test {
 
     /// The test's language, such as `C` or `AArch64`.
     pub fn architecture(&self) -> &'static str {
-        self.language.name
+        self.language.name()
     }
 
     /// The variants that its `Variant=` line asks for, in lower case.
@@ -186,7 +186,7 @@ impl Test {
             )
         };
         parse(false).or_else(|error| {
-            if header.language.is_c {
+            if header.language.layout() == Layout::Functions {
                 parse(true)
             } else {
                 Err(error)
@@ -200,18 +200,16 @@ impl Test {
         sections: &Sections<'_>,
     ) -> Result<Self, Error> {
         let mut symbols = Symbols::default();
-        let c::Reading {
-            language,
+        let Reading {
             code,
+            language,
             mut init,
             other_entries,
-            wide_registers,
-        } = if header.language.is_c {
-            c::read(&sections.as_c(header), &mut symbols)?
-        } else {
-            let code = (header.language.parse)(sections.program(), &mut symbols)?;
-            c::Reading::of_code(header.language, code)
-        };
+            register_widths,
+        } = header
+            .language
+            .read(&sections.source(header), &mut symbols)?;
+        let language = language.unwrap_or(header.language);
         if code.thread_count() > MAX_THREADS {
             return Err(Error::new(
                 ErrorKind::Limit,
@@ -227,7 +225,7 @@ impl Test {
             code: &*code,
             symbols: &mut symbols,
         })?;
-        init.type_registers(wide_registers);
+        init.type_registers(register_widths);
         let mut test = Self {
             text: text.to_owned(),
             name: header.name.to_owned(),
@@ -350,7 +348,7 @@ pub(crate) fn unlabelled_address(thread: u32, offset: i64) -> i64 {
 impl fmt::Debug for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Test")
-            .field("architecture", &self.language.name)
+            .field("architecture", &self.language.name())
             .field("name", &self.name)
             .finish_non_exhaustive()
     }

@@ -53,14 +53,14 @@ pub(super) enum Written {
 /// Resolves the tokens of one section.
 pub(super) struct Names<'a> {
     pub section: Piece<'a>,
-    pub language: &'static Language,
+    pub language: &'static dyn Language,
     pub code: &'a dyn Code,
     pub symbols: &'a mut Symbols,
 }
 
 impl Names<'_> {
     pub fn place(&mut self, token: Piece<'_>) -> Result<Place, Error> {
-        if let Some(place) = self.c_variable(token)? {
+        if let Some(place) = self.declared_by_code(token)? {
             return Ok(place);
         }
         if token.text.starts_with('[') && token.text.contains(':') {
@@ -88,11 +88,8 @@ impl Names<'_> {
         })
     }
 
-    /// A member or an element of a C variable, or a local that is in memory.
-    fn c_variable(&self, token: Piece<'_>) -> Result<Option<Place>, Error> {
-        if !self.language.is_c {
-            return Ok(None);
-        }
+    /// A member or an element of a variable that the program lays out, or a local in memory.
+    fn declared_by_code(&self, token: Piece<'_>) -> Result<Option<Place>, Error> {
         let bare = token
             .text
             .strip_prefix('[')
@@ -193,12 +190,9 @@ impl Names<'_> {
         }
     }
 
-    /// C's `true` or `false`, or a constant of the program, unless a location has that name.
+    /// A constant of the program, unless a location has that name.
     fn named_number(&self, name: &str) -> Option<Datum> {
-        let number = match name {
-            "true" | "false" if self.language.is_c => (name == "true").into(),
-            _ => self.code.constant(name)?,
-        };
+        let number = self.code.constant(name)?;
         self.symbols
             .find_location(name)
             .is_none()
@@ -219,20 +213,23 @@ impl Names<'_> {
         if name.text.starts_with('%') {
             return Ok(self.symbols.register(name.text));
         }
-        (self.language.register)(name.text, self.symbols).ok_or_else(|| {
-            if self.language.is_machine && is_vector_register(name.text) {
-                return Feature::Vectors
-                    .needed_by(&format!("`{}`", name.text))
-                    .at(name.span());
-            }
-            Error::invalid(
-                name.span(),
-                format!(
-                    "`{}` is not the full name of a register in {}",
-                    name.text, self.language.name
-                ),
-            )
-        })
+        self.language
+            .register(name.text, self.symbols)
+            .ok_or_else(|| {
+                if self.language.is_machine() && is_vector_register(name.text) {
+                    return Feature::Vectors
+                        .needed_by(&format!("`{}`", name.text))
+                        .at(name.span());
+                }
+                Error::invalid(
+                    name.span(),
+                    format!(
+                        "`{}` is not the full name of a register in {}",
+                        name.text,
+                        self.language.name()
+                    ),
+                )
+            })
     }
 
     /// The address of `P0:label`, if the thread has that label.

@@ -93,7 +93,7 @@ impl Observed {
     /// Orders and names the items, and gives them their slots.
     pub(super) fn arrange(
         &mut self,
-        language: &Language,
+        language: &dyn Language,
         symbols: &Symbols,
         init: &Init,
     ) -> Result<(), Error> {

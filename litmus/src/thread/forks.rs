@@ -137,7 +137,7 @@ impl Thread<'_> {
     }
 
     fn known(&self, value: Value) -> Option<Datum> {
-        Some(value.known()?.extend(self.language.word()))
+        Some(value.known()?.extend(self.word))
     }
 
     fn decided(&self, value: Value) -> Option<bool> {

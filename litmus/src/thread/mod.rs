@@ -26,11 +26,9 @@ use std::borrow::Cow;
 use cat_runtime::description::{Annotations, Dialect};
 use cat_runtime::variants;
 
-use crate::datum::Datum;
+use crate::datum::{Datum, Width};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
-use crate::lang::Language;
-use crate::lang::c::Macros;
 use crate::symbols::{Register, Symbols};
 use crate::text::Span;
 pub(crate) use events::GuardDepth;
@@ -87,8 +85,6 @@ pub(crate) struct Settings<'a> {
     pub variants: &'a [String],
     /// What the model's bell file declares.
     pub annotations: &'a Annotations,
-    /// The macro file of a C test.
-    pub macros: Option<&'a Macros>,
     pub deadline: Deadline<'a>,
 }
 
@@ -133,7 +129,8 @@ pub(crate) struct Thread<'a> {
     pub warnings: Vec<Warning>,
     /// The instructions and events that are kept so far.
     pub size: usize,
-    language: &'static Language,
+    /// The width at which arithmetic wraps.
+    word: Width,
     initial: Vec<InitialRegister>,
     number: usize,
 
@@ -153,7 +150,7 @@ pub(crate) struct Thread<'a> {
 
 impl<'a> Thread<'a> {
     pub fn new(
-        language: &'static Language,
+        word: Width,
         settings: Settings<'a>,
         symbols: &'a Symbols,
         initial: &[InitialRegister],
@@ -162,7 +159,7 @@ impl<'a> Thread<'a> {
             settings,
             symbols: Cow::Borrowed(symbols),
             code: 0,
-            language,
+            word,
             initial: initial.to_vec(),
             waits: None,
             tags: Vec::new(),

@@ -259,7 +259,7 @@ impl Thread<'_> {
         self.instance = 0;
         self.become_thread(thread);
         for initial in self.initial.iter().filter(|initial| initial.is_in(thread)) {
-            let value = Operand::Known(initial.value.extend(self.language.word()));
+            let value = Operand::Known(initial.value.extend(self.word));
             self.trace.set_register(initial.register, value, None);
         }
         if self.is_logged() {

@@ -160,7 +160,7 @@ impl Thread<'_> {
     /// A value's operand, with a constant cut to the word.
     pub(super) fn operand(&self, value: Value) -> Operand {
         match value.operand {
-            Operand::Known(datum) => Operand::Known(datum.extend(self.language.word())),
+            Operand::Known(datum) => Operand::Known(datum.extend(self.word)),
             term => term,
         }
     }
@@ -198,12 +198,12 @@ impl Thread<'_> {
         if datum.base == Base::Undefined {
             self.undefined();
         }
-        Operand::Known(datum.extend(self.language.word()))
+        Operand::Known(datum.extend(self.word))
     }
 
     fn extend(&mut self, value: Value, width: Width) -> Value {
         let operand = match value.operand {
-            _ if width.bits >= self.language.word_bits => value.operand,
+            _ if width.bits >= self.word.bits => value.operand,
             Operand::Known(datum) => Operand::Known(datum.extend(width)),
             Operand::Term(term) => match self.trace.terms[term as usize] {
                 Term::Extend(inner, _) if inner == width => value.operand,

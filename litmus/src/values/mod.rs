@@ -72,7 +72,7 @@ impl<'u> Valuation<'u> {
             pins: Vec::new(),
             fallible: Vec::new(),
             settlement: None,
-            keeps_copy_cycles: test.language.keeps_copy_cycles,
+            keeps_copy_cycles: test.language.keeps_copy_cycles(),
             reads_own_write,
         }
     }

@@ -12,23 +12,44 @@ mod memory;
 mod registers;
 mod sets;
 
-use super::Language;
 use super::asm::Statement;
 use super::columns::{self, Cell, Next, Target};
+use super::{Language, Reading, Source};
 use crate::error::Error;
+use crate::symbols::{Register, Symbols};
 use crate::thread::{Flow, Thread};
 
-pub(super) static LANGUAGE: Language = Language {
-    checks_declared_sizes: true,
-    keeps_copy_cycles: false,
-    lists_negatives_last: true,
-    ..Language::machine(
-        "AArch64",
-        columns::parse::<Instruction>,
-        |name, _| registers::in_state(name),
-        registers::name,
-    )
-};
+pub(super) struct AArch64;
+
+impl Language for AArch64 {
+    fn name(&self) -> &'static str {
+        "AArch64"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<Instruction>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        registers::in_state(name)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        registers::name(number)
+    }
+
+    fn checks_declared_sizes(&self) -> bool {
+        true
+    }
+
+    fn keeps_copy_cycles(&self) -> bool {
+        false
+    }
+
+    fn lists_negatives_last(&self) -> bool {
+        true
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Instruction {

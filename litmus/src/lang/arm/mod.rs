@@ -4,19 +4,38 @@ mod decode;
 mod instruction;
 
 use super::asm::{numbered, position_in};
-use super::{Language, columns};
-use crate::symbols::Register;
+use super::{Language, Reading, Source, columns};
+use crate::datum::Width;
+use crate::error::Error;
+use crate::symbols::{Register, Symbols};
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language {
-    word_bits: 32,
-    ..Language::machine(
-        "ARM",
-        columns::parse::<instruction::Instruction>,
-        |name, _| register(name),
-        register_name,
-    )
-};
+pub(super) struct Arm;
+
+impl Language for Arm {
+    fn name(&self) -> &'static str {
+        "ARM"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<instruction::Instruction>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        register(name)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        match number.checked_sub(FIRST_NAMED) {
+            Some(position) => NAMED[position as usize].to_owned(),
+            None => format!("R{number}"),
+        }
+    }
+
+    fn word(&self) -> Width {
+        Width::signed(32)
+    }
+}
 
 const ACQUIRE: Sets = Sets::named("A");
 const RELEASE: Sets = Sets::named("L");
@@ -48,12 +67,5 @@ fn encoding(register: Register) -> Option<u32> {
     match register {
         FRAME_POINTER => Some(11),
         _ => register.number(),
-    }
-}
-
-fn register_name(number: u32) -> String {
-    match number.checked_sub(FIRST_NAMED) {
-        Some(position) => NAMED[position as usize].to_owned(),
-        None => format!("R{number}"),
     }
 }

@@ -11,7 +11,7 @@ mod escapes;
 mod events;
 mod expand;
 #[cfg(feature = "cli")]
-pub(crate) mod hash;
+mod hash;
 mod layout;
 mod macros;
 mod mistakes;
@@ -33,19 +33,18 @@ mod tokens;
 mod types;
 
 pub use macros::Macros;
-pub(crate) use preamble::end_of_preamble;
-pub(crate) use read::{Reading, Source, read};
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Code, Language};
-use crate::datum::Datum;
+use super::{Code, Language, Layout, Reading, Source};
+use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Location, Register, Symbols};
 use crate::text::{Piece, Span};
 use crate::thread::{Run, Sets, Thread};
 use table::Table;
+use types::Type;
 
 /// How deep statements, expressions, macros and calls may nest. Each operator of a chain is a level.
 const MAX_NESTING: usize = 200;
@@ -74,24 +73,87 @@ const MAX_EXPANDED_SIZE: usize = 200_000;
 /// The most statements and operations on all paths of all threads together.
 const MAX_STEPS: usize = 20_000_000;
 
-pub(crate) static C: Language = language(32);
+pub(super) struct C {
+    word: Width,
+}
 
-/// C for a test with types of 64 bits. Its operations on `int` must then wrap by themselves.
-static WIDE_C: Language = language(64);
+impl C {
+    pub const HERD7: Self = Self {
+        word: Width::signed(32),
+    };
 
-const fn language(word_bits: u8) -> Language {
-    Language {
-        word_bits,
-        initial_write: Sets::NON_ATOMIC,
-        is_machine: false,
-        is_c: true,
-        rmw_in_one_instruction: true,
-        ..Language::machine(
-            "C",
-            |_, _| unreachable!("C is read together with its initial state"),
-            |name, symbols| Some(symbols.register(name)),
-            |_| unreachable!("C has no fixed register"),
-        )
+    /// C for a test with types of 64 bits. Its operations on `int` must then wrap by themselves.
+    const WIDE: Self = Self {
+        word: Width::signed(64),
+    };
+}
+
+impl Language for C {
+    fn name(&self) -> &'static str {
+        "C"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        read::read(source, symbols)
+    }
+
+    fn register(&self, name: &str, symbols: &mut Symbols) -> Option<Register> {
+        Some(symbols.register(name))
+    }
+
+    fn register_name(&self, _: u32) -> String {
+        unreachable!("C has no fixed register")
+    }
+
+    fn word(&self) -> Width {
+        self.word
+    }
+
+    fn is_machine(&self) -> bool {
+        false
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Functions
+    }
+
+    fn end_of_preamble(&self, rest: Piece<'_>, is_worth_seeking: &mut bool) -> Option<usize> {
+        preamble::end_of_preamble(rest, is_worth_seeking)
+    }
+
+    fn type_width(&self, word: &str) -> Option<Width> {
+        let width = (self.word.bits == 64).then(|| Type::named(word))??.width();
+        (width.bits == 64).then_some(width)
+    }
+
+    /// Memory holds the same word for an `int` and an `unsigned`.
+    fn holds_signed(&self, declared: Width) -> bool {
+        declared.bits == 32
+    }
+
+    fn takes_macros(&self) -> bool {
+        true
+    }
+
+    fn initial_write(&self) -> Sets {
+        Sets::NON_ATOMIC
+    }
+
+    fn update_mark(&self) -> Option<Sets> {
+        Some(Sets::UPDATE)
+    }
+
+    fn orders_inside_instructions(&self) -> bool {
+        true
+    }
+
+    fn rmw_in_one_instruction(&self) -> bool {
+        true
+    }
+
+    #[cfg(feature = "cli")]
+    fn hash(&self, test: &crate::Test, source: &[u8]) -> Option<String> {
+        hash::hash(test, source)
     }
 }
 
@@ -137,7 +199,7 @@ impl Code for Program {
         self.threads.len()
     }
 
-    fn threads(&self, t: &mut Thread<'_>) -> Result<Vec<Run<'_>>, Error> {
+    fn threads(&self, t: &mut Thread<'_>, macros: Option<&Macros>) -> Result<Vec<Run<'_>>, Error> {
         let (mut size, steps) = (expand::Size::default(), Rc::new(Cell::new(0)));
         let mut runs = Vec::<Run<'_>>::new();
         if let Some(span) = self.unit.narrowed {
@@ -145,7 +207,7 @@ impl Code for Program {
         }
         for number in 0..self.threads.len() {
             t.become_thread(number);
-            let (body, pointers) = expand::thread(t, self, number, &mut size)?;
+            let (body, pointers) = expand::thread(t, macros, self, number, &mut size)?;
             let steps = steps.clone();
             runs.push(Box::new(move |t| {
                 set_pointers(t, &pointers)?;
@@ -159,7 +221,10 @@ impl Code for Program {
     }
 
     fn constant(&self, name: &str) -> Option<i64> {
-        self.constants.get(name).copied()
+        match name {
+            "true" | "false" => Some((name == "true").into()),
+            _ => self.constants.get(name).copied(),
+        }
     }
 }
 

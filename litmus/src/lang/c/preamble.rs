@@ -8,7 +8,7 @@ use crate::text::Piece;
 
 /// The end of the directive, or of the declarations, with which `rest` starts. `may_declare`
 /// becomes false once it is known that no later line starts any, to keep the work linear.
-pub(crate) fn end_of_preamble(rest: Piece<'_>, may_declare: &mut bool) -> Option<usize> {
+pub(super) fn end_of_preamble(rest: Piece<'_>, may_declare: &mut bool) -> Option<usize> {
     let text = rest.text.trim_start_matches([' ', '\t']);
     let Some(directive) = text.strip_prefix('#') else {
         (*may_declare && starts_declaration(text)).then_some(())?;

@@ -71,7 +71,7 @@ struct Builder<'b, 'e, 't> {
 
 impl<'b> Builder<'b, '_, '_> {
     fn is_macro(&self) -> bool {
-        let macros = self.expander.t.settings.macros;
+        let macros = self.expander.macros;
         macros.is_some_and(|macros| macros.defines(self.name))
     }
 
@@ -208,7 +208,7 @@ impl<'b> Builder<'b, '_, '_> {
         let stem = stem.unwrap_or(operation);
         // A macro file has the last word on the short forms: the kernel's gives `atomic_fetch_add`
         // another meaning, and its scripts expect `atomic_load` to be unknown.
-        let is_built_in = is_explicit || self.expander.t.settings.macros.is_none();
+        let is_built_in = is_explicit || self.expander.macros.is_none();
         let primitive = match stem {
             "compare_exchange_strong" => self.c11_compare_exchange(is_explicit, false),
             "compare_exchange_weak" => self.c11_compare_exchange(is_explicit, true),

@@ -10,49 +10,13 @@ use super::preprocess::Preprocessor;
 use super::table::Table;
 use super::tokens::{self, Kind, Token};
 use super::types::{Rules, Type};
-use super::{C, Frame, Program, WIDE_C, escapes, mistakes, rules};
+use super::{C, Frame, Program, escapes, mistakes, rules};
 use crate::datum::Width;
 use crate::error::Error;
-use crate::lang::{Code, Language};
+use crate::lang::{Reading, Source};
 use crate::symbols::{Register, Symbols};
 use crate::test::init::Init;
 use crate::text::{Piece, Span};
-
-/// The parts of a test that may hold C.
-pub(crate) struct Source<'t> {
-    /// The whole test, of which the others are pieces.
-    pub text: &'t str,
-    /// The directives and declarations before the initial state.
-    pub preamble: &'t [Span],
-    pub init: Piece<'t>,
-    pub program: Piece<'t>,
-    pub finals: Piece<'t>,
-}
-
-/// A test's program, and what it adds to the initial state.
-pub(crate) struct Reading {
-    /// C, with the word that the test needs.
-    pub language: &'static Language,
-    pub code: Box<dyn Code>,
-    pub init: Init,
-    /// The initial state with blanks for the entries that are in `init`, if any are.
-    pub other_entries: Option<String>,
-    /// The registers whose final values have 64 bits.
-    pub wide_registers: Vec<(Option<usize>, Register, Width)>,
-}
-
-impl Reading {
-    /// That of a program which adds nothing to the initial state.
-    pub fn of_code(language: &'static Language, code: Box<dyn Code>) -> Self {
-        Self {
-            language,
-            code,
-            init: Init::default(),
-            other_entries: None,
-            wide_registers: Vec::new(),
-        }
-    }
-}
 
 impl<'t> Source<'t> {
     fn piece(&self, span: Span) -> Piece<'t> {
@@ -60,7 +24,7 @@ impl<'t> Source<'t> {
     }
 }
 
-pub(crate) fn read(source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+pub(super) fn read(source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
     let (text, mut tokens) = Tokens::of(source)?;
     let registers = std::mem::take(&mut tokens.entries.registers);
     let (mut unit, constants) = tokens.parse(&text, source, &registers)?;
@@ -76,14 +40,10 @@ pub(crate) fn read(source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading
         }
     }
     Ok(Reading {
-        language: if unit.rules == Rules::Wide {
-            &WIDE_C
-        } else {
-            &C
-        },
+        language: (unit.rules == Rules::Wide).then_some(&C::WIDE),
         init,
         other_entries: is_full_c.then(|| keep_only(&registers, source.init)),
-        wide_registers: wide_registers(&unit, &text, symbols),
+        register_widths: wide_registers(&unit, &text, symbols),
         code: Box::new(Program {
             text,
             unit,

@@ -5,24 +5,47 @@ mod annotations;
 mod grammar;
 mod parse;
 
-use super::Language;
 use super::columns::{self, Cell, Column, Columns, Next, Target};
-use crate::datum::{Datum, Op};
+use super::{Language, Reading, Source};
+use crate::datum::{Datum, Op, Width};
 use crate::error::Error;
-use crate::symbols::Register;
+use crate::symbols::{Register, Symbols};
 use crate::text::Span;
 use crate::thread::{Edge, Flow, Marks, Sets, Tags, Thread, Value};
 
-pub(crate) static LISA: Language = Language {
-    word_bits: 64,
-    is_machine: false,
-    ..Language::machine(
-        "LISA",
-        columns::parse::<Instruction>,
-        |name, _| parse::register(name),
-        |number| format!("r{number}"),
-    )
-};
+pub(super) struct Lisa;
+
+impl Language for Lisa {
+    fn name(&self) -> &'static str {
+        "LISA"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<Instruction>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        parse::register(name)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        format!("r{number}")
+    }
+
+    fn is_machine(&self) -> bool {
+        false
+    }
+
+    fn starts_program(&self, line: &str) -> bool {
+        line.strip_prefix("P0")
+            .is_some_and(|rest| rest.trim_ascii_start().starts_with(['|', ';']))
+    }
+
+    /// A load cannot say whether its value has a sign.
+    fn holds_signed(&self, declared: Width) -> bool {
+        declared.signed
+    }
+}
 
 /// An instruction with its annotations.
 #[derive(Debug)]

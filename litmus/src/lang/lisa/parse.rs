@@ -3,9 +3,10 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::grammar::{GRAMMAR, Rule};
-use super::{Action, Address, Expression, Instruction, LISA, Operand};
+use super::{Action, Address, Expression, Instruction, Lisa, Operand};
 use crate::datum::{Datum, Op};
 use crate::error::Error;
+use crate::lang::Language;
 use crate::lang::columns::{Cell, Target};
 use crate::symbols::Register;
 use crate::text::{Piece, Span, parse_integer};
@@ -163,7 +164,7 @@ impl<'c> Reader<'_, 'c> {
                 let number = parse_integer(digits).ok_or_else(|| {
                     Error::invalid(word.span(), "this is not a number of at most 64 bits")
                 })?;
-                LISA.constant(number, word.span())?
+                <dyn Language>::constant(&Lisa, number, word.span())?
             }
             name => Datum::address(self.cell.symbols.location(name)),
         }))

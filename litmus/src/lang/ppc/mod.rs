@@ -4,16 +4,37 @@ mod decode;
 mod instruction;
 
 use super::asm::numbered;
-use super::{Language, columns};
-use crate::symbols::Register;
+use super::{Language, Reading, Source, columns};
+use crate::error::Error;
+use crate::symbols::{Register, Symbols};
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language::machine(
-    "PPC",
-    columns::parse::<instruction::Instruction>,
-    |name, _| register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK)),
-    register_name,
-);
+pub(super) struct Power;
+
+impl Language for Power {
+    fn name(&self) -> &'static str {
+        "PPC"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<instruction::Instruction>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK))
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        match Register::fixed(number) {
+            LINK => "LR".to_owned(),
+            COUNT => "CTR".to_owned(),
+            RESERVED => "RES".to_owned(),
+            RESERVED_ADDRESS => "RESADDR".to_owned(),
+            _ if number < FIRST_CONDITION => format!("r{}", number - FIRST_GENERAL),
+            _ => format!("CR{}", number - FIRST_CONDITION),
+        }
+    }
+}
 
 const SYNC: Sets = Sets::named("SYNC");
 const LWSYNC: Sets = Sets::named("LWSYNC");
@@ -38,15 +59,4 @@ fn register(name: &str) -> Option<Register> {
 fn condition_field(name: &str) -> Option<Register> {
     numbered(name.strip_prefix('c')?, b'r', 8)
         .map(|number| Register::fixed(FIRST_CONDITION + number))
-}
-
-fn register_name(number: u32) -> String {
-    match Register::fixed(number) {
-        LINK => "LR".to_owned(),
-        COUNT => "CTR".to_owned(),
-        RESERVED => "RES".to_owned(),
-        RESERVED_ADDRESS => "RESADDR".to_owned(),
-        _ if number < FIRST_CONDITION => format!("r{}", number - FIRST_GENERAL),
-        _ => format!("CR{}", number - FIRST_CONDITION),
-    }
 }

@@ -4,22 +4,33 @@ mod decode;
 mod instruction;
 
 use super::asm::{numbered, position_in};
-use super::{Language, columns};
-use crate::symbols::Register;
+use super::{Language, Reading, Source, columns};
+use crate::error::Error;
+use crate::symbols::{Register, Symbols};
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language::machine(
-    "RISCV",
-    columns::parse::<instruction::Instruction>,
-    |name, _| register(name),
-    |number| {
-        if number < 32 {
-            format!("x{number}")
-        } else {
-            "res".to_owned()
+pub(super) struct RiscV;
+
+impl Language for RiscV {
+    fn name(&self) -> &'static str {
+        "RISCV"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<instruction::Instruction>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        register(name)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        match number {
+            ..32 => format!("x{number}"),
+            _ => "res".to_owned(),
         }
-    },
-);
+    }
+}
 
 const ACQUIRE: Sets = Sets::named("Acq");
 const RELEASE: Sets = Sets::named("Rel");

@@ -10,23 +10,51 @@ pub(super) use instruction::Instruction;
 pub(super) use operand::{Address, Operand, View};
 
 use super::asm::{Statement, position_in};
-use super::{Language, columns};
+use super::{Language, Reading, Source, columns};
+use crate::datum::Width;
 use crate::error::Error;
-use crate::symbols::Register;
+use crate::symbols::{Register, Symbols};
 use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language {
-    word_bits: 32,
-    address_passes_reads: true,
-    keeps_other_bytes: true,
-    rmw_in_one_instruction: true,
-    ..Language::machine(
-        "X86",
-        columns::parse::<Instruction<Intel>>,
-        |name, _| register(name),
-        register_name,
-    )
-};
+pub(super) struct X86;
+
+impl Language for X86 {
+    fn name(&self) -> &'static str {
+        "X86"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<Instruction<Intel>>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        register(name)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        let name = number.checked_sub(FIRST_FLAG).map_or_else(
+            || REGISTERS[number as usize],
+            |flag| FLAG_NAMES[flag as usize],
+        );
+        name.to_owned()
+    }
+
+    fn word(&self) -> Width {
+        Width::signed(32)
+    }
+
+    fn rmw_in_one_instruction(&self) -> bool {
+        true
+    }
+
+    fn address_passes_reads(&self) -> bool {
+        true
+    }
+
+    fn keeps_other_bytes(&self) -> bool {
+        true
+    }
+}
 
 const MFENCE: Sets = Sets::named("MFENCE");
 const LFENCE: Sets = Sets::named("LFENCE");
@@ -48,14 +76,6 @@ pub(super) const FIRST_FLAG: u32 = 32;
 
 fn register(name: &str) -> Option<Register> {
     position_in(&REGISTERS, name).map(Register::fixed)
-}
-
-fn register_name(number: u32) -> String {
-    let name = number.checked_sub(FIRST_FLAG).map_or_else(
-        || REGISTERS[number as usize],
-        |flag| FLAG_NAMES[flag as usize],
-    );
-    name.to_owned()
 }
 
 /// `MOV [x],$1`.

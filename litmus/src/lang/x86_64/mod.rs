@@ -2,22 +2,49 @@
 
 use super::asm::{Feature, Statement, numbered, position_in};
 use super::x86::{self, Address, Instruction, Operand, Syntax, View};
-use super::{Language, columns};
+use super::{Language, Reading, Source, columns};
 use crate::error::Error;
 use crate::symbols::{Register, Symbols};
+use crate::thread::Sets;
 
-pub(super) static LANGUAGE: Language = Language {
-    address_passes_reads: true,
-    keeps_other_bytes: true,
-    initial_write: x86::WRITE_BACK,
-    rmw_in_one_instruction: true,
-    ..Language::machine(
-        "X86_64",
-        columns::parse::<Instruction<Att>>,
-        |name, _| position_in(&REGISTERS, name).map(Register::fixed),
-        register_name,
-    )
-};
+pub(super) struct X86_64;
+
+impl Language for X86_64 {
+    fn name(&self) -> &'static str {
+        "X86_64"
+    }
+
+    fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+        columns::read::<Instruction<Att>>(source.program, symbols)
+    }
+
+    fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
+        position_in(&REGISTERS, name).map(Register::fixed)
+    }
+
+    fn register_name(&self, number: u32) -> String {
+        match number.checked_sub(x86::FIRST_FLAG) {
+            Some(flag) => x86::FLAG_NAMES[flag as usize].to_ascii_lowercase(),
+            None => REGISTERS[number as usize].to_owned(),
+        }
+    }
+
+    fn initial_write(&self) -> Sets {
+        x86::WRITE_BACK
+    }
+
+    fn rmw_in_one_instruction(&self) -> bool {
+        true
+    }
+
+    fn address_passes_reads(&self) -> bool {
+        true
+    }
+
+    fn keeps_other_bytes(&self) -> bool {
+        true
+    }
+}
 
 /// No instruction takes the last two, but a state may name them.
 const REGISTERS: [&str; 18] = [
@@ -37,13 +64,6 @@ const PARTS: [(&[&str], u8, u8); 5] = [
     (&["al", "bl", "cl", "dl", "sil", "dil", "bpl", "spl"], 8, 0),
     (&["ah", "bh", "ch", "dh"], 8, 8),
 ];
-
-fn register_name(number: u32) -> String {
-    match number.checked_sub(x86::FIRST_FLAG) {
-        Some(flag) => x86::FLAG_NAMES[flag as usize].to_ascii_lowercase(),
-        None => REGISTERS[number as usize].to_owned(),
-    }
-}
 
 fn fixed_view(name: &str) -> Option<View> {
     let view = |number, bits, shift| View {

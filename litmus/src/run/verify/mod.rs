@@ -15,7 +15,7 @@ use super::survey::Survey;
 use super::{Preparation, Runner, conclude, variants};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::follow;
-use crate::paths::{Product, Program};
+use crate::paths::Product;
 use crate::{Stats, Test};
 pub use bug::{Bug, BugKind};
 pub(super) use inspect::{Fate, Inspector, Sought};
@@ -142,7 +142,7 @@ impl Runner<'_> {
         let (test, description) = (preparation.test, self.model.description());
         let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
         let races = races(description);
-        let mut program = Program::new(test, preparation.settings(description, bound))?;
+        let mut program = preparation.program(test, description, bound)?;
         let mut unfolding =
             follow::maximal_paths(&mut program, preparation.guide(plan, inputs), &races)?;
         variants::check_paths(&unfolding, false)?;

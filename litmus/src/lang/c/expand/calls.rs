@@ -24,13 +24,7 @@ impl Expander<'_, '_> {
             Some((value, of_type)) => return Ok(Operand::Value(value, of_type)),
             None => {}
         }
-        let (body, scope) = scope.open(
-            self.t.settings.macros,
-            call,
-            span,
-            false,
-            self.bindings.len(),
-        )?;
+        let (body, scope) = scope.open(self.macros, call, span, false, self.bindings.len())?;
         let StatementKind::Expr(body) = &body.kind else {
             unreachable!("a macro for statements was not asked for")
         };
@@ -54,13 +48,7 @@ impl Expander<'_, '_> {
         } else if let Some((value, _)) = self.function_or_primitive(call, span, scope)? {
             self.code.push(Step::Do(value, span));
         } else {
-            let (body, scope) = scope.open(
-                self.t.settings.macros,
-                call,
-                span,
-                true,
-                self.bindings.len(),
-            )?;
+            let (body, scope) = scope.open(self.macros, call, span, true, self.bindings.len())?;
             self.open_frame(&scope);
             self.statement(body, &scope)?;
             self.bindings.truncate(scope.first_binding);

@@ -16,7 +16,7 @@ use super::objects::Home;
 use super::program::{Body, Expr, Place};
 use super::scope::Scope;
 use super::types::{Rules, Type};
-use super::{MAX_EXPANDED_SIZE, MAX_NESTING, Pointer, Program, mistakes};
+use super::{MAX_EXPANDED_SIZE, MAX_NESTING, Macros, Pointer, Program, mistakes};
 use crate::error::Error;
 use crate::symbols::Register;
 use crate::text::Span;
@@ -35,6 +35,7 @@ pub(super) struct Size {
 /// Expands one thread. It gives its steps, and the registers that must start with addresses.
 pub(super) fn thread(
     t: &mut Thread<'_>,
+    macros: Option<&Macros>,
     program: &Program,
     number: usize,
     size: &mut Size,
@@ -44,6 +45,7 @@ pub(super) fn thread(
     let mut expander = Expander {
         registers: Registers::new(t, text, function, unit.rules),
         t,
+        macros,
         unit,
         rules: unit.rules,
         compounds: 0,
@@ -73,6 +75,7 @@ pub(super) fn thread(
 
 pub(super) struct Expander<'e, 't> {
     pub t: &'e mut Thread<'t>,
+    pub macros: Option<&'e Macros>,
     pub unit: &'e Unit,
     pub rules: Rules,
     /// How many of the primitives built so far are compound.

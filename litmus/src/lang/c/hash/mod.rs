@@ -14,10 +14,10 @@ use crate::test::layout::{Header, Sections};
 const HASHED_KEYS: [&str; 3] = ["CacheType", "MemoryType", "MT"];
 
 /// The hash of a C test that was read from the bytes `source`.
-pub(crate) fn hash(test: &Test, source: &[u8]) -> Option<String> {
+pub(super) fn hash(test: &Test, source: &[u8]) -> Option<String> {
     let header = Header::read(&test.text).ok()?;
     let is_hashed = |key: &str| HASHED_KEYS.iter().any(|it| it.eq_ignore_ascii_case(key));
-    if !test.language.is_c || header.info.iter().any(|(key, _)| is_hashed(key)) {
+    if header.info.iter().any(|(key, _)| is_hashed(key)) {
         return None;
     }
     let sections = Sections::find(&test.text, &header, true).ok()?;
