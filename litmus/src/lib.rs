@@ -46,8 +46,13 @@
 //!
 //! [`Runner::verify`] looks for a bug in a program, such as a race or a hang.
 //!
+//! A [`builder::TestBuilder`] makes a test in code, in any of the languages.
+//!
 //! [`HrfCaches`] runs a test on an operational machine instead of a model.
 
+// `catc build` sets `catc_checker`, to leave out what a checker never calls.
+#[cfg(not(catc_checker))]
+pub mod builder;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod datum;
@@ -55,7 +60,6 @@ mod deadline;
 mod error;
 mod follow;
 mod lang;
-// `catc build` sets this, to leave out what a checker never calls.
 #[cfg(not(catc_checker))]
 mod machine;
 mod outcome;

@@ -29,12 +29,27 @@ pub enum Value {
 }
 
 impl Value {
+    /// The address of a location.
+    pub fn address(location: impl Into<String>) -> Self {
+        let location = location.into();
+        Self::Address {
+            location,
+            offset: 0,
+        }
+    }
+
     /// The number, if this is one.
     pub fn as_int(&self) -> Option<i128> {
         match self {
             Self::Int(number) => Some(*number),
             _ => None,
         }
+    }
+}
+
+impl From<i64> for Value {
+    fn from(number: i64) -> Self {
+        Self::Int(number.into())
     }
 }
 

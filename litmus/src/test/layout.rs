@@ -111,7 +111,8 @@ impl<'t> Header<'t> {
     }
 }
 
-fn language(word: Piece<'_>, text: &str) -> Result<&'static dyn Language, Error> {
+/// The language that the first word of `text` names.
+pub(crate) fn language(word: Piece<'_>, text: &str) -> Result<&'static dyn Language, Error> {
     let name = if word.text == "Bell" {
         "LISA"
     } else {

@@ -67,6 +67,16 @@ pub enum Quantifier {
     Forall,
 }
 
+impl Quantifier {
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Exists => "exists",
+            Self::NotExists => "~exists",
+            Self::Forall => "forall",
+        }
+    }
+}
+
 impl Test {
     /// Parses a test in any of the languages.
     pub fn parse(text: &str) -> Result<Self, Error> {
@@ -118,11 +128,8 @@ impl Test {
     /// The condition as herd7 prints it, such as `exists (0:r0=0 /\ [x]=1)`.
     pub fn condition(&self) -> String {
         let mut text = String::with_capacity(96);
-        text.push_str(match self.quantifier {
-            Quantifier::Exists => "exists (",
-            Quantifier::NotExists => "~exists (",
-            Quantifier::Forall => "forall (",
-        });
+        text.push_str(self.quantifier.keyword());
+        text.push_str(" (");
         self.proposition.write(self, &mut text);
         text.push(')');
         text
@@ -351,6 +358,13 @@ impl fmt::Debug for Test {
             .field("architecture", &self.language.name())
             .field("name", &self.name)
             .finish_non_exhaustive()
+    }
+}
+
+/// Prints the test's text.
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
     }
 }
 

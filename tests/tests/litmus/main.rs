@@ -3,6 +3,7 @@
 mod accesses;
 mod answers;
 mod api;
+mod builder;
 mod corners;
 mod dialects;
 mod refusals;
