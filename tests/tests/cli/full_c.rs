@@ -468,6 +468,10 @@ fn declarations_may_come_before_the_initial_state() {
     let test = "int overflow is not tested;\nvoid set(int *p) {\n *p = 1;\n}\n{ x = 3; }\n\
                 P0(int *x) { set(x); }\nexists (x = 1)";
     check(test, 0, &["Always 1 0"]);
+    for before in ["struct s { int a; };", "void f(int *x) {\n *x = 1;\n}"] {
+        let test = format!("{before}\nP0(int *x) {{ }}");
+        check(&test, 2, &["the test has no initial state"]);
+    }
 }
 
 #[test]

@@ -13,7 +13,10 @@ pub(super) fn end_of_preamble(rest: Piece<'_>, may_declare: &mut bool) -> Option
     let Some(directive) = text.strip_prefix('#') else {
         (*may_declare && starts_declaration(text)).then_some(())?;
         *may_declare = false;
-        return start_of_initial_state(rest);
+        // A brace on a declaration's own line opens no initial state, even if the test lacks one.
+        let has_brace = text.lines().next().is_some_and(|line| line.contains('{'));
+        let end = has_brace.then_some(rest.start + rest.text.len());
+        return start_of_initial_state(rest).or(end);
     };
     matches!(
         directive.split(|c| !is_word_char(c)).next()?,

@@ -69,11 +69,10 @@ impl Type {
 
     /// The type that the standard's headers or the kernel's give a name, such as `u8` or `size_t`.
     pub fn named(name: &str) -> Option<Self> {
-        let word = name.strip_prefix("atomic_").unwrap_or(name);
+        let stem = name.strip_suffix("_t");
+        let (word, is_suffixed) = (stem.unwrap_or(name), stem.is_some());
+        let word = word.strip_prefix("atomic_").unwrap_or(word);
         let word = word.trim_start_matches('_');
-        let (word, is_suffixed) = word
-            .strip_suffix("_t")
-            .map_or((word, false), |it| (it, true));
         let digits = word.trim_start_matches(|c: char| !c.is_ascii_digit());
         let width = match (&word[..word.len() - digits.len()], digits.parse()) {
             (family, Ok(bits @ (8 | 16 | 32 | 64))) => match family {
@@ -94,7 +93,7 @@ impl Type {
                 _ if !is_suffixed => return None,
                 "intptr" | "intmax" | "ssize" | "ptrdiff" => Width::signed(64),
                 "uintptr" | "uintmax" | "size" => Width::unsigned(64),
-                "t" | "atomic" | "spinlock" | "mtx" => Width::signed(32),
+                "atomic" | "spinlock" | "mtx" => Width::signed(32),
                 _ => return None,
             },
         };
