@@ -7,6 +7,9 @@ use cat_text::wording::{abridge, name_character, nearest_within};
 
 use crate::text::{Piece, Span};
 
+/// The most warnings about the text of one test. Each may cost a search for a similar name.
+pub(crate) const MAX_WARNINGS: usize = 50;
+
 /// Why a test was not answered. It prints as a message with an excerpt, in the style of rustc.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(Box<(ErrorKind, Message)>);

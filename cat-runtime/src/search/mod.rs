@@ -44,6 +44,8 @@ pub struct Options {
     /// Goes on in batches after this many evaluations on a path, whatever the circuit costs.
     /// By default the search decides. The result is the same.
     pub batch_after: Option<u64>,
+    /// Fails with [`ModelError::Limit`] soon after the path has added this much to [`Tally::work`].
+    pub most_work: Option<u64>,
     /// The vector level, in place of the one that is detected.
     pub level: Option<Level>,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly
@@ -89,6 +91,8 @@ pub struct Tally {
     pub tried: u64,
     /// Candidates that the model allowed.
     pub allowed: u64,
+    /// The values computed outside batches, each weighed by its size. It grows roughly as time does.
+    pub work: u64,
     /// For each check, the whole candidates that it rejected.
     pub rejected: Vec<u64>,
     /// For each check, the partial candidates that it rejected.

@@ -1,147 +1,120 @@
-//! Evaluates a model on a few events that stand inside an execution of which nothing else is known.
+//! Evaluates a model on some events that stand inside an execution of which nothing else is known.
 //!
-//! Each value has the members that it must have, and those that it may have. The last three events
-//! stand for all those outside. So a check that fails here fails on every execution with the pattern.
+//! Each value has the members that it must have, and those that it may have. The last events stand
+//! for all those outside. So a check that fails here fails on every execution with the pattern.
 
 use std::ops::Range;
 
 use crate::description::CheckKind;
-use crate::plan::{Node, Op, Plan, Statement};
+use crate::engine::{Side, Slots, slot};
+use crate::kernels::Level;
+use crate::plan::flow::Polarity;
+use crate::plan::{Node, Op, Plan, Statement, Type};
+use crate::{EventId, EventSet, Relation};
 
-/// The events of a pattern are below these, each of which stands for any number of the others.
-pub const OUTSIDE: Range<usize> = 5..8;
-
-const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
-const DIAGONAL: u64 = 0x8040_2010_0804_0201;
-
-/// What is known of a set, with a bit for each event; of a relation, with the bit of each [`pair`];
-/// or of a truth, in bit 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bounds {
-    /// The members that it has for certain. None of them is in [`OUTSIDE`].
-    pub must: u64,
+/// What is known of a set or a relation.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bounds<T> {
+    /// The members that it has for certain. None of them is outside.
+    pub must: T,
     /// The members that it can have.
-    pub may: u64,
+    pub may: T,
 }
 
-/// The bit of a pair of events.
-pub fn pair(from: usize, to: usize) -> u64 {
-    1 << (8 * from + to)
+/// What is known of an execution. Each method gets empty sets or relations to fill.
+pub trait Pattern {
+    /// The last events, each of which stands for any number of those outside, or for none.
+    fn outside(&self) -> Range<EventId>;
+
+    /// How many events are known to exist. They come first.
+    fn event_count(&self) -> usize;
+
+    /// Whether the input at this position in the model's description is defined.
+    fn binds(&self, input: usize) -> bool;
+
+    /// Bounds a set input that is defined.
+    fn bound_set(&self, input: usize, set: &mut Bounds<EventSet>);
+
+    /// Bounds a relation input that is defined.
+    fn bound_relation(&self, input: usize, relation: &mut Bounds<Relation>);
+
+    /// The known pairs of `rf`. A read that is sure of one source has no other.
+    fn fill_reads_from(&self, pairs: &mut Relation);
+
+    /// The pairs that the choice of orders at this position is known to have, and to lack.
+    fn fill_order(&self, choice: usize, has: &mut Relation, lacks: &mut Relation);
 }
 
-/// What is known of an execution.
-pub struct Pattern {
-    /// How many events it has.
-    pub events: usize,
-    /// Each input of the model; none if it is not bound.
-    pub inputs: Vec<Option<Bounds>>,
-    /// The pairs of `rf`. A read that is sure of one source has no other.
-    pub reads_from: u64,
-    /// The position of one choice of orders, and its pairs.
-    pub order: Option<(usize, Bounds)>,
-}
-
-/// A model's values on a pattern.
+/// A model's values on one pattern at a time.
 pub struct Evaluation<'m> {
-    plan: &'m Plan,
-    values: Vec<Bounds>,
+    slots: Slots<'m>,
+    /// Which slots are needed to tell whether a pattern is forbidden, and which for every check.
+    needed: [Vec<bool>; 2],
+    has_flags: bool,
+    set: Bounds<EventSet>,
+    relation: Bounds<Relation>,
 }
 
-impl Bounds {
-    /// Nothing is known.
-    pub const ANY: Self = Self { must: 0, may: !0 };
-
-    fn map(self, f: fn(u64) -> u64) -> Self {
-        self.zip(self, |a, _| f(a))
-    }
-
-    fn zip(self, other: Self, f: impl Fn(u64, u64) -> u64) -> Self {
-        let (must, may) = (f(self.must, other.must), f(self.may, other.may));
-        Self { must, may }
-    }
-
-    fn or(self, other: Self) -> Self {
-        self.zip(other, |a, b| a | b)
-    }
-
-    fn and(self, other: Self) -> Self {
-        self.zip(other, |a, b| a & b)
-    }
-
-    fn minus(self, other: Self) -> Self {
-        let (must, may) = (self.must & !other.may, self.may & !other.must);
-        Self { must, may }
-    }
-
-    /// The truth that it has none of the members `among`.
-    fn lacks(self, among: u64) -> Self {
-        let [must, may] = [self.may, self.must].map(|members| u64::from(members & among == 0));
-        Self { must, may }
-    }
-
-    fn select(self, yes: Self, no: Self) -> Self {
-        match (self.must & 1, self.may & 1) {
-            (1, _) => yes,
-            (_, 0) => no,
-            _ => Self {
-                must: yes.must & no.must,
-                may: yes.may | no.may,
-            },
-        }
-    }
-}
-
-fn product(sources: u64, targets: u64) -> u64 {
-    let rows = (0..8).fold(0, |rows, from| rows | (sources >> from & 1) << (8 * from));
-    rows * (targets & 0xff)
-}
-
-fn sequence(a: u64, b: u64) -> u64 {
-    let through = |middle: u32| (a >> middle & FIRST_COLUMN) * (b >> (8 * middle) & 0xff);
-    (0..8).fold(0, |pairs, middle| pairs | through(middle))
-}
-
-fn closure(r: u64) -> u64 {
-    (0..3).fold(r, |r, _| r | sequence(r, r))
-}
-
-fn inverse(r: u64) -> u64 {
-    (0..8).fold(0, |pairs, from| pairs | product(r >> (8 * from), 1 << from))
-}
-
-fn range(r: u64) -> u64 {
-    (0..8).fold(0, |set, from| set | r >> (8 * from) & 0xff)
-}
+const SIDES: [Side; 2] = [Side::Lower, Side::Upper];
 
 impl<'m> Evaluation<'m> {
-    /// Evaluates every node.
-    pub fn new(plan: &'m Plan, pattern: &Pattern) -> Self {
-        let values = vec![Bounds::default(); plan.ops.len()];
-        let mut evaluation = Self { plan, values };
-        evaluation.nodes(0..plan.ops.len(), pattern);
-        evaluation
+    /// Prepares to evaluate a model.
+    pub fn new(plan: &'m Plan) -> Self {
+        let level = Level::detect().ok().or(Level::available().next());
+        let mut slots = Slots::new(plan, level.expect("some level is available"));
+        slots.varies.fill(true);
+        slots.bounding = true;
+        let all = tests(plan).flat_map(|it| SIDES.map(|side| slot(it.1.index(), side)));
+        let required = requirements(plan).map(|it| slot(it.index(), Side::Lower));
+        Self {
+            slots,
+            needed: [
+                needed(plan, required.collect()),
+                needed(plan, all.collect()),
+            ],
+            has_flags: false,
+            set: Bounds::default(),
+            relation: Bounds::default(),
+        }
+    }
+
+    /// How many bounds are computed to tell whether a pattern is forbidden.
+    pub fn cost(&self) -> usize {
+        self.needed[0].iter().filter(|&&it| it).count()
+    }
+
+    /// Evaluates the checks that can forbid an execution, and perhaps the flags too.
+    pub fn evaluate(&mut self, pattern: &dyn Pattern, with_flags: bool) {
+        self.slots.events = pattern.outside().end;
+        self.slots.algebra.resize(self.slots.events);
+        self.has_flags = with_flags;
+        self.nodes(0..self.slots.plan.ops.len(), pattern);
     }
 
     /// Whether the model forbids every execution that has the pattern.
     pub fn is_forbidden(&self) -> bool {
-        self.requirements().any(|holds| self.of(holds).may & 1 == 0)
+        requirements(self.slots.plan).any(|it| !self.slots.truths[slot(it.index(), Side::Lower)])
     }
 
-    /// Whether a choice is of total orders, which relate the events of a pair one way or the other.
-    pub fn orders(&self, choice: usize, pair: u64) -> bool {
-        let op = self.plan.ops[self.plan.flow.choices[choice].index()];
-        matches!(op, Op::Orders(classes, _) if self.of(classes).must & pair != 0)
+    /// Whether a choice is of total orders, which relate two events one way or the other.
+    pub fn orders(&self, choice: usize, (a, b): (EventId, EventId)) -> bool {
+        let slots = &self.slots;
+        let op = slots.plan.ops[slots.plan.flow.choices[choice].index()];
+        matches!(op, Op::Orders(classes, _) if slots.algebra.contains(slots.lower(classes), a, b))
     }
 
-    /// A bit for each of the first 64 relations that must be acyclic: whether it has a path that
-    /// joins a pair.
-    pub fn acyclic_paths(&self, pair: u64) -> u64 {
-        let (mut pending, mut found, mut bit) = (Vec::from_iter(self.requirements()), 0, 1_u64);
+    /// A bit for each of the first 64 relations that must be acyclic: whether it has a path from one
+    /// event to another.
+    pub fn acyclic_paths(&self, (from, to): (EventId, EventId)) -> u64 {
+        let (slots, mut closure) = (&self.slots, Default::default());
+        let (mut pending, mut found, mut bit) =
+            (Vec::from_iter(requirements(slots.plan)), 0, 1_u64);
         while let Some(node) = pending.pop() {
-            match self.plan.ops[node.index()] {
+            match slots.plan.ops[node.index()] {
                 Op::And(a, b) => pending.extend([a, b]),
                 Op::Acyclic(r) => {
-                    found |= bit * u64::from(closure(self.of(r).must) & pair != 0);
+                    slots.algebra.closure(&mut closure, slots.lower(r));
+                    found |= bit * u64::from(slots.algebra.contains(&closure, from, to));
                     bit <<= 1;
                 }
                 _ => {}
@@ -150,131 +123,202 @@ impl<'m> Evaluation<'m> {
         found
     }
 
-    /// Whether the check at a position can turn on some pairs, or on their events.
-    pub fn may_involve(&self, check: usize, pairs: u64) -> bool {
-        let mut pending = Vec::from_iter(self.tests().filter(|it| it.0 == check).map(|it| it.1));
+    /// Whether the check at a position can turn on two events, or on a pair of them. The flags must
+    /// have been evaluated.
+    pub fn may_involve(&self, check: usize, (a, b): (EventId, EventId)) -> bool {
+        let (slots, algebra) = (&self.slots, &self.slots.algebra);
+        let may_have = |relations: &[Node]| {
+            let have =
+                |from, to| (relations.iter()).all(|&r| algebra.contains(slots.upper(r), from, to));
+            have(a, b) || have(b, a)
+        };
+        let own = tests(slots.plan).filter(|it| it.0 == check);
+        let mut pending = Vec::from_iter(own.map(|it| it.1));
         while let Some(node) = pending.pop() {
-            let involved = match self.plan.ops[node.index()] {
-                Op::Not(a) => {
-                    pending.push(a);
-                    0
+            match slots.plan.ops[node.index()] {
+                Op::Not(a) => pending.push(a),
+                Op::And(a, b) | Op::Or(a, b) => pending.extend([a, b]),
+                Op::Constant(_) | Op::Bound(_) => {}
+                Op::Empty(r) if !may_have(&[r]) => {}
+                Op::Disjoint(r, s) if !may_have(&[r, s]) => {}
+                Op::SetEmpty(set) => {
+                    let set = &slots.sets[slot(set.index(), Side::Upper)];
+                    if algebra.set_contains(set, a) || algebra.set_contains(set, b) {
+                        return true;
+                    }
                 }
-                Op::And(a, b) | Op::Or(a, b) => {
-                    pending.extend([a, b]);
-                    0
-                }
-                Op::Constant(_) | Op::Bound(_) => 0,
-                Op::Empty(r) => self.of(r).may & pairs,
-                Op::Disjoint(a, b) => self.of(a).may & self.of(b).may & pairs,
-                Op::SetEmpty(set) => self.of(set).may & range(pairs | inverse(pairs)),
-                _ => pairs,
-            };
-            if involved != 0 {
-                return true;
+                _ => return true,
             }
         }
         false
     }
 
-    fn tests(&self) -> impl Iterator<Item = (usize, Node)> {
-        (self.plan.statements.iter()).filter_map(|statement| match *statement {
-            Statement::Test { check, holds, .. } => Some((check, holds)),
-            Statement::Choose { .. } => None,
-        })
-    }
-
-    fn requirements(&self) -> impl Iterator<Item = Node> {
-        self.tests().filter_map(|(check, holds)| {
-            let kind = self.plan.description.checks[check].kind;
-            matches!(kind, CheckKind::Require | CheckKind::Implied).then_some(holds)
-        })
-    }
-
-    fn of(&self, node: Node) -> Bounds {
-        self.values[node.index()]
-    }
-
-    fn nodes(&mut self, nodes: Range<usize>, pattern: &Pattern) {
-        let mut node = nodes.start;
+    fn nodes(&mut self, nodes: Range<usize>, pattern: &dyn Pattern) {
+        let (plan, mut node) = (self.slots.plan, nodes.start);
         while node < nodes.end {
-            if let Some(index) = self.plan.flow.loop_at[node] {
+            if let Some(index) = plan.flow.loop_at[node] {
                 self.repeat(index, pattern);
-                node = self.plan.loop_nodes(index).end;
+                node = plan.loop_nodes(index).end;
             } else {
-                self.values[node] = self.compute(node, pattern);
+                self.compute(node, pattern);
                 node += 1;
             }
         }
     }
 
-    fn repeat(&mut self, index: usize, pattern: &Pattern) {
-        let (plan, is_monotone) = (self.plan, self.plan.flow.monotone[index]);
-        let (updates, nodes) = (&plan.loops[index].updates, plan.loop_nodes(index));
-        for &(variable, _) in updates {
-            self.values[variable.index()] = [Bounds::ANY, Bounds::default()][is_monotone as usize];
+    fn is_needed(&self, node: usize, side: Side) -> bool {
+        self.needed[usize::from(self.has_flags)][slot(node, side)]
+    }
+
+    fn repeat(&mut self, index: usize, pattern: &dyn Pattern) {
+        let (plan, nodes) = (self.slots.plan, self.slots.plan.loop_nodes(index));
+        if !plan.flow.monotone[index] {
+            return nodes.for_each(|node| self.slots.widen(plan.ops[node].result_type(), node));
         }
-        let mut has_grown = is_monotone;
+        for &(variable, _) in &plan.loops[index].updates {
+            let kind = self.slots.type_of(variable);
+            (SIDES.iter()).for_each(|&side| self.slots.clear(kind, slot(variable.index(), side)));
+        }
+        let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             self.nodes(nodes.start + 1..nodes.end, pattern);
-            for &(variable, partner) in updates {
-                let new = self.of(variable).or(self.of(partner));
-                has_grown |= std::mem::replace(&mut self.values[variable.index()], new) != new;
+            for side in SIDES {
+                if self.is_needed(nodes.start, side) && self.slots.grows(index, side) {
+                    self.slots.update(index, side);
+                    has_grown = true;
+                }
             }
         }
     }
 
-    fn compute(&self, node: usize, pattern: &Pattern) -> Bounds {
-        use Op::*;
-        let of = |node| self.of(node);
-        let truth = |holds: bool| Bounds {
-            must: holds.into(),
-            may: holds.into(),
-        };
-        let at_least = |must| Bounds { must, may: !0 };
-        match self.plan.ops[node] {
-            SetInput(input) | RelationInput(input) => {
-                pattern.inputs[input as usize].unwrap_or_default()
+    fn compute(&mut self, node: usize, pattern: &dyn Pattern) {
+        let is_needed = SIDES.map(|side| self.is_needed(node, side));
+        if is_needed == [false; 2] {
+            return;
+        }
+        let (op, events) = (self.slots.plan.ops[node], self.slots.events);
+        let [lower, upper] = SIDES.map(|side| slot(node, side));
+        match op {
+            Op::SetVariable | Op::Variable => {}
+            Op::Constant(holds) => self.slots.truths[lower..=upper].fill(holds),
+            Op::Bound(input) => {
+                self.slots.truths[lower..=upper].fill(pattern.binds(input as usize))
             }
-            Bound(input) => truth(pattern.inputs[input as usize].is_some()),
-            Constant(holds) => truth(holds),
-            ReadsFrom => Bounds {
-                must: pattern.reads_from,
-                may: pattern.reads_from | !product(0xff, range(pattern.reads_from)),
-            },
-            AllEvents => at_least((1 << pattern.events) - 1),
-            NoEvents | NoPairs => Bounds::default(),
-            SetVariable | Variable => self.values[node],
-            SetUnion(a, b) | Union(a, b) | Or(a, b) => of(a).or(of(b)),
-            Union3(a, b, c) => of(a).or(of(b)).or(of(c)),
-            SetIntersection(a, b) | Intersection(a, b) | And(a, b) => of(a).and(of(b)),
-            SetDifference(a, b) | Difference(a, b) => of(a).minus(of(b)),
-            Domain(r) => of(r).map(|r| range(inverse(r))),
-            Range(r) => of(r).map(range),
-            Sequence(a, b) => of(a).zip(of(b), sequence),
-            Inverse(r) => of(r).map(inverse),
-            Closure(r) => of(r).map(closure),
-            Product(a, b) => of(a).zip(of(b), product),
-            Identity(set) => of(set).map(|set| product(set, set) & DIAGONAL),
-            Restrict(a, r, b) => of(a).zip(of(b), product).and(of(r)),
-            Acyclic(r) => of(r).map(closure).lacks(DIAGONAL),
-            Irreflexive(r) => of(r).lacks(DIAGONAL),
-            IrreflexiveSequence(a, b) => of(a).zip(of(b), sequence).lacks(DIAGONAL),
-            Empty(r) => of(r).lacks(!0),
-            SetEmpty(set) => of(set).lacks(0xff),
-            Disjoint(a, b) => of(a).and(of(b)).lacks(!0),
-            Not(a) => of(a).lacks(1),
-            SetSelect(test, a, b) | Select(test, a, b) => of(test).select(of(a), of(b)),
-            Orders(classes, _) => {
-                let is_this = |it: &(usize, Bounds)| self.plan.flow.choices[it.0].index() == node;
-                let Bounds { must, may } =
-                    pattern.order.filter(is_this).map_or(Bounds::ANY, |it| it.1);
-                let own = DIAGONAL & product((1 << pattern.events) - 1, 0xff);
-                let may = must | may & of(classes).may & !inverse(must) & !own;
-                Bounds { must, may }
+            Op::SetInput(input) if pattern.binds(input as usize) => {
+                self.set.must = EventSet::new(events);
+                self.set.may = EventSet::new(events);
+                pattern.bound_set(input as usize, &mut self.set);
+                let (algebra, lower, upper) = self.slots.set_bounds_mut(node);
+                algebra.load_set(lower, &self.set.must);
+                algebra.load_set(upper, &self.set.may);
             }
-            Sources(.., seed) | Orientations(_, seed) => at_least(of(seed).must),
-            FinalWrites | SameValue | Member(_) | General(_) | Is(..) | AsSet(_)
-            | AsRelation(_) => Bounds::ANY,
+            Op::RelationInput(input) if pattern.binds(input as usize) => {
+                self.load(node, &mut |it| pattern.bound_relation(input as usize, it));
+            }
+            Op::SetInput(_) | Op::RelationInput(_) | Op::NoEvents | Op::NoPairs => {
+                (lower..=upper).for_each(|slot| self.slots.clear(op.result_type(), slot));
+            }
+            Op::AllEvents => {
+                self.slots.widen(Type::Set, node);
+                let (algebra, lower, _) = self.slots.set_bounds_mut(node);
+                (0..pattern.event_count()).for_each(|it| algebra.set_insert(lower, it));
+            }
+            Op::ReadsFrom => self.load(node, &mut |Bounds { must, may }| {
+                pattern.fill_reads_from(must);
+                let mut open = EventSet::new(events);
+                open.extend(0..events);
+                must.iter().for_each(|(_, read)| open.remove(read));
+                (0..events).for_each(|it| may.row_mut(it).copy_from_slice(open.words()));
+                may.extend(must.iter());
+            }),
+            Op::Orders(classes, _) => {
+                let mut choices = self.slots.plan.flow.choices.iter();
+                let choice = choices.position(|it| it.index() == node);
+                let classes = self.upper_bound(classes);
+                self.load(node, &mut |Bounds { must, may }| {
+                    pattern.fill_order(choice.expect("it is a choice"), must, may);
+                    may.extend(must.iter().map(|(from, to)| (to, from)));
+                    may.extend((0..pattern.event_count()).map(|it| (it, it)));
+                    for (event, row) in (0..events).map(|it| (it, classes.row(it))) {
+                        let words = may.row_mut(event).iter_mut().zip(row).zip(must.row(event));
+                        words.for_each(|((word, class), has)| *word = has | class & !*word);
+                    }
+                });
+            }
+            Op::Sources(.., seed) | Op::Orientations(_, seed) => {
+                self.slots.widen(Type::Relation, node);
+                (self.slots).copy(Type::Relation, lower, slot(seed.index(), Side::Lower));
+            }
+            Op::FinalWrites | Op::SameValue | Op::Member(_) => {
+                self.slots.widen(op.result_type(), node)
+            }
+            _ => {
+                for side in SIDES.into_iter().filter(|&it| is_needed[it as usize]) {
+                    self.slots.compute_any(Node(node as u32), &op, side);
+                }
+            }
         }
     }
+
+    fn upper_bound(&self, node: Node) -> Relation {
+        let mut relation = Relation::default();
+        (self.slots.algebra).store(&mut relation, self.slots.upper(node));
+        relation
+    }
+
+    fn load(&mut self, node: usize, fill: &mut dyn FnMut(&mut Bounds<Relation>)) {
+        self.relation.must.reset(self.slots.events);
+        self.relation.may.reset(self.slots.events);
+        fill(&mut self.relation);
+        let (algebra, lower, upper) = self.slots.bounds_mut(node);
+        algebra.load(lower, &self.relation.must);
+        algebra.load(upper, &self.relation.may);
+    }
+}
+
+/// Each check's position, with the node that tests it.
+fn tests(plan: &Plan) -> impl Iterator<Item = (usize, Node)> {
+    (plan.statements.iter()).filter_map(|statement| match *statement {
+        Statement::Test { check, holds, .. } => Some((check, holds)),
+        Statement::Choose { .. } => None,
+    })
+}
+
+fn requirements(plan: &Plan) -> impl Iterator<Item = Node> {
+    tests(plan).filter_map(|(check, holds)| {
+        let kind = plan.description.checks[check].kind;
+        matches!(kind, CheckKind::Require | CheckKind::Implied).then_some(holds)
+    })
+}
+
+/// Whether each slot is needed for some others, or for the classes of an order.
+fn needed(plan: &Plan, mut pending: Vec<usize>) -> Vec<bool> {
+    let mut needed = vec![false; 2 * plan.ops.len()];
+    pending.extend((plan.flow.choices.iter()).map(|it| slot(it.index(), Side::Lower)));
+    while let Some(at) = pending.pop() {
+        if std::mem::replace(&mut needed[at], true) {
+            continue;
+        }
+        let (node, side) = (Node(at as u32 / 2), SIDES[at % 2]);
+        let mut need = |node: Node, polarity| {
+            pending.extend(
+                match polarity {
+                    Polarity::Follows => [side; 2],
+                    Polarity::Opposes => [side.opposite(); 2],
+                    Polarity::Either => SIDES,
+                }
+                .map(|side| slot(node.index(), side)),
+            );
+        };
+        match plan.ops[node.index()] {
+            Op::SetVariable | Op::Variable => {
+                let updates = plan.loops[plan.loop_of(node)].updates.iter();
+                (updates.flat_map(|it| [it.0, it.1])).for_each(|it| need(it, Polarity::Follows));
+            }
+            Op::Orders(classes, _) => need(classes, Polarity::Either),
+            op if op.is_opaque() => {}
+            op => plan.operands(op, need),
+        }
+    }
+    needed
 }

@@ -117,6 +117,7 @@ impl<'m> Searcher<'m> {
         };
         let allowed = search.tally.allowed;
         search.run(plan.statements.len());
+        search.tally.work += search.work();
         let asked = search.stop.is_some();
         if options.refute && !asked && search.tally.allowed == allowed {
             search.find_obstacle();
@@ -154,6 +155,11 @@ impl<'m> Search<'_, 'm> {
         (self.choices.iter()).for_each(|choice| choice.reset(self.engine));
     }
 
+    /// As [`Tally::work`], on this path.
+    fn work(&self) -> u64 {
+        self.engine.work * (self.engine.slots.events.pow(2) as u64 / 32 + 16)
+    }
+
     pub(super) fn planner(&mut self) -> Planner<'_, 'm> {
         Planner {
             engine: self.engine,
@@ -184,6 +190,13 @@ impl<'m> Search<'_, 'm> {
                 until_poll = steps_per_poll;
                 if !self.program.keep_going() {
                     self.stop.get_or_insert(Stop::Asked);
+                } else if self
+                    .options
+                    .most_work
+                    .is_some_and(|most| self.work() > most)
+                {
+                    self.engine.slots.limit =
+                        Some("the search has used up its allowance".to_owned());
                 }
             }
             if cfg!(feature = "batches")

@@ -7,7 +7,7 @@ use super::tree::{Access, Ending, Step};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::paths::{Cell, NO_CELL, is_valid};
-use crate::thread::trace::{Kind, Operand};
+use crate::thread::path::{Kind, Operand};
 
 impl Search<'_, '_, '_, '_> {
     /// A thread's next step, with the position of its prospect.
@@ -46,7 +46,7 @@ impl Search<'_, '_, '_, '_> {
         }
         for position in 0..self.state.waiting.len() {
             let id = self.state.waiting[position];
-            if !self.can_decide(id) && !self.may_wait(id) {
+            if !self.can_decide(id) && !self.may_wait(id)? {
                 return Ok(Progress::Dead);
             }
         }
@@ -59,7 +59,7 @@ impl Search<'_, '_, '_, '_> {
             .find(|&it| self.can_decide(it));
         Ok(match (next, woken) {
             (Progress::Decide(Decision::Source(read, _), _), _) | (Progress::Idle, Some(read)) => {
-                self.source_decision(read)
+                self.source_decision(read)?
             }
             (Progress::Idle, None) => self.stall(),
             (next, _) => next,
@@ -105,25 +105,24 @@ impl Search<'_, '_, '_, '_> {
         }
     }
 
-    fn source_decision(&mut self, id: AccessId) -> Progress {
+    fn source_decision(&mut self, id: AccessId) -> Result<Progress, Error> {
         let read = self.state.accesses[id];
         let first = match read.source {
             Source::From(rank) => rank,
             _ => 0,
         };
-        let may_wait = self.may_wait(id);
+        let may_wait = self.may_wait(id)?;
         let count = self.state.cells[read.cell as usize].writes.len() + 1;
-        Progress::Decide(
-            Decision::Source(id, first),
-            count - first + usize::from(may_wait),
-        )
+        let options = count - first + usize::from(may_wait);
+        Ok(Progress::Decide(Decision::Source(id, first), options))
     }
 
     /// Whether a read may be stuck, or some thread may yet make a write for it.
-    fn may_wait(&mut self, read: AccessId) -> bool {
-        let (read, mut threads) = (self.state.accesses[read], 0..self.state.threads.len());
-        !self.state.is_closing
-            && (self.may_be_stuck(&read) || threads.any(|thread| self.may_serve(thread, &read)))
+    fn may_wait(&mut self, id: AccessId) -> Result<bool, Error> {
+        let (read, mut threads) = (self.state.accesses[id], 0..self.state.threads.len());
+        Ok(!self.state.is_closing()
+            && (threads.any(|thread| self.may_serve(thread, &read))
+                || self.may_be_stuck(&read) && self.may_spin_on_last_write(id)?))
     }
 
     fn is_awaited(&mut self, thread: usize) -> bool {
@@ -255,11 +254,11 @@ impl Search<'_, '_, '_, '_> {
     fn end(&mut self, thread: usize, ending: Ending) -> Progress {
         self.state.cursor(thread).has_ended = true;
         let is_wanted = match (ending, self.aim) {
-            (Ending::Impossible, _) | (Ending::Cut, Aim::Whole) => false,
+            (Ending::Impossible, _) | (Ending::Cut, Aim::Whole { or_cut: false }) => false,
             (Ending::Whole, Aim::CutIn { thread: cut, .. }) => cut != thread,
             (Ending::Halted(halt, has_failed), _) => has_failed || self.may_halt(thread, halt),
             // The threads that a search closes with are those that never end.
-            _ => !self.state.is_closing,
+            _ => !self.state.is_closing(),
         };
         if is_wanted {
             Progress::Idle

@@ -106,7 +106,7 @@ impl Search<'_, '_, '_, '_> {
                     && thread == read.thread
                     && match write.sequence {
                         Sequence::Paired => !reads_own_write,
-                        other => other == Sequence::Ordered,
+                        other => other != Sequence::Unordered,
                     };
                 if !own.cursor.has_ended
                     && !is_refused

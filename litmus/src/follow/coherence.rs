@@ -2,8 +2,7 @@
 
 use super::order::bit;
 use super::state::{AccessId, Change, Made, Source, State};
-use super::symmetry::Peers;
-use crate::paths::Cell;
+use crate::paths::{Cell, Peers};
 
 impl State<'_> {
     /// The source of a read, as a set of ranks, if coherence is known to bind it. It is not if the
@@ -77,14 +76,10 @@ impl State<'_> {
         self.order(read.cell, &[(before, source), (source, after)])
     }
 
-    /// Makes the source of a read the last write, but for those that are `exempt`.
-    pub fn order_last(&mut self, read: AccessId, exempt: &dyn Fn(&Self, &Made) -> bool) -> bool {
+    /// Puts the source of a read after some other writes, by their ranks.
+    pub fn order_after(&mut self, read: AccessId, others: u64) -> bool {
         let read = &self.accesses[read];
-        let (source, mut others) = (self.seen_by(read), bit(0));
-        for &write in &self.cells[read.cell as usize].writes {
-            let write = &self.accesses[write];
-            others |= bit(write.rank) * u64::from(!exempt(self, write));
-        }
+        let source = self.seen_by(read);
         !self.is_coherent || self.order(read.cell, &[(others & !source, source)])
     }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::state::{AccessId, Change, Made, Source, State};
 use crate::datum::{Base, Datum};
 use crate::paths::{Cell, NO_CELL};
-use crate::thread::trace::{Condition, Operand, Term};
+use crate::thread::path::{Condition, Operand, Term};
 
 /// How deep an evaluation goes before it calls a value free, to spare the stack.
 const MAX_DEPTH: u32 = 500;
@@ -36,6 +36,24 @@ impl State<'_> {
                 && self.written(read.cell, other, 0) == value
         };
         matches!(value, Value::Known(_)) && (0..rank).any(repeats)
+    }
+
+    /// Whether the write of a read-modify-write may write the value that it has read.
+    pub fn may_keep_value(&mut self, write: AccessId) -> bool {
+        self.round += 1;
+        let Made {
+            cell,
+            rank,
+            own_read,
+            ..
+        } = self.accesses[write];
+        match (
+            own_read.map(|it| self.read(it, 0)),
+            self.written(cell, rank, 0),
+        ) {
+            (Some(Value::Known(old)), Value::Known(new)) => old == new,
+            _ => true,
+        }
     }
 
     /// The reads that wait, and those whose values wait for them. A read of an earlier write of its

@@ -41,6 +41,15 @@ impl Order {
         }
     }
 
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rows = self.later.iter().enumerate();
+        rows.flat_map(|(write, &later)| members(later).map(move |it| (write, it)))
+    }
+
+    pub fn may_be_last(&self, write: usize) -> bool {
+        self.later.get(write).is_none_or(|&later| later == 0)
+    }
+
     /// Puts each of the writes `before` before each of `after`. False if that makes a cycle.
     pub fn add(&mut self, mut before: u64, mut after: u64) -> bool {
         if before == 0 || after == 0 {

@@ -5,12 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::symmetry::{self, Peers, Shape};
+use super::symmetry::{self, Code};
 use crate::datum::Datum;
 use crate::error::Error;
-use crate::paths::{Program, inner_order};
+use crate::paths::{Peers, Program, inner_order};
 use crate::symbols::Register;
-use crate::thread::trace::{Event, Kind, Marks, Operand, Record, Trace};
+use crate::thread::path::{Event, Kind, Marks, Operand, Record, ThreadPath};
 use crate::thread::unfold::{Point, Replay, Use};
 use crate::thread::{Sets, Stop};
 
@@ -47,8 +47,10 @@ pub(super) struct Access {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sequence {
-    /// `po` orders it after them all.
+    /// There are none, but for the read of its own read-modify-write, which `po` puts first.
     Ordered,
+    /// There are others, and `po` puts them all first.
+    Inside,
     /// It is the write of their read-modify-write, in which `po` does not.
     Paired,
     /// It is the read.
@@ -86,14 +88,17 @@ pub(super) struct Outline {
     graphs: Vec<Graph>,
     /// Those of all the events that the code can make.
     pub signatures: Vec<Signature>,
+    /// The signatures of the read and the write of each of C's read-modify-writes in two events.
+    /// An event with one of these always has its other half.
+    pub halves: Vec<[usize; 2]>,
     /// For verification, the threads that can change places.
     pub peers: Vec<Peers>,
 }
 
 impl Outline {
-    /// With some traces of each thread, which among them have every register and kind of event.
-    pub fn new(program: &mut Program<'_>) -> Result<(Self, Vec<Vec<Trace>>), Error> {
-        let (mut outline, mut traces, mut shapes) = (Self::default(), Vec::new(), Vec::new());
+    /// With some paths of each thread, which among them have every register and kind of event.
+    pub fn new(program: &mut Program<'_>) -> Result<(Self, Vec<Vec<ThreadPath>>), Error> {
+        let (mut outline, mut thread_paths, mut codes) = (Self::default(), Vec::new(), Vec::new());
         for (thread, run) in program.runs.iter().enumerate() {
             let mut assigned = Vec::new();
             let replays = loop {
@@ -122,17 +127,24 @@ impl Outline {
                 );
             }
             outline.graphs.push(graph);
-            shapes.extend(program.thread.waits.as_ref().map(|_| Shape::new(&replays)));
-            traces.push(replays.into_iter().map(|it| it.0.trace).collect());
+            codes.extend(program.thread.waits.as_ref().map(|_| Code::new(&replays)));
+            thread_paths.push(replays.into_iter().map(|it| it.0.thread_path).collect());
         }
-        outline.peers = symmetry::find(program.test, &shapes);
-        Ok((outline, traces))
+        outline.peers = symmetry::find(program.test, &codes);
+        Ok((outline, thread_paths))
     }
 
     /// Adds the steps of a run from one of its visits on.
     fn add(&mut self, graph: &mut Graph, replay: &Replay, first: usize, orders_inside: bool) {
-        let (Replay { trace, log, ending }, uses) = (replay, replay.log.registers.borrow());
-        let inner = inner_order(trace, false);
+        let (
+            Replay {
+                thread_path,
+                log,
+                ending,
+            },
+            uses,
+        ) = (replay, replay.log.registers.borrow());
+        let inner = inner_order(thread_path, false);
         for (position, visit) in log.visits.iter().enumerate().skip(first) {
             let (from, next) = (graph.position(visit.point), log.visits.get(position + 1));
             if next.is_none() && matches!(ending, Err(Stop::Paused)) {
@@ -147,9 +159,18 @@ impl Outline {
                     step.registers.push(each);
                 }
             }
-            for event in visit.events..next.map_or(trace.events.len(), |it| it.events) {
-                let record = &trace.events[event];
+            for event in visit.events..next.map_or(thread_path.events.len(), |it| it.events) {
+                let record = &thread_path.events[event];
                 let signature = self.intern(Signature::of(record));
+                if is_half(record, Kind::Write)
+                    && let Some(read) = thread_path.events[..event]
+                        .iter()
+                        .rfind(|it| is_half(it, Kind::Read))
+                    && let halves = [self.intern(Signature::of(read)), signature]
+                    && !self.halves.contains(&halves)
+                {
+                    self.halves.push(halves);
+                }
                 if record.kind.is_memory() {
                     step.accesses.push(Access {
                         signature,
@@ -157,7 +178,7 @@ impl Outline {
                             Some(Operand::Known(address)) => Some(address),
                             _ => None,
                         },
-                        sequence: sequence(trace, event, orders_inside.then_some(&inner)),
+                        sequence: sequence(thread_path, event, orders_inside.then_some(&inner)),
                     });
                 }
             }
@@ -174,17 +195,6 @@ impl Outline {
 
     pub fn find(&self, signature: Signature) -> Option<usize> {
         self.signatures.iter().position(|&it| it == signature)
-    }
-
-    /// Every access of every thread, once.
-    pub fn accesses(&self) -> Vec<Access> {
-        let mut accesses = Vec::new();
-        for (_, steps) in self.graphs.iter().flat_map(|graph| &graph.points) {
-            for step in steps {
-                add_new(&mut accesses, &step.accesses, |_| true);
-            }
-        }
-        accesses
     }
 
     pub fn prospect(&self, thread: usize, point: Point) -> Prospect {
@@ -224,6 +234,11 @@ impl Outline {
     }
 }
 
+fn is_half(record: &Record, kind: Kind) -> bool {
+    let has = |sets| record.marks.sets.intersects(sets);
+    record.kind == kind && has(Sets::UPDATE) && has(Sets::ATOMIC)
+}
+
 fn add_new(known: &mut Vec<Access>, more: &[Access], is_wanted: impl Fn(&Access) -> bool) {
     for access in more {
         if is_wanted(access) && !known.contains(access) {
@@ -232,20 +247,40 @@ fn add_new(known: &mut Vec<Access>, more: &[Access], is_wanted: impl Fn(&Access)
     }
 }
 
-/// Whether the order `inner` leads to an event from each earlier read of its instruction.
-pub(super) fn follows_reads(trace: &Trace, event: usize, inner: &[(Event, Event)]) -> bool {
-    let is_own = |&it: &usize| trace.events[it].instance == trace.events[event].instance;
-    (0..event).rev().take_while(is_own).all(|read| {
-        let pair = (Event(read as u32), Event(event as u32));
-        !trace.events[read].kind.reads() || inner.binary_search(&pair).is_ok()
-    })
+/// The reads that come before an event in its instruction.
+fn earlier_reads(thread_path: &ThreadPath, event: usize) -> impl Iterator<Item = Event> {
+    let is_own =
+        move |&it: &usize| thread_path.events[it].instance == thread_path.events[event].instance;
+    let own = (0..event).rev().take_while(is_own);
+    (own.filter(|&it| thread_path.events[it].kind.reads())).map(|it| Event(it as u32))
+}
+
+/// Whether the order `inner` leads to an event from each of those.
+pub(super) fn follows_reads(
+    thread_path: &ThreadPath,
+    event: usize,
+    inner: &[(Event, Event)],
+) -> bool {
+    earlier_reads(thread_path, event)
+        .all(|read| inner.binary_search(&(read, Event(event as u32))).is_ok())
 }
 
 /// `inner` is the part of `po` inside instructions, in a language that has one.
-pub(super) fn sequence(trace: &Trace, event: usize, inner: Option<&[(Event, Event)]>) -> Sequence {
-    if follows_reads(trace, event, inner.unwrap_or_default()) {
-        Sequence::Ordered
-    } else if inner.is_none() && trace.events[event].marks.sets.intersects(Sets::PAIRED) {
+pub(super) fn sequence(
+    thread_path: &ThreadPath,
+    event: usize,
+    inner: Option<&[(Event, Event)]>,
+) -> Sequence {
+    let is_paired = thread_path.events[event]
+        .marks
+        .sets
+        .intersects(Sets::PAIRED);
+    if follows_reads(thread_path, event, inner.unwrap_or_default()) {
+        match earlier_reads(thread_path, event).count() > usize::from(is_paired) {
+            true => Sequence::Inside,
+            false => Sequence::Ordered,
+        }
+    } else if inner.is_none() && is_paired {
         Sequence::Paired
     } else {
         Sequence::Unordered

@@ -3,74 +3,38 @@
 //! A rule holds if the model forbids each small pattern of events that would break it, whatever
 //! marks the test gives them and whatever lies around them.
 
-use cat_runtime::description::InputKind;
-use cat_runtime::plan::Plan;
-use cat_runtime::predefined::{self, Definition};
-use cat_runtime::search::pattern::{Bounds, Evaluation, OUTSIDE, Pattern, pair};
+use std::cell::{RefCell, RefMut};
+
+use cat_runtime::search::pattern::{Evaluation, Pattern};
 use rustc_hash::FxHashMap;
 
 use super::Guide;
-use super::outline::{Sequence, Signature};
+use super::outline::{Outline, Sequence, Signature};
+use super::shape::{EARLIER, Facts, LATER, Pairs, Place, Role, Shape, pair, role};
 use crate::paths::Unfolding;
 use crate::paths::inputs::Inputs;
 use crate::thread::Sets;
-use crate::thread::trace::Kind;
+use crate::thread::path::Kind;
 
 /// What a model is known to imply on one test.
 pub(super) struct Rules<'a> {
-    plan: &'a Plan,
-    inputs: &'a Inputs<'a>,
+    evaluation: RefCell<Evaluation<'a>>,
+    pub inputs: &'a Inputs<'a>,
     /// The test's signatures, and last that of an initial write.
     signatures: Vec<Signature>,
-    /// For each input, whether each signature must be in it, and may. None if it is not bound.
-    memberships: Vec<Option<Vec<(bool, bool)>>>,
+    /// As in [`Outline`].
+    halves: Vec<[usize; 2]>,
+    facts: Facts<'a>,
     /// The choice that orders each location's writes, if `po-loc | rf | co | fr` is acyclic.
     pub coherence: Option<usize>,
     /// Whether no other thread's write can part a read-modify-write from its source.
     pub is_atomic: bool,
+    /// About as many decisions as take the time of [`Self::forbids_all`].
+    pub cost_of_asking: u64,
     /// As in [`Guide`].
     pub reads_own_write: bool,
-    /// Whether `po` orders the events of one instruction too.
-    orders_inside: bool,
     orders: FxHashMap<usize, u64>,
 }
-
-/// Where an event of a pattern stands.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    Initial,
-    /// In the pattern's own thread, in the instruction at this position.
-    Own(u8),
-    /// In any other thread.
-    Other,
-    Anywhere,
-}
-
-/// An event of a pattern.
-#[derive(Clone, Copy)]
-struct Role<'r> {
-    /// The positions of the signatures that it may have.
-    signatures: &'r [usize],
-    place: Place,
-    /// Events with one number have one location; of others nothing is known.
-    location: u8,
-}
-
-/// The pairs that a pattern has.
-#[derive(Clone, Copy, Default)]
-struct Pairs {
-    rf: u64,
-    co: u64,
-    rmw: u64,
-    /// Those that `co` lacks.
-    not_co: u64,
-}
-
-/// What lies outside a pattern: the events of its own thread up to the last of the pattern's, those
-/// after, and those of no thread or another.
-const EARLIER: usize = OUTSIDE.start;
-const LATER: usize = OUTSIDE.start + 1;
-const FOREIGN: usize = OUTSIDE.start + 2;
 
 impl<'a> Rules<'a> {
     pub fn new(
@@ -80,9 +44,9 @@ impl<'a> Rules<'a> {
             reads_own_write,
         }: Guide<'a>,
         unfolding: &Unfolding<'_>,
-        signatures: &[Signature],
+        outline: &Outline,
     ) -> Self {
-        let mut signatures = signatures.to_vec();
+        let mut signatures = outline.signatures.clone();
         signatures.push(Signature::of(&unfolding.initial_write));
         let of_input = |input| {
             let of = |(position, it): (usize, &Signature)| {
@@ -92,15 +56,21 @@ impl<'a> Rules<'a> {
             let is_bound = inputs.binds(input, unfolding);
             is_bound.then(|| signatures.iter().enumerate().map(of).collect())
         };
+        let evaluation = Evaluation::new(plan);
         let mut rules = Self {
-            plan,
             inputs,
-            memberships: (0..plan.description().inputs.len()).map(of_input).collect(),
+            facts: Facts {
+                inputs,
+                memberships: (0..plan.description().inputs.len()).map(of_input).collect(),
+                orders_inside: unfolding.test.language.orders_inside_instructions(),
+            },
             signatures,
+            halves: outline.halves.clone(),
             coherence: None,
             is_atomic: false,
+            cost_of_asking: 16 + evaluation.cost() as u64 / 2,
+            evaluation: evaluation.into(),
             reads_own_write,
-            orders_inside: unfolding.test.language.orders_inside_instructions(),
             orders: FxHashMap::default(),
         };
         let mut choices = 0..plan.description().choices.len();
@@ -111,9 +81,19 @@ impl<'a> Rules<'a> {
         rules
     }
 
-    /// The same rules for a search in which the model has no say.
-    pub fn forget(&mut self) {
-        (self.coherence, self.is_atomic) = (None, false);
+    /// Does some work in which the model has no say.
+    pub fn without_model<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let implied = (self.coherence.take(), std::mem::take(&mut self.is_atomic));
+        let result = work(self);
+        (self.coherence, self.is_atomic) = implied;
+        result
+    }
+
+    /// Whether the model forbids every execution that has a pattern.
+    pub fn forbids_all(&mut self, pattern: &dyn Pattern) -> bool {
+        let evaluation = self.evaluation.get_mut();
+        evaluation.evaluate(pattern, false);
+        evaluation.is_forbidden()
     }
 
     /// A bit for each acyclic relation of the model that leads from a read, through a later write
@@ -121,7 +101,7 @@ impl<'a> Rules<'a> {
     pub fn orders(&mut self, signatures: [usize; 3], is_one_location: bool, how: Sequence) -> u64 {
         let count = self.signatures.len();
         let key = signatures.iter().fold(0, |key, it| key * count + it);
-        let key = (2 * key + usize::from(is_one_location)) * 4 + how as usize;
+        let key = (2 * key + usize::from(is_one_location)) * 8 + how as usize;
         if let Some(&known) = self.orders.get(&key) {
             return known;
         }
@@ -129,30 +109,45 @@ impl<'a> Rules<'a> {
             self.with(&|it| it.kind.writes(), true),
             u8::from(!is_one_location),
         );
-        let find = |instruction, rmw| {
-            let roles = [
+        // An access may owe its strength to its other half, so the pattern gets either of those.
+        let halves = [0, 1].map(|side| {
+            let own = self.halves.iter().filter(|it| it[side] == signatures[side]);
+            Vec::from_iter(own.map(|it| it[1 - side]))
+        });
+        let inner = u8::from(self.facts.orders_inside);
+        let find = |instruction, rmw, half: Option<(Role<'_>, u64)>| {
+            let mut roles = vec![
                 role(&signatures[..1], Place::Own(0), 0),
                 role(&signatures[1..2], Place::Own(instruction), location),
                 role(&signatures[2..], Place::Other, location),
                 role(&writers, Place::Anywhere, 0),
             ];
-            let co = pair(3, 1) * u64::from(is_one_location);
-            let (rf, rmw) = (pair(3, 0) | pair(1, 2), rmw * u64::from(is_one_location));
-            let evaluation = self.evaluate(
-                self.coherence,
-                &roles,
-                Pairs {
-                    rf,
-                    co,
-                    rmw,
-                    not_co: 0,
-                },
-            );
-            evaluation.acyclic_paths(pair(0, 2))
+            roles.extend(half.map(|it| it.0));
+            let pairs = Pairs {
+                rf: pair(3, 0) | pair(1, 2),
+                co: (pair(3, 1) * u64::from(is_one_location))
+                    | (pair(3, 4) * u64::from(half.is_some_and(|it| it.1 == pair(0, 4)))),
+                rmw: half.map_or(rmw * u64::from(is_one_location), |it| it.1),
+                not_co: 0,
+            };
+            (self.evaluate(self.coherence, &roles, pairs)).acyclic_paths((0, 2))
         };
+        let [has_write, has_read] = halves.each_ref().map(|it| !it.is_empty());
+        let beside = |instruction| match how {
+            Sequence::Inside => Place::Beside,
+            _ => Place::Own(instruction),
+        };
+        let apart = || {
+            let write = (role(&halves[0], beside(inner), 0), pair(0, 4));
+            let read = (role(&halves[1], beside(3 - inner), location), pair(4, 1));
+            find(3, 0, has_write.then_some(write)) | find(3, 0, has_read.then_some(read))
+        };
+        let together = || find(inner, pair(0, 1), None);
         let found = match how {
-            Sequence::Ordered => find(1, 0),
-            Sequence::Paired => find(1, 0) & find(0, pair(0, 1)),
+            Sequence::Ordered | Sequence::Inside if !(has_write && has_read && is_one_location) => {
+                apart()
+            }
+            Sequence::Ordered | Sequence::Inside | Sequence::Paired => apart() & together(),
             Sequence::Itself => {
                 let roles = [
                     role(&signatures[..1], Place::Own(0), 0),
@@ -163,7 +158,7 @@ impl<'a> Rules<'a> {
                     ..Pairs::default()
                 };
                 self.evaluate(self.coherence, &roles, pairs)
-                    .acyclic_paths(pair(0, 1))
+                    .acyclic_paths((0, 1))
             }
             Sequence::Unordered => 0,
         };
@@ -174,8 +169,17 @@ impl<'a> Rules<'a> {
     /// Whether two accesses to one location, with these signatures, can raise one of some flags.
     pub fn may_raise(&self, flags: &[usize], signatures: [usize; 2]) -> bool {
         let roles = [0, 1].map(|it| role(&signatures[it..=it], Place::Anywhere, 0));
-        let evaluation = self.evaluate(None, &roles, Pairs::default());
-        (flags.iter()).any(|&flag| evaluation.may_involve(flag, pair(0, 1) | pair(1, 0)))
+        let (facts, pairs) = (&self.facts, Pairs::default());
+        let evaluation = self.evaluate_with(
+            Shape {
+                facts,
+                choice: None,
+                roles: &roles,
+                pairs,
+            },
+            true,
+        );
+        (flags.iter()).any(|&flag| evaluation.may_involve(flag, (0, 1)))
     }
 
     /// The positions of some of the test's signatures.
@@ -206,7 +210,7 @@ impl<'a> Rules<'a> {
         };
         let is_total = |a, b| {
             let evaluation = self.evaluate(None, &[write(a), write(b)], Pairs::default());
-            evaluation.orders(choice, pair(0, 1))
+            evaluation.orders(choice, (0, 1))
         };
         // The patterns' own events stand at 2 and 4. A source after its read is refused on its own.
         let sources = [Initial, Other, Own(0), Own(1), Own(3)];
@@ -286,7 +290,7 @@ impl<'a> Rules<'a> {
             && forbids(&[own(&reads), role(&exclusive, Place::Own(1), 0)])
             && forbids(&[
                 own(&reads),
-                role(&other, Place::Own(self.orders_inside.into()), 0),
+                role(&other, Place::Own(self.facts.orders_inside.into()), 0),
             ])
     }
 
@@ -296,100 +300,26 @@ impl<'a> Rules<'a> {
             || self.evaluate(Some(choice), roles, pairs).is_forbidden()
     }
 
-    fn evaluate(&self, choice: Option<usize>, roles: &[Role<'_>], pairs: Pairs) -> Evaluation<'a> {
-        let inputs = self.plan.description().inputs.iter().zip(&self.memberships);
-        let inputs = inputs.enumerate().map(|(position, (input, memberships))| {
-            let memberships = memberships.as_ref()?;
-            Some(match input.kind {
-                _ if self.inputs.is_empty(position) => Bounds::default(),
-                InputKind::Relation => {
-                    match predefined::find(&input.name).map(|it| it.definition) {
-                        Some(Definition::SameInstance) if self.orders_inside => Bounds::ANY,
-                        Some(definition) => relation(definition, roles, pairs.rmw),
-                        None => Bounds::ANY,
-                    }
-                }
-                InputKind::Scope => Bounds::ANY,
-                _ => set(memberships, roles),
-            })
-        });
-        let pattern = Pattern {
-            events: roles.len(),
-            inputs: inputs.collect(),
-            reads_from: pairs.rf,
-            order: choice.map(|choice| {
-                (
-                    choice,
-                    Bounds {
-                        must: pairs.co,
-                        may: !pairs.not_co,
-                    },
-                )
-            }),
-        };
-        Evaluation::new(self.plan, &pattern)
+    fn evaluate(
+        &self,
+        choice: Option<usize>,
+        roles: &[Role<'_>],
+        pairs: Pairs,
+    ) -> RefMut<'_, Evaluation<'a>> {
+        self.evaluate_with(
+            Shape {
+                facts: &self.facts,
+                choice,
+                roles,
+                pairs,
+            },
+            false,
+        )
     }
-}
 
-fn role(signatures: &[usize], place: Place, location: u8) -> Role<'_> {
-    Role {
-        signatures,
-        place,
-        location,
+    fn evaluate_with(&self, shape: Shape<'_>, with_flags: bool) -> RefMut<'_, Evaluation<'a>> {
+        let mut evaluation = self.evaluation.borrow_mut();
+        evaluation.evaluate(&shape, with_flags);
+        evaluation
     }
-}
-
-fn set(memberships: &[(bool, bool)], roles: &[Role<'_>]) -> Bounds {
-    let mut bounds = Bounds::default();
-    for (event, Role { signatures, .. }) in roles.iter().enumerate() {
-        bounds.must |= u64::from(signatures.iter().all(|&it| memberships[it].0)) << event;
-        bounds.may |= u64::from(signatures.iter().any(|&it| memberships[it].1)) << event;
-    }
-    if memberships.iter().any(|it| it.1) {
-        OUTSIDE.for_each(|event| bounds.may |= 1 << event);
-    }
-    bounds
-}
-
-fn relation(definition: Definition, roles: &[Role<'_>], rmw: u64) -> Bounds {
-    use Place::*;
-    let mut bounds = Bounds::ANY;
-    for (from, a) in roles.iter().enumerate() {
-        if matches!(a.place, Own(_)) && definition == Definition::Internal {
-            bounds.may &= !(pair(from, FOREIGN) | pair(FOREIGN, from));
-        }
-        for (to, b) in roles.iter().enumerate() {
-            let is_internal = match (a.place, b.place) {
-                (Own(_), Own(_)) => Some(true),
-                (Other, Other) if from == to => Some(true),
-                (Own(_), Other | Initial) | (Other | Initial, Own(_)) => Some(false),
-                (Other, Initial) | (Initial, Other) => Some(false),
-                _ => None,
-            };
-            let instructions = match (a.place, b.place) {
-                (Own(a), Own(b)) => Some(a.cmp(&b)),
-                _ => None,
-            };
-            let holds = match definition {
-                Definition::Identity => Some(from == to),
-                Definition::SameAccess => (from == to).then_some(true),
-                Definition::SameLocation => (a.location == b.location).then_some(true),
-                Definition::Internal => is_internal,
-                Definition::External => is_internal.map(|it| !it),
-                Definition::ProgramOrder => match instructions {
-                    Some(order) if order.is_ne() => Some(order.is_lt()),
-                    _ => (from == to || is_internal == Some(false)).then_some(false),
-                },
-                Definition::SameInstance => instructions.map(|it| it.is_eq()),
-                Definition::Rmw => (rmw & pair(from, to) != 0).then_some(true),
-                _ => None,
-            };
-            match holds {
-                Some(true) => bounds.must |= pair(from, to),
-                Some(false) => bounds.may &= !pair(from, to),
-                None => {}
-            }
-        }
-    }
-    bounds
 }

@@ -8,13 +8,14 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use super::placements::Placements;
 use super::rules::Rules;
 use super::state::{AccessId, Assumption, Made, Source, State};
 use super::tree::{Step, Tree};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::paths::{Cell, Memory, NO_CELL};
-use crate::thread::trace::{Condition, Operand};
+use crate::thread::path::{Condition, Operand};
 
 /// The decisions between two checks of the deadline.
 const DECISIONS_PER_POLL: u32 = 1024;
@@ -22,8 +23,8 @@ const DECISIONS_PER_POLL: u32 = 1024;
 /// Which paths are sought.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Aim {
-    /// Those on which every thread comes to its end.
-    Whole,
+    /// Those on which every thread comes to its end, or perhaps is cut.
+    Whole { or_cut: bool },
     /// Those on which the bound cuts this thread, and no access is invalid.
     /// If `is_certain`, only those with a candidate whose values all come from initial ones.
     CutIn { thread: usize, is_certain: bool },
@@ -81,6 +82,8 @@ struct Frame {
     options: std::ops::Range<usize>,
     count: usize,
     mark: usize,
+    /// How many options the search had tried before it.
+    start: u64,
 }
 
 pub(super) struct Search<'s, 'p, 't, 'm> {
@@ -91,6 +94,11 @@ pub(super) struct Search<'s, 'p, 't, 'm> {
     /// For each prospect so far, a bit for each cell that it may write, modulo 64.
     pub writable: Vec<u64>,
     frames: Vec<Frame>,
+    /// How many frames start from a state that the model has not forbidden.
+    vetted: usize,
+    /// The decisions under a frame after which the model is asked about it.
+    pub patience: u64,
+    pub prefixes: Option<Placements<'t>>,
     is_at_start: bool,
     /// How many options have been tried.
     pub decisions: u64,
@@ -121,6 +129,9 @@ impl<'s, 'p, 't, 'm> Search<'s, 'p, 't, 'm> {
             state,
             writable: Vec::new(),
             frames: Vec::new(),
+            vetted: 0,
+            patience: 0,
+            prefixes: None,
             is_at_start: true,
             decisions: 0,
             budget: u64::MAX,
@@ -144,6 +155,7 @@ impl<'s, 'p, 't, 'm> Search<'s, 'p, 't, 'm> {
                         options: first..first + count,
                         count,
                         mark: self.state.mark(),
+                        start: self.decisions,
                     });
                 }
             }
@@ -158,11 +170,22 @@ impl<'s, 'p, 't, 'm> Search<'s, 'p, 't, 'm> {
     fn take_next_option(&mut self) -> Result<bool, Error> {
         while let Some(frame) = self.frames.last_mut() {
             let Some(option) = frame.options.next() else {
-                self.frames.pop();
+                self.pop();
                 continue;
             };
             self.state.undo(frame.mark);
             let (decision, option) = (frame.decision, option % frame.count);
+            let spent = self.decisions - frame.start;
+            if self.vetted < self.frames.len() {
+                match self.vet(spent)? {
+                    Some(true) => {
+                        self.pop();
+                        continue;
+                    }
+                    Some(false) => self.vetted = self.frames.len(),
+                    None => {}
+                }
+            }
             self.decisions += 1;
             if self.decisions.is_multiple_of(DECISIONS_PER_POLL.into()) {
                 self.tree.program.thread.settings.deadline.check()?;
@@ -174,13 +197,22 @@ impl<'s, 'p, 't, 'm> Search<'s, 'p, 't, 'm> {
         Ok(false)
     }
 
+    fn pop(&mut self) {
+        self.frames.pop();
+        self.vetted = self.vetted.min(self.frames.len());
+    }
+
     fn take(&mut self, decision: Decision, option: usize) -> Result<bool, Error> {
         Ok(match decision {
             Decision::Source(read, first) => {
                 let (rank, cell) = (first + option, self.state.accesses[read].cell);
                 match rank <= self.state.cells[cell as usize].writes.len() {
                     true if !self.may_read(read, rank) => false,
-                    true => self.state.set_source(read, Source::Rank(rank)),
+                    true => {
+                        let is_repeated = self.state.is_repeated(read);
+                        self.state.set_source(read, Source::Rank(rank))
+                            && (!is_repeated || self.make_final(read))
+                    }
                     false => self.state.set_source(read, Source::From(rank)),
                 }
             }

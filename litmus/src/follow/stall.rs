@@ -1,16 +1,22 @@
 //! What may follow when no thread can take a step.
 
+use smallvec::SmallVec;
+
+use super::evaluate::Value;
+use super::order::bit;
 use super::search::{Aim, Decision, Finding, Progress, Search};
-use super::state::{Made, Source, State};
+use super::state::{AccessId, Made, Source};
 use super::tree::{Ending, Step};
+use crate::datum::Datum;
+use crate::error::Error;
 use crate::paths::NO_CELL;
 use crate::thread::Sets;
-use crate::thread::trace::{Event, Halt, Kind};
+use crate::thread::path::{Event, Halt, Kind};
 
 impl Search<'_, '_, '_, '_> {
     pub(super) fn stall(&mut self) -> Progress {
         if !self.state.waiting.is_empty() {
-            let speculator = (!self.aim.is_certain() && !self.state.is_closing)
+            let speculator = (!self.aim.is_certain() && !self.state.is_closing())
                 .then(|| self.speculator())
                 .flatten();
             return Progress::Decide(
@@ -29,6 +35,33 @@ impl Search<'_, '_, '_, '_> {
         self.aim == Aim::Maximal && self.tree.prospects[read.prospect].is_in_loop
     }
 
+    /// Whether a read may keep its thread in a loop, once its cell has all its writes.
+    pub(super) fn may_spin_on_last_write(&mut self, id: AccessId) -> Result<bool, Error> {
+        let Made { thread, cell, .. } = self.state.accesses[id];
+        let (cursor, mark) = (self.state.threads[thread].cursor, self.state.mark());
+        let Step::Test([condition, _]) = self.step(thread).0 else {
+            return Ok(true);
+        };
+        for rank in 0..=self.state.cells[cell as usize].writes.len() {
+            if !self.state.cells[cell as usize].order.may_be_last(rank) {
+                continue;
+            }
+            let is_possible = self.state.set_source(id, Source::Rank(rank));
+            let value = self.state.check(thread, condition);
+            self.state.undo(mark);
+            let Value::Known(holds) = value else {
+                return Ok(true);
+            };
+            let child =
+                (self.tree).child(thread, cursor.node, usize::from(holds == Datum::ZERO))?;
+            let prospect = self.tree.nodes[child as usize].steps[0].1;
+            if !is_possible || self.tree.prospects[prospect].is_in_loop {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     pub(super) fn may_close(&self) -> bool {
         (self.state.waiting.iter()).all(|&read| self.may_be_stuck(&self.state.accesses[read]))
     }
@@ -45,7 +78,7 @@ impl Search<'_, '_, '_, '_> {
             self.repeated(thread, halt.first)
                 .map(|it| self.state.accesses[it].source)
         };
-        match self.state.is_closing {
+        match self.state.is_closing() {
             true => self.reads_are_final(thread, halt.first),
             false => {
                 sources().all(|it| it == Source::Open)
@@ -78,25 +111,34 @@ impl Search<'_, '_, '_, '_> {
         }
     }
 
-    /// Whether the reads of an iteration can take the last writes, but for those that only write
-    /// again what they have read.
+    /// Whether the reads of an iteration can take the last writes.
     fn reads_are_final(&mut self, thread: usize, first: Event) -> bool {
-        let repeats_from: Vec<_> = (0..self.state.threads.len())
-            .map(|it| match self.state.threads[it].cursor.has_ended {
-                true => self.halt_of(it).map_or(Event(u32::MAX), |halt| halt.0),
-                false => Event(0),
-            })
-            .collect();
-        let is_exempt = |_: &State<'_>, write: &Made| {
-            let Made { access, thread, .. } = write;
+        let mut reads = SmallVec::<[_; 8]>::from_iter(self.repeated(thread, first));
+        reads.retain(|it| self.state.accesses[*it].access.kind.reads());
+        reads.into_iter().all(|read| self.make_final(read))
+    }
+
+    /// Makes the source of a read the last write, but for those that an idle iteration may have made.
+    pub(super) fn make_final(&mut self, read: AccessId) -> bool {
+        let (cell, mut others) = (self.state.accesses[read].cell as usize, bit(0));
+        for position in 0..self.state.cells[cell].writes.len() {
+            let id = self.state.cells[cell].writes[position];
+            let Made {
+                access,
+                thread,
+                prospect,
+                ..
+            } = self.state.accesses[id];
+            let is_repeated = match self.state.threads[thread].cursor.has_ended {
+                true => (self.halt_of(thread)).is_some_and(|halt| access.event >= halt.0),
+                false => self.tree.prospects[prospect].is_in_loop,
+            };
             let is_update = access.kind == Kind::Update || access.sets.intersects(Sets::PAIRED);
-            is_update && access.event >= repeats_from[*thread]
-        };
-        let mut reads: Vec<_> = self.repeated(thread, first).collect();
-        reads.retain(|&it| self.state.accesses[it].access.kind.reads());
-        reads
-            .into_iter()
-            .all(|read| self.state.order_last(read, &is_exempt))
+            if !(is_repeated && is_update && self.state.may_keep_value(id)) {
+                others |= bit(position + 1);
+            }
+        }
+        self.state.order_after(read, others)
     }
 
     /// Whether each thread that waits for ever can read the last writes.

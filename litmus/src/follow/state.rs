@@ -3,12 +3,11 @@
 use super::evaluate::Value;
 use super::order::Order;
 use super::outline::Sequence;
-use super::symmetry::Peers;
 use super::tree::{Access, Node, NodeId};
 use crate::datum::Width;
-use crate::paths::{Cell, Memory, NO_CELL};
+use crate::paths::{Cell, Memory, NO_CELL, Peers};
 use crate::thread::Sets;
-use crate::thread::trace::{Condition, Kind, Term};
+use crate::thread::path::{Condition, Kind, Term};
 
 /// An access that has been made, by its position among all.
 pub(super) type AccessId = usize;
@@ -122,8 +121,8 @@ pub(super) struct State<'m> {
     pub waiting: Vec<AccessId>,
     /// Each with its thread.
     pub assumptions: Vec<(usize, Assumption)>,
-    /// Whether the threads that are left are to wait for ever.
-    pub is_closing: bool,
+    /// Once the threads that are left are to wait for ever, how many accesses came before.
+    closed_at: Option<usize>,
     pub trail: Vec<Change>,
     pub round: u64,
 }
@@ -141,7 +140,7 @@ impl<'m> State<'m> {
             cells: vec![CellState::default(); memory.cells.len()],
             waiting: Vec::new(),
             assumptions: Vec::new(),
-            is_closing: false,
+            closed_at: None,
             trail: Vec::new(),
             round: 0,
         }
@@ -169,7 +168,7 @@ impl<'m> State<'m> {
                 Change::Order(cell, mark) => self.cells[cell as usize].order.undo(mark),
                 Change::Assumed => drop(self.assumptions.pop()),
                 Change::Discharged(position, it) => self.assumptions.insert(position, it),
-                Change::Closing => self.is_closing = false,
+                Change::Closing => self.closed_at = None,
             }
         }
     }
@@ -207,9 +206,19 @@ impl<'m> State<'m> {
         self.trail.push(Change::Discharged(position, assumption));
     }
 
+    pub fn is_closing(&self) -> bool {
+        self.closed_at.is_some()
+    }
+
+    /// Whether a read with no source is in an iteration that is repeated for ever.
+    pub fn is_repeated(&self, read: AccessId) -> bool {
+        let has_waited = matches!(self.accesses[read].source, Source::From(_));
+        (self.closed_at).is_some_and(|first| has_waited || read >= first)
+    }
+
     /// Lets the reads that wait take any write, for the last time.
     pub fn close(&mut self) {
-        self.is_closing = true;
+        self.closed_at = Some(self.accesses.len());
         self.trail.push(Change::Closing);
         for read in self.waiting.clone() {
             self.set_source(read, Source::From(0));

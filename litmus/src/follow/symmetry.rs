@@ -4,25 +4,17 @@
 //! executions in which they first write one location in the order of their numbers.
 
 use crate::datum::Datum;
+use crate::paths::Peers;
 use crate::symbols::Register;
 use crate::test::Test;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
-use crate::thread::trace::{Kind, Operand, Trace};
+use crate::thread::path::{Kind, Operand, ThreadPath};
 use crate::thread::unfold::{Point, Replay};
 
-/// Threads that can change places.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Peers {
-    /// In increasing order.
-    pub threads: Vec<usize>,
-    /// The location whose first writes order them. Those that never write it come last.
-    pub address: Datum,
-}
-
-/// The outline of a thread, with no trace of where its code stands or what its registers are called.
-pub(super) struct Shape {
+/// The outline of a thread, with no sign of where its code stands or what its registers are called.
+pub(super) struct Code {
     runs: Vec<Run>,
     /// The registers, in the order of their first mention.
     registers: Vec<Register>,
@@ -30,7 +22,7 @@ pub(super) struct Shape {
 
 #[derive(PartialEq)]
 struct Run {
-    trace: Trace,
+    thread_path: ThreadPath,
     presets: Vec<(Register, Operand)>,
     /// The number of each register that those two mention.
     numbers: Vec<usize>,
@@ -46,11 +38,19 @@ fn number<T: PartialEq>(known: &mut Vec<T>, item: T) -> usize {
     })
 }
 
-impl Shape {
+impl Code {
     pub fn new(replays: &[(Replay, usize)]) -> Self {
         let (mut registers, mut points, mut runs) = (Vec::new(), Vec::<Point>::new(), Vec::new());
-        for (Replay { trace, log, ending }, _) in replays {
-            let (mut trace, mut presets) = (trace.clone(), log.presets.clone());
+        for (
+            Replay {
+                thread_path,
+                log,
+                ending,
+            },
+            _,
+        ) in replays
+        {
+            let (mut thread_path, mut presets) = (thread_path.clone(), log.presets.clone());
             let mut numbers = Vec::new();
             let mut rename = |it: &mut Register| {
                 numbers.push(number(
@@ -58,7 +58,7 @@ impl Shape {
                     std::mem::replace(it, Register::fixed(0)),
                 ));
             };
-            for record in &mut trace.events {
+            for record in &mut thread_path.events {
                 (record.instruction, record.span) = Default::default();
                 if let Kind::ReadRegister(register) | Kind::WriteRegister(register) =
                     &mut record.kind
@@ -67,15 +67,20 @@ impl Shape {
                 }
             }
             presets.iter_mut().for_each(|it| rename(&mut it.0));
-            trace.registers.clear();
-            trace.term_spans.clear();
-            let halt = trace.halt.as_mut().map(|it| &mut it.span);
-            let failure = trace.failure.as_mut().map(|it| &mut it.1);
-            let spans = [trace.undefined.as_mut(), trace.cut.as_mut(), halt, failure];
+            thread_path.registers.clear();
+            thread_path.term_spans.clear();
+            let halt = thread_path.halt.as_mut().map(|it| &mut it.span);
+            let failure = thread_path.failure.as_mut().map(|it| &mut it.1);
+            let spans = [
+                thread_path.undefined.as_mut(),
+                thread_path.cut.as_mut(),
+                halt,
+                failure,
+            ];
             (spans.into_iter().flatten()).for_each(|span| *span = Span::default());
             let visits = log.visits.iter();
             runs.push(Run {
-                trace,
+                thread_path,
                 presets,
                 numbers,
                 visits: (visits.map(|it| (number(&mut points, it.point), it.events))).collect(),
@@ -87,7 +92,7 @@ impl Shape {
 
     /// The first fixed address that the code writes.
     fn first_written(&self) -> Option<Datum> {
-        let mut events = self.runs.iter().flat_map(|run| &run.trace.events);
+        let mut events = self.runs.iter().flat_map(|run| &run.thread_path.events);
         events.find_map(|record| match record.address {
             Some(Operand::Known(address)) if record.kind.writes() => Some(address),
             _ => None,
@@ -96,18 +101,18 @@ impl Shape {
 }
 
 /// The groups of two or more threads that can change places.
-pub(super) fn find(test: &Test, shapes: &[Shape]) -> Vec<Peers> {
+pub(super) fn find(test: &Test, codes: &[Code]) -> Vec<Peers> {
     let mut groups = Vec::<Peers>::new();
     // A model can tell threads apart by their scopes.
-    for (thread, shape) in shapes.iter().enumerate().filter(|_| test.scopes.is_none()) {
+    for (thread, code) in codes.iter().enumerate().filter(|_| test.scopes.is_none()) {
         let is_like = |peers: &&mut Peers| {
             let other = peers.threads[0];
-            let form = |a, b| Form { test, shapes, a, b }.of_test();
-            shapes[other].runs == shape.runs && form(other, thread) == form(thread, other)
+            let form = |a, b| Form { test, codes, a, b }.of_test();
+            codes[other].runs == code.runs && form(other, thread) == form(thread, other)
         };
         match groups.iter_mut().find(is_like) {
             Some(peers) => peers.threads.push(thread),
-            None => groups.extend(shape.first_written().map(|address| Peers {
+            None => groups.extend(code.first_written().map(|address| Peers {
                 threads: vec![thread],
                 address,
             })),
@@ -120,7 +125,7 @@ pub(super) fn find(test: &Test, shapes: &[Shape]) -> Vec<Peers> {
 /// Spells what a test observes, with two of its threads as `a` and `b`.
 struct Form<'a> {
     test: &'a Test,
-    shapes: &'a [Shape],
+    codes: &'a [Code],
     a: usize,
     b: usize,
 }
@@ -141,7 +146,7 @@ impl Form<'_> {
         let slot = self.test.observed.slots[slot];
         match slot.holder {
             Holder::Register(thread, register) if thread == self.a || thread == self.b => {
-                let mut registers = self.shapes[thread].registers.iter();
+                let mut registers = self.codes[thread].registers.iter();
                 let number = registers.position(|&it| it == register);
                 format!("{:?}", (thread == self.a, number, slot.width))
             }

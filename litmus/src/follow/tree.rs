@@ -1,22 +1,22 @@
-//! The traces of each thread as a tree, of which only the branches that are asked for are made.
+//! The paths of each thread as a tree, of which only the branches that are asked for are made.
 
 use rustc_hash::FxHashMap;
 
 use super::outline::{Outline, Prospect, Sequence, Signature, follows_reads, sequence};
 use crate::error::Error;
 use crate::paths::{Program, inner_order};
-use crate::thread::trace::{Condition, Event, Halt, Kind, Operand, Term, Trace};
+use crate::thread::path::{Condition, Event, Halt, Kind, Operand, Term, ThreadPath};
 use crate::thread::unfold::{Fork, Point, Replay};
 use crate::thread::{Sets, Stop};
 
 /// A node, by its position in the tree. Each thread's first has the thread's number.
 pub(super) type NodeId = u32;
 
-/// A piece of a trace, from one fork to the next.
+/// A piece of a thread path, from one fork to the next.
 pub(super) struct Node {
     /// The fork before it, and its outcome there.
     parent: Option<(NodeId, usize)>,
-    /// The terms that it adds, and the position of the first in the trace.
+    /// The terms that it adds, and the position of the first in the thread path.
     pub terms: Vec<Term>,
     pub first_term: usize,
     /// Each with the position of its prospect. The last is the only [`Step::End`] or fork.
@@ -27,7 +27,7 @@ pub(super) struct Node {
 #[derive(Clone, Copy)]
 pub(super) enum Step {
     Access(Access),
-    /// The trace goes on only if this holds.
+    /// The thread path goes on only if this holds.
     Gate(Condition),
     /// A fork into some outcomes, which are free.
     Choice(usize),
@@ -68,7 +68,7 @@ pub(super) struct Tree<'p, 't> {
     pub nodes: Vec<Node>,
     pub prospects: Vec<Prospect>,
     known_prospects: Vec<FxHashMap<Point, usize>>,
-    /// Whether a trace ends where the bound first cuts a loop.
+    /// Whether a thread path ends where the bound first cuts a loop.
     ends_at_bound: bool,
 }
 
@@ -103,14 +103,10 @@ impl<'p, 't> Tree<'p, 't> {
         Ok(child)
     }
 
-    /// The trace that a leaf ends.
-    pub fn trace(&mut self, thread: usize, leaf: NodeId) -> Result<Trace, Error> {
-        let trace = self
-            .replay(thread, self.nodes[leaf as usize].parent)?
-            .0
-            .trace;
-        self.program.thread.count_size(trace.events.len())?;
-        Ok(trace)
+    /// The path as far as the end of a node. If that is a fork, what lies beyond means nothing.
+    pub fn thread_path(&mut self, thread: usize, node: NodeId) -> Result<ThreadPath, Error> {
+        let (replay, _) = self.replay(thread, self.nodes[node as usize].parent)?;
+        Ok(replay.thread_path)
     }
 
     /// A run past a fork, with the number of forks up to that one.
@@ -129,33 +125,45 @@ impl<'p, 't> Tree<'p, 't> {
     }
 
     fn add(&mut self, thread: usize, parent: Option<(NodeId, usize)>) -> Result<NodeId, Error> {
-        let (Replay { trace, log, ending }, passed) = self.replay(thread, parent)?;
+        let (
+            Replay {
+                thread_path,
+                log,
+                ending,
+            },
+            passed,
+        ) = self.replay(thread, parent)?;
         let start = passed
             .checked_sub(1)
             .map_or(Fork::default(), |it| log.forks[it]);
         let whole = Fork {
-            events: trace.events.len(),
-            terms: trace.terms.len(),
-            conditions: trace.conditions.len(),
+            events: thread_path.events.len(),
+            terms: thread_path.terms.len(),
+            conditions: thread_path.conditions.len(),
             visits: log.visits.len(),
             ..Fork::default()
         };
         let end = log.forks.get(passed).unwrap_or(&whole);
-        let mut last = match (ending, end.test, trace.halt) {
+        let mut last = match (ending, end.test, thread_path.halt) {
             (Err(Stop::Paused), Some(test), _) => Step::Test(test),
             (Err(Stop::Paused), ..) => Step::Choice(end.outcomes),
             (Ok(()), ..) => Step::End(Ending::Whole),
             (Err(Stop::Cut), ..) => Step::End(Ending::Cut),
-            (.., Some(halt)) => Step::End(Ending::Halted(halt, trace.failure.is_some())),
+            (.., Some(halt)) => Step::End(Ending::Halted(halt, thread_path.failure.is_some())),
             _ => Step::End(Ending::Impossible),
         };
         if self.ends_at_bound && end.is_past_bound {
             last = Step::End(Ending::Cut);
         }
 
-        let (mut steps, inner) = (Vec::new(), inner_order(&trace, false));
+        let (mut steps, inner) = (Vec::new(), inner_order(&thread_path, false));
         let mut gates = (start.conditions + usize::from(start.test.is_some())..end.conditions)
-            .map(|it| (gate_position(&trace, start.events, log.conditions[it]), it))
+            .map(|it| {
+                (
+                    gate_position(&thread_path, start.events, log.conditions[it]),
+                    it,
+                )
+            })
             .peekable();
         for event in start.events..=end.events {
             let visits = &log.visits[..end.visits];
@@ -166,11 +174,11 @@ impl<'p, 't> Tree<'p, 't> {
             let (before, own) = (point(&|it| it >= event), point(&|it| it > event));
             while let Some((_, gate)) = gates.next_if(|gate| gate.0 <= event) {
                 steps.push((
-                    Step::Gate(trace.conditions[gate]),
+                    Step::Gate(thread_path.conditions[gate]),
                     self.prospect(thread, before),
                 ));
             }
-            let record = trace.events.get(event).filter(|_| event < end.events);
+            let record = thread_path.events.get(event).filter(|_| event < end.events);
             let step = match record.and_then(|record| Some((record, record.address?))) {
                 Some((record, address)) => Step::Access(Access {
                     event: Event(event as u32),
@@ -186,9 +194,9 @@ impl<'p, 't> Tree<'p, 't> {
                     instance: record.instance,
                     address,
                     value: record.value,
-                    follows_reads: follows_reads(&trace, event, &inner),
+                    follows_reads: follows_reads(&thread_path, event, &inner),
                     sequence: sequence(
-                        &trace,
+                        &thread_path,
                         event,
                         self.program
                             .test
@@ -202,7 +210,7 @@ impl<'p, 't> Tree<'p, 't> {
             };
             steps.push((step, self.prospect(thread, own)));
         }
-        let terms = trace.terms[start.terms..end.terms].to_vec();
+        let terms = thread_path.terms[start.terms..end.terms].to_vec();
         self.program.thread.count_size(steps.len() + terms.len())?;
         self.nodes.push(Node {
             parent,
@@ -226,10 +234,10 @@ impl<'p, 't> Tree<'p, 't> {
 
 /// Where a condition that was made before the event `next` is checked. That of a
 /// compare-and-exchange goes before its write, so that no one reads a write that never happens.
-fn gate_position(trace: &Trace, first: usize, next: Event) -> usize {
-    let last = (first..next.index()).rfind(|&it| trace.events[it].address.is_some());
+fn gate_position(thread_path: &ThreadPath, first: usize, next: Event) -> usize {
+    let last = (first..next.index()).rfind(|&it| thread_path.events[it].address.is_some());
     let is_second_half = |&write: &usize| {
-        let record = &trace.events[write];
+        let record = &thread_path.events[write];
         record.kind == Kind::Write && record.marks.sets.intersects(Sets::PAIRED)
     };
     last.filter(is_second_half).unwrap_or(next.index())

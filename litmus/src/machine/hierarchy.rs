@@ -18,7 +18,7 @@ pub(super) enum Level {
 
 /// The stores that lie between one thread and memory, by their numbers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Route {
+pub(super) struct Placement {
     pub buffer: usize,
     /// Its L1, its L2, and memory, which is cache [`MEMORY`].
     pub caches: [usize; 3],
@@ -27,7 +27,7 @@ pub(super) struct Route {
 /// Memory's number among the caches. Its lines are always dirty, as they cannot be dropped.
 pub(super) const MEMORY: usize = 0;
 
-impl Route {
+impl Placement {
     /// The caches nearer to the thread than `level`, and the rest.
     fn split(&self, level: Level) -> (&[usize], &[usize]) {
         self.caches.split_at((level as usize).saturating_sub(1))
@@ -109,36 +109,42 @@ impl Hierarchy {
 
     /// Whether no write waits nearer than `level`: to `location`, or with `None` to any.
     /// A flush is a wait for this, which covers every order of writing back.
-    pub fn is_flushed(&self, route: &Route, level: Level, location: Option<usize>) -> bool {
+    pub fn is_flushed(&self, placement: &Placement, level: Level, location: Option<usize>) -> bool {
         let columns = self.columns(location);
         let in_buffer = |write: &Queued| {
-            write.buffer as usize == route.buffer && columns.contains(&(write.location as usize))
+            write.buffer as usize == placement.buffer
+                && columns.contains(&(write.location as usize))
         };
         let in_cache = |&cache: &usize| {
             let lines = &self.lines[cache * self.locations..][columns.clone()];
             lines.iter().any(|line| line.dirty().is_some())
         };
         level == Level::Buffer
-            || !(self.queued.iter().any(in_buffer) || route.split(level).0.iter().any(in_cache))
+            || !(self.queued.iter().any(in_buffer) || placement.split(level).0.iter().any(in_cache))
     }
 
     /// Drops the copies nearer than `level`, which must have been flushed.
-    pub fn invalidate(&mut self, route: &Route, level: Level, location: Option<usize>) {
+    pub fn invalidate(&mut self, placement: &Placement, level: Level, location: Option<usize>) {
         let columns = self.columns(location);
-        for &cache in route.split(level).0 {
+        for &cache in placement.split(level).0 {
             self.lines[cache * self.locations..][columns.clone()].fill(Line::Invalid);
         }
     }
 
     /// Every way to search for a value from `level` outward, filling the caches that miss.
-    pub fn load(mut self, route: &Route, level: Level, location: usize) -> Vec<(Word, Self)> {
+    pub fn load(
+        mut self,
+        placement: &Placement,
+        level: Level,
+        location: usize,
+    ) -> Vec<(Word, Self)> {
         let own = |write: &&Queued| {
-            write.buffer as usize == route.buffer && write.location as usize == location
+            write.buffer as usize == placement.buffer && write.location as usize == location
         };
         if let (Level::Buffer, Some(write)) = (level, self.queued.iter().rfind(own)) {
             return vec![(write.value, self)];
         }
-        let caches = route.split(level).1;
+        let caches = placement.split(level).1;
         let mut found = Vec::new();
         for (depth, &cache) in caches.iter().enumerate() {
             let line = *self.line(cache, location);
@@ -158,9 +164,9 @@ impl Hierarchy {
     }
 
     /// Puts a value at `level`. Nearer copies of the location must have been flushed.
-    pub fn store(&mut self, route: &Route, level: Level, location: usize, value: Word) {
+    pub fn store(&mut self, placement: &Placement, level: Level, location: usize, value: Word) {
         if level == Level::Buffer {
-            let (buffer, location) = (route.buffer as u32, location as u32);
+            let (buffer, location) = (placement.buffer as u32, location as u32);
             let end = self.queued.partition_point(|write| write.buffer <= buffer);
             let write = Queued {
                 buffer,
@@ -169,8 +175,8 @@ impl Hierarchy {
             };
             self.queued.insert(end, write);
         } else {
-            self.invalidate(route, level, Some(location));
-            *self.line(route.split(level).1[0], location) = Line::Dirty(value);
+            self.invalidate(placement, level, Some(location));
+            *self.line(placement.split(level).1[0], location) = Line::Dirty(value);
         }
     }
 
@@ -195,8 +201,8 @@ impl Line {
 /// Which store feeds which.
 #[derive(Debug)]
 pub(super) struct Wiring {
-    /// Each thread's route.
-    pub routes: Vec<Route>,
+    /// Each thread's placement.
+    pub placements: Vec<Placement>,
     below_buffer: Vec<usize>,
     below_cache: Vec<usize>,
 }
@@ -205,7 +211,7 @@ impl Wiring {
     /// Wires threads that are given as names of their sub-group, work-group and device.
     pub fn new<Name: PartialEq>(threads: &[[Name; 3]]) -> Self {
         let mut wiring = Self {
-            routes: Vec::new(),
+            placements: Vec::new(),
             below_buffer: Vec::new(),
             below_cache: vec![MEMORY],
         };
@@ -215,7 +221,7 @@ impl Wiring {
                 let mate = earlier
                     .iter()
                     .position(|other| other[scope] == names[scope]);
-                mate.map(|mate| wiring.routes[mate])
+                mate.map(|mate| wiring.placements[mate])
             };
             let (sub_group, work_group, device) = (shared(0), shared(1), shared(2));
             let add = |stores: &mut Vec<usize>, below| {
@@ -225,7 +231,7 @@ impl Wiring {
             let l2 = device.map_or_else(|| add(&mut wiring.below_cache, MEMORY), |r| r.caches[1]);
             let l1 = work_group.map_or_else(|| add(&mut wiring.below_cache, l2), |r| r.caches[0]);
             let buffer = sub_group.map_or_else(|| add(&mut wiring.below_buffer, l1), |r| r.buffer);
-            wiring.routes.push(Route {
+            wiring.placements.push(Placement {
                 buffer,
                 caches: [l1, l2, MEMORY],
             });

@@ -1,7 +1,7 @@
 //! The rows of the paper's Figure 11, repaired: what each kind of access does to the caches.
 
 use super::Flaw;
-use super::hierarchy::{Hierarchy, Level, Route};
+use super::hierarchy::{Hierarchy, Level, Placement};
 use super::program::Access;
 
 /// What an access does to the stores that are nearer than its scope's, and where it then acts.
@@ -51,18 +51,18 @@ impl Rule {
     pub fn maintain(
         &self,
         memory: &Hierarchy,
-        route: &Route,
+        placement: &Placement,
         level: Level,
         location: usize,
     ) -> Option<Hierarchy> {
         let is_ready = match self.flushes {
             Lines::None => true,
-            Lines::Own => memory.is_flushed(route, level, Some(location)),
-            Lines::All => memory.is_flushed(route, level, None),
+            Lines::Own => memory.is_flushed(placement, level, Some(location)),
+            Lines::All => memory.is_flushed(placement, level, None),
         };
         let mut memory = is_ready.then(|| memory.clone())?;
         if self.invalidates {
-            memory.invalidate(route, level, None);
+            memory.invalidate(placement, level, None);
         }
         Some(memory)
     }

@@ -166,11 +166,11 @@ impl<'p> Stepper<'p> {
         span: Span,
     ) -> Result<Vec<State>, Error> {
         let location = self.locate(state, thread, access.address, span)?;
-        let (route, rule) = (
-            &self.program.wiring.routes[thread],
+        let (placement, rule) = (
+            &self.program.wiring.placements[thread],
             Rule::of(access, self.flaw),
         );
-        let Some(memory) = rule.maintain(&state.memory, route, access.level, location) else {
+        let Some(memory) = rule.maintain(&state.memory, placement, access.level, location) else {
             return Ok(Vec::new());
         };
         let mut successors = match access.loads {
@@ -181,7 +181,7 @@ impl<'p> Stepper<'p> {
                     after.registers[self.slot(thread, register)] = value;
                     after
                 };
-                let loads = memory.load(route, rule.acts_at, location);
+                let loads = memory.load(placement, rule.acts_at, location);
                 loads.into_iter().map(loaded).collect()
             }
         };
@@ -191,7 +191,7 @@ impl<'p> Stepper<'p> {
                 let value = self.evaluate(after, thread, expression, span)?;
                 after
                     .memory
-                    .store(route, rule.acts_at, location, self.number(value));
+                    .store(placement, rule.acts_at, location, self.number(value));
             }
         }
         Ok(successors)

@@ -8,11 +8,12 @@ use super::relations::Pairing;
 use super::{Entry, NO_CELL, Path, Unfolding};
 use crate::lang::Language;
 use crate::thread::Sets;
-use crate::thread::trace::{Event, Kind, Marks, Record};
+use crate::thread::path::{Event, Kind, Marks, Record};
 
 /// A model's inputs, resolved for one language.
 pub(crate) struct Inputs<'m> {
     meanings: Vec<Meaning<'m>>,
+    definitions: Vec<Option<Definition>>,
     /// Whether `_` holds register events.
     sees_registers: bool,
     /// Whether any input can mention a register event.
@@ -47,6 +48,14 @@ impl<'m> Inputs<'m> {
             _ => Meaning::Unbound,
         };
         let meanings: Vec<_> = description.inputs.iter().map(resolve).collect();
+        let definition = |input: &Input| {
+            let is_named = matches!(input.kind, InputKind::Set | InputKind::Relation);
+            Some(
+                predefined::find(&input.name)
+                    .filter(|_| is_named)?
+                    .definition,
+            )
+        };
         let sees_registers = description.sees_registers;
         let mentions_registers = |meaning: &Meaning<'_>| match meaning {
             Meaning::Pairs(pairing) => pairing.mentions_registers,
@@ -55,6 +64,7 @@ impl<'m> Inputs<'m> {
         Self {
             needs_registers: sees_registers || meanings.iter().any(mentions_registers),
             meanings,
+            definitions: description.inputs.iter().map(definition).collect(),
             sees_registers,
         }
     }
@@ -70,6 +80,23 @@ impl<'m> Inputs<'m> {
     /// Whether an input is bound, and has no member on any path.
     pub fn is_empty(&self, input: usize) -> bool {
         matches!(self.meanings[input], Meaning::Empty)
+    }
+
+    /// Whether a later use of an event's value can put it in a set, or take it out.
+    pub fn depends_on_later_events(&self, input: usize) -> bool {
+        match self.meanings[input] {
+            Meaning::Marked(sets) => sets.intersects(Sets::FLOW),
+            _ => self.definition(input) == Some(Definition::NotData),
+        }
+    }
+
+    pub fn is_program_order(&self, input: usize) -> bool {
+        self.definition(input) == Some(Definition::ProgramOrder)
+    }
+
+    /// What the table of predefined names says of a set or a relation.
+    pub fn definition(&self, input: usize) -> Option<Definition> {
+        self.definitions[input]
     }
 
     /// Whether an event of which only the kind and the lasting marks are known must be in a set,

@@ -1,17 +1,17 @@
-//! The relations that follow from the edges of one trace.
+//! The relations that follow from the edges of one thread path.
 
 use smallvec::SmallVec;
 
 use crate::lang::Language;
 use crate::thread::Sets;
-use crate::thread::trace::{Edge, Event, Kind, Record, Trace};
+use crate::thread::path::{Edge, Event, Kind, Record, ThreadPath};
 
 type Pairs = Vec<(Event, Event)>;
 
 /// For each event, the events that start a dependency which leaves it.
 type Feeds = Vec<SmallVec<[Event; 4]>>;
 
-/// Relations on the events of a trace.
+/// Relations on the events of a thread path.
 #[derive(Debug, Default)]
 pub(super) struct Links {
     /// Events of one instruction that a chain of its edges leads from and to, in increasing order.
@@ -34,15 +34,18 @@ fn conducts(event: &Record) -> bool {
 }
 
 impl Links {
-    pub fn new(trace: &Trace, language: &dyn Language, is_master: bool) -> Self {
+    pub fn new(thread_path: &ThreadPath, language: &dyn Language, is_master: bool) -> Self {
         let mut links = Self {
-            inner: inner(trace, false),
+            inner: inner(thread_path, false),
             ..Self::default()
         };
-        let mut feeds = starts(trace);
-        spread(trace, &mut feeds, |_| false);
-        for &(edge, from, to) in &trace.edges {
-            let (source, target) = (&trace.events[from.index()], &trace.events[to.index()]);
+        let mut feeds = starts(thread_path);
+        spread(thread_path, &mut feeds, |_| false);
+        for &(edge, from, to) in &thread_path.edges {
+            let (source, target) = (
+                &thread_path.events[from.index()],
+                &thread_path.events[to.index()],
+            );
             let pairs = feeds[from.index()].iter().map(|&start| (start, to));
             match (edge, target.kind) {
                 (Edge::Register, _) => links.depend.extend(pairs),
@@ -70,8 +73,8 @@ impl Links {
                     let pairs = pairs.filter(|&(start, _)| {
                         !(language.orders_inside_instructions()
                             && matches!(source.kind, Kind::ReadRegister(_))
-                            && trace.events[start.index()].instance == source.instance
-                            && trace.edges.contains(&(Edge::Data, start, from)))
+                            && thread_path.events[start.index()].instance == source.instance
+                            && thread_path.edges.contains(&(Edge::Data, start, from)))
                     });
                     if kind.writes() && (is_data || is_rmw) {
                         links.data.extend(pairs.clone());
@@ -83,16 +86,16 @@ impl Links {
             }
         }
         if is_master && language.address_passes_reads() {
-            links.pass_addresses(trace);
+            links.pass_addresses(thread_path);
         }
-        links.add_guarded(trace, feeds);
+        links.add_guarded(thread_path, feeds);
         links
     }
 
     /// Extends `addr` from each read to the writes that take its value directly.
-    fn pass_addresses(&mut self, trace: &Trace) {
-        let kind = |event: Event| trace.events[event.index()].kind;
-        for &(edge, read, write) in &trace.edges {
+    fn pass_addresses(&mut self, thread_path: &ThreadPath) {
+        let kind = |event: Event| thread_path.events[event.index()].kind;
+        for &(edge, read, write) in &thread_path.edges {
             if edge == Edge::Data && kind(read).reads() && kind(write).writes() {
                 let sources = self.addr.iter().filter(|pair| pair.1 == read);
                 let passed: Pairs = sources.map(|pair| (pair.0, write)).collect();
@@ -102,17 +105,22 @@ impl Links {
     }
 
     /// C's `ctrl`. Unlike `addr` and `data`, it also passes through guarded register writes.
-    fn add_guarded(&mut self, trace: &Trace, mut feeds: Feeds) {
-        let guards = || trace.edges.iter().filter(|edge| edge.0 == Edge::Guard);
-        let is_passed = |event: Event| conducts(&trace.events[event.index()]);
+    fn add_guarded(&mut self, thread_path: &ThreadPath, mut feeds: Feeds) {
+        let guards = || {
+            thread_path
+                .edges
+                .iter()
+                .filter(|edge| edge.0 == Edge::Guard)
+        };
+        let is_passed = |event: Event| conducts(&thread_path.events[event.index()]);
         if guards().any(|&(_, _, to)| is_passed(to)) {
             // A read of memory in the condition itself passes on only if it feeds another read.
-            let mut passes_on: Vec<bool> = trace.events.iter().map(conducts).collect();
-            for &(edge, from, to) in &trace.edges {
+            let mut passes_on: Vec<bool> = thread_path.events.iter().map(conducts).collect();
+            for &(edge, from, to) in &thread_path.edges {
                 passes_on[from.index()] |=
-                    edge == Edge::Data && trace.events[to.index()].kind.reads();
+                    edge == Edge::Data && thread_path.events[to.index()].kind.reads();
             }
-            spread(trace, &mut feeds, |from| passes_on[from.index()]);
+            spread(thread_path, &mut feeds, |from| passes_on[from.index()]);
         }
         for &(_, from, to) in guards().filter(|edge| !is_passed(edge.2)) {
             self.ctrl
@@ -126,18 +134,18 @@ impl Links {
 }
 
 /// The feeds before any edge is followed.
-fn starts(trace: &Trace) -> Feeds {
+fn starts(thread_path: &ThreadPath) -> Feeds {
     let start = |(event, number): (&Record, u32)| {
         (!conducts(event) && !event.marks.sets.intersects(Sets::INERT))
             .then_some(Event(number))
             .into_iter()
             .collect()
     };
-    trace.events.iter().zip(0..).map(start).collect()
+    thread_path.events.iter().zip(0..).map(start).collect()
 }
 
 /// Passes feeds along the flow of values, and from the guards that `passes_on` admits.
-fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
+fn spread(thread_path: &ThreadPath, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
     let carries = |edge, from: Event| match edge {
         Edge::Ctrl | Edge::Order => false,
         Edge::Guard => passes_on(from),
@@ -146,8 +154,8 @@ fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
     // Edges nearly always come in the order of the flow, so that the second pass only confirms.
     let mut grew = true;
     while std::mem::take(&mut grew) {
-        for &(edge, from, to) in &trace.edges {
-            if !conducts(&trace.events[to.index()]) || !carries(edge, from) {
+        for &(edge, from, to) in &thread_path.edges {
+            if !conducts(&thread_path.events[to.index()]) || !carries(edge, from) {
                 continue;
             }
             for position in 0..feeds[from.index()].len() {
@@ -162,23 +170,26 @@ fn spread(trace: &Trace, feeds: &mut Feeds, passes_on: impl Fn(Event) -> bool) {
 }
 
 /// As [`Links::inner`], and perhaps with register events at the ends too.
-pub(crate) fn inner(trace: &Trace, with_registers: bool) -> Pairs {
+pub(crate) fn inner(thread_path: &ThreadPath, with_registers: bool) -> Pairs {
     let counts = |event: &Record| with_registers || event.kind.register().is_none();
-    let events = || trace.events.iter().zip(0..).filter(|it| counts(it.0));
+    let events = || thread_path.events.iter().zip(0..).filter(|it| counts(it.0));
     if events()
         .zip(events().skip(1))
         .all(|((a, _), (b, _))| a.instance != b.instance)
     {
         return Vec::new();
     }
-    let inside = trace
+    let inside = thread_path
         .edges
         .iter()
         .filter(|(edge, ..)| matches!(edge, Edge::Data | Edge::Ctrl | Edge::Order));
     let mut edges: Pairs = inside.map(|&(_, from, to)| (from, to)).collect();
     edges.sort_unstable();
-    let (mut pairs, mut pending, mut reached_from) =
-        (Vec::new(), Vec::new(), vec![u32::MAX; trace.events.len()]);
+    let (mut pairs, mut pending, mut reached_from) = (
+        Vec::new(),
+        Vec::new(),
+        vec![u32::MAX; thread_path.events.len()],
+    );
     for (_, start) in events() {
         pending.push(Event(start));
         while let Some(event) = pending.pop() {
@@ -187,7 +198,7 @@ pub(crate) fn inner(trace: &Trace, with_registers: bool) -> Pairs {
                 if std::mem::replace(&mut reached_from[next.index()], start) != start {
                     pending.push(next);
                     pairs.extend(
-                        counts(&trace.events[next.index()]).then_some((Event(start), next)),
+                        counts(&thread_path.events[next.index()]).then_some((Event(start), next)),
                     );
                 }
             }

@@ -2,8 +2,8 @@
 
 use cat_text::sort::{sort, sort_by_key};
 
-use super::{MAX_WARNINGS, Unfolding};
-use crate::error::{Error, Warning};
+use super::Unfolding;
+use crate::error::{Error, MAX_WARNINGS, Warning};
 use crate::symbols::{Location, Register};
 use crate::test::Place;
 use crate::test::observed::Item;
@@ -45,9 +45,9 @@ impl Unfolding<'_> {
     }
 
     fn unset_register(&self, item: &Item, thread: usize, register: Register) -> Option<Warning> {
-        let states = self.traces[thread]
+        let states = self.thread_paths[thread]
             .iter()
-            .flat_map(|trace| &trace.registers);
+            .flat_map(|thread_path| &thread_path.registers);
         let set = states.map(|state| state.0);
         if set.clone().any(|known| known == register) {
             return None;

@@ -1,42 +1,39 @@
 //! From a test to its paths. A path fixes which events exist, and the location of each.
 //!
-//! Each thread unfolds into traces; a trace splits into routes, one for each way to place its
-//! computed addresses; and a path is one route from each thread.
+//! Each thread unfolds into its own paths. One of those has a *placement* for each way to give its
+//! computed addresses their cells. A path through the test takes one placement from each thread.
 
 pub(crate) mod inputs;
 mod links;
 mod memory;
 mod misspellings;
 mod path;
+mod placements;
 mod points_to;
 mod product;
 mod relations;
-mod routes;
 mod sizes;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use crate::Macros;
+use crate::datum::Datum;
 use crate::error::{Error, ErrorKind, Warning};
-use crate::follow::Peers;
 use crate::symbols::{Location, Symbols};
 use crate::test::Test;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::test::scopes::ScopeTree;
-use crate::thread::trace::{Kind, Operand, Record, Trace};
+use crate::thread::path::{Kind, Operand, Record, ThreadPath};
 use crate::thread::{Run, Settings, Thread};
 use links::Links;
 pub(crate) use links::inner as inner_order;
 pub(crate) use memory::{Cell, Memory, NO_CELL};
-pub(crate) use path::{Entry, Path, Strand};
-pub(crate) use product::Product;
-pub(crate) use routes::{Pin, Route, is_valid};
+pub(crate) use path::{Entry, Path};
+pub(crate) use placements::{Pin, Placement, is_valid};
+pub(crate) use product::{MAX_PATHS, Product, too_many_paths};
 use sizes::Misfits;
-
-/// The most warnings about the text of one test. Each may cost a search for a similar name.
-pub(crate) const MAX_WARNINGS: usize = 50;
 
 /// The most events on a path. Register events count only if the model can see them.
 pub(crate) const MAX_EVENTS: usize = 2048;
@@ -46,10 +43,10 @@ pub(crate) struct Unfolding<'t> {
     pub test: &'t Test,
     pub settings: Settings<'t>,
     pub symbols: Cow<'t, Symbols>,
-    pub traces: Vec<Vec<Trace>>,
-    pub routes: Vec<Vec<Route>>,
-    /// The paths that may have an execution, one after another, each as a route of each thread.
-    /// With no list, any routes make a path.
+    pub thread_paths: Vec<Vec<ThreadPath>>,
+    pub placements: Vec<Vec<Placement>>,
+    /// The paths that may have an execution, one after another, as each thread's placement.
+    /// With no list, any placements make a path.
     pub listed: Option<Vec<u32>>,
     /// For verification, the model's choice that orders each location's writes, if it is known.
     pub coherence: Option<usize>,
@@ -64,6 +61,15 @@ pub(crate) struct Unfolding<'t> {
     scopes: Option<Cow<'t, ScopeTree>>,
     pub initial_write: Record,
     pub misfits: Misfits,
+}
+
+/// Threads that can change places.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Peers {
+    /// In increasing order.
+    pub threads: Vec<usize>,
+    /// The location whose first writes order them. Those that never write it come last.
+    pub address: Datum,
 }
 
 pub(crate) fn too_many_events() -> Error {
@@ -101,9 +107,9 @@ impl<'t> Program<'t> {
         Ok(Self { test, thread, runs })
     }
 
-    /// Every route of every thread, unless they make more than `most` paths.
+    /// Every placement of every thread, unless they make more than `most` paths.
     pub fn unfold(&mut self, most: usize) -> Result<Option<Unfolding<'t>>, Error> {
-        let (mut traces, mut room) = (Vec::with_capacity(self.runs.len()), most);
+        let (mut thread_paths, mut room) = (Vec::with_capacity(self.runs.len()), most);
         for (number, run) in self.runs.iter().enumerate() {
             let Some(own) = self.thread.unfold(number, run, room)? else {
                 return Ok(None);
@@ -111,22 +117,24 @@ impl<'t> Program<'t> {
             if most != usize::MAX {
                 room /= own.len().max(1);
             }
-            traces.push(own);
+            thread_paths.push(own);
         }
-        let mut unfolding = Unfolding::new(self, traces)?;
+        let mut unfolding = Unfolding::new(self, thread_paths)?;
         let Unfolding {
-            traces,
+            thread_paths,
             memory,
             settings,
             ..
         } = &mut unfolding;
         let word = self.test.language.word();
         let limits = (most, self.thread.waits.is_none());
-        let Some(routes) = routes::split(traces, memory, word, settings, limits)? else {
+        let Some(placements) = placements::split(thread_paths, memory, word, settings, limits)?
+        else {
             return Ok(None);
         };
-        unfolding.routes = routes;
-        unfolding.finish(self).map(Some)
+        unfolding.placements = placements;
+        unfolding.finish(self)?;
+        Ok(Some(unfolding))
     }
 
     /// As [`Self::unfold`], for a caller that has another way. It gives nothing where a path is too
@@ -140,8 +148,8 @@ impl<'t> Program<'t> {
 }
 
 impl<'t> Unfolding<'t> {
-    /// An unfolding with no routes yet. The traces must have made every name that the code can.
-    pub fn new(program: &Program<'t>, traces: Vec<Vec<Trace>>) -> Result<Self, Error> {
+    /// An unfolding with no placements yet. The paths must have made every name that the code can.
+    pub fn new(program: &Program<'t>, thread_paths: Vec<Vec<ThreadPath>>) -> Result<Self, Error> {
         let (test, thread, settings) = (program.test, &program.thread, program.thread.settings);
         let trivial =
             || ScopeTree::trivial(test.thread_count(), settings.annotations).map(Cow::Owned);
@@ -149,16 +157,16 @@ impl<'t> Unfolding<'t> {
             test,
             settings,
             symbols: thread.symbols.clone(),
-            links: traces
+            links: thread_paths
                 .iter()
-                .map(|traces| traces.iter().map(|_| OnceLock::new()).collect())
+                .map(|thread_paths| thread_paths.iter().map(|_| OnceLock::new()).collect())
                 .collect(),
-            routes: traces.iter().map(|_| Vec::new()).collect(),
+            placements: thread_paths.iter().map(|_| Vec::new()).collect(),
             listed: None,
             coherence: None,
             peers: Vec::new(),
             decisions: 0,
-            traces,
+            thread_paths,
             memory: Memory::new(&test.init.in_dialect(settings.dialect), &thread.symbols)?,
             warnings: Vec::new(),
             tags: thread.tags.clone(),
@@ -176,43 +184,40 @@ impl<'t> Unfolding<'t> {
         })
     }
 
-    /// Another unfolding with the same cells.
-    pub fn without_routes(&self, program: &Program<'t>) -> Result<Self, Error> {
-        let mut other = Self::new(program, vec![Vec::new(); self.traces.len()])?;
-        other.memory = self.memory.clone();
-        Ok(other)
-    }
-
-    /// Adds a trace to a thread's, and gives its position.
-    pub fn add_trace(&mut self, thread: usize, trace: Trace) -> usize {
+    /// Adds a path to a thread's, and gives its position.
+    pub fn add_thread_path(&mut self, thread: usize, thread_path: ThreadPath) -> usize {
         self.links[thread].push(OnceLock::new());
-        self.traces[thread].push(trace);
-        self.traces[thread].len() - 1
+        self.thread_paths[thread].push(thread_path);
+        self.thread_paths[thread].len() - 1
     }
 
-    /// Looks the routes over, once they are all there.
-    pub fn finish(mut self, program: &Program<'t>) -> Result<Self, Error> {
+    /// Looks the placements over, before any is searched.
+    pub fn finish(&mut self, program: &Program<'t>) -> Result<(), Error> {
         self.warnings.clone_from(&program.thread.warnings);
         self.misfits = self.find_misfits();
-        self.check_spelling()?;
-        Ok(self)
+        self.check_spelling()
     }
 
-    pub fn trace(&self, thread: usize, route: &Route) -> &Trace {
-        &self.traces[thread][route.trace]
+    pub fn thread_path(&self, thread: usize, placement: &Placement) -> &ThreadPath {
+        &self.thread_paths[thread][placement.thread_path]
     }
 
-    /// Whether a route runs to its thread's end, with no invalid access.
-    pub fn is_whole(&self, thread: usize, route: &Route) -> bool {
-        route.fault.is_none() && self.trace(thread, route).cut.is_none()
+    /// Whether a placement runs to its thread's end, with no invalid access.
+    pub fn is_whole(&self, thread: usize, placement: &Placement) -> bool {
+        placement.fault.is_none() && self.thread_path(thread, placement).cut.is_none()
     }
 
-    /// Whether the registers that a route fixes leave each proposition free to have its truth.
-    pub fn may_meet(&self, thread: usize, route: &Route, demands: &[(&Proposition, bool)]) -> bool {
+    /// Whether the registers that a placement fixes leave each proposition free to have its truth.
+    pub fn may_meet(
+        &self,
+        thread: usize,
+        placement: &Placement,
+        demands: &[(&Proposition, bool)],
+    ) -> bool {
         let observed = &self.test.observed;
         let value = |slot: usize| match observed.slots[slot].holder {
             Holder::Register(owner, register) if owner == thread => {
-                match self.trace(thread, route).register(register).0 {
+                match self.thread_path(thread, placement).register(register).0 {
                     Operand::Known(datum) => Some(datum.extend(observed.slots[slot].width)),
                     Operand::Term(_) => None,
                 }

@@ -5,30 +5,30 @@ use std::ops::Range;
 use cat_runtime::{EventId, Relation};
 
 use super::links::Links;
-use super::{Cell, MAX_EVENTS, NO_CELL, Route, Unfolding, too_many_events};
+use super::{Cell, MAX_EVENTS, NO_CELL, Placement, Unfolding, too_many_events};
 use crate::error::Error;
 use crate::thread::Sets;
-use crate::thread::trace::{Event, Kind, Record, Trace};
+use crate::thread::path::{Event, Kind, Record, ThreadPath};
 
-/// One route from each thread. Initial writes are numbered first, each as its cell; then each
+/// One placement from each thread. Initial writes are numbered first, each as its cell; then each
 /// thread's events; and last, if the model can see them, each thread's register events.
 pub(crate) struct Path<'u> {
     pub unfolding: &'u Unfolding<'u>,
-    pub threads: Vec<Strand<'u>>,
+    pub threads: Vec<ThreadPart<'u>>,
     pub events: Vec<Entry<'u>>,
     /// The first register event.
     pub first_register: EventId,
     /// The pairs of `rmw`.
     pub rmw: Vec<(EventId, EventId)>,
-    /// The number of each event of each trace; none for a register event that is left out.
+    /// The number of each event of each thread path; none for a register event that is left out.
     numbers: Vec<Option<u16>>,
     with_registers: bool,
 }
 
 /// One thread's part of a path.
-pub(crate) struct Strand<'u> {
-    pub route: &'u Route,
-    pub trace: &'u Trace,
+pub(crate) struct ThreadPart<'u> {
+    pub placement: &'u Placement,
+    pub thread_path: &'u ThreadPath,
     pub events: Range<EventId>,
     pub register_events: Range<EventId>,
     first_number: usize,
@@ -40,25 +40,25 @@ pub(crate) struct Entry<'u> {
     pub record: &'u Record,
     /// An initial write has none.
     pub thread: Option<u16>,
-    /// Its position in its trace.
+    /// Its position in its thread path.
     pub local: Event,
     pub cell: Cell,
 }
 
 impl<'u> Path<'u> {
     pub fn new(unfolding: &'u Unfolding<'u>, with_registers: bool) -> Self {
-        let longest = |traces: &Vec<Trace>| {
-            traces
+        let longest = |thread_paths: &Vec<ThreadPath>| {
+            thread_paths
                 .iter()
-                .map(|trace| trace.events.len())
+                .map(|thread_path| thread_path.events.len())
                 .max()
                 .unwrap_or(0)
         };
-        let most =
-            unfolding.memory.initial.len() + unfolding.traces.iter().map(longest).sum::<usize>();
+        let most = unfolding.memory.initial.len()
+            + unfolding.thread_paths.iter().map(longest).sum::<usize>();
         Self {
             unfolding,
-            threads: Vec::with_capacity(unfolding.traces.len()),
+            threads: Vec::with_capacity(unfolding.thread_paths.len()),
             events: Vec::with_capacity(most),
             first_register: 0,
             rmw: Vec::new(),
@@ -67,8 +67,8 @@ impl<'u> Path<'u> {
         }
     }
 
-    /// Becomes the path through these routes.
-    pub fn take(&mut self, routes: impl Iterator<Item = &'u Route>) -> Result<(), Error> {
+    /// Becomes the path through these placements.
+    pub fn take(&mut self, placements: impl Iterator<Item = &'u Placement>) -> Result<(), Error> {
         let unfolding = self.unfolding;
         self.threads.clear();
         self.events.clear();
@@ -82,12 +82,14 @@ impl<'u> Path<'u> {
         };
         self.events
             .extend((0..unfolding.memory.initial.len() as Cell).map(initial));
-        for (thread, route) in routes.enumerate() {
-            let (trace, first_number) = (unfolding.trace(thread, route), self.numbers.len());
-            self.numbers.resize(first_number + trace.events.len(), None);
-            self.threads.push(Strand {
-                route,
-                trace,
+        for (thread, placement) in placements.enumerate() {
+            let (thread_path, first_number) =
+                (unfolding.thread_path(thread, placement), self.numbers.len());
+            self.numbers
+                .resize(first_number + thread_path.events.len(), None);
+            self.threads.push(ThreadPart {
+                placement,
+                thread_path,
                 events: 0..0,
                 register_events: 0..0,
                 first_number,
@@ -105,15 +107,15 @@ impl<'u> Path<'u> {
     }
 
     fn number_events(&mut self, thread: usize, registers: bool) -> Result<Range<EventId>, Error> {
-        let (strand, first) = (&self.threads[thread], self.events.len());
-        for (local, record) in strand.trace.events.iter().enumerate() {
+        let (thread_part, first) = (&self.threads[thread], self.events.len());
+        for (local, record) in thread_part.thread_path.events.iter().enumerate() {
             if record.kind.register().is_some() == registers {
-                self.numbers[strand.first_number + local] = Some(self.events.len() as u16);
+                self.numbers[thread_part.first_number + local] = Some(self.events.len() as u16);
                 self.events.push(Entry {
                     record,
                     thread: Some(thread as u16),
                     local: Event(local as u32),
-                    cell: strand.route.cells[local],
+                    cell: thread_part.placement.cells[local],
                 });
             }
         }
@@ -195,16 +197,16 @@ impl<'u> Path<'u> {
         }
     }
 
-    /// The number of an event of a thread's trace, if it has one.
+    /// The number of an event of a thread's path, if it has one.
     pub fn number(&self, thread: usize, event: Event) -> Option<EventId> {
         self.numbers[self.threads[thread].first_number + event.index()].map(EventId::from)
     }
 
     pub(super) fn links(&self, thread: usize) -> &'u Links {
-        let (strand, language) = (&self.threads[thread], self.unfolding.test.language);
+        let (thread_part, language) = (&self.threads[thread], self.unfolding.test.language);
         let is_master = self.unfolding.settings.is_master();
-        self.unfolding.links[thread][strand.route.trace]
-            .get_or_init(|| Links::new(strand.trace, language, is_master))
+        self.unfolding.links[thread][thread_part.placement.thread_path]
+            .get_or_init(|| Links::new(thread_part.thread_path, language, is_master))
     }
 
     /// Whether two events are of one instruction, whose edges lead from the first to the second.
@@ -251,8 +253,9 @@ impl<'u> Path<'u> {
     /// The first invalid access of each thread, and the later ones to fixed addresses.
     pub fn invalid_accesses(&self) -> impl Iterator<Item = EventId> {
         let is_invalid = |(_, access): &(EventId, &Entry<'_>)| {
-            let strand = &self.threads[usize::from(access.thread.unwrap_or_default())];
-            strand.route.fault == Some(access.local) || !access.record.has_computed_address()
+            let thread_part = &self.threads[usize::from(access.thread.unwrap_or_default())];
+            thread_part.placement.fault == Some(access.local)
+                || !access.record.has_computed_address()
         };
         self.unplaced_accesses().filter(is_invalid).map(|it| it.0)
     }

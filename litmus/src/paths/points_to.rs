@@ -9,7 +9,7 @@ use super::Memory;
 use crate::datum::{Base, Datum, Op, Width};
 use crate::deadline::Deadline;
 use crate::error::Error;
-use crate::thread::trace::{Operand, Term, Trace};
+use crate::thread::path::{Operand, Term, ThreadPath};
 
 /// Above this many numbers, or this many addresses, a set only says that it holds some.
 const MAX_LISTED: usize = 64;
@@ -109,9 +109,9 @@ fn location(address: Datum) -> Option<usize> {
     Some(address.location()?.0 as usize)
 }
 
-/// The values of each term of each trace, with the traces of all threads in one list.
+/// The values of each term of each path, with the paths of all threads in one list.
 pub(super) fn analyse(
-    traces: &[&Trace],
+    thread_paths: &[&ThreadPath],
     memory: &Memory,
     word: Width,
     deadline: Deadline<'_>,
@@ -133,19 +133,19 @@ pub(super) fn analyse(
             .into_iter()
             .for_each(|location| initial[location].insert(value));
     }
-    let mut terms: Vec<_> = traces
+    let mut terms: Vec<_> = thread_paths
         .iter()
-        .map(|trace| vec![Values::anything(); trace.terms.len()])
+        .map(|thread_path| vec![Values::anything(); thread_path.terms.len()])
         .collect();
     for _ in 0..MAX_ROUNDS {
-        let contents = contents(traces, &terms, &initial, machine)?;
-        let narrow = |(trace, wide): (&&Trace, &Vec<Values>)| {
-            let values = evaluate(trace, wide, &contents, machine)?.into_iter();
+        let contents = contents(thread_paths, &terms, &initial, machine)?;
+        let narrow = |(thread_path, wide): (&&ThreadPath, &Vec<Values>)| {
+            let values = evaluate(thread_path, wide, &contents, machine)?.into_iter();
             Ok(values
                 .map(|values| values.unwrap_or_else(Values::anything))
                 .collect())
         };
-        let narrowed = traces.iter().zip(&terms).map(narrow);
+        let narrowed = thread_paths.iter().zip(&terms).map(narrow);
         let narrowed = narrowed.collect::<Result<Vec<Vec<Values>>, Error>>()?;
         if narrowed == terms {
             break;
@@ -157,7 +157,7 @@ pub(super) fn analyse(
 
 /// What each location may hold, if addresses are as in `terms`; `None` after a cycle.
 fn contents(
-    traces: &[&Trace],
+    thread_paths: &[&ThreadPath],
     terms: &[Vec<Values>],
     initial: &[Values],
     machine: Machine<'_>,
@@ -165,9 +165,13 @@ fn contents(
     let mut contents = vec![None; initial.len()];
     for _ in 0..MAX_ROUNDS {
         let mut next: Vec<_> = initial.iter().cloned().map(Some).collect();
-        for (trace, addresses) in traces.iter().zip(terms) {
-            let values = evaluate(trace, addresses, &contents, machine)?;
-            for write in trace.events.iter().filter(|event| event.kind.writes()) {
+        for (thread_path, addresses) in thread_paths.iter().zip(terms) {
+            let values = evaluate(thread_path, addresses, &contents, machine)?;
+            for write in thread_path
+                .events
+                .iter()
+                .filter(|event| event.kind.writes())
+            {
                 let value = write.value.and_then(|value| operand(value, &values));
                 for location in targets(write.address, addresses).locations(initial.len()) {
                     match (&mut next[location], &value) {
@@ -201,13 +205,13 @@ fn operand(operand: Operand, terms: &[Option<Values>]) -> Option<Values> {
 }
 
 fn evaluate(
-    trace: &Trace,
+    thread_path: &ThreadPath,
     addresses: &[Values],
     contents: &[Option<Values>],
     machine: Machine<'_>,
 ) -> Result<Vec<Option<Values>>, Error> {
-    let mut terms: Vec<Option<Values>> = Vec::with_capacity(trace.terms.len());
-    for (position, &term) in trace.terms.iter().enumerate() {
+    let mut terms: Vec<Option<Values>> = Vec::with_capacity(thread_path.terms.len());
+    for (position, &term) in thread_path.terms.iter().enumerate() {
         if position % TERMS_BETWEEN_CHECKS == 0 {
             machine.deadline.check()?;
         }
@@ -215,8 +219,8 @@ fn evaluate(
             let mut result = Values::default();
             match term {
                 Term::Read(read) => {
-                    let address = trace.events[read.index()].address;
-                    // An invalid load must leave its trace a route, on which it can be reported.
+                    let address = thread_path.events[read.index()].address;
+                    // An invalid load must leave its thread path a placement, on which it can be reported.
                     if matches!(address, Some(Operand::Known(fixed)) if machine.memory.initialised(fixed).is_none())
                     {
                         return Some(Values::anything());

@@ -7,10 +7,10 @@ use cat_runtime::{EventId, Relation};
 use smallvec::SmallVec;
 
 use super::links::{self, Links};
-use super::path::Strand;
+use super::path::ThreadPart;
 use super::{Entry, NO_CELL, Path};
 use crate::thread::Sets;
-use crate::thread::trace::{Edge, Event, Kind, Record};
+use crate::thread::path::{Edge, Event, Kind, Record};
 
 /// How to find the pairs of a predefined relation.
 #[derive(Clone, Copy)]
@@ -115,11 +115,11 @@ struct Filler<'a, 'u> {
 
 impl<'u> Filler<'_, 'u> {
     /// A thread's events that are in `_`.
-    fn visible(&self, strand: &Strand<'_>) -> [Range<EventId>; 2] {
+    fn visible(&self, thread_part: &ThreadPart<'_>) -> [Range<EventId>; 2] {
         [
-            strand.events.clone(),
+            thread_part.events.clone(),
             if self.sees_registers {
-                strand.register_events.clone()
+                thread_part.register_events.clone()
             } else {
                 0..0
             },
@@ -171,8 +171,12 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn edges(&mut self, kind: Edge) {
-        for (thread, strand) in self.path.threads.iter().enumerate() {
-            let edges = strand.trace.edges.iter().filter(|edge| edge.0 == kind);
+        for (thread, thread_part) in self.path.threads.iter().enumerate() {
+            let edges = thread_part
+                .thread_path
+                .edges
+                .iter()
+                .filter(|edge| edge.0 == kind);
             edges.for_each(|&(_, from, to)| self.insert_local(thread, from, to));
         }
     }
@@ -195,7 +199,7 @@ impl<'u> Filler<'_, 'u> {
         let path = self.path;
         self.classes(0..path.events.len(), |event| {
             let earlier =
-                &path.threads[usize::from(event.thread?)].trace.events[..event.local.index()];
+                &path.threads[usize::from(event.thread?)].thread_path.events[..event.local.index()];
             let rank = earlier
                 .iter()
                 .rev()
@@ -206,8 +210,8 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn program_order(&mut self) {
-        for strand in &self.path.threads {
-            let parts = self.visible(strand);
+        for thread_part in &self.path.threads {
+            let parts = self.visible(thread_part);
             for event in parts.clone().into_iter().flatten() {
                 for part in &parts {
                     self.insert_range(
@@ -228,8 +232,8 @@ impl<'u> Filler<'_, 'u> {
             (false, _) => {}
             (true, false) => self.linked(|links| &links.inner),
             (true, true) => {
-                for (thread, strand) in self.path.threads.iter().enumerate() {
-                    let pairs = links::inner(strand.trace, true).into_iter();
+                for (thread, thread_part) in self.path.threads.iter().enumerate() {
+                    let pairs = links::inner(thread_part.thread_path, true).into_iter();
                     pairs.for_each(|(from, to)| self.insert_local(thread, from, to));
                 }
             }
@@ -249,8 +253,11 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn same_instance(&mut self) {
-        for strand in &self.path.threads {
-            let parts = [strand.events.clone(), strand.register_events.clone()];
+        for thread_part in &self.path.threads {
+            let parts = [
+                thread_part.events.clone(),
+                thread_part.register_events.clone(),
+            ];
             for event in parts.clone().into_iter().flatten() {
                 let instance = self.path.events[event].record.instance;
                 for part in &parts {
@@ -280,8 +287,8 @@ impl<'u> Filler<'_, 'u> {
         for (event, _) in self.path.unplaced_accesses() {
             self.relation.insert(event, event);
         }
-        for strand in &self.path.threads {
-            let [_, registers] = self.visible(strand);
+        for thread_part in &self.path.threads {
+            let [_, registers] = self.visible(thread_part);
             self.classes(registers, |event| event.record.kind.register());
         }
     }
@@ -316,9 +323,9 @@ impl<'u> Filler<'_, 'u> {
     /// Relates all events of the threads that are related.
     fn threads(&mut self, related: impl Fn(usize, usize) -> bool) {
         let threads = || self.path.threads.iter().enumerate();
-        for (a, strand) in threads() {
+        for (a, thread_part) in threads() {
             for (_, other) in threads().filter(|&(b, _)| related(a, b)) {
-                for event in self.visible(strand).into_iter().flatten() {
+                for event in self.visible(thread_part).into_iter().flatten() {
                     self.visible(other)
                         .into_iter()
                         .for_each(|part| self.insert_range(event, part));
@@ -331,8 +338,8 @@ impl<'u> Filler<'_, 'u> {
         let initial = self.path.unfolding.memory.initial.len();
         let universe = self.path.universe(self.sees_registers);
         (0..initial).for_each(|write| self.insert_range(write, initial..universe));
-        for strand in &self.path.threads {
-            let [own, registers] = self.visible(strand);
+        for thread_part in &self.path.threads {
+            let [own, registers] = self.visible(thread_part);
             let gap = if registers.is_empty() {
                 universe..universe
             } else {
@@ -349,9 +356,12 @@ impl<'u> Filler<'_, 'u> {
     fn control(&mut self) {
         self.linked(|links| &links.ctrl);
         let path = self.path;
-        for (thread, strand) in path.threads.iter().enumerate() {
+        for (thread, thread_part) in path.threads.iter().enumerate() {
             for &(read, jump) in &path.links(thread).jumps {
-                let later = self.after(&strand.events, strand.trace.events[jump.index()].instance);
+                let later = self.after(
+                    &thread_part.events,
+                    thread_part.thread_path.events[jump.index()].instance,
+                );
                 for event in path.events[later]
                     .iter()
                     .filter(|event| event.record.kind != Kind::Blank)
@@ -373,7 +383,9 @@ impl<'u> Filler<'_, 'u> {
             let (fence, other) = if before { (to, from) } else { (from, to) };
             let (fence, other) = (self.path.events[fence], self.path.events[other]);
             let partial_fences = fence.thread.map_or(&[][..], |thread| {
-                &self.path.threads[usize::from(thread)].trace.partial_fences
+                &self.path.threads[usize::from(thread)]
+                    .thread_path
+                    .partial_fences
             });
             let partial = partial_fences
                 .iter()

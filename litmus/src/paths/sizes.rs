@@ -5,7 +5,7 @@ use crate::datum::{Base, Datum};
 use crate::error::{Error, Warning};
 use crate::lang::asm::Feature;
 use crate::test::observed::Holder;
-use crate::thread::trace::Record;
+use crate::thread::path::Record;
 
 /// What any path of a test may have, so that most tests are spared the search for it.
 #[derive(Clone, Copy, Default)]
@@ -19,9 +19,14 @@ pub(crate) struct Misfits {
 impl Unfolding<'_> {
     pub(super) fn find_misfits(&self) -> Misfits {
         let (mut misfits, mut sizes) = (Misfits::default(), 0u32);
-        for (thread, routes) in self.routes.iter().enumerate() {
-            for route in routes {
-                for (record, &cell) in self.trace(thread, route).events.iter().zip(&route.cells) {
+        for (thread, placements) in self.placements.iter().enumerate() {
+            for placement in placements {
+                for (record, &cell) in self
+                    .thread_path(thread, placement)
+                    .events
+                    .iter()
+                    .zip(&placement.cells)
+                {
                     if cell != NO_CELL && record.kind.is_memory() {
                         sizes |= u32::from(record.marks.size);
                         misfits.mixed |= self.undeclared_size(record, cell).is_some();

@@ -7,7 +7,7 @@ use cat_runtime::{Description, EventId, EventSet, Relation, search};
 use super::flag_names;
 use crate::paths::Path;
 use crate::paths::inputs::{Inputs, own_sets};
-use crate::thread::trace::Kind;
+use crate::thread::path::Kind;
 use crate::values::Valuation;
 use crate::{State, Value};
 

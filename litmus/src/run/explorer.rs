@@ -13,6 +13,7 @@ use super::verify::{Bug, Fate, Inspector, Sought};
 use crate::State;
 use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
+use crate::follow::too_much_work;
 use crate::outcome::ItemName;
 use crate::outcome::states::StateSet;
 use crate::paths::Path;
@@ -23,6 +24,9 @@ use crate::values::{Settlement, Valuation};
 /// The search for an allowed candidate with stuck values only serves a warning. It gives up at this
 /// call of [`Program::keep_going`].
 const STUCK_SEARCH_POLLS: u32 = 4;
+
+/// What the steps between two such calls count for, in [`Tally::work`].
+const WORK_PER_POLL: u64 = 1 << 17;
 
 /// A visitor of allowed executions.
 pub(super) type Visitor<'v> = dyn FnMut(&mut Execution<'_>) -> ControlFlow<()> + 'v;
@@ -42,6 +46,8 @@ pub(super) struct Findings {
     pub bug: Option<(u64, Bug)>,
     /// The first path on which verification finds an execution that the bound cuts, and the loop.
     pub cut: Option<(u64, Span)>,
+    /// The sources of the provisional writes that another thread could see.
+    pub exposed: Vec<Span>,
     pub error: Option<Error>,
 }
 
@@ -67,6 +73,7 @@ impl Findings {
         }
         self.stuck = first(self.stuck.take(), other.stuck);
         self.doubt = first(self.doubt.take(), other.doubt);
+        self.exposed.extend(other.exposed);
         self.bug = first(self.bug.take(), other.bug);
         self.cut = first(self.cut.take(), other.cut);
         self.error = self.error.take().or(other.error);
@@ -163,7 +170,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
             .path
             .threads
             .iter()
-            .find_map(|strand| strand.trace.undefined);
+            .find_map(|thread_part| thread_part.thread_path.undefined);
         self.findings.paths += 1;
 
         let mut options = search::Options::default();
@@ -171,6 +178,8 @@ impl<'a, 'v> Explorer<'a, 'v> {
         if let Some((choice, pairs)) = job.unfolding.coherence.zip(self.path.order_of_peers()) {
             options.require_pairs(choice, pairs);
         }
+        options.most_work =
+            (job.sought.as_ref()).map(|it| it.work_left.load(Relaxed).max(0) as u64);
         let mut tally = std::mem::take(&mut self.findings.tally);
         let result = match &job.sought {
             None => evaluator.search(self, &options, &mut tally),
@@ -201,11 +210,17 @@ impl<'a, 'v> Explorer<'a, 'v> {
     ) -> Result<ControlFlow<()>, ModelError> {
         let earlier = std::mem::take(&mut tally.raised);
         let mut flow = evaluator.search(self, options, tally)?;
+        sought.spend(std::mem::take(&mut tally.work));
         if flow.is_continue() && sought.races.iter().any(|&race| tally.raised[race]) {
             self.inspector.looks_at_all = true;
             let mut whole = options.clone();
             whole.split = false;
             flow = evaluator.search(self, &whole, &mut Tally::default())?;
+        }
+        for span in std::mem::take(&mut self.inspector.exposed) {
+            if !self.findings.exposed.contains(&span) {
+                self.findings.exposed.push(span);
+            }
         }
         // A path that is not whole may raise flags for that reason alone.
         for (check, raised) in tally.raised.iter_mut().enumerate() {
@@ -468,7 +483,9 @@ impl Program for Explorer<'_, '_> {
             *polls = polls.saturating_sub(1);
             return *polls > 0;
         }
-        if let Err(error) = (self.job.deadline().check())
+        if (self.job.sought.as_ref()).is_some_and(|it| !it.spend(WORK_PER_POLL)) {
+            self.fail(too_much_work());
+        } else if let Err(error) = (self.job.deadline().check())
             .and_then(|()| self.job.bound_states(&mut self.findings.states))
         {
             self.fail(error);

@@ -184,7 +184,7 @@ impl<'a> Job<'a> {
     }
 
     fn is_own(&self, path: u64, subtree: u64) -> bool {
-        // The odd multiplier spreads paths whose numbers differ only in one thread's route.
+        // The odd multiplier spreads paths whose numbers differ only in one thread's placement.
         let mixed = (path.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32).wrapping_add(subtree);
         self.options
             .shard

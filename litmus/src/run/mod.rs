@@ -21,11 +21,11 @@ use cat_runtime::{Description, Evaluator, Model};
 use cat_text::settings::{MacroFile, Optace, RunSettings};
 
 use crate::deadline::Deadline;
-use crate::error::{Error, ErrorKind, Warning};
-use crate::follow::{self, Guide};
+use crate::error::{Error, ErrorKind, MAX_WARNINGS, Warning};
+use crate::follow::{self, Cut, Guide};
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
-use crate::paths::{MAX_WARNINGS, Product, Program};
+use crate::paths::{Product, Program};
 use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::Settings;
@@ -151,18 +151,17 @@ impl<'m> Runner<'m> {
         let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
         let unroll = preparation.unroll.unwrap_or(DEFAULT_UNROLL);
         let mut program = preparation.program(test, description, unroll)?;
-        let most = match (options.plain, options.follows_values) {
-            (true, _) => usize::MAX,
-            (_, true) => 0,
-            _ => FEW_PATHS,
+        let most = match options.follows_values {
+            Some(true) => 0,
+            None if !options.plain => FEW_PATHS,
+            _ => usize::MAX,
         };
         let guide = preparation.guide(plan, inputs);
-        let (unfolding, followed) = &match program.unfold(most)? {
-            Some(unfolding) => (unfolding, None),
-            None => follow::whole_paths(&mut program, guide, filter)
-                .map(|(unfolding, cut)| (unfolding, Some(cut)))?,
+        let (unfolding, cut) = &match program.unfold(most)? {
+            Some(unfolding) => (unfolding, Cut::Unknown),
+            None => follow::whole_paths(&mut program, guide, filter)?,
         };
-        variants::check_paths(unfolding, followed.flatten().is_some())?;
+        variants::check_paths(unfolding, matches!(cut, Cut::At(_)))?;
 
         let supposed = options.assumption.as_ref().map(|it| it.demand(test));
         let mut demands = smallvec::SmallVec::<[_; 2]>::new();
@@ -174,8 +173,8 @@ impl<'m> Runner<'m> {
                 options.goal != Goal::Decisive || test.quantifier != Quantifier::Forall,
             ));
         }
-        let paths = Product::new(unfolding, |thread, route| {
-            unfolding.is_whole(thread, route) && unfolding.may_meet(thread, route, &demands)
+        let paths = Product::new(unfolding, |thread, placement| {
+            unfolding.is_whole(thread, placement) && unfolding.may_meet(thread, placement, &demands)
         })?;
         let mut job = Job::new(
             &preparation,
@@ -191,7 +190,11 @@ impl<'m> Runner<'m> {
             left_out = survey.check_addresses(&mut self.evaluator)?;
             survey.check_sizes(&mut self.evaluator)?;
         }
-        let cut = followed.map_or_else(|| survey.cut_loop(), Ok)?;
+        let cut = match *cut {
+            Cut::At(span) => Some(span),
+            Cut::Nowhere => None,
+            Cut::Unknown => survey.cut_loop()?,
+        };
         let findings = job.explore(self.model, &mut self.evaluator, &self.spare, visitor);
         if findings.error.is_some() {
             self.unfinished = Some((findings.paths, findings.tally.clone()));

@@ -21,7 +21,7 @@ pub struct Options {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) goal: Goal,
     pub(crate) plain: bool,
-    pub(crate) follows_values: bool,
+    pub(crate) follows_values: Option<bool>,
     pub(crate) assumption: Option<Assumption>,
     pub(crate) shard: Option<Shard>,
     pub(crate) state_budget: Option<u16>,
@@ -133,10 +133,10 @@ impl Options {
         self
     }
 
-    /// Finds the paths by following values even if they are few enough to try them all. The
-    /// outcome is the same.
-    pub fn follow_values(&mut self, always: bool) -> &mut Self {
-        self.follows_values = always;
+    /// Says whether to find the paths by following values, or to try them all. By default their
+    /// number decides. The outcome is the same.
+    pub fn follow_values(&mut self, follows: bool) -> &mut Self {
+        self.follows_values = Some(follows);
         self
     }
 

@@ -10,10 +10,10 @@ use super::job::Job;
 use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::lang::asm::Feature;
-use crate::paths::{Entry, Path, Product, Route, Unfolding};
+use crate::paths::{Entry, Path, Placement, Product, Unfolding};
 use crate::test::proposition::Proposition;
 use crate::text::Span;
-use crate::thread::trace::{Kind, Operand, Record};
+use crate::thread::path::{Kind, Operand, Record};
 use crate::values::Valuation;
 
 /// The condition never narrows a survey, so that no goal hides what it finds.
@@ -26,16 +26,16 @@ impl<'a> Survey<'a> {
     /// Fails if an allowed execution makes an invalid access, or warns where herd7 only drops it.
     pub fn check_addresses(&self, evaluator: &mut Evaluator<'_>) -> Result<Option<Warning>, Error> {
         let unfolding = self.job.unfolding;
-        let is_invalid = |thread, route: &Route| {
-            let past_cut = unfolding.trace(thread, route).past_cut;
-            (route.fault).is_some_and(|fault| past_cut.is_none_or(|cut| fault < cut))
+        let is_invalid = |thread, placement: &Placement| {
+            let past_cut = unfolding.thread_path(thread, placement).past_cut;
+            (placement.fault).is_some_and(|fault| past_cut.is_none_or(|cut| fault < cut))
         };
         if self.threads_with(is_invalid).next().is_none() {
             return Ok(None);
         }
         let (mut explorer, mut warning) = (Explorer::new(self.job, None, None), None);
-        self.for_each_path(is_invalid, |routes| {
-            explorer.path.take(routes)?;
+        self.for_each_path(is_invalid, |placements| {
+            explorer.path.take(placements)?;
             let path = &explorer.path;
             if warning.is_some() && !path.invalid_accesses().any(|it| is_fatal(path, it, None)) {
                 return Ok(ControlFlow::Continue(()));
@@ -63,7 +63,9 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         // The filter is left out: the values on such a path are not the true ones.
-        let paths = Product::new(unfolding, |thread, route| unfolding.is_whole(thread, route))?;
+        let paths = Product::new(unfolding, |thread, placement| {
+            unfolding.is_whole(thread, placement)
+        })?;
         let mut explorer = Explorer::new(self.job, None, None);
         for number in 0..paths.count {
             self.job.deadline().check()?;
@@ -80,20 +82,24 @@ impl<'a> Survey<'a> {
     /// A loop at which the bound cuts a candidate. As in herd7, the model has no say.
     pub fn cut_loop(&self) -> Result<Option<Span>, Error> {
         let (unfolding, deadline) = (self.job.unfolding, self.job.deadline());
-        let is_cut = |thread, route: &Route| unfolding.trace(thread, route).cut.is_some();
+        let is_cut =
+            |thread, placement: &Placement| unfolding.thread_path(thread, placement).cut.is_some();
         if self.threads_with(is_cut).next().is_none() {
             return Ok(None);
         }
         let demand = self.filter.map(|filter| (filter, true));
         let mut valuation = Valuation::new(unfolding, self.job.reads_own_write);
         let (mut path, mut cut) = (Path::new(unfolding, false), None);
-        self.for_each_path(is_cut, |routes| {
-            path.take(routes)?;
+        self.for_each_path(is_cut, |placements| {
+            path.take(placements)?;
             if path.invalid_accesses().next().is_none()
                 && valuation.take(&path, demand.as_slice())
                 && valuation.has_candidate(&mut || deadline.check().is_ok())
             {
-                cut = path.threads.iter().find_map(|strand| strand.trace.cut);
+                cut = path
+                    .threads
+                    .iter()
+                    .find_map(|thread_part| thread_part.thread_path.cut);
                 return Ok(ControlFlow::Break(()));
             }
             Ok(ControlFlow::Continue(()))
@@ -101,27 +107,27 @@ impl<'a> Survey<'a> {
         Ok(cut)
     }
 
-    /// The threads that have a wanted route.
+    /// The threads that have a wanted placement.
     fn threads_with(
         &self,
-        is_wanted: impl Fn(usize, &Route) -> bool,
+        is_wanted: impl Fn(usize, &Placement) -> bool,
     ) -> impl Iterator<Item = usize> {
-        let routes = &self.job.unfolding.routes;
-        (0..routes.len())
-            .filter(move |&thread| routes[thread].iter().any(|it| is_wanted(thread, it)))
+        let placements = &self.job.unfolding.placements;
+        (0..placements.len())
+            .filter(move |&thread| placements[thread].iter().any(|it| is_wanted(thread, it)))
     }
 
-    /// Visits each path that has a wanted route, and that the filter may keep.
+    /// Visits each path that has a wanted placement, and that the filter may keep.
     fn for_each_path(
         &self,
-        is_wanted: impl Fn(usize, &Route) -> bool + Copy,
-        mut visit: impl FnMut(&mut dyn Iterator<Item = &'a Route>) -> Result<ControlFlow<()>, Error>,
+        is_wanted: impl Fn(usize, &Placement) -> bool + Copy,
+        mut visit: impl FnMut(&mut dyn Iterator<Item = &'a Placement>) -> Result<ControlFlow<()>, Error>,
     ) -> Result<(), Error> {
         let (unfolding, demand) = (self.job.unfolding, self.filter.map(|filter| (filter, true)));
         for first in self.threads_with(is_wanted) {
-            let paths = Product::new(unfolding, |thread, route| {
-                (thread > first || is_wanted(thread, route) == (thread == first))
-                    && unfolding.may_meet(thread, route, demand.as_slice())
+            let paths = Product::new(unfolding, |thread, placement| {
+                (thread > first || is_wanted(thread, placement) == (thread == first))
+                    && unfolding.may_meet(thread, placement, demand.as_slice())
             })?;
             for number in 0..paths.count {
                 if visit(&mut paths.path(number))?.is_break() {
@@ -135,7 +141,9 @@ impl<'a> Survey<'a> {
 }
 
 fn is_cut(path: &Path<'_>) -> bool {
-    path.threads.iter().any(|strand| strand.trace.cut.is_some())
+    path.threads
+        .iter()
+        .any(|thread_part| thread_part.thread_path.cut.is_some())
 }
 
 /// Whether an invalid access is an error, as it is to herd7, which sees none on a path that is cut.

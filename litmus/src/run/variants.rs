@@ -57,14 +57,14 @@ pub(super) fn gather<'d>(
 /// Refuses a variant that changes atomic instructions or cut loops, if the test's paths have one.
 /// `is_cut` tells of a cut on a path that the unfolding lacks.
 pub(super) fn check_paths(unfolding: &Unfolding<'_>, is_cut: bool) -> Result<(), Error> {
-    let (test, traces) = (unfolding.test, || unfolding.traces.iter().flatten());
+    let (test, thread_paths) = (unfolding.test, || unfolding.thread_paths.iter().flatten());
     refuse(test, unfolding.settings.variants, |reach| match reach {
         Reach::Atomics(languages) => {
-            let mut events = traces().flat_map(|trace| &trace.events);
+            let mut events = thread_paths().flat_map(|thread_path| &thread_path.events);
             languages.contains(&test.language.name())
                 && events.any(|event| event.marks.sets.intersects(Sets::PAIRED))
         }
-        Reach::Loops => is_cut || traces().any(|trace| trace.cut.is_some()),
+        Reach::Loops => is_cut || thread_paths().any(|thread_path| thread_path.cut.is_some()),
         _ => false,
     })
 }

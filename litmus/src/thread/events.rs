@@ -1,6 +1,6 @@
 //! The events that an instruction can make.
 
-use super::trace::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term};
+use super::path::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term};
 use super::unfold::Use;
 use super::value::{Origin, Value};
 use super::{Sets, Thread};
@@ -20,7 +20,7 @@ impl Thread<'_> {
     /// As [`Self::read_register`], and gives the event too.
     pub fn register_read(&mut self, register: Register) -> (Event, Value) {
         self.note_use(register, Use::Read);
-        let (operand, writer) = self.trace.register(register);
+        let (operand, writer) = self.path.register(register);
         let event = self.event(
             Kind::ReadRegister(register),
             Marks::default(),
@@ -43,7 +43,7 @@ impl Thread<'_> {
     pub fn peek_register(&self, register: Register) -> Value {
         self.note_use(register, Use::Read);
         Value {
-            operand: self.trace.register(register).0,
+            operand: self.path.register(register).0,
             origin: Origin::None,
         }
     }
@@ -76,7 +76,7 @@ impl Thread<'_> {
     pub fn load(&mut self, address: impl Into<Value>, marks: impl Into<Marks>) -> (Event, Value) {
         let event = self.access(Kind::Read, address.into(), marks.into());
         let operand = self.term(Term::Read(event));
-        self.trace.events[event.index()].value = Some(operand);
+        self.path.events[event.index()].value = Some(operand);
         (
             event,
             Value {
@@ -107,6 +107,9 @@ impl Thread<'_> {
     ) -> Event {
         let event = self.access(Kind::Write, address.into(), marks.into());
         self.carry(event, value.into());
+        if !self.iterations.is_empty() {
+            self.note_write(event);
+        }
         event
     }
 
@@ -120,7 +123,7 @@ impl Thread<'_> {
         modify: impl FnOnce(&mut Self, Value) -> Value,
     ) -> (Event, Value) {
         let (event, old) = self.load(address, marks);
-        self.trace.events[event.index()].kind = Kind::Update;
+        self.path.events[event.index()].kind = Kind::Update;
         let new = modify(self, old.detached());
         self.mark_data(new);
         self.carry(event, new);
@@ -153,7 +156,7 @@ impl Thread<'_> {
     /// A fence that `fromto` applies only from and to the instructions with these sources.
     pub fn partial_fence(&mut self, marks: impl Into<Marks>, before: Vec<Span>, after: Vec<Span>) {
         let fence = self.fence(marks);
-        self.trace.partial_fences.push(PartialFence {
+        self.path.partial_fences.push(PartialFence {
             fence,
             before,
             after,
@@ -181,12 +184,12 @@ impl Thread<'_> {
 
     /// Links two events.
     pub fn edge(&mut self, edge: Edge, from: Event, to: Event) {
-        self.trace.edges.push((edge, from, to));
+        self.path.edges.push((edge, from, to));
     }
 
     /// The number that the next event will get. An instruction's events are those between two.
     pub fn next_event(&self) -> Event {
-        Event(self.trace.events.len() as u32)
+        Event(self.path.events.len() as u32)
     }
 
     /// C's rule for `ctrl`: until [`Self::pop_guards`], what feeds `condition` is in `ctrl` with
@@ -212,7 +215,7 @@ impl Thread<'_> {
     }
 
     fn carry(&mut self, event: Event, value: Value) {
-        self.trace.events[event.index()].value = Some(self.operand(value));
+        self.path.events[event.index()].value = Some(self.operand(value));
         self.link(Edge::Data, value, event);
     }
 
@@ -224,7 +227,7 @@ impl Thread<'_> {
         value: Option<Operand>,
     ) -> Event {
         let event = self.next_event();
-        self.trace.events.push(Record {
+        self.path.events.push(Record {
             kind,
             marks,
             address,
@@ -243,6 +246,6 @@ impl Thread<'_> {
 
     fn set_register(&mut self, register: Register, operand: Operand, writer: Option<Event>) {
         self.note_use(register, Use::Written);
-        self.trace.set_register(register, operand, writer);
+        self.path.set_register(register, operand, writer);
     }
 }

@@ -1,6 +1,6 @@
 //! Shaping and following the flow between the events of machine instructions.
 
-use super::trace::{Edge, Event, Kind};
+use super::path::{Edge, Event, Kind};
 use super::value::{COMPARISON_DEPTH, for_each_origin};
 use super::{Sets, Thread, Value};
 
@@ -13,10 +13,10 @@ impl Thread<'_> {
         value: Value,
         part: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let (first, first_edge) = (self.next_event(), self.trace.edges.len());
+        let (first, first_edge) = (self.next_event(), self.path.edges.len());
         let result = part(self);
         for event in (first.0..self.next_event().0).map(Event) {
-            if !self.trace.edges[first_edge..]
+            if !self.path.edges[first_edge..]
                 .iter()
                 .any(|&(_, from, to)| to == event && from >= first)
             {
@@ -28,20 +28,20 @@ impl Thread<'_> {
 
     /// Adds an event to some sets.
     pub fn mark(&mut self, event: Event, sets: Sets) {
-        self.trace.events[event.index()].marks.sets |= sets;
+        self.path.events[event.index()].marks.sets |= sets;
     }
 
     /// Whether `value` flows, through any number of instructions, from an event in `sources` or
     /// from a register that was never given a value. No flow passes an event in `barriers`.
     pub fn flows_from(&self, value: Value, sources: Sets, barriers: Sets) -> bool {
-        let events = &self.trace.events;
+        let events = &self.path.events;
         let is_in = |event: usize, sets| events[event].marks.sets.intersects(sets);
         let mut reached = vec![false; events.len()];
         for_each_origin(&self.origins, value.origin, |event| {
             reached[event.index()] = true
         });
         // The edges into an event are recorded before those out of it.
-        for &(edge, from, to) in self.trace.edges.iter().rev() {
+        for &(edge, from, to) in self.path.edges.iter().rev() {
             let (from, to) = (from.index(), to.index());
             if reached[to] && matches!(edge, Edge::Data | Edge::Register) && !is_in(to, barriers) {
                 reached[from] = true;

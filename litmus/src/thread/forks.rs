@@ -3,7 +3,7 @@
 //! A fork returns one of its outcomes at once. The thread is run again from its start for each
 //! of the others, so that an instruction's meaning is straight-line code.
 
-use super::trace::{Condition, Operand};
+use super::path::{Condition, Operand, Term};
 use super::unfold::Fork;
 use super::{Flow, Stop, Thread, Value};
 use crate::datum::{Datum, Op};
@@ -50,11 +50,11 @@ impl Thread<'_> {
         if self.is_logged() {
             self.log.forks.push(Fork {
                 outcomes,
-                events: self.trace.events.len(),
-                terms: self.trace.terms.len(),
-                conditions: self.trace.conditions.len(),
+                events: self.path.events.len(),
+                terms: self.path.terms.len(),
+                conditions: self.path.conditions.len(),
                 visits: self.log.visits.len(),
-                is_past_bound: self.trace.past_cut.is_some(),
+                is_past_bound: self.path.past_cut.is_some(),
                 test: None,
             });
         }
@@ -89,7 +89,7 @@ impl Thread<'_> {
     }
 
     fn require(&mut self, condition: Condition) {
-        self.trace.conditions.push(condition);
+        self.path.conditions.push(condition);
         if self.is_logged() {
             self.log.conditions.push(self.next_event());
         }
@@ -144,16 +144,27 @@ impl Thread<'_> {
         if let Some(datum) = self.known(value) {
             return Some(datum != Datum::ZERO);
         }
-        self.trace
-            .conditions
-            .iter()
-            .find_map(|condition| match *condition {
-                Condition::Test(earlier, holds)
-                    if self.same(earlier, value.operand, COMPARISON_DEPTH) =>
-                {
-                    Some(holds)
-                }
-                _ => None,
-            })
+        let same = |a, b| self.same(a, b, COMPARISON_DEPTH);
+        let (comparison, mut conditions) =
+            (self.comparison(value.operand), self.path.conditions.iter());
+        conditions.find_map(|condition| match (*condition, comparison) {
+            (Condition::Test(earlier, holds), _) if same(earlier, value.operand) => Some(holds),
+            // Code tests whether a compare-exchange has succeeded by comparing again.
+            (Condition::Equation(a, b), Some((if_equal, x, y))) => {
+                (same(a, x) && same(b, y) || same(a, y) && same(b, x)).then_some(if_equal)
+            }
+            _ => None,
+        })
+    }
+
+    /// If a value compares two others, whether it holds when they are equal, and those two.
+    fn comparison(&self, value: Operand) -> Option<(bool, Operand, Operand)> {
+        let Operand::Term(term) = value else {
+            return None;
+        };
+        match self.path.terms[term as usize] {
+            Term::Binary(op @ (Op::Eq | Op::Ne), a, b) => Some((matches!(op, Op::Eq), a, b)),
+            _ => None,
+        }
     }
 }

@@ -15,8 +15,8 @@
 mod events;
 mod flow;
 mod forks;
+pub(crate) mod path;
 mod sets;
-pub(crate) mod trace;
 pub(crate) mod unfold;
 mod value;
 mod waits;
@@ -33,14 +33,14 @@ use crate::symbols::{Register, Symbols};
 use crate::text::Span;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
+use path::ThreadPath;
+pub(crate) use path::{Edge, Event, Marks, Tags};
 pub(crate) use sets::Sets;
-use trace::Trace;
-pub(crate) use trace::{Edge, Event, Marks, Tags};
 pub(crate) use unfold::Run;
 use unfold::{Extent, Log};
 pub(crate) use value::Value;
 use waits::Iteration;
-pub(crate) use waits::Waits;
+pub(crate) use waits::{Exceptions, Waits};
 
 /// The most instructions and events on one path through one thread.
 pub(crate) const MAX_PATH_LENGTH: usize = 20_000;
@@ -136,7 +136,7 @@ pub(crate) struct Thread<'a> {
 
     extent: Extent,
     trail: Trail,
-    trace: Trace,
+    path: ThreadPath,
     log: Log,
     iterations: Vec<Iteration>,
     /// The failures that may be for no reason, each with the next event and when it is so.
@@ -168,7 +168,7 @@ impl<'a> Thread<'a> {
             size: 0,
             extent: Extent::default(),
             trail: Trail::default(),
-            trace: Trace::default(),
+            path: ThreadPath::default(),
             log: Log::default(),
             iterations: Vec::new(),
             spurious: Vec::new(),
@@ -188,7 +188,7 @@ impl<'a> Thread<'a> {
     fn size_of_path(&self) -> usize {
         /// How many edges take the room of one event.
         const EDGES: usize = 8;
-        self.trace.events.len() + self.trace.edges.len() / EDGES + self.instance as usize
+        self.path.events.len() + self.path.edges.len() / EDGES + self.instance as usize
     }
 
     /// The number of the thread that is being run.
@@ -209,7 +209,7 @@ impl<'a> Thread<'a> {
     /// for verification.
     pub fn pass_bound(&mut self, span: Span) -> Flow {
         let next = self.next_event();
-        self.trace.past_cut.get_or_insert(next);
+        self.path.past_cut.get_or_insert(next);
         if self.waits.is_some() {
             self.span = span;
             return Err(Stop::Cut);
@@ -247,7 +247,7 @@ impl<'a> Thread<'a> {
 
     /// Makes the test an error if the model allows an execution on this path.
     pub fn undefined(&mut self) {
-        self.trace.undefined.get_or_insert(self.span);
+        self.path.undefined.get_or_insert(self.span);
     }
 
     /// Reports something doubtful, once however many paths meet it.

@@ -12,7 +12,7 @@ use cat_runtime::predefined::{self, Predefined};
 pub(crate) struct Sets(u128);
 
 /// How many bits are kept for marks that have no name.
-const UNNAMED: u32 = 10;
+const UNNAMED: u32 = 14;
 
 impl Sets {
     pub const NONE: Self = Self(0);
@@ -37,6 +37,13 @@ impl Sets {
     pub const CLEARED: Self = Self(1 << 8);
     /// The last event of a thread that never gets a lock.
     pub const AWAITS_LOCK: Self = Self(1 << 9);
+    /// The events that open a read-side critical section of RCU, and those that close one.
+    pub const OPENS_SECTION: Self = Self(1 << 10);
+    pub const CLOSES_SECTION: Self = Self(1 << 11);
+    /// A grace period, which ends only once such sections have closed.
+    pub const GRACE_PERIOD: Self = Self(1 << 12);
+    /// The last event of a thread whose grace period never ends.
+    pub const AWAITS_READERS: Self = Self(1 << 13);
 
     /// The accesses from which `rmw` is built.
     pub const PAIRED: Self = Self::ATOMIC.union(Self::EXCLUSIVE);

@@ -1,9 +1,9 @@
-//! Runs a thread's code again and again, to find its traces.
+//! Runs a thread's code again and again, to find its paths.
 
 use rustc_hash::FxHashSet;
 
 use super::forks::Trail;
-use super::trace::{Condition, Event, Operand, Term, Trace};
+use super::path::{Condition, Event, Operand, Term, ThreadPath};
 use super::{Flow, MAX_UNFOLDED_SIZE, Stop, Thread};
 use crate::error::{Error, ErrorKind};
 use crate::symbols::Register;
@@ -33,7 +33,7 @@ pub(super) enum Extent {
     },
 }
 
-/// When the parts of a trace were made.
+/// When the parts of a path were made.
 #[derive(Default)]
 pub(crate) struct Log {
     pub forks: Vec<Fork>,
@@ -52,7 +52,7 @@ pub(crate) enum Use {
     Written,
 }
 
-/// A fork, with how much of the trace and the log came before it.
+/// A fork, with how much of the path and the log came before it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Fork {
     pub outcomes: usize,
@@ -62,11 +62,11 @@ pub(crate) struct Fork {
     pub visits: usize,
     /// Whether the unrolling bound has cut a loop before it.
     pub is_past_bound: bool,
-    /// If values decide the fork, the condition of each outcome. It is the next of the trace.
+    /// If values decide the fork, the condition of each outcome. It is the next of the path.
     pub test: Option<[Condition; 2]>,
 }
 
-/// A visit to a point, with how much of the trace and the log came before it.
+/// A visit to a point, with how much of the path and the log came before it.
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
     pub point: Point,
@@ -76,36 +76,36 @@ pub(crate) struct Visit {
 
 /// One run of a thread.
 pub(crate) struct Replay {
-    pub trace: Trace,
+    pub thread_path: ThreadPath,
     pub log: Log,
     /// Never [`Stop::Refused`].
     pub ending: Flow,
 }
 
 impl Thread<'_> {
-    /// Every trace of a thread, unless there are more than `most`.
+    /// Every path of a thread, unless there are more than `most`.
     pub fn unfold(
         &mut self,
         thread: usize,
         run: &Run<'_>,
         most: usize,
-    ) -> Result<Option<Vec<Trace>>, Error> {
-        let mut traces = Vec::new();
+    ) -> Result<Option<Vec<ThreadPath>>, Error> {
+        let mut thread_paths = Vec::new();
         (self.extent, self.trail) = (Extent::Whole, Trail::default());
         for _ in 0..most {
             match self.run(thread, run)? {
                 Err(Stop::Refused(error)) => return Err(error),
                 Err(Stop::Impossible) => {}
-                _ => traces.push(std::mem::take(&mut self.trace)),
+                _ => thread_paths.push(std::mem::take(&mut self.path)),
             }
             if !self.trail.advance() {
-                return Ok(Some(traces));
+                return Ok(Some(thread_paths));
             }
         }
         Ok(None)
     }
 
-    /// Runs a thread with these outcomes at its forks, as far as one more fork. What the trace has
+    /// Runs a thread with these outcomes at its forks, as far as one more fork. What the path has
     /// beyond that fork means nothing.
     pub fn replay(
         &mut self,
@@ -195,7 +195,7 @@ impl Thread<'_> {
         }
         for register in assigned.clone() {
             let unknown = self.term(Term::Read(Event(u32::MAX)));
-            self.trace.set_register(register, unknown, None);
+            self.path.set_register(register, unknown, None);
         }
         Ok(())
     }
@@ -203,7 +203,7 @@ impl Thread<'_> {
     fn log_visit(&mut self, point: Point) {
         self.log.visits.push(Visit {
             point,
-            events: self.trace.events.len(),
+            events: self.path.events.len(),
             registers: self.log.registers.get_mut().len(),
         });
     }
@@ -214,7 +214,7 @@ impl Thread<'_> {
         self.restart(thread);
         let ending = run(self);
         if matches!(ending, Err(Stop::Cut)) {
-            self.trace.cut = Some(self.span);
+            self.path.cut = Some(self.span);
         }
         // A replay keeps only what it adds to the one before.
         if !matches!(self.extent, Extent::NextFork) {
@@ -238,7 +238,7 @@ impl Thread<'_> {
 
     fn take(&mut self, ending: Flow) -> Replay {
         Replay {
-            trace: std::mem::take(&mut self.trace),
+            thread_path: std::mem::take(&mut self.path),
             log: std::mem::take(&mut self.log),
             ending,
         }
@@ -246,11 +246,11 @@ impl Thread<'_> {
 
     fn restart(&mut self, thread: usize) {
         const USUAL: usize = 24;
-        self.trace = Trace {
+        self.path = ThreadPath {
             events: Vec::with_capacity(USUAL),
             edges: Vec::with_capacity(USUAL),
             registers: Vec::with_capacity(8),
-            ..Trace::default()
+            ..ThreadPath::default()
         };
         self.origins.clear();
         self.guards.clear();
@@ -260,14 +260,14 @@ impl Thread<'_> {
         self.become_thread(thread);
         for initial in self.initial.iter().filter(|initial| initial.is_in(thread)) {
             let value = Operand::Known(initial.value.extend(self.word));
-            self.trace.set_register(initial.register, value, None);
+            self.path.set_register(initial.register, value, None);
         }
         if self.is_logged() {
             self.log = Log::default();
             self.log_visit(START);
         }
         if self.is_outline() {
-            let initial = self.trace.registers.iter();
+            let initial = self.path.registers.iter();
             self.log.presets.extend(initial.map(|it| (it.0, it.1)));
         }
     }

@@ -1,6 +1,6 @@
 //! Symbolic values, and computing with them.
 
-use super::trace::{Edge, Event, Operand, Term};
+use super::path::{Edge, Event, Operand, Term};
 use super::{Sets, Thread};
 use crate::datum::{Base, Datum, Op, Width};
 use crate::symbols::Location;
@@ -137,7 +137,7 @@ impl Thread<'_> {
 
     /// Adds an edge to `event` from each event that `value` flows from.
     pub fn link(&mut self, edge: Edge, value: Value, event: Event) {
-        let edges = &mut self.trace.edges;
+        let edges = &mut self.path.edges;
         for_each_origin(&self.origins, value.origin, |from| {
             edges.push((edge, from, event))
         });
@@ -151,7 +151,7 @@ impl Thread<'_> {
 
     /// Puts the events that `value` flows from in some sets.
     pub fn mark_origins(&mut self, value: Value, sets: Sets) {
-        let events = &mut self.trace.events;
+        let events = &mut self.path.events;
         for_each_origin(&self.origins, value.origin, |from| {
             events[from.index()].marks.sets |= sets
         });
@@ -166,9 +166,9 @@ impl Thread<'_> {
     }
 
     pub(super) fn term(&mut self, term: Term) -> Operand {
-        self.trace.terms.push(term);
-        self.trace.term_spans.push(self.span);
-        Operand::Term(self.trace.terms.len() as u32 - 1)
+        self.path.terms.push(term);
+        self.path.term_spans.push(self.span);
+        Operand::Term(self.path.terms.len() as u32 - 1)
     }
 
     /// Whether two operands are sure to be equal.
@@ -180,8 +180,8 @@ impl Thread<'_> {
         first == second
             || depth > 0
                 && match (
-                    self.trace.terms[first as usize],
-                    self.trace.terms[second as usize],
+                    self.path.terms[first as usize],
+                    self.path.terms[second as usize],
                 ) {
                     (Term::Extend(v, a), Term::Extend(w, b)) => v == w && same(a, b),
                     (Term::Binary(Op::Numeric(_) | Op::Compare(_), ..), _) => false,
@@ -205,7 +205,7 @@ impl Thread<'_> {
         let operand = match value.operand {
             _ if width.bits >= self.word.bits => value.operand,
             Operand::Known(datum) => Operand::Known(datum.extend(width)),
-            Operand::Term(term) => match self.trace.terms[term as usize] {
+            Operand::Term(term) => match self.path.terms[term as usize] {
                 Term::Extend(inner, _) if inner == width => value.operand,
                 Term::Extend(inner, of) if inner.bits >= width.bits => {
                     self.term(Term::Extend(width, of))

@@ -1,13 +1,16 @@
 //! What only verification asks of a thread: assertions, locks that block, and loops that wait.
 //!
-//! An iteration that leaves memory and the live registers as they were can be left out of an
-//! execution. So a trace ends after one, and stands for a thread that repeats it for ever.
+//! An iteration that leaves memory and the live registers as they were is *idle*, and can be left out
+//! of an execution. So a path ends after one, and stands for a thread that repeats it for ever.
+//!
+//! Two things are taken on trust, and checked afterwards. No access of an idle iteration can race.
+//! And no other thread can see a *provisional* write, which the next iteration is sure to overwrite.
 
-use super::trace::{Event, Halt, Kind, Operand, Record, Term};
+use super::path::{Event, Halt, Kind, Operand, Record, Term};
 use super::unfold::Point;
 use super::value::COMPARISON_DEPTH;
-use super::{Flow, Marks, Sets, Stop, Thread, Value};
-use crate::datum::{Datum, Op};
+use super::{Flow, Sets, Stop, Thread, Value};
+use crate::datum::Op;
 use crate::symbols::Register;
 use crate::text::Span;
 
@@ -16,8 +19,18 @@ use crate::text::Span;
 pub(crate) struct Waits {
     /// For each thread, the first point of each loop, with the registers that are live there.
     pub heads: Vec<Vec<(Point, Vec<Register>)>>,
-    /// The accesses that may race, each with its address if the code fixes that.
-    pub racy: Vec<(Kind, Marks, Option<Datum>)>,
+    pub exceptions: Exceptions,
+    /// The accesses of the iterations that were taken for idle, each with its thread.
+    pub dropped: Vec<(usize, Record)>,
+}
+
+/// The accesses, by their sources, for which that trust has proved wrong.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(crate) struct Exceptions {
+    /// They may race, so one idle iteration with them is kept.
+    pub racy: Vec<Span>,
+    /// They write what others can see, so no iteration with them is idle.
+    pub exposed: Vec<Span>,
 }
 
 /// The start of a loop's latest iteration.
@@ -25,6 +38,9 @@ pub(super) struct Iteration {
     head: Point,
     first: Event,
     live: Vec<Operand>,
+    /// How many forks and terms came before it.
+    forks: usize,
+    terms: usize,
     /// Whether the one before was idle, and was kept for the races that it may have.
     follows_idle: bool,
 }
@@ -33,8 +49,8 @@ impl Thread<'_> {
     /// An assertion that `value` is not zero. The thread goes on even if it fails, since a model
     /// may need to see the end of what it has begun, such as an RCU section.
     pub fn assert(&mut self, value: Value) -> Flow {
-        if self.waits.is_some() && self.trace.failure.is_none() && !self.test(value) {
-            self.trace.failure = Some((self.next_event(), self.span));
+        if self.waits.is_some() && self.path.failure.is_none() && !self.test(value) {
+            self.path.failure = Some((self.next_event(), self.span));
         }
         Ok(())
     }
@@ -46,6 +62,55 @@ impl Thread<'_> {
         }
         let event = self.lock_event(address, Sets::AWAITS_LOCK);
         self.halt(event, self.span)
+    }
+
+    /// Comes before the end of a grace period, for which the thread may wait for ever. Only SRCU's
+    /// has an address.
+    pub fn await_readers(&mut self, address: Option<Value>) -> Flow {
+        if self.waits.is_none() || self.either() {
+            return Ok(());
+        }
+        let event = match address {
+            Some(address) => self.lock_event(address, Sets::AWAITS_READERS),
+            None => self.fence(Sets::AWAITS_READERS),
+        };
+        self.halt(event, self.span)
+    }
+
+    /// Notes a write as provisional in each loop whose every iteration makes it, at one address.
+    pub(super) fn note_write(&mut self, write: Event) {
+        let record = self.path.events[write.index()];
+        let exposed = self.waits.iter().flat_map(|it| &it.exceptions.exposed);
+        if record.marks.sets.intersects(Sets::PAIRED)
+            || exposed.into_iter().any(|&it| it == record.span)
+        {
+            return;
+        }
+        for iteration in self
+            .iterations
+            .iter()
+            .filter(|it| it.forks == self.trail.passed)
+        {
+            if record
+                .address
+                .is_some_and(|it| self.is_fixed(it, iteration.terms, COMPARISON_DEPTH))
+            {
+                self.path.provisional.push((iteration.first, write));
+            }
+        }
+    }
+
+    /// Whether the first `terms` are sure to decide a value.
+    fn is_fixed(&self, operand: Operand, terms: usize, depth: u32) -> bool {
+        let is_fixed = |it| depth > 0 && self.is_fixed(it, terms, depth - 1);
+        match operand {
+            Operand::Term(term) if term as usize >= terms => match self.path.terms[term as usize] {
+                Term::Extend(_, of) => is_fixed(of),
+                Term::Binary(_, a, b) => is_fixed(a) && is_fixed(b),
+                Term::Read(_) | Term::Select(..) => false,
+            },
+            _ => true,
+        }
     }
 
     /// Notes a failure that is for no reason if `when` is not zero, and so does not last for ever.
@@ -64,7 +129,9 @@ impl Thread<'_> {
         let mut next = Iteration {
             head: point,
             first: self.next_event(),
-            live: live.iter().map(|&it| self.trace.register(it).0).collect(),
+            live: live.iter().map(|&it| self.path.register(it).0).collect(),
+            forks: 0,
+            terms: 0,
             follows_idle: false,
         };
         if let Some(position) = self.iterations.iter().position(|it| it.head == point) {
@@ -74,6 +141,7 @@ impl Thread<'_> {
                 return self.wait_for_ever(last.first);
             }
         }
+        (next.forks, next.terms) = (self.trail.passed, self.path.terms.len());
         self.iterations.push(next);
         Ok(())
     }
@@ -94,13 +162,14 @@ impl Thread<'_> {
     }
 
     /// What each read-modify-write from an event on reads and writes. None if anything else there
-    /// changes memory.
+    /// changes memory for good.
     fn rewrites(&self, first: Event) -> Option<Vec<(Operand, Operand)>> {
         let (mut pairs, mut read) = (Vec::new(), None::<&Record>);
-        for (record, event) in self.trace.events[first.index()..].iter().zip(first.0..) {
+        for (record, event) in self.path.events[first.index()..].iter().zip(first.0..) {
             let is_paired = record.marks.sets.intersects(Sets::PAIRED);
             match record.kind {
                 Kind::Read => read = is_paired.then_some(record),
+                Kind::Write if self.path.provisional.contains(&(first, Event(event))) => {}
                 Kind::Write => {
                     let read = read.take().filter(|_| is_paired)?;
                     (self.same(read.address?, record.address?, COMPARISON_DEPTH)).then_some(())?;
@@ -108,7 +177,7 @@ impl Thread<'_> {
                 }
                 Kind::Update => {
                     let is_its = |term: &Term| matches!(*term, Term::Read(it) if it.0 == event);
-                    let old = self.trace.terms.iter().rposition(is_its)?;
+                    let old = self.path.terms.iter().rposition(is_its)?;
                     pairs.push((Operand::Term(old as u32), record.value?));
                 }
                 Kind::Lock if record.marks.sets.intersects(Sets::TESTS_LOCK) => {}
@@ -120,31 +189,46 @@ impl Thread<'_> {
     }
 
     fn may_race(&self, first: Event) -> bool {
-        let racy = self.waits.iter().flat_map(|waits| &waits.racy);
-        self.trace.events[first.index()..].iter().any(|record| {
-            racy.clone().any(|&(kind, marks, address)| {
-                let is_elsewhere = matches!((record.address, address),
-                    (Some(Operand::Known(a)), Some(b)) if a != b);
-                kind == record.kind && marks == record.marks.without_flow() && !is_elsewhere
-            })
+        let mut racy = self.waits.iter().flat_map(|it| &it.exceptions.racy);
+        racy.any(|&span| {
+            self.path.events[first.index()..]
+                .iter()
+                .any(|it| it.span == span)
         })
     }
 
     fn wait_for_ever(&mut self, first: Event) -> Flow {
+        let dropped = &mut self
+            .waits
+            .as_mut()
+            .expect("only they have loop heads")
+            .dropped;
+        for record in &self.path.events[first.index()..] {
+            let address = record.address.filter(|it| matches!(it, Operand::Known(_)));
+            let access = Record {
+                address,
+                value: None,
+                instance: 0,
+                ..*record
+            };
+            if record.kind.is_memory() && !dropped.contains(&(self.number, access)) {
+                dropped.push((self.number, access));
+            }
+        }
         // An assertion that has failed counts however the thread goes on.
         let spurious = std::mem::take(&mut self.spurious).into_iter();
-        let has_failed = self.trace.failure.is_some();
+        let has_failed = self.path.failure.is_some();
         for (_, when) in spurious.filter(|&(next, _)| next > first && !has_failed) {
             let has_reason = self.op(Op::Eq, when, 0);
             self.assume(has_reason)?;
         }
-        let mut accesses = self.trace.events[first.index()..].iter();
+        let mut accesses = self.path.events[first.index()..].iter();
         let access = accesses.rfind(|record| record.address.is_some());
         self.halt(first, access.map_or(self.instruction, |it| it.instruction))
     }
 
     fn halt(&mut self, first: Event, span: Span) -> Flow {
-        self.trace.halt = Some(Halt { first, span });
+        self.path.halt = Some(Halt { first, span });
         Err(Stop::Halted)
     }
 }

@@ -14,7 +14,7 @@ use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
-use crate::thread::trace::{Condition, Kind, Operand, Term};
+use crate::thread::path::{Condition, Kind, Operand, Term};
 pub(crate) use cycles::Settlement;
 use network::{Network, Node, NodeId, ValueRef};
 
@@ -112,12 +112,15 @@ impl<'u> Valuation<'u> {
     }
 
     fn add_thread(&mut self, path: &Path<'_>, thread: usize) {
-        let (trace, route) = (path.threads[thread].trace, path.threads[thread].route);
+        let (thread_path, placement) = (
+            path.threads[thread].thread_path,
+            path.threads[thread].placement,
+        );
         self.first_terms.push(self.terms.len());
-        for (&term, &span) in trace.terms.iter().zip(&trace.term_spans) {
+        for (&term, &span) in thread_path.terms.iter().zip(&thread_path.term_spans) {
             let mut operand = |operand| self.operand(thread, operand);
             let value = match term {
-                Term::Read(read) if route.cells[read.index()] == NO_CELL => {
+                Term::Read(read) if placement.cells[read.index()] == NO_CELL => {
                     self.network.constant(Datum::UNDEFINED)
                 }
                 Term::Read(_) => {
@@ -142,7 +145,7 @@ impl<'u> Valuation<'u> {
             };
             self.terms.push(value);
         }
-        for &condition in &trace.conditions {
+        for &condition in &thread_path.conditions {
             let node = match condition {
                 Condition::Test(value, expected) => {
                     Node::Test(self.operand(thread, value), expected)
@@ -155,7 +158,7 @@ impl<'u> Valuation<'u> {
             };
             self.network.add(node);
         }
-        for &(term, pin) in &route.pins {
+        for &(term, pin) in &placement.pins {
             let a = self.operand(thread, Operand::Term(term));
             let Pin::At(cell) = pin else {
                 self.network
@@ -208,9 +211,10 @@ impl<'u> Valuation<'u> {
         );
         for slot in &path.unfolding.test.observed.slots {
             let node = match slot.holder {
-                Holder::Register(thread, register) => {
-                    self.operand(thread, path.threads[thread].trace.register(register).0)
-                }
+                Holder::Register(thread, register) => self.operand(
+                    thread,
+                    path.threads[thread].thread_path.register(register).0,
+                ),
                 Holder::Memory(address) => {
                     let cells = &path.unfolding.memory.cells;
                     let position =

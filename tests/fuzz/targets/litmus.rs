@@ -1,4 +1,4 @@
-//! A litmus test in any language, read and then run for a moment.
+//! A litmus test in any language, read, and then run and verified for a moment.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -22,7 +22,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = cat_text::input::decode(bytes.to_vec());
     let mut options = Options::new();
     options.timeout(Duration::from_millis(20));
-    let answer = Test::parse(&text).and_then(|test| Runner::new(&*MODEL, &options).run(&test));
+    let mut runner = Runner::new(&*MODEL, &options);
+    let answer = Test::parse(&text).and_then(|test| {
+        if let Ok(found) = runner.verify(&test) {
+            assert!(found.to_string().starts_with("Verify "));
+        }
+        runner.run(&test)
+    });
     let printed = match answer {
         Ok(outcome) => outcome
             .warnings()

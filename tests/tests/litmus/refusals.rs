@@ -249,8 +249,10 @@ fn absurd_sizes_meet_a_limit() {
     ];
     for (program, limit) in cases {
         let test = Test::parse(&format!("LISA T {{}} {program}"));
+        let mut options = Options::new();
+        options.unroll(u32::MAX).follow_values(false);
         let error = test
-            .and_then(|test| Runner::new(&model, Options::new().unroll(u32::MAX)).run(&test))
+            .and_then(|test| Runner::new(&model, &options).run(&test))
             .unwrap_err();
         assert!(
             error.kind() == ErrorKind::Limit && error.message().contains(limit),

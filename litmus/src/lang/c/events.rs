@@ -33,6 +33,9 @@ impl Runner<'_, '_> {
                 self.t.store_unmarked(address, value, *marks);
             }
             Primitive::Fence(marks) => {
+                if marks.sets.intersects(Sets::GRACE_PERIOD) {
+                    self.t.await_readers(None)?;
+                }
                 self.t.fence(*marks);
             }
             Primitive::Pair(address, change, marks) => {
@@ -310,6 +313,9 @@ impl Runner<'_, '_> {
         opens: bool,
     ) -> Flow<Value> {
         let address = self.value(address, Role::Other)?;
+        if marks.sets.intersects(Sets::GRACE_PERIOD) {
+            self.t.await_readers(Some(address))?;
+        }
         // The index only has to differ from place to place. It is herd7's, as a state may show it.
         let index = 307 * (self.t.number() as i64 + 1) + 599 * (self.position + 1);
         let index = opens.then_some(Value::from(index));

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::types::{Rules, Type};
 use super::{ast, mistakes};
 use crate::datum::Width;
-use crate::paths::MAX_WARNINGS;
+use crate::error::MAX_WARNINGS;
 use crate::symbols::Register;
 use crate::text::Span;
 use crate::thread::{InitialRegister, Thread};

@@ -184,7 +184,10 @@ impl<'b> Builder<'b, '_, '_> {
                 .arguments()
                 .map(|[address, value]| (address, Some(value)))?,
         };
-        let marks = Marks::tagged(self.as_written()?.tags, Sets::NON_ATOMIC);
+        let marks = Marks::tagged(
+            self.as_written()?.tags,
+            Sets::NON_ATOMIC | self.role_in_rcu(),
+        );
         let opens = value.is_none() && self.only_tag() == Some("srcu-lock");
         let value = value.map(|value| self.expr(value)).transpose()?;
         Ok(Primitive::Srcu(self.pointer(address)?, value, marks, opens))
@@ -399,7 +402,17 @@ impl<'b> Builder<'b, '_, '_> {
         for &tag in &self.call.tags {
             tags = tags | self.tagged(self.scope.spelling(tag))?.tags;
         }
-        Ok(Marks::tagged(tags, ANNOTATED))
+        Ok(Marks::tagged(tags, ANNOTATED | self.role_in_rcu()))
+    }
+
+    /// What the kernel's tags say of who waits for whom. Only verification asks.
+    fn role_in_rcu(&self) -> Sets {
+        match self.only_tag() {
+            Some("rcu-lock" | "srcu-lock") => Sets::OPENS_SECTION,
+            Some("rcu-unlock" | "srcu-unlock") => Sets::CLOSES_SECTION,
+            Some("sync-rcu" | "sync-srcu") => Sets::GRACE_PERIOD,
+            _ => Sets::NONE,
+        }
     }
 
     fn tagged(&mut self, tag: &str) -> Result<Marks, Error> {

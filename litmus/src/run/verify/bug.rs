@@ -6,17 +6,18 @@ use cat_runtime::search::Candidate;
 use cat_runtime::{Description, EventId, Relation};
 use cat_text::wording::shorten;
 
+use super::suspects::Hold;
 use crate::outcome::states::StateSet;
 use crate::paths::Path;
 use crate::run::execution::describe_event;
 use crate::text::Span;
 use crate::thread::Sets;
-use crate::thread::trace::Kind;
+use crate::thread::path::Kind;
 use crate::values::Valuation;
 use crate::{Event, EventKind, Outcome, Quantifier, Test};
 
 /// The most characters of the source that are quoted for one event.
-const MAX_QUOTE: usize = 56;
+const MAX_QUOTE: usize = 72;
 
 /// The kinds of [`Bug`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,12 +124,10 @@ impl fmt::Display for Bug {
                 ' '
             };
             let (line, text, action) = (self.lines[id], quote(id), event.action());
+            let (read, rest) = action.split_at(action.find(", writes").unwrap_or(action.len()));
+            let origin = self.origin(id);
             row.clear();
-            write!(
-                row,
-                "{mark} {line:4}  {text:width$}  {action}{}",
-                self.origin(id)
-            )?;
+            write!(row, "{mark} {line:4}  {text:width$}  {read}{origin}{rest}")?;
             writeln!(f, "{}", row.trim_end())?;
         }
         Ok(())
@@ -175,7 +174,7 @@ impl Scene<'_> {
         let event = &self.path.events[event];
         let halt = event
             .thread
-            .and_then(|it| self.path.threads[usize::from(it)].trace.halt);
+            .and_then(|it| self.path.threads[usize::from(it)].thread_path.halt);
         halt.is_some_and(|halt| event.local >= halt.first)
     }
 
@@ -235,8 +234,8 @@ impl Scene<'_> {
 
     pub fn failure(&mut self) -> Bug {
         let (mut lines, mut culprits) = (Vec::new(), Vec::new());
-        for (thread, strand) in self.path.threads.iter().enumerate() {
-            if let Some((next, span)) = strand.trace.failure {
+        for (thread, thread_part) in self.path.threads.iter().enumerate() {
+            if let Some((next, span)) = thread_part.thread_path.failure {
                 lines.push(format!(
                     "P{thread} fails the assertion at {}.",
                     self.place_of(span)
@@ -245,7 +244,7 @@ impl Scene<'_> {
                     let event = &self.path.events[event];
                     event.local < next && event.record.kind.reads()
                 };
-                culprits.extend(strand.events.clone().rfind(is_earlier_read));
+                culprits.extend(thread_part.events.clone().rfind(is_earlier_read));
             }
         }
         self.bug(BugKind::Assertion, lines.join("\n"), culprits)
@@ -253,22 +252,26 @@ impl Scene<'_> {
 
     pub fn hang(&mut self) -> Bug {
         let (mut lines, mut culprits, mut kind) = (Vec::new(), Vec::new(), BugKind::Deadlock);
-        for (thread, strand) in self.path.threads.iter().enumerate() {
-            let Some(halt) = strand.trace.halt else {
+        for (thread, thread_part) in self.path.threads.iter().enumerate() {
+            let Some(halt) = thread_part.thread_path.halt else {
                 continue;
             };
             let (mut reads, mut causes) = (Vec::new(), Vec::new());
-            for id in strand.events.clone().filter(|&it| self.is_repeated(it)) {
+            for id in thread_part
+                .events
+                .clone()
+                .filter(|&it| self.is_repeated(it))
+            {
                 let (event, record) = (self.event(id), self.path.events[id].record);
                 let location = event.location.unwrap_or_default();
                 if let Some(value) = event.read {
                     reads.push(format!("{location}={value}"));
-                } else if record
-                    .marks
-                    .sets
-                    .intersects(Sets::AWAITS_LOCK | Sets::SEES_LOCKED)
-                {
-                    causes.push(format!("P{} holds {location}", self.holder(id)));
+                } else if let Some(hold) = Hold::met_by(record).filter(|it| it.is_seen) {
+                    let holder = self.holder(id, hold);
+                    causes.push(match record.marks.sets.intersects(Sets::AWAITS_READERS) {
+                        true => format!("P{holder} never leaves its read-side critical section"),
+                        false => format!("P{holder} holds {location}"),
+                    });
                 } else if record.kind != Kind::Lock {
                     continue;
                 }
@@ -291,21 +294,14 @@ impl Scene<'_> {
         self.bug(kind, lines.join("\n"), culprits)
     }
 
-    /// The thread that ends with the lock of an event.
-    fn holder(&self, event: EventId) -> usize {
-        let (events, cell) = (&self.path.events, self.path.events[event].cell);
-        let holds = |strand: &crate::paths::Strand<'_>| {
-            let own = events[strand.events.clone()]
-                .iter()
-                .filter(|it| it.cell == cell);
-            let count = |sets| {
-                own.clone()
-                    .filter(|it| it.record.marks.sets.intersects(sets))
-                    .count()
-            };
-            count(Sets::TAKES_LOCK) > count(Sets::RELEASES_LOCK)
-        };
-        self.path.threads.iter().position(holds).unwrap_or_default()
+    /// The thread that ends with what an event finds held.
+    fn holder(&self, event: EventId, hold: Hold) -> usize {
+        let (events, mut threads) = (&self.path.events, self.path.threads.iter());
+        let holder = threads.position(|thread| {
+            let own = events[thread.events.clone()].iter();
+            hold.is_in(events[event].cell, own.map(|it| (it.record, it.cell)))
+        });
+        holder.unwrap_or_default()
     }
 
     pub fn bug(&mut self, kind: BugKind, summary: String, culprits: Vec<EventId>) -> Bug {

@@ -1,5 +1,7 @@
 //! Tells whether an allowed execution shows a bug.
 
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
 use cat_runtime::search::{Candidate, Witness};
 use cat_runtime::{Description, EventId};
 
@@ -7,12 +9,12 @@ use super::bug::{Bug, BugKind, Scene};
 use crate::Quantifier;
 use crate::datum::Base;
 use crate::error::{Error, ErrorKind};
-use crate::paths::{Path, Route};
+use crate::paths::{Entry, NO_CELL, Path, Placement};
 use crate::run::survey::describe;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
-use crate::thread::trace::Trace;
+use crate::thread::path::ThreadPath;
 use crate::values::Valuation;
 
 /// An execution's flags cost more to find than the execution. So only some executions are asked,
@@ -22,10 +24,19 @@ const EXECUTIONS_PER_LOOK: u64 = 256;
 /// What verification asks of a search.
 pub(in crate::run) struct Sought<'a> {
     /// The positions of the flags that mean a bug.
-    pub races: Vec<usize>,
+    pub races: &'a [usize],
     pub filter: Option<&'a Proposition>,
     /// Whether the search ends once it knows that the bound cuts an execution.
     pub ends_at_cut: bool,
+    /// The work that it may yet do.
+    pub work_left: &'a AtomicI64,
+}
+
+impl Sought<'_> {
+    /// Counts some work. False if the search may do no more.
+    pub fn spend(&self, work: u64) -> bool {
+        self.work_left.fetch_sub(work as i64, Relaxed) > 0
+    }
 }
 
 /// How a thread ends, or what the ends of a path's threads come to. The later prevail.
@@ -40,13 +51,13 @@ pub(in crate::run) enum Fate {
 }
 
 impl Fate {
-    pub fn of(route: &Route, trace: &Trace) -> Self {
-        match (trace.failure, route.fault) {
+    pub fn of(placement: &Placement, thread_path: &ThreadPath) -> Self {
+        match (thread_path.failure, placement.fault) {
             // After an invalid access, values mean nothing.
             (Some((next, _)), fault) if fault.is_none_or(|fault| next <= fault) => Self::Fails,
             (_, Some(_)) => Self::Crashes,
-            _ if trace.cut.is_some() => Self::Cut,
-            _ if trace.halt.is_some() => Self::Waits,
+            _ if thread_path.cut.is_some() => Self::Cut,
+            _ if thread_path.halt.is_some() => Self::Waits,
             _ => Self::Whole,
         }
     }
@@ -70,14 +81,50 @@ pub(in crate::run) struct Inspector {
     executions: u64,
     /// The loop that is cut, once an execution of the path has been allowed.
     pub cut: Option<Span>,
+    /// The provisional writes that no execution has yet shown to be exposed, each with an access to
+    /// its cell that must not come before it.
+    rivals: Vec<(EventId, EventId)>,
+    /// The sources of those that one has.
+    pub exposed: Vec<Span>,
 }
 
 impl Inspector {
     pub fn new(path: &Path<'_>) -> Self {
         Self {
-            fate: Fate::of_path(path.threads.iter().map(|it| Fate::of(it.route, it.trace))),
+            fate: Fate::of_path(
+                path.threads
+                    .iter()
+                    .map(|it| Fate::of(it.placement, it.thread_path)),
+            ),
+            rivals: rivals(path),
             ..Self::default()
         }
+    }
+
+    /// Finds the provisional writes in whose place an earlier iteration's could be seen.
+    fn find_exposed(&mut self, scene: &mut Scene<'_>) {
+        let (order, events) = (scene.coherence(), &scene.path.events);
+        let reads = scene
+            .valuation
+            .reads()
+            .iter()
+            .zip(scene.candidate.sources());
+        for &(write, rival) in &self.rivals {
+            let source = reads.clone().find(|it| it.0.event == rival).map(|it| *it.1);
+            let seen = source.unwrap_or(rival);
+            let is_later =
+                seen == write || order.as_ref().is_some_and(|it| it.contains(write, seen));
+            if !is_later && !self.exposed.contains(&events[write].record.span) {
+                self.exposed.push(events[write].record.span);
+            }
+        }
+        (self.rivals).retain(|it| !self.exposed.contains(&events[it.0].record.span));
+    }
+
+    /// Whether a thread would go on making a write that others can see.
+    fn repeats_exposed_write(&self, scene: &Scene<'_>) -> bool {
+        let mut events = scene.path.events.iter().enumerate();
+        events.any(|(id, it)| self.exposed.contains(&it.record.span) && scene.is_repeated(id))
     }
 
     #[inline(never)]
@@ -99,6 +146,9 @@ impl Inspector {
             candidate,
         };
         self.executions += 1;
+        if !self.rivals.is_empty() {
+            self.find_exposed(&mut scene);
+        }
         let is_due = self.executions.is_power_of_two()
             || self.executions.is_multiple_of(EXECUTIONS_PER_LOOK);
         let is_bad = |holds| holds == Some(test.quantifier != Quantifier::Forall);
@@ -106,9 +156,10 @@ impl Inspector {
             Fate::Fails | Fate::Crashes if is_unfinished(sought, &mut scene) => None,
             Fate::Fails => Some(scene.failure()),
             Fate::Crashes => crash(&mut scene)?,
+            Fate::Waits if self.repeats_exposed_write(&scene) => None,
             Fate::Waits => waits_for_ever(&mut scene).then(|| scene.hang()),
             Fate::Cut => {
-                self.cut = path.threads.iter().find_map(|it| it.trace.cut);
+                self.cut = path.threads.iter().find_map(|it| it.thread_path.cut);
                 None
             }
             Fate::Whole => is_bad(
@@ -131,14 +182,37 @@ impl Inspector {
     }
 }
 
+/// Each provisional write, with each access to its cell from another thread, or from earlier in its
+/// own iteration.
+fn rivals(path: &Path<'_>) -> Vec<(EventId, EventId)> {
+    let mut rivals = Vec::new();
+    for (thread, own) in path.threads.iter().enumerate() {
+        for &(first, local) in &own.thread_path.provisional {
+            let write = path.number(thread, local).expect("a write has a number");
+            let cell = path.events[write].cell;
+            let is_rival = |&id: &EventId| {
+                let Entry {
+                    record, local: at, ..
+                } = path.events[id];
+                let is_early = record.kind.reads() && (first..local).contains(&at);
+                let is_there = cell != NO_CELL && path.events[id].cell == cell;
+                is_there && record.kind.is_memory() && (is_early || !own.events.contains(&id))
+            };
+            let accesses = path.unfolding.memory.initial.len()..path.first_register;
+            rivals.extend(accesses.filter(is_rival).map(|rival| (write, rival)));
+        }
+    }
+    rivals
+}
+
 /// Whether the filter may keep an execution in which some threads do not end.
 fn may_pass(filter: Option<&Proposition>, path: &Path<'_>, valuation: &Valuation<'_>) -> bool {
     let observed = &path.unfolding.test.observed;
     let value = |slot: usize| match observed.slots[slot].holder {
         Holder::Register(thread, _) => {
-            let strand = &path.threads[thread];
-            let has_ended =
-                strand.trace.halt.is_none() && path.unfolding.is_whole(thread, strand.route);
+            let thread_part = &path.threads[thread];
+            let has_ended = thread_part.thread_path.halt.is_none()
+                && path.unfolding.is_whole(thread, thread_part.placement);
             has_ended
                 .then(|| valuation.slot(slot))
                 .filter(|it| it.base != Base::Undefined)
@@ -151,7 +225,11 @@ fn may_pass(filter: Option<&Proposition>, path: &Path<'_>, valuation: &Valuation
 /// Whether the model objects to an execution that the bound has cut short, as to an RCU section with
 /// no end. It may then allow what no longer execution has.
 fn is_unfinished(sought: &Sought<'_>, scene: &mut Scene<'_>) -> bool {
-    scene.path.threads.iter().any(|it| it.trace.cut.is_some())
+    scene
+        .path
+        .threads
+        .iter()
+        .any(|it| it.thread_path.cut.is_some())
         && (scene.candidate.flags().iter()).any(|flag| !sought.races.contains(flag))
 }
 

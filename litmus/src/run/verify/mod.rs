@@ -5,6 +5,7 @@ mod inspect;
 mod suspects;
 
 use std::fmt;
+use std::sync::atomic::AtomicI64;
 
 use cat_runtime::Description;
 use cat_runtime::description::CheckKind;
@@ -16,12 +17,26 @@ use super::{Preparation, Runner, conclude, variants};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::follow;
 use crate::paths::Product;
+use crate::thread::Exceptions;
 use crate::{Stats, Test};
 pub use bug::{Bug, BugKind};
 pub(super) use inspect::{Fate, Inspector, Sought};
 
 /// The unrolling bounds that are tried in turn, if none is given.
 const BOUNDS: [u32; 5] = [2, 4, 8, 16, 32];
+
+/// What a search at a raised bound may spend: decisions in finding the paths, and work in judging
+/// them. Each comes to some seconds.
+const MAX_DECISIONS: u64 = 1 << 23;
+const MAX_WORK: i64 = 1 << 32;
+
+/// What one search of a test hands to the next.
+struct Effort {
+    exceptions: Exceptions,
+    /// What it may spend.
+    decisions: u64,
+    work: AtomicI64,
+}
 
 /// What [`Runner::verify`] has found. It prints as `catc verify` does.
 #[derive(Clone, Debug)]
@@ -117,12 +132,23 @@ impl Runner<'_> {
         (options.goal, options.assumption, options.shard) = Default::default();
         let preparation = self.prepare(test, &mut options)?;
         let given = preparation.unroll.map(|bound| [bound]);
-        let (bounds, mut last) = (given.as_ref().map_or(&BOUNDS[..], |it| it), None);
-        for (round, &bound) in bounds.iter().enumerate() {
-            match self.verify_within(&preparation, bound, round + 1 == bounds.len()) {
+        let bounds = given.as_ref().map_or(&BOUNDS[..], |it| it);
+        let mut effort = Effort {
+            exceptions: Exceptions::default(),
+            decisions: u64::MAX,
+            work: i64::MAX.into(),
+        };
+        let (mut round, mut last) = (0, None);
+        while let Some(&bound) = bounds.get(round) {
+            let (trusted, is_last) = (effort.exceptions.clone(), round + 1 == bounds.len());
+            match self.verify_within(&preparation, bound, is_last, &mut effort) {
+                Ok(found) if found.bug.is_none() && effort.exceptions != trusted => {}
                 Ok(found) if found.cut.is_none() => return Ok(found),
-                Ok(found) => last = Some(found),
-                // The executions have grown too large, and those so far have no bug.
+                Ok(found) => {
+                    (last, round) = (Some(found), round + 1);
+                    (effort.decisions, effort.work) = (MAX_DECISIONS, MAX_WORK.into());
+                }
+                // The executions have grown too large or too many, and those so far have no bug.
                 Err(error) if error.kind() == ErrorKind::Limit && last.is_some() => {
                     preparation.deadline.check()?;
                     break;
@@ -138,42 +164,60 @@ impl Runner<'_> {
         preparation: &Preparation<'_>,
         bound: u32,
         is_last: bool,
+        effort: &mut Effort,
     ) -> Result<Verification, Error> {
         let (test, description) = (preparation.test, self.model.description());
         let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
         let races = races(description);
         let mut program = preparation.program(test, description, bound)?;
-        let mut unfolding =
-            follow::maximal_paths(&mut program, preparation.guide(plan, inputs), &races)?;
-        variants::check_paths(&unfolding, false)?;
-        suspects::list(&mut unfolding);
-        let (filter, unfolding) = (preparation.filter, &unfolding);
+        let (filter, mut findings) = (preparation.filter, Findings::default());
         let demand = filter.map(|filter| (filter, true));
-        let paths = Product::new(unfolding, |_, _| true)?;
-        let mut job = Job::new(
+        let model = (description, inputs);
+        let judge: &mut follow::Visitor<'_> = &mut |unfolding| {
+            variants::check_paths(unfolding, false)?;
+            suspects::list(unfolding);
+            let paths = Product::new(unfolding, |_, _| true)?;
+            let mut job = Job::new(preparation, unfolding, model, paths, demand.as_slice());
+            job.sought = Some(Sought {
+                // A deeper search will cover what lies beyond a cut.
+                ends_at_cut: !is_last || races.is_empty(),
+                races: &races,
+                filter,
+                work_left: &effort.work,
+            });
+            Survey { job: &job, filter }.check_sizes(&mut self.evaluator)?;
+            findings.merge(job.explore(self.model, &mut self.evaluator, &self.spare, None));
+            Ok(findings.bug.is_some() || findings.error.is_some())
+        };
+        let guide = preparation.guide(plan, inputs);
+        let request = follow::Request {
+            races: &races,
+            exceptions: &mut effort.exceptions,
+            most_decisions: effort.decisions,
+        };
+        let unfolding = &follow::maximal_paths(&mut program, guide, request, judge)?;
+        for (_, record) in program.thread.waits.iter().flat_map(|it| &it.dropped) {
+            let exposed = &mut effort.exceptions.exposed;
+            if findings.exposed.contains(&record.span) && !exposed.contains(&record.span) {
+                exposed.push(record.span);
+            }
+        }
+        let job = Job::new(
             preparation,
             unfolding,
-            (description, inputs),
-            paths,
-            demand.as_slice(),
+            model,
+            Product::new(unfolding, |_, _| false)?,
+            &[],
         );
-        job.sought = Some(Sought {
-            // A deeper search will cover what lies beyond a cut.
-            ends_at_cut: !is_last || races.is_empty(),
-            races,
-            filter,
-        });
-        Survey { job: &job, filter }.check_sizes(&mut self.evaluator)?;
-        let mut findings: Findings =
-            job.explore(self.model, &mut self.evaluator, &self.spare, None);
 
         let (mut bug, cut) = (findings.bug.take().map(|it| it.1), findings.cut.take());
         let is_void = findings.tally.allowed == 0 && filter.is_none();
         let outcome = conclude(&job, findings, None, None)?;
         bug = bug.or_else(|| is_void.then(Bug::of_no_execution));
         let is_note = |flag: &&String| {
-            let mut races = job.sought.iter().flat_map(|it| &it.races);
-            races.all(|&race| description.checks[race].name != **flag)
+            races
+                .iter()
+                .all(|&it| description.checks[it].name != **flag)
         };
         Ok(Verification {
             name: test.name().to_owned(),

@@ -3,24 +3,27 @@
 use super::inspect::Fate;
 use crate::paths::{Cell, Unfolding};
 use crate::thread::Sets;
-use crate::thread::trace::Record;
+use crate::thread::path::Record;
 
 /// Lists the paths that can show a bug, so that one is found early and a cut last.
 pub(super) fn list(unfolding: &mut Unfolding<'_>) {
     let listed = (unfolding.listed.take()).unwrap_or_else(|| product(unfolding));
     let mut sorted = [const { Vec::new() }; 5];
-    for routes in listed.chunks(unfolding.routes.len().max(1)) {
-        let path = Routes { unfolding, routes };
-        if path.has_peers_in_order() && (0..routes.len()).all(|it| path.has_cause_to_wait(it)) {
-            let fates = (0..routes.len()).map(|thread| path.fate(thread));
-            sorted[Fate::of_path(fates).urgency()].extend_from_slice(routes);
+    for placements in listed.chunks(unfolding.placements.len().max(1)) {
+        let path = Placements {
+            unfolding,
+            placements,
+        };
+        if path.has_peers_in_order() && (0..placements.len()).all(|it| path.has_cause_to_wait(it)) {
+            let fates = (0..placements.len()).map(|thread| path.fate(thread));
+            sorted[Fate::of_path(fates).urgency()].extend_from_slice(placements);
         }
     }
     unfolding.listed = Some(sorted.concat());
 }
 
 fn product(unfolding: &Unfolding<'_>) -> Vec<u32> {
-    let (mut listed, counts) = (Vec::new(), || unfolding.routes.iter().map(Vec::len));
+    let (mut listed, counts) = (Vec::new(), || unfolding.placements.iter().map(Vec::len));
     for mut number in 0..counts().product() {
         for count in counts() {
             listed.push((number % count) as u32);
@@ -30,22 +33,22 @@ fn product(unfolding: &Unfolding<'_>) -> Vec<u32> {
     listed
 }
 
-/// A path, as the position of each thread's route.
-struct Routes<'a> {
+/// A path, as the position of each thread's placement.
+struct Placements<'a> {
     unfolding: &'a Unfolding<'a>,
-    routes: &'a [u32],
+    placements: &'a [u32],
 }
 
-impl Routes<'_> {
+impl Placements<'_> {
     fn fate(&self, thread: usize) -> Fate {
-        let route = &self.unfolding.routes[thread][self.routes[thread] as usize];
-        Fate::of(route, self.unfolding.trace(thread, route))
+        let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
+        Fate::of(placement, self.unfolding.thread_path(thread, placement))
     }
 
     fn events(&self, thread: usize) -> impl Iterator<Item = (&Record, Cell)> {
-        let route = &self.unfolding.routes[thread][self.routes[thread] as usize];
-        let events = self.unfolding.trace(thread, route).events.iter();
-        events.zip(route.cells.iter().copied())
+        let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
+        let events = self.unfolding.thread_path(thread, placement).events.iter();
+        events.zip(placement.cells.iter().copied())
     }
 
     /// Whether the peers that write the location which orders them come before those that do not.
@@ -57,24 +60,49 @@ impl Routes<'_> {
         })
     }
 
-    /// Whether the locks end as a thread that waits for ever keeps finding them.
+    /// Whether the locks and RCU's readers end as a thread that waits for ever keeps finding them.
     fn has_cause_to_wait(&self, thread: usize) -> bool {
-        let route = &self.unfolding.routes[thread][self.routes[thread] as usize];
-        let halt = self.unfolding.trace(thread, route).halt;
+        let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
+        let halt = self.unfolding.thread_path(thread, placement).halt;
         let Some(halt) = halt.filter(|_| self.fate(thread) == Fate::Waits) else {
             return true;
         };
-        (self.events(thread).skip(halt.first.index())).all(|(event, cell)| match event.marks.sets {
-            sets if sets.intersects(Sets::AWAITS_LOCK | Sets::SEES_LOCKED) => self.is_held(cell),
-            sets => !sets.intersects(Sets::SEES_UNLOCKED) || !self.is_held(cell),
+        (self.events(thread).skip(halt.first.index())).all(|(event, cell)| {
+            let all = (0..self.placements.len()).flat_map(|thread| self.events(thread));
+            Hold::met_by(event).is_none_or(|hold| hold.is_in(cell, all) == hold.is_seen)
+        })
+    }
+}
+
+/// What an event finds held, or free: a lock, or a read-side critical section.
+#[derive(Clone, Copy)]
+pub(super) struct Hold {
+    begins: Sets,
+    ends: Sets,
+    pub is_seen: bool,
+}
+
+impl Hold {
+    pub fn met_by(event: &Record) -> Option<Self> {
+        let has = |sets| event.marks.sets.intersects(sets);
+        let (begins, ends) = match has(Sets::AWAITS_READERS) {
+            true => (Sets::OPENS_SECTION, Sets::CLOSES_SECTION),
+            false => (Sets::TAKES_LOCK, Sets::RELEASES_LOCK),
+        };
+        let is_seen = has(Sets::AWAITS_READERS | Sets::AWAITS_LOCK | Sets::SEES_LOCKED);
+        (is_seen || has(Sets::SEES_UNLOCKED)).then_some(Self {
+            begins,
+            ends,
+            is_seen,
         })
     }
 
-    fn is_held(&self, lock: Cell) -> bool {
-        let count = |sets| {
-            let events = (0..self.routes.len()).flat_map(|thread| self.events(thread));
-            (events.filter(|it| it.1 == lock && it.0.marks.sets.intersects(sets))).count()
+    /// Whether some events leave it held on a cell.
+    pub fn is_in<'a>(self, cell: Cell, events: impl Iterator<Item = (&'a Record, Cell)>) -> bool {
+        let change = |(event, _): (&Record, _)| {
+            let count = |sets| i64::from(event.marks.sets.intersects(sets));
+            count(self.begins) - count(self.ends)
         };
-        count(Sets::TAKES_LOCK) > count(Sets::RELEASES_LOCK)
+        events.filter(|it| it.1 == cell).map(change).sum::<i64>() > 0
     }
 }

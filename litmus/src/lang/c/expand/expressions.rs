@@ -2,7 +2,7 @@
 
 use super::{Expander, Operand, Typed};
 use crate::datum::Op;
-use crate::error::Error;
+use crate::error::{Error, MAX_WARNINGS};
 use crate::lang::c::ast::{self, Assignment, ExprKind};
 use crate::lang::c::mistakes;
 use crate::lang::c::operators::{Operation, Operator};
@@ -10,7 +10,6 @@ use crate::lang::c::parse::Origin;
 use crate::lang::c::program::{Assign, Body, Condition, Expr, Place};
 use crate::lang::c::scope::Scope;
 use crate::lang::c::types::{Conversion, Rules, Type};
-use crate::paths::MAX_WARNINGS;
 use crate::text::Span;
 
 impl Expander<'_, '_> {

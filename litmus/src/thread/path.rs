@@ -207,7 +207,7 @@ pub(crate) struct Halt {
 
 /// One path through one thread.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Trace {
+pub(crate) struct ThreadPath {
     pub events: Vec<Record>,
     pub edges: Vec<(Edge, Event, Event)>,
     pub terms: Vec<Term>,
@@ -222,13 +222,22 @@ pub(crate) struct Trace {
     /// The first event after a cut, if the thread goes on. No execution reaches it.
     pub past_cut: Option<Event>,
     pub halt: Option<Halt>,
+    /// The provisional writes, each after the first event of its iteration.
+    pub provisional: Vec<(Event, Event)>,
     /// The first assertion that fails, with the event after it.
     pub failure: Option<(Event, Span)>,
     /// The instruction that computes each term.
     pub term_spans: Vec<Span>,
 }
 
-impl Trace {
+impl ThreadPath {
+    /// Removes the events of all but the first instructions, and their edges.
+    pub fn keep_instructions(&mut self, count: u32) {
+        let kept = self.events.partition_point(|it| it.instance < count);
+        self.events.truncate(kept);
+        (self.edges).retain(|&(_, from, to)| from.max(to).index() < kept);
+    }
+
     pub fn set_register(&mut self, register: Register, operand: Operand, writer: Option<Event>) {
         match self.registers.iter_mut().find(|state| state.0 == register) {
             Some(state) => *state = (register, operand, writer),

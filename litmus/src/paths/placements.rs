@@ -1,23 +1,23 @@
-//! Splits each trace by the cells that its computed addresses may name.
+//! Splits each thread path by the cells that its computed addresses may name.
 
 use super::points_to::{self, Values};
 use super::{Cell, MAX_EVENTS, Memory, NO_CELL, too_many_events};
 use crate::datum::{Base, Datum, Op, Width};
 use crate::error::Error;
-use crate::thread::trace::{Condition, Event, Kind, Operand, Record, Term, Trace};
+use crate::thread::path::{Condition, Event, Kind, Operand, Record, Term, ThreadPath};
 use crate::thread::{MAX_UNFOLDED_SIZE, Settings};
 
-/// A trace with a cell for each of its accesses.
+/// A thread path with a cell for each of its accesses.
 #[derive(Debug)]
-pub(crate) struct Route {
-    /// The trace's position among its thread's.
-    pub trace: usize,
+pub(crate) struct Placement {
+    /// The path's position among its thread's.
+    pub thread_path: usize,
     /// The cell of each event.
     pub cells: Vec<Cell>,
     /// What each term that is an address must come to. Those after one that strays are free, and
     /// their accesses have no cell.
     pub pins: Vec<(u32, Pin)>,
-    /// The first access whose address is invalid. No execution that counts takes such a route.
+    /// The first access whose address is invalid. No execution that counts takes such a placement.
     pub fault: Option<Event>,
 }
 
@@ -31,41 +31,41 @@ pub(crate) enum Pin {
     OutsideMemory,
 }
 
-/// The routes of each thread, unless they make more than `most` paths. A write beyond what is
+/// The placements of each thread, unless they make more than `most` paths. A write beyond what is
 /// declared is invalid unless the split `adds_cells`.
 pub(super) fn split(
-    threads: &[Vec<Trace>],
+    threads: &[Vec<ThreadPath>],
     memory: &mut Memory,
     word: Width,
     settings: &Settings<'_>,
     (most, adds_cells): (usize, bool),
-) -> Result<Option<Vec<Vec<Route>>>, Error> {
-    let traces = || threads.iter().flatten();
+) -> Result<Option<Vec<Vec<Placement>>>, Error> {
+    let thread_paths = || threads.iter().flatten();
     let mut terms = Vec::new();
-    if traces()
-        .flat_map(|trace| &trace.events)
+    if thread_paths()
+        .flat_map(|thread_path| &thread_path.events)
         .any(Record::has_computed_address)
     {
         terms = points_to::analyse(
-            &traces().collect::<Vec<_>>(),
+            &thread_paths().collect::<Vec<_>>(),
             memory,
             word,
             settings.deadline,
         )?;
     }
-    let values = |trace: usize| terms.get(trace).map_or(&[][..], Vec::as_slice);
-    for (position, trace) in traces().enumerate().filter(|_| adds_cells) {
+    let values = |thread_path: usize| terms.get(thread_path).map_or(&[][..], Vec::as_slice);
+    for (position, thread_path) in thread_paths().enumerate().filter(|_| adds_cells) {
         settings.deadline.check()?;
-        add_cells(trace, values(position), memory, settings)?;
+        add_cells(thread_path, values(position), memory, settings)?;
     }
-    let (mut routes, mut position) = (Vec::with_capacity(threads.len()), 0);
-    // The routes that stray have a budget of their own.
+    let (mut placements, mut position) = (Vec::with_capacity(threads.len()), 0);
+    // The placements that stray have a budget of their own.
     let mut rooms = [MAX_UNFOLDED_SIZE, 2 * MAX_UNFOLDED_SIZE];
     let mut paths = 1_usize;
-    for traces in threads {
-        let mut thread = Vec::with_capacity(traces.len());
-        for (index, trace) in traces.iter().enumerate() {
-            let options = options(trace, values(position), memory);
+    for thread_paths in threads {
+        let mut thread = Vec::with_capacity(thread_paths.len());
+        for (index, thread_path) in thread_paths.iter().enumerate() {
+            let options = options(thread_path, values(position), memory);
             let strays = (0..options.len()).filter(|&term| options[term].stray.is_some());
             for stray in [None].into_iter().chain(strays.map(Some)) {
                 settings.deadline.check()?;
@@ -76,25 +76,25 @@ pub(super) fn split(
                 if paths.saturating_mul(count.saturating_add(thread.len())) > most {
                     return Ok(None);
                 }
-                let size = count.saturating_mul(trace.events.len());
+                let size = count.saturating_mul(thread_path.events.len());
                 let room = &mut rooms[usize::from(stray.is_some())];
-                *room = (room.checked_sub(size)).ok_or_else(|| too_many_routes(trace))?;
+                *room = (room.checked_sub(size)).ok_or_else(|| too_many_placements(thread_path))?;
                 thread.extend((0..count).map(|number| {
                     let mut pins = pins(placed, number);
                     pins.extend(stray.and_then(|it| Some((options[it].term, options[it].stray?))));
-                    route(index, trace, pins, memory, settings)
+                    placement(index, thread_path, pins, memory, settings)
                 }));
             }
             position += 1;
         }
         paths = paths.saturating_mul(thread.len());
-        routes.push(thread);
+        placements.push(thread);
     }
-    Ok(Some(routes))
+    Ok(Some(placements))
 }
 
-fn too_many_routes(trace: &Trace) -> Error {
-    let last = trace
+fn too_many_placements(thread_path: &ThreadPath) -> Error {
+    let last = thread_path
         .events
         .iter()
         .rfind(|event| event.has_computed_address());
@@ -104,14 +104,18 @@ fn too_many_routes(trace: &Trace) -> Error {
     Error::limit(last.map(|event| event.span).unwrap_or_default(), text)
 }
 
-/// Adds the cells without an initial write that the trace may write or lock.
+/// Adds the cells without an initial write that the thread path may write or lock.
 fn add_cells(
-    trace: &Trace,
+    thread_path: &ThreadPath,
     terms: &[Values],
     memory: &mut Memory,
     settings: &Settings<'_>,
 ) -> Result<(), Error> {
-    for event in trace.events.iter().filter(|event| event.kind != Kind::Read) {
+    for event in thread_path
+        .events
+        .iter()
+        .filter(|event| event.kind != Kind::Read)
+    {
         let addresses = match &event.address {
             Some(Operand::Known(address)) => std::slice::from_ref(address),
             Some(Operand::Term(term)) => &terms[*term as usize].listed[..],
@@ -149,9 +153,9 @@ struct Targets {
 }
 
 /// The targets of each term that is an address, in the order of their first accesses.
-fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
+fn options(thread_path: &ThreadPath, terms: &[Values], memory: &Memory) -> Vec<Targets> {
     let mut options: Vec<Targets> = Vec::new();
-    for event in &trace.events {
+    for event in &thread_path.events {
         let Some(Operand::Term(term)) = event.address else {
             continue;
         };
@@ -167,13 +171,13 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
                     values.may_point_anywhere()
                 }
         };
-        let loaded = is_loaded(trace, event);
+        let loaded = is_loaded(thread_path, event);
         let fits = |address: Datum| is_memory(address) || !loaded;
         let cells = memory.cells.iter().zip(0..);
         let cells = cells.filter(|(cell, _)| may_be(cell) && fits(**cell));
         let is_stray = |&address: &Datum| {
             (memory.find(address).is_none() || !fits(address))
-                && !(address == Datum::ZERO && is_not_null(trace, term))
+                && !(address == Datum::ZERO && is_not_null(thread_path, term))
         };
         let may_stray =
             values.any_number || values.any_address || values.listed.iter().any(is_stray);
@@ -186,14 +190,14 @@ fn options(trace: &Trace, terms: &[Values], memory: &Memory) -> Vec<Targets> {
     options
 }
 
-/// Whether the trace has tested a term, and found that it is not 0.
-fn is_not_null(trace: &Trace, term: u32) -> bool {
+/// Whether the thread path has tested a term, and found that it is not 0.
+fn is_not_null(thread_path: &ThreadPath, term: u32) -> bool {
     const ZERO: Operand = Operand::Known(Datum::ZERO);
-    trace.conditions.iter().any(|&condition| {
+    thread_path.conditions.iter().any(|&condition| {
         let Condition::Test(Operand::Term(tested), holds) = condition else {
             return false;
         };
-        match trace.terms[tested as usize] {
+        match thread_path.terms[tested as usize] {
             Term::Binary(op @ (Op::Eq | Op::Ne), Operand::Term(it), ZERO) if it == term => {
                 holds == matches!(op, Op::Ne)
             }
@@ -211,24 +215,24 @@ fn pins(options: &[Targets], mut number: usize) -> Vec<(u32, Pin)> {
     options.iter().map(pin).collect()
 }
 
-impl Route {
-    /// The route of a trace on which each computed address has the cell that `cell_of` gives for
-    /// its first access.
+impl Placement {
+    /// The placement in which each computed address has the cell that `cell_of` gives for its first
+    /// access.
     pub fn new(
         index: usize,
-        trace: &Trace,
+        thread_path: &ThreadPath,
         cell_of: &dyn Fn(Event) -> Cell,
         (memory, settings): (&Memory, &Settings<'_>),
     ) -> Self {
         let mut pins = Vec::new();
-        for (event, number) in trace.events.iter().zip(0..) {
+        for (event, number) in thread_path.events.iter().zip(0..) {
             let Some(Operand::Term(term)) = event.address else {
                 continue;
             };
             if pins.iter().any(|&(pinned, _)| pinned == term) {
                 continue;
             }
-            let (cell, loaded) = (cell_of(Event(number)), is_loaded(trace, event));
+            let (cell, loaded) = (cell_of(Event(number)), is_loaded(thread_path, event));
             match memory.cells.get(cell as usize) {
                 Some(&address) if is_memory(address) || !loaded => pins.push((term, Pin::At(cell))),
                 _ => {
@@ -237,13 +241,13 @@ impl Route {
                 }
             }
         }
-        route(index, trace, pins, memory, settings)
+        placement(index, thread_path, pins, memory, settings)
     }
 }
 
-/// Whether the trace reads at the address of an access. Only memory has values to load.
-fn is_loaded(trace: &Trace, access: &Record) -> bool {
-    (trace.events.iter()).any(|other| other.kind.reads() && other.address == access.address)
+/// Whether the thread path reads at the address of an access. Only memory has values to load.
+fn is_loaded(thread_path: &ThreadPath, access: &Record) -> bool {
+    (thread_path.events.iter()).any(|other| other.kind.reads() && other.address == access.address)
 }
 
 fn stray_pin(is_loaded: bool) -> Pin {
@@ -253,13 +257,13 @@ fn stray_pin(is_loaded: bool) -> Pin {
     }
 }
 
-fn route(
+fn placement(
     index: usize,
-    trace: &Trace,
+    thread_path: &ThreadPath,
     pins: Vec<(u32, Pin)>,
     memory: &Memory,
     settings: &Settings<'_>,
-) -> Route {
+) -> Placement {
     let mut fault = None;
     let place = |(event, number): (&Record, u32)| {
         let cell = match event.address {
@@ -277,9 +281,9 @@ fn route(
             NO_CELL
         })
     };
-    let cells = trace.events.iter().zip(0..).map(place).collect();
-    Route {
-        trace: index,
+    let cells = thread_path.events.iter().zip(0..).map(place).collect();
+    Placement {
+        thread_path: index,
         cells,
         pins,
         fault,
