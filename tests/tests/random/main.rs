@@ -2,7 +2,9 @@
 //!
 //! `CATC_SEEDS=FIRST..END` tries other models than the usual ones.
 
+mod algorithms;
 mod executions;
+mod following;
 mod graphs;
 mod models;
 mod native;
