@@ -34,6 +34,8 @@ fn a_checker_is_the_twin_of_catc_herd7_and_needs_no_other_file() {
         std::fs::remove_file(folder.path(name)).unwrap();
     }
     assert_eq!(observe(checker(&folder, tests)), interpreted);
+    let verified = checker(&folder, "verify loop.litmus").assert();
+    (verified.code(1)).stdout_eq("Verify loop Bug condition\n...\n");
     let listed = checker(&folder, "-j1").stdin("c.litmus\n").assert();
     listed
         .success()

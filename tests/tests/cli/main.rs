@@ -21,3 +21,4 @@ mod reports;
 mod run;
 mod text;
 mod timeouts;
+mod verify;
