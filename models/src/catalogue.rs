@@ -98,6 +98,7 @@ static MODELS: &[Model] = catalogue! {
     }
     "any test; in LISA, f[wr]", Some("kittens.bell") => {
         "tso": "Total store order",
+        "pso": "Partial store order",
     }
     "X86, X86_64", None => {
         "x86tso": "x86-TSO",

@@ -63,7 +63,7 @@ static FILES: &[File] = embed! {
     Rewrite in "architectures":
         "aarch64.cat" "arm.cat" "ppc.cat" "rc11.cat" "riscv.cat" "x86tso.cat";
     Model in "architectures":
-        "herding-cats.cat";
+        "herding-cats.cat" "pso.cat";
     Rewrite in "tutorial":
         "sc.cat" "tso.cat";
     Model in "tutorial":
