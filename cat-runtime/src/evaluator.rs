@@ -13,7 +13,6 @@ pub struct Evaluator<'m> {
     plan: &'m Plan,
     /// Made for the first search.
     searcher: Option<Box<Searcher<'m>>>,
-    #[cfg(not(catc_checker))]
     pub(crate) memo: crate::execution::Memo,
 }
 
@@ -24,7 +23,6 @@ impl<'m> Evaluator<'m> {
         Self {
             plan,
             searcher: None,
-            #[cfg(not(catc_checker))]
             memo: Default::default(),
         }
     }

@@ -36,17 +36,14 @@
 //! | [`search`], [`deadline`] | `cat-litmus` and `catc`, which require this crate's exact version | In any release |
 //! | [`kernels`] | Tests and benchmarks | In any release |
 
-// A checker from `catc build` only runs litmus tests, so `catc_checker` leaves judging out.
 mod bits;
 mod circuit;
-#[cfg(not(catc_checker))]
 pub mod compiled;
 mod cycles;
 pub mod deadline;
 pub mod description;
 mod engine;
 mod evaluator;
-#[cfg(not(catc_checker))]
 pub mod execution;
 pub mod general;
 pub mod kernels;
@@ -54,6 +51,7 @@ mod model;
 pub mod plan;
 pub mod predefined;
 pub mod search;
+mod sparse;
 pub mod variants;
 mod witness;
 
@@ -61,7 +59,6 @@ pub use bits::{EventId, EventSet, Relation};
 pub use deadline::Cancel;
 pub use description::Description;
 pub use evaluator::Evaluator;
-#[cfg(not(catc_checker))]
 pub use execution::{Execution, Verdict};
 pub use model::Model;
 

@@ -2,7 +2,6 @@
 
 use crate::Description;
 use crate::Evaluator;
-#[cfg(not(catc_checker))]
 use crate::execution::{Error, Execution, Verdict};
 use crate::plan::Plan;
 
@@ -23,7 +22,6 @@ pub trait Model: Send + Sync {
     }
 
     /// Judges one execution. For many, keep an evaluator and call [`Evaluator::judge`].
-    #[cfg(not(catc_checker))]
     fn judge(&self, execution: &Execution) -> Result<Verdict, Error> {
         self.evaluator().judge(execution)
     }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{MAX_EVENTS, ModelError};
+use super::{MAX_EVENTS, MAX_SPARSE_EVENTS, ModelError};
 use crate::EventId;
-use crate::description::Place;
+use crate::description::{Check, Place};
 
 /// An execution is ill-formed, or does not fit the model, or the model gave no answer.
 ///
@@ -13,11 +13,26 @@ use crate::description::Place;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The execution has this many events, more than [`MAX_EVENTS`].
+    /// The execution has this many events, more than [`MAX_EVENTS`], and what was asked needs
+    /// matrices.
     TooManyEvents(usize),
     /// With the register events that carry its dependencies, the execution has this many events,
-    /// more than [`MAX_EVENTS`].
+    /// more than [`MAX_EVENTS`], and what was asked needs matrices.
     TooManyDependencies(usize),
+    /// With any register events, the execution has this many events, more than
+    /// [`MAX_SPARSE_EVENTS`].
+    TooLong(usize),
+    /// The sparse checker cannot settle a statement on this execution, and matrices are ruled out
+    /// by its size or by the [`Method`](super::Method).
+    NotSparse {
+        /// The check, or the `with`.
+        check: Box<Check>,
+        /// The part that it has no small form for, as the optimiser left that. None if the trouble
+        /// is to infer an order or sources that pass the check.
+        expression: Option<String>,
+        /// The number of events, with any register events.
+        events: usize,
+    },
     /// A number is not that of an event of this execution.
     UnknownEvent(EventId),
     /// This event stands where a read must.
@@ -121,6 +136,25 @@ impl fmt::Display for Error {
                 "with the register events of its dependencies the execution has {count} events, \
                  and the limit is {MAX_EVENTS}"
             ),
+            Self::TooLong(count) => write!(
+                f,
+                "the execution has {count} events, and the limit is {MAX_SPARSE_EVENTS}"
+            ),
+            Self::NotSparse {
+                check,
+                expression,
+                events,
+            } => {
+                write!(f, "{}: the sparse checker cannot ", check.place)?;
+                match expression {
+                    Some(part) => write!(f, "handle `{part}` in `{}`", check.text)?,
+                    None => write!(f, "infer what is not given for `{}`", check.text)?,
+                }
+                match *events > MAX_EVENTS {
+                    true => write!(f, ", and matrices hold {MAX_EVENTS} events, not {events}"),
+                    false => Ok(()),
+                }
+            }
             Self::UnknownEvent(event) => write!(f, "the execution has no event e{event}"),
             Self::NotARead(event) => write!(f, "e{event} is not a read"),
             Self::NotAWrite(event) => write!(f, "e{event} is not a write"),

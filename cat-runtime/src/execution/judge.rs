@@ -10,7 +10,7 @@ use super::whole::Whole;
 use super::{Chosen, Decision, Error, Execution, ModelError, Verdict};
 use crate::compiled::{Code, Stop};
 use crate::search::Obstacle;
-use crate::{Evaluator, EventId};
+use crate::{Evaluator, EventId, sparse};
 
 /// What an evaluator keeps for judging.
 #[derive(Default)]
@@ -74,14 +74,15 @@ impl Evaluator<'_> {
     ///
     /// The variables that the execution does not fix are searched for, which may take time
     /// exponential in its length. The verdict has the first values that work, and their flags.
+    /// The size of the execution decides the [`Method`](super::Method).
     pub fn judge(&mut self, execution: &Execution) -> Result<Verdict, Error> {
         let mut first = None;
-        let refusal = self.verdicts(execution, true, &mut |verdict| {
+        let other = self.verdicts(execution, true, &mut |verdict| {
             first = Some(verdict);
             ControlFlow::Break(())
         })?;
         let gave_up = || ModelError::Limit("the search ended with no verdict".to_owned()).into();
-        first.or(refusal).ok_or_else(gave_up)
+        first.or(other).ok_or_else(gave_up)
     }
 
     /// Visits the verdict for each value of the `with` variables that allows an execution, until
@@ -139,6 +140,14 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     fn rule_by_search(&mut self, scratch: &mut Scratch, x: &Execution) -> Result<Ruling, Error> {
+        match self.rule_sparsely(&scratch.reading, x, None, &mut Vec::new())? {
+            Some(sparse::Ruling::Allowed(raised, _)) => {
+                scratch.raised = raised;
+                return Ok(Ruling::AllowedBySearch);
+            }
+            Some(sparse::Ruling::Forbidden(..)) => return Ok(Ruling::Forbidden),
+            None => {}
+        }
         let mut ruling = Ruling::Forbidden;
         self.search_choices(&scratch.reading, x, false, &mut |candidate| {
             (ruling, scratch.raised) = (Ruling::AllowedBySearch, candidate.flags());
@@ -147,7 +156,8 @@ impl Evaluator<'_> {
         Ok(ruling)
     }
 
-    /// Visits the verdicts that allow. Under `refute`, if there is none, gives one that forbids.
+    /// Visits the verdicts that allow. Under `refute` one verdict is enough, and any that is not
+    /// visited is given.
     fn verdicts(
         &mut self,
         x: &Execution,
@@ -156,6 +166,12 @@ impl Evaluator<'_> {
     ) -> Result<Option<Verdict>, Error> {
         self.with_scratch(|this, scratch| {
             this.read(scratch, x)?;
+            if refute
+                && let Some(ruling) =
+                    this.rule_sparsely(&scratch.reading, x, None, &mut Vec::new())?
+            {
+                return this.verdict_of(ruling, &scratch.reading, x).map(Some);
+            }
             let outcome = scratch.run_whole(this, x);
             let (plan, model, reading) = (this.plan(), this.description(), &scratch.reading);
             let report = Report::new(model, x, &reading.registers);

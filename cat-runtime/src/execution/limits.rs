@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Error, ModelError};
+use super::{Error, Method, ModelError};
 use crate::Evaluator;
 use crate::deadline::{self, Cancel, Deadline};
 
@@ -10,6 +10,7 @@ use crate::deadline::{self, Cancel, Deadline};
 pub(super) struct Limits {
     timeout: Option<Duration>,
     cancel: Option<Cancel>,
+    pub method: Method,
 }
 
 impl Limits {
@@ -50,8 +51,8 @@ impl Limits {
 }
 
 impl Evaluator<'_> {
-    /// Limits the time of each search for an execution's `with` variables, such as a `co` that
-    /// was not given. One that takes longer ends with [`Error::TimedOut`].
+    /// Limits the time of each run of the sparse checker, and of each search for an execution's
+    /// `with` variables, such as a `co` that was not given. One that takes longer ends with [`Error::TimedOut`].
     pub fn timeout(&mut self, limit: Duration) -> &mut Self {
         self.memo.limits.timeout = Some(limit);
         self

@@ -10,6 +10,7 @@
 
 mod annotate;
 mod binding;
+mod candidates;
 mod decision;
 mod error;
 mod events;
@@ -19,14 +20,18 @@ mod handles;
 mod judge;
 mod limits;
 mod lists;
+mod long;
+mod method;
 mod named;
 mod picture;
+mod proof;
 mod reading;
 mod registers;
 mod relations;
 mod scopes;
 mod search;
 mod sets;
+mod sources;
 mod terms;
 mod typed;
 mod undo;
@@ -45,12 +50,17 @@ pub use handles::{IntoLocation, Location, Name};
 use handles::{NameId, Table};
 pub(crate) use judge::Memo;
 use lists::Lists;
+pub use method::Method;
+pub use proof::{Cycle, Proof, Step};
 pub use typed::{Accesses, Fence, MemoryOrder, Operation};
 pub use verdict::{Chosen, Verdict, Violation};
 
-/// The most events in an execution. A dense relation on this many takes 75 MiB, and a small
-/// model such as TSO holds about twenty.
+/// The most events in an execution that is judged with matrices. One on this many takes 75 MiB,
+/// and a small model such as TSO holds about twenty.
 pub const MAX_EVENTS: usize = 25_000;
+
+/// The most events in any execution. The sparse checker takes 100 to 300 bytes for each.
+pub const MAX_SPARSE_EVENTS: usize = 16_000_000;
 
 /// Lists start with room for this many, since growing them would cost more than a verdict.
 const FEW_EVENTS: usize = 32;
@@ -139,6 +149,7 @@ impl Record {
         kind: 0,
     };
 
+    #[inline]
     fn source(&self) -> Option<EventId> {
         (self.reads() && self.source != Self::NO_SOURCE).then_some(self.source as EventId)
     }
@@ -398,6 +409,13 @@ impl Execution {
     fn source_of(&self, read: EventId) -> Option<EventId> {
         let other = || self.extras.other_sources.iter().find(|pair| pair.1 == read);
         (self.events[read].source()).or_else(|| other().map(|pair| pair.0))
+    }
+
+    /// The pairs of `addr` and `data`.
+    fn dependencies(&self) -> impl Iterator<Item = Pair> {
+        let pairs = self.extras.pairs.iter();
+        pairs
+            .filter_map(|&(name, pair)| matches!(name, NameId::ADDR | NameId::DATA).then_some(pair))
     }
 
     fn rmw_pairs(&self) -> impl Iterator<Item = Pair> {

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::method::total_orders;
 use super::reading::Reading;
 use super::search::Given;
 use super::{Chosen, Error, Execution};
@@ -9,6 +10,7 @@ use crate::compiled::nodes_under;
 use crate::general::Value;
 use crate::plan::{Op, Plan, PlanBuilder};
 use crate::search::Options;
+use crate::sparse::Ruling;
 use crate::{Description, Evaluator, Relation};
 
 impl Evaluator<'_> {
@@ -20,6 +22,7 @@ impl Evaluator<'_> {
     pub fn relation(&mut self, execution: &Execution, name: &str) -> Result<Relation, Error> {
         self.with_scratch(|this, scratch| {
             this.read(scratch, execution)?;
+            scratch.reading.check_size(execution)?;
             execution.check_sources()?;
             let reading = &scratch.reading;
             let relation = Chosen::Relation(this.find_relation(reading, execution, name)?);
@@ -75,6 +78,12 @@ impl Evaluator<'_> {
         x: &Execution,
     ) -> Result<Vec<Option<Value>>, Error> {
         let (count, mut choices) = (self.description().choices.len(), Vec::new());
+        if let Some(Ruling::Allowed(_, orders)) =
+            self.rule_sparsely(reading, x, None, &mut Vec::new())?
+        {
+            let value = |lists: Vec<_>| total_orders(&lists, reading.events(x).len()).into();
+            return Ok(orders.into_iter().map(|lists| lists.map(value)).collect());
+        }
         let (_, refutation) = self.search_choices(reading, x, true, &mut |candidate| {
             choices.extend((0..count).map(|choice| candidate.chosen(choice)));
             ControlFlow::Break(())

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{Chosen, Event, Execution, Witness};
+use super::{Chosen, Event, Execution, Step, Witness};
 use crate::EventId;
 
 /// The witness's events. Each but the first has the name of the relation that leads to it.
@@ -24,6 +24,26 @@ impl Picture {
             lines.extend(execution.get(event).map(|event| (link, event)));
         }
         Self(lines)
+    }
+
+    pub fn of_steps(steps: &[Step], execution: &Execution) -> Self {
+        let first = steps.first().and_then(|step| execution.get(step.from));
+        let mut lines = Vec::from_iter(first.map(|event| (None, event)));
+        for step in steps {
+            let link = Some(step.relation.clone().into());
+            lines.extend(execution.get(step.to).map(|event| (link, event)));
+        }
+        Self(lines)
+    }
+
+    pub fn steps(&self) -> Vec<Step> {
+        let step = |lines: &[(Option<Cow<'static, str>>, Event)]| Step {
+            from: lines[0].1.id,
+            to: lines[1].1.id,
+            relation: lines[1].0.as_deref().unwrap_or_default().to_owned(),
+            assumes: None,
+        };
+        self.0.windows(2).map(step).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use super::scopes::Instances;
 use super::sets::Sets;
 use super::terms::{Context, Terms};
 use super::vocabulary::Vocabulary;
-use super::{Error, Execution, MAX_EVENTS, Record};
+use super::{Error, Execution, MAX_EVENTS, MAX_SPARSE_EVENTS, Record};
 use crate::plan::Plan;
 
 /// What a model makes of the last execution that it read. The memory serves for the next.
@@ -44,8 +44,8 @@ impl Reading {
             model: plan.description(),
             vocabulary: &self.vocabulary,
         };
-        if execution.events.len() > MAX_EVENTS {
-            return Err(Error::TooManyEvents(execution.events.len()));
+        if execution.events.len() > MAX_SPARSE_EVENTS {
+            return Err(Error::TooLong(execution.events.len()));
         }
         if execution.extras.may_have_any || !execution.atomic_pairs.is_empty() {
             execution.check_pairs()?;
@@ -63,6 +63,15 @@ impl Reading {
         let (mentioned, has_scopes) = (self.sets.mentioned, !execution.extras.scopes.is_empty());
         (self.bindings).select(plan, &self.vocabulary, mentioned, has_scopes);
         Ok(())
+    }
+
+    /// Checks that matrices can hold the execution that has been read.
+    pub fn check_size(&self, execution: &Execution) -> Result<(), Error> {
+        match (execution.events.len(), self.events(execution).len()) {
+            (_, ..=MAX_EVENTS) => Ok(()),
+            (..=MAX_EVENTS, all) => Err(Error::TooManyDependencies(all)),
+            (given, _) => Err(Error::TooManyEvents(given)),
+        }
     }
 
     /// The position of the one choice that has a name.

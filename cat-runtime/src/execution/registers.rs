@@ -5,7 +5,7 @@
 //! caller's, whose numbers stand, and no verdict shows them.
 
 use super::handles::NameId;
-use super::{Chosen, Error, Execution, MAX_EVENTS, Pair, Record, Witness};
+use super::{Chosen, Error, Execution, MAX_SPARSE_EVENTS, Pair, Record, Witness};
 use crate::EventId;
 use crate::general::{relation_of, set_of};
 use crate::predefined::roles;
@@ -218,8 +218,8 @@ impl Registers {
     }
 
     fn finish(&mut self) -> Result<(), Error> {
-        if self.events.len() > MAX_EVENTS {
-            return Err(Error::TooManyDependencies(self.events.len()));
+        if self.events.len() > MAX_SPARSE_EVENTS {
+            return Err(Error::TooLong(self.events.len()));
         }
         sort(&mut self.instructions);
         for (event, &(owner, part)) in self.parts.iter().enumerate() {
@@ -229,7 +229,8 @@ impl Registers {
         Ok(())
     }
 
-    fn owner(&self, event: EventId) -> EventId {
+    /// The caller's event that an event serves.
+    pub fn owner(&self, event: EventId) -> EventId {
         self.parts.get(event).map_or(event, |&(owner, _)| owner)
     }
 

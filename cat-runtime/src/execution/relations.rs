@@ -1,6 +1,5 @@
 //! Finds the relations that a model reads, as the table of names defines them.
 
-use super::handles::NameId;
 use super::reading::Reading;
 use super::sets::{Sets, slot};
 use super::vocabulary::Source;
@@ -113,13 +112,9 @@ impl Reading {
                 let place = if event.is_access() { event.place } else { 0 };
                 (sets.at_place(place), slot::NOT_ACCESSES)
             }),
-            Source::Derived(Depend) => {
-                for &(name, (from, to)) in &x.extras.pairs {
-                    if matches!(name, NameId::ADDR | NameId::DATA) {
-                        rows.insert(from, to);
-                    }
-                }
-            }
+            Source::Derived(Depend) => x
+                .dependencies()
+                .for_each(|(from, to)| rows.insert(from, to)),
             Source::Derived(Rmw) => x.rmw_pairs().for_each(|(from, to)| rows.insert(from, to)),
             Source::Derived(Amo) => (x.atomic_pairs.iter()).for_each(|&(a, b)| rows.insert(a, b)),
             Source::Derived(SameAccess) => identity(rows, Record::is_access),

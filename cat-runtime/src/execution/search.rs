@@ -23,6 +23,7 @@ impl Evaluator<'_> {
         refute: bool,
         visit: Visit<'_>,
     ) -> Result<(Options, Option<Refutation>), Error> {
+        reading.check_size(execution)?;
         execution.check_sources()?;
         let mut options = execution.search_options(self.plan(), reading.events(execution).len())?;
         options.refute = refute;

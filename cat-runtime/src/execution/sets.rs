@@ -5,10 +5,11 @@ use super::binding::NameSet;
 use super::handles::NameId;
 use super::registers::{Part, Registers};
 use super::terms::{Context, Term, Terms};
-use super::{Error, Execution, Record};
+use super::{Error, Execution, MAX_EVENTS, Record};
 use crate::EventId;
 use crate::compiled::Classes;
 use crate::predefined::roles;
+use crate::sparse::{pack, sort, unpack};
 
 /// The slots of the sets that every model has.
 pub(super) mod slot {
@@ -47,19 +48,23 @@ const ATOMIC: NameId = NameId::predefined(roles::ATOMIC);
 const RELAXED: NameId = NameId::predefined(roles::RELAXED);
 const WRITE_BACK: NameId = NameId::predefined(roles::WRITE_BACK);
 
+/// Marks the slot of a set that holds all the events at a place, not only the accesses.
+const ANY_EVENT: u32 = 1 << 31;
+
 /// Sets of events, stored by blocks of 64 events.
 #[derive(Default)]
 pub(super) struct Sets {
     words: Vec<u64>,
     /// The words of a block: the slots, then a set for each thread, then one for each place.
     width: usize,
-    blocks: usize,
     threads: usize,
     places: usize,
     /// For each name, its members in one block that have yet to be added. Mostly zero.
     pending: Vec<u64>,
     /// The names that have some.
     pending_names: Vec<NameId>,
+    /// Places, each packed with the slot of a set that holds its accesses.
+    placed: Vec<u64>,
     /// The probed names that the execution binds.
     pub mentioned: NameSet,
     /// The first fence that is the model's full one.
@@ -147,15 +152,23 @@ impl Sets {
             true => (&x.events[..], x.places.len()),
             false => (&registers.events[..], registers.last_place as usize),
         };
-        let (slots, threads) = (context.vocabulary.slots(), x.threads.last() + 1);
-        let width = slots + threads + last_place + 1;
+        // Only matrices need a set for each thread and place. Past their limit, all share one.
+        let last_class = if IS_SMALL || events.len() <= MAX_EVENTS {
+            usize::MAX
+        } else {
+            1
+        };
+        let (slots, threads) = (
+            context.vocabulary.slots(),
+            x.threads.last().min(last_class) + 1,
+        );
+        let width = slots + threads + last_place.min(last_class) + 1;
         let blocks = if IS_SMALL {
             1
         } else {
             events.len().div_ceil(64)
         };
-        (self.threads, self.places, self.width, self.blocks) =
-            (slots, slots + threads, width, blocks);
+        (self.threads, self.places, self.width) = (slots, slots + threads, width);
         if self.words.len() < blocks * width {
             self.words.resize(blocks * width, 0);
         }
@@ -171,8 +184,8 @@ impl Sets {
             let (mut kinds, mut bit) = ([0; 8], 1_u64);
             for event in events {
                 kinds[usize::from(event.kind) % 8] |= bit;
-                threads[event.thread as usize] |= bit;
-                places[event.place as usize] |= bit;
+                threads[(event.thread as usize).min(last_class)] |= bit;
+                places[(event.place as usize).min(last_class)] |= bit;
                 bit <<= 1;
             }
             let (sets, of) = (&mut sets[..slot::INPUTS], |kind: u8| {
@@ -221,17 +234,21 @@ impl Sets {
             self.insert(slot, event);
             self.insert(slot::TAGGED, event);
         }
+        self.placed.clear();
         for &(name, write) in &x.extras.regions {
             let Some(slot) = terms.get(name, context).region else {
                 return Err(Error::UnknownRegion(text(name)));
             };
-            self.add_place(slot, x.events[write].place, slot::ACCESSES);
+            (self.placed).push(pack(x.events[write].place, slot as u32));
         }
         for &input in &context.vocabulary.locations {
             if let Some(entry) = x.locations.find(&context.model.inputs[input].name) {
-                let place = x.locations.entries[entry].place;
-                self.add_place(slot::INPUTS + input, place, slot::ALL);
+                let (place, slot) = (x.locations.entries[entry].place, slot::INPUTS + input);
+                self.placed.push(pack(place, slot as u32 | ANY_EVENT));
             }
+        }
+        if !self.placed.is_empty() {
+            self.add_placed(&x.events);
         }
         self.add_members(context, terms, &registers.members, registers.events.len())?;
         for &name in &x.extras.empty_sets {
@@ -309,11 +326,19 @@ impl Sets {
         Ok(())
     }
 
-    /// Adds to a set the events at a place that are also in another.
-    fn add_place(&mut self, slot: usize, place: u32, among: usize) {
-        let place = self.at_place(place);
-        for sets in self.words.chunks_mut(self.width).take(self.blocks) {
-            sets[slot] |= sets[place] & sets[among];
+    /// Adds each event to the sets of its place.
+    fn add_placed(&mut self, events: &[Record]) {
+        sort(&mut self.placed);
+        for (id, event) in events.iter().enumerate().filter(|it| it.1.place != 0) {
+            let mut position = self.placed.partition_point(|&it| it < pack(event.place, 0));
+            while let Some((place, slot)) = self.placed.get(position).map(|&it| unpack(it))
+                && place == event.place
+            {
+                if slot & ANY_EVENT != 0 || event.is_access() {
+                    self.insert((slot & !ANY_EVENT) as usize, id);
+                }
+                position += 1;
+            }
         }
     }
 

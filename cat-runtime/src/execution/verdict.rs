@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::picture::Picture;
 use super::registers::Registers;
-use super::{Decision, Error, Execution, Witness};
-use crate::description::Place;
+use super::{Cycle, Decision, Error, Execution, Proof, Witness};
+use crate::description::{Check, CheckKind, Place};
 use crate::general::Value;
 use crate::search::Obstacle;
 use crate::{Description, EventId, EventSet, Relation};
@@ -52,6 +52,7 @@ pub struct Violation {
     /// The events that fail it.
     pub witness: Witness,
     picture: Picture,
+    proof: Option<Box<Proof>>,
 }
 
 impl Verdict {
@@ -66,7 +67,8 @@ impl Verdict {
     }
 
     /// The `with` variables and their values, in the model's order: those that justify an allowed
-    /// execution, or those that were chosen before the violation.
+    /// execution, or those that were chosen before the violation. An execution of more than
+    /// [`MAX_EVENTS`](super::MAX_EVENTS) events has none, since each would be a matrix.
     pub fn choices(&self) -> &[(String, Chosen)] {
         &self.choices
     }
@@ -82,6 +84,35 @@ impl Verdict {
     /// Why the execution is forbidden, if it is.
     pub fn violation(&self) -> Option<&Violation> {
         self.violation.as_ref()
+    }
+
+    pub(super) fn with_proof(mut self, proof: Proof, execution: &Execution) -> Self {
+        if let (Some(violation), Some(first)) = (&mut self.violation, proof.cycles.first()) {
+            violation.picture = Picture::of_steps(&first.steps, execution);
+            violation.proof = Some(Box::new(proof));
+        }
+        self
+    }
+}
+
+impl Violation {
+    /// The cycle step by step. From the sparse checker, it comes with the reason for each pair
+    /// that was inferred.
+    pub fn proof(&self) -> Proof {
+        let mut proof = self.proof.as_deref().cloned().unwrap_or_default();
+        if let (None, Witness::Cycle(_)) = (&self.proof, &self.witness) {
+            proof.cycles.push(Cycle {
+                check: Check::new(
+                    CheckKind::Require,
+                    &self.name,
+                    &self.text,
+                    self.place.clone(),
+                ),
+                steps: self.picture.steps(),
+                proves: None,
+            });
+        }
+        proof
     }
 }
 
@@ -164,6 +195,7 @@ impl<'a> Report<'a> {
             place: place.clone(),
             picture: Picture::new(&witness, self.execution, &choices),
             witness,
+            proof: None,
         };
         Verdict {
             flags: Vec::new(),

@@ -12,7 +12,6 @@ mod rows;
 #[allow(unsafe_code, reason = "wraps vector intrinsics")]
 mod simd;
 mod sparse;
-#[cfg(not(catc_checker))]
 pub(crate) mod square;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! Dependencies count under a model that finds them in register events, which the caller never sees.
 
-use cat_runtime::execution::{Chosen, Error, MAX_EVENTS, Witness};
+use cat_runtime::execution::{Chosen, Error, MAX_EVENTS, Method, Witness};
 use cat_runtime::{EventId, Execution, Model};
 
 use crate::model;
@@ -133,7 +133,8 @@ fn a_dependency_that_no_register_can_carry_is_refused() {
         let write = execution.write(0, "y", 2);
         execution.data(read, write);
     }
-    let refusal = Arm.judge(&execution);
+    assert!(Arm.judge(&execution).is_ok());
+    let refusal = Arm.evaluator().method(Method::Matrices).judge(&execution);
     assert!(matches!(refusal, Err(Error::TooManyDependencies(_))));
 }
 

@@ -6,6 +6,7 @@ mod dependencies;
 mod downstream;
 mod judging;
 mod limits;
+mod long;
 mod refusals;
 mod relations;
 #[path = "../../downstream/module/src/sc.rs"]

@@ -1,6 +1,6 @@
 //! An execution that is ill-formed, or does not fit the model, is an error and not a verdict.
 
-use cat_runtime::execution::{Chosen, Error, MAX_EVENTS};
+use cat_runtime::execution::{Chosen, Error, MAX_EVENTS, MAX_SPARSE_EVENTS, Method};
 use cat_runtime::{EventId, Execution, Model};
 
 use crate::model;
@@ -169,8 +169,14 @@ fn a_failed_assertion_is_an_error() {
 fn an_absurd_trace_is_refused() {
     let mut execution = Execution::new();
     (0..=MAX_EVENTS).for_each(|thread| _ = execution.fence(thread));
+    let sc = catc::load("sc").unwrap();
     assert_eq!(
-        catc::load("sc").unwrap().judge(&execution),
+        sc.evaluator().method(Method::Matrices).judge(&execution),
         Err(Error::TooManyEvents(MAX_EVENTS + 1))
+    );
+    (MAX_EVENTS..MAX_SPARSE_EVENTS).for_each(|_| _ = execution.fence(0));
+    assert_eq!(
+        sc.judge(&execution),
+        Err(Error::TooLong(MAX_SPARSE_EVENTS + 1))
     );
 }

@@ -11,6 +11,8 @@ mod native;
 mod programs;
 mod reference;
 mod search;
+mod sparse;
+mod traces;
 mod transcript;
 
 use std::ops::Range;

@@ -110,6 +110,62 @@ pub fn first_order(seed: u64) -> FirstOrder {
     }
 }
 
+/// A test for the sparse checker: a word such as `acyclic`, and the relation that follows it.
+pub type Test = (&'static str, String);
+
+/// Tests of the relations of `cos.cat`. Half are shaped as those of real models are.
+pub fn sparse_tests(seed: u64) -> Vec<Test> {
+    let mut writer = Writer::new(
+        seed,
+        "po po po-loc loc int ext rmw data addr id rf rf rfe co co coe fr fr fre",
+    );
+    writer.is_first_order = true;
+    let shapes = [
+        ("acyclic", "po & a | rfe | co | fr"),
+        ("acyclic", "[S]; po; [T] | po-loc \\ a | rf | coe | fre"),
+        (
+            "acyclic",
+            "po \\ (S * T \\ (po; [F]; po | a)) | rf | co; [T] | [S]; fr",
+        ),
+        (
+            "acyclic",
+            "po-loc \\ (po-loc?; [S]; po-loc) \\ (rf^-1; rf) | rf | fr | co & a",
+        ),
+        ("acyclic", "po; (rf | co | fr); [S] | (a; b) \\ id \\ int"),
+        ("acyclic", "[S]; ((po | [T]; rf)+ & loc); [T] | co | fr"),
+        ("irreflexive", "(po | [S]; rf)+; (rf | co | fr)+"),
+        ("irreflexive", "po; (fr | a & co); po; (rfe | coe)"),
+        ("empty", "rmw & (fre; coe) \\ a"),
+        (
+            "empty",
+            "[S \\ IW]; (loc & ext); [T \\ IW] \\ (po | rf; [S])+ \\ ((po | rf; [S])+)^-1",
+        ),
+        (
+            "empty",
+            "[S \\ IW]; loc; [T \\ IW] \\ (po | [~IW]; rf)+ \\ ((po | [~IW]; rf)+)^-1 \\ id",
+        ),
+    ];
+    let test = |writer: &mut Writer| match writer.rng.choice(shapes).filter(|_| writer.rng.bool()) {
+        Some((word, shape)) => (word, writer.fill(shape, 1)),
+        None => {
+            let (word, depth) = (
+                writer.pick(&["acyclic", "irreflexive", "empty"]),
+                writer.rng.u32(1..3),
+            );
+            let form = writer.pick(&[
+                "a",
+                "a & b",
+                "a \\ b",
+                "a; b",
+                "a \\ id",
+                "a & (po | rf | co | fr)",
+            ]);
+            (word, writer.fill(form, depth))
+        }
+    };
+    (0..1 + seed % 2).map(|_| test(&mut writer)).collect()
+}
+
 /// A `with` that makes each relation the choice of an execution. One alone would be no choice.
 fn show(relations: &[String]) -> String {
     format!(
