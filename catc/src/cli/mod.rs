@@ -11,6 +11,7 @@ mod failure;
 mod herd7;
 mod herd7_options;
 mod herd7_show;
+mod judge;
 mod manual;
 mod model;
 mod mselect7;
@@ -44,7 +45,7 @@ use failure::{Failure, Result};
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
-failed, verify found a bug, or diff a difference; 2 bad input; 3 a limit was reached."
+failed, verify found a bug, judge a forbidden trace, or diff a difference; 2 bad input; 3 a limit was reached."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -59,6 +60,8 @@ enum Command {
     Run(run::Run),
     /// Look for a bug in programs: a bad state, a failed assertion, a race, a hang or a crash
     Verify(verify::Verify),
+    /// Say whether a model allows memory traces, such as a simulator's
+    Judge(judge::Judge),
     /// Compile a stand-alone checker, which needs no model file, catc or Rust toolchain
     Build(build::Build),
     /// Run tests with herd7's options, file search and output; also under the name herd7
@@ -117,11 +120,12 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
         Some(Command::Verify(verify)) => return verify.run(),
+        Some(Command::Judge(judge)) => return judge.run(),
         Some(Command::Merge(shards)) => return Ok(merge(&shards)),
         // These two recurse as deep as a model's expressions.
         Some(Command::Explain(explain)) => return with_deep_stack(|| explain.run())?,
         Some(Command::Diff(diff)) => return with_deep_stack(|| diff.run())?,
-        Some(Command::Check(check)) => check.run()?,
+        Some(Command::Check(check)) => return check.run(),
         Some(Command::Models(bundled)) => bundled.run()?,
         Some(Command::Completions(completions)) => completions.run(Arguments::command())?,
         Some(Command::Manual(manual)) => manual.run(Arguments::command())?,

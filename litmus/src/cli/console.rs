@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use super::progress::Progress;
+use super::progress::{Progress, Total};
 
 pub(super) struct Console {
     is_coloured: bool,
@@ -12,12 +12,23 @@ pub(super) struct Console {
 impl Console {
     /// A console for a run of this many tests.
     pub fn new(tests: usize) -> Self {
+        Self::with_progress((tests > 0).then_some(Total::Tests(tests)))
+    }
+
+    /// A console for a run on a stream, whose length is not known.
+    pub fn counting_lines() -> Self {
+        Self::with_progress(Some(Total::UnknownLines))
+    }
+
+    fn with_progress(total: Option<Total>) -> Self {
         let is_terminal = io::stderr().is_terminal();
         let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         Self {
             is_coloured: is_terminal
                 && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            progress: (is_terminal && tests > 0 && !is_dumb).then(|| Progress::start(tests)),
+            progress: total
+                .filter(|_| is_terminal && !is_dumb)
+                .map(Progress::start),
         }
     }
 
@@ -33,7 +44,9 @@ impl Console {
     /// Writes a message that starts with its level, as in `error: ...`.
     pub fn note(&self, message: &str) {
         let text = match message.split_once(':').filter(|_| self.is_coloured) {
-            Some(("warning", rest)) => format!("\x1b[1;33mwarning\x1b[0m:{rest}\n"),
+            Some((level @ ("warning" | "note"), rest)) => {
+                format!("\x1b[1;33m{level}\x1b[0m:{rest}\n")
+            }
             Some((level, rest)) => format!("\x1b[1;31m{level}\x1b[0m:{rest}\n"),
             None => format!("{message}\n"),
         };
@@ -46,7 +59,14 @@ impl Console {
 
     /// Counts a finished test.
     pub fn advance(&self) {
-        self.progress.iter().for_each(Progress::advance);
+        self.advance_by(1);
+    }
+
+    /// Counts some tests or lines.
+    pub fn advance_by(&self, count: u64) {
+        self.progress
+            .iter()
+            .for_each(|it| it.advance(count as usize));
     }
 
     pub fn end_progress(&mut self) {

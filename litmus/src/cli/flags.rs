@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::{ReportArgs, RunArgs, VerifyArgs};
+use super::{JudgeArgs, ReportArgs, RunArgs, VerifyArgs};
 use crate::run::options::Shard;
 
 pub(super) fn switch(name: &'static str, help: &'static str) -> Arg {
@@ -85,6 +85,31 @@ impl VerifyArgs {
             timeout: matches.get_one("timeout").copied(),
             unroll: matches.get_one("unroll").copied(),
             stats: matches.get_flag("stats"),
+            json: matches.get_flag("json"),
+        }
+    }
+}
+
+impl JudgeArgs {
+    fn declare(command: Command) -> Command {
+        let co = "Take it that a location's stores reach memory in the order of their values \
+            [default: infer the order]";
+        command.next_help_heading("Judging").args([
+            option("co", co)
+                .value_name("ORDER")
+                .value_parser(["by-value"]),
+            jobs("Judge up to N short traces at once [default: every core]"),
+            timeout()
+                .help("Give up on a trace after this long, go on to the next, and exit with 3"),
+            json().help("Print one JSON object for each trace, on a line of its own"),
+        ])
+    }
+
+    pub(super) fn read(matches: &ArgMatches) -> Self {
+        Self {
+            co_by_value: matches.contains_id("co"),
+            jobs: matches.get_one("jobs").copied(),
+            timeout: matches.get_one("timeout").copied(),
             json: matches.get_flag("json"),
         }
     }
@@ -189,6 +214,7 @@ macro_rules! flattened {
 }
 pub(super) use flattened;
 
+flattened!(JudgeArgs);
 flattened!(RunArgs);
 flattened!(VerifyArgs);
 

@@ -1,4 +1,5 @@
-//! What `catc run`, `catc verify`, `catc herd7`, `catc merge` and every built checker share.
+//! What `catc run`, `catc verify`, `catc judge`, `catc herd7`, `catc merge` and every built
+//! checker share.
 //!
 //! Those require this crate's exact version, and this module may change in any release.
 
@@ -9,6 +10,7 @@ mod flags;
 mod gather;
 mod herd7_mode;
 mod json;
+mod judge;
 mod junit;
 #[cfg(not(catc_checker))]
 mod merge;
@@ -38,6 +40,7 @@ use crate::{Error, ErrorKind, Options, Outcome, Test};
 pub use arguments::{ReportArgs, RunArgs};
 pub use flags::seconds;
 pub use gather::{Input, gather, names_on_standard_input};
+pub use judge::{JudgeArgs, judge, probe_long_traces};
 pub use junit::Xml;
 #[cfg(not(catc_checker))]
 pub use merge::{MergeArgs, merge};
@@ -51,12 +54,16 @@ pub use verify::{Sequel, VerifyArgs, verify};
 pub const VERIFY_STATUSES: &str = "Exit status: 0 every test is safe; 1 one has a bug; 2 bad input; 3 \
     no bug was found, but a bound or another limit cut a search.";
 
+/// What the help of `judge` says of its exit status.
+pub const JUDGE_STATUSES: &str = "Prints OK, NO or ERROR for each trace. Exit status: 0 every trace is \
+    allowed; 1 one is forbidden; 2 bad input; 3 a limit was reached.";
+
 /// How a run ended, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// Every test was answered.
     Answered,
-    /// An expectation failed, or a bug was found.
+    /// An expectation failed, a bug was found, or a trace is forbidden.
     Mismatch,
     /// A limit was reached.
     Limit,
@@ -151,14 +158,18 @@ pub fn tests_on_standard_input() -> Result<Vec<PathBuf>, Error> {
 pub fn checker_main(model: &dyn Model) -> ExitCode {
     let settings = RunSettings::from_pairs(&model.description().settings);
     // A file or a folder of that name is still a test.
-    let first = std::env::args_os().nth(1);
-    if first.is_some_and(|it| it == "verify") && !Path::new("verify").exists() {
-        return verify_main(model).into();
+    let first = std::env::args_os()
+        .nth(1)
+        .filter(|it| !Path::new(it).exists());
+    match first.as_ref().and_then(|it| it.to_str()) {
+        Some("verify") => return verify_main(model).into(),
+        Some("judge") => return judge_main(model).into(),
+        _ => {}
     }
     // As herd7 does, such a checker reads the names of tests if it is given none.
     let needs_tests = !settings.as_herd7 || io::stdin().is_terminal();
     let command = Command::new("checker")
-        .about("Runs litmus tests on a memory model that catc compiled; with `verify` first, looks for bugs")
+        .about("Runs litmus tests on a memory model that catc compiled; with `verify` first, looks for bugs; with `judge` first, judges traces")
         .version(env!("CARGO_PKG_VERSION"))
         .arg_required_else_help(needs_tests)
         .after_help(
@@ -182,6 +193,17 @@ pub fn checker_main(model: &dyn Model) -> ExitCode {
 fn tests_operand() -> clap::Arg {
     let help = "Files, folders (searched for *.litmus), @list files, or - for standard input";
     flags::paths("tests", "TESTS", help)
+}
+
+fn judge_main(model: &dyn Model) -> Status {
+    let help = "Files in Axe's format or catc's JSON Lines, or - for standard input";
+    let command = Command::new("judge")
+        .about("Judges memory traces, under a memory model that catc compiled")
+        .after_help(JUDGE_STATUSES)
+        .arg(flags::paths("traces", "TRACES", help));
+    let matches = JudgeArgs::augment_args(command).get_matches_from(std::env::args_os().skip(1));
+    let traces = flags::given_paths(&matches, "traces");
+    judge(&JudgeArgs::read(&matches), &traces, model)
 }
 
 fn verify_main(model: &dyn Model) -> Status {

@@ -22,9 +22,16 @@ pub(super) struct Progress {
     ticker: Option<JoinHandle<()>>,
 }
 
+/// What is counted.
+#[derive(Clone, Copy)]
+pub(super) enum Total {
+    Tests(usize),
+    UnknownLines,
+}
+
 struct Bar {
     done: usize,
-    tests: usize,
+    total: Total,
     started: Instant,
     /// The columns that it takes on the screen.
     shown: usize,
@@ -36,10 +43,10 @@ fn lock(bar: &Mutex<Bar>) -> MutexGuard<'_, Bar> {
 }
 
 impl Progress {
-    pub fn start(tests: usize) -> Self {
+    pub fn start(total: Total) -> Self {
         let bar = Arc::new(Mutex::new(Bar {
             done: 0,
-            tests,
+            total,
             started: Instant::now(),
             shown: 0,
             has_ended: false,
@@ -60,9 +67,8 @@ impl Progress {
         Self { bar, ticker }
     }
 
-    /// Counts a finished test.
-    pub fn advance(&self) {
-        lock(&self.bar).done += 1;
+    pub fn advance(&self, count: usize) {
+        lock(&self.bar).done += count;
     }
 
     /// Takes the bar off the screen while `write` writes there.
@@ -91,7 +97,7 @@ impl Drop for Progress {
 
 impl Bar {
     fn draw(&mut self) {
-        let line = line(self.done, self.tests, self.started.elapsed());
+        let line = line(self.done, self.total, self.started.elapsed());
         show(&format!("\r{line:0$}", self.shown));
         self.shown = self.shown.max(line.chars().count());
     }
@@ -108,20 +114,25 @@ fn show(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-fn line(done: usize, tests: usize, elapsed: Duration) -> String {
-    let filled = "█".repeat(WIDTH * done / tests.max(1));
+fn line(done: usize, total: Total, elapsed: Duration) -> String {
     let time = match elapsed.as_secs() {
         seconds @ ..60 => format!("{seconds}s"),
         seconds @ ..3600 => format!("{}m", seconds / 60),
         seconds => format!("{}h", seconds / 3600),
     };
+    let Total::Tests(tests) = total else {
+        return format!("{done} lines read, {time}");
+    };
+    let filled = "█".repeat(WIDTH * done / tests.max(1));
     format!("{filled:░<WIDTH$} {done}/{tests} tests, {time}")
 }
 
 #[test]
 fn the_line_shows_the_share_that_is_done() {
     assert_eq!(
-        line(1, 4, Duration::from_secs(150)),
+        line(1, Total::Tests(4), Duration::from_secs(150)),
         "█████░░░░░░░░░░░░░░░ 1/4 tests, 2m"
     );
+    let unknown = line(7, Total::UnknownLines, Duration::from_secs(3));
+    assert_eq!(unknown, "7 lines read, 3s");
 }

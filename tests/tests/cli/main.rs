@@ -21,4 +21,5 @@ mod reports;
 mod run;
 mod text;
 mod timeouts;
+mod traces;
 mod verify;
