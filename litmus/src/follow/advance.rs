@@ -256,7 +256,7 @@ impl Search<'_, '_, '_, '_> {
         let is_wanted = match (ending, self.aim) {
             (Ending::Impossible, _) | (Ending::Cut, Aim::Whole { or_cut: false }) => false,
             (Ending::Whole, Aim::CutIn { thread: cut, .. }) => cut != thread,
-            (Ending::Halted(halt, has_failed), _) => has_failed || self.may_halt(thread, halt),
+            (Ending::Halted(halt), _) => self.may_halt(thread, halt),
             // The threads that a search closes with are those that never end.
             _ => !self.state.is_closing(),
         };

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::paths::{Program, Unfolding};
 use crate::test::observed::Holder;
 use crate::thread::path::Operand;
-use crate::thread::{Exceptions, Waits};
+use crate::thread::{Exceptions, Sets, Waits};
 
 /// What verification asks for.
 pub(crate) struct Request<'a> {
@@ -46,6 +46,9 @@ pub(crate) fn maximal_paths<'t>(
         });
         (waits.heads).push(outline.loop_heads(thread, &Vec::from_iter(observed)));
     }
+    let closers =
+        (outline.signatures.iter()).filter(|it| it.marks.sets.intersects(Sets::CLOSES_SECTION));
+    waits.closers.extend(closers.map(|it| (it.kind, it.marks)));
     waits.exceptions.clone_from(request.exceptions);
     program.thread.waits = Some(waits);
     let mut tree = Tree::new(program, &outline, true)?;

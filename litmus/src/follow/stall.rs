@@ -11,7 +11,7 @@ use crate::datum::Datum;
 use crate::error::Error;
 use crate::paths::NO_CELL;
 use crate::thread::Sets;
-use crate::thread::path::{Event, Halt, Kind};
+use crate::thread::path::{Halt, Kind};
 
 impl Search<'_, '_, '_, '_> {
     pub(super) fn stall(&mut self) -> Progress {
@@ -74,12 +74,15 @@ impl Search<'_, '_, '_, '_> {
         if self.has_crashed(thread) {
             return true;
         }
+        if !halt.lasts {
+            return halt.writes && !self.state.is_closing();
+        }
         let sources = || {
-            self.repeated(thread, halt.first)
+            self.repeated(thread, halt)
                 .map(|it| self.state.accesses[it].source)
         };
         match self.state.is_closing() {
-            true => self.reads_are_final(thread, halt.first),
+            true => self.reads_are_final(thread, halt),
             false => {
                 sources().all(|it| it == Source::Open)
                     || sources().any(|it| matches!(it, Source::From(_)))
@@ -97,23 +100,24 @@ impl Search<'_, '_, '_, '_> {
         accesses.any(|&it| self.state.accesses[it].cell == NO_CELL)
     }
 
-    /// A thread's accesses from an event on.
-    fn repeated(&self, thread: usize, first: Event) -> impl Iterator<Item = usize> {
+    /// The accesses that a thread repeats.
+    fn repeated(&self, thread: usize, halt: Halt) -> impl Iterator<Item = usize> {
+        let event = |it: &usize| self.state.accesses[*it].access.event;
         let accesses = self.state.threads[thread].accesses.iter().rev().copied();
-        accesses.take_while(move |&it| self.state.accesses[it].access.event >= first)
+        (accesses.skip_while(move |it| event(it) >= halt.end))
+            .take_while(move |it| event(it) >= halt.first)
     }
 
-    /// The first event of the iteration that a thread repeats, if it has ended so.
-    fn halt_of(&self, thread: usize) -> Option<(Event, bool)> {
+    fn halt_of(&self, thread: usize) -> Option<Halt> {
         match self.step(thread).0 {
-            Step::End(Ending::Halted(halt, has_failed)) => Some((halt.first, has_failed)),
+            Step::End(Ending::Halted(halt)) => Some(halt),
             _ => None,
         }
     }
 
     /// Whether the reads of an iteration can take the last writes.
-    fn reads_are_final(&mut self, thread: usize, first: Event) -> bool {
-        let mut reads = SmallVec::<[_; 8]>::from_iter(self.repeated(thread, first));
+    fn reads_are_final(&mut self, thread: usize, halt: Halt) -> bool {
+        let mut reads = SmallVec::<[_; 8]>::from_iter(self.repeated(thread, halt));
         reads.retain(|it| self.state.accesses[*it].access.kind.reads());
         reads.into_iter().all(|read| self.make_final(read))
     }
@@ -130,7 +134,7 @@ impl Search<'_, '_, '_, '_> {
                 ..
             } = self.state.accesses[id];
             let is_repeated = match self.state.threads[thread].cursor.has_ended {
-                true => (self.halt_of(thread)).is_some_and(|halt| access.event >= halt.0),
+                true => (self.halt_of(thread)).is_some_and(|halt| access.event >= halt.first),
                 false => self.tree.prospects[prospect].is_in_loop,
             };
             let is_update = access.kind == Kind::Update || access.sets.intersects(Sets::PAIRED);
@@ -144,8 +148,8 @@ impl Search<'_, '_, '_, '_> {
     /// Whether each thread that waits for ever can read the last writes.
     fn halts_are_final(&mut self) -> bool {
         (0..self.state.threads.len()).all(|thread| match self.halt_of(thread) {
-            Some((first, false)) if !self.has_crashed(thread) => {
-                self.reads_are_final(thread, first)
+            Some(halt) if halt.lasts && !self.has_crashed(thread) => {
+                self.reads_are_final(thread, halt)
             }
             _ => true,
         })

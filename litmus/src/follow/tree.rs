@@ -57,8 +57,7 @@ pub(super) enum Ending {
     Impossible,
     Whole,
     Cut,
-    /// With whether an assertion has failed.
-    Halted(Halt, bool),
+    Halted(Halt),
 }
 
 /// The trees of all threads.
@@ -149,7 +148,7 @@ impl<'p, 't> Tree<'p, 't> {
             (Err(Stop::Paused), ..) => Step::Choice(end.outcomes),
             (Ok(()), ..) => Step::End(Ending::Whole),
             (Err(Stop::Cut), ..) => Step::End(Ending::Cut),
-            (.., Some(halt)) => Step::End(Ending::Halted(halt, thread_path.failure.is_some())),
+            (.., Some(halt)) => Step::End(Ending::Halted(halt)),
             _ => Step::End(Ending::Impossible),
         };
         if self.ends_at_bound && end.is_past_bound {

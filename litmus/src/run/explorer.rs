@@ -457,7 +457,7 @@ impl Program for Explorer<'_, '_> {
         }
         // What an invalid load gives is undefined too.
         if let Some(span) = self.undefined.or_else(|| self.valuation.undefined())
-            && self.inspector.fate < Fate::Crashes
+            && self.inspector.fate < Fate::Fails
         {
             return self.refuse_undefined(span);
         }

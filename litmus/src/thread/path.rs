@@ -183,6 +183,11 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// 1 if it is in the sets that begin something, and -1 if in those that end it.
+    pub fn change(&self, begins: Sets, ends: Sets) -> i64 {
+        i64::from(self.marks.sets.intersects(begins)) - i64::from(self.marks.sets.intersects(ends))
+    }
+
     /// Whether its address depends on what is read.
     pub fn has_computed_address(&self) -> bool {
         matches!(self.address, Some(Operand::Term(_)))
@@ -197,12 +202,19 @@ pub(crate) struct PartialFence {
     pub after: Vec<Span>,
 }
 
-/// The end of a thread that waits for ever.
+/// The end of a thread that is in a wait.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Halt {
     /// The first event of the iteration that repeats, or the event that awaits a lock.
     pub first: Event,
+    /// The events from here on only close the RCU sections that the thread is in. A model asks
+    /// nothing of a section with no end.
+    pub end: Event,
     pub span: Span,
+    /// Whether the wait is for ever. If not, the path shows what can happen in the meantime.
+    pub lasts: bool,
+    /// Whether the iteration has provisional writes.
+    pub writes: bool,
 }
 
 /// One path through one thread.

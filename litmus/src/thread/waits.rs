@@ -9,7 +9,7 @@
 use super::path::{Event, Halt, Kind, Operand, Record, Term};
 use super::unfold::Point;
 use super::value::COMPARISON_DEPTH;
-use super::{Flow, Sets, Stop, Thread, Value};
+use super::{Flow, Marks, Sets, Stop, Thread, Value};
 use crate::datum::Op;
 use crate::symbols::Register;
 use crate::text::Span;
@@ -20,6 +20,8 @@ pub(crate) struct Waits {
     /// For each thread, the first point of each loop, with the registers that are live there.
     pub heads: Vec<Vec<(Point, Vec<Register>)>>,
     pub exceptions: Exceptions,
+    /// The forms of event with which the code closes an RCU section.
+    pub closers: Vec<(Kind, Marks)>,
     /// The accesses of the iterations that were taken for idle, each with its thread.
     pub dropped: Vec<(usize, Record)>,
 }
@@ -41,7 +43,9 @@ pub(super) struct Iteration {
     /// How many forks and terms came before it.
     forks: usize,
     terms: usize,
-    /// Whether the one before was idle, and was kept for the races that it may have.
+    /// Whether an assertion had failed before it.
+    has_failed: bool,
+    /// Whether the one before was idle, and was kept all the same.
     follows_idle: bool,
 }
 
@@ -132,12 +136,13 @@ impl Thread<'_> {
             live: live.iter().map(|&it| self.path.register(it).0).collect(),
             forks: 0,
             terms: 0,
+            has_failed: self.path.failure.is_some(),
             follows_idle: false,
         };
         if let Some(position) = self.iterations.iter().position(|it| it.head == point) {
             let last = self.iterations.swap_remove(position);
-            next.follows_idle = self.is_idle(&last, &next);
-            if next.follows_idle && (last.follows_idle || !self.may_race(last.first)) {
+            next.follows_idle = last.has_failed == next.has_failed && self.is_idle(&last, &next);
+            if next.follows_idle && (last.follows_idle || !self.matters_once(&last, &next)) {
                 return self.wait_for_ever(last.first);
             }
         }
@@ -188,13 +193,21 @@ impl Thread<'_> {
         Some(pairs)
     }
 
-    fn may_race(&self, first: Event) -> bool {
+    /// Whether an execution with one such idle iteration can show more than one with none.
+    fn matters_once(&self, last: &Iteration, next: &Iteration) -> bool {
+        let events = &self.path.events[last.first.index()..];
         let mut racy = self.waits.iter().flat_map(|it| &it.exceptions.racy);
-        racy.any(|&span| {
-            self.path.events[first.index()..]
-                .iter()
-                .any(|it| it.span == span)
-        })
+        let mut sections = events.iter().scan(0, |open, event| {
+            *open += event.change(Sets::OPENS_SECTION, Sets::CLOSES_SECTION);
+            Some(*open)
+        });
+        let may_be_undefined =
+            |term: &Term| matches!(term, Term::Binary(Op::Numeric(_), _, Operand::Term(_)));
+        let loses_dependency = |it| matches!(it, (&Operand::Term(_), &Operand::Known(_)));
+        racy.any(|&span| events.iter().any(|it| it.span == span))
+            || sections.any(|open| open < 0)
+            || self.path.terms[last.terms..].iter().any(may_be_undefined)
+            || last.live.iter().zip(&next.live).any(loses_dependency)
     }
 
     fn wait_for_ever(&mut self, first: Event) -> Flow {
@@ -215,20 +228,65 @@ impl Thread<'_> {
                 dropped.push((self.number, access));
             }
         }
-        // An assertion that has failed counts however the thread goes on.
-        let spurious = std::mem::take(&mut self.spurious).into_iter();
-        let has_failed = self.path.failure.is_some();
-        for (_, when) in spurious.filter(|&(next, _)| next > first && !has_failed) {
-            let has_reason = self.op(Op::Eq, when, 0);
-            self.assume(has_reason)?;
-        }
+        let writes = self.path.provisional.iter().any(|it| it.0 == first);
+        let mut spurious = std::mem::take(&mut self.spurious).into_iter();
+        let has_reasons = spurious.all(|(next, when)| next <= first || !self.test(when));
+        let lasts = has_reasons && (!writes || self.either());
         let mut accesses = self.path.events[first.index()..].iter();
         let access = accesses.rfind(|record| record.address.is_some());
-        self.halt(first, access.map_or(self.instruction, |it| it.instruction))
+        let span = access.map_or(self.instruction, |it| it.instruction);
+        self.stop_in(Halt {
+            first,
+            end: self.next_event(),
+            span,
+            lasts,
+            writes,
+        })
     }
 
+    /// Ends the path at an event that never completes.
     fn halt(&mut self, first: Event, span: Span) -> Flow {
-        self.path.halt = Some(Halt { first, span });
+        let end = self.next_event();
+        self.stop_in(Halt {
+            first,
+            end,
+            span,
+            lasts: true,
+            writes: false,
+        })
+    }
+
+    fn stop_in(&mut self, halt: Halt) -> Flow {
+        self.path.halt = Some(halt);
+        let mut open = Vec::<(Record, Event)>::new();
+        for (&record, event) in self.path.events.iter().zip((0..).map(Event)) {
+            let is_its = |it: &(Record, Event)| it.0.address == record.address;
+            match record.change(Sets::OPENS_SECTION, Sets::CLOSES_SECTION) {
+                1 => open.push((record, event)),
+                -1 => drop(open.iter().rposition(is_its).map(|it| open.remove(it))),
+                _ => {}
+            }
+        }
+        for (opener, event) in open.into_iter().rev() {
+            let kind = if opener.kind.reads() {
+                Kind::Write
+            } else {
+                opener.kind
+            };
+            let mut closers = self.waits.iter().flat_map(|it| &it.closers);
+            let Some(&(_, marks)) = closers.find(|it| it.0 == kind) else {
+                continue;
+            };
+            self.begin(Span::default())?;
+            // SRCU matches the two ends by the index that flows between them.
+            let index = opener.value.map(|it| Value::of(it).flowing_from(event));
+            index.into_iter().for_each(|it| self.mark_data(it));
+            match (opener.address.map(Value::of), index) {
+                (Some(address), Some(index)) if kind.writes() => self.store(address, index, marks),
+                (Some(address), _) => self.carrier(address, index, marks),
+                (None, _) => self.fence(marks),
+            };
+        }
         Err(Stop::Halted)
     }
 }

@@ -16,7 +16,12 @@ fn verify(arguments: &str, test: &str) -> (i32, String) {
         true => format!("C t\n{test}\n"),
         false => test.to_owned(),
     };
-    let folder = Folder::with(&[("t.litmus", &test), ("sc.cat", MODEL)]);
+    let folder = Folder::with(&[
+        ("t.litmus", &test),
+        ("sc.cat", MODEL),
+        ("rcu.cat", RCU),
+        ("mo.cat", MO),
+    ]);
     let output = folder
         .catc(&format!("verify {arguments} t.litmus"))
         .output()
@@ -147,6 +152,92 @@ fn locks_and_grace_periods_that_block_each_other_are_a_deadlock() {
     );
 }
 
+/// A model from which no coherence follows, since its order of writes leaves the initial ones out.
+const MO: &str = "
+    with mo from linearisations(W \\ IW, 0)
+    acyclic po | rf | mo";
+
+/// Sequential consistency, with RCU's guarantee: no read-side critical section spans a grace period.
+const RCU: &str = "
+    include \"cos.cat\"
+    enum tags = 'rcu-lock || 'rcu-unlock || 'sync-rcu
+    instructions F[tags]
+    let before = (po | rf | co | fr)+
+    let section = [Rcu-lock]; po \\ (po; [Rcu-unlock]; po); [Rcu-unlock]
+    irreflexive before
+    irreflexive [Sync-rcu]; before; section^-1; before";
+
+#[test]
+fn a_section_holds_while_its_thread_waits_and_ends_where_the_loop_leaves_it() {
+    let test = |reader: &str| {
+        format!(
+            "{{}} atomic_int is_unlinked, is_freed, go;
+            #define ENTER __fence{{rcu-lock}}
+            #define LEAVE __fence{{rcu-unlock}}
+            P0(void) {{ ENTER; if (!atomic_load(&is_unlinked)) {{ {reader} }} LEAVE; }}
+            P1(void) {{
+                atomic_store(&is_unlinked, 1); __fence{{sync-rcu}}; atomic_store(&is_freed, 1);
+            }}
+            P2(void) {{ atomic_store(&go, 1); }}"
+        )
+    };
+    let (is_alive, wait) = (
+        "assert(!atomic_load(&is_freed));",
+        "while (!atomic_load(&go))",
+    );
+    let count = "for (int i = 0; i < 3; i++) atomic_store(&go, 1);";
+    for (reader, result) in [
+        (format!("{is_alive} {wait} ;"), "Safe"),
+        (format!("{is_alive} {count}"), "Safe"),
+        ("while (atomic_load(&is_freed)) ;".to_owned(), "Safe"),
+        (
+            "while (!atomic_load(&is_freed)) { LEAVE; ENTER; }".to_owned(),
+            "Safe",
+        ),
+        (
+            format!("{wait} {{ LEAVE; ENTER; }} {is_alive}"),
+            "Bug assertion",
+        ),
+        (
+            format!("assert(atomic_load(&go)); {count}"),
+            "Bug assertion",
+        ),
+    ] {
+        check("rcu.cat", &test(&reader), result, &[]);
+    }
+}
+
+#[test]
+fn an_iteration_that_goes_wrong_is_not_left_out() {
+    let test = |body: &str| {
+        format!(
+            "{{}} atomic_int flag; int *_Atomic nothing;
+            P0(void) {{
+                int zero = 0, r;
+                while (!atomic_compare_exchange_weak(&flag, &zero, 1)) {body};
+            }}"
+        )
+    };
+    check("", &test(""), "Safe", &[]);
+    check("", &test("assert(0)"), "Bug assertion", &[]);
+    check("", &test("r = *atomic_load(&nothing)"), "Bug crash", &[]);
+    let (status, output) = verify("", &test("r = 1 / atomic_load(&flag)"));
+    assert!(status == 2 && output.contains("undefined"), "{output}");
+}
+
+#[test]
+fn a_model_need_not_call_its_order_of_writes_co() {
+    let test = |last: u8| {
+        format!(
+            "{{}} P0(atomic_int *x) {{ atomic_store(x, 1); }}
+            P1(atomic_int *x) {{ while (!atomic_load(x)) ; atomic_store(x, {last}); }}
+            P2(atomic_int *x) {{ while (!atomic_load(x)) ; }}"
+        )
+    };
+    check("mo.cat", &test(2), "Safe", &[]);
+    check("mo.cat", &test(0), "Bug hang", &["P2 waits"]);
+}
+
 #[test]
 fn a_bad_pointer_is_a_crash_only_where_an_execution_follows_it() {
     let test = |guard: &str| {
@@ -164,6 +255,11 @@ fn a_bad_pointer_is_a_crash_only_where_an_execution_follows_it() {
         &["line 4", "P1 stores to the address 0"],
     );
     check("", &test("p && p[1] == 0"), "Bug crash", &["P1 loads from"]);
+
+    let passed_on = "{} int *_Atomic nothing; atomic_int copy;
+        P0(void) { assert(atomic_load(&copy) == 0); }
+        P1(void) { atomic_store(&copy, *atomic_load(&nothing)); }";
+    check("", passed_on, "Bug crash", &["P1 loads from"]);
 }
 
 #[test]
@@ -231,6 +327,17 @@ fn a_write_that_the_next_iteration_overwrites_counts_only_if_another_thread_can_
     };
     check("", &test("memory_order_release"), "Safe", &[]);
     check("", &test("memory_order_relaxed"), "Bug assertion", &[]);
+
+    // The other thread's own wait hides that it comes between two iterations.
+    let handshake = "{} atomic_int request, answer;
+        P0(void) { do atomic_store(&request, 1); while (!atomic_load(&answer)); }
+        P1(void) {
+            while (!atomic_load(&request)) ;
+            atomic_store(&request, 0);
+            atomic_store(&answer, 1);
+        }
+        exists (request = 1)";
+    check("", handshake, "Bug condition", &[]);
 }
 
 #[test]
@@ -290,6 +397,10 @@ fn assembly_and_lisa_are_verified_too() {
         "Bug hang",
         &["`LDAXR W0,[X1]`: it last read l=1"],
     );
+
+    let late = lock("STLR WZR,[X1]").replace("CBNZ W4,L", "CBNZ W4,S");
+    let late = late.replace("STXR W4,W3,[X1] |", "S0: STXR W4,W3,[X1] | S1:");
+    check("", &late, "Bug hang", &[]);
 
     let lisa =
         "LISA t\n{}\nP0 | P1 ;\nL: r[] r0 x | w[] x 1 ;\nmov r1 (eq r0 0) | ;\nb[] r1 L | ;\n";

@@ -293,7 +293,7 @@ fn store_exclusive(t: &mut Thread<'_>, status: Register, rt: Register, access: A
         let write = t.store(address, value, access.marks(t));
         t.link(Edge::Data, reserved, write);
     } else {
-        t.fail_spuriously(|_| 1.into());
+        t.fail_spuriously(|t| t.op(Op::Eq, reserved, address));
     }
     let operands = t.depending_on(value, address);
     let operands = t.depending_on(operands, reserved);

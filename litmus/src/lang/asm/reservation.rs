@@ -1,5 +1,6 @@
 //! Store-conditionals. AArch64 and RISC-V have one pattern of events, and Arm and Power another.
 
+use crate::datum::Op;
 use crate::symbols::Register;
 use crate::thread::{Edge, Event, Flow, Marks, Thread, Value};
 
@@ -23,7 +24,7 @@ impl Reservation {
         if succeeds {
             t.assume_equal(self.0, address)?;
         } else {
-            t.fail_spuriously(|_| 1.into());
+            t.fail_spuriously(|t| t.op(Op::Eq, self.0, address));
         }
         Ok(succeeds)
     }

@@ -222,7 +222,10 @@ fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
         let value = access.size.cut(t, value);
         t.store_unmarked(address, value, access.size.marks(Sets::EXCLUSIVE));
     } else {
-        t.fail_spuriously(|_| 1.into());
+        t.fail_spuriously(|t| {
+            let is_there = t.op(Op::Eq, reserved_address, address);
+            t.select(reserved, is_there, 0)
+        });
     }
     let (operands, status) = (
         t.depending_on(value, address),

@@ -8,7 +8,7 @@ use cat_text::wording::shorten;
 
 use super::suspects::Hold;
 use crate::outcome::states::StateSet;
-use crate::paths::Path;
+use crate::paths::{Cell, Path};
 use crate::run::execution::describe_event;
 use crate::text::Span;
 use crate::thread::Sets;
@@ -60,11 +60,12 @@ pub struct Bug {
     pub summary: String,
     /// The events of the execution, by their numbers.
     pub events: Vec<Event>,
-    /// The line of the test that each event comes from, counted from 1; 0 for an initial write.
+    /// The line of the test that each event comes from, counted from 1. It is 0 for an initial
+    /// write, and for the end that is supplied to an RCU section which a thread never leaves.
     pub lines: Vec<usize>,
     /// The pairs of `rf`, each as a write and the read that takes it.
     pub reads_from: Vec<(EventId, EventId)>,
-    /// The pairs of the order of each location's writes, if the model chooses one.
+    /// The pairs of the order of each location's writes.
     pub coherence: Vec<(EventId, EventId)>,
     /// The events that the summary speaks of.
     pub culprits: Vec<EventId>,
@@ -104,7 +105,9 @@ impl Bug {
 impl fmt::Display for Bug {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.summary)?;
-        let is_shown = |&id: &EventId| self.events[id].is_main() || self.culprits.contains(&id);
+        let is_shown = |&id: &EventId| {
+            self.lines[id] > 0 && (self.events[id].is_main() || self.culprits.contains(&id))
+        };
         let shown = || (0..self.events.len()).filter(is_shown);
         let quote = |id: EventId| shorten(&self.events[id].text, MAX_QUOTE);
         let width = shown()
@@ -157,16 +160,32 @@ pub(super) struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// The order of each location's writes.
-    pub fn coherence(&mut self) -> Option<Relation> {
-        let named = || {
-            self.description
-                .choices
-                .iter()
-                .rposition(|it| it.name == "co")
+    /// The order of each location's writes. If the model has no `co`, it is what the program's order
+    /// and the model's choices, such as C11's `mo`, tell of it.
+    pub fn coherence(&mut self) -> Relation {
+        let (path, choices) = (self.path, &self.description.choices);
+        let named = || choices.iter().rposition(|it| it.name == "co");
+        if let Some(order) =
+            (path.unfolding.coherence.or_else(named)).and_then(|it| self.candidate.choice(it))
+        {
+            return order;
+        }
+        let chosen = Vec::from_iter((0..choices.len()).filter_map(|it| self.candidate.choice(it)));
+        let precedes = |&(a, b): &(EventId, EventId)| {
+            let (first, second) = (path.events[a].thread, path.events[b].thread);
+            a < b && first.is_none_or(|_| first == second)
+                || chosen
+                    .iter()
+                    .any(|it| it.contains(a, b) && !it.contains(b, a))
         };
-        self.candidate
-            .choice(self.path.unfolding.coherence.or_else(named)?)
+        let mut order = Relation::new(path.events.len());
+        for cell in 0..path.unfolding.memory.cells.len() as Cell {
+            let pairs = path
+                .writes(cell)
+                .flat_map(|a| path.writes(cell).map(move |b| (a, b)));
+            order.extend(pairs.filter(precedes));
+        }
+        order
     }
 
     /// Whether an event is in an iteration that its thread repeats for ever.
@@ -175,7 +194,7 @@ impl Scene<'_> {
         let halt = event
             .thread
             .and_then(|it| self.path.threads[usize::from(it)].thread_path.halt);
-        halt.is_some_and(|halt| event.local >= halt.first)
+        halt.is_some_and(|halt| (halt.first..halt.end).contains(&event.local))
     }
 
     fn event(&self, event: EventId) -> Event {
@@ -296,11 +315,8 @@ impl Scene<'_> {
 
     /// The thread that ends with what an event finds held.
     fn holder(&self, event: EventId, hold: Hold) -> usize {
-        let (events, mut threads) = (&self.path.events, self.path.threads.iter());
-        let holder = threads.position(|thread| {
-            let own = events[thread.events.clone()].iter();
-            hold.is_in(events[event].cell, own.map(|it| (it.record, it.cell)))
-        });
+        let (cell, mut threads) = (self.path.events[event].cell, self.path.threads.iter());
+        let holder = threads.position(|it| hold.count(cell, (it.placement, it.thread_path)) > 0);
         holder.unwrap_or_default()
     }
 
@@ -310,8 +326,9 @@ impl Scene<'_> {
             self.valuation.reads().iter().map(|read| read.event),
         );
         let line = |event: &crate::paths::Entry<'_>| {
-            event
-                .thread
+            let halt = |thread: u16| path.threads[usize::from(thread)].thread_path.halt;
+            let is_made = |&thread: &u16| halt(thread).is_none_or(|it| event.local < it.end);
+            (event.thread.filter(is_made))
                 .map_or(0, |_| line_of(path.unfolding.test, event.record.span))
         };
         Bug {
@@ -326,9 +343,7 @@ impl Scene<'_> {
                 .copied()
                 .zip(reads)
                 .collect(),
-            coherence: self
-                .coherence()
-                .map_or(Vec::new(), |it| it.iter().collect()),
+            coherence: self.coherence().iter().collect(),
             culprits,
         }
     }

@@ -6,6 +6,7 @@ use cat_runtime::search::{Candidate, Witness};
 use cat_runtime::{Description, EventId};
 
 use super::bug::{Bug, BugKind, Scene};
+use super::suspects::Hold;
 use crate::Quantifier;
 use crate::datum::Base;
 use crate::error::{Error, ErrorKind};
@@ -14,6 +15,7 @@ use crate::run::survey::describe;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
+use crate::thread::Sets;
 use crate::thread::path::ThreadPath;
 use crate::values::Valuation;
 
@@ -46,17 +48,24 @@ pub(in crate::run) enum Fate {
     Whole,
     Waits,
     Cut,
-    Crashes,
+    /// It is in a wait that does not last.
+    Pauses,
     Fails,
+    /// Other threads may then read what means nothing.
+    Crashes,
 }
 
 impl Fate {
+    /// How many there are.
+    pub const ALL: usize = 6;
+
     pub fn of(placement: &Placement, thread_path: &ThreadPath) -> Self {
         match (thread_path.failure, placement.fault) {
             // After an invalid access, values mean nothing.
             (Some((next, _)), fault) if fault.is_none_or(|fault| next <= fault) => Self::Fails,
             (_, Some(_)) => Self::Crashes,
             _ if thread_path.cut.is_some() => Self::Cut,
+            _ if thread_path.halt.is_some_and(|it| !it.lasts) => Self::Pauses,
             _ if thread_path.halt.is_some() => Self::Waits,
             _ => Self::Whole,
         }
@@ -68,7 +77,7 @@ impl Fate {
 
     /// Paths are searched in the order of this.
     pub fn urgency(self) -> usize {
-        [3, 2, 4, 1, 0][self as usize]
+        [4, 3, 5, 2, 0, 1][self as usize]
     }
 }
 
@@ -78,6 +87,7 @@ pub(in crate::run) struct Inspector {
     pub fate: Fate,
     /// Whether each execution is asked for its flags.
     pub looks_at_all: bool,
+    is_unfinished: bool,
     executions: u64,
     /// The loop that is cut, once an execution of the path has been allowed.
     pub cut: Option<Span>,
@@ -97,6 +107,7 @@ impl Inspector {
                     .map(|it| Fate::of(it.placement, it.thread_path)),
             ),
             rivals: rivals(path),
+            is_unfinished: is_unfinished(path),
             ..Self::default()
         }
     }
@@ -112,8 +123,9 @@ impl Inspector {
         for &(write, rival) in &self.rivals {
             let source = reads.clone().find(|it| it.0.event == rival).map(|it| *it.1);
             let seen = source.unwrap_or(rival);
+            // While the writer is still in its loop, any access may meet an earlier iteration's.
             let is_later =
-                seen == write || order.as_ref().is_some_and(|it| it.contains(write, seen));
+                !scene.is_repeated(write) && (seen == write || order.contains(write, seen));
             if !is_later && !self.exposed.contains(&events[write].record.span) {
                 self.exposed.push(events[write].record.span);
             }
@@ -152,14 +164,19 @@ impl Inspector {
         let is_due = self.executions.is_power_of_two()
             || self.executions.is_multiple_of(EXECUTIONS_PER_LOOK);
         let is_bad = |holds| holds == Some(test.quantifier != Quantifier::Forall);
+        let cut = path.threads.iter().find_map(|it| it.thread_path.cut);
         let bug = match self.fate {
-            Fate::Fails | Fate::Crashes if is_unfinished(sought, &mut scene) => None,
+            _ if self.is_unfinished => {
+                self.cut = cut;
+                return Ok(None);
+            }
+            Fate::Pauses => None,
             Fate::Fails => Some(scene.failure()),
             Fate::Crashes => crash(&mut scene)?,
             Fate::Waits if self.repeats_exposed_write(&scene) => None,
             Fate::Waits => waits_for_ever(&mut scene).then(|| scene.hang()),
             Fate::Cut => {
-                self.cut = path.threads.iter().find_map(|it| it.thread_path.cut);
+                self.cut = cut;
                 None
             }
             Fate::Whole => is_bad(
@@ -172,7 +189,7 @@ impl Inspector {
         if (bug.is_some() || is_due || self.looks_at_all) && !sought.races.is_empty() {
             let flags = scene.candidate.flags();
             let race = flags.into_iter().find(|flag| sought.races.contains(flag));
-            match race.filter(|_| !is_unfinished(sought, &mut scene)) {
+            match race {
                 Some(race) if bug.is_none() => return Ok(Some(race_of(&mut scene, race))),
                 Some(race) => return Ok(bug.map(|bug| bug.with_cause(&race_of(&mut scene, race)))),
                 None => {}
@@ -222,15 +239,18 @@ fn may_pass(filter: Option<&Proposition>, path: &Path<'_>, valuation: &Valuation
     filter.is_none_or(|filter| filter.holds(observed, &value) != Some(false))
 }
 
-/// Whether the model objects to an execution that the bound has cut short, as to an RCU section with
-/// no end. It may then allow what no longer execution has.
-fn is_unfinished(sought: &Sought<'_>, scene: &mut Scene<'_>) -> bool {
-    scene
-        .path
-        .threads
-        .iter()
-        .any(|it| it.thread_path.cut.is_some())
-        && (scene.candidate.flags().iter()).any(|flag| !sought.races.contains(flag))
+/// Whether the bound has cut a thread inside an RCU section, while a grace period has ended. The
+/// model may then allow what no longer execution has.
+fn is_unfinished(path: &Path<'_>) -> bool {
+    let mut ends =
+        (path.events.iter()).filter(|it| it.record.marks.sets.intersects(Sets::GRACE_PERIOD));
+    ends.any(|end| {
+        let mut cut = path
+            .threads
+            .iter()
+            .filter(|it| it.thread_path.cut.is_some());
+        cut.any(|it| Hold::SECTION.count(end.cell, (it.placement, it.thread_path)) > 0)
+    })
 }
 
 fn crash(scene: &mut Scene<'_>) -> Result<Option<Bug>, Error> {
@@ -253,16 +273,22 @@ fn crash(scene: &mut Scene<'_>) -> Result<Option<Bug>, Error> {
 
 /// Whether each read that a thread repeats has the value that its location ends with.
 fn waits_for_ever(scene: &mut Scene<'_>) -> bool {
-    let (path, valuation) = (scene.path, scene.valuation);
-    let Some(order) = scene.coherence() else {
-        return true;
+    let (order, path, valuation) = (scene.coherence(), scene.path, scene.valuation);
+    let reads = || valuation.reads().iter().zip(scene.candidate.sources());
+    // Some models let exchanges read from each other in a ring. No run of the loops leads to that.
+    let is_grounded = |source: EventId| {
+        let earlier = |&write: &EventId| {
+            let own = reads().find(|it| it.0.own_write == Some(write) && scene.is_repeated(write));
+            own.map(|it| *it.1)
+        };
+        (std::iter::successors(Some(source), earlier).nth(path.events.len())).is_none()
     };
-    let mut sources = valuation.reads().iter().zip(scene.candidate.sources());
-    sources.all(|(read, &source)| {
+    reads().all(|(read, &source)| {
         let cell = path.events[read.event].cell;
         let is_last = |&write: &EventId| path.writes(cell).all(|it| !order.contains(write, it));
         let has_value = |write| valuation.written(write) == valuation.written(source);
-        !scene.is_repeated(read.event) || path.writes(cell).filter(is_last).any(has_value)
+        !scene.is_repeated(read.event)
+            || is_grounded(source) && path.writes(cell).filter(is_last).any(has_value)
     })
 }
 

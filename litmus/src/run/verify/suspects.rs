@@ -1,20 +1,20 @@
 //! Chooses the paths that verification searches, and their order.
 
 use super::inspect::Fate;
-use crate::paths::{Cell, Unfolding};
+use crate::paths::{Cell, Placement, Unfolding};
 use crate::thread::Sets;
-use crate::thread::path::Record;
+use crate::thread::path::{Record, ThreadPath};
 
 /// Lists the paths that can show a bug, so that one is found early and a cut last.
 pub(super) fn list(unfolding: &mut Unfolding<'_>) {
     let listed = (unfolding.listed.take()).unwrap_or_else(|| product(unfolding));
-    let mut sorted = [const { Vec::new() }; 5];
+    let mut sorted = [const { Vec::new() }; Fate::ALL];
     for placements in listed.chunks(unfolding.placements.len().max(1)) {
         let path = Placements {
             unfolding,
             placements,
         };
-        if path.has_peers_in_order() && (0..placements.len()).all(|it| path.has_cause_to_wait(it)) {
+        if path.has_peers_in_order() && (0..placements.len()).all(|it| path.is_telling(it)) {
             let fates = (0..placements.len()).map(|thread| path.fate(thread));
             sorted[Fate::of_path(fates).urgency()].extend_from_slice(placements);
         }
@@ -40,15 +40,19 @@ struct Placements<'a> {
 }
 
 impl Placements<'_> {
-    fn fate(&self, thread: usize) -> Fate {
+    fn of(&self, thread: usize) -> (&Placement, &ThreadPath) {
         let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
-        Fate::of(placement, self.unfolding.thread_path(thread, placement))
+        (placement, self.unfolding.thread_path(thread, placement))
+    }
+
+    fn fate(&self, thread: usize) -> Fate {
+        let (placement, thread_path) = self.of(thread);
+        Fate::of(placement, thread_path)
     }
 
     fn events(&self, thread: usize) -> impl Iterator<Item = (&Record, Cell)> {
-        let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
-        let events = self.unfolding.thread_path(thread, placement).events.iter();
-        events.zip(placement.cells.iter().copied())
+        let (placement, thread_path) = self.of(thread);
+        (thread_path.events.iter()).zip(placement.cells.iter().copied())
     }
 
     /// Whether the peers that write the location which orders them come before those that do not.
@@ -60,16 +64,33 @@ impl Placements<'_> {
         })
     }
 
-    /// Whether the locks and RCU's readers end as a thread that waits for ever keeps finding them.
-    fn has_cause_to_wait(&self, thread: usize) -> bool {
-        let placement = &self.unfolding.placements[thread][self.placements[thread] as usize];
-        let halt = self.unfolding.thread_path(thread, placement).halt;
-        let Some(halt) = halt.filter(|_| self.fate(thread) == Fate::Waits) else {
+    /// Whether a thread that ends in a wait is worth judging there.
+    fn is_telling(&self, thread: usize) -> bool {
+        let ((placement, own), threads) = (self.of(thread), 0..self.placements.len());
+        let Some(halt) = own.halt else { return true };
+        let mut repeated = self
+            .events(thread)
+            .take(halt.end.index())
+            .skip(halt.first.index());
+        if placement.fault.is_some_and(|fault| fault >= halt.first) {
             return true;
-        };
-        (self.events(thread).skip(halt.first.index())).all(|(event, cell)| {
-            let all = (0..self.placements.len()).flat_map(|thread| self.events(thread));
-            Hold::met_by(event).is_none_or(|hold| hold.is_in(cell, all) == hold.is_seen)
+        }
+        if !halt.lasts {
+            let others = || {
+                threads
+                    .clone()
+                    .filter(|&it| it != thread)
+                    .flat_map(|it| self.events(it))
+            };
+            return repeated
+                .any(|(event, cell)| event.kind.writes() && others().any(|it| it.1 == cell));
+        }
+        // The locks and RCU's readers must end as the thread keeps finding them.
+        repeated.all(|(event, cell)| {
+            Hold::met_by(event).is_none_or(|hold| {
+                let counts = threads.clone().map(|it| hold.count(cell, self.of(it)));
+                (counts.sum::<i64>() > 0) == hold.is_seen
+            })
         })
     }
 }
@@ -83,26 +104,39 @@ pub(super) struct Hold {
 }
 
 impl Hold {
+    /// The read-side critical sections.
+    pub const SECTION: Self = Self {
+        begins: Sets::OPENS_SECTION,
+        ends: Sets::CLOSES_SECTION,
+        is_seen: true,
+    };
+
     pub fn met_by(event: &Record) -> Option<Self> {
         let has = |sets| event.marks.sets.intersects(sets);
-        let (begins, ends) = match has(Sets::AWAITS_READERS) {
-            true => (Sets::OPENS_SECTION, Sets::CLOSES_SECTION),
-            false => (Sets::TAKES_LOCK, Sets::RELEASES_LOCK),
-        };
-        let is_seen = has(Sets::AWAITS_READERS | Sets::AWAITS_LOCK | Sets::SEES_LOCKED);
-        (is_seen || has(Sets::SEES_UNLOCKED)).then_some(Self {
-            begins,
-            ends,
-            is_seen,
-        })
+        let is_seen = has(Sets::AWAITS_LOCK | Sets::SEES_LOCKED);
+        match has(Sets::AWAITS_READERS) {
+            true => Some(Self::SECTION),
+            false => (is_seen || has(Sets::SEES_UNLOCKED)).then_some(Self {
+                begins: Sets::TAKES_LOCK,
+                ends: Sets::RELEASES_LOCK,
+                is_seen,
+            }),
+        }
     }
 
-    /// Whether some events leave it held on a cell.
-    pub fn is_in<'a>(self, cell: Cell, events: impl Iterator<Item = (&'a Record, Cell)>) -> bool {
-        let change = |(event, _): (&Record, _)| {
-            let count = |sets| i64::from(event.marks.sets.intersects(sets));
-            count(self.begins) - count(self.ends)
+    /// How many of them a thread keeps on a cell for good: at its end, or all through its wait.
+    pub fn count(self, cell: Cell, (placement, path): (&Placement, &ThreadPath)) -> i64 {
+        let change = |event: usize| {
+            i64::from(placement.cells[event] == cell)
+                * path.events[event].change(self.begins, self.ends)
         };
-        events.filter(|it| it.1 == cell).map(change).sum::<i64>() > 0
+        let length = path.events.len();
+        let (first, end) =
+            (path.halt).map_or((length, length), |it| (it.first.index(), it.end.index()));
+        let mut count = (0..first).map(change).sum();
+        (first..end).fold(count, |least: i64, event| {
+            count += change(event);
+            least.min(count)
+        })
     }
 }
