@@ -197,17 +197,22 @@ impl Trace {
 /// Reads a decimal or hexadecimal number from the start of a text, and gives its length.
 #[inline]
 pub(super) fn number(text: &[u8]) -> Result<(u64, usize), &'static str> {
-    let (radix, start) = match text {
-        [b'0', b'x' | b'X', ..] => (16, 2),
-        _ => (10, 0),
-    };
+    match text {
+        [b'0', b'x' | b'X', ..] => digits::<16>(text, 2),
+        _ => digits::<10>(text, 0),
+    }
+}
+
+/// With the radix a constant, a digit costs a few instructions.
+#[inline(always)]
+fn digits<const RADIX: u32>(text: &[u8], start: usize) -> Result<(u64, usize), &'static str> {
     let (mut value, mut length) = (0_u64, start);
     while let Some(digit) = text
         .get(length)
-        .and_then(|&it| char::from(it).to_digit(radix))
+        .and_then(|&it| char::from(it).to_digit(RADIX))
     {
         let next = value
-            .checked_mul(radix.into())
+            .checked_mul(RADIX.into())
             .and_then(|it| it.checked_add(digit.into()));
         (value, length) = (next.ok_or("a number of at most 64 bits")?, length + 1);
     }
