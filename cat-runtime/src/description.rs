@@ -71,17 +71,20 @@ pub enum Dialect {
     Herd7_58,
     /// Those of herd7's master branch, whose library builds `rmw` from `X` and `EX`.
     Herd7Master,
+    /// Those of Dartagnan, in which `co` is predefined and any unknown name is a set of events.
+    Dartagnan,
 }
 
 impl Dialect {
     /// Every dialect.
-    pub const ALL: &[Self] = &[Self::Herd7_58, Self::Herd7Master];
+    pub const ALL: &[Self] = &[Self::Herd7_58, Self::Herd7Master, Self::Dartagnan];
 
     /// Its name in options, such as `herd7-master`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Herd7_58 => "herd7-7.58",
             Self::Herd7Master => "herd7-master",
+            Self::Dartagnan => "dartagnan",
         }
     }
 }
@@ -112,7 +115,7 @@ impl fmt::Display for UnknownDialect {
         let Self(name) = self;
         write!(
             f,
-            "`{name}` is not a dialect: write `herd7-7.58` or `herd7-master`"
+            "`{name}` is not a dialect: write `herd7-7.58`, `herd7-master` or `dartagnan`"
         )
     }
 }
@@ -219,6 +222,10 @@ pub struct Choice {
 }
 
 impl Choice {
+    /// The name of the choice that catc adds to `co` where that may be partial. Two writes are
+    /// unordered if it leads from the one with the higher number to the other.
+    pub const UNORDERED_WRITES: &str = "co.unordered";
+
     /// A choice that binds `name`.
     pub fn new(name: &str, place: Place) -> Self {
         Self {

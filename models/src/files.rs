@@ -16,7 +16,8 @@ pub struct File {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// A file that models expect the tool to supply. It means the same as herd7's of that name.
+    /// A file that models expect the tool to supply. It means the same as any of herd7's
+    /// of that name.
     Library,
     /// Our own version of a model that herd7 ships too. It is not the same as herd7's file of
     /// that name, so whoever asks for herd7's should be told.
@@ -59,7 +60,8 @@ macro_rules! embed {
 static FILES: &[File] = embed! {
     Library in "library":
         "stdlib.cat" "cos.cat" "cos-opt.cat" "cross.cat" "filters.cat" "tutorial.cat"
-        "fences.cat" "aarch64fences.cat" "armfences.cat" "ppcfences.cat" "x86fences.cat";
+        "fences.cat" "aarch64fences.cat" "armfences.cat" "ppcfences.cat" "x86fences.cat"
+        "dartagnan-stdlib.cat";
     Rewrite in "architectures":
         "aarch64.cat" "arm.cat" "ppc.cat" "rc11.cat" "riscv.cat" "x86tso.cat";
     Model in "architectures":

@@ -10,6 +10,7 @@ use super::handles::NameId;
 use super::vocabulary::Vocabulary;
 use crate::description::{CheckKind, InputKind};
 use crate::plan::{Node, Op, Plan, Statement};
+use crate::predefined::Auxiliary;
 
 /// The most bindings that an evaluator remembers.
 const MAX_REMEMBERED: usize = 64;
@@ -86,6 +87,9 @@ impl Bindings {
         bind_needed(plan, &mut bound);
         // An empty scope is no harmless default: it would part every thread from itself.
         (0..inputs.len()).for_each(|input| bound[input] &= scopes || !is_scope(input));
+        // An execution brings its own orders, so no partial one is chosen for it.
+        (0..inputs.len())
+            .for_each(|it| bound[it] &= inputs[it].name != Auxiliary::Numbering.name());
         let truths = known_truths(plan, &bound);
         if self.known.len() == MAX_REMEMBERED {
             self.known.clear();

@@ -122,6 +122,7 @@ impl Context<'_> {
         };
         let fences = match definition {
             None => slot::UNKNOWN_KINDS,
+            Some(Definition::Tagged) if reads_set(model, name) => slot::KINDS_READ,
             Some(definition) if !definition.is_marked() || name == roles::ATOMIC => slot::UNREAD,
             Some(_) if reads_set(model, name) => slot::KINDS_READ,
             Some(Definition::FullFence) => slot::FULL_KINDS,
@@ -132,7 +133,7 @@ impl Context<'_> {
         // `try LFENCE | SFENCE with {}`, so a name binds all that come with it.
         let (mut binds, kin) = (
             NameSet::default(),
-            entry.map(|it| it.language_bits(model.dialect)),
+            entry.map(|it| it.home_bits(model.dialect)),
         );
         for (input, optional) in model.inputs.iter().zip(&self.vocabulary.optional) {
             if let Some(other) = optional.filter(|&it| self.vocabulary.probed.contains(it)) {

@@ -67,9 +67,8 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     pub fn of(plan: &Plan) -> Self {
         let model = plan.description();
-        let is_of_c = |input: usize| {
-            entry_of(&model.inputs[input]).is_some_and(|entry| entry.languages == ["C"])
-        };
+        let is_of_c =
+            |input: usize| entry_of(&model.inputs[input]).is_some_and(Predefined::is_of_c);
         let has_default_fence = (model.annotations.defaults.iter()).any(|(kind, _)| kind == "F");
         let mut vocabulary = Self {
             further_sets: Vec::new(),
@@ -165,7 +164,7 @@ impl Vocabulary {
     /// Notes what a predefined set gains, and tells whether that follows from the events alone.
     fn derive_set(&mut self, model: &Description, own: usize, definition: Definition) -> bool {
         use Definition::*;
-        let is_7_58 = model.dialect == Dialect::Herd7_58;
+        let is_7_58 = model.dialect != Dialect::Herd7Master;
         let from = match definition {
             Reads => slot::READS,
             Writes => slot::WRITES,
@@ -278,8 +277,8 @@ fn parts_of(definition: Definition, dialect: Dialect) -> &'static [&'static str]
     match (definition, dialect) {
         (Definition::Union(parts), _) => parts,
         (Definition::NonAtomic, _) => &[roles::ATOMIC],
-        (Definition::NotData, Dialect::Herd7_58) => &[roles::DATA_OPERANDS],
-        (Definition::NotData, _) => &[roles::ADDRESS_OPERANDS],
+        (Definition::NotData, Dialect::Herd7Master) => &[roles::ADDRESS_OPERANDS],
+        (Definition::NotData, _) => &[roles::DATA_OPERANDS],
         _ => &[],
     }
 }

@@ -12,6 +12,8 @@
 //! assert!(!x.languages.contains(&"C") && x.languages_in(Dialect::Herd7Master).contains(&"C"));
 //! ```
 
+#[doc(hidden)]
+pub mod dartagnan;
 pub(crate) mod roles;
 mod table;
 
@@ -45,7 +47,7 @@ pub enum Kind {
 }
 
 /// How the members of a [`Predefined`] name are found. Names with one definition are aliases,
-/// except under the first five.
+/// except under the first six.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Definition {
@@ -57,6 +59,8 @@ pub enum Definition {
     FullFence,
     /// As `Marked`, for a memory order of C11.
     MemoryOrder,
+    /// As `Marked`, for a set that only GPUs have. Their events bear it as a tag.
+    Tagged,
     /// The union of other sets.
     Union(&'static [&'static str]),
 
@@ -139,9 +143,24 @@ pub enum Definition {
     SameInstruction,
     /// `si`.
     SameAccess,
+
+    /// `vloc`.
+    SameVirtualAddress,
+    /// `sr`.
+    InScope,
+    /// `syncbar`.
+    BarrierPartners,
+    /// `ssw`.
+    SystemSynchronises,
+    /// The events whose threads agree on this many levels of a GPU's hierarchy, from the top.
+    SameGroup(u8),
+    /// `sync_fence`.
+    FenceOrder,
+    /// `partial-co`.
+    PartialCoherence,
 }
 
-/// A relation that the compiler reads, and that no model can name.
+/// A relation that the compiler reads, and that has no name in herd7's dialects.
 ///
 /// It serves catc's other crates, which match it in full, and may change in any release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,6 +173,12 @@ pub enum Auxiliary {
     AfterFence,
     /// The read of each atomic that succeeds in two events, to its write.
     AtomicPairs,
+    /// Each event to those with higher numbers. Only a language with partial orders binds it.
+    Numbering,
+    /// A compare-exchange's read of the expected value, to its next event.
+    ExpectedValue,
+    /// The start of each read-side critical section of RCU, to its end.
+    ReadSideSections,
 }
 
 impl Auxiliary {
@@ -164,6 +189,9 @@ impl Auxiliary {
             Self::BeforeFence => "fromto.before",
             Self::AfterFence => "fromto.after",
             Self::AtomicPairs => "rmw.pairs",
+            Self::Numbering => "events.numbering",
+            Self::ExpectedValue => "casdep",
+            Self::ReadSideSections => "rcu-rscs",
         }
     }
 
@@ -172,6 +200,7 @@ impl Auxiliary {
         use Auxiliary::*;
         [InstructionOrder, BeforeFence, AfterFence, AtomicPairs]
             .into_iter()
+            .chain([Numbering, ExpectedValue, ReadSideSections])
             .find(|it| it.name() == name)
     }
 }
@@ -185,7 +214,7 @@ impl Predefined {
     /// The languages whose tests bind it in a dialect.
     pub fn languages_in(&self, dialect: Dialect) -> &'static [&'static str] {
         match dialect {
-            Dialect::Herd7_58 if !self.is_newer() => self.languages,
+            Dialect::Herd7_58 | Dialect::Dartagnan if !self.is_newer() => self.languages,
             _ => self.on_master,
         }
     }
@@ -194,6 +223,22 @@ impl Predefined {
     pub(crate) fn language_bits(&self, dialect: Dialect) -> u32 {
         let own = self.languages_in(dialect);
         (table::ALL.iter()).fold(0, |bits, it| bits << 1 | u32::from(own.contains(it)))
+    }
+
+    /// As [`Self::language_bits`], for the languages that a use of the name is a sign of: those
+    /// that only borrow it are left out.
+    pub(crate) fn home_bits(&self, dialect: Dialect) -> u32 {
+        let (bits, borrowers) = (self.language_bits(dialect), table::ALL.len() - table::HOMES);
+        match bits >> borrowers {
+            0 => bits,
+            homes => homes << borrowers,
+        }
+    }
+
+    /// Whether C alone is the name's home.
+    pub(crate) fn is_of_c(&self) -> bool {
+        let mut homes = table::ALL[..table::HOMES].iter();
+        homes.all(|home| self.languages.contains(home) == (*home == "C"))
     }
 
     /// Whether every test binds the name in the default dialect, so that a `try` round it cannot

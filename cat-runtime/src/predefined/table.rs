@@ -4,13 +4,20 @@ use super::Definition::*;
 use super::{Kind, Predefined};
 
 pub(super) const ALL: &[&str] = &[
-    "LISA", "C", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM",
+    "LISA", "C", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM", "BPF", "MIPS", "PTX", "VULKAN",
+    "OPENCL",
 ];
-const NOT_C: &[&str] = &["LISA", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM"];
-const MACHINES: &[&str] = &["X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM"];
-const RESERVING: &[&str] = &["LISA", "AArch64", "RISCV", "PPC", "ARM"];
-const LISA_C: &[&str] = &["LISA", "C"];
-const C_ARMS: &[&str] = &["C", "AArch64", "ARM"];
+/// How many languages, at the start of [`ALL`], give a name its home. The others borrow names.
+pub(super) const HOMES: usize = 8;
+const NOT_C: &[&str] = &[
+    "LISA", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM", "BPF", "MIPS",
+];
+const MACHINES: &[&str] = &[
+    "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM", "BPF", "MIPS",
+];
+const RESERVING: &[&str] = &["LISA", "AArch64", "RISCV", "PPC", "ARM", "MIPS"];
+const LISA_C_GPUS: &[&str] = &["LISA", "C", "PTX", "VULKAN", "OPENCL"];
+const C_ARMS: &[&str] = &["C", "AArch64", "ARM", "OPENCL"];
 const ARMS: &[&str] = &["AArch64", "ARM"];
 const X86S: &[&str] = &["X86", "X86_64"];
 const X86_64_AARCH64: &[&str] = &["X86_64", "AArch64"];
@@ -21,6 +28,18 @@ const AARCH64: &[&str] = &["AArch64"];
 const RISCV: &[&str] = &["RISCV"];
 const PPC: &[&str] = &["PPC"];
 const ARM: &[&str] = &["ARM"];
+const BPF: &[&str] = &["BPF"];
+const PPC_MIPS: &[&str] = &["PPC", "MIPS"];
+const C_BPF: &[&str] = &["C", "BPF"];
+const C_CL: &[&str] = &["C", "OPENCL"];
+const C_PTX_CL: &[&str] = &["C", "PTX", "OPENCL"];
+const C_BPF_PTX_CL: &[&str] = &["C", "BPF", "PTX", "OPENCL"];
+const C_GPUS: &[&str] = &["C", "PTX", "VULKAN", "OPENCL"];
+const GPUS: &[&str] = &["PTX", "VULKAN", "OPENCL"];
+const PTX: &[&str] = &["PTX"];
+const VULKAN: &[&str] = &["VULKAN"];
+const OPENCL: &[&str] = &["OPENCL"];
+const VULKAN_CL: &[&str] = &["VULKAN", "OPENCL"];
 const NONE: &[&str] = &[];
 
 macro_rules! table {
@@ -94,7 +113,7 @@ pub(super) static NAMES: &[Predefined] = table! {
     // Sets of several languages.
     Set "X" = Atomics in NOT_C / ALL: "Exclusive and atomic accesses; on master, only those of atomic instructions";
     Set "EX" = Exclusives in NONE / RESERVING: "Load-reserves, and store-conditionals that succeed";
-    Set "RMW" = Updates in LISA_C: "The events of read-modify-writes";
+    Set "RMW" = Updates in LISA_C_GPUS: "The events of read-modify-writes";
     Set "A" = Marked in C_ARMS: "On Arm, acquire reads; in C, accesses with a C11 memory order";
     Set "L" = Marked in ARMS: "Release writes";
     Set "NoRet" = Marked in ARMS / AARCH64: "Reads of atomic instructions that discard their result";
@@ -118,13 +137,13 @@ pub(super) static NAMES: &[Predefined] = table! {
     Set "Ftotal" = TotalFences in LISA: "Fences that name no sets of labels";
 
     // C.
-    Set "NA" = NonAtomic in C: "Events that are not in `A`: plain accesses, initial writes, fences and kernel accesses";
-    Set "RLX" = MemoryOrder in C: "Events with `memory_order_relaxed`";
-    Set "CON" = MemoryOrder in C: "Events with `memory_order_consume`";
-    Set "ACQ" = MemoryOrder in C: "Events with `memory_order_acquire`";
-    Set "REL" = MemoryOrder in C: "Events with `memory_order_release`";
-    Set "ACQ_REL" = MemoryOrder in C: "Events with `memory_order_acq_rel`";
-    Set "SC" = MemoryOrder in C: "Events with `memory_order_seq_cst`";
+    Set "NA" = NonAtomic in C_CL: "Events that are not in `A`: plain accesses, initial writes, fences and kernel accesses";
+    Set "RLX" = MemoryOrder in C_PTX_CL: "Events with `memory_order_relaxed`";
+    Set "CON" = MemoryOrder in C_PTX_CL: "Events with `memory_order_consume`; in PTX, those of the constant proxy";
+    Set "ACQ" = MemoryOrder in C_GPUS: "Events with `memory_order_acquire`";
+    Set "REL" = MemoryOrder in C_GPUS: "Events with `memory_order_release`";
+    Set "ACQ_REL" = MemoryOrder in C_PTX_CL: "Events with `memory_order_acq_rel`";
+    Set "SC" = MemoryOrder in C_BPF_PTX_CL: "Events with `memory_order_seq_cst`; in BPF, atomic instructions that give a result";
     Set "annot" = Marked in C: "Accesses and fences that bear a `{tag}`";
     Set "LK" = Union(&["LKR", "LKW", "LS"]) in C: "Lock acquisitions: `LKR`, `LKW` and `LS`";
     Set "LKR" = Marked in C: "The read of a spinlock's acquisition";
@@ -132,7 +151,7 @@ pub(super) static NAMES: &[Predefined] = table! {
     Set "LS" = Marked in C: "Acquisitions of a C mutex";
     Set "LF" = Marked in C: "Failed attempts to take a lock";
     Set "UL" = Marked in C: "Unlocks";
-    Set "RL" = Marked in C: "Tests that find a lock held";
+    Set "RL" = Marked in C_BPF: "In C, tests that find a lock held; in BPF, release writes";
     Set "RU" = Marked in C: "Tests that find a lock free";
 
     // x86.
@@ -216,7 +235,7 @@ pub(super) static NAMES: &[Predefined] = table! {
     Set "Fence.rw.rw" = FullFence in RISCV: "`fence rw,rw` fences";
 
     // Power.
-    Set "SYNC" = FullFence in PPC: "`sync` fences";
+    Set "SYNC" = FullFence in PPC_MIPS: "`sync` fences";
     Set "LWSYNC" = Marked in PPC: "`lwsync` fences";
     Set "EIEIO" = Marked in PPC: "`eieio` fences";
     Set "ISYNC" = Marked in PPC: "`isync` fences";
@@ -225,6 +244,57 @@ pub(super) static NAMES: &[Predefined] = table! {
     Set "AL" = Union(&["A"]) in ARM: "Acquire reads, as `A`";
     Set "DMB" = FullFence in ARM: "`DMB` fences";
     Set "DSB" = Marked in ARM: "`DSB` fences";
+
+    // BPF.
+    Set "AQ" = Marked in BPF: "Acquire reads";
+
+    // GPUs.
+    Relation "vloc" = SameVirtualAddress in GPUS: "Accesses through the same virtual address, each with itself too";
+    Relation "sr" = InScope in GPUS: "Events with scopes, each of which holds the other's thread";
+    Relation "syncbar" = BarrierPartners in GPUS: "A control barrier to each partner that it synchronises with, and itself";
+    Relation "scta" = SameGroup(2) in PTX: "Events of the same CTA";
+    Relation "sync_fence" = FenceOrder in PTX: "The order that is chosen for `fence.sc`";
+    Relation "partial-co" = PartialCoherence in PTX: "A partial order that is chosen for each location's writes";
+    Relation "ssw" = SystemSynchronises in VULKAN: "System-synchronises-with: all events of one thread to all of another";
+    Relation "ssg" = SameGroup(3) in VULKAN: "Events of the same subgroup";
+    Relation "swg" = SameGroup(2) in VULKAN_CL: "Events of the same work-group";
+    Relation "sqf" = SameGroup(1) in VULKAN: "Events of the same queue family";
+    Relation "sdv" = SameGroup(1) in OPENCL: "Events of the same device";
+    Set "WEAK" = Tagged in PTX: "`.weak` accesses";
+    Set "CTA" = Tagged in PTX: "Events with the scope `.cta`";
+    Set "GPU" = Tagged in PTX: "Events with the scope `.gpu`";
+    Set "SYS" = Tagged in PTX: "Events with the scope `.sys`";
+    Set "GEN" = Tagged in PTX: "Events of the generic proxy";
+    Set "SUR" = Tagged in PTX: "Events of the surface proxy";
+    Set "TEX" = Tagged in PTX: "Events of the texture proxy";
+    Set "ALIAS" = Tagged in PTX: "`fence.proxy.alias` fences";
+    Set "SG" = Tagged in VULKAN: "Events whose scope is the subgroup";
+    Set "WG" = Tagged in VULKAN_CL: "Events whose scope is the work-group";
+    Set "QF" = Tagged in VULKAN: "Events whose scope is the queue family";
+    Set "DV" = Tagged in VULKAN_CL: "Events whose scope is the device";
+    Set "ATOM" = Tagged in VULKAN: "Atomic accesses";
+    Set "NONPRIV" = Tagged in VULKAN: "Accesses that are not private";
+    Set "AV" = Tagged in VULKAN: "Writes that are made available";
+    Set "VIS" = Tagged in VULKAN: "Reads to which writes are made visible";
+    Set "SEMAV" = Tagged in VULKAN: "Releases that make earlier writes available";
+    Set "SEMVIS" = Tagged in VULKAN: "Acquires that make writes visible to later reads";
+    Set "SC0" = Tagged in VULKAN: "Accesses in storage class 0";
+    Set "SC1" = Tagged in VULKAN: "Accesses in storage class 1";
+    Set "SC2" = Tagged in VULKAN: "Accesses in storage class 2";
+    Set "SC3" = Tagged in VULKAN: "Accesses in storage class 3";
+    Set "SEMSC0" = Tagged in VULKAN: "Releases and acquires that order storage class 0";
+    Set "SEMSC1" = Tagged in VULKAN: "Releases and acquires that order storage class 1";
+    Set "SEMSC2" = Tagged in VULKAN: "Releases and acquires that order storage class 2";
+    Set "SEMSC3" = Tagged in VULKAN: "Releases and acquires that order storage class 3";
+    Set "CBAR" = Tagged in VULKAN: "Control barriers";
+    Set "AVDEVICE" = Tagged in VULKAN: "Availability operations to the device domain";
+    Set "VISDEVICE" = Tagged in VULKAN: "Visibility operations from the device domain";
+    Set "WI" = Tagged in OPENCL: "Plain writes, whose scope is the work-item";
+    Set "ALL" = Tagged in OPENCL: "Events whose scope is all devices";
+    Set "GLOBAL" = Tagged in OPENCL: "Initial writes of global memory, and fences on it";
+    Set "LOCAL" = Tagged in OPENCL: "Initial writes of local memory, and fences on it";
+    Set "GENERIC" = Tagged in OPENCL: "Initial writes of locations with no address space";
+    Set "NAL" = Tagged in OPENCL: "Initial writes of locations whose type is not atomic";
 
     // Bound by herd7 only for page-table and instruction-fetch tests, which catc refuses.
     Set "PTE" = Empty in NONE: "Accesses to page-table entries (variant `vmsa`)";

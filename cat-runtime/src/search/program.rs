@@ -38,6 +38,12 @@ pub trait Program {
         false
     }
 
+    /// Whether to orient a pair before anything else is decided, since one direction will mostly
+    /// fail at once. It guides the search, and never changes its result.
+    fn orients_first(&self, _pair: (EventId, EventId)) -> bool {
+        false
+    }
+
     /// For each observed location, the writes that may be its member of `FW`.
     fn final_writes(&self) -> &[Vec<EventId>];
 

@@ -63,14 +63,30 @@ impl Files {
 
     /// Looks for a file, and reads it.
     pub fn find(&mut self, file: &FileName, options: &Options) -> Result<FileId, Diagnostic> {
-        self.search(file, options)
+        self.find_among(file, options, true)
+    }
+
+    /// As [`Self::find`]. Unless the bundled files are among those searched, one that is missing
+    /// gives only a [`Kind::Warning`].
+    pub fn find_among(
+        &mut self,
+        file: &FileName,
+        options: &Options,
+        or_bundled: bool,
+    ) -> Result<FileId, Diagnostic> {
+        self.search(file, options, or_bundled)
             .map_err(|error| match file.named_in {
                 NamedIn::File(span) => error.label(span, ""),
                 _ => error,
             })
     }
 
-    fn search(&mut self, file: &FileName, options: &Options) -> Result<FileId, Diagnostic> {
+    fn search(
+        &mut self,
+        file: &FileName,
+        options: &Options,
+        or_bundled: bool,
+    ) -> Result<FileId, Diagnostic> {
         let name = &file.name;
         if let Some(found) =
             self.known(|origin| matches!(origin, Origin::Provided(at) if at == name))
@@ -98,6 +114,11 @@ impl Files {
             if let Some(found) = self.read(folder.join(name))? {
                 return Ok(found);
             }
+        }
+        if !or_bundled {
+            let message = format!("cannot find `{}`, so it is skipped", name.display());
+            let hint = "Dartagnan does the same; what the file defines is then a set of events";
+            return Err(Diagnostic::new(Kind::Warning, message).hint(hint));
         }
         let Some(file) = name.to_str().and_then(cat_models::file) else {
             return Err(not_found(name, &folders, options));

@@ -1,18 +1,18 @@
 //! Hands the evaluator the syntax tree of each file that it asks for.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::collections::hash_map::Entry;
 
-use cat_runtime::description::Place;
+use cat_runtime::description::{Dialect, Place};
 use cat_text::sort::sort;
 use rustc_hash::FxHashMap;
 
 use crate::arena::Arena;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Files, Origin};
 use crate::options::{FileName, NamedIn, Options};
 use crate::source::{FileId, SourceMap, Span};
-use crate::syntax::ast::{File, Name};
+use crate::syntax::ast::{File, Name, Pattern, StatementKind};
 use crate::syntax::{self, Names};
 
 /// The files that run for every candidate, in their order.
@@ -32,6 +32,7 @@ pub struct Loader<'a> {
     /// What each name has led to from each file, so that no search is made twice.
     included: RefCell<FxHashMap<(FileId, Name<'a>), FileId>>,
     parsed: RefCell<FxHashMap<FileId, &'a File<'a>>>,
+    is_dartagnan: Cell<bool>,
 }
 
 impl<'a> Loader<'a> {
@@ -43,6 +44,7 @@ impl<'a> Loader<'a> {
             files: RefCell::default(),
             included: RefCell::default(),
             parsed: RefCell::default(),
+            is_dartagnan: Cell::new(false),
         }
     }
 
@@ -93,11 +95,62 @@ impl<'a> Loader<'a> {
     /// Parses the model, its bell file and the standard library.
     pub fn program(&self, model: &FileName) -> Result<Program<'a>, Diagnostic> {
         let model = self.find(model)?;
+        let (bell, start) = (self.bell(model), Span::new(model, 0..0));
+        let Some(stdlib) = self.dartagnan_library(start)? else {
+            return Ok(Program {
+                model: self.parse(model)?,
+                bell: bell?.map(|bell| self.parse(bell)).transpose()?,
+                stdlib: self.include("stdlib.cat", start)?,
+            });
+        };
+        if self.options.bell.is_some() {
+            let message = "a model in Dartagnan's dialect takes no bell file";
+            return Err(Diagnostic::new(Kind::Option, message));
+        }
+        self.is_dartagnan.set(true);
         Ok(Program {
             model: self.parse(model)?,
-            bell: self.bell(model)?.map(|bell| self.parse(bell)).transpose()?,
-            stdlib: self.include("stdlib.cat", Span::new(model, 0..0))?,
+            bell: None,
+            stdlib: self.parse(stdlib)?,
         })
+    }
+
+    /// Whether the files are read in Dartagnan's dialect.
+    pub fn is_dartagnan(&self) -> bool {
+        self.is_dartagnan.get()
+    }
+
+    /// The standard library, if the model that starts at a place is in Dartagnan's dialect.
+    fn dartagnan_library(&self, start: Span) -> Result<Option<FileId>, Diagnostic> {
+        let find = |name: &str, named_in| {
+            let name = name.into();
+            self.find(&FileName { name, named_in })
+        };
+        let found = match self.options.dialect {
+            None | Some(Dialect::Dartagnan) => find("stdlib.cat", NamedIn::File(start))?,
+            Some(_) => return Ok(None),
+        };
+        match self.options.dialect {
+            _ if self.defines_from_reads(found) => Ok(Some(found)),
+            None => Ok(None),
+            Some(_) => find("dartagnan-stdlib.cat", NamedIn::Catalogue).map(Some),
+        }
+    }
+
+    /// Whether a file is one of Dartagnan's dialect that defines `fr`.
+    fn defines_from_reads(&self, file: FileId) -> bool {
+        let sources = self.sources();
+        let text = &sources.file(file).text;
+        let is_it =
+            |pattern| matches!(pattern, Pattern::Single(Some(it)) if it.name.as_str() == "fr");
+        let parse =
+            || syntax::dartagnan::parse(self.arena, &mut Names::new(self.arena), file, text);
+        !self.is_bundled(Span::new(file, 0..0))
+            && parse().is_ok_and(|parsed| {
+                (parsed.statements.iter()).any(
+                    |it| matches!(it.kind, StatementKind::Let([binding]) if is_it(binding.pattern)),
+                )
+            })
     }
 
     fn bell(&self, model: FileId) -> Result<Option<FileId>, Diagnostic> {
@@ -131,10 +184,15 @@ impl<'a> Loader<'a> {
             .entry((span.file, self.name(name)))
         {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(unknown) => *unknown.insert(self.find(&FileName {
-                name: name.into(),
-                named_in: NamedIn::File(span),
-            })?),
+            Entry::Vacant(unknown) => {
+                let file = FileName {
+                    name: name.into(),
+                    named_in: NamedIn::File(span),
+                };
+                // The bundled files are in herd7's dialect.
+                let (mut files, or_bundled) = (self.files.borrow_mut(), !self.is_dartagnan());
+                *unknown.insert(files.find_among(&file, self.options, or_bundled)?)
+            }
         };
         self.parse(file)
     }
@@ -149,7 +207,11 @@ impl<'a> Loader<'a> {
         }
         let sources = self.sources();
         let text = &sources.file(file).text;
-        let parsed = syntax::parse(self.arena, &mut self.names.borrow_mut(), file, text)?;
+        let parse = match self.is_dartagnan() {
+            true => syntax::dartagnan::parse,
+            false => syntax::parse,
+        };
+        let parsed = parse(self.arena, &mut self.names.borrow_mut(), file, text)?;
         let parsed = &*self.arena.alloc(parsed);
         self.parsed.borrow_mut().insert(file, parsed);
         Ok(parsed)

@@ -13,7 +13,7 @@ mod x86_64;
 
 use crate::datum::{Datum, Width};
 use crate::error::Error;
-use crate::symbols::{Register, Symbols};
+use crate::symbols::{Location, Register, Symbols};
 use crate::test::init::Init;
 use crate::text::{Piece, Span};
 use crate::thread::{Run, Sets, Thread};
@@ -31,10 +31,21 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &x86_64::X86_64,
 ];
 
+/// The language whose tests may start with a word.
+pub(crate) fn named(word: &str) -> Option<&'static dyn Language> {
+    let is_it = |it: &&dyn Language| it.name() == word || it.aliases().contains(&word);
+    LANGUAGES.iter().copied().find(is_it)
+}
+
 /// What the shared parser and runner ask of a language. The defaults suit a 64-bit processor.
 pub(crate) trait Language: Sync {
     /// The first word of its tests, and of a model that takes no others.
     fn name(&self) -> &'static str;
+
+    /// Other spellings of that word.
+    fn aliases(&self) -> &'static [&'static str] {
+        &[]
+    }
 
     /// Parses the program.
     fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error>;
@@ -99,6 +110,11 @@ pub(crate) trait Language: Sync {
 
     /// Whether an instruction is a whole statement, inside which `po` follows the edges.
     fn orders_inside_instructions(&self) -> bool {
+        false
+    }
+
+    /// Whether `co` is a partial order, and SC fences have one too.
+    fn has_partial_orders(&self) -> bool {
         false
     }
 
@@ -225,6 +241,11 @@ pub(crate) trait Code: Send + Sync {
     /// The number that a name outside the program stands for, if the program gives it one.
     fn constant(&self, _name: &str) -> Option<i64> {
         None
+    }
+
+    /// Whether the initial writes of a location bear one of the tags that GPUs have.
+    fn tags_location(&self, _location: Location, _tag: &str) -> bool {
+        false
     }
 
     /// For a tool that walks the instructions themselves, and so knows their type.

@@ -29,6 +29,8 @@ enum Meaning<'m> {
     Such(fn(&Entry<'_>) -> bool),
     Marked(Sets),
     Tag(&'m str),
+    /// As `Tag`, and the initial writes of the locations that the code gives that tag.
+    Tagged(&'static str),
     Region(&'m str),
     Location(&'m str),
     Scope(&'m str),
@@ -38,6 +40,9 @@ enum Meaning<'m> {
 impl<'m> Inputs<'m> {
     pub fn new(description: &'m Description, language: &dyn Language) -> Self {
         let resolve = |input: &'m Input| match input.kind {
+            InputKind::Set if description.dialect == Dialect::Dartagnan => {
+                dartagnan_set(&input.name, language)
+            }
             InputKind::Set | InputKind::Relation => {
                 named(&input.name, language, description.dialect)
             }
@@ -126,7 +131,10 @@ impl<'m> Inputs<'m> {
                 Meaning::Everything => Some(true),
                 Meaning::Such(belongs) => Some(belongs(&entry)),
                 Meaning::Marked(sets) => Some(record.marks.sets.intersects(sets)),
-                Meaning::Tag(name) => Some(unfolding.tags(&record).any(|tag| tag == name)),
+                Meaning::Tagged(name) if is_initial && unfolding.tags_a_location(name) => None,
+                Meaning::Tag(name) | Meaning::Tagged(name) => {
+                    Some(unfolding.tags(&record).any(|tag| tag == name))
+                }
                 Meaning::Unbound | Meaning::Empty => Some(false),
                 _ => None,
             }
@@ -163,6 +171,11 @@ impl<'m> Inputs<'m> {
                     });
                 }
             }
+            Meaning::Tagged(name) => fill(set, events, |event| match event.thread {
+                Some(_) => unfolding.tags(event.record).any(|tag| tag == name),
+                None => (unfolding.location(event.cell))
+                    .is_some_and(|it| unfolding.test.code.tags_location(it, name)),
+            }),
             Meaning::Region(name) => fill(set, events, |event| {
                 let location = unfolding.location(event.cell);
                 unfolding
@@ -211,9 +224,25 @@ fn named(name: &str, language: &dyn Language, dialect: Dialect) -> Meaning<'stat
         (Some(row), _) if row.languages_in(dialect).contains(&language.name()) => {
             meaning(row, language, dialect)
         }
+        (_, Some(Auxiliary::Numbering)) if !language.has_partial_orders() => Meaning::Unbound,
         (_, Some(auxiliary)) => Meaning::Pairs(Pairing::auxiliary(auxiliary)),
         _ if name == "_" => Meaning::Everything,
         _ => Meaning::Unbound,
+    }
+}
+
+/// In Dartagnan's dialect every set is bound, and a few hold other events.
+fn dartagnan_set(name: &str, language: &dyn Language) -> Meaning<'static> {
+    match (name, language.name(), predefined::find(name)) {
+        ("A", "X86" | "X86_64", _) => Meaning::Marked(Sets::PAIRED),
+        ("X", "RISCV", _) => Meaning::Such(|Entry { record, .. }| {
+            record.kind.writes() && record.marks.sets.intersects(Sets::EXCLUSIVE)
+        }),
+        ("RMW" | "NAL", _, Some(row)) => meaning(row, language, Dialect::Dartagnan),
+        _ => match named(name, language, Dialect::Dartagnan) {
+            Meaning::Unbound => Meaning::Empty,
+            meaning => meaning,
+        },
     }
 }
 
@@ -228,7 +257,10 @@ fn meaning(row: &Predefined, language: &dyn Language, dialect: Dialect) -> Meani
         Definition::Reads => |event| event.record.kind.reads(),
         Definition::Writes => |event| event.record.kind.writes(),
         Definition::InitialWrites => |event| event.thread.is_none(),
-        Definition::Fences => |event| event.record.kind == Kind::Fence,
+        Definition::Tagged => return Meaning::Tagged(row.name),
+        Definition::Fences => |Entry { record, .. }| {
+            record.kind == Kind::Fence && !record.marks.sets.intersects(Sets::NO_FENCE)
+        },
         Definition::Branches => |event| event.record.kind == Kind::Branch,
         Definition::Predicates => |event| event.record.kind == Kind::Predicate,
         Definition::Union(["BCC", "PRED"]) => {
@@ -267,10 +299,13 @@ mod tests {
 
     #[test]
     fn each_language_binds_the_names_that_the_table_gives_it() {
-        use Definition::{FinalWrites, KnownCoherence, ReadsFrom};
+        use Definition::{FenceOrder, FinalWrites, KnownCoherence, PartialCoherence, ReadsFrom};
         for row in predefined::all() {
             // The search supplies these.
-            if matches!(row.definition, FinalWrites | KnownCoherence | ReadsFrom) {
+            if matches!(
+                row.definition,
+                FinalWrites | KnownCoherence | ReadsFrom | PartialCoherence | FenceOrder
+            ) {
                 continue;
             }
             for (language, &dialect) in (LANGUAGES.iter())

@@ -3,6 +3,7 @@
 //! Each thread unfolds into its own paths. One of those has a *placement* for each way to give its
 //! computed addresses their cells. A path through the test takes one placement from each thread.
 
+mod dartagnan;
 pub(crate) mod inputs;
 mod links;
 mod memory;
@@ -232,6 +233,12 @@ impl<'t> Unfolding<'t> {
     /// The location that holds a cell.
     pub fn location(&self, cell: Cell) -> Option<Location> {
         self.memory.cells.get(cell as usize)?.location()
+    }
+
+    /// Whether the code gives any location a tag.
+    fn tags_a_location(&self, tag: &str) -> bool {
+        let mut locations = (0..self.symbols.location_count() as u32).map(Location);
+        locations.any(|location| self.test.code.tags_location(location, tag))
     }
 
     /// The names of an event's annotations.

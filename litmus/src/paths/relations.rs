@@ -55,6 +55,9 @@ impl Pairing {
             Auxiliary::BeforeFence => |it| it.fenced(true),
             Auxiliary::AfterFence => |it| it.fenced(false),
             Auxiliary::AtomicPairs => |it| it.rmw(is_atomic_pair),
+            Auxiliary::Numbering => |it| it.in_order(0..it.path.first_register),
+            Auxiliary::ExpectedValue => |it| it.relation.extend(it.path.expected_values()),
+            Auxiliary::ReadSideSections => |it| it.relation.extend(it.path.read_side_sections()),
         })
     }
 
@@ -209,8 +212,17 @@ impl<'u> Filler<'_, 'u> {
         });
     }
 
+    /// Relates each of some events to those after it.
+    fn in_order(&mut self, events: Range<EventId>) {
+        (events.clone()).for_each(|event| self.insert_range(event, event + 1..events.end));
+    }
+
     fn program_order(&mut self) {
+        let is_total = self.path.unfolding.follows_dartagnan();
         for thread_part in &self.path.threads {
+            if is_total {
+                self.in_order(thread_part.events.clone());
+            }
             let parts = self.visible(thread_part);
             for event in parts.clone().into_iter().flatten() {
                 for part in &parts {

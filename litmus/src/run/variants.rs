@@ -54,10 +54,12 @@ pub(super) fn gather<'d>(
     Ok(all)
 }
 
-/// Refuses a variant that changes atomic instructions or cut loops, if the test's paths have one.
+/// Refuses a variant that changes atomic instructions or cut loops, if the test's paths have one,
+/// and an event that the model's dialect lacks.
 /// `is_cut` tells of a cut on a path that the unfolding lacks.
 pub(super) fn check_paths(unfolding: &Unfolding<'_>, is_cut: bool) -> Result<(), Error> {
     let (test, thread_paths) = (unfolding.test, || unfolding.thread_paths.iter().flatten());
+    unfolding.check_dialect()?;
     refuse(test, unfolding.settings.variants, |reach| match reach {
         Reach::Atomics(languages) => {
             let mut events = thread_paths().flat_map(|thread_path| &thread_path.events);

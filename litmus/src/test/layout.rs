@@ -113,13 +113,8 @@ impl<'t> Header<'t> {
 
 /// The language that the first word of `text` names.
 pub(crate) fn language(word: Piece<'_>, text: &str) -> Result<&'static dyn Language, Error> {
-    let name = if word.text == "Bell" {
-        "LISA"
-    } else {
-        word.text
-    };
-    if let Some(language) = LANGUAGES.iter().find(|language| language.name() == name) {
-        return Ok(*language);
+    if let Some(language) = crate::lang::named(word.text) {
+        return Ok(language);
     }
     if word.text.is_empty() && text.trim_ascii().is_empty() {
         return Err(Error::invalid(word.span(), "the test is empty"));
@@ -364,7 +359,7 @@ impl Scanner<'_> {
                     self.at +=
                         c_comment(&self.text[self.at..]).unwrap_or(self.text.len() - self.at);
                 }
-                b'<' if has_columns && self.sees("<<") => break,
+                b'<' if has_columns && self.sees("<<") && !self.sees("<<=") => break,
                 b'~' if self.text[self.at + 1..]
                     .trim_ascii_start()
                     .starts_with("exists") =>

@@ -90,7 +90,13 @@ pub(crate) struct Settings<'a> {
 
 impl Settings<'_> {
     pub fn has_variant(&self, variant: &str) -> bool {
+        // Dartagnan makes each read-modify-write two events, which bear their tags as written.
         variants::is_on(variant, self.variants)
+            || self.is_dartagnan() && matches!(variant, "lkmmv2" | "normw")
+    }
+
+    pub fn is_dartagnan(&self) -> bool {
+        self.dialect == Dialect::Dartagnan
     }
 
     /// Whether the events are those of herd7's master branch.

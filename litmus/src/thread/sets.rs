@@ -12,7 +12,7 @@ use cat_runtime::predefined::{self, Predefined};
 pub(crate) struct Sets(u128);
 
 /// How many bits are kept for marks that have no name.
-const UNNAMED: u32 = 14;
+const UNNAMED: u32 = 16;
 
 impl Sets {
     pub const NONE: Self = Self(0);
@@ -44,6 +44,10 @@ impl Sets {
     pub const GRACE_PERIOD: Self = Self(1 << 12);
     /// The last event of a thread whose grace period never ends.
     pub const AWAITS_READERS: Self = Self(1 << 13);
+    /// A GPU's events that have no location, and yet are outside `F`.
+    pub const NO_FENCE: Self = Self(1 << 14);
+    /// A compare-exchange's read of the value that it expects, for Dartagnan's `casdep`.
+    pub const EXPECTED: Self = Self(1 << 15);
 
     /// The accesses from which `rmw` is built.
     pub const PAIRED: Self = Self::ATOMIC.union(Self::EXCLUSIVE);

@@ -43,6 +43,7 @@ impl Planner<'_, '_> {
             }
         }
         self.sort_choices();
+        let top = self.agenda.steps.len();
         self.place_classes();
         for read in 0..self.reads.len() {
             self.place_read(read);
@@ -52,10 +53,26 @@ impl Planner<'_, '_> {
                 self.push_options(choice);
             }
         }
+        self.hoist_orientations(top);
         self.agenda.settle = self.agenda.steps.len();
         self.agenda.steps.push(Step::Settle);
         self.agenda.push_late(0);
         Ok(())
+    }
+
+    /// Moves up to the depth `top` the orientations that the program wants first.
+    fn hoist_orientations(&mut self, mut top: usize) {
+        let agenda = &mut *self.agenda;
+        for depth in top..agenda.steps.len() {
+            if let Step::Pick { family } = agenda.steps[depth]
+                && let family = &agenda.families[family]
+                && matches!(self.choices[family.choice].op, Op::Orientations(..))
+                && self.program.orients_first(agenda.pairs[family.pairs.start])
+            {
+                agenda.steps[top..=depth].rotate_right(1);
+                top += 1;
+            }
+        }
     }
 
     fn sort_checks(&mut self) -> Result<(), usize> {

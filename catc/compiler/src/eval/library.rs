@@ -35,6 +35,7 @@ impl<'a> Evaluator<'_, 'a> {
     pub(super) fn choose_dialect(&mut self, stdlib: &File<'a>) {
         let mut includes = MAX_INCLUDES;
         let found = match self.defines(stdlib.statements, self.loader.name("rmw"), &mut includes) {
+            _ if self.loader.is_dartagnan() => Dialect::Dartagnan,
             true => Dialect::Herd7Master,
             false => Dialect::Herd7_58,
         };
@@ -71,6 +72,11 @@ impl<'a> Evaluator<'_, 'a> {
         })
     }
 
+    /// Whether a place lies in `stdlib.cat`, or in a file that it includes.
+    pub(super) fn is_in_standard_library(&self, span: Span) -> bool {
+        self.library.files.contains(&span.file)
+    }
+
     /// Whether to take what only master takes. Under `try`, 7.58's error decides the value.
     pub(super) fn is_lenient(&self) -> bool {
         self.dialect() != Dialect::Herd7_58 || self.library.probes == 0
@@ -93,7 +99,7 @@ impl<'a> Evaluator<'_, 'a> {
         let Some(defined) = slot.name.filter(|_| slot.is_global.get()) else {
             return;
         };
-        let is_standard = self.library.files.contains(&missed.span.file);
+        let is_standard = self.is_in_standard_library(missed.span);
         let is_predefined = predefined::find(defined.as_str()).is_some();
         if (is_standard || is_predefined) && self.may_warn_at(missed.span) {
             let message = format!(

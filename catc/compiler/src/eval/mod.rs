@@ -10,6 +10,7 @@ mod bell;
 mod cases;
 mod checks;
 mod choice;
+mod dartagnan;
 mod display;
 mod expression;
 mod fixpoint;
@@ -21,6 +22,7 @@ mod limits;
 mod lint;
 mod needs;
 mod operators;
+mod partial_orders;
 mod predefined;
 mod primitives;
 mod quantifier;
@@ -171,9 +173,13 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         }
         self.drop_incoherent_candidates(program.model);
         let mut scope = Scope::top_level();
+        if self.is_dartagnan() {
+            self.predefine_coherence(program.model, &mut scope);
+        }
         let files = [Some(program.stdlib), program.bell, Some(program.model)];
         let mut files = files.into_iter().flatten();
         match files.try_for_each(|file| self.run_file(file, &mut scope)) {
+            Ok(()) if self.is_dartagnan() => {}
             Ok(()) => self.flag_missing_rmw(),
             Err(Stop::Unreachable) => {}
             Err(stop) => return Err(stop),
@@ -270,7 +276,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
                 }
                 match fault.unbound {
                     Some((name, env)) => self.hint_at_name(diagnostic, name, self.names_in(env)),
-                    None => diagnostic,
+                    None => self.explain_unfillable(diagnostic, fault.span),
                 }
             }
             Stop::Opaque | Stop::Unfolding(_) | Stop::Unreachable => Diagnostic::at(

@@ -79,6 +79,11 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     fn built_in(&mut self, name: &str) -> Meaning<'a> {
+        if self.is_dartagnan()
+            && let Some(meaning) = self.meaning_to_dartagnan(name)
+        {
+            return meaning;
+        }
         if let Some(primitive) = Primitive::named(name) {
             return Meaning::Always(Value::Primitive(primitive));
         }
@@ -91,6 +96,9 @@ impl<'a> Evaluator<'_, 'a> {
             Definition::FinalWrites => Value::Set(self.ir.add(Node::FinalWrites)),
             Definition::Identity => Value::Relation(self.ir.id()),
             Definition::KnownCoherence => Value::Relation(self.known_coherence()),
+            Definition::PartialCoherence | Definition::FenceOrder => {
+                return self.partial_order(entry);
+            }
             _ => {
                 let kind = match entry.kind {
                     predefined::Kind::Set => InputKind::Set,
@@ -99,6 +107,18 @@ impl<'a> Evaluator<'_, 'a> {
                 return self.input(kind, entry.name, entry.is_always_bound_in(self.dialect()));
             }
         })
+    }
+
+    /// A relation that is chosen, at the first statement that needs it.
+    fn partial_order(&mut self, entry: &Predefined) -> Meaning<'a> {
+        let span = self.budget.statement;
+        let place = self.loader.place(span);
+        let order = match entry.definition {
+            Definition::FenceOrder => self.choose_fence_order(&place, span),
+            _ => self.choose_coherence(None, &place, span),
+        };
+        let message = self.arena.alloc_str(&self.not_in_language(entry.name));
+        Meaning::WhereBound(Value::Relation(order), self.has_partial_orders(), message)
     }
 
     fn input(&mut self, kind: InputKind, name: &str, is_always_bound: bool) -> Meaning<'a> {
@@ -140,7 +160,7 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    fn set_input(&mut self, name: &str) -> NodeId {
+    pub(super) fn set_input(&mut self, name: &str) -> NodeId {
         self.ir.input(InputKind::Set, name)
     }
 
@@ -158,7 +178,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// `pco`: the initial write comes first and the final write last. Under `-optace true`, a
     /// thread also meets the writes to a location in coherence order.
-    fn known_coherence(&mut self) -> NodeId {
+    pub(super) fn known_coherence(&mut self) -> NodeId {
         let [writes, initial] = ["W", "IW"].map(|name| self.set_input(name));
         let location = self.relation_input("loc");
         let last = self.ir.add(Node::FinalWrites);
@@ -213,7 +233,13 @@ impl<'a> Evaluator<'_, 'a> {
             return diagnostic.hint(hint);
         }
         if matches!(name.as_str(), "co" | "coi" | "coe" | "fr" | "fri" | "fre") {
-            return diagnostic.hint("a model gets `co` and `fr` with `include \"cos.cat\"`");
+            let option = match self.loader.options().under_cargo {
+                true => "the dialect `dartagnan`",
+                false => "`--dialect dartagnan`",
+            };
+            return diagnostic.hint(format!(
+                "a model gets `co` and `fr` with `include \"cos.cat\"`; one that was written for Dartagnan needs {option}"
+            ));
         }
         let place = diagnostic.labels.first().map(|label| label.0);
         if place.is_some_and(|place| self.is_inside_own_let(name, place)) {

@@ -245,6 +245,12 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// Every name that the model has bound in `env`.
+    /// The names that the top level has defined.
+    pub(super) fn global_names(&self) -> Vec<Name<'a>> {
+        let firsts = self.globals.histories.iter().filter_map(|h| h.first());
+        firsts.filter_map(|(_, slot)| slot.name).collect()
+    }
+
     pub(super) fn names_in(&self, env: Env<'a>) -> Vec<Name<'a>> {
         let firsts = self.globals.histories.iter().filter_map(|h| h.first());
         let globals = firsts.filter(|(count, _)| *count < env.globals);

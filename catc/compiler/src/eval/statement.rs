@@ -151,7 +151,13 @@ impl<'a> Evaluator<'_, 'a> {
         /// Looking for a file costs about as much as this many steps.
         const STEPS_PER_INCLUDE: usize = 100;
         self.spend(STEPS_PER_INCLUDE)?;
-        let file = self.loader.include(name, span)?;
+        let file = match self.loader.include(name, span) {
+            Err(skipped) if skipped.kind == Kind::Warning => {
+                self.warn(skipped);
+                return Ok(());
+            }
+            file => file?,
+        };
         if self.is_running(file) {
             let message = format!("`{name}` includes itself, directly or through other files");
             return Err(Diagnostic::at(Kind::Limit, span, message).into());

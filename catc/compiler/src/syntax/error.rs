@@ -46,8 +46,7 @@ pub fn explain(error: &Error<Rule>, file: FileId, text: &str) -> Diagnostic {
     let token = first_token(rest);
     let span = Span::new(file, at..at + token.len());
     if tried.contains(&Rule::too_deep) {
-        let message = format!("this is nested more than {MAX_NESTING} deep, which is the limit");
-        return Diagnostic::at(Kind::Limit, span, message).hint("name its parts with `let`");
+        return too_deep(span);
     }
     // A comment that cannot be read is tried again as a parenthesis.
     let opening = at - usize::from(before.ends_with('('));
@@ -134,6 +133,11 @@ fn is_litmus_test(text: &str) -> bool {
         let after = line.trim_start().strip_prefix("P0");
         after.is_some_and(|after| after.trim_start().starts_with(['|', ';', '(']))
     })
+}
+
+pub fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("this is nested more than {MAX_NESTING} deep, which is the limit");
+    Diagnostic::at(Kind::Limit, span, message).hint("name its parts with `let`")
 }
 
 pub fn mixed_operators(span: Span) -> Diagnostic {

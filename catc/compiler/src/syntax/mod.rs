@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod builder;
+pub mod dartagnan;
 mod error;
 mod expression;
 #[rustfmt::skip]

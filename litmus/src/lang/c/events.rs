@@ -228,6 +228,9 @@ impl Runner<'_, '_> {
             *pointer = self.t.depending_on(pointer.detached(), address);
         }
         let wanted = self.fetch(expected, self.data_in_7_58());
+        if self.t.settings.is_dartagnan() {
+            self.t.mark_origins(wanted, Sets::EXPECTED);
+        }
         if self.t.either() {
             let earlier = self.reads.len();
             let mut desired = self.value(&rest.desired, self.data_in_7_58())?;

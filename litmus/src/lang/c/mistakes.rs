@@ -219,3 +219,9 @@ pub(super) fn unset_name<'n>(
 pub(super) fn unsupported(span: Span, what: &str, help: &str) -> Error {
     Error::unsupported(span, format!("{what} is not supported in C tests")).with_help(help)
 }
+
+pub(super) fn differs_to_dartagnan(span: Span) -> Error {
+    let text = "a model in Dartagnan's dialect cannot judge this compare-exchange";
+    Error::unsupported(span, text)
+        .with_help("to Dartagnan, none is weak, and a failure reads with the order of a success")
+}

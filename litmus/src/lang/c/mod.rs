@@ -226,6 +226,27 @@ impl Code for Program {
             _ => self.constants.get(name).copied(),
         }
     }
+
+    /// A location is in `NAL` if any thread takes it with a type that is not atomic.
+    fn tags_location(&self, location: Location, tag: &str) -> bool {
+        let mut parameters = self.declarations().filter(|it| it.0 == location);
+        tag == "NAL" && parameters.any(|(_, words)| !words.to_ascii_lowercase().contains("atomic"))
+    }
+}
+
+impl Program {
+    /// The location of each thread's each parameter, with the text that comes before its name.
+    fn declarations(&self) -> impl Iterator<Item = (Location, &str)> {
+        let threads = self.threads.iter().zip(&self.unit.threads);
+        let parameters = threads.flat_map(|(frame, it)| frame.parameters.iter().zip(&it.locals));
+        parameters.map(|(pointer, local)| {
+            let before = &self.text[..local.name.start as usize];
+            (
+                pointer.location,
+                before.rsplit(['(', ',']).next().unwrap_or_default(),
+            )
+        })
+    }
 }
 
 fn set_pointers(t: &mut Thread<'_>, pointers: &[Pointer]) -> Result<(), Error> {

@@ -264,6 +264,13 @@ impl<'b> Builder<'b, '_, '_> {
         is_weak: bool,
     ) -> Result<Primitive, Error> {
         let ([address, expected, desired], [success, failure]) = self.ordered(is_explicit)?;
+        let success = self.update_marks(success);
+        if let UpdateMarks::Split(read, _) = success
+            && self.expander.t.settings.is_dartagnan()
+            && (is_weak || !read.sets.intersects(failure))
+        {
+            return Err(mistakes::differs_to_dartagnan(self.span));
+        }
         let address = self.pointer(address)?;
         let counts = self.counts();
         let expected = match self.expander.operand(expected, self.scope)? {
@@ -276,7 +283,7 @@ impl<'b> Builder<'b, '_, '_> {
         let rest = CompareExchange {
             expected,
             desired: self.expr(desired)?,
-            success: self.update_marks(success),
+            success,
             failure: atomic(failure),
             is_weak,
         };

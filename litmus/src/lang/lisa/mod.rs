@@ -20,6 +20,10 @@ impl Language for Lisa {
         "LISA"
     }
 
+    fn aliases(&self) -> &'static [&'static str] {
+        &["Bell"]
+    }
+
     fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
         columns::read::<Instruction>(source.program, symbols)
     }

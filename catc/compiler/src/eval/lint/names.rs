@@ -228,7 +228,12 @@ impl<'a> Visitor<'a> for Walk<'_, '_, 'a> {
         if is_known || self.is_probing || self.unknown.len() == MAX_WARNINGS {
             return;
         }
-        if let Meaning::Unbound = self.evaluator.meaning(name) {
+        if self.evaluator.is_unfillable(name.as_str()) {
+            if !self.evaluator.is_in_standard_library(span) {
+                self.unknown.push(name);
+                (self.warnings).push(self.evaluator.warn_of_unfillable(name, span));
+            }
+        } else if let Meaning::Unbound = self.evaluator.meaning(name) {
             self.unknown.push(name);
             let message =
                 format!("`{name}` is not defined, which is an error if this is evaluated");
