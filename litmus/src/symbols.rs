@@ -89,6 +89,11 @@ impl Symbols {
         Register(Register::FIXED + self.registers.intern(name))
     }
 
+    /// The symbolic register that a word such as `%r` names, if it is such a word.
+    pub fn symbolic_register(&mut self, word: &str) -> Option<Register> {
+        word.starts_with('%').then(|| self.register(word))
+    }
+
     /// The name of a register that is not fixed.
     pub fn register_name(&self, register: Register) -> Option<&str> {
         Some(

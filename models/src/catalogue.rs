@@ -82,6 +82,8 @@ pub fn herd7_default_file(architecture: &str) -> Option<&'static str> {
         "RISCV" => "riscv.cat",
         "PPC" => "ppc.cat",
         "ARM" => "arm.cat",
+        "BPF" => "bpf.cat",
+        "MIPS" => "mips.cat",
         _ => return None,
     })
 }

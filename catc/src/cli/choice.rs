@@ -42,8 +42,8 @@ impl Loaded {
 enum Fallback {
     /// The bundled model of this name.
     Bundled(&'static str),
-    /// herd7's file, and the bundled model that serves where there is no library.
-    Herd7(&'static str, &'static str),
+    /// herd7's file, and the bundled model that serves where there is no library, if any.
+    Herd7(&'static str, Option<&'static str>),
 }
 
 /// The model, if the architecture chose it, and the variants that a test added.
@@ -99,15 +99,18 @@ impl Chooser {
 
     fn default_for(&self, architecture: &str) -> Result<Fallback> {
         let own = cat_models::default_model(architecture).map(|model| model.name);
-        let default = match self.config.options.search {
-            Search::Herd7 => cat_models::herd7_default_file(architecture)
-                .zip(own)
-                .map(|(file, own)| Fallback::Herd7(file, own)),
-            Search::BesideFirst => own.map(Fallback::Bundled),
+        let (search, file) = (
+            self.config.options.search,
+            cat_models::herd7_default_file(architecture),
+        );
+        let default = match file.filter(|_| search == Search::Herd7) {
+            Some(file) => Some(Fallback::Herd7(file, own)),
+            None => own.map(Fallback::Bundled),
         };
         default.ok_or_else(|| {
-            Failure::new(format!("{architecture} tests have no default model"))
-                .hint("name one with `-model`")
+            let example = file.map_or(String::new(), |file| format!(", such as herd7's `{file}`"));
+            Failure::new(format!("{architecture} tests have no bundled model"))
+                .hint(format!("name a model before the tests{example}"))
         })
     }
 
@@ -116,7 +119,7 @@ impl Chooser {
             let mut config = self.config.clone();
             match default {
                 None => {}
-                Some(Fallback::Herd7(file, own)) if needs_stand_in(&config, file) => {
+                Some(Fallback::Herd7(file, Some(own))) if needs_stand_in(&config, file) => {
                     output::note(format!(
                         "note: using catc's own `{own}.cat` in place of herd7's `{file}`; to use that, name its folder with `-I` or `$HERDLIB`"
                     ));

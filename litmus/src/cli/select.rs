@@ -1,22 +1,18 @@
 //! Picks out the tests of some architectures, as herdtools' `mselect7` does.
 
 use super::Input;
-use crate::lang::LANGUAGES;
+use crate::lang::{self, LANGUAGES};
 use crate::{Error, ErrorKind};
 
 /// The first words of the tests that herd7 reads, beyond catc's own languages.
-const OTHER_ARCHITECTURES: [&str; 6] = ["ASL", "BPF", "Bell", "CPP", "Java", "MIPS"];
+const OTHER_ARCHITECTURES: [&str; 4] = ["ASL", "Bell", "CPP", "Java"];
 
 /// The architectures whose tests are wanted. With none, all tests are.
 #[derive(Debug, Default)]
 pub struct Selection(Vec<&'static str>);
 
 fn canonical(architecture: &str) -> &str {
-    if architecture == "Bell" {
-        "LISA"
-    } else {
-        architecture
-    }
+    lang::named(architecture).map_or(architecture, |language| language.name())
 }
 
 impl Selection {
@@ -39,8 +35,7 @@ impl Selection {
             if !self.0.is_empty() && !self.0.contains(&canonical(&word)) {
                 return Ok(false);
             }
-            let is_own = LANGUAGES.iter().any(|it| it.name() == canonical(&word));
-            if !is_own && OTHER_ARCHITECTURES.contains(&&*word) {
+            if lang::named(&word).is_none() && OTHER_ARCHITECTURES.contains(&&*word) {
                 return Ok(true);
             }
         }

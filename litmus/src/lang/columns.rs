@@ -245,7 +245,7 @@ fn split(program: Piece<'_>) -> Result<Vec<Column<Piece<'_>>>, Error> {
             continue;
         }
         let cell = program.slice(start, offset).trim();
-        if byte == b';' && is_prefix(cell.text) {
+        if byte == b';' && is_prefix(cell.text) || program.text[offset..].starts_with("|=") {
             continue;
         }
         if in_header {

@@ -3,9 +3,12 @@
 mod aarch64;
 mod arm;
 pub(crate) mod asm;
+mod bpf;
 pub(crate) mod c;
 pub(crate) mod columns;
+mod cursor;
 pub(crate) mod lisa;
+mod mips;
 mod ppc;
 mod riscv;
 mod x86;
@@ -29,6 +32,8 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &riscv::RiscV,
     &x86::X86,
     &x86_64::X86_64,
+    &bpf::Bpf,
+    &mips::Mips,
 ];
 
 /// The language whose tests may start with a word.

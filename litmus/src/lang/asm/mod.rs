@@ -8,6 +8,7 @@ mod grammar;
 mod jumps;
 mod reservation;
 mod size;
+mod source;
 mod statement;
 mod tokens;
 mod unsupported;
@@ -15,8 +16,9 @@ mod unsupported;
 pub(super) use arithmetic::{Arithmetic, Unary};
 pub(super) use flags::{Condition, Flags};
 pub(super) use jumps::{branch_if, jump_if, link_if, return_exits};
-pub(super) use reservation::{Reservation, write_outcome};
+pub(super) use reservation::{LoadLink, Reservation, write_outcome};
 pub(super) use size::Size;
+pub(super) use source::Source;
 pub(super) use statement::Statement;
 pub(crate) use unsupported::Feature;
 

@@ -1,8 +1,10 @@
-//! Store-conditionals. AArch64 and RISC-V have one pattern of events, and Arm and Power another.
+//! Store-conditionals. AArch64 and RISC-V have one pattern of events, and Arm, Power and MIPS
+//! another.
 
+use super::Size;
 use crate::datum::Op;
 use crate::symbols::Register;
-use crate::thread::{Edge, Event, Flow, Marks, Thread, Value};
+use crate::thread::{Edge, Event, Flow, Marks, Sets, Thread, Value};
 
 /// The address that an AArch64 or RISC-V thread had reserved when a store-conditional began; 0 if
 /// none.
@@ -38,7 +40,55 @@ impl Reservation {
     }
 }
 
-/// Ends a store-conditional of Arm or Power, by clearing the reservation and writing the status.
+/// The registers in which a Power or MIPS thread holds its reservation.
+#[derive(Clone, Copy)]
+pub(crate) struct LoadLink {
+    pub is_held: Register,
+    pub address: Register,
+}
+
+impl LoadLink {
+    pub fn reserve(self, t: &mut Thread<'_>, address: Value) {
+        let is_held = t.depending_on(1, address);
+        t.write_register(self.is_held, is_held);
+        t.write_register(self.address, address);
+    }
+
+    /// A store-conditional, which may always fail. It gives what flows from all its operands, and
+    /// whether it succeeds on this path.
+    pub fn store(
+        self,
+        t: &mut Thread<'_>,
+        value: Value,
+        address: impl FnOnce(&mut Thread<'_>) -> Value,
+        size: Option<Size>,
+    ) -> Flow<(Value, bool)> {
+        let [is_held, reserved] = [self.is_held, self.address].map(|it| t.read_register(it));
+        t.mark_data(value);
+        let value = t.depending_on(value, is_held);
+        let value = t.depending_on(value, reserved);
+        // herd7 7.58 takes the reservation for data too.
+        if !t.settings.is_master() {
+            t.mark_data(value);
+        }
+        let (address, succeeds) = (address(t), t.either());
+        if succeeds {
+            t.assume(is_held)?;
+            t.assume_equal(reserved, address)?;
+            let value = size.map_or(value, |size| size.cut(t, value));
+            let marks = size.map_or(Sets::EXCLUSIVE.into(), |size| size.marks(Sets::EXCLUSIVE));
+            t.store_unmarked(address, value, marks);
+        } else {
+            t.fail_spuriously(|t| {
+                let is_there = t.op(Op::Eq, reserved, address);
+                t.select(is_held, is_there, 0)
+            });
+        }
+        Ok((t.depending_on(value, address), succeeds))
+    }
+}
+
+/// Ends a store-conditional of Arm, Power or MIPS, by clearing the reservation and writing the status.
 /// Every register that it read flows to both, through `operands`, but nothing leaves the store.
 pub(crate) fn write_outcome(
     t: &mut Thread<'_>,

@@ -171,9 +171,7 @@ impl<'c, 't> Statement<'c, 't> {
 
     /// Takes the next operand if it is a symbolic register, or one that `fixed` knows.
     pub fn try_register(&mut self, fixed: fn(&str) -> Option<Register>) -> Option<Register> {
-        self.try_name(|name, symbols| {
-            fixed(name).or_else(|| name.starts_with('%').then(|| symbols.register(name)))
-        })
+        self.try_name(|name, symbols| fixed(name).or_else(|| symbols.symbolic_register(name)))
     }
 
     pub fn register(&mut self, fixed: fn(&str) -> Option<Register>) -> Result<Register, Error> {

@@ -154,9 +154,7 @@ impl columns::Instruction for Instruction {
             }
             Self::LoadAndReserve { rd, access } => {
                 let address = access.address(t);
-                let reserved = t.depending_on(1, address);
-                t.write_register(RESERVED, reserved);
-                t.write_register(RESERVED_ADDRESS, address);
+                LOAD_LINK.reserve(t, address);
                 access.load(t, rd, address, Sets::EXCLUSIVE);
             }
             Self::StoreConditional { rs, access } => store_conditional(t, rs, access)?,
@@ -205,32 +203,9 @@ impl columns::Instruction for Instruction {
 }
 
 fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
-    let [value, reserved, reserved_address] =
-        [rs, RESERVED, RESERVED_ADDRESS].map(|register| t.read_register(register));
-    t.mark_data(value);
-    let value = t.depending_on(value, reserved);
-    let value = t.depending_on(value, reserved_address);
-    // herd7 7.58 takes the reservation for data too.
-    if !t.settings.is_master() {
-        t.mark_data(value);
-    }
-    let address = access.address(t);
-    let succeeds = t.either();
-    if succeeds {
-        t.assume(reserved)?;
-        t.assume_equal(reserved_address, address)?;
-        let value = access.size.cut(t, value);
-        t.store_unmarked(address, value, access.size.marks(Sets::EXCLUSIVE));
-    } else {
-        t.fail_spuriously(|t| {
-            let is_there = t.op(Op::Eq, reserved_address, address);
-            t.select(reserved, is_there, 0)
-        });
-    }
-    let (operands, status) = (
-        t.depending_on(value, address),
-        if succeeds { EQUAL } else { 0 },
-    );
+    let (value, address) = (t.read_register(rs), |t: &mut Thread<'_>| access.address(t));
+    let (operands, succeeds) = LOAD_LINK.store(t, value, address, Some(access.size))?;
+    let status = if succeeds { EQUAL } else { 0 };
     asm::write_outcome(t, operands, RESERVED, (CR0, status));
     Ok(())
 }
@@ -362,3 +337,8 @@ fn has_bit(field: i64, bit: i64) -> Option<i64> {
 fn lacks_bit(field: i64, bit: i64) -> Option<i64> {
     Some(1 - has_bit(field, bit)?)
 }
+
+const LOAD_LINK: asm::LoadLink = asm::LoadLink {
+    is_held: RESERVED,
+    address: RESERVED_ADDRESS,
+};

@@ -116,6 +116,8 @@ impl Hold {
         let is_seen = has(Sets::AWAITS_LOCK | Sets::SEES_LOCKED);
         match has(Sets::AWAITS_READERS) {
             true => Some(Self::SECTION),
+            // BPF's `RL` marks a release.
+            false if event.kind.is_memory() => None,
             false => (is_seen || has(Sets::SEES_UNLOCKED)).then_some(Self {
                 begins: Sets::TAKES_LOCK,
                 ends: Sets::RELEASES_LOCK,
