@@ -360,7 +360,7 @@ impl<'a> Evaluation<'a> {
             Op::NoPairs => Rel::EMPTY,
             Op::Union(..) | Op::Union3(..) => self.algebra.union(&operands),
             Op::Intersection(..) => self.algebra.meet(&operands, &[]),
-            Op::Difference(_, excluded) => self.difference(operands[0], excluded)?,
+            Op::Difference(_, excluded) => self.difference(operands[0], excluded),
             Op::Sequence(..) => self.algebra.sequence(&operands),
             Op::Inverse(_) => self.algebra.inverse(operands[0]),
             Op::Closure(_) => self.algebra.closure(operands[0]),
@@ -374,9 +374,9 @@ impl<'a> Evaluation<'a> {
         })
     }
 
-    /// `rf^-1; rf` is the equivalence of the reads that share a source. Nothing else that depends on
-    /// open sources may be subtracted: a cycle would not show which of them it rests on.
-    fn difference(&mut self, mut rel: Rel, excluded: Node) -> Result<Rel> {
+    /// `rf^-1; rf` is the equivalence of the reads that share a source. Anything else that depends on
+    /// open sources is subtracted as an unknown: a cycle would not show which of them it rests on.
+    fn difference(&mut self, mut rel: Rel, excluded: Node) -> Rel {
         let (ops, mut pending, mut others) = (&self.plan.ops, vec![excluded], Vec::new());
         let (op, mut seen) = (|node: Node| ops[node.index()], Vec::new());
         while let Some(node) = pending.pop() {
@@ -393,11 +393,11 @@ impl<'a> Evaluation<'a> {
                         .add_key(self.sources.to_vec(), self.has_open_sources);
                     rel = self.algebra.apart(rel, key);
                 }
-                _ if self.varies[node.index()] => return Err(Halt::Dense(self.algebra.origin)),
+                _ if self.varies[node.index()] => others.push(self.algebra.unknown()),
                 _ => others.push(self.relation(node)),
             }
         }
-        Ok(self.algebra.meet(&[rel], &others))
+        self.algebra.meet(&[rel], &others)
     }
 
     fn find_truth(&mut self, op: Op, varies: bool) -> Result<Truth> {

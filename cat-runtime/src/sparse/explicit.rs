@@ -138,7 +138,13 @@ impl Algebra {
         } else if let Some(races) = self.unordered_pairs(&parts, usize::MAX)? {
             return Ok(self.named_after(meet, races));
         }
-        for &core in &parts.cores {
+        // Orders and classes have the most pairs, so they are tried last. Each try has the whole budget.
+        let is_dense =
+            |it: &&Rel| matches!(self.facts(**it).term, Term::Chain(..) | Term::Class(_));
+        let (dense, sparse): (Vec<Rel>, Vec<Rel>) = parts.cores.iter().partition(is_dense);
+        let budget = self.budget.get();
+        for core in sparse.into_iter().chain(dense) {
+            self.budget.set(budget);
             let dressed = self.dress(&parts, core);
             let mut list = match self.rows(dressed) {
                 Err(Halt::Dense(_)) => continue,

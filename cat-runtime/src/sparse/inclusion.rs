@@ -1,5 +1,7 @@
 //! Which terms hold which pairs, and which other terms. An answer of no may mean "not known".
 
+use std::cmp::Ordering;
+
 use super::sets::Set;
 use super::tables::Key;
 use super::term::{Algebra, Cached, Rel, Term};
@@ -8,13 +10,23 @@ use super::{NONE, unpack};
 /// The most leaves that a test of one pair may look at.
 const MAX_DIRECT_SIZE: u32 = 64;
 
+/// What is known of a term's pairs in an order. Each variant says more than the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Slope {
+    Unknown,
+    /// Each is in the order, or tied in it, or an event with itself.
+    NeverFalls,
+    /// Each is in the order.
+    Rises,
+}
+
 impl Algebra {
     /// Whether `whole` holds each pair of `part` that lies within the bounds of `whole`.
     pub(super) fn includes(&mut self, whole: Rel, part: Rel) -> bool {
         match self.term(whole) {
             _ if whole == part => true,
             Term::Class(key) => self.keeps(part, key),
-            Term::Chain(order, Set::EMPTY) => self.ascends(part, order),
+            Term::Chain(order, Set::EMPTY) => self.slope(part, order) == Slope::Rises,
             Term::Union(alternatives) => alternatives.contains(&part),
             _ => false,
         }
@@ -43,33 +55,66 @@ impl Algebra {
         holds != 0
     }
 
-    /// Whether each pair is in an order.
-    fn ascends(&mut self, rel: Rel, order: usize) -> bool {
-        let holds = self.cached(Cached::Ascends, [rel.0, order as u32, 0], &|this| {
-            let whole = this.orders[order];
-            u32::from(match this.term(rel) {
-                Term::Empty => true,
-                Term::Identity(_) | Term::Class(_) | Term::Unknown(_) => false,
-                Term::Pairs(_) if whole.is_open => false,
-                Term::Pairs(pairs) => this.pairs[pairs].list.iter().all(|&pair| {
-                    let (to, from) = unpack(pair);
-                    this.precedes(order, from, to)
-                }),
-                Term::Chain(own, _) => {
-                    let own = this.orders[own];
-                    own.ranks == whole.ranks
-                        && this.sets.is_subset(own.members, whole.members)
-                        && this.keeps(rel, whole.key)
-                }
-                Term::Union(all) => all.iter().all(|&it| this.ascends(it, order)),
-                Term::Sequence(all) => {
-                    (all.iter()).all(|&it| this.as_mask(it).is_some() || this.ascends(it, order))
-                }
-                Term::Closure(inner) | Term::Apart(inner, _) => this.ascends(inner, order),
-                Term::Meet(all, _) => all.iter().any(|&it| this.ascends(it, order)),
-            })
+    pub(super) fn slope(&mut self, rel: Rel, order: usize) -> Slope {
+        let slope = self.cached(Cached::Slope, [rel.0, order as u32, 0], &|this| {
+            this.find_slope(rel, order) as u32
         });
-        holds != 0
+        [Slope::Unknown, Slope::NeverFalls, Slope::Rises][slope as usize]
+    }
+
+    fn find_slope(&mut self, rel: Rel, order: usize) -> Slope {
+        let whole = self.orders[order];
+        match self.term(rel) {
+            Term::Empty => Slope::Rises,
+            Term::Identity(_) => Slope::NeverFalls,
+            Term::Class(_) | Term::Unknown(_) => Slope::Unknown,
+            Term::Pairs(_) if whole.is_open => Slope::Unknown,
+            Term::Pairs(pairs) => {
+                let mut slope = Slope::Rises;
+                for &pair in &self.pairs[pairs].list {
+                    let (to, from) = unpack(pair);
+                    match self.compare(order, from, to) {
+                        Some(Ordering::Less) => {}
+                        Some(Ordering::Equal) => slope = Slope::NeverFalls,
+                        _ => return Slope::Unknown,
+                    }
+                }
+                slope
+            }
+            Term::Chain(own, _) => {
+                let own = self.orders[own];
+                let rises = own.ranks == whole.ranks
+                    && self.sets.is_subset(own.members, whole.members)
+                    && self.keeps(rel, whole.key);
+                if rises { Slope::Rises } else { Slope::Unknown }
+            }
+            Term::Union(all) => self.slopes(&all, order).0,
+            Term::Sequence(all) => match self.slopes(&all, order) {
+                (Slope::Unknown, _) => Slope::Unknown,
+                (_, greatest) => greatest,
+            },
+            Term::Closure(inner) => self.slope(inner, order),
+            Term::Apart(inner, key) => match self.slope(inner, order) {
+                Slope::NeverFalls if key == self.ties(order) => Slope::Rises,
+                slope => slope,
+            },
+            Term::Meet(all, _) => (all.iter()).fold(Slope::Unknown, |greatest, &it| {
+                greatest.max(self.slope(it, order))
+            }),
+        }
+    }
+
+    /// The least and the greatest slope of some terms. It stops at one that is unknown.
+    fn slopes(&mut self, rels: &[Rel], order: usize) -> (Slope, Slope) {
+        let (mut least, mut greatest) = (Slope::Rises, Slope::Unknown);
+        for &rel in rels {
+            let slope = self.slope(rel, order);
+            (least, greatest) = (least.min(slope), greatest.max(slope));
+            if least == Slope::Unknown {
+                break;
+            }
+        }
+        (least, greatest)
     }
 
     pub(super) fn shares_class(&self, key: Key, a: u32, b: u32) -> bool {
@@ -113,7 +158,7 @@ impl Algebra {
             Term::Identity(_) => from == to,
             &Term::Pairs(pairs) => self.pairs[pairs].contains(from, to),
             &Term::Class(key) => self.shares_class(key, from, to),
-            &Term::Chain(order, _) => self.precedes(order, from, to),
+            &Term::Chain(order, _) => self.compare(order, from, to) == Some(Ordering::Less),
             Term::Union(alternatives) => alternatives.iter().any(holds),
             // The bounds have tested the masks.
             Term::Sequence(all) => all

@@ -3,10 +3,12 @@
 //! - Masks move outwards, and both operators distribute over unions.
 //! - `a & b` is `a` if `b` includes it. An order within a class is an order.
 //! - Listed pairs are filtered.
+//! - If `a` never falls in an order `o`, then `a & o` is `a` less the ties of `o`.
 //! - `a \ [S]; b; [T]` is `[~S]; a | a; [~T]` if `b` includes `a`.
 //! - `a \ (b \ c)` is `a \ b | a & c`, and `a \ (b & c)` is `a \ b | a \ c`.
 //! - Less an equivalence, a term gains a guard. Less `o; [S]; o`, an order `o` gains barriers.
 
+use super::inclusion::Slope;
 use super::sets::Set;
 use super::tables::{Key, Pairs};
 use super::term::{Algebra, Cached, Rel, Term};
@@ -88,6 +90,7 @@ impl Algebra {
             } else if let Some(distributed) = self.distribute(&parts) {
                 return distributed;
             }
+            self.guard_by_ties(&mut parts);
         }
         let mut position = 0;
         while position < parts.excluded.len() {
@@ -149,6 +152,21 @@ impl Algebra {
             _ => return None,
         };
         Some(self.intern(term))
+    }
+
+    /// Replaces each order in which another core never falls by a guard.
+    fn guard_by_ties(&mut self, parts: &mut Parts) {
+        for position in (0..parts.cores.len()).rev() {
+            let chain = parts.cores[position];
+            if let Term::Chain(order, Set::EMPTY) = self.term(chain)
+                && !self.orders[order].is_open
+                && (parts.cores.iter())
+                    .any(|&it| it != chain && self.slope(it, order) > Slope::Unknown)
+            {
+                parts.cores.remove(position);
+                parts.guards.push(self.ties(order));
+            }
+        }
     }
 
     /// If a core lists its pairs, makes it the first, and filters it by each direct term.
@@ -356,6 +374,7 @@ impl Algebra {
                 self.filter(rel, &|this, from, to| !this.shares_class(key, from, to))
             }
             Term::Chain(..) if key == Key::IDENTITY => rel,
+            _ if self.rises_past(rel, key) => rel,
             Term::Apart(_, own) if self.implies(from, to, key, Some(own)) => rel,
             Term::Apart(inner, own) if self.implies(from, to, own, Some(key)) => {
                 let inner = self.restrict(from, inner, to);
@@ -371,6 +390,17 @@ impl Algebra {
             }
             _ => self.intern(Term::Apart(rel, key)),
         }
+    }
+
+    /// Whether a term rises in an order whose ties include a key, as `po` leaves each instruction.
+    fn rises_past(&mut self, rel: Rel, key: Key) -> bool {
+        let (from, to) = self.bounds(rel);
+        (0..self.orders.len()).any(|order| {
+            self.orders[order].has_ties && self.slope(rel, order) == Slope::Rises && {
+                let ties = self.ties(order);
+                self.implies(from, to, key, Some(ties))
+            }
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The data at the leaves of terms: equivalences, orders and lists of pairs.
 
 use std::cell::OnceCell;
+use std::cmp::Ordering;
 
 use super::memo::Memo;
 use super::sets::{Set, insert};
@@ -228,13 +229,39 @@ impl Algebra {
         reversed as usize
     }
 
-    pub(super) fn precedes(&self, order: usize, from: u32, to: u32) -> bool {
+    /// The ranks of two members of one class. Any event equals itself.
+    pub(super) fn compare(&self, order: usize, from: u32, to: u32) -> Option<Ordering> {
         let order = &self.orders[order];
         let (class, ranks) = (&self.classes(order.key).of, &self.arrays[order.ranks]);
-        self.sets.contains(order.members, from)
-            && self.sets.contains(order.members, to)
-            && class[from as usize] == class[to as usize]
-            && ranks[from as usize] < ranks[to as usize]
+        let are_comparable = from == to
+            || self.sets.contains(order.members, from)
+                && self.sets.contains(order.members, to)
+                && class[from as usize] == class[to as usize];
+        are_comparable.then(|| ranks[from as usize].cmp(&ranks[to as usize]))
+    }
+
+    /// The equivalence of the events that an order has as equal.
+    pub(super) fn ties(&mut self, order: usize) -> Key {
+        if !self.orders[order].has_ties {
+            return Key::IDENTITY;
+        }
+        Key(self.cached(Cached::Ties, [order as u32, 0, 0], &|this| {
+            let (own, mut of) = (this.orders[order], Vec::from_iter(0..this.events as u32));
+            let classes = this.classes(own.key);
+            let mut leaders = vec![NONE; classes.bound];
+            for &event in &this.arrays[own.listing] {
+                if this.sets.contains(own.members, event) {
+                    let leader = &mut leaders[classes.of[event as usize] as usize];
+                    if *leader == NONE
+                        || this.compare(order, *leader, event) != Some(Ordering::Equal)
+                    {
+                        *leader = event;
+                    }
+                    of[event as usize] = *leader;
+                }
+            }
+            this.key(of).0
+        }))
     }
 
     /// The sources and the targets of some pairs.

@@ -133,9 +133,22 @@ pub fn sparse_tests(seed: u64) -> Vec<Test> {
         ),
         ("acyclic", "po; (rf | co | fr); [S] | (a; b) \\ id \\ int"),
         ("acyclic", "[S]; ((po | [T]; rf)+ & loc); [T] | co | fr"),
+        (
+            "acyclic",
+            "((rmw | rmw^-1 | [S]; po-loc | po & a)+ & po); [T] | rf | fr",
+        ),
+        (
+            "irreflexive",
+            "((rmw | po; [S])+ \\ same-instance); (rmw^-1 | rf; [T])",
+        ),
+        (
+            "irreflexive",
+            "(((rmw | data | [S])+ & po); rmw? \\ same-instance); (rmw^-1 | fr; rf)",
+        ),
         ("irreflexive", "(po | [S]; rf)+; (rf | co | fr)+"),
         ("irreflexive", "po; (fr | a & co); po; (rfe | coe)"),
         ("empty", "rmw & (fre; coe) \\ a"),
+        ("empty", "rmw & (fr; co) \\ (fr & int; co & int)"),
         (
             "empty",
             "[S \\ IW]; (loc & ext); [T \\ IW] \\ (po | rf; [S])+ \\ ((po | rf; [S])+)^-1",

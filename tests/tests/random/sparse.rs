@@ -227,3 +227,22 @@ fn knowing_less_allows_more_and_what_is_inferred_passes() {
     }
     assert!(widened > 10 && forbidden > 5, "{widened}, {forbidden}");
 }
+
+/// Some laws of inference apply only past a thousand events.
+#[test]
+fn a_long_thread_of_its_own_changes_no_verdict() {
+    let (model, mut counts) = (catc::load("rc11").unwrap(), [0; 2]);
+    let mut evaluator = model.evaluator();
+    for (seed, known) in seeds(0..60).zip(KNOWN[1..].iter().cycle()) {
+        let mut x = Trace::new(seed, 16).execution(*known);
+        let mut judge = |mut x: Execution| {
+            let verdict = evaluator.method(Method::Sparse).judge_by_values(&mut x);
+            verdict.unwrap().is_allowed()
+        };
+        let is_allowed = judge(x.clone());
+        (0..1_000).for_each(|_| _ = x.read(9, "other", 0));
+        assert_eq!(judge(x), is_allowed, "trace {seed}");
+        counts[usize::from(is_allowed)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 5), "{counts:?}");
+}
