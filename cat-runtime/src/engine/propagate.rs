@@ -1,12 +1,10 @@
 //! Carries the search's changes through the nodes, as far as they change anything.
 
+use super::slots::MANY_EVENTS;
 use super::{Demand, Engine, Side, slot};
 use crate::kernels::span;
 use crate::plan::Node;
 use crate::plan::flow::Unknowns;
-
-/// With more events than this, a few nodes take long enough to check the deadline before them.
-const MANY_EVENTS: usize = 256;
 
 impl Engine<'_> {
     /// Brings the slot of a node that meets a demand up to date.

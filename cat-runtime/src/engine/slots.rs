@@ -6,6 +6,9 @@ use crate::plan::flow::SPARE_NODES;
 use crate::plan::{Node, Plan, Type};
 use crate::{EventSet, Relation, deadline};
 
+/// With more events than this, a few nodes take long enough to check the deadline before them.
+pub(super) const MANY_EVENTS: usize = 256;
+
 /// One of a node's two bounds. A truth value's lower bound says whether it may hold, and its
 /// upper bound whether it must.
 #[derive(Clone, Copy, PartialEq, Eq)]

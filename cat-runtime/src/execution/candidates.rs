@@ -17,6 +17,8 @@ pub(super) struct Candidates {
     /// A guess at the place of each event in time, and the event at each place.
     times: Vec<u32>,
     events: Vec<u32>,
+    /// For each write, the time of the next to its location; or `NONE`.
+    overwritten: Vec<u32>,
     /// The halves of each read-modify-write instruction, packed and sorted.
     halves: Vec<u64>,
 }
@@ -151,14 +153,24 @@ impl Candidates {
         self.events = sorted.into_iter().map(|it| unpack(it).1).collect();
         self.times = vec![0; self.events.len()];
         (self.events.iter().zip(0..)).for_each(|(&event, time)| self.times[event as usize] = time);
+        self.overwritten = vec![NONE; self.events.len()];
+        let mut next = vec![NONE; x.places.len() + 1];
+        for &id in self.events.iter().rev() {
+            let (event, time) = (&x.events[id as usize], self.times[id as usize]);
+            if event.writes() {
+                self.overwritten[id as usize] =
+                    std::mem::replace(&mut next[event.place as usize], time);
+            }
+        }
     }
 
     fn is_own(&self, read: u32, write: u32) -> bool {
         write == read || self.halves.binary_search(&pack(read, write)).is_ok()
     }
 
-    /// The nearest candidates of a read, which is packed with the first write of its value. Any that
-    /// its own thread makes later come last. None if the value does not repeat.
+    /// The nearest candidates of a read, which is packed with the first write of its value. One that
+    /// memory seems to hold at the time comes first, and any that the read's thread makes later come
+    /// last. None if the value does not repeat.
     fn nearest(&self, x: &Execution, open: u64, most: usize) -> Vec<u32> {
         let (read, first) = unpack(open);
         let (time, thread) = (self.times[read as usize], x.events[read as usize].thread);
@@ -174,8 +186,10 @@ impl Candidates {
             (before.len(), 0, Vec::new(), Vec::new());
         while found.len() < most && unlikely.len() / 4 < most {
             let (left, right) = (time_of(before[..earlier].last()), time_of(after.get(later)));
-            let is_nearer =
-                |left: u32| right.is_none_or(|right| time - left <= (right - time) * LATER_PENALTY);
+            let is_nearer = |left: u32| {
+                self.overwritten[self.events[left as usize] as usize] >= time
+                    || right.is_none_or(|right| time - left <= (right - time) * LATER_PENALTY)
+            };
             let left = left.filter(|&it| is_nearer(it));
             let Some(next) = left.or(right) else { break };
             (earlier, later) = (

@@ -14,6 +14,7 @@ use super::lemmas::{Core, Lemma, Lemmas};
 use super::nogoods::Nogoods;
 use super::path::{Cycle, Hop, Step};
 use super::reach::Paths;
+use super::solver::MAX_SIZE;
 use super::tables::Order;
 use super::term::Algebra;
 use super::walk::{Pause, Walk};
@@ -22,9 +23,6 @@ use crate::plan::Node;
 
 /// The most cycles that one check of a finished order turns into lemmas.
 const MAX_MISSED: usize = 4096;
-
-/// The most variables, literals and steps that are kept: about two gigabytes.
-const MAX_SIZE: usize = 1 << 26;
 
 /// What is to be chosen, and what it must satisfy.
 pub(super) struct Problem<'a> {

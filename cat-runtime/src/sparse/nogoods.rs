@@ -3,11 +3,12 @@
 //! A source changes only when no order is left for the present ones. The sources that the proof of
 //! that rests on are a nogood, and a second solver picks the least certain of them to change.
 
-use super::Result;
 use super::evaluate::Inputs;
 use super::lemmas::Core;
 use super::memo::Memo;
-use super::solver::{Literal, Solver};
+use super::solver::{Literal, MAX_SIZE, Solver};
+use super::{Halt, NONE, Result, check_deadline};
+use crate::plan::Node;
 
 #[derive(Default)]
 pub(super) struct Nogoods {
@@ -37,6 +38,11 @@ impl Nogoods {
     ) -> Result<Option<Core>> {
         let mut clause = Vec::new();
         for &read in core.lemmas.iter().flat_map(|lemma| &lemma.cycle.reads) {
+            // One proof may have thousands of reads, each with thousands of candidates.
+            check_deadline()?;
+            if self.size() > MAX_SIZE {
+                return Err(Halt::Dense(Node(NONE)));
+            }
             let literal = self.reads(read, sources[read as usize], inputs)?;
             clause.extend(
                 literal

@@ -5,6 +5,12 @@
 
 use super::{NONE, Result, check_deadline};
 
+/// The most that [`Solver::size`] and the steps of cycles may come to: about two gigabytes.
+pub(super) const MAX_SIZE: usize = 1 << 26;
+
+/// With its entries in its owner's tables, a variable takes as much memory as so many literals.
+const VARIABLE_SIZE: usize = 5;
+
 /// A variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Literal(pub u32);
@@ -78,7 +84,7 @@ impl Solver {
     }
 
     pub fn size(&self) -> usize {
-        self.variables.len() + self.stored
+        VARIABLE_SIZE * self.variables.len() + self.stored
     }
 
     /// The true literal of a variable that may have changed since it was last taken.

@@ -1,6 +1,8 @@
 //! Executions that are too long for matrices, on both engines.
 
-use cat_runtime::execution::{Error, MAX_EVENTS, MemoryOrder, Witness};
+use std::time::{Duration, Instant};
+
+use cat_runtime::execution::{Error, MAX_EVENTS, MemoryOrder, Method, Witness};
 use cat_runtime::{EventId, Execution, Model};
 
 cat_macros::cat!(Tso, file = "tso");
@@ -77,4 +79,48 @@ fn a_named_relation_has_the_order_that_was_inferred() {
         evaluator.relation(&x, "co").ok().as_ref(),
         verdict.relation("co")
     );
+}
+
+#[test]
+fn a_read_first_takes_the_write_that_memory_holds() {
+    let (mut rng, mut x) = (fastrand::Rng::with_seed(1), Execution::new());
+    let mut memory = [0, 1, 2, 3, 4, 5].map(|at| (x.initial_write(at), 0));
+    let mut sources = Vec::new();
+    for _ in 0..600 {
+        let (thread, at, value) = (rng.usize(..4), rng.usize(..6), rng.i64(0..2));
+        match rng.bool() {
+            true => memory[at] = (x.write(thread, at, value), value),
+            false => sources.push((x.read(thread, at, memory[at].1), memory[at].0)),
+        }
+    }
+    assert!(
+        Tso.evaluator()
+            .judge_by_values(&mut x)
+            .unwrap()
+            .is_allowed()
+    );
+    for (read, write) in sources {
+        assert_eq!(x.get(read).unwrap().source, Some(write));
+    }
+}
+
+#[test]
+fn matrices_give_up_in_time_and_serve_again() {
+    let model = catc::load("ppc").unwrap();
+    let mut evaluator = model.evaluator();
+    evaluator.method(Method::Matrices);
+    for (rounds, milliseconds) in [(100, 1), (100, 10), (100, 100), (ROUNDS - 10, 100)] {
+        let (start, (mut x, _)) = (Instant::now(), ping_pong(rounds, rounds));
+        evaluator.timeout(Duration::from_millis(milliseconds));
+        match evaluator.judge_by_values(&mut x) {
+            Ok(verdict) => assert!(verdict.is_allowed()),
+            Err(error) => assert!(matches!(error, Error::TimedOut(_)), "{error}"),
+        }
+        assert!(start.elapsed() < Duration::from_secs(20));
+        evaluator.timeout(Duration::MAX);
+        for (last_value, is_allowed) in [(3, true), (0, false)] {
+            let verdict = evaluator.judge_by_values(&mut ping_pong(3, last_value).0);
+            assert_eq!(verdict.unwrap().is_allowed(), is_allowed);
+        }
+    }
 }

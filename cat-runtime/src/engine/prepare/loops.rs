@@ -18,6 +18,9 @@ impl Preparation<'_, '_> {
         let mut bounded = true;
         for rounds in 1.. {
             self.nodes(nodes.start + 1..nodes.end);
+            if self.gives_up() {
+                return;
+            }
             let open = updates.iter().any(|&(variable, partner)| {
                 self.stays_open(variable.index())
                     || (!monotone && self.slots.varies[partner.index()])

@@ -6,7 +6,7 @@ mod undecided;
 
 use std::ops::Range;
 
-use super::slots::{Side, Slots, slot};
+use super::slots::{MANY_EVENTS, Side, Slots, slot};
 use crate::general::Value;
 use crate::kernels::Matrix;
 use crate::plan::flow::{Factors, Unknowns};
@@ -53,7 +53,7 @@ impl Preparation<'_, '_> {
     fn nodes(&mut self, nodes: Range<usize>) {
         let plan = self.slots.plan;
         let mut node = nodes.start;
-        while node < nodes.end {
+        while node < nodes.end && !self.gives_up() {
             let Factors { nodes, is_product } = plan.flow.factors[node];
             let [a, b, c] = nodes.map(|node| self.slots.empty[node as usize]);
             if (a & b & c | is_product & (a | b | c)) && !self.stays_open(node) {
@@ -65,6 +65,16 @@ impl Preparation<'_, '_> {
                 self.node(Node(node as u32), &plan.ops[node]);
             }
             node += 1;
+        }
+    }
+
+    /// Whether a long path has met a limit. The nodes that are left then keep another path's values,
+    /// which nothing may read.
+    #[inline]
+    fn gives_up(&mut self) -> bool {
+        self.slots.events > MANY_EVENTS && {
+            self.slots.check_deadline();
+            self.slots.limit.is_some()
         }
     }
 
