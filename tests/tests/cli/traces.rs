@@ -78,6 +78,7 @@ fn a_file_gives_one_answer_however_it_was_saved() {
         STALE.replace(' ', "\u{a0}").into(),
         STALE.replace(' ', "").into(),
         STALE.replace("16", "0x10").replace("17", "0X11").into(),
+        STALE.replace("M[", "v").replace(']', "").into(),
         STALE.replace("\ncheck\n", "").into(),
         format!("\u{feff}{STALE}").into(),
         [0xff, 0xfe].into_iter().chain(utf16).collect(),
@@ -163,6 +164,27 @@ fn a_bad_object_loses_only_its_own_trace() {
     (judge("sc", fence).code(2)).stderr_eq("error: t:1: the first line must be [..]\n");
     let newer = judge("sc", HEADER.replace('1', "2") + fence).code(2);
     newer.stderr_eq("error: t:2: the traces are of version 2, and this catc reads version 1\n");
+}
+
+#[test]
+fn a_bad_check_still_ends_its_trace() {
+    (judge("tso", "0: sync\ncheck;\n0: sync\nchecked\ncheck\ncheck\n").code(2))
+        .stdout_eq("ERROR\nERROR\nOK\n")
+        .stderr_eq("error: t:2: expected the end of the line, not `;`\nerror: t:4: [..]\n");
+    let checks = "{\"op\": \"check\", \"id\": 1}\n{\"op\": \"check\"}\n";
+    (judge("tso", format!("{HEADER}{checks}")).code(2))
+        .stdout_eq("ERROR\nOK\n")
+        .stderr_eq("error: t:2: `id` is no field of `check`\n");
+}
+
+#[test]
+fn names_in_latin_1_stay_apart() {
+    let trace = format!(
+        r#"{HEADER}{{"op": "write", "thread": 0, "location": "é", "value": 1}}
+        {{"op": "read", "thread": 0, "location": "è", "value": 0}}"#
+    );
+    let latin1 = Vec::from_iter(trace.chars().map(|it| it as u8));
+    judge("sc", latin1).success().stdout_eq("OK\n");
 }
 
 #[test]
@@ -283,6 +305,63 @@ fn a_trace_too_long_for_matrices_is_judged_or_refused_by_name() {
     checked
         .code(3)
         .stdout_eq("[..]with co given: refused, because of `let rec ...` in [..]\n[..]\n");
+}
+
+#[test]
+fn intersections_and_differences_stay_sparse() {
+    let long = long_trace(26_000);
+    let buffering = "0: M[8] == 1\n0: <M[8] == 1; M[8] := 2>\n1: M[8] == 2\n1: M[8] := 1\n";
+    // The writes cannot reach memory in the order of their lines, and a value repeats.
+    let late = "0: M[8] := 1\n1: M[8] := 1\n2: <M[8] == 0; M[8] := 2>\n0: M[8] == 1\n";
+    let own = "0: M[8] == 2\n1: <M[8] == 1; M[8] := 2>\n0: M[8] := 1\n";
+    for (check, end, verdict) in [
+        // As Arm's dependencies: a closure within `po`, but for the steps inside an instruction.
+        ("acyclic ((rmw | po-loc)+ & po); [W] | rfe", "", "OK"),
+        ("acyclic ((rmw | po-loc)+ & po); [W] | rfe", buffering, "NO"),
+        (
+            "acyclic (((rmw | po-loc)+ & po); rmw) \\ same-instance | rfe",
+            "",
+            "OK",
+        ),
+        // Only one operand has few pairs.
+        ("acyclic po & (rf; rmw; rf) | rfe", "", "OK"),
+        ("empty po & (rf; rmw; rf)^-1", own, "NO"),
+        ("empty (rmw & (fre; coe)) \\ (fri; coi)", late, "OK"),
+    ] {
+        let model = format!("include \"cos.cat\"\n{check}\n");
+        let folder = Folder::with(&[("m.cat", &model), ("t", &format!("{long}{end}"))]);
+        (folder.catc("judge m.cat t").assert()).stdout_eq(format!("{verdict}\n"));
+    }
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn large_matrices_are_made_for_one_trace_at_a_time() {
+    let model = "let rec r = rf | rf; r; rf\nacyclic r | po \\ loc | int & loc & po\n";
+    let (folder, trace) = (
+        Folder::with(&[("m.cat", model)]),
+        long_trace(6_000) + "check\n",
+    );
+    let peak_memory = |traces: usize| {
+        let mut command = Command::new(program());
+        // Otherwise the allocator keeps what each thread has freed.
+        command.env("MALLOC_ARENA_MAX", "1");
+        command
+            .args(["judge", "-j4"])
+            .arg(folder.path("m.cat"))
+            .arg("-");
+        let mut child = (command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()).unwrap();
+        let input = child.stdin.as_mut().unwrap();
+        input.write_all(trace.repeat(traces).as_bytes()).unwrap();
+        let answers = BufReader::new(child.stdout.take().unwrap()).lines();
+        assert!(answers.take(traces).all(|it| it.unwrap() == "OK"));
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        assert!(child.wait().unwrap().success());
+        let mut words = status.split_whitespace().skip_while(|&it| it != "VmHWM:");
+        words.nth(1).unwrap().parse::<usize>().unwrap()
+    };
+    let (one, four) = (peak_memory(1), peak_memory(4));
+    assert!(four < 2 * one, "{four} kB against {one}");
 }
 
 #[test]

@@ -1,24 +1,34 @@
 //! Judges one trace.
 
-use std::time::Duration;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-use cat_runtime::deadline::{self, Deadline};
+use cat_runtime::deadline::Deadline;
 use cat_runtime::execution::{Error, MAX_EVENTS, Method, ModelError};
 use cat_runtime::plan::Op;
 use cat_runtime::{Evaluator, Execution, Model, Verdict};
 
 use super::trace::{Fault, Trace};
-use super::{JudgeArgs, words};
+use super::{JudgeArgs, lock, words};
 
 /// The most choices of final writes that are tried, where several have the final value.
 const MAX_FINAL_CHOICES: usize = 1 << 12;
 
-pub(super) fn answer(
-    evaluator: &mut Evaluator<'_>,
+/// An evaluator keeps its memory, so a trace with more events than this gets one of its own.
+const MANY_EVENTS: usize = 4_096;
+
+/// Matrices of many events take gigabytes, so only the holder of this lock makes them.
+static MATRICES: Mutex<()> = Mutex::new(());
+
+pub(super) fn answer<'m>(
+    model: &'m dyn Model,
+    evaluator: &mut Evaluator<'m>,
     trace: &mut Trace,
     args: &JudgeArgs,
 ) -> Result<Verdict, Fault> {
-    let _limit = Deadline::after(args.timeout).impose();
+    let mut deadline = Deadline::after(args.timeout);
+    let mut own = (trace.execution.event_count() > MANY_EVENTS).then(|| model.evaluator());
+    let evaluator = own.as_mut().unwrap_or(evaluator);
     if args.co_by_value {
         trace.order_by_value()?;
     }
@@ -32,10 +42,13 @@ pub(super) fn answer(
             execution.final_write(writes[digits % writes.len()]);
             digits /= writes.len();
         }
-        match judge(evaluator, execution) {
+        match judge(model, evaluator, execution, &mut deadline) {
             Ok(verdict) if verdict.is_allowed() || is_last => return Ok(verdict),
             Ok(_) => {}
-            Err(error) => return Err(fault(error, trace, args.timeout)),
+            Err(error) => {
+                let is_late = deadline.at.is_some_and(|at| Instant::now() > at);
+                return Err(fault(error, trace, args.timeout.filter(|_| is_late)));
+            }
         }
     }
     let message = format!(
@@ -45,20 +58,39 @@ pub(super) fn answer(
 }
 
 /// The sparse checker goes first even on a short trace, since it can say why a pair of `co` holds.
-fn judge(evaluator: &mut Evaluator<'_>, execution: &mut Execution) -> Result<Verdict, Error> {
-    match evaluator.method(Method::Sparse).judge_by_values(execution) {
-        Err(Error::NotSparse { events, .. }) if events <= MAX_EVENTS => evaluator
-            .method(Method::Matrices)
-            .judge_by_values(execution),
+fn judge(
+    model: &dyn Model,
+    evaluator: &mut Evaluator<'_>,
+    execution: &mut Execution,
+    deadline: &mut Deadline,
+) -> Result<Verdict, Error> {
+    let mut judge = |evaluator: &mut Evaluator<'_>, method, deadline: &Deadline| {
+        let _limit = deadline.clone().impose();
+        evaluator.method(method).judge_by_values(execution)
+    };
+    match judge(evaluator, Method::Sparse, deadline) {
+        Err(Error::NotSparse {
+            events: ..=MANY_EVENTS,
+            ..
+        }) => judge(evaluator, Method::Matrices, deadline),
+        Err(Error::NotSparse {
+            events: ..=MAX_EVENTS,
+            ..
+        }) => {
+            let (start, _turn) = (Instant::now(), lock(&MATRICES));
+            // Waiting is not judging.
+            deadline.at = deadline.at.and_then(|at| at.checked_add(start.elapsed()));
+            let mut own = model.evaluator();
+            judge(&mut own, Method::Matrices, deadline)
+        }
         outcome => outcome,
     }
 }
 
-fn fault(error: Error, trace: &Trace, timeout: Option<Duration>) -> Fault {
-    let error = match (error, timeout) {
-        (Error::Model(ModelError::Limit(_)), Some(limit)) if deadline::has_passed() => {
-            Error::TimedOut(limit)
-        }
+/// `passed` is the time limit, if it has passed.
+fn fault(error: Error, trace: &Trace, passed: Option<Duration>) -> Fault {
+    let error = match (error, passed) {
+        (Error::Model(ModelError::Limit(_)), Some(limit)) => Error::TimedOut(limit),
         (error, _) => error,
     };
     let (line, message) = words::error(&error, trace);

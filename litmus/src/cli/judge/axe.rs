@@ -8,9 +8,23 @@ use super::trace::{Final, Trace, negative, number};
 /// What was expected in place of the rest of a line.
 type Expected<T> = Result<T, &'static str>;
 
-/// Whether a line, with no space before it, ends a trace.
-pub(super) fn is_check(line: &[u8]) -> bool {
-    line.strip_prefix(b"check").is_some_and(is_blank)
+/// If a line, with no space before it, ends a trace: whether it is well formed.
+pub(super) fn check(line: &[u8]) -> Option<Result<(), String>> {
+    match line.strip_prefix(b"check")? {
+        rest if is_blank(rest) => Some(Ok(())),
+        [next, ..] if next.is_ascii_alphanumeric() => None,
+        rest => Some(Err(unexpected("the end of the line", rest))),
+    }
+}
+
+fn unexpected(expected: &str, rest: &[u8]) -> String {
+    match rest.trim_ascii() {
+        rest if is_blank(rest) => format!("expected {expected} at the end of the line"),
+        rest => format!(
+            "expected {expected}, not `{}`",
+            shorten(&String::from_utf8_lossy(rest), 30)
+        ),
+    }
 }
 
 /// Whether a text has nothing but a comment.
@@ -26,15 +40,7 @@ pub(super) fn add(
     has_updates: bool,
 ) -> Result<(), String> {
     let mut parser = Parser { trace, rest: text };
-    parser
-        .line(line, has_updates)
-        .map_err(|expected| match parser.rest.trim_ascii() {
-            rest if is_blank(rest) => format!("expected {expected} at the end of the line"),
-            rest => format!(
-                "expected {expected}, not `{}`",
-                shorten(&String::from_utf8_lossy(rest), 30)
-            ),
-        })
+    (parser.line(line, has_updates)).map_err(|expected| unexpected(expected, parser.rest))
 }
 
 struct Parser<'a> {
@@ -124,9 +130,13 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// `M[1]`, or `v1` for short.
     #[inline]
     fn location(&mut self, expected: &'static str) -> Expected<Location> {
-        self.expect("M", expected)?;
+        if !self.eat("M") {
+            self.expect("v", expected)?;
+            return self.number().map(|address| self.trace.address(address));
+        }
         self.expect("[", "`[`")?;
         let address = self.number()?;
         self.expect("]", "`]`")?;

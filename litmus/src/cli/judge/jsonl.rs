@@ -1,7 +1,10 @@
 //! Reads catc's own trace format: JSON Lines, in which each object is a call of the builder.
 
+use std::borrow::Cow;
+
 use cat_runtime::execution::{Chosen, Location, MAX_EVENTS, MAX_SPARSE_EVENTS, MemoryOrder, Name};
 use cat_runtime::{EventId, EventSet, Relation};
+use cat_text::input::decode_verbatim;
 use cat_text::wording::{nearest, shorten};
 use jzon::JsonValue;
 use rustc_hash::FxHashMap;
@@ -53,12 +56,17 @@ const MEMORY_ORDERS: [(&str, MemoryOrder); 7] = [
 pub(super) enum Line {
     /// It names the format. An error says why the lines after it cannot be read.
     Header(Result<(), String>),
-    Check,
+    /// It ends a trace, even if it has a fault.
+    Check(Result<(), String>),
     Other(JsonValue),
 }
 
 pub(super) fn parse(text: &[u8]) -> Result<Line, String> {
-    let text = String::from_utf8_lossy(text);
+    // A lossy reading would make one name of two that differ in a letter of Latin-1.
+    let text = str::from_utf8(text).map_or_else(
+        |_| Cow::Owned(decode_verbatim(text.to_vec())),
+        Cow::Borrowed,
+    );
     let object = jzon::parse(text.trim_start_matches('\u{feff}')).map_err(|error| match error {
         jzon::Error::UnexpectedCharacter { ch, column, .. } => {
             format!("this is not JSON: {ch:?} is unexpected in column {column}")
@@ -67,7 +75,12 @@ pub(super) fn parse(text: &[u8]) -> Result<Line, String> {
     })?;
     Ok(match (&object["format"], object["version"].as_u64()) {
         _ if !object.is_object() => return Err("expected a JSON object".to_owned()),
-        (JsonValue::Null, _) if object["op"] == "check" && object.len() == 1 => Line::Check,
+        (JsonValue::Null, _) if object["op"] == "check" => {
+            let other = object.entries().find(|it| it.0 != "op");
+            Line::Check(other.map_or(Ok(()), |(key, _)| {
+                Err(unknown("field of `check`", key, [].into_iter()))
+            }))
+        }
         (JsonValue::Null, _) => Line::Other(object),
         (format, Some(VERSION)) if format == FORMAT => Line::Header(Ok(())),
         (format, Some(version)) if format == FORMAT => Line::Header(Err(format!(

@@ -121,7 +121,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Session<'_> {
+impl<'a> Session<'a> {
     fn work(&self) {
         let (mut evaluator, _alarm) = (self.model.evaluator(), Alarm(self));
         loop {
@@ -141,7 +141,7 @@ impl Session<'_> {
         }
     }
 
-    fn report(&self, entry: Entry, evaluator: &mut Evaluator<'_>) -> Report {
+    fn report(&self, entry: Entry, evaluator: &mut Evaluator<'a>) -> Report {
         let Entry {
             file,
             number,
@@ -151,8 +151,12 @@ impl Session<'_> {
         let notes = trace
             .as_ref()
             .map_or(Vec::new(), |it| answer::notes(self.model, it));
-        let outcome =
-            trace.and_then(|mut it| Ok((answer::answer(evaluator, &mut it, self.args)?, it)));
+        let outcome = trace.and_then(|mut it| {
+            Ok((
+                answer::answer(self.model, evaluator, &mut it, self.args)?,
+                it,
+            ))
+        });
         let (word, status, line) = match &outcome {
             Ok((verdict, trace)) if verdict.is_allowed() => {
                 ("OK", Status::Answered, trace.first_line)

@@ -165,33 +165,38 @@ impl Source {
             _ => {}
         }
         let mut object = None;
-        let is_check = match &mut self.format {
+        let check = match &mut self.format {
             Format::JsonLines(header) => {
                 match jsonl::parse(text).map_err(|it| Fault::new(line, it))? {
                     Line::Header(found) => {
                         *header = found;
                         return Ok(false);
                     }
-                    Line::Check => true,
+                    Line::Check(check) => Some(check),
                     Line::Other(other) => {
                         header
                             .clone()
                             .map_err(|message| Fault::new(line, message))?;
                         object = Some(other);
-                        false
+                        None
                     }
                 }
             }
-            _ => axe::is_check(text),
+            _ => axe::check(text),
         };
         let Ok((trace, mentions)) = partial else {
-            return Ok(is_check);
+            return Ok(check.is_some());
         };
         if trace.first_line == 0 {
             trace.first_line = line;
         }
+        if let Some(check) = check {
+            if let Err(message) = check {
+                *partial = Err(Fault::new(line, message));
+            }
+            return Ok(true);
+        }
         match object {
-            _ if is_check => return Ok(true),
             Some(object) => mentions.add(trace, &object, line)?,
             None => axe::add(trace, text, line, has_updates).map_err(|it| Fault::new(line, it))?,
         }

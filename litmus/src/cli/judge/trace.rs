@@ -227,3 +227,32 @@ fn digits<const RADIX: u32>(text: &[u8], start: usize) -> Result<(u64, usize), &
 pub(super) fn negative(magnitude: u64) -> Option<i64> {
     0_i64.checked_sub_unsigned(magnitude)
 }
+
+#[test]
+fn numbers_have_64_bits_in_either_radix() {
+    let read = |text: &str| number(text.as_bytes());
+    let of_each_length = (0..64).map(|shift| 0xfedc_ba98_7654_3210 >> shift);
+    for value in of_each_length.chain([0, 9, 10, u64::MAX]) {
+        for text in [
+            format!("{value}"),
+            format!("{value:030}"),
+            format!("{value:#x}"),
+            format!("0X{value:030X}"),
+        ] {
+            for rest in ["", "]", " 1", "g", "/", ":", "\u{b2}"] {
+                assert_eq!(read(&format!("{text}{rest}")), Ok((value, text.len())));
+            }
+        }
+    }
+    assert_eq!(read("12ab"), Ok((12, 2)));
+    for text in ["", "x", "a", "-1", " 1", "0x", "0xg"] {
+        assert_eq!(read(text), Err("a number"), "{text}");
+    }
+    for text in [
+        "18446744073709551616",
+        "99999999999999999999",
+        "0x10000000000000000",
+    ] {
+        assert_eq!(read(text), Err("a number of at most 64 bits"), "{text}");
+    }
+}
