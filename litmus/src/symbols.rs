@@ -39,6 +39,8 @@ impl Register {
 pub(crate) struct Symbols {
     locations: Names,
     registers: Names,
+    /// The further names of locations. Only GPUs have any.
+    aliases: FxHashMap<Box<str>, Location>,
     /// By location. Only C has any.
     structures: Vec<Option<Arc<Structure>>>,
 }
@@ -46,11 +48,16 @@ pub(crate) struct Symbols {
 impl Symbols {
     /// The location of this name. To name a location is to give it an initial write.
     pub fn location(&mut self, name: &str) -> Location {
-        Location(self.locations.intern(name))
+        let alias = self.aliases.get(name).copied();
+        alias.unwrap_or_else(|| Location(self.locations.intern(name)))
     }
 
     pub fn find_location(&self, name: &str) -> Option<Location> {
-        self.locations.find(name).map(Location)
+        (self.locations.find(name).map(Location)).or_else(|| self.aliases.get(name).copied())
+    }
+
+    pub fn add_alias(&mut self, name: &str, location: Location) {
+        self.aliases.insert(name.into(), location);
     }
 
     pub fn location_name(&self, location: Location) -> &str {

@@ -64,6 +64,11 @@ impl<'t> Piece<'t> {
         self.slice(span.start(), span.end())
     }
 
+    /// The part of another whole that stands where this piece does.
+    pub fn within(self, whole: &str) -> Piece<'_> {
+        Piece::whole(whole).slice(self.start, self.start + self.text.len())
+    }
+
     /// The piece without the blanks at either end.
     pub fn trim(self) -> Self {
         let rest = self.text.trim_ascii_start();

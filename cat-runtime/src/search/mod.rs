@@ -46,6 +46,8 @@ pub struct Options {
     pub batch_after: Option<u64>,
     /// Fails with [`ModelError::Limit`] soon after the path has added this much to [`Tally::work`].
     pub most_work: Option<u64>,
+    /// Passes over a path on which no flag can be raised that [`Tally::raised`] lacks.
+    pub seeks_flags: bool,
     /// The vector level, in place of the one that is detected.
     pub level: Option<Level>,
     /// Fixes the `with` variables at these positions. Each set or relation has room for exactly

@@ -141,6 +141,10 @@ impl<'m> Search<'_, 'm> {
             self.tally.pruned[check] += 1;
             return;
         }
+        let mut flags = self.agenda.flags.iter();
+        if self.options.seeks_flags && flags.all(|flag| self.tally.raised[flag.check]) {
+            return;
+        }
         self.pruners.forget();
         self.fit_steps(0);
         let questions = self.nogoods.postpone(self.agenda);

@@ -76,7 +76,9 @@ impl<'a> Query<'a> {
 
     /// An execution that raises a flag which is known to be raised; if possible, one of the target.
     pub fn raising(&self, name: &str, target: &Target) -> Result<(&'a Constraint, Finding), Error> {
-        for target in [Some(target), None] {
+        // In a GPU's test, only an execution that never ends may raise it.
+        let unfinished = Target::new(Assumption::Unfinished);
+        for target in [Some(target), None, Some(&unfinished)] {
             for flag in self.written.flags.iter().filter(|flag| flag.name == name) {
                 let examine = |reading: &mut NodeValues| self.examine(flag, reading);
                 if let Some(finding) = self.first(self.written.triggering(flag), target, examine)? {

@@ -11,7 +11,6 @@ use super::tree::Tree;
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::paths::{Program, Unfolding};
-use crate::test::observed::Holder;
 use crate::thread::path::Operand;
 use crate::thread::{Exceptions, Sets, Waits};
 
@@ -38,14 +37,10 @@ pub(crate) fn maximal_paths<'t>(
     let mut rules = Rules::new(guide, &list.placements.unfolding, &outline);
     list.most_decisions = request.most_decisions;
 
-    let (mut waits, slots) = (Waits::default(), &program.test.observed.slots);
-    for thread in 0..program.runs.len() {
-        let observed = slots.iter().filter_map(|slot| match slot.holder {
-            Holder::Register(owner, register) if owner == thread => Some(register),
-            _ => None,
-        });
-        (waits.heads).push(outline.loop_heads(thread, &Vec::from_iter(observed)));
-    }
+    let mut waits = Waits {
+        heads: outline.all_loop_heads(program.test),
+        ..Waits::default()
+    };
     let closers =
         (outline.signatures.iter()).filter(|it| it.marks.sets.intersects(Sets::CLOSES_SECTION));
     waits.closers.extend(closers.map(|it| (it.kind, it.marks)));

@@ -78,3 +78,23 @@ pub(crate) fn whole_paths<'t>(
     let whole = list.all(&mut tree, &mut rules, Aim::Whole { or_cut }, None)?;
     Ok((whole, cut.map_or(Cut::Nowhere, Cut::At)))
 }
+
+/// The paths on which every thread ends or is cut.
+pub(crate) fn cut_paths<'t>(
+    program: &mut Program<'t>,
+    guide: Guide<'_>,
+) -> Result<Unfolding<'t>, Error> {
+    let (outline, thread_paths) = Outline::new(program)?;
+    let list = List::new(Unfolding::new(program, thread_paths)?);
+    let mut rules = Rules::new(guide, &list.placements.unfolding, &outline);
+    let mut tree = Tree::new(program, &outline, true)?;
+    list.all(&mut tree, &mut rules, Aim::Whole { or_cut: true }, None)
+}
+
+/// Tells the threads of a GPU's test where their loops begin, so that they notice when they spin.
+pub(crate) fn find_spins(program: &mut Program<'_>) -> Result<(), Error> {
+    if program.thread.grid.is_some() {
+        program.thread.spins.heads = Outline::new(program)?.0.all_loop_heads(program.test);
+    }
+    Ok(())
+}

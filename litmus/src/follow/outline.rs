@@ -10,9 +10,11 @@ use crate::datum::Datum;
 use crate::error::Error;
 use crate::paths::{Peers, Program, inner_order};
 use crate::symbols::Register;
+use crate::test::Test;
+use crate::test::observed::Holder;
 use crate::thread::path::{Event, Kind, Marks, Operand, Record, ThreadPath};
 use crate::thread::unfold::{Point, Replay, Use};
-use crate::thread::{Sets, Stop};
+use crate::thread::{LoopHeads, Sets, Stop};
 
 /// What a model can tell of an event on its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -209,9 +211,25 @@ impl Outline {
         prospect
     }
 
+    /// As [`Self::loop_heads`], for each thread of a test.
+    pub fn all_loop_heads(&self, test: &Test) -> LoopHeads {
+        let of_thread = |thread| {
+            let observed = test
+                .observed
+                .slots
+                .iter()
+                .filter_map(|slot| match slot.holder {
+                    Holder::Register(owner, register) if owner == thread => Some(register),
+                    _ => None,
+                });
+            self.loop_heads(thread, &Vec::from_iter(observed))
+        };
+        (0..self.graphs.len()).map(of_thread).collect()
+    }
+
     /// The first point of each of a thread's loops, with the registers whose values matter there.
     /// The `observed` ones matter at the thread's end.
-    pub fn loop_heads(&self, thread: usize, observed: &[Register]) -> Vec<(Point, Vec<Register>)> {
+    fn loop_heads(&self, thread: usize, observed: &[Register]) -> Vec<(Point, Vec<Register>)> {
         let (graph, mut heads) = (&self.graphs[thread], Vec::new());
         for head in graph.heads() {
             let mut written = Vec::new();

@@ -8,7 +8,7 @@ use crate::paths::Peers;
 use crate::symbols::Register;
 use crate::test::Test;
 use crate::test::observed::Holder;
-use crate::test::proposition::Proposition;
+use crate::test::proposition::{Proposition, Side};
 use crate::text::Span;
 use crate::thread::path::{Kind, Operand, ThreadPath};
 use crate::thread::unfold::{Point, Replay};
@@ -104,7 +104,11 @@ impl Code {
 pub(super) fn find(test: &Test, codes: &[Code]) -> Vec<Peers> {
     let mut groups = Vec::<Peers>::new();
     // A model can tell threads apart by their scopes.
-    for (thread, code) in codes.iter().enumerate().filter(|_| test.scopes.is_none()) {
+    for (thread, code) in codes
+        .iter()
+        .enumerate()
+        .filter(|_| test.scopes.is_none() && test.code.grid().is_none())
+    {
         let is_like = |peers: &&mut Peers| {
             let other = peers.threads[0];
             let form = |a, b| Form { test, codes, a, b }.of_test();
@@ -165,6 +169,13 @@ impl Form<'_> {
             Proposition::Constant(truth) => truth.to_string(),
             Proposition::Has(it, constants) => format!("has({}{constants:?})", item(*it)),
             Proposition::Same(a, b) => unordered("same", [item(*a), item(*b)].into_iter()),
+            Proposition::Compare(op, sides) => {
+                let side = |side| match side {
+                    Side::Item(it) => item(it),
+                    Side::Constant(datum) => format!("{datum:?}"),
+                };
+                format!("{op:?}({:?})", sides.map(side))
+            }
             Proposition::Not(part) => format!("not({})", self.of(part)),
             Proposition::And(parts) => each("and", parts),
             Proposition::Or(parts) => each("or", parts),

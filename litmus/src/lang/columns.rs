@@ -193,6 +193,10 @@ impl<I: Instruction> Columns<I> {
                     jumps_back.len() - 1
                 });
                 if jumps_back[index].1 == t.settings.unroll {
+                    // An iteration that only spins is not one that the bound cuts.
+                    if let Some((_, head)) = self.threads[target.0].instructions.get(target.1) {
+                        t.end_if_spinning(std::ptr::from_ref(head).addr())?;
+                    }
                     return Err(Stop::Cut);
                 }
                 jumps_back[index].1 += 1;

@@ -115,16 +115,26 @@ impl<'t> Cursor<'t> {
     }
 }
 
-/// What a table gives for a word. Otherwise an error that calls it an unknown `what`, and names the
-/// nearest word of the table.
+/// What a table gives for a word.
+pub(crate) fn find<T: Copy>(table: &[(&str, T)], word: Piece<'_>) -> Option<T> {
+    Some(table.iter().find(|entry| entry.0 == word.text)?.1)
+}
+
+/// The error that calls a word an unknown `what`, and gives the nearest of some names.
+pub(crate) fn unknown<'n>(
+    word: Piece<'_>,
+    what: &str,
+    names: impl IntoIterator<Item = &'n str>,
+) -> Error {
+    Error::invalid(word.span(), format!("unknown {what} `{:.40}`", word.text))
+        .suggesting(word.text, names)
+}
+
+/// As [`find`], for a word that must be there.
 pub(crate) fn look_up<T: Copy>(
     table: &[(&str, T)],
     word: Piece<'_>,
     what: &str,
 ) -> Result<T, Error> {
-    let found = table.iter().find(|entry| entry.0 == word.text);
-    found.map(|entry| entry.1).ok_or_else(|| {
-        Error::invalid(word.span(), format!("unknown {what} `{:.40}`", word.text))
-            .suggesting(word.text, table.iter().map(|entry| entry.0))
-    })
+    find(table, word).ok_or_else(|| unknown(word, what, table.iter().map(|entry| entry.0)))
 }

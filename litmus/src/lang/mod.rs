@@ -7,9 +7,11 @@ mod bpf;
 pub(crate) mod c;
 pub(crate) mod columns;
 mod cursor;
+mod gpu;
 pub(crate) mod lisa;
 mod mips;
 mod ppc;
+mod ptx;
 mod riscv;
 mod x86;
 mod x86_64;
@@ -17,6 +19,7 @@ mod x86_64;
 use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Location, Register, Symbols};
+use crate::test::grid::Grid;
 use crate::test::init::Init;
 use crate::text::{Piece, Span};
 use crate::thread::{Run, Sets, Thread};
@@ -34,6 +37,7 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &x86_64::X86_64,
     &bpf::Bpf,
     &mips::Mips,
+    &gpu::Assembly::<ptx::Ptx>::LANGUAGE,
 ];
 
 /// The language whose tests may start with a word.
@@ -251,6 +255,11 @@ pub(crate) trait Code: Send + Sync {
     /// Whether the initial writes of a location bear one of the tags that GPUs have.
     fn tags_location(&self, _location: Location, _tag: &str) -> bool {
         false
+    }
+
+    /// What a GPU's test says of its threads and barriers.
+    fn grid(&self) -> Option<&Grid> {
+        None
     }
 
     /// For a tool that walks the instructions themselves, and so knows their type.

@@ -13,7 +13,7 @@ const EIEIO: Sets = Sets::named("EIEIO");
 impl Unfolding<'_> {
     /// Whether `po` is total in each thread, and a cycle of values may take any that fit.
     pub fn follows_dartagnan(&self) -> bool {
-        self.settings.is_dartagnan()
+        self.settings.is_dartagnan() || self.test.code.grid().is_some()
     }
 
     /// Refuses a test with an event that a model in this dialect would misjudge.

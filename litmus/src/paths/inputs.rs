@@ -35,6 +35,8 @@ enum Meaning<'m> {
     Location(&'m str),
     Scope(&'m str),
     Pairs(Pairing),
+    /// A relation that a GPU's test gives.
+    Grid(Definition),
 }
 
 impl<'m> Inputs<'m> {
@@ -191,13 +193,18 @@ impl<'m> Inputs<'m> {
                     });
                 }
             }
-            Meaning::Unbound | Meaning::Empty | Meaning::Scope(_) | Meaning::Pairs(_) => {}
+            Meaning::Unbound
+            | Meaning::Empty
+            | Meaning::Scope(_)
+            | Meaning::Pairs(_)
+            | Meaning::Grid(_) => {}
         }
     }
 
     pub fn fill_relation(&self, input: usize, path: &Path<'_>, relation: &mut Relation) {
         match self.meanings[input] {
             Meaning::Pairs(pairing) => pairing.fill(path, self.sees_registers, relation),
+            Meaning::Grid(definition) => path.fill_from_grid(definition, relation),
             Meaning::Scope(scope) => {
                 super::relations::fill_scope(scope, path, self.sees_registers, relation)
             }
@@ -257,6 +264,11 @@ fn meaning(row: &Predefined, language: &dyn Language, dialect: Dialect) -> Meani
         Definition::Reads => |event| event.record.kind.reads(),
         Definition::Writes => |event| event.record.kind.writes(),
         Definition::InitialWrites => |event| event.thread.is_none(),
+        Definition::SameVirtualAddress
+        | Definition::InScope
+        | Definition::BarrierPartners
+        | Definition::SystemSynchronises
+        | Definition::SameGroup(_) => return Meaning::Grid(row.definition),
         Definition::Tagged => return Meaning::Tagged(row.name),
         Definition::Fences => |Entry { record, .. }| {
             record.kind == Kind::Fence && !record.marks.sets.intersects(Sets::NO_FENCE)

@@ -3,7 +3,9 @@
 //! Each thread unfolds into its own paths. One of those has a *placement* for each way to give its
 //! computed addresses their cells. A path through the test takes one placement from each thread.
 
+mod barriers;
 mod dartagnan;
+mod grid;
 pub(crate) mod inputs;
 mod links;
 mod memory;
@@ -62,6 +64,8 @@ pub(crate) struct Unfolding<'t> {
     scopes: Option<Cow<'t, ScopeTree>>,
     pub initial_write: Record,
     pub misfits: Misfits,
+    /// Whether a thread that spins, or is blocked at a barrier, has a path.
+    pub keeps_stops: bool,
 }
 
 /// Threads that can change places.
@@ -104,6 +108,9 @@ impl<'t> Program<'t> {
             &test.symbols,
             &init.registers,
         );
+        if let Some(grid) = test.code.grid() {
+            thread.enter_grid(grid);
+        }
         let runs = test.code.threads(&mut thread, macros)?;
         Ok(Self { test, thread, runs })
     }
@@ -182,6 +189,7 @@ impl<'t> Unfolding<'t> {
                 span: Default::default(),
             },
             misfits: Misfits::default(),
+            keeps_stops: thread.keeps_stops(),
         })
     }
 

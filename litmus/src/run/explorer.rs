@@ -106,6 +106,8 @@ pub(super) struct Explorer<'a, 'v> {
     met_stuck: bool,
     /// While only such candidates are sought, the calls of [`Program::keep_going`] that are left.
     stuck_polls_left: Option<u32>,
+    /// Whether the guesses for the values of a cycle are being gone through.
+    is_guessing: bool,
     inspector: Inspector,
     visitor: Option<(&'a mut Visitor<'v>, Vec<ItemName>)>,
     /// Called every few thousand steps, to start more threads.
@@ -129,6 +131,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
             probe: None,
             met_stuck: false,
             stuck_polls_left: None,
+            is_guessing: false,
             inspector: Inspector::default(),
             visitor: visitor.map(|visitor| (visitor, ItemName::list(job.unfolding.test))),
             spawn_workers,
@@ -158,6 +161,14 @@ impl<'a, 'v> Explorer<'a, 'v> {
                 demands = &[];
             }
         }
+        let mut threads = self.path.threads.iter();
+        if job.unfolding.keeps_stops
+            && job.sought.is_none()
+            && threads.all(|it| it.thread_path.cut.is_none())
+        {
+            // Another search has had the paths on which every thread ends.
+            return Ok(());
+        }
         // The survey has found that the model allows nothing on a path with mixed sizes.
         if !self.keep_going()
             || !self.valuation.take(&self.path, demands)
@@ -181,6 +192,11 @@ impl<'a, 'v> Explorer<'a, 'v> {
         options.most_work =
             (job.sought.as_ref()).map(|it| it.work_left.load(Relaxed).max(0) as u64);
         let mut tally = std::mem::take(&mut self.findings.tally);
+        if let Some(known) = job.known_flags {
+            options.seeks_flags = true;
+            tally.raised.resize(known.len(), false);
+            (tally.raised.iter_mut().zip(known)).for_each(|(own, known)| *own |= known);
+        }
         let result = match &job.sought {
             None => evaluator.search(self, &options, &mut tally),
             Some(sought) => self.search_for_bug(sought, evaluator, &options, &mut tally),
@@ -298,6 +314,28 @@ impl<'a, 'v> Explorer<'a, 'v> {
         self.findings.doubt = self.task.as_ref().map(|it| it.path).zip(self.doubt.take());
     }
 
+    /// Takes an execution with a cycle of values, once for each truth that those give the proposition.
+    #[cold]
+    fn allow_guesses(&mut self, candidate: &mut dyn search::Candidate) -> ControlFlow<()> {
+        if let (None, Some((read, is_partial))) =
+            (&self.findings.doubt, self.valuation.first_guess())
+        {
+            let text = "this read's value can depend on itself, and may then be any that fits";
+            let doubt = Error::invalid(self.path.events[read].record.span, text);
+            self.doubt = Some(match is_partial {
+                true => doubt.with_help("catc tries only some, so states may be missing").into_omission(),
+                false => doubt.with_help("the states show one that satisfies the proposition, and one that does not, where there are such").into_warning(),
+            });
+        }
+        self.is_guessing = true;
+        let mut flow = self.allowed(candidate);
+        if flow.is_continue() && self.valuation.change_guesses() {
+            flow = self.allowed(candidate);
+        }
+        self.is_guessing = false;
+        flow
+    }
+
     /// Fails on an allowed execution with an undefined operation. Under a assumption the model
     /// may be only a part of the real one, so the execution is skipped.
     #[cold]
@@ -407,6 +445,10 @@ impl Program for Explorer<'_, '_> {
         self.valuation.is_pinned(read)
     }
 
+    fn orients_first(&self, pair: (EventId, EventId)) -> bool {
+        self.path.are_likely_ordered(pair)
+    }
+
     fn final_writes(&self) -> &[Vec<EventId>] {
         self.valuation.final_writes()
     }
@@ -454,6 +496,9 @@ impl Program for Explorer<'_, '_> {
         if self.stuck_polls_left.is_some() {
             self.note_stuck();
             return ControlFlow::Break(());
+        }
+        if self.valuation.has_guesses() && !self.is_guessing {
+            return self.allow_guesses(candidate);
         }
         // What an invalid load gives is undefined too.
         if let Some(span) = self.undefined.or_else(|| self.valuation.undefined())

@@ -37,6 +37,8 @@ pub(super) struct Job<'a> {
     pub reads_own_write: bool,
     /// Set if the search is for a bug, and not for states.
     pub sought: Option<Sought<'a>>,
+    /// Set if the search is only for flags, to those that are raised already.
+    pub known_flags: Option<&'a [bool]>,
     /// Whether other threads may join.
     pub is_shared: bool,
     /// Set when an error, or the execution that was asked for, is found.
@@ -87,6 +89,7 @@ impl<'a> Job<'a> {
             demands,
             reads_own_write: preparation.reads_own_write,
             sought: None,
+            known_flags: None,
             is_shared: preparation.options.threads > 1,
             is_over: false.into(),
             board: Mutex::default(),

@@ -5,6 +5,7 @@ mod explorer;
 mod job;
 pub(crate) mod options;
 mod survey;
+mod unfinished;
 pub(crate) mod variants;
 mod verify;
 pub(crate) mod workers;
@@ -35,6 +36,7 @@ use explorer::{Findings, Visitor};
 use job::Job;
 pub use options::{Assumption, Cancel, Goal, Options};
 use survey::Survey;
+use unfinished::Unfinished;
 pub use verify::{Bug, BugKind, Verification};
 use workers::SpareThreads;
 
@@ -151,11 +153,17 @@ impl<'m> Runner<'m> {
         let (inputs, plan) = (&self.inputs[preparation.inputs].1, self.model.plan());
         let unroll = preparation.unroll.unwrap_or(DEFAULT_UNROLL);
         let mut program = preparation.program(test, description, unroll)?;
-        let most = match options.follows_values {
-            Some(true) => 0,
-            None if !options.plain => FEW_PATHS,
-            _ => usize::MAX,
+        follow::find_spins(&mut program)?;
+        let most = options.most_paths(FEW_PATHS);
+        let unfinished = Unfinished {
+            preparation: &preparation,
+            model: self.model,
+            inputs,
+            spare: &self.spare,
         };
+        if let Some(Assumption::Unfinished) = options.assumption {
+            return unfinished.answer(&mut self.evaluator, visitor);
+        }
         let guide = preparation.guide(plan, inputs);
         let (unfolding, cut) = &match program.unfold(most)? {
             Some(unfolding) => (unfolding, Cut::Unknown),
@@ -195,7 +203,10 @@ impl<'m> Runner<'m> {
             Cut::Nowhere => None,
             Cut::Unknown => survey.cut_loop()?,
         };
-        let findings = job.explore(self.model, &mut self.evaluator, &self.spare, visitor);
+        let mut findings = job.explore(self.model, &mut self.evaluator, &self.spare, visitor);
+        if unfinished::may_stop(&program) && !job.is_over.load(Relaxed) {
+            left_out = left_out.or(unfinished.add_flags(&mut self.evaluator, &mut findings)?);
+        }
         if findings.error.is_some() {
             self.unfinished = Some((findings.paths, findings.tally.clone()));
         }
@@ -330,8 +341,12 @@ fn conclude(
             .iter()
             .map(|&(thread, span)| format!("P{thread} `{}`", test.quote(span)))
             .collect();
+        let how = match job.unfolding.follows_dartagnan() {
+            true => "may be left out, because catc cannot solve for their values, which",
+            false => "are left out, as in herd7, because their values",
+        };
         let text = format!(
-            "executions are left out, as in herd7, because their values depend on themselves: {}",
+            "executions {how} depend on themselves: {}",
             names.join(", ")
         );
         Error::invalid(

@@ -51,6 +51,9 @@ pub enum Assumption {
     Proposition(bool),
     /// The state has these values, in its order. Only the numbers narrow the search.
     State(Vec<Value>),
+    /// There is none: a thread spins, is blocked at a barrier, or is cut by the unrolling bound. In a
+    /// GPU's test, such an execution's flags count.
+    Unfinished,
 }
 
 impl Assumption {
@@ -59,6 +62,7 @@ impl Assumption {
         match self {
             Self::Proposition(true) => test.proposition.clone(),
             Self::Proposition(false) => Proposition::Not(Box::new(test.proposition.clone())),
+            Self::Unfinished => Proposition::Constant(true),
             Self::State(values) => {
                 let has = |(&item, value): (&usize, &Value)| {
                     let number = Datum::int(value.as_int()? as i64);
@@ -144,6 +148,15 @@ impl Options {
     pub fn state_budget(&mut self, mebibytes: u16) -> &mut Self {
         self.state_budget = Some(mebibytes);
         self
+    }
+
+    /// How many paths are all tried, in place of following values, if `few` are by default.
+    pub(crate) fn most_paths(&self, few: usize) -> usize {
+        match self.follows_values {
+            Some(true) => 0,
+            None if !self.plain => few,
+            _ => usize::MAX,
+        }
     }
 
     /// The most bytes that the states of one test may take.

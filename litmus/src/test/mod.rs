@@ -3,6 +3,7 @@
 mod features;
 #[rustfmt::skip]
 mod grammar;
+pub(crate) mod grid;
 pub(crate) mod init;
 pub(crate) mod layout;
 mod names;

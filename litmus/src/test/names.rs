@@ -199,7 +199,7 @@ impl Names<'_> {
             .then_some(Datum::int(number))
     }
 
-    fn number(&self, token: Piece<'_>) -> Result<Datum, Error> {
+    pub fn number(&self, token: Piece<'_>) -> Result<Datum, Error> {
         let number = parse_integer(token.text).ok_or_else(|| {
             Error::invalid(token.span(), "this is not a number of at most 64 bits")
         })?;

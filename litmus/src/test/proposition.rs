@@ -9,7 +9,7 @@ use super::Test;
 use super::grammar::Rule;
 use super::names::{Names, Place, Written};
 use super::observed::Observed;
-use crate::datum::Datum;
+use crate::datum::{Datum, Op};
 use crate::error::Error;
 use crate::symbols::Location;
 use crate::text::Span;
@@ -28,11 +28,29 @@ pub(crate) enum Proposition {
     /// The item has this value, or these elements.
     Has(usize, SmallVec<[Datum; 1]>),
     Same(usize, usize),
+    /// A comparison that herd7 lacks: by order, or with a number on the left.
+    Compare(Op, [Side; 2]),
     Not(Box<Self>),
     And(Vec<Self>),
     Or(Vec<Self>),
     Implies(Box<[Self; 2]>),
 }
+
+/// What is compared.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Side {
+    Item(usize),
+    Constant(Datum),
+}
+
+impl Side {
+    /// Whether it is one value. No comparison holds of an array.
+    pub fn is_single(self, observed: &Observed) -> bool {
+        !matches!(self, Self::Item(item) if observed.items[item].slots.len() != 1)
+    }
+}
+
+const ORDERS: [(&str, Op); 4] = [("<", Op::Lt), ("<=", Op::Le), (">", Op::Gt), (">=", Op::Ge)];
 
 impl Proposition {
     /// Whether it holds, given the slots' values, cut to their types; `None` if those that are
@@ -54,7 +72,14 @@ impl Proposition {
             Self::Same(a, b) if slots(*a).len() == slots(*b).len() => all(slots(*a)
                 .zip(slots(*b))
                 .map(|(a, b)| Some(value(a)? == value(b)?))),
-            Self::Has(..) | Self::Same(..) => Some(false),
+            Self::Compare(op, sides) if sides.iter().all(|it| it.is_single(observed)) => {
+                let [a, b] = sides.map(|side| match side {
+                    Side::Item(item) => value(slots(item).start),
+                    Side::Constant(datum) => Some(datum),
+                });
+                Some(op.apply(a?, b?) == Datum::int(1))
+            }
+            Self::Has(..) | Self::Same(..) | Self::Compare(..) => Some(false),
             Self::Not(part) => not(holds(part)),
             Self::And(parts) => all(parts.iter().map(holds)),
             Self::Or(parts) => not(all(parts.iter().map(holds).map(not))),
@@ -72,6 +97,10 @@ impl Proposition {
                 is_it(*item) || constants.iter().any(|it| it.location() == Some(location))
             }
             Self::Same(a, b) => is_it(*a) || is_it(*b),
+            Self::Compare(_, sides) => sides.iter().any(|side| match *side {
+                Side::Item(item) => is_it(item),
+                Side::Constant(datum) => datum.location() == Some(location),
+            }),
             Self::Not(part) => part.names(observed, location),
             Self::And(parts) | Self::Or(parts) => any(parts),
             Self::Implies(parts) => any(&parts[..]),
@@ -111,6 +140,14 @@ impl Proposition {
                 }
             }
             Self::Same(a, b) => write!(out, "{}={}", name(*a), name(*b)),
+            Self::Compare(op, sides) => {
+                let [a, b] = sides.map(|side| match side {
+                    Side::Item(item) => name(item).clone(),
+                    Side::Constant(datum) => test.value(datum).to_string(),
+                });
+                let order = ORDERS.iter().find(|order| order.1 == *op);
+                write!(out, "{a}{}{b}", order.map_or("=", |order| order.0))
+            }
             Self::Not(part) => {
                 out.push_str("not (");
                 part.write(test, out);
@@ -254,7 +291,43 @@ impl<'t> Reader<'_, '_, 't> {
         }
     }
 
+    /// The rest of a comparison that herd7 lacks.
+    fn further_comparison(&mut self, left: &Pair<'_, Rule>) -> Result<Proposition, Error> {
+        let (token, relation) = (self.names.section.part(left), self.token());
+        let left = match left.as_rule() {
+            Rule::constant => Side::Constant(self.names.number(token)?),
+            _ => Side::Item(self.observed.add(
+                self.names.place(token)?,
+                token.span(),
+                self.printed,
+            )?),
+        };
+        let right = self.token();
+        let span = self.span(&right);
+        let right = match self.names.value(right, &mut self.tokens)? {
+            Written::Place(place) => Side::Item(self.observed.add(place, span, self.printed)?),
+            Written::Constant(constants) if constants.len() == 1 => {
+                self.observed.mention(&constants, span);
+                Side::Constant(constants[0])
+            }
+            Written::Constant(_) => return Err(Error::invalid(span, "expected one value")),
+        };
+        let order = ORDERS.iter().find(|order| order.0 == relation.as_str());
+        let holds = Proposition::Compare(order.map_or(Op::Eq, |order| order.1), [left, right]);
+        Ok(match relation.as_rule() {
+            Rule::differs => Proposition::Not(Box::new(holds)),
+            _ => holds,
+        })
+    }
+
     fn comparison(&mut self, left: &Pair<'_, Rule>) -> Result<Proposition, Error> {
+        let is_order = self
+            .tokens
+            .peek()
+            .is_some_and(|it| it.as_rule() == Rule::order);
+        if is_order || left.as_rule() == Rule::constant {
+            return self.further_comparison(left);
+        }
         let place = self.names.place(self.names.section.part(left))?;
         let item = self.observed.add(place, self.span(left), self.printed)?;
         let (relation, right) = (self.token().as_rule(), self.token());

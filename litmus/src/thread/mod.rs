@@ -12,11 +12,13 @@
 //! The `iico_data` edges follow from the flow of the [`Value`]s, and `po`, `rmw`, `addr`, `data`
 //! and `ctrl` from the events and edges. In these pages, a→b is an `iico_data` edge.
 
+mod barriers;
 mod events;
 mod flow;
 mod forks;
 pub(crate) mod path;
 mod sets;
+mod spins;
 pub(crate) mod unfold;
 mod value;
 mod waits;
@@ -30,12 +32,16 @@ use crate::datum::{Datum, Width};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::symbols::{Register, Symbols};
+use crate::test::grid::Grid;
 use crate::text::Span;
+pub(crate) use barriers::Arrival;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
 use path::ThreadPath;
 pub(crate) use path::{Edge, Event, Marks, Tags};
 pub(crate) use sets::Sets;
+pub(crate) use spins::LoopHeads;
+use spins::Spins;
 pub(crate) use unfold::Run;
 use unfold::{Extent, Log};
 pub(crate) use value::Value;
@@ -130,6 +136,9 @@ pub(crate) struct Thread<'a> {
     pub code: usize,
     /// Set for verification.
     pub waits: Option<Waits>,
+    /// Set for a GPU's test.
+    pub grid: Option<&'a Grid>,
+    pub spins: Spins,
     /// The name of each bit of [`Tags`].
     pub tags: Vec<String>,
     pub warnings: Vec<Warning>,
@@ -168,6 +177,8 @@ impl<'a> Thread<'a> {
             word,
             initial: initial.to_vec(),
             waits: None,
+            grid: None,
+            spins: Spins::default(),
             tags: Vec::new(),
             warnings: Vec::new(),
             number: 0,
@@ -184,6 +195,12 @@ impl<'a> Thread<'a> {
             instruction: Span::default(),
             span: Span::default(),
         }
+    }
+
+    /// Makes this the thread of a GPU, whose tags have fixed bits.
+    pub fn enter_grid(&mut self, grid: &'a Grid) {
+        self.grid = Some(grid);
+        self.tags = sets::gpu_tags().map(str::to_owned).collect();
     }
 
     /// Makes this stand for the thread of a number.
@@ -216,7 +233,7 @@ impl<'a> Thread<'a> {
     pub fn pass_bound(&mut self, span: Span) -> Flow {
         let next = self.next_event();
         self.path.past_cut.get_or_insert(next);
-        if self.waits.is_some() {
+        if self.keeps_stops() {
             self.span = span;
             return Err(Stop::Cut);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use super::Sets;
+use super::{Arrival, Sets};
 use crate::datum::{Datum, Op, Width};
 use crate::symbols::Register;
 use crate::text::Span;
@@ -106,6 +106,15 @@ impl Marks {
             tags,
             size: 0,
         }
+    }
+}
+
+impl BitOr for Marks {
+    type Output = Self;
+
+    fn bitor(mut self, other: Self) -> Self {
+        (self.sets, self.tags) = (self.sets | other.sets, self.tags | other.tags);
+        self
     }
 }
 
@@ -234,6 +243,8 @@ pub(crate) struct ThreadPath {
     /// The first event after a cut, if the thread goes on. No execution reaches it.
     pub past_cut: Option<Event>,
     pub halt: Option<Halt>,
+    /// The control barriers that it comes to.
+    pub arrivals: Vec<Arrival>,
     /// The provisional writes, each after the first event of its iteration.
     pub provisional: Vec<(Event, Event)>,
     /// The first assertion that fails, with the event after it.

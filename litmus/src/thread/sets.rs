@@ -2,7 +2,9 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
-use cat_runtime::predefined::{self, Predefined};
+use cat_runtime::predefined::{self, Definition, Predefined};
+
+use super::{Marks, Tags};
 
 /// The predefined sets that an event belongs to, apart from those that its kind implies.
 ///
@@ -94,6 +96,29 @@ impl Sets {
 
     pub const fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+}
+
+/// The names of the first bits of [`Tags`], in a GPU's test.
+pub(super) fn gpu_tags() -> impl Iterator<Item = &'static str> {
+    let rows = predefined::all().iter();
+    rows.filter_map(|row| (row.definition == Definition::Tagged).then_some(row.name))
+}
+
+impl Marks {
+    /// As [`Sets::named`], for a set that a GPU's events may bear as a tag.
+    pub const fn named(name: &str) -> Self {
+        let (mut rows, mut bit): (&[Predefined], _) = (predefined::all(), 0);
+        while let [row, rest @ ..] = rows {
+            if matches!(row.definition, Definition::Tagged) {
+                if are_equal(row.name.as_bytes(), name.as_bytes()) {
+                    return Self::tagged(Tags(1 << bit), Sets::NONE);
+                }
+                bit += 1;
+            }
+            rows = rest;
+        }
+        Self::sized(0, Sets::named(name))
     }
 }
 

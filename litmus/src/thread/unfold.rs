@@ -156,7 +156,7 @@ impl Thread<'_> {
     #[inline]
     pub fn reach(&mut self, point: Point) -> Flow {
         match self.extent {
-            Extent::Whole if self.waits.is_none() => Ok(()),
+            Extent::Whole if self.waits.is_none() && self.grid.is_none() => Ok(()),
             Extent::Whole => self.end_if_waiting(point),
             _ => self.visit(point),
         }
@@ -255,6 +255,7 @@ impl Thread<'_> {
         self.origins.clear();
         self.guards.clear();
         self.iterations.clear();
+        self.spins.iterations.clear();
         self.spurious.clear();
         self.instance = 0;
         self.become_thread(thread);

@@ -9,16 +9,14 @@
 use super::path::{Event, Halt, Kind, Operand, Record, Term};
 use super::unfold::Point;
 use super::value::COMPARISON_DEPTH;
-use super::{Flow, Marks, Sets, Stop, Thread, Value};
+use super::{Flow, LoopHeads, Marks, Sets, Stop, Thread, Value};
 use crate::datum::Op;
-use crate::symbols::Register;
 use crate::text::Span;
 
 /// What is known of a test's loops.
 #[derive(Default)]
 pub(crate) struct Waits {
-    /// For each thread, the first point of each loop, with the registers that are live there.
-    pub heads: Vec<Vec<(Point, Vec<Register>)>>,
+    pub heads: LoopHeads,
     pub exceptions: Exceptions,
     /// The forms of event with which the code closes an RCU section.
     pub closers: Vec<(Kind, Marks)>,
@@ -128,7 +126,7 @@ impl Thread<'_> {
     pub(super) fn end_if_waiting(&mut self, point: Point) -> Flow {
         let heads = self.waits.as_ref().and_then(|it| it.heads.get(self.number));
         let Some((_, live)) = heads.and_then(|heads| heads.iter().find(|it| it.0 == point)) else {
-            return Ok(());
+            return self.end_if_spinning(point);
         };
         let mut next = Iteration {
             head: point,
@@ -157,6 +155,11 @@ impl Thread<'_> {
             return false;
         };
         pairs.extend(last.live.iter().copied().zip(next.live.iter().copied()));
+        !self.has_passed_barrier(last.first) && self.are_all_equal(pairs)
+    }
+
+    /// Whether the two values of each pair are equal. It forks where that depends on what is read.
+    pub(super) fn are_all_equal(&mut self, mut pairs: Vec<(Operand, Operand)>) -> bool {
         pairs.retain(|&(a, b)| !self.same(a, b, COMPARISON_DEPTH));
         let differ = |pair: &(_, _)| matches!(pair, (Operand::Known(_), Operand::Known(_)));
         !pairs.iter().any(differ)
@@ -245,7 +248,7 @@ impl Thread<'_> {
     }
 
     /// Ends the path at an event that never completes.
-    fn halt(&mut self, first: Event, span: Span) -> Flow {
+    pub(super) fn halt(&mut self, first: Event, span: Span) -> Flow {
         let end = self.next_event();
         self.stop_in(Halt {
             first,

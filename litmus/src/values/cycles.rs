@@ -56,7 +56,7 @@ impl Network<'_> {
             .unwrap_or(Settlement::Consistent)
     }
 
-    fn waiting(&self) -> impl Iterator<Item = NodeId> {
+    pub fn waiting(&self) -> impl Iterator<Item = NodeId> {
         self.ids().filter(|&node| !self.is_known(node))
     }
 

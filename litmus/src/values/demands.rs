@@ -4,7 +4,7 @@ use super::Valuation;
 use super::network::{Node, ValueRef};
 use crate::datum::Datum;
 use crate::test::observed::{Holder, Observed};
-use crate::test::proposition::Proposition;
+use crate::test::proposition::{Proposition, Side};
 
 impl Valuation<'_> {
     /// Requires a proposition to have a truth. The parts of a conjunction become requirements of
@@ -45,7 +45,19 @@ impl Valuation<'_> {
                     conjuncts.push(self.network.add(same));
                 }
             }
-            Proposition::Has(..) | Proposition::Same(..) => negated = true,
+            Proposition::Compare(op, sides) if sides.iter().all(|it| it.is_single(observed)) => {
+                let [a, b] = sides.map(|side| match side {
+                    Side::Item(item) => self.slots[slots(item).start],
+                    Side::Constant(datum) => self.network.constant(datum),
+                });
+                // Values that have no order give neither 0 nor 1.
+                let result = self.network.add(Node::Binary(*op, a, b));
+                let holds = Node::Same(result, self.network.constant(Datum::int(1)));
+                conjuncts.push(self.network.add(holds));
+            }
+            Proposition::Has(..) | Proposition::Same(..) | Proposition::Compare(..) => {
+                negated = true
+            }
             Proposition::And(parts) => conjuncts.extend(
                 parts
                     .iter()

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod demands;
+mod free;
 mod hints;
 mod network;
 mod witness;
@@ -11,6 +12,7 @@ use cat_runtime::search::Read;
 
 use crate::datum::{Base, Datum, Op};
 use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
+use crate::test::Test;
 use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
@@ -43,6 +45,10 @@ pub(crate) struct Valuation<'u> {
     /// What breaking the cycles of the current candidate gave, if it had any.
     settlement: Option<Settlement>,
     keeps_copy_cycles: bool,
+    /// Whether a cycle takes any values that fit, and not herd7's.
+    solves_cycles: bool,
+    solutions: free::Solutions,
+    test: &'u Test,
     /// Whether a read may take a write that follows it in its own instruction.
     reads_own_write: bool,
 }
@@ -73,6 +79,9 @@ impl<'u> Valuation<'u> {
             fallible: Vec::new(),
             settlement: None,
             keeps_copy_cycles: test.language.keeps_copy_cycles(),
+            solves_cycles: unfolding.follows_dartagnan(),
+            solutions: free::Solutions::default(),
+            test,
             reads_own_write,
         }
     }
@@ -91,6 +100,14 @@ impl<'u> Valuation<'u> {
         self.pins.clear();
         self.fallible.clear();
         (0..path.threads.len()).for_each(|thread| self.add_thread(path, thread));
+        let Some(requirements) = path.barrier_requirements() else {
+            return false;
+        };
+        for (op, sides) in requirements {
+            let [a, b] = sides.map(|(thread, operand)| self.operand(thread, operand));
+            let holds = self.network.add(Node::Binary(op, a, b));
+            self.network.add(Node::Test(holds, true));
+        }
         self.add_writes(path);
         self.add_final_state(path);
         let (test, is_master) = (path.unfolding.test, path.unfolding.settings.is_master());
@@ -330,6 +347,10 @@ impl<'u> Valuation<'u> {
 
     #[cold]
     fn settle_cycles(&mut self) -> Settlement {
+        if self.solves_cycles {
+            let settlement = self.solve_cycles();
+            return *self.settlement.insert(settlement);
+        }
         // A read that takes a write equates their addresses, so one that is known gives the other.
         let also_solves = |network: &Network<'_>, requirement| {
             let pin = |is_wanted: &dyn Fn(EventId) -> bool| {

@@ -306,6 +306,18 @@ impl<'u> Network<'u> {
         }
     }
 
+    /// How many nodes have values.
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Takes back the values that were found since a mark. No connection may have been made since.
+    pub fn rewind(&mut self, mark: usize) {
+        for node in self.trail.drain(mark..) {
+            self.entries[node as usize].value = None;
+        }
+    }
+
     /// Gives a node a value, and finds all that follow from it; false if a requirement fails.
     pub fn assign(&mut self, node: NodeId, datum: Datum) -> bool {
         self.set(node, datum);

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use cat_runtime::description::Choice;
 use cat_runtime::search::Candidate;
 use cat_runtime::{Description, EventId, Relation};
 use cat_text::wording::shorten;
@@ -31,7 +32,7 @@ pub enum BugKind {
     Race,
     /// A thread spins for ever.
     Hang,
-    /// Threads wait for ever for locks, or the model lets no execution finish.
+    /// Threads wait for ever for locks or at barriers, or the model lets no execution finish.
     Deadlock,
     /// A load or a store has an invalid address.
     Crash,
@@ -165,9 +166,21 @@ impl Scene<'_> {
     pub fn coherence(&mut self) -> Relation {
         let (path, choices) = (self.path, &self.description.choices);
         let named = || choices.iter().rposition(|it| it.name == "co");
-        if let Some(order) =
+        let unordered = (choices
+            .iter()
+            .rposition(|it| it.name == Choice::UNORDERED_WRITES))
+        .and_then(|it| self.candidate.choice(it));
+        if let Some(mut order) =
             (path.unfolding.coherence.or_else(named)).and_then(|it| self.candidate.choice(it))
         {
+            for (a, b) in unordered
+                .iter()
+                .flat_map(Relation::iter)
+                .filter(|it| it.0 > it.1)
+            {
+                order.remove(a, b);
+                order.remove(b, a);
+            }
             return order;
         }
         let chosen = Vec::from_iter((0..choices.len()).filter_map(|it| self.candidate.choice(it)));
@@ -296,6 +309,7 @@ impl Scene<'_> {
                 }
                 culprits.push(id);
             }
+            causes.extend(self.why_blocked(thread));
             if !reads.is_empty() || causes.is_empty() {
                 kind = BugKind::Hang;
             }
@@ -311,6 +325,19 @@ impl Scene<'_> {
             ));
         }
         self.bug(kind, lines.join("\n"), culprits)
+    }
+
+    /// Why a thread never passes its last barrier, if it does not.
+    fn why_blocked(&self, thread: usize) -> Option<String> {
+        let last = self.path.threads[thread].thread_path.arrivals.last();
+        let (arrival, grid) = last
+            .filter(|it| it.event.is_none())
+            .zip(self.path.unfolding.test.code.grid())?;
+        let absent = self.path.absent_partners(grid, arrival);
+        Some(match absent.first().filter(|_| arrival.quorum.is_none()) {
+            Some(partner) => format!("its partner in P{partner} is never reached"),
+            None => "too few of its partners are reached for its quorum".to_owned(),
+        })
     }
 
     /// The thread that ends with what an event finds held.

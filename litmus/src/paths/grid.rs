@@ -1,0 +1,70 @@
+//! The predefined relations of a GPU test's path.
+
+use cat_runtime::predefined::Definition;
+use cat_runtime::{EventId, Relation};
+
+use super::{Entry, Path};
+use crate::thread::Sets;
+use crate::thread::path::Kind;
+
+/// The writes that have a memory order.
+const STRONG: Sets = Sets::named("RLX").union(Sets::named("REL"));
+
+impl Path<'_> {
+    pub(super) fn fill_from_grid(&self, definition: Definition, relation: &mut Relation) {
+        let Some(grid) = self.unfolding.test.code.grid() else {
+            return;
+        };
+        let thread = |event: &Entry<'_>| event.thread.map(usize::from);
+        match definition {
+            Definition::BarrierPartners => self.fill_barrier_partners(grid, relation),
+            Definition::SameGroup(levels) => {
+                self.relate(relation, thread, |&a, &b| grid.agree(a, b, levels.into()));
+            }
+            Definition::SystemSynchronises => {
+                self.relate(relation, thread, |&a, &b| {
+                    grid.synchronisations.contains(&(a, b))
+                });
+            }
+            Definition::InScope => {
+                let scope = |event: &Entry<'_>| {
+                    let mut scopes = grid.scopes.iter();
+                    let scope = scopes.find(|it| it.0.0 & event.record.marks.tags.0 != 0);
+                    Some((thread(event)?, scope?.1))
+                };
+                self.relate(relation, scope, |a, b| grid.agree(a.0, b.0, a.1.max(b.1)));
+            }
+            _ => {
+                let address = |Entry { record, cell, .. }: &Entry<'_>| {
+                    let alias = grid.virtual_addresses.get(&record.instruction);
+                    record.kind.is_memory().then_some((*cell, alias))
+                };
+                self.relate(relation, address, |a, b| a == b);
+            }
+        }
+    }
+
+    /// Relates the events that have keys, where those are related.
+    fn relate<K>(
+        &self,
+        relation: &mut Relation,
+        key: impl Fn(&Entry<'_>) -> Option<K>,
+        are_related: impl Fn(&K, &K) -> bool,
+    ) {
+        let events = self.events[..self.first_register].iter().enumerate();
+        let keyed = Vec::from_iter(events.filter_map(|(id, event)| Some((id, key(event)?))));
+        for (from, a) in &keyed {
+            let related = keyed.iter().filter(|(_, b)| are_related(a, b));
+            relation.extend(related.map(|(to, _)| (*from, *to)));
+        }
+    }
+
+    /// Whether `co` may leave two writes unordered, although most models will not let it.
+    pub fn are_likely_ordered(&self, (a, b): (EventId, EventId)) -> bool {
+        let pair = [self.events[a], self.events[b]];
+        let is_strong = |it: &Entry<'_>| it.record.marks.sets.intersects(STRONG);
+        self.unfolding.test.language.has_partial_orders()
+            && pair.iter().all(|it| it.record.kind == Kind::Write)
+            && (pair[0].thread == pair[1].thread || pair.iter().all(is_strong))
+    }
+}
