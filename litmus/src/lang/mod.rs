@@ -13,6 +13,7 @@ mod mips;
 mod ppc;
 mod ptx;
 mod riscv;
+mod vulkan;
 mod x86;
 mod x86_64;
 
@@ -38,6 +39,7 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &bpf::Bpf,
     &mips::Mips,
     &gpu::Assembly::<ptx::Ptx>::LANGUAGE,
+    &gpu::Assembly::<vulkan::Vulkan>::LANGUAGE,
 ];
 
 /// The language whose tests may start with a word.
