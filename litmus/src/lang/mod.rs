@@ -10,6 +10,7 @@ mod cursor;
 mod gpu;
 pub(crate) mod lisa;
 mod mips;
+mod opencl;
 mod ppc;
 mod ptx;
 mod riscv;
@@ -40,6 +41,7 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &mips::Mips,
     &gpu::Assembly::<ptx::Ptx>::LANGUAGE,
     &gpu::Assembly::<vulkan::Vulkan>::LANGUAGE,
+    &opencl::OpenCl::NARROW,
 ];
 
 /// The language whose tests may start with a word.

@@ -53,6 +53,7 @@ impl Runner<'_, '_> {
             Primitive::CompareExchange(address, rest) => {
                 return self.compare_exchange(address, rest, role);
             }
+            Primitive::Scoped(operation) => return self.scoped(operation, role),
             Primitive::Lock(address, locking) => return self.lock(address, *locking, role),
             Primitive::Srcu(address, value, marks, opens) => {
                 return self.srcu(address, value.as_ref(), *marks, *opens);

@@ -13,6 +13,8 @@ pub(super) struct Types {
     structs: Vec<Struct>,
     /// The type of the elements, and their number. That is 0 for `a[]`.
     arrays: Vec<(Type, usize)>,
+    /// Whether `+` counts elements on a pointer to a scalar too, where herd7 counts bytes.
+    pub counts_elements: bool,
 }
 
 #[derive(Debug)]
@@ -231,7 +233,7 @@ impl Types {
 
     /// The bytes that `+ 1` adds to a value of this type.
     pub fn stride(&self, of_type: Type) -> i64 {
-        match of_type.is_pointer() && self.has_parts(of_type.pointee()) {
+        match of_type.is_pointer() && (self.counts_elements || self.has_parts(of_type.pointee())) {
             true => self.extent(of_type.pointee()).size,
             false => 1,
         }

@@ -27,6 +27,7 @@ mod read;
 mod rules;
 mod run;
 mod scope;
+mod scoped;
 mod sets;
 mod table;
 mod tokens;
@@ -83,7 +84,7 @@ impl C {
     };
 
     /// C for a test with types of 64 bits. Its operations on `int` must then wrap by themselves.
-    const WIDE: Self = Self {
+    pub const WIDE: Self = Self {
         word: Width::signed(64),
     };
 }
@@ -94,7 +95,7 @@ impl Language for C {
     }
 
     fn read(&self, source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
-        read::read(source, symbols)
+        read::read(source, symbols, false)
     }
 
     fn register(&self, name: &str, symbols: &mut Symbols) -> Option<Register> {
@@ -155,6 +156,22 @@ impl Language for C {
     fn hash(&self, test: &crate::Test, source: &[u8]) -> Option<String> {
         hash::hash(test, source)
     }
+}
+
+/// Reads an OpenCL test, without the parts that are not C.
+pub(super) fn read_opencl(source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+    read::read(source, symbols, true)
+}
+
+/// The tokens of a text, before the preprocessor.
+pub(super) fn tokens_of(text: Piece<'_>) -> Result<Vec<Piece<'_>>, Error> {
+    let mut tokens = Vec::new();
+    tokens::scan(text, &mut tokens)?;
+    let piece = |token: &tokens::Token| Piece {
+        text: spelling(text, token.text),
+        start: token.text.start as usize,
+    };
+    Ok(tokens.iter().map(piece).collect())
 }
 
 struct Program {

@@ -33,6 +33,7 @@ pub(super) fn build(
         before: Body::default(),
     };
     let primitive = match (name, name.strip_prefix("atomic_")) {
+        _ if builder.expander.t.grid.is_some() => builder.opencl()?,
         // Macro files older than `__atomic_add_unless` leave it to herd7.
         ("atomic_add_unless", _) if !builder.is_macro() => Some(builder.add_unless()?),
         (_, Some(operation)) => builder.c11(operation)?,
@@ -57,12 +58,12 @@ pub(super) fn build(
     Ok(Some((expander.after(before, expr), result)))
 }
 
-struct Builder<'b, 'e, 't> {
+pub(super) struct Builder<'b, 'e, 't> {
     expander: &'b mut Expander<'e, 't>,
-    name: &'b str,
-    call: &'b Call,
-    span: Span,
-    scope: &'b Scope<'b>,
+    pub name: &'b str,
+    pub call: &'b Call,
+    pub span: Span,
+    pub scope: &'b Scope<'b>,
     /// What the address points to, once that is expanded.
     object: Type,
     /// The operands that have effects of their own, and are evaluated first.
@@ -272,22 +273,26 @@ impl<'b> Builder<'b, '_, '_> {
             return Err(mistakes::differs_to_dartagnan(self.span));
         }
         let address = self.pointer(address)?;
-        let counts = self.counts();
-        let expected = match self.expander.operand(expected, self.scope)? {
-            Operand::Borrowed(register, _) => Place::Register(register),
-            pointer => {
-                let (pointer, _) = self.expander.value_of(pointer, self.span)?;
-                Place::Memory(self.settled(pointer, counts))
-            }
-        };
         let rest = CompareExchange {
-            expected,
+            expected: self.expected_place(expected)?,
             desired: self.expr(desired)?,
             success,
             failure: atomic(failure),
             is_weak,
         };
         Ok(Primitive::CompareExchange(address, Box::new(rest)))
+    }
+
+    /// Where a compare-exchange finds the value that it expects.
+    pub fn expected_place(&mut self, pointer: &ast::Expr) -> Result<Place, Error> {
+        let counts = self.counts();
+        Ok(match self.expander.operand(pointer, self.scope)? {
+            Operand::Borrowed(register, _) => Place::Register(register),
+            pointer => {
+                let (pointer, _) = self.expander.value_of(pointer, self.span)?;
+                Place::Memory(self.settled(pointer, counts))
+            }
+        })
     }
 
     fn update_marks(&self, order: Sets) -> UpdateMarks {
@@ -319,32 +324,46 @@ impl<'b> Builder<'b, '_, '_> {
         Ok((operands, orders))
     }
 
-    fn order(&self, written: &ast::Expr) -> Result<Sets, Error> {
+    pub fn order(&self, written: &ast::Expr) -> Result<Sets, Error> {
+        self.constant(
+            written,
+            &sets::ORDERS,
+            "a memory order, such as `memory_order_relaxed`",
+        )
+    }
+
+    /// An argument that is one of the names in a table, which `what` describes.
+    pub fn constant<T: Copy>(
+        &self,
+        written: &ast::Expr,
+        table: &[(&str, T)],
+        what: &str,
+    ) -> Result<T, Error> {
         let (argument, scope) = self.scope.substitute(written);
         let name = match argument.kind {
             ExprKind::Name(name) => scope.spelling(name),
             _ => "",
         };
-        match sets::ORDERS.iter().find(|order| order.0 == name) {
-            Some(order) => Ok(order.1),
-            None => Err(self
-                .expected(written, "a memory order, such as `memory_order_relaxed`")
-                .suggesting(name, sets::ORDERS.map(|order| order.0))),
-        }
+        let found = table
+            .iter()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1);
+        let names = table.iter().map(|entry| entry.0);
+        found.ok_or_else(|| self.expected(written, what).suggesting(name, names))
     }
 
-    fn arguments<const N: usize>(&self) -> Result<&'b [ast::Expr; N], Error> {
+    pub fn arguments<const N: usize>(&self) -> Result<&'b [ast::Expr; N], Error> {
         self.ordered::<N, 0>(false).map(|(operands, _)| operands)
     }
 
     /// An operand, as a value of the object's type.
-    fn expr(&mut self, argument: &ast::Expr) -> Result<Expr, Error> {
+    pub fn expr(&mut self, argument: &ast::Expr) -> Result<Expr, Error> {
         let counts = self.counts();
         let value = self.expander.converted(argument, self.object, self.scope)?;
         Ok(self.settled(value, counts))
     }
 
-    fn pointer(&mut self, address: &ast::Expr) -> Result<Expr, Error> {
+    pub fn pointer(&mut self, address: &ast::Expr) -> Result<Expr, Error> {
         let counts = self.counts();
         let (address, pointer) = self.expander.typed(address, self.scope)?;
         self.access(pointer.pointee())?;

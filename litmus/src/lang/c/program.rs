@@ -2,6 +2,7 @@
 //! jumps between them, and events have their marks.
 
 use super::ast::Assignment;
+use super::scoped::Scoped;
 use super::types::Conversion;
 use crate::datum::{Datum, Op};
 use crate::error::Error;
@@ -164,10 +165,14 @@ pub(super) enum Primitive {
     Lock(Expr, Locking),
     /// An SRCU event with an optional value; the flag tells whether it opens a section.
     Srcu(Expr, Option<Expr>, Marks, bool),
+    Scoped(Box<Scoped>),
 }
 
 impl Primitive {
     pub fn has_value(&self) -> bool {
+        if let Self::Scoped(operation) = self {
+            return !matches!(**operation, Scoped::Barrier(_));
+        }
         !matches!(
             self,
             Self::Store(..)
@@ -179,6 +184,9 @@ impl Primitive {
 
     /// Whether its value is one that its object held, rather than a truth or an index.
     pub fn gives_object(&self) -> bool {
+        if let Self::Scoped(operation) = self {
+            return matches!(**operation, Scoped::Update(..));
+        }
         !matches!(
             self,
             Self::Pair(_, Change::AddUnless { .. }, _)

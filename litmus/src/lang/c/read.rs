@@ -24,10 +24,15 @@ impl<'t> Source<'t> {
     }
 }
 
-pub(super) fn read(source: &Source<'_>, symbols: &mut Symbols) -> Result<Reading, Error> {
+/// OpenCL is always full C. Otherwise the text decides that.
+pub(super) fn read(
+    source: &Source<'_>,
+    symbols: &mut Symbols,
+    is_opencl: bool,
+) -> Result<Reading, Error> {
     let (text, mut tokens) = Tokens::of(source)?;
     let registers = std::mem::take(&mut tokens.entries.registers);
-    let (mut unit, constants) = tokens.parse(&text, source, &registers)?;
+    let (mut unit, constants) = tokens.parse(&text, source, &registers, is_opencl)?;
     let threads = unit.threads.iter().map(|it| Frame::new(it, &text, symbols));
     let (mut threads, mut init) = (threads.collect::<Vec<_>>(), Init::default());
     let is_full_c = unit.rules != Rules::Herd7;
@@ -117,8 +122,11 @@ impl Tokens {
         text: &str,
         source: &Source<'_>,
         registers: &[Span],
+        is_opencl: bool,
     ) -> Result<(Unit, Table<i64>), Error> {
         let mut parser = Parser::new(text, Origin::Test);
+        parser.signs.is_full_c = is_opencl;
+        parser.unit.types.counts_elements = is_opencl;
         parser.items(self.preamble.clone(), source.init.slice(0, 0).span())?;
         parser.entries(self.entries.types, source.init.span())?;
         let program = parser.items(self.program, source.program.span())?;

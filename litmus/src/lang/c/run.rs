@@ -318,6 +318,9 @@ impl Runner<'_, '_> {
     pub fn put(&mut self, target: Target, value: Value) {
         match target {
             Target::Register(register) => self.t.write_register(register, value),
+            Target::Memory(address) if self.t.grid.is_some() => {
+                (self.t).store_unmarked(address, value, super::scoped::PLAIN_WRITE)
+            }
             Target::Memory(address) => self.t.store_unmarked(address, value, PLAIN),
         };
     }
