@@ -67,6 +67,9 @@ pub fn default_model(architecture: &str) -> Option<&'static Model> {
         "RISCV" => "riscv",
         "PPC" => "ppc",
         "ARM" => "arm",
+        "PTX" => "ptx",
+        "VULKAN" => "vulkan",
+        "OPENCL" => "opencl",
         _ => return None,
     })
 }
@@ -119,6 +122,15 @@ static MODELS: &[Model] = catalogue! {
     }
     "C with C11 atomics", None => {
         "rc11": "RC11, the repaired C11 model",
+    }
+    "PTX", None => {
+        "ptx": "NVIDIA's PTX 7.5, with proxies",
+    }
+    "VULKAN", None => {
+        "vulkan": "The Vulkan memory model, with data races",
+    }
+    "OPENCL", None => {
+        "opencl": "OpenCL 2.0 with scoped SC atomics, and data races",
     }
     "LISA with f[wr]", Some("kittens.bell") => {
         "kittens": "Almost TSO: a read may overtake a write",

@@ -73,6 +73,8 @@ static FILES: &[File] = embed! {
         "tiger.bell" "tiger.cat" "tiger-llh.cat" "rmo.cat"
         "jaguar.bell" "jaguar.cat" "jaguar-inclusion.cat"
         "panther.bell" "panther-axioms.cat" "panther.cat" "panther-rs.cat";
+    Model in "gpu":
+        "ptx.cat" "vulkan.cat" "opencl.cat" "thread-coherence.cat";
     Model in "hsa":
         "hsa.bell" "hsa.cat";
     Model in "hrf":
