@@ -13,6 +13,7 @@ mod page;
 mod probe;
 mod reasons;
 mod recheck;
+mod scopes;
 mod search;
 mod snapshot;
 mod steps;

@@ -203,7 +203,7 @@ impl Page {
             }
             orders => {
                 let order = |(location, writes): &(_, Vec<_>)| {
-                    format!("{location}: {};", snapshot.chain(writes))
+                    format!("{location}: {};", snapshot.order(writes))
                 };
                 ("Order of writes:", orders.iter().map(order).collect())
             }

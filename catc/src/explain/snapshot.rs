@@ -134,6 +134,22 @@ impl Snapshot {
         letters.join(" -> ")
     }
 
+    /// The order of one location's writes: a chain, or if it is partial, each of its steps.
+    pub fn order(&self, writes: &[EventId]) -> String {
+        let is_before = |a: EventId, b: EventId| self.co.contains(a, b);
+        if writes.windows(2).all(|it| is_before(it[0], it[1])) {
+            return self.chain(writes);
+        }
+        let pairs = (writes.iter()).flat_map(|&a| writes.iter().map(move |&b| [a, b]));
+        let steps = pairs.filter(|&[a, b]| {
+            is_before(a, b)
+                && !writes
+                    .iter()
+                    .any(|&it| is_before(a, it) && is_before(it, b))
+        });
+        Vec::from_iter(steps.map(|it| self.chain(&it))).join(", ")
+    }
+
     /// The test's own text for an event.
     pub fn source(&self, event: EventId) -> String {
         let event = &self.events[event];

@@ -7,6 +7,7 @@ use cat_text::wording::{plural, shorten};
 use super::evidence::{Evidence, Finding};
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
 use super::search::Rejection;
+use super::snapshot::Snapshot;
 use super::steps::{Depth, Step};
 use super::{Explanation, Verdict, omissions};
 
@@ -78,6 +79,15 @@ impl Explanation<'_> {
                 "That execution is allowed, and ends in: {}",
                 finding.snapshot.state
             ));
+        }
+        let allowed = match &self.verdict {
+            Verdict::Allowed(snapshot) => Some(&**snapshot),
+            _ => self.flags.first().map(|(_, finding)| &finding.snapshot),
+        };
+        if let Some(lines) = (allowed.map(Snapshot::narrow_scopes)).filter(|it| !it.is_empty()) {
+            page.gap();
+            page.say("An operation synchronises only with the threads in its scope:");
+            lines.iter().for_each(|line| page.note(line));
         }
         page
     }

@@ -4,6 +4,7 @@ use cat_runtime::predefined::Definition;
 use cat_runtime::{EventId, Relation};
 
 use super::{Entry, Path};
+use crate::test::grid::WORK_ITEM;
 use crate::thread::Sets;
 use crate::thread::path::Kind;
 
@@ -28,9 +29,7 @@ impl Path<'_> {
             }
             Definition::InScope => {
                 let scope = |event: &Entry<'_>| {
-                    let mut scopes = grid.scopes.iter();
-                    let scope = scopes.find(|it| it.0.0 & event.record.marks.tags.0 != 0);
-                    Some((thread(event)?, scope?.1))
+                    Some((thread(event)?, grid.scope(event.record.marks.tags)?.1))
                 };
                 self.relate(relation, scope, |a, b| grid.agree(a.0, b.0, a.1.max(b.1)));
             }
@@ -42,6 +41,15 @@ impl Path<'_> {
                 self.relate(relation, address, |a, b| a == b);
             }
         }
+    }
+
+    /// The name of an event's scope, and the threads outside it. A plain access has none.
+    pub fn scope(&self, event: EventId) -> Option<(String, Vec<usize>)> {
+        let (grid, entry) = (self.unfolding.test.code.grid()?, self.events[event]);
+        let (tag, levels) = (grid.scope(entry.record.marks.tags)).filter(|it| it.1 != WORK_ITEM)?;
+        let (own, name) = (entry.thread?, tag.0.trailing_zeros() as usize);
+        let outside = (0..grid.positions.len()).filter(|&it| !grid.agree(own.into(), it, levels));
+        Some((self.unfolding.tags.get(name)?.clone(), outside.collect()))
     }
 
     /// Relates the events that have keys, where those are related.

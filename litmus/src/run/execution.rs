@@ -43,6 +43,8 @@ pub struct Event {
     pub tags: Vec<String>,
     /// The sets of its own language that hold it, such as `LKR` or `DMB.SY`.
     pub sets: Vec<&'static str>,
+    /// In a GPU's test, the tag of its scope, and the threads that lie outside that.
+    pub scope: Option<(String, Vec<usize>)>,
 }
 
 /// The kinds of [`Event`].
@@ -223,6 +225,7 @@ pub(super) fn describe_event(
         written: written.map(|datum| test.value(datum)),
         tags: unfolding.tags(record).map(str::to_owned).collect(),
         sets: own_sets(record.marks.sets, test.language, description.dialect),
+        scope: path.scope(number),
     }
 }
 

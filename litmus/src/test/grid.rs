@@ -68,6 +68,11 @@ impl Grid {
         }
     }
 
+    /// The scope among an event's tags.
+    pub fn scope(&self, tags: Tags) -> Option<(Tags, usize)> {
+        self.scopes.iter().copied().find(|it| it.0.0 & tags.0 != 0)
+    }
+
     /// The barriers that are partners of one, if their ids are equal. It is among them.
     pub fn kin(&self, barrier: usize) -> impl Iterator<Item = (usize, &Barrier)> + Clone {
         let own = &self.barriers[barrier];
