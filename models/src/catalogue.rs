@@ -75,7 +75,7 @@ pub fn default_model(architecture: &str) -> Option<&'static Model> {
 }
 
 /// The file that herd7 loads for `architecture` when it is given no model. It need not be one
-/// that is embedded here.
+/// that is embedded here. For a language that herd7 lacks, it is the bundled model's.
 pub fn herd7_default_file(architecture: &str) -> Option<&'static str> {
     Some(match architecture {
         "C" => "c11_partialSC.cat",
@@ -87,6 +87,9 @@ pub fn herd7_default_file(architecture: &str) -> Option<&'static str> {
         "ARM" => "arm.cat",
         "BPF" => "bpf.cat",
         "MIPS" => "mips.cat",
+        "PTX" => "ptx.cat",
+        "VULKAN" => "vulkan.cat",
+        "OPENCL" => "opencl.cat",
         _ => return None,
     })
 }

@@ -99,19 +99,19 @@ impl Chooser {
 
     fn default_for(&self, architecture: &str) -> Result<Fallback> {
         let own = cat_models::default_model(architecture).map(|model| model.name);
-        let (search, file) = (
-            self.config.options.search,
-            cat_models::herd7_default_file(architecture),
-        );
-        let default = match file.filter(|_| search == Search::Herd7) {
-            Some(file) => Some(Fallback::Herd7(file, own)),
-            None => own.map(Fallback::Bundled),
-        };
-        default.ok_or_else(|| {
-            let example = file.map_or(String::new(), |file| format!(", such as herd7's `{file}`"));
-            Failure::new(format!("{architecture} tests have no bundled model"))
-                .hint(format!("name a model before the tests{example}"))
-        })
+        let file = cat_models::herd7_default_file(architecture);
+        match self.config.options.search {
+            Search::Herd7 => file.map(|file| Fallback::Herd7(file, own)).ok_or_else(|| {
+                Failure::new(format!("{architecture} tests have no default model"))
+                    .hint("name one with `-model`")
+            }),
+            Search::BesideFirst => own.map(Fallback::Bundled).ok_or_else(|| {
+                let example = file.map(|file| format!(", such as herd7's `{file}`"));
+                let example = example.unwrap_or_default();
+                Failure::new(format!("{architecture} tests have no bundled model"))
+                    .hint(format!("name a model before the tests{example}"))
+            }),
+        }
     }
 
     fn base(&self, default: Option<Fallback>) -> Result<&'static Loaded> {

@@ -17,7 +17,9 @@ macro_rules! languages {
 languages! {
     aarch64: "AArch64",
     arm: "ARM",
+    bpf: "BPF",
     lisa: "LISA",
+    mips: "MIPS",
     ppc: "PPC",
     riscv: "RISCV",
     x86: "X86",
@@ -42,6 +44,13 @@ fn the_other_register_of_a_lisa_rmw_stands_between_its_read_and_its_results() {
         let test = Test::parse(&litmus("LISA", "{ } locations [x]", &code)).unwrap();
         assert_eq!(test.run(&model).unwrap().flags().join(" "), flags);
     }
+}
+
+#[test]
+fn a_language_with_no_bundled_model_says_which_to_name() {
+    let folder = Folder::with(&[("t.litmus", "MIPS t {} P0; sync;")]);
+    let run = folder.catc("run t.litmus").assert().code(2);
+    run.stderr_eq("[..]MIPS tests have no bundled model\n[..]herd7's `mips.cat`\n");
 }
 
 fn check(language: &str) {

@@ -43,14 +43,17 @@ impl Reservation {
 /// The registers in which a Power or MIPS thread holds its reservation.
 #[derive(Clone, Copy)]
 pub(crate) struct LoadLink {
-    pub is_held: Register,
+    /// With none, a reservation is cleared by setting its address to 0.
+    pub is_held: Option<Register>,
     pub address: Register,
 }
 
 impl LoadLink {
     pub fn reserve(self, t: &mut Thread<'_>, address: Value) {
-        let is_held = t.depending_on(1, address);
-        t.write_register(self.is_held, is_held);
+        if let Some(register) = self.is_held {
+            let is_held = t.depending_on(1, address);
+            t.write_register(register, is_held);
+        }
         t.write_register(self.address, address);
     }
 
@@ -63,7 +66,8 @@ impl LoadLink {
         address: impl FnOnce(&mut Thread<'_>) -> Value,
         size: Option<Size>,
     ) -> Flow<(Value, bool)> {
-        let [is_held, reserved] = [self.is_held, self.address].map(|it| t.read_register(it));
+        let is_held = self.is_held.map_or(1.into(), |it| t.read_register(it));
+        let reserved = t.read_register(self.address);
         t.mark_data(value);
         let value = t.depending_on(value, is_held);
         let value = t.depending_on(value, reserved);

@@ -53,6 +53,7 @@ impl columns::Instruction for Instruction {
                     let old = t.read_register(target);
                     value = op.apply(t, old, value, 64);
                 }
+                t.mark_data(value);
                 t.write_register(target, value);
             }
             Self::Load(target, address, sets) => {
@@ -71,7 +72,7 @@ impl columns::Instruction for Instruction {
                 sets,
             } => {
                 let (address, value) = (address.read(t), t.read_register(operand));
-                let (_, old) = t.update(address, sets, |t, old| {
+                let (_, old) = t.update(address, sets | Sets::AMO, |t, old| {
                     op.map_or(value, |op| op.apply(t, old, value, 64))
                 });
                 if sets == FULLY_ORDERED {
@@ -80,7 +81,12 @@ impl columns::Instruction for Instruction {
             }
             Self::CompareExchange(address, new) => compare_exchange(t, address, new)?,
             Self::Branch(op, left, right, target) => {
-                let (left, right) = (t.read_register(left), right.read(t));
+                let left = t.read_register(left);
+                // So it is in herd7.
+                if matches!(right, Source::Number(_)) {
+                    t.mark_data(left);
+                }
+                let right = right.read(t);
                 let taken = t.op(op, left, right);
                 return Ok(asm::branch_if(t, taken, here, target));
             }
@@ -98,9 +104,8 @@ fn compare_exchange(t: &mut Thread<'_>, address: Address, new: Register) -> Flow
     if succeeds {
         t.assume_equal(old, expected)?;
         let new = t.read_register(new);
-        let write = t.store(address, new, FULLY_ORDERED);
+        let write = t.store(address, new, FULLY_ORDERED | Sets::AMO);
         t.edge(Edge::Ctrl, read, write);
-        t.link(Edge::Ctrl, expected, write);
     } else {
         let differs = t.op(Op::Ne, old, expected);
         t.assume(differs)?;

@@ -123,7 +123,7 @@ impl Operands<'_, '_> {
                 Compute(ShiftLeft, first, value, Source::Number(amount.into()))
             }
             Form::Extract => Extract(first, self.register()?, self.bit(0)?, self.bit(1)?),
-            Form::Move => Compute(Add, first, self.register()?, Source::Number(0)),
+            Form::Move => Move(first, self.register()?),
             Form::LoadImmediate => set(UNSIGNED.extend(self.number()?)),
             Form::LoadUpper => set(SIGNED.extend(self.number()?) << 16),
             Form::Load(bits) => Load(first, self.access()?, bits),

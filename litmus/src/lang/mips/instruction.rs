@@ -1,6 +1,6 @@
 //! What each MIPS instruction does.
 
-use super::{RESERVED, RESERVED_ADDRESS, RETURN_ADDRESS, SYNC, ZERO, decode};
+use super::{RESERVED_ADDRESS, RETURN_ADDRESS, SYNC, ZERO, decode};
 use crate::datum::Op;
 use crate::error::Error;
 use crate::lang::asm::{self, Arithmetic, LoadLink, Source};
@@ -9,7 +9,7 @@ use crate::symbols::Register;
 use crate::thread::{Flow, Sets, Thread, Value};
 
 const LINK: LoadLink = LoadLink {
-    is_held: RESERVED,
+    is_held: None,
     address: RESERVED_ADDRESS,
 };
 
@@ -17,6 +17,7 @@ const LINK: LoadLink = LoadLink {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
     Compute(Arithmetic, Register, Register, Source),
+    Move(Register, Register),
     Nor(Register, Register, Register),
     /// It has the position and the size of the field.
     Extract(Register, Register, u8, u8),
@@ -61,6 +62,11 @@ impl columns::Instruction for Instruction {
                 let result = op.apply(t, left, right, 64);
                 write(t, rd, result);
             }
+            Self::Move(rd, rs) => {
+                let value = read(t, rs);
+                t.mark_data(value);
+                write(t, rd, value);
+            }
             Self::Nor(rd, rs, rt) => {
                 let (left, right) = (read(t, rs), read(t, rt));
                 let either = t.op(Op::Or, left, right);
@@ -69,6 +75,7 @@ impl columns::Instruction for Instruction {
             }
             Self::Extract(rd, rs, position, size) => {
                 let value = read(t, rs);
+                t.mark_data(value);
                 let field = Arithmetic::ShiftRight.shift(t, value, position.into(), 64);
                 let field = t.zero_extend(field, size);
                 write(t, rd, field);
@@ -93,10 +100,10 @@ impl columns::Instruction for Instruction {
                 let value = read(t, rt);
                 let (operands, succeeds) = LINK.store(t, value, |t| access.address(t), None)?;
                 let status = match rt {
-                    ZERO => (RESERVED, 0),
+                    ZERO => (RESERVED_ADDRESS, 0),
                     _ => (rt, succeeds.into()),
                 };
-                asm::write_outcome(t, operands, RESERVED, status);
+                asm::write_outcome(t, operands, RESERVED_ADDRESS, status);
             }
             Self::Sync => {
                 t.fence(SYNC);

@@ -26,7 +26,6 @@ impl Language for Mips {
 
     fn register_name(&self, number: u32) -> String {
         match Register::fixed(number) {
-            RESERVED => "RES".to_owned(),
             RESERVED_ADDRESS => "RESADDR".to_owned(),
             _ if number < NUMBERED => format!("${number}"),
             _ => format!("${}", ABI_NAMES[number as usize]),
@@ -39,9 +38,7 @@ const SYNC: Sets = Sets::named("SYNC");
 const NUMBERED: u32 = 32;
 const ZERO: Register = Register::fixed(0);
 const RETURN_ADDRESS: Register = Register::fixed(31);
-/// Whether the thread holds a reservation.
-const RESERVED: Register = Register::fixed(36);
-const RESERVED_ADDRESS: Register = Register::fixed(37);
+const RESERVED_ADDRESS: Register = Register::fixed(36);
 
 /// To herd7, the last four are registers of their own.
 const ABI_NAMES: [&str; 36] = [

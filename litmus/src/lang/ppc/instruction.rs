@@ -339,6 +339,6 @@ fn lacks_bit(field: i64, bit: i64) -> Option<i64> {
 }
 
 const LOAD_LINK: asm::LoadLink = asm::LoadLink {
-    is_held: RESERVED,
+    is_held: Some(RESERVED),
     address: RESERVED_ADDRESS,
 };
