@@ -50,7 +50,7 @@ impl Unfinished<'_> {
         }
         let warning = Error::new(
             ErrorKind::Invalid,
-            "no execution comes to an end in every thread",
+            "the model allows no execution in which every thread ends",
         )
         .with_help("`catc verify` shows a thread that spins for ever, or is blocked at a barrier");
         Ok((is_void && options.shard.is_none()).then(|| warning.into_warning()))

@@ -306,6 +306,13 @@ impl<'t> Reader<'_, '_, 't> {
         let span = self.span(&right);
         let right = match self.names.value(right, &mut self.tokens)? {
             Written::Place(place) => Side::Item(self.observed.add(place, span, self.printed)?),
+            Written::Constant(constants)
+                if relation.as_rule() == Rule::order
+                    && constants.iter().any(|it| it.location().is_some()) =>
+            {
+                let error = Error::invalid(span, "this is an address, and addresses have no order");
+                return Err(error.with_help("on the right, a location's value is written `[x]`"));
+            }
             Written::Constant(constants) if constants.len() == 1 => {
                 self.observed.mention(&constants, span);
                 Side::Constant(constants[0])

@@ -60,10 +60,10 @@ impl Planner<'_, '_> {
         Ok(())
     }
 
-    /// Moves up to the depth `top` the orientations that the program wants first.
-    fn hoist_orientations(&mut self, mut top: usize) {
-        let agenda = &mut *self.agenda;
-        for depth in top..agenda.steps.len() {
+    /// Moves up to the depth `first` the orientations that the program wants first.
+    fn hoist_orientations(&mut self, first: usize) {
+        let (agenda, mut top) = (&mut *self.agenda, first);
+        for depth in first..agenda.steps.len() {
             if let Step::Pick { family } = agenda.steps[depth]
                 && let family = &agenda.families[family]
                 && matches!(self.choices[family.choice].op, Op::Orientations(..))

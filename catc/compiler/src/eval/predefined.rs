@@ -152,7 +152,7 @@ impl<'a> Evaluator<'_, 'a> {
             return message;
         };
         match twin.languages_in(self.dialect()) {
-            [language] => format!(
+            [language, ..] if !twin.is_always_bound() => format!(
                 "{message}; did you mean `{}`, which {language} has?",
                 twin.name
             ),

@@ -89,7 +89,9 @@ fn hint(before: &str, rest: &str, tried: &[Rule]) -> Option<&'static str> {
         }
         "enum" => "`enum` is allowed only at the top level of a file",
         ">" if before.ends_with('-') => "a name may end in `-`, so put a blank before `->`",
-        "/" if rest.starts_with("/*") => "comments are written `(* like this *)`",
+        "/" if rest.starts_with("/*") => {
+            "comments are written `(* like this *)`; a model for Dartagnan needs `--dialect dartagnan`"
+        }
         "^" | "\u{207b}" => "the inverse is `r^-1`, and the closures are `r+`, `r*` and `r?`",
         "-" => "the difference is `a \\ b`",
         "∪" => "the union is `a | b`",

@@ -8,6 +8,8 @@ use crate::options::Options;
 /// A standard library that builds `rmw` itself, and so is taken for master's.
 const REBUILDING: &str = "let rmw = [R & X]; same-instance; [W & X]";
 
+const OF_HERD7: [Dialect; 2] = [Dialect::Herd7_58, Dialect::Herd7Master];
+
 fn in_dialect(dialect: Dialect, model: &str) -> String {
     let options = Options {
         dialect: Some(dialect),
@@ -41,6 +43,7 @@ fn the_standard_library_tells_the_dialect() {
         ("let amo, rmw = (0, 0)", "herd7-master"),
         ("if \"x\" let rmw = 0 end", "herd7-master"),
         ("include \"outer.cat\"", "herd7-master"),
+        ("let fr = rf^-1; co  let rmw = amo | lxsx", "dartagnan"),
     ] {
         let outer = ("outer.cat", "include \"inner.cat\"");
         let files = [("stdlib.cat", stdlib), outer, ("inner.cat", REBUILDING)];
@@ -124,7 +127,7 @@ fn a_sequence_stops_where_it_is_empty() {
         "empty nothing; 0",
         "let rec a = nothing | a; a  empty rf",
     ];
-    let in_each = Dialect::ALL.iter().map(|&dialect| {
+    let in_each = OF_HERD7.iter().map(|&dialect| {
         let transcript = transcript(&models, |model| in_dialect(dialect, model));
         format!("# {dialect}\n{transcript}")
     });
@@ -141,7 +144,7 @@ fn nested_sequences_do_not_multiply_what_they_need() {
 
 #[test]
 fn primitives_take_untyped_constants() {
-    for &dialect in Dialect::ALL {
+    for dialect in OF_HERD7 {
         for model in [
             "with order from linearisations({}, {})",
             "with order from linearisations(_, po)",
