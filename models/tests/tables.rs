@@ -8,9 +8,10 @@ use std::path::Path;
 use cat_models::{Kind, Role};
 use cat_runtime::description::Dialect;
 
-const LANGUAGES: [&str; 8] = [
-    "LISA", "C", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM",
+const WITH_MODELS: [&str; 11] = [
+    "LISA", "C", "X86", "X86_64", "AArch64", "RISCV", "PPC", "ARM", "PTX", "VULKAN", "OPENCL",
 ];
+const WITHOUT_MODELS: [&str; 2] = ["BPF", "MIPS"];
 
 #[test]
 fn every_file_on_disk_is_embedded_once() {
@@ -53,11 +54,11 @@ fn a_model_lists_its_bell_and_nested_includes() {
 }
 
 #[test]
-fn every_language_has_a_default_model_that_needs_no_bell() {
-    for language in LANGUAGES {
+fn no_default_model_needs_a_bell() {
+    for language in WITH_MODELS {
         assert_eq!(cat_models::default_model(language).unwrap().bell(), None);
     }
-    assert_eq!(cat_models::default_model("MIPS"), None);
+    assert_eq!(WITHOUT_MODELS.map(cat_models::default_model), [None; 2]);
 }
 
 #[test]
@@ -79,7 +80,7 @@ fn the_page_of_names_ends_with_the_table() {
         };
         let listed = |languages: &[&str]| match languages.len() {
             0 => "none".to_owned(),
-            count if count == LANGUAGES.len() => "all".to_owned(),
+            count if count == WITH_MODELS.len() + WITHOUT_MODELS.len() => "all".to_owned(),
             _ => languages.join(", "),
         };
         let [older, master] = [Dialect::Herd7_58, Dialect::Herd7Master]

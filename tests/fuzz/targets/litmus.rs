@@ -18,12 +18,18 @@ static MODEL: LazyLock<catc::LoadedModel> = LazyLock::new(|| {
         .expect("it compiles")
 });
 
+/// The languages that need more of a model, each with its bundled one.
+static GPUS: LazyLock<[(&str, catc::LoadedModel); 3]> = LazyLock::new(|| {
+    ["ptx", "vulkan", "opencl"].map(|name| (name, catc::load(name).expect("it is bundled")))
+});
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = cat_text::input::decode(bytes.to_vec());
     let mut options = Options::new();
     options.timeout(Duration::from_millis(20));
-    let mut runner = Runner::new(&*MODEL, &options);
     let answer = Test::parse(&text).and_then(|test| {
+        let own = (GPUS.iter()).find(|it| it.0.eq_ignore_ascii_case(test.architecture()));
+        let mut runner = Runner::new(own.map_or(&*MODEL, |it| &it.1), &options);
         if let Ok(found) = runner.verify(&test) {
             assert!(found.to_string().starts_with("Verify "));
         }

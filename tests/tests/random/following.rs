@@ -29,7 +29,7 @@ let conflict = loc & ext & (W * M | M * W) \\ (marked * marked | IW * M | M * IW
 flag ~empty conflict \\ (hb | hb^-1) as data-race
 ";
 
-fn bundled(name: &str) -> LoadedModel {
+pub fn bundled(name: &str) -> LoadedModel {
     Config::new().load(name).unwrap()
 }
 
@@ -62,12 +62,12 @@ fn settings() -> Vec<(&'static Language, LoadedModel)> {
     settings
 }
 
-fn parse(text: &str) -> Test {
+pub fn parse(text: &str) -> Test {
     Test::parse(text).unwrap_or_else(|error| panic!("{text}\n{error}"))
 }
 
 /// The block without its time, and whether executions were left out; or the kind of the error.
-fn answer(model: &dyn Model, test: &Test, options: &Options) -> String {
+pub fn answer(model: &dyn Model, test: &Test, options: &Options) -> String {
     match Runner::new(model, options).run(test) {
         Err(error) => format!("error {:?}", error.kind()),
         Ok(outcome) => {

@@ -5,6 +5,7 @@
 mod algorithms;
 mod executions;
 mod following;
+mod gpu;
 mod graphs;
 mod models;
 mod native;
