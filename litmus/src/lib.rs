@@ -20,8 +20,9 @@
 //! # Ok::<(), cat_litmus::Error>(())
 //! ```
 //!
-//! A [`Test`] is in LISA, C, AArch64, ARM, PPC, RISCV, X86 or X86_64, and means what it does to
-//! herd7. The model is any [`cat_runtime::Model`]: generated code, or one loaded at run time.
+//! A [`Test`] in LISA, C, AArch64, ARM, BPF, MIPS, PPC, RISCV, X86 or X86_64 means what it does to
+//! herd7, and one in PTX, VULKAN or OPENCL what it does to Dartagnan.
+//! The model is any [`cat_runtime::Model`]: generated code, or one loaded at run time.
 //!
 //! A [`Runner`] takes [`Options`] (threads, a time limit, a [`Cancel`] switch, a macro file, an
 //! unrolling bound), keeps its scratch space between tests, and can show each [`Execution`]:
@@ -46,7 +47,7 @@
 //!
 //! [`Runner::verify`] looks for a bug in a program, such as a race or a hang.
 //!
-//! A [`builder::TestBuilder`] makes a test in code, in any of the languages.
+//! A [`builder::TestBuilder`] makes a test in code, in any language but those of GPUs.
 //!
 //! [`HrfCaches`] runs a test on an operational machine instead of a model.
 
