@@ -33,7 +33,7 @@ pub struct Description {
     pub annotations: Annotations,
     /// Settings for running tests that came with the model, as from a `.cfg` file: `macros`
     /// (the text of a macro file) and `macros-file` (its name), `unroll`, `optace`, `checkfilter`,
-    /// `archcheck`, `speedcheck`, `timeout`, `hexa`, `oknames` and `nonames`; and `output`, which
+    /// `archcheck`, `speedcheck`, `timeout`, `hexa`, `oknames`, `nonames`, `endian` and `machsize`; and `output`, which
     /// is `herd7` if the model was given in herd7's spelling of options.
     pub settings: Vec<(String, String)>,
 }

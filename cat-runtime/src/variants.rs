@@ -26,7 +26,7 @@ pub struct Variant {
 pub enum Effect {
     /// Models may ask about it, and catc does whatever else it means for the tests that it takes.
     Supported,
-    /// It matters only to tests that catc refuses, and to a model it is never on.
+    /// It says how faults or tag checks behave, and to a model it is never on.
     Setting,
     /// It changes some tests in a way that catc does not follow.
     Unsupported {
@@ -51,6 +51,8 @@ pub enum Reach {
     Atomics(&'static [&'static str]),
     /// Those in which the unrolling bound cuts a path.
     Loops,
+    /// Those with faults, page tables, memory tags or fetched instructions.
+    System,
 }
 
 const fn row(spellings: &'static [&'static str], effect: Effect) -> Variant {
@@ -63,10 +65,10 @@ const fn lacks(reach: Reach, feature: &'static str) -> Effect {
 
 const AARCH64: Reach = Reach::Languages(&["AArch64"]);
 const SEMANTICS: &str = "another meaning for instructions than herd7's default";
-const MIXED_SIZES: &str = "mixed-size accesses";
 const CANDIDATES: &str = "other candidate executions than herd7's default";
 const RISCV_ATOMICS: Effect = lacks(Reach::Atomics(&["RISCV"]), SEMANTICS);
 const EXCLUSIVES: Effect = lacks(Reach::Atomics(&["RISCV", "AArch64"]), SEMANTICS);
+const SYSTEM: Effect = lacks(Reach::System, SEMANTICS);
 const AUTHENTICATION: Effect = lacks(AARCH64, "pointer authentication");
 
 #[rustfmt::skip]
@@ -79,7 +81,15 @@ static VARIANTS: &[Variant] = {
         row(&["normw"], Supported),
         row(&["telechat"], Supported),
 
+        // These turn on the features of system-level and mixed-size tests.
+        row(&["mixed"], Supported),
+        row(&["vmsa", "kvm"], Supported),
+        row(&["memtag", "tagmem", "mte"], Supported),
+        row(&["ifetch", "self"], Supported),
+
         // Only models ask about these.
+        row(&["idc"], Supported),
+        row(&["dic"], Supported),
         row(&["cos-opt"], Supported),
         row(&["instances", "instance"], Supported),
         row(&["instr"], Supported),
@@ -97,7 +107,7 @@ static VARIANTS: &[Variant] = {
         row(&["neon"], Supported),
         row(&["sve"], Supported),
         row(&["sme"], Supported),
-        row(&["nv2"], Supported),
+        row(&["nv2"], SYSTEM),
 
         // These tune a feature that another variant turns on.
         row(&["handled", "imprecise"], Setting),
@@ -107,10 +117,10 @@ static VARIANTS: &[Variant] = {
         row(&["async", "asynchronous"], Setting),
         row(&["asym", "asymmetric"], Setting),
         row(&["store-only"], Setting),
-        row(&["pte2", "pte-squared"], Supported),
-        row(&["noptebranch", "nobranch"], Supported),
+        row(&["pte2", "pte-squared"], SYSTEM),
+        row(&["noptebranch", "nobranch"], SYSTEM),
         row(&["phantomonload"], Supported),
-        row(&["d128"], Supported),
+        row(&["d128"], SYSTEM),
         row(&["strict"], Supported),
         row(&["warn"], Supported),
         row(&["aslv0", "asl0", "asl_0"], Supported),
@@ -123,13 +133,9 @@ static VARIANTS: &[Variant] = {
         row(&["cutoff"], lacks(Reach::Loops, CANDIDATES)),
         row(&["oota"], lacks(Reach::Everything, CANDIDATES)),
         row(&["optrfrmw"], lacks(Reach::Everything, CANDIDATES)),
-        row(&["mixed"], lacks(Reach::Everything, MIXED_SIZES)),
-        row(&["unaligned"], lacks(AARCH64, MIXED_SIZES)),
+        row(&["unaligned"], lacks(Reach::Machines, "unaligned accesses")),
         row(&["dontcheckmixed"], Supported),
         row(&["s128"], lacks(Reach::Languages(&["C"]), "words of 128 bits")),
-        row(&["vmsa", "kvm"], lacks(Reach::Machines, "virtual memory")),
-        row(&["memtag", "tagmem", "mte"], lacks(AARCH64, "memory tagging")),
-        row(&["ifetch", "self"], lacks(AARCH64, "instruction fetch")),
         row(&["morello"], lacks(Reach::Machines, "capabilities")),
         row(&["shadowstack"], lacks(AARCH64, "guarded control stacks")),
         row(&["pauth1"], AUTHENTICATION),
@@ -184,6 +190,12 @@ pub fn canonical(name: &str) -> &str {
 pub fn is_on(name: &str, on: &[String]) -> bool {
     on.iter().any(|on| canonical(on) == canonical(name))
         && find(name).is_none_or(|variant| variant.effect != Effect::Setting)
+}
+
+/// Of some variants that exclude each other, the position of the one that was given last.
+pub fn last_given(rivals: &[&str], on: &[String]) -> Option<usize> {
+    let position = |given: &String| rivals.iter().position(|&it| it == canonical(given));
+    on.iter().rev().find_map(position)
 }
 
 /// Every spelling of every variant, but the numbered ones.

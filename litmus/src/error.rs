@@ -44,6 +44,8 @@ struct Message {
     excerpt: Option<Excerpt>,
     file: Option<String>,
     omits_executions: bool,
+    /// Whether a run with mixed sizes would put it right.
+    wants_mixed_sizes: bool,
 }
 
 /// The most bytes of a line that are quoted on either side of a span's start.
@@ -138,6 +140,16 @@ impl Error {
         self
     }
 
+    /// Says that a run with mixed sizes would put it right.
+    pub(crate) fn wanting_mixed_sizes(mut self) -> Self {
+        self.0.1.wants_mixed_sizes = true;
+        self
+    }
+
+    pub(crate) fn wants_mixed_sizes(&self) -> bool {
+        self.0.1.wants_mixed_sizes
+    }
+
     /// Adds the candidate nearest to `name` as help, if one is near.
     pub(crate) fn suggesting<'c>(
         self,
@@ -212,6 +224,10 @@ impl Warning {
     pub(crate) fn in_text(mut self, text: &str) -> Self {
         self.0.quote(text);
         self
+    }
+
+    pub(crate) fn wants_mixed_sizes(&self) -> bool {
+        self.0.wants_mixed_sizes
     }
 
     /// Whether it says that the answer leaves out executions which the model allows, such as

@@ -59,10 +59,13 @@ pub mod cli;
 mod datum;
 mod deadline;
 mod error;
+mod fault;
 mod follow;
 mod lang;
 #[cfg(not(catc_checker))]
 mod machine;
+mod mixed;
+mod mode;
 mod outcome;
 mod paths;
 mod run;

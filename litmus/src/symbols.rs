@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::test::structure::Structure;
+use crate::test::system::SystemNames;
 
 /// A memory location, by its position among the test's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,13 +44,25 @@ pub(crate) struct Symbols {
     aliases: FxHashMap<Box<str>, Location>,
     /// By location. Only C has any.
     structures: Vec<Option<Arc<Structure>>>,
+    pub system: SystemNames,
 }
 
 impl Symbols {
     /// The location of this name. To name a location is to give it an initial write.
     pub fn location(&mut self, name: &str) -> Location {
         let alias = self.aliases.get(name).copied();
-        alias.unwrap_or_else(|| Location(self.locations.intern(name)))
+        let location = alias.unwrap_or_else(|| Location(self.locations.intern(name)));
+        self.system.unbacked.retain(|&it| it != location);
+        location
+    }
+
+    /// The location of the name in `PA(name)`. That alone gives it no initial write.
+    pub fn physical_location(&mut self, name: &str) -> Location {
+        self.find_location(name).unwrap_or_else(|| {
+            let location = self.location(name);
+            self.system.unbacked.push(location);
+            location
+        })
     }
 
     pub fn find_location(&self, name: &str) -> Option<Location> {

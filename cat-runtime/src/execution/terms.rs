@@ -123,6 +123,7 @@ impl Context<'_> {
         let fences = match definition {
             None => slot::UNKNOWN_KINDS,
             Some(Definition::Tagged) if reads_set(model, name) => slot::KINDS_READ,
+            Some(Definition::SystemMark) => slot::UNREAD,
             Some(definition) if !definition.is_marked() || name == roles::ATOMIC => slot::UNREAD,
             Some(_) if reads_set(model, name) => slot::KINDS_READ,
             Some(Definition::FullFence) => slot::FULL_KINDS,

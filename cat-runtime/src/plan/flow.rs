@@ -1,6 +1,7 @@
 //! Which node reads which, and which of the search's decisions each depends on.
 
 use super::{Node, Op, Plan, Statement, Type};
+use crate::predefined;
 
 /// A set of the things that the search changes: `rf`, `FW`, the values, and each choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -90,7 +91,9 @@ pub(crate) struct Flow {
     pub reads_from: usize,
     pub final_writes: usize,
     pub same_value: usize,
-    /// The nodes that depend on the equal values, other than their own.
+    /// The inputs whose members the values may decide.
+    pub valued_inputs: Vec<usize>,
+    /// The nodes that depend on the values, other than those of the equal values and the inputs.
     pub value_readers: Vec<usize>,
 }
 
@@ -136,6 +139,15 @@ impl Plan {
         }
     }
 
+    /// Whether an operation is an input whose members the values may decide.
+    fn is_valued(&self, op: Op) -> bool {
+        let (Op::SetInput(input) | Op::RelationInput(input)) = op else {
+            return false;
+        };
+        let input = self.description().inputs.get(input as usize);
+        input.is_some_and(|input| predefined::depends_on_values(&input.name))
+    }
+
     /// The nodes of a loop's round.
     pub(crate) fn loop_nodes(&self, index: usize) -> std::ops::Range<usize> {
         self.loops[index].nodes.clone()
@@ -173,6 +185,9 @@ impl Flow {
             reads_from: find(Op::ReadsFrom, 0),
             final_writes: find(Op::FinalWrites, 1),
             same_value: find(Op::SameValue, 2),
+            valued_inputs: (0..nodes)
+                .filter(|&node| plan.is_valued(plan.ops[node]))
+                .collect(),
             ..Flow::default()
         };
         for statement in &plan.statements {
@@ -194,8 +209,12 @@ impl Flow {
         for (choice, node) in flow.choices.iter().enumerate() {
             flow.decided.push((Unknowns::choice(choice), node.index()));
         }
-        let reads_values = |&node: &usize| flow.unknowns[node].meets(Unknowns::VALUES);
-        flow.value_readers = (flow.same_value + 1..nodes).filter(reads_values).collect();
+        (flow.decided).extend(flow.valued_inputs.iter().map(|&it| (Unknowns::VALUES, it)));
+        let reads_values = |&node: &usize| {
+            flow.unknowns[node].meets(Unknowns::VALUES)
+                && flow.decided.iter().all(|it| it.1 != node)
+        };
+        flow.value_readers = (0..nodes).filter(reads_values).collect();
         flow
     }
 
@@ -252,6 +271,7 @@ impl Flow {
             Op::ReadsFrom => Unknowns::READS_FROM,
             Op::FinalWrites => Unknowns::FINAL_WRITES,
             Op::SameValue => Unknowns::VALUES,
+            _ if plan.is_valued(op) => Unknowns::VALUES,
             _ if op.is_choice() => Unknowns::choice(self.choice_at(node)),
             _ => {
                 let mut all = Unknowns::default();

@@ -185,10 +185,15 @@ impl Op {
         )
     }
 
-    /// Whether the search sets the node, so that it and all that reads it vary within a path.
+    /// Whether the search sets the node, if that varies within a path.
     #[inline(always)]
     pub(crate) fn is_decided_by_search(self) -> bool {
-        self.is_choice() || matches!(self, Op::ReadsFrom | Op::FinalWrites | Op::SameValue)
+        use Op::*;
+        self.is_choice()
+            || matches!(
+                self,
+                ReadsFrom | FinalWrites | SameValue | SetInput(_) | RelationInput(_)
+            )
     }
 
     /// Whether the operation works on general values, which have no bounds.

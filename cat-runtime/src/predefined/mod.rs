@@ -47,7 +47,7 @@ pub enum Kind {
 }
 
 /// How the members of a [`Predefined`] name are found. Names with one definition are aliases,
-/// except under the first six.
+/// except under the first ten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Definition {
@@ -61,6 +61,14 @@ pub enum Definition {
     MemoryOrder,
     /// As `Marked`, for a set that only GPUs have. Their events bear it as a tag.
     Tagged,
+    /// As `Marked`, for the events of system-level tests.
+    SystemMark,
+    /// It has members only in system-level or mixed-size tests, where the events alone decide them.
+    System,
+    /// As `System`, but the values that are read decide them.
+    ByValue,
+    /// As `ByValue`, for an attribute of memory. It is defined only under the variant `vmsa`.
+    Attribute,
     /// The union of other sets.
     Union(&'static [&'static str]),
 
@@ -173,6 +181,10 @@ pub enum Auxiliary {
     AfterFence,
     /// The read of each atomic that succeeds in two events, to its write.
     AtomicPairs,
+    /// Events whose values are descriptors with one output address.
+    SameOutput,
+    /// Events whose values are descriptors, of which one at least allows a store.
+    EitherWritable,
     /// Each event to those with higher numbers. Only a language with partial orders binds it.
     Numbering,
     /// A compare-exchange's read of the expected value, to its next event.
@@ -189,6 +201,8 @@ impl Auxiliary {
             Self::BeforeFence => "fromto.before",
             Self::AfterFence => "fromto.after",
             Self::AtomicPairs => "rmw.pairs",
+            Self::SameOutput => "descriptors.same-oa",
+            Self::EitherWritable => "descriptors.writable",
             Self::Numbering => "events.numbering",
             Self::ExpectedValue => "casdep",
             Self::ReadSideSections => "rcu-rscs",
@@ -198,10 +212,17 @@ impl Auxiliary {
     /// The one with this name.
     pub fn named(name: &str) -> Option<Self> {
         use Auxiliary::*;
-        [InstructionOrder, BeforeFence, AfterFence, AtomicPairs]
-            .into_iter()
-            .chain([Numbering, ExpectedValue, ReadSideSections])
-            .find(|it| it.name() == name)
+        [
+            InstructionOrder,
+            BeforeFence,
+            AfterFence,
+            AtomicPairs,
+            SameOutput,
+            EitherWritable,
+        ]
+        .into_iter()
+        .chain([Numbering, ExpectedValue, ReadSideSections])
+        .find(|it| it.name() == name)
     }
 }
 
@@ -256,7 +277,25 @@ impl Predefined {
 impl Definition {
     /// Whether events are put in the set one by one.
     pub const fn is_marked(self) -> bool {
-        matches!(self, Self::Marked | Self::FullFence | Self::MemoryOrder)
+        matches!(
+            self,
+            Self::Marked | Self::FullFence | Self::MemoryOrder | Self::SystemMark
+        )
+    }
+
+    /// Whether it is empty in every user-level test whose accesses have one size.
+    pub const fn is_usually_empty(self) -> bool {
+        use Definition::*;
+        matches!(self, Empty | SystemMark | System | ByValue | Attribute)
+    }
+}
+
+/// Whether the values that are read may decide the members of the input with this name.
+pub fn depends_on_values(name: &str) -> bool {
+    use {Auxiliary::*, Definition::*};
+    match find(name) {
+        Some(row) => matches!(row.definition, ByValue | Attribute),
+        None => matches!(Auxiliary::named(name), Some(SameOutput | EitherWritable)),
     }
 }
 

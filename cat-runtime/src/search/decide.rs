@@ -296,28 +296,68 @@ impl Search<'_, '_> {
             return false;
         }
         if self.agenda.compares_values {
-            let slots = &mut self.engine.slots;
-            let node = slots.plan.flow.same_value;
-            slots.plain_relation.reset(slots.events);
-            self.program.fill_same_value(&mut slots.plain_relation);
-            for side in [Side::Lower, Side::Upper] {
-                slots
-                    .algebra
-                    .load(&mut slots.matrices[slot(node, side)], &slots.plain_relation);
-            }
-            self.engine.outdate(Unknowns::VALUES);
+            self.load_values();
         }
         true
+    }
+
+    /// Gives their values to the nodes that wait for the program's.
+    #[inline(never)]
+    fn load_values(&mut self) {
+        let slots = &mut self.engine.slots;
+        let flow = &slots.plan.flow;
+        for node in flow.valued_inputs.iter().copied().chain([flow.same_value]) {
+            let [lower, upper] = [Side::Lower, Side::Upper].map(|side| slot(node, side));
+            match slots.plan.ops.get(node) {
+                Some(_) if !slots.varies[node] => continue,
+                Some(&Op::SetInput(input)) => {
+                    slots.plain_set.reset(slots.events);
+                    self.program.fill_set(input as usize, &mut slots.plain_set);
+                    for at in [lower, upper] {
+                        slots
+                            .algebra
+                            .load_set(&mut slots.sets[at], &slots.plain_set);
+                    }
+                    continue;
+                }
+                Some(&Op::RelationInput(input)) => {
+                    slots.plain_relation.reset(slots.events);
+                    self.program
+                        .fill_relation(input as usize, &mut slots.plain_relation);
+                }
+                Some(_) => {
+                    slots.plain_relation.reset(slots.events);
+                    self.program.fill_same_value(&mut slots.plain_relation);
+                }
+                None => continue,
+            }
+            for at in [lower, upper] {
+                slots
+                    .algebra
+                    .load(&mut slots.matrices[at], &slots.plain_relation);
+            }
+        }
+        self.engine.outdate(Unknowns::VALUES);
     }
 
     #[inline]
     pub(super) fn unsettle(&mut self) {
         if self.agenda.compares_values {
-            self.engine
-                .slots
-                .widen(Type::Relation, self.engine.slots.plan.flow.same_value);
-            self.engine.outdate(Unknowns::VALUES);
+            self.forget_values();
         }
+    }
+
+    #[inline(never)]
+    fn forget_values(&mut self) {
+        let slots = &mut self.engine.slots;
+        let plan = slots.plan;
+        slots.widen(Type::Relation, plan.flow.same_value);
+        for &node in &plan.flow.valued_inputs {
+            if slots.varies[node] {
+                slots.widen(plan.ops[node].result_type(), node);
+            }
+        }
+        self.engine.outdate(Unknowns::VALUES);
     }
 
     fn start_late(&mut self, position: usize) -> bool {

@@ -19,6 +19,10 @@ impl Inputs for Path<'_> {
         self.program.binds(input)
     }
 
+    fn awaits_values(&self, input: usize) -> bool {
+        self.program.awaits_values(input)
+    }
+
     fn fill_set(&self, input: usize, set: &mut EventSet) {
         self.program.fill_set(input, set);
     }

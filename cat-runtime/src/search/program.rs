@@ -17,6 +17,12 @@ pub trait Program {
     /// Whether the program defines the input at this position in the model's description.
     fn binds(&self, input: usize) -> bool;
 
+    /// Whether the values decide the members of an input. It is then filled after each
+    /// [`Self::settle`]. Only an input that [`crate::predefined::depends_on_values`] is asked about.
+    fn awaits_values(&self, _input: usize) -> bool {
+        false
+    }
+
     /// Writes a set input to `set`, which is empty. An unbound input leaves it so.
     fn fill_set(&self, input: usize, set: &mut EventSet);
 

@@ -273,6 +273,7 @@ impl<'m> Search<'_, 'm> {
         let slots = &self.engine.slots;
         let flow = &slots.plan.flow;
         let mut nodes = vec![flow.reads_from, flow.final_writes, flow.same_value];
+        nodes.extend(&flow.valued_inputs);
         nodes.extend(self.choices.iter().filter(|c| c.is_open).map(|c| c.node));
         let mut saved = Vec::new();
         for node in nodes {

@@ -43,7 +43,7 @@ const DRAWING_KEYS: &str = "arrowsize boxscale brackets classes debug doshow dot
 
 /// Settings that would change the answer and that catc lacks, each with the value, if it has
 /// one, at which it changes nothing.
-const UNSUPPORTED_KEYS: [(&str, Option<&str>); 21] = [
+const UNSUPPORTED_KEYS: [(&str, Option<&str>); 19] = [
     ("badexecs", Some("true")),
     ("badflag", Some("none")),
     ("candidates", Some("false")),
@@ -51,12 +51,10 @@ const UNSUPPORTED_KEYS: [(&str, Option<&str>); 21] = [
     ("cycles", None),
     ("dumpallfaults", Some("false")),
     ("dumpes", Some("false")),
-    ("endian", None),
     ("excl", None),
     ("exit", Some("false")),
     ("initwrites", Some("true")),
     ("kinds", None),
-    ("machsize", Some("auto")),
     ("maxphantom", Some("none")),
     ("names", None),
     ("outcomereads", Some("false")),

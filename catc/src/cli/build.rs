@@ -11,7 +11,7 @@ use super::choice::note_own_model;
 use super::failure::{Failure, Result};
 use super::model::{self, ModelOptions};
 use super::native::{self, Request};
-use super::{herd7_options, output};
+use super::{herd7_options, output, variants};
 use crate::Config;
 
 #[derive(Args, Debug)]
@@ -32,6 +32,12 @@ pub struct Build {
         required_unless_present = "clear_cache"
     )]
     output: Option<PathBuf>,
+    /// Also answer tests whose `Variant=` line names these; repeat the option for each set
+    #[arg(long, value_name = "A,B")]
+    variant_set: Vec<String>,
+    /// Also answer tests that ask for the variants that these do: a file, a folder or an @list
+    #[arg(long = "for", value_name = "TESTS", value_hint = ValueHint::AnyPath)]
+    tests: Vec<PathBuf>,
     /// Build for another Rust target, such as aarch64-unknown-linux-gnu
     #[arg(long, value_name = "TRIPLE")]
     target: Option<String>,
@@ -97,7 +103,17 @@ impl Build {
         let compiled = model::compile(config, Extras::default())?;
         note_own_model(&compiled);
         check_place(&path, &compiled.files_read())?;
+        let mut variant_sets = native::asked_by(&self.tests);
+        for input in cat_litmus::cli::gather(&self.tests) {
+            input.check_readable()?;
+        }
+        for names in &self.variant_set {
+            let set: Vec<_> = names.split(',').map(|it| it.trim().to_owned()).collect();
+            variants::check_names(&compiled, &set)?;
+            variant_sets.insert(set);
+        }
         let request = Request {
+            variant_sets,
             target: self.target,
             offline: self.offline,
             jobs: self.jobs.map(usize::from),

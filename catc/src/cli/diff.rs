@@ -46,7 +46,7 @@ impl Diff {
             let mut text = String::new();
             for (own, other, objector) in [(&a, &b, &models[1]), (&b, &a, &models[0])] {
                 if own.exceeds(other) {
-                    text += &own.excess(other, &objector.query(test)?)?;
+                    text += &own.excess(other, &objector.query(test, &other.outcome)?)?;
                 }
             }
             compared += 1;

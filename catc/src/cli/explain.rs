@@ -64,7 +64,7 @@ impl Explain {
         let status = ask_each(&inputs, queried.timeout, |test, path| {
             let outcome = queried.answer(test)?;
             warn(path, &[&outcome]);
-            let explanation = Explanation::new(&queried.query(test)?, outcome)?;
+            let explanation = Explanation::new(&queried.query(test, &outcome)?, outcome)?;
             let (text, depth) = explanation.text(detail);
             if self.svg.is_some() || self.dot.is_some() {
                 let picture = draw(&explanation, depth);

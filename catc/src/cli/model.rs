@@ -30,6 +30,12 @@ pub struct ModelOptions {
     /// Look for files in DIR too
     #[arg(short = 'I', long = "include", value_name = "DIR", value_hint = ValueHint::DirPath)]
     include: Vec<PathBuf>,
+    /// In a mixed-size test, the size of a cell of memory [default: as the test needs]
+    #[arg(long, value_name = "SIZE", value_parser = ["auto", "byte", "short", "word", "quad"])]
+    machsize: Option<String>,
+    /// In a mixed-size test, the order of a value's bytes [default: the architecture's]
+    #[arg(long, value_name = "ORDER", value_parser = ["little", "big"])]
+    endian: Option<String>,
     /// Skip the optimising passes
     #[arg(long)]
     no_opt: bool,
@@ -51,6 +57,12 @@ impl ModelOptions {
         }
         for folder in &self.include {
             config.include_dir(folder);
+        }
+        for (key, value) in [("machsize", &self.machsize), ("endian", &self.endian)] {
+            if let Some(value) = value {
+                let set = config.options.run.set(key, value);
+                set.expect("the option takes only what the setting does");
+            }
         }
         config.optimise(!self.no_opt);
     }

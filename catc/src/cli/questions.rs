@@ -68,13 +68,17 @@ impl QueriedModel {
         self.runners[position].1.run(test)
     }
 
-    pub fn query<'a>(&'a self, test: &'a Test) -> Result<Query<'a>> {
+    /// Asks about the executions behind an outcome of this model's.
+    pub fn query<'a>(&'a self, test: &'a Test, outcome: &Outcome) -> Result<Query<'a>> {
         let written = self.chooser.written_for(test)?;
         written.check_size()?;
+        // Part of the model could not tell whether the whole needs mixed sizes.
+        let mut options = self.options.clone();
+        options.mixed_sizes(outcome.has_mixed_sizes());
         Ok(Query {
             written,
             test,
-            options: &self.options,
+            options,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cat_compiler::Extras;
@@ -69,10 +69,18 @@ impl Run {
         if !self.native {
             return interpret(config, self.run, tests);
         }
-        let checker = native::checker(
-            model::compile(config, Extras::default())?,
-            &Request::default(),
-        )?;
+        let model = model::compile(config, Extras::default())?;
+        let mut request = Request::default();
+        // A pipe can be read only once.
+        let is_stored = |path: &PathBuf| {
+            let list = path.to_str().and_then(|it| it.strip_prefix('@'));
+            path.is_file() || path.is_dir() || list.is_some_and(|it| Path::new(it).is_file())
+        };
+        if !model.lowered.ir.description.variants_read.is_empty() {
+            let stored: Vec<_> = tests.iter().filter(|it| is_stored(it)).cloned().collect();
+            request.variant_sets = native::asked_by(&stored);
+        }
+        let checker = native::checker(model, &request)?;
         let mut command = Command::new(&checker);
         hand_over(command.args(self.run.to_arguments()).arg("--").args(tests))
             .context("run", &checker)

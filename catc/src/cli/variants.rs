@@ -10,9 +10,14 @@ use super::output;
 /// Warns of each variant that neither the model nor herd7 knows. Under herd7's options, where herd7
 /// would refuse it, it is an error.
 pub fn check(model: &Compiled) -> Result<()> {
+    check_names(model, &model.options.variants)
+}
+
+/// The same for any names.
+pub fn check_names(model: &Compiled, names: &[String]) -> Result<()> {
     let options = &model.options;
     let description = &model.lowered.ir.description;
-    for variant in &options.variants {
+    for variant in names {
         if description.knows_variant(variant) {
             continue;
         }

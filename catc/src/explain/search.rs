@@ -62,7 +62,7 @@ pub struct Rejection<'a> {
 pub struct Query<'a> {
     pub written: &'a WrittenModel,
     pub test: &'a Test,
-    pub options: &'a Options,
+    pub options: Options,
 }
 
 impl<'a> Query<'a> {
@@ -158,7 +158,7 @@ impl<'a> Query<'a> {
         time: Option<Duration>,
     ) -> Result<Rejection<'a>, Error> {
         let (options, extra_time) = (
-            clock::limited(self.options, time),
+            clock::limited(&self.options, time),
             time.unwrap_or_else(extra_time),
         );
         let (mut count, mut is_complete, mut started) = (0, true, None);
@@ -225,7 +225,7 @@ impl<'a> Query<'a> {
         self.visit(
             probe,
             target,
-            clock::limited(self.options, None),
+            clock::limited(&self.options, None),
             |reading| {
                 seen = Some(look(reading));
                 ControlFlow::Break(())

@@ -21,7 +21,7 @@ fn rechecked(check: &str, tamper: impl Fn(&mut Evidence)) -> Result<(), String> 
         .source("m.cat", &model)
         .for_model("m.cat".as_ref());
     let written = &WrittenModel::new(config.unwrap()).unwrap();
-    let (test, options) = (&Test::parse(STORE_BUFFERING).unwrap(), &Options::new());
+    let (test, options) = (&Test::parse(STORE_BUFFERING).unwrap(), Options::new());
     let (constraint, target) = (
         written.constraints.last().unwrap(),
         Target::new(Assumption::Proposition(true)),

@@ -14,6 +14,10 @@ pub struct RunSettings {
     pub checkfilter: Option<bool>,
     /// Whether numbers are printed in hexadecimal.
     pub hexa: Option<bool>,
+    /// In a mixed-size test, whether a value's first byte is its highest.
+    pub is_big_endian: Option<bool>,
+    /// In a mixed-size test, the bytes of a cell. `auto` is 0.
+    pub machsize: Option<u8>,
     /// Which candidates are dropped before the model sees them.
     pub optace: Option<Optace>,
     /// Whether a search may stop once the verdict is known.
@@ -53,6 +57,14 @@ pub enum Speedcheck {
 }
 
 const BOOLEANS: [(&str, bool); 2] = [("false", false), ("true", true)];
+const ENDIAN: [(&str, bool); 2] = [("little", false), ("big", true)];
+const MACHSIZE: [(&str, u8); 5] = [
+    ("auto", 0),
+    ("byte", 1),
+    ("short", 2),
+    ("word", 4),
+    ("quad", 8),
+];
 const OPTACE: [(&str, Optace); 3] = [
     ("false", Optace::False),
     ("iico", Optace::Iico),
@@ -69,7 +81,7 @@ const AS_HERD7: (&str, &str) = ("output", "herd7");
 
 impl RunSettings {
     /// The keys that [`Self::set`] takes.
-    pub const KEYS: [&str; 9] = [
+    pub const KEYS: [&str; 11] = [
         "archcheck",
         "checkfilter",
         "hexa",
@@ -79,6 +91,8 @@ impl RunSettings {
         "unroll",
         "nonames",
         "oknames",
+        "endian",
+        "machsize",
     ];
 
     /// Applies one setting. Lists of names add up. An error says what the key takes.
@@ -89,6 +103,8 @@ impl RunSettings {
             "archcheck" => self.archcheck = Some(one_of(&BOOLEANS, word)?),
             "checkfilter" => self.checkfilter = Some(one_of(&BOOLEANS, word)?),
             "hexa" => self.hexa = Some(one_of(&BOOLEANS, word)?),
+            "endian" => self.is_big_endian = Some(one_of(&ENDIAN, word)?),
+            "machsize" => self.machsize = Some(one_of(&MACHSIZE, word)?),
             "optace" => self.optace = Some(one_of(&OPTACE, word)?),
             "speedcheck" => self.speedcheck = Some(one_of(&SPEEDCHECK, word)?),
             "timeout" if word == "none" => self.timeout = None,
@@ -131,6 +147,8 @@ impl RunSettings {
             self.unroll.map(|bound| bound.to_string()),
             list(&self.nonames),
             list(&self.oknames),
+            word_for(&ENDIAN, self.is_big_endian),
+            word_for(&MACHSIZE, self.machsize),
         ];
         let mut pairs = Vec::new();
         for (key, value) in Self::KEYS.into_iter().zip(values) {
@@ -187,7 +205,7 @@ fn word_for<T: Copy + PartialEq>(words: &[(&str, T)], value: Option<T>) -> Optio
 #[test]
 fn every_setting_survives_its_pairs() {
     let values = [
-        "false", "TRUE", "false", "iico", "fast", "1.5", "3", "a, b", "c",
+        "false", "TRUE", "false", "iico", "fast", "1.5", "3", "a, b", "c", "big", "short",
     ];
     let mut settings = RunSettings {
         as_herd7: true,

@@ -134,7 +134,7 @@ fn value(value: &Value) -> Result<String, Error> {
         Value::Address { location: name, .. } | Value::Label { label: name, .. } => {
             identifier(name)?;
         }
-        Value::Unknown(_) | Value::Array(_) => {
+        Value::Unknown(_) | Value::Array(_) | Value::Symbolic(_) => {
             return Err(invalid(format!("`{value}` is not a number or an address")));
         }
     }

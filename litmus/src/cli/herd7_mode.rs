@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::gather::Input;
 use super::record::Answer;
+use crate::datum::Width;
 use crate::test::layout::Header;
 use crate::{Observation, Outcome, Quantifier, State, Test, Value};
 
@@ -52,7 +53,7 @@ impl Herd7Mode {
             is_hexadecimal: self.is_hexadecimal,
             registers: mapping(test),
         };
-        if spelling.is_hexadecimal || !spelling.registers.is_empty() {
+        if spelling.is_hexadecimal || outcome.has_mixed_sizes() || !spelling.registers.is_empty() {
             answer.states = outcome.states().map(|it| spelling.state(it)).collect();
             answer.condition = spelling.condition(&answer.condition);
         }
@@ -102,14 +103,15 @@ impl Spelling<'_> {
         self.registers.get(name).map_or(name, String::as_str)
     }
 
-    /// In hexadecimal a number has no sign, and so its width shows.
-    fn value(&self, value: &Value, bits: u8) -> String {
+    /// A value, cut to a width. In hexadecimal a number has no sign, and so its width shows.
+    fn value(&self, value: &Value, width: Width) -> String {
         match value {
             Value::Int(number) if self.is_hexadecimal => {
-                format!("{:#x}", *number as u128 & (u128::MAX >> (128 - bits)))
+                format!("{:#x}", *number as u128 & (u128::MAX >> (128 - width.bits)))
             }
+            Value::Int(number) if width.bits < 64 => width.extend(*number as i64).to_string(),
             Value::Array(elements) => {
-                let elements: Vec<_> = elements.iter().map(|it| self.value(it, bits)).collect();
+                let elements: Vec<_> = elements.iter().map(|it| self.value(it, width)).collect();
                 format!("{{{}}}", elements.join(","))
             }
             _ => value.to_string(),
@@ -121,9 +123,9 @@ impl Spelling<'_> {
         let items = state.iter().zip(&observed.printed);
         let items = items.map(|((name, value), &item)| {
             let width = observed.slots[observed.items[item].slots.start].width;
-            format!("{}={};", self.name(name), self.value(&value, width.bits))
+            format!("{}={};", self.name(name), self.value(&value, width))
         });
-        items.collect::<Vec<_>>().join(" ")
+        items.collect::<Vec<_>>().join(" ") + state.about_faults()
     }
 
     /// Numbers in a condition have the width of the machine.
@@ -132,7 +134,7 @@ impl Spelling<'_> {
         let respell = |piece: &str| {
             let word = piece.trim_end_matches(PUNCTUATION);
             let spelt = match word.parse() {
-                Ok(number) => self.value(&Value::Int(number), self.test.language.word().bits),
+                Ok(number) => self.value(&Value::Int(number), self.test.language.word()),
                 Err(_) => self.name(word).to_owned(),
             };
             spelt + &piece[word.len()..]

@@ -4,6 +4,7 @@
 //! Those require this crate's exact version, and this module may change in any release.
 
 mod arguments;
+mod checker;
 mod console;
 mod expect;
 mod flags;
@@ -28,16 +29,15 @@ mod threads;
 mod verify;
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use cat_runtime::description::Dialect;
 use cat_runtime::{Description, Model};
-use cat_text::settings::RunSettings;
-use clap::{Args, Command};
 
 use crate::{Error, ErrorKind, Options, Outcome, Test};
 pub use arguments::{ReportArgs, RunArgs};
+pub use checker::checker_main;
 pub use flags::seconds;
 pub use gather::{Input, gather, names_on_standard_input};
 pub use judge::{JudgeArgs, judge, probe_long_traces};
@@ -152,69 +152,4 @@ pub fn tests_on_standard_input() -> Result<Vec<PathBuf>, Error> {
         return Err(error.with_help("name them as arguments, or one a line on standard input"));
     }
     Ok(tests)
-}
-
-/// The `main` of a built checker.
-pub fn checker_main(model: &dyn Model) -> ExitCode {
-    let settings = RunSettings::from_pairs(&model.description().settings);
-    // A file or a folder of that name is still a test.
-    let first = std::env::args_os()
-        .nth(1)
-        .filter(|it| !Path::new(it).exists());
-    match first.as_ref().and_then(|it| it.to_str()) {
-        Some("verify") => return verify_main(model).into(),
-        Some("judge") => return judge_main(model).into(),
-        _ => {}
-    }
-    // As herd7 does, such a checker reads the names of tests if it is given none.
-    let needs_tests = !settings.as_herd7 || io::stdin().is_terminal();
-    let command = Command::new("checker")
-        .about("Runs litmus tests on a memory model that catc compiled; with `verify` first, looks for bugs; with `judge` first, judges traces")
-        .version(env!("CARGO_PKG_VERSION"))
-        .arg_required_else_help(needs_tests)
-        .after_help(
-            "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
-             failed; 2 bad input; 3 a limit was reached.",
-        )
-        .arg(tests_operand().required(needs_tests));
-    let matches = RunArgs::augment_args(command).get_matches();
-    let mut arguments = RunArgs::read(&matches);
-    arguments.default_to(&settings);
-    let mut tests = flags::given_paths(&matches, "tests");
-    if tests.is_empty() {
-        match tests_on_standard_input() {
-            Ok(named) => tests = named,
-            Err(error) => return report::refuse(&error).into(),
-        }
-    }
-    run(&arguments, &tests, &Judge::Model(model)).into()
-}
-
-fn tests_operand() -> clap::Arg {
-    let help = "Files, folders (searched for *.litmus), @list files, or - for standard input";
-    flags::paths("tests", "TESTS", help)
-}
-
-fn judge_main(model: &dyn Model) -> Status {
-    let help = "Files in Axe's format or catc's JSON Lines, or - for standard input";
-    let command = Command::new("judge")
-        .about("Judges memory traces, under a memory model that catc compiled")
-        .after_help(JUDGE_STATUSES)
-        .arg(flags::paths("traces", "TRACES", help));
-    let matches = JudgeArgs::augment_args(command).get_matches_from(std::env::args_os().skip(1));
-    let traces = flags::given_paths(&matches, "traces");
-    judge(&JudgeArgs::read(&matches), &traces, model)
-}
-
-fn verify_main(model: &dyn Model) -> Status {
-    let command = Command::new("verify")
-        .about("Looks for bugs in programs, under a memory model that catc compiled")
-        .after_help(VERIFY_STATUSES)
-        .arg(tests_operand());
-    let matches = VerifyArgs::augment_args(command).get_matches_from(std::env::args_os().skip(1));
-    let (arguments, tests) = (
-        VerifyArgs::read(&matches),
-        flags::given_paths(&matches, "tests"),
-    );
-    verify(&arguments, &tests, &Judge::Model(model), &mut |_, _| Ok(()))
 }

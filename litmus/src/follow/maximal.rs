@@ -10,9 +10,12 @@ use super::search::Aim;
 use super::tree::Tree;
 use crate::datum::Datum;
 use crate::error::Error;
-use crate::paths::{Program, Unfolding};
+use crate::paths::{Program, Unfolding, too_many_paths};
 use crate::thread::path::Operand;
 use crate::thread::{Exceptions, Sets, Waits};
+
+/// The most paths that verification tries one by one.
+const MAX_TRIED_PATHS: usize = 1 << 22;
 
 /// What verification asks for.
 pub(crate) struct Request<'a> {
@@ -34,7 +37,6 @@ pub(crate) fn maximal_paths<'t>(
     program.thread.waits = Some(Waits::default());
     let (outline, thread_paths) = Outline::new(program)?;
     let mut list = List::new(Unfolding::new(program, thread_paths)?);
-    let mut rules = Rules::new(guide, &list.placements.unfolding, &outline);
     list.most_decisions = request.most_decisions;
 
     let mut waits = Waits {
@@ -45,7 +47,11 @@ pub(crate) fn maximal_paths<'t>(
         (outline.signatures.iter()).filter(|it| it.marks.sets.intersects(Sets::CLOSES_SECTION));
     waits.closers.extend(closers.map(|it| (it.kind, it.marks)));
     waits.exceptions.clone_from(request.exceptions);
+    if !program.thread.settings.mode.is_plain() {
+        return every_path(program, waits, &request, visit);
+    }
     program.thread.waits = Some(waits);
+    let mut rules = Rules::new(guide, &list.placements.unfolding, &outline);
     let mut tree = Tree::new(program, &outline, true)?;
     let coherence = rules.coherence;
     let visit: &mut Visitor<'_> = &mut |unfolding| {
@@ -73,6 +79,25 @@ pub(crate) fn maximal_paths<'t>(
             racy.push(record.span);
         }
     }
+    Ok(unfolding)
+}
+
+/// Shows `visit` all paths at once, for a test on which no rule can be proved.
+fn every_path<'t>(
+    program: &mut Program<'t>,
+    mut waits: Waits,
+    request: &Request<'_>,
+    visit: &mut Visitor<'_>,
+) -> Result<Unfolding<'t>, Error> {
+    // Nothing proves that an idle iteration has no race.
+    if !request.races.is_empty() {
+        waits.heads.iter_mut().for_each(Vec::clear);
+    }
+    program.thread.waits = Some(waits);
+    let mut unfolding = program
+        .unfold(MAX_TRIED_PATHS)?
+        .ok_or_else(|| too_many_paths(MAX_TRIED_PATHS as u64))?;
+    visit(&mut unfolding)?;
     Ok(unfolding)
 }
 

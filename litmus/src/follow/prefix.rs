@@ -127,13 +127,13 @@ impl Pattern for Prefix<'_> {
         if self.inputs.depends_on_later_events(input) {
             return may.extend(0..self.outside().end);
         }
-        self.inputs.fill_set(input, self.path, must);
+        self.inputs.fill_set(input, self.path, &|_| None, must);
         may.clone_from(must);
         may.extend(self.outside().filter(|_| !self.inputs.is_empty(input)));
     }
 
     fn bound_relation(&self, input: usize, Bounds { must, may }: &mut Bounds<Relation>) {
-        self.inputs.fill_relation(input, self.path, must);
+        self.inputs.fill_relation(input, self.path, &|_| None, must);
         may.clone_from(must);
         if !self.inputs.is_empty(input) {
             let (outside, is_forward) = (self.outside().start, self.inputs.is_program_order(input));

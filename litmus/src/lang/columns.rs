@@ -1,5 +1,6 @@
 //! Programs laid out in columns, one for each thread: every language but C.
 
+use super::asm::Feature;
 use super::{Code, Macros, Reading};
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Op};
 use crate::error::Error;
@@ -17,6 +18,11 @@ pub(crate) trait Instruction: Sized + Send + Sync + 'static {
 
     /// Does what the instruction does. `here` is its own position.
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next>;
+
+    /// As [`Code::access_sizes`], if it has a size.
+    fn access_size(&self) -> Option<(u8, bool)> {
+        None
+    }
 
     /// Completes a thread's instructions from their neighbours, once all are parsed.
     fn link(_column: &mut Column<Self>) -> Result<(), Error> {
@@ -38,9 +44,26 @@ pub(crate) struct Cell<'a> {
     position: usize,
     /// The cells of its thread.
     cells: &'a [(Piece<'a>, Span)],
+    /// The furthest position that a jump can name.
+    end: usize,
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
+    /// The position of an instruction that is in no thread. A jump can go as far either way.
+    pub const NOWHERE: usize = 1 << 28;
+
+    /// An instruction that is a value, and so is in no thread.
+    pub fn alone(piece: Piece<'a>, symbols: &'a mut Symbols) -> Self {
+        Self {
+            piece,
+            symbols,
+            labels: &[],
+            position: Self::NOWHERE,
+            cells: &[],
+            end: 2 * Self::NOWHERE,
+        }
+    }
+
     /// The source of the instruction at a target, unless that is the thread's end.
     pub fn source(&self, target: Target) -> Option<Span> {
         Some(self.cells.get(target.0)?.1)
@@ -51,7 +74,7 @@ impl Cell<'_> {
         let position = self
             .position
             .checked_add_signed(distance.try_into().ok()?)?;
-        (position <= self.cells.len()).then_some(Target(position))
+        (position <= self.end).then_some(Target(position))
     }
 
     /// The instruction that a label of this thread stands for.
@@ -109,6 +132,8 @@ pub(crate) struct Columns<I> {
 pub(crate) struct Column<I> {
     pub instructions: Vec<(I, Span)>,
     pub labels: Vec<(String, usize)>,
+    /// Where its fault handler starts. The instruction before that ends the thread.
+    pub handler: Option<Target>,
 }
 
 /// Reads a program whose instructions are `I`.
@@ -116,33 +141,9 @@ pub(crate) fn read<I: Instruction>(
     program: Piece<'_>,
     symbols: &mut Symbols,
 ) -> Result<Reading, Error> {
-    let mut threads = Vec::new();
-    for Column {
-        instructions: cells,
-        labels,
-    } in split(program)?
-    {
-        let mut instructions = Vec::with_capacity(cells.len());
-        for (position, &(piece, span)) in cells.iter().enumerate() {
-            instructions.push((
-                I::parse(&mut Cell {
-                    piece,
-                    symbols,
-                    labels: &labels,
-                    position,
-                    cells: &cells,
-                })?,
-                span,
-            ));
-        }
-        let mut column = Column {
-            instructions,
-            labels,
-        };
-        I::link(&mut column)?;
-        threads.push(column);
-    }
-    Ok(Reading::of_code(Columns { threads }))
+    let mut program = Columns::parse(program, symbols, I::parse, false)?;
+    program.threads.iter_mut().try_for_each(I::link)?;
+    Ok(Reading::of_code(program))
 }
 
 impl<I: Instruction> Code for Columns<I> {
@@ -152,12 +153,16 @@ impl<I: Instruction> Code for Columns<I> {
 
     fn threads(&self, t: &mut Thread<'_>, _: Option<&Macros>) -> Result<Vec<Run<'_>>, Error> {
         I::admit(self, t)?;
-        let run = |_| Box::new(|t: &mut Thread<'_>| self.run(t)) as Run<'_>;
+        let run = |_| Box::new(|t: &mut Thread<'_>| self.run(t, I::run)) as Run<'_>;
         Ok(self.threads.iter().map(run).collect())
     }
 
     fn labels(&self, thread: usize) -> &[(String, usize)] {
         &self.threads[thread].labels
+    }
+
+    fn access_sizes(&self) -> Vec<(u8, bool)> {
+        self.instructions().filter_map(I::access_size).collect()
     }
 
     fn as_any(&self) -> Option<&dyn std::any::Any> {
@@ -168,16 +173,61 @@ impl<I: Instruction> Code for Columns<I> {
 /// An instruction's column, and its position there. Addresses are in this order.
 type Place = (usize, usize);
 
-impl<I: Instruction> Columns<I> {
-    /// Runs a thread along one path.
-    fn run(&self, t: &mut Thread<'_>) -> Flow {
+impl<I> Columns<I> {
+    /// Parses each cell. If the language `has_handlers`, an empty cell stands for a thread's end.
+    pub fn parse(
+        program: Piece<'_>,
+        symbols: &mut Symbols,
+        parse: fn(&mut Cell<'_>) -> Result<I, Error>,
+        has_handlers: bool,
+    ) -> Result<Self, Error> {
+        let mut threads = Vec::new();
+        for column in split(program, has_handlers)? {
+            let (cells, labels) = (&column.instructions[..], &column.labels[..]);
+            let mut instructions = Vec::with_capacity(cells.len());
+            for (position, &(piece, span)) in cells.iter().enumerate() {
+                let end = cells.len();
+                instructions.push((
+                    parse(&mut Cell {
+                        piece,
+                        symbols,
+                        labels,
+                        position,
+                        cells,
+                        end,
+                    })?,
+                    span,
+                ));
+            }
+            threads.push(Column {
+                instructions,
+                labels: column.labels,
+                handler: column.handler,
+            });
+        }
+        Ok(Self { threads })
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &I> {
+        self.threads
+            .iter()
+            .flat_map(|it| &it.instructions)
+            .map(|it| &it.0)
+    }
+
+    /// Runs a thread along one path. `step` does what an instruction does, given its position.
+    pub fn run(
+        &self,
+        t: &mut Thread<'_>,
+        step: impl Fn(&I, &mut Thread<'_>, Target) -> Flow<Next>,
+    ) -> Flow {
         let mut jumps_back = smallvec::SmallVec::<[(Place, u32); 4]>::new();
         let mut position = 0;
         while let Some((instruction, span)) = self.threads[t.code].instructions.get(position) {
             t.reach(std::ptr::from_ref(span).addr())?;
             t.begin(*span)?;
             let column = t.code;
-            let (target, bounded) = match instruction.run(t, Target(position))? {
+            let (target, bounded) = match step(instruction, t, Target(position))? {
                 Next::Step => ((column, position + 1), false),
                 Next::Jump(target) => ((column, target.0), true),
                 Next::JumpUnbounded(target) => ((column, target.0), false),
@@ -241,8 +291,10 @@ impl<I: Instruction> Columns<I> {
 }
 
 /// Cuts the rows into cells, and takes the labels off.
-fn split(program: Piece<'_>) -> Result<Vec<Column<Piece<'_>>>, Error> {
+fn split(program: Piece<'_>, has_handlers: bool) -> Result<Vec<Column<Piece<'_>>>, Error> {
     let mut columns: Vec<Column<Piece<'_>>> = Vec::new();
+    // The position and the heading of each column that is a handler.
+    let mut handlers = Vec::new();
     let (mut in_header, mut column, mut start, mut row_start) = (true, 0, 0, 0);
     for (offset, byte) in program.text.bytes().enumerate() {
         if byte != b'|' && byte != b';' {
@@ -253,10 +305,15 @@ fn split(program: Piece<'_>) -> Result<Vec<Column<Piece<'_>>>, Error> {
             continue;
         }
         if in_header {
-            check_heading(cell, column)?;
+            match cell.text.ends_with(".F") {
+                true if has_handlers => handlers.push((column, cell)),
+                true => return Err(Feature::Faults.needed_by("a fault handler").at(cell.span())),
+                false => check_heading(cell, column - handlers.len())?,
+            }
             columns.push(Column {
                 instructions: Vec::with_capacity(8),
                 labels: Vec::new(),
+                handler: None,
             });
         } else if let Some(column) = columns.get_mut(column) {
             column.add(cell)?;
@@ -288,6 +345,26 @@ fn split(program: Piece<'_>) -> Result<Vec<Column<Piece<'_>>>, Error> {
             "expected a row that ends with `;`, or a condition such as `exists (...)`",
         ));
     }
+    let handlers: Vec<_> = handlers
+        .into_iter()
+        .rev()
+        .map(|(at, heading)| (columns.remove(at), heading))
+        .collect();
+    for (handler, heading) in handlers {
+        let number = heading
+            .text
+            .trim_start_matches(['P', 'p'])
+            .trim_end_matches(".F")
+            .parse()
+            .ok();
+        let thread = number
+            .and_then(|it: usize| columns.get_mut(it))
+            .filter(|it| it.handler.is_none());
+        let text = "a handler needs a thread of that name, which has no other";
+        thread
+            .ok_or_else(|| Error::invalid(heading.span(), text))?
+            .add_handler(handler, heading)?;
+    }
     Ok(columns)
 }
 
@@ -305,10 +382,6 @@ fn is_prefix(cell: &str) -> bool {
 fn check_heading(cell: Piece<'_>, column: usize) -> Result<(), Error> {
     match cell.text.strip_prefix(['P', 'p']).unwrap_or(cell.text) {
         number if number.parse() == Ok(column) => Ok(()),
-        number if number.ends_with(".F") => Err(Error::unsupported(
-            cell.span(),
-            "fault handlers are not supported",
-        )),
         _ => Err(Error::invalid(
             cell.span(),
             format!("expected `P{column}`, the name of this column's thread"),
@@ -317,6 +390,23 @@ fn check_heading(cell: Piece<'_>, column: usize) -> Result<(), Error> {
 }
 
 impl<'t> Column<Piece<'t>> {
+    /// Puts a handler's code after the thread's, so that the two share their labels.
+    fn add_handler(&mut self, handler: Self, heading: Piece<'t>) -> Result<(), Error> {
+        self.instructions
+            .push((heading.slice(0, 0), heading.span()));
+        let start = self.instructions.len();
+        for (name, position) in handler.labels {
+            if self.labels.iter().any(|it| it.0 == name) {
+                let text = format!("this handler and its thread both have a label `{name}`");
+                return Err(Error::invalid(heading.span(), text));
+            }
+            self.labels.push((name, start + position));
+        }
+        self.instructions.extend(handler.instructions);
+        self.handler = Some(Target(start));
+        Ok(())
+    }
+
     fn add(&mut self, mut cell: Piece<'t>) -> Result<(), Error> {
         let in_label =
             |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$');

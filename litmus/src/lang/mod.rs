@@ -18,6 +18,8 @@ mod vulkan;
 mod x86;
 mod x86_64;
 
+use cat_runtime::description::Dialect;
+
 use crate::datum::{Datum, Width};
 use crate::error::Error;
 use crate::symbols::{Location, Register, Symbols};
@@ -152,6 +154,21 @@ pub(crate) trait Language: Sync {
         false
     }
 
+    /// Whether its tests may have faults, page tables, memory tags and fetched instructions.
+    fn has_system_level(&self) -> bool {
+        false
+    }
+
+    /// The dialects in which its accesses may have mixed sizes.
+    fn mixes_sizes_in(&self) -> &'static [Dialect] {
+        &[]
+    }
+
+    /// Whether the first byte of a value in memory is its highest.
+    fn is_big_endian(&self) -> bool {
+        false
+    }
+
     /// Whether a cycle of copies gives an execution with an unknown value, or none.
     fn keeps_copy_cycles(&self) -> bool {
         true
@@ -243,12 +260,23 @@ impl Reading {
 pub(crate) trait Code: Send + Sync {
     fn thread_count(&self) -> usize;
 
+    /// Takes what it needs from the initial state, once that has been read from the test's `text`.
+    fn complete(&mut self, _init: &Init, _symbols: &mut Symbols, _text: &str) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// What runs each thread. This is also the place to refuse a variant, or to expand macros.
     fn threads(&self, t: &mut Thread<'_>, macros: Option<&Macros>) -> Result<Vec<Run<'_>>, Error>;
 
     /// A thread's labels, each with the position of its instruction.
     fn labels(&self, _thread: usize) -> &[(String, usize)] {
         &[]
+    }
+
+    /// The bytes of each instruction's accesses, and whether herd7 counts them to choose the cells
+    /// of a mixed-size test.
+    fn access_sizes(&self) -> Vec<(u8, bool)> {
+        Vec::new()
     }
 
     /// The number that a name outside the program stands for, if the program gives it one.

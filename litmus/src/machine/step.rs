@@ -97,6 +97,7 @@ impl<'p> Stepper<'p> {
             Holder::Memory(address) => {
                 location(address).map_or(Datum::ZERO, |at| self.values[memory[at] as usize])
             }
+            Holder::Fault(_) => Datum::ZERO,
         };
         let slots = self.program.test.observed.slots.iter();
         Some(slots.map(|slot| value(slot).extend(slot.width)).collect())

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use crate::{Quantifier, Test, Warning};
 use block::Block;
-use packed::unpack;
+use packed::{unpack, unpack_faults};
 use states::{Count, StateList, StateSet};
 pub use value::Value;
 
@@ -30,6 +30,7 @@ pub struct Outcome {
     pub(crate) flags: Vec<String>,
     pub(crate) cut: bool,
     pub(crate) complete: bool,
+    pub(crate) is_mixed: bool,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) stats: Stats,
     pub(crate) elapsed: Duration,
@@ -151,6 +152,7 @@ impl Outcome {
             flags: Vec::new(),
             cut: false,
             complete: true,
+            is_mixed: false,
             warnings: Vec::new(),
             stats: Stats::default(),
             elapsed: Duration::ZERO,
@@ -191,7 +193,7 @@ impl Outcome {
                 let _ = item.write(ends.is_empty(), &value, &mut line);
                 ends.push((packed.len() - rest.len(), line.len()));
             }
-            line.clone()
+            [&line, unpack_faults(rest)].concat()
         })
     }
 
@@ -229,6 +231,11 @@ impl Outcome {
     /// Whether every allowed execution was counted, rather than only those that were asked for.
     pub fn is_complete(&self) -> bool {
         self.complete
+    }
+
+    /// Whether the test was run with mixed sizes.
+    pub fn has_mixed_sizes(&self) -> bool {
+        self.is_mixed
     }
 
     /// What is doubtful about the test, such as a misspelt register in its condition.
@@ -313,6 +320,21 @@ impl<'a> State<'a> {
             .map(|(_, value)| value)
     }
 
+    /// The faults that happen and that the test asks about, each as in `P0:L0,x,TagCheck`.
+    pub fn faults(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let words = self.about_faults().split(' ');
+        words.filter_map(|word| word.strip_prefix("Fault(")?.strip_suffix(");"))
+    }
+
+    /// What its line has after the items.
+    pub(crate) fn about_faults(&self) -> &'a str {
+        let mut rest = self.packed;
+        self.items
+            .iter()
+            .for_each(|item| drop(item.unpack(&mut rest)));
+        unpack_faults(rest)
+    }
+
     /// Whether the test's proposition holds in this state.
     pub fn satisfies(&self) -> bool {
         self.count.satisfies
@@ -329,7 +351,7 @@ impl fmt::Display for State<'_> {
         for (position, (item, (_, value))) in self.items.iter().zip(self.iter()).enumerate() {
             item.write(position == 0, &value, f)?;
         }
-        Ok(())
+        f.write_str(self.about_faults())
     }
 }
 

@@ -16,6 +16,9 @@ const LARGE: u8 = 253;
 const ADDRESS: u8 = 254;
 const LABEL: u8 = 255;
 
+/// In the name of a value of a system-level test, it parts the key for its order from its text.
+const KEY_END: char = '\x01';
+
 /// Appends the state with these values, which are cut to their types.
 pub(super) fn pack(test: &Test, values: &[Datum], out: &mut Vec<u8>) {
     let mut unknowns = SmallVec::new();
@@ -65,6 +68,20 @@ fn pack_long(
             unknowns.extend((number == unknowns.len()).then_some(datum));
             put(UNKNOWN, "", number as i64 + 1);
         }
+        // It follows the same address with no colour.
+        Base::Coloured(page, _) => {
+            let (name, key) = (test.value(page.start()), test.order_of(datum));
+            put(
+                ADDRESS,
+                &format!("{name}{KEY_END}{key}{KEY_END}{}", test.value(datum)),
+                0,
+            )
+        }
+        _ => put(
+            LABEL,
+            &format!("~{}{KEY_END}{}", test.order_of(datum), test.value(datum)),
+            0,
+        ),
     }
 }
 
@@ -78,6 +95,9 @@ pub(super) fn unpack(packed: &mut &[u8]) -> Option<Value> {
     let name = packed.split_off(..packed.iter().position(|&byte| byte == 0)?)?;
     let number = i64::from_be_bytes(packed.split_off(..9)?[1..].try_into().ok()?) ^ i64::MIN;
     let name = String::from_utf8_lossy(name).into_owned();
+    if let Some((_, text)) = name.rsplit_once(KEY_END) {
+        return Some(Value::Symbolic(text.to_owned()));
+    }
     Some(match first {
         UNKNOWN => Value::Unknown(number as usize),
         ADDRESS => Value::Address {
@@ -91,4 +111,10 @@ pub(super) fn unpack(packed: &mut &[u8]) -> Option<Value> {
         _ if name != "u" => Value::Int(number.into()),
         _ => Value::Int((number as u64).into()),
     })
+}
+
+/// The text about faults that follows a state's values, given all that follows them.
+pub(super) fn unpack_faults(rest: &[u8]) -> &str {
+    let text = rest.splitn(2, |&byte| byte == 0).nth(1);
+    std::str::from_utf8(text.unwrap_or_default()).unwrap_or_default()
 }

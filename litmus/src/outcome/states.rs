@@ -7,6 +7,7 @@ use rustc_hash::FxHasher;
 use super::packed::pack;
 use crate::datum::Datum;
 use crate::error::{Error, ErrorKind};
+use crate::fault::Fault;
 use crate::test::Test;
 
 /// What a state is charged beside its values: its entry, and its share of the table.
@@ -70,19 +71,42 @@ impl StateSet {
         let mut latest_values = self.latest_values.iter().enumerate();
         let position = match self.latest {
             Some(latest) if latest_values.all(|(slot, &datum)| value(slot) == datum) => latest,
-            _ => self.find_or_insert_values(test, value),
+            _ => self.find_or_insert_values(test, value, ""),
         };
         self.list.entries[position].count.executions += 1;
     }
 
+    /// As [`Self::add`], with the faults that happen, each with its thread. The values need not be cut.
+    pub fn add_with_faults(
+        &mut self,
+        test: &Test,
+        value: &dyn Fn(usize) -> Datum,
+        faults: &[(usize, Fault)],
+    ) {
+        let about_faults = test
+            .observed
+            .shown_faults()
+            .next()
+            .map(|_| test.spell_faults(faults));
+        let position = self.find_or_insert_values(test, value, &about_faults.unwrap_or_default());
+        self.list.entries[position].count.executions += 1;
+    }
+
     #[inline(never)]
-    fn find_or_insert_values(&mut self, test: &Test, value: impl Fn(usize) -> Datum) -> usize {
+    fn find_or_insert_values(
+        &mut self,
+        test: &Test,
+        value: impl Fn(usize) -> Datum,
+        faults: &str,
+    ) -> usize {
         self.latest_values.clear();
         (self.latest_values).extend((0..test.observed.printed_slots).map(&value));
         let start = self.list.bytes.len();
         pack(test, &self.latest_values, &mut self.list.bytes);
+        self.list.bytes.extend(faults.bytes());
         let position = self.find_or_insert(start, || {
-            (test.proposition).holds(&test.observed, &|slot| Some(value(slot))) == Some(true)
+            let cut = |slot: usize| Some(value(slot).extend(test.observed.slots[slot].width));
+            test.proposition.holds(&test.observed, &cut) == Some(true)
         });
         *self.latest.insert(position)
     }

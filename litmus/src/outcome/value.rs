@@ -26,6 +26,9 @@ pub enum Value {
     Unknown(usize),
     /// The elements of an array.
     Array(Vec<Value>),
+    /// Any other value of a system-level test, as herd7 spells it: a coloured address, a
+    /// descriptor, an instruction and so on.
+    Symbolic(String),
 }
 
 impl Value {
@@ -63,6 +66,7 @@ impl fmt::Display for Value {
             } => f.write_str(location),
             Self::Address { location, offset } => write!(f, "{location}+{offset}"),
             Self::Label { thread, label } => write!(f, "label:\"P{thread}:{label}\""),
+            Self::Symbolic(text) => f.write_str(text),
             Self::Unknown(number) => write!(f, "S{number}"),
             Self::Array(elements) => {
                 f.write_str("{")?;

@@ -2,15 +2,18 @@
 
 use cat_runtime::description::{Dialect, Input, InputKind};
 use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
-use cat_runtime::{Description, EventSet, Relation};
+use cat_runtime::{Description, EventId, EventSet, Relation};
 
 use super::relations::Pairing;
+use super::system::SystemName;
 use super::{Entry, NO_CELL, Path, Unfolding};
+use crate::datum::Datum;
 use crate::lang::Language;
+use crate::mode::Mode;
 use crate::thread::Sets;
 use crate::thread::path::{Event, Kind, Marks, Record};
 
-/// A model's inputs, resolved for one language.
+/// A model's inputs, resolved for one language and mode.
 pub(crate) struct Inputs<'m> {
     meanings: Vec<Meaning<'m>>,
     definitions: Vec<Option<Definition>>,
@@ -37,16 +40,20 @@ enum Meaning<'m> {
     Pairs(Pairing),
     /// A relation that a GPU's test gives.
     Grid(Definition),
+    System(SystemName),
 }
 
+type Values<'a> = &'a dyn Fn(EventId) -> Option<Datum>;
+
 impl<'m> Inputs<'m> {
-    pub fn new(description: &'m Description, language: &dyn Language) -> Self {
+    pub fn new(description: &'m Description, language: &dyn Language, mode: Mode) -> Self {
         let resolve = |input: &'m Input| match input.kind {
             InputKind::Set if description.dialect == Dialect::Dartagnan => {
                 dartagnan_set(&input.name, language)
             }
             InputKind::Set | InputKind::Relation => {
-                named(&input.name, language, description.dialect)
+                let usual = named(&input.name, language, description.dialect);
+                in_mode(&input.name, mode, usual).unwrap_or(usual)
             }
             InputKind::Tag => Meaning::Tag(&input.name),
             InputKind::Region => Meaning::Region(&input.name),
@@ -82,6 +89,11 @@ impl<'m> Inputs<'m> {
             Meaning::Scope(_) => unfolding.scopes.is_some(),
             _ => true,
         }
+    }
+
+    /// Whether the members of an input may be known only with the values.
+    pub fn awaits_values(&self, input: usize, unfolding: &Unfolding<'_>) -> bool {
+        matches!(self.meanings[input], Meaning::System(name) if name.awaits_values(unfolding))
     }
 
     /// Whether an input is bound, and has no member on any path.
@@ -147,7 +159,8 @@ impl<'m> Inputs<'m> {
         (cases == [Some(true); 2], cases != [Some(false); 2])
     }
 
-    pub fn fill_set(&self, input: usize, path: &Path<'_>, set: &mut EventSet) {
+    /// `value` gives what an event reads or writes, if that is known.
+    pub fn fill_set(&self, input: usize, path: &Path<'_>, value: Values<'_>, set: &mut EventSet) {
         fn fill(set: &mut EventSet, events: &[Entry<'_>], belongs: impl Fn(&Entry<'_>) -> bool) {
             for (word, events) in set.words_mut().iter_mut().zip(events.chunks(64)) {
                 *word = events
@@ -193,6 +206,7 @@ impl<'m> Inputs<'m> {
                     });
                 }
             }
+            Meaning::System(name) => name.fill_set(path, events, value, set),
             Meaning::Unbound
             | Meaning::Empty
             | Meaning::Scope(_)
@@ -201,10 +215,17 @@ impl<'m> Inputs<'m> {
         }
     }
 
-    pub fn fill_relation(&self, input: usize, path: &Path<'_>, relation: &mut Relation) {
+    pub fn fill_relation(
+        &self,
+        input: usize,
+        path: &Path<'_>,
+        value: Values<'_>,
+        relation: &mut Relation,
+    ) {
         match self.meanings[input] {
             Meaning::Pairs(pairing) => pairing.fill(path, self.sees_registers, relation),
             Meaning::Grid(definition) => path.fill_from_grid(definition, relation),
+            Meaning::System(name) => name.fill_relation(path, value, relation),
             Meaning::Scope(scope) => {
                 super::relations::fill_scope(scope, path, self.sees_registers, relation)
             }
@@ -221,7 +242,13 @@ pub(crate) fn own_sets(sets: Sets, language: &dyn Language, dialect: Dialect) ->
             || row.definition == Definition::Atomics && language.is_machine();
         !is_common && row.languages.contains(&language.name())
     };
-    let holds = |row: &&Predefined| matches!(meaning(row, language, dialect), Meaning::Marked(marks) if marks.intersects(sets));
+    let holds = |row: &&Predefined| match meaning(row, language, dialect) {
+        Meaning::Marked(marks) => marks.intersects(sets),
+        _ => {
+            row.definition == Definition::SystemMark
+                && Sets::find(row.name).is_some_and(|it| it.intersects(sets))
+        }
+    };
     let rows = predefined::all().iter().filter(is_own).filter(holds);
     rows.map(|row| row.name).collect()
 }
@@ -236,6 +263,26 @@ fn named(name: &str, language: &dyn Language, dialect: Dialect) -> Meaning<'stat
         _ if name == "_" => Meaning::Everything,
         _ => Meaning::Unbound,
     }
+}
+
+/// What a name means in a system-level or mixed-size test, where that is not its `usual` meaning.
+fn in_mode(name: &str, mode: Mode, usual: Meaning<'_>) -> Option<Meaning<'static>> {
+    if mode.is_plain() {
+        return None;
+    }
+    let is_mark = predefined::find(name).is_some_and(|it| it.definition == Definition::SystemMark);
+    Some(match name {
+        "aligned" if mode.cells.is_some() => Meaning::Pairs(Pairing::aligned()),
+        "inv-domain" if mode.has_tables => Meaning::Pairs(Pairing::invalidations()),
+        "B" if mode.is_system => Meaning::Such(|Entry { record, .. }| {
+            matches!(record.kind, Kind::Branch | Kind::Predicate)
+                || record.marks.sets.intersects(Sets::RETURNS_FROM_HANDLER)
+        }),
+        _ if is_mark && mode.is_system && !matches!(usual, Meaning::Unbound) => {
+            Meaning::Marked(Sets::find(name)?)
+        }
+        _ => Meaning::System(SystemName::of(name, mode)?),
+    })
 }
 
 /// In Dartagnan's dialect every set is bound, and a few hold other events.
@@ -259,7 +306,7 @@ fn meaning(row: &Predefined, language: &dyn Language, dialect: Dialect) -> Meani
     let marked = |name: &str| Sets::find(name).unwrap_or_default();
     let updates = |usual| language.update_mark().unwrap_or(usual);
     Meaning::Such(match row.definition {
-        Definition::Empty => return Meaning::Empty,
+        definition if definition.is_usually_empty() => return Meaning::Empty,
         Definition::Accesses => |event| event.record.kind.is_memory(),
         Definition::Reads => |event| event.record.kind.reads(),
         Definition::Writes => |event| event.record.kind.writes(),
@@ -308,6 +355,27 @@ fn meaning(row: &Predefined, language: &dyn Language, dialect: Dialect) -> Meani
 mod tests {
     use super::*;
     use crate::lang::LANGUAGES;
+
+    #[test]
+    fn each_name_of_the_system_level_has_a_meaning_in_some_mode() {
+        let all = Mode {
+            is_system: true,
+            has_tables: true,
+            has_tags: true,
+            has_fetch: true,
+            ..Mode::default()
+        };
+        for row in predefined::all() {
+            let is_wanted =
+                row.definition.is_usually_empty() && row.definition != Definition::Empty;
+            let meaning = in_mode(row.name, all, Meaning::Empty);
+            assert!(
+                !is_wanted || meaning.is_some() || row.name == "aligned",
+                "{}",
+                row.name
+            );
+        }
+    }
 
     #[test]
     fn each_language_binds_the_names_that_the_table_gives_it() {

@@ -1,8 +1,10 @@
-//! Warns of what the final sections name and the rest of the test does not.
+//! Warns of what the final sections name and the rest of the test does not, and of initial
+//! values that nothing holds.
 
 use cat_text::sort::{sort, sort_by_key};
 
 use super::Unfolding;
+use crate::datum::Base;
 use crate::error::{Error, MAX_WARNINGS, Warning};
 use crate::symbols::{Location, Register};
 use crate::test::Place;
@@ -12,6 +14,17 @@ impl Unfolding<'_> {
     /// On master, it is an error if the condition names a location that the program lacks.
     pub(super) fn check_spelling(&mut self) -> Result<(), Error> {
         let test = self.test;
+        let mode = self.settings.mode;
+        for &(cell, _, span) in test.init.system_cells.iter().take(MAX_WARNINGS) {
+            let variant = match cell.base {
+                Base::Entry(_) if !mode.has_tables => "vmsa",
+                Base::Tag(_) if !mode.has_tags => "memtag",
+                _ => continue,
+            };
+            let text = format!("this has no effect without the variant `{variant}`");
+            self.warnings
+                .push(Error::invalid(span, text).into_warning());
+        }
         let mut locations = test.observed.addresses.clone();
         for item in &test.observed.items {
             match item.place {
@@ -22,7 +35,13 @@ impl Unfolding<'_> {
                     self.warnings
                         .extend(self.unset_register(item, thread, register))
                 }
-                Place::Register(..) => {}
+                Place::Fault(_) if test.observed.shown_faults().next().is_none() => {
+                    let text = "as in herd7, a filter sees no fault unless the condition asks about one too";
+                    let doubt =
+                        Error::invalid(item.span, text).with_help("add this atom to `locations`");
+                    self.warnings.push(doubt.into_warning());
+                }
+                Place::Register(..) | Place::System(_) | Place::Fault(_) => {}
             }
         }
         locations.retain(|(location, _)| location.0 as usize >= test.program_locations);

@@ -16,6 +16,7 @@ mod points_to;
 mod product;
 mod relations;
 mod sizes;
+mod system;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -29,7 +30,7 @@ use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::test::scopes::ScopeTree;
 use crate::thread::path::{Kind, Operand, Record, ThreadPath};
-use crate::thread::{Run, Settings, Thread};
+use crate::thread::{Revision, Run, Settings, Thread};
 use links::Links;
 pub(crate) use links::inner as inner_order;
 pub(crate) use memory::{Cell, Memory, NO_CELL};
@@ -37,9 +38,13 @@ pub(crate) use path::{Entry, Path};
 pub(crate) use placements::{Pin, Placement, is_valid};
 pub(crate) use product::{MAX_PATHS, Product, too_many_paths};
 use sizes::Misfits;
+pub(crate) use sizes::needs_mixed_sizes;
 
 /// The most events on a path. Register events count only if the model can see them.
 pub(crate) const MAX_EVENTS: usize = 2048;
+
+/// How often the bounds on what cells hold are narrowed. Any bound gives the same answer.
+const MAX_NARROWINGS: usize = 3;
 
 /// A test with its threads unfolded.
 pub(crate) struct Unfolding<'t> {
@@ -117,15 +122,20 @@ impl<'t> Program<'t> {
 
     /// Every placement of every thread, unless they make more than `most` paths.
     pub fn unfold(&mut self, most: usize) -> Result<Option<Unfolding<'t>>, Error> {
-        let (mut thread_paths, mut room) = (Vec::with_capacity(self.runs.len()), most);
-        for (number, run) in self.runs.iter().enumerate() {
-            let Some(own) = self.thread.unfold(number, run, room)? else {
-                return Ok(None);
-            };
-            if most != usize::MAX {
-                room /= own.len().max(1);
+        let mode = self.thread.settings.mode;
+        let thread_paths = match mode.is_system {
+            true => self.unfold_within_holdings(most)?,
+            false => self.unfold_threads(most)?,
+        };
+        let Some(mut thread_paths) = thread_paths else {
+            return Ok(None);
+        };
+        if let Some(cells) = mode.cells {
+            for thread_path in thread_paths.iter_mut().flatten() {
+                let whole = std::mem::replace(thread_path, cells.split(thread_path)?);
+                self.thread
+                    .count_size(thread_path.edges.len() - whole.edges.len())?;
             }
-            thread_paths.push(own);
         }
         let mut unfolding = Unfolding::new(self, thread_paths)?;
         let Unfolding {
@@ -143,6 +153,45 @@ impl<'t> Program<'t> {
         unfolding.placements = placements;
         unfolding.finish(self)?;
         Ok(Some(unfolding))
+    }
+
+    fn unfold_threads(&mut self, most: usize) -> Result<Option<Vec<Vec<ThreadPath>>>, Error> {
+        let (mut thread_paths, mut room) = (Vec::with_capacity(self.runs.len()), most);
+        for (number, run) in self.runs.iter().enumerate() {
+            let Some(own) = self.thread.unfold(number, run, room)? else {
+                return Ok(None);
+            };
+            if most != usize::MAX {
+                room /= own.len().max(1);
+            }
+            thread_paths.push(own);
+        }
+        Ok(Some(thread_paths))
+    }
+
+    /// Unfolds the threads again and again, until the bounds on what cells hold suit the paths.
+    fn unfold_within_holdings(
+        &mut self,
+        most: usize,
+    ) -> Result<Option<Vec<Vec<ThreadPath>>>, Error> {
+        let (memory, mut narrowings) = (Memory::new(self.test, &self.thread)?, 0);
+        // A write of another size changes a variable without naming its address.
+        let is_whole = self.thread.settings.mode.cells.is_none();
+        let (size, warnings) = (self.thread.size, self.thread.warnings.len());
+        while let Some(thread_paths) = self.unfold_threads(most)? {
+            match self
+                .thread
+                .holdings
+                .revise(&thread_paths, memory.variables().filter(|_| is_whole))
+            {
+                Revision::Wider => {}
+                Revision::Narrower if narrowings < MAX_NARROWINGS => narrowings += 1,
+                _ => return Ok(Some(thread_paths)),
+            }
+            self.thread.size = size;
+            self.thread.warnings.truncate(warnings);
+        }
+        Ok(None)
     }
 
     /// As [`Self::unfold`], for a caller that has another way. It gives nothing where a path is too
@@ -175,7 +224,7 @@ impl<'t> Unfolding<'t> {
             peers: Vec::new(),
             decisions: 0,
             thread_paths,
-            memory: Memory::new(&test.init.in_dialect(settings.dialect), &thread.symbols)?,
+            memory: Memory::new(test, thread)?,
             warnings: Vec::new(),
             tags: thread.tags.clone(),
             scopes: test.scopes.as_ref().map(Cow::Borrowed).or_else(trivial),
@@ -183,6 +232,7 @@ impl<'t> Unfolding<'t> {
                 kind: Kind::Write,
                 marks: test.language.initial_write().into(),
                 address: None,
+                offset: 0,
                 value: None,
                 instance: 0,
                 instruction: Default::default(),

@@ -10,12 +10,14 @@ use crate::error::Error;
 use crate::thread::Sets;
 use crate::thread::path::{Event, Kind, Record, ThreadPath};
 
-/// One placement from each thread. Initial writes are numbered first, each as its cell; then each
-/// thread's events; and last, if the model can see them, each thread's register events.
+/// One placement from each thread. Initial writes are numbered first, each as its cell; then any
+/// spurious updates; then each thread's events; and last, if the model can see them, each thread's register events.
 pub(crate) struct Path<'u> {
     pub unfolding: &'u Unfolding<'u>,
     pub threads: Vec<ThreadPart<'u>>,
     pub events: Vec<Entry<'u>>,
+    /// The first event that is of a thread.
+    pub first_own: EventId,
     /// The first register event.
     pub first_register: EventId,
     /// The pairs of `rmw`.
@@ -38,11 +40,15 @@ pub(crate) struct ThreadPart<'u> {
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<'u> {
     pub record: &'u Record,
-    /// An initial write has none.
+    /// The thread whose path holds it. An initial write has none.
     pub thread: Option<u16>,
     /// Its position in its thread path.
     pub local: Event,
     pub cell: Cell,
+}
+
+fn is_spurious(record: &Record) -> bool {
+    record.marks.sets.intersects(Sets::SPURIOUS)
 }
 
 impl<'u> Path<'u> {
@@ -60,6 +66,7 @@ impl<'u> Path<'u> {
             unfolding,
             threads: Vec::with_capacity(unfolding.thread_paths.len()),
             events: Vec::with_capacity(most),
+            first_own: 0,
             first_register: 0,
             rmw: Vec::new(),
             numbers: Vec::with_capacity(most),
@@ -94,22 +101,34 @@ impl<'u> Path<'u> {
                 register_events: 0..0,
                 first_number,
             });
-            self.threads[thread].events = self.number_events(thread, false)?;
+            if unfolding.settings.mode.has_tables {
+                self.number_events(thread, is_spurious)?;
+            }
+        }
+        self.first_own = self.events.len();
+        for thread in 0..self.threads.len() {
+            let is_own = |it: &Record| it.kind.register().is_none() && !is_spurious(it);
+            self.threads[thread].events = self.number_events(thread, is_own)?;
         }
         self.first_register = self.events.len();
         for thread in 0..self.threads.len() {
             if self.with_registers {
-                self.threads[thread].register_events = self.number_events(thread, true)?;
+                self.threads[thread].register_events =
+                    self.number_events(thread, |it| it.kind.register().is_some())?;
             }
             self.pair_atomics(thread);
         }
         Ok(())
     }
 
-    fn number_events(&mut self, thread: usize, registers: bool) -> Result<Range<EventId>, Error> {
+    fn number_events(
+        &mut self,
+        thread: usize,
+        is_wanted: impl Fn(&Record) -> bool,
+    ) -> Result<Range<EventId>, Error> {
         let (thread_part, first) = (&self.threads[thread], self.events.len());
         for (local, record) in thread_part.thread_path.events.iter().enumerate() {
-            if record.kind.register().is_some() == registers {
+            if is_wanted(record) {
                 self.numbers[thread_part.first_number + local] = Some(self.events.len() as u16);
                 self.events.push(Entry {
                     record,
@@ -217,6 +236,30 @@ impl<'u> Path<'u> {
             && from
                 .thread
                 .is_some_and(|thread| self.links(thread.into()).leads(from.local, to.local))
+    }
+
+    /// The events that make one access with an event. An initial access writes a declared value.
+    pub fn access(&self, event: EventId) -> Range<EventId> {
+        let unfolding = self.unfolding;
+        let continues = |&event: &EventId| match self.events[event] {
+            Entry {
+                thread: None, cell, ..
+            } => {
+                let size = |location| {
+                    let variable = unfolding.test.init.variable(location);
+                    i64::from(variable.declared_size(unfolding.test.language.word()))
+                };
+                let address = unfolding.memory.cells[cell as usize];
+                unfolding.settings.mode.cells.is_some()
+                    && address
+                        .location()
+                        .is_some_and(|it| address.bits % size(it) != 0)
+            }
+            Entry { record, .. } => record.marks.sets.intersects(Sets::CONTINUATION),
+        };
+        let start = (0..=event).rfind(|it| !continues(it)).unwrap_or(0);
+        let end = (event + 1..self.events.len()).find(|it| !continues(it));
+        start..end.unwrap_or(self.events.len())
     }
 
     /// The writes to a cell, the initial one first.

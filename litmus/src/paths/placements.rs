@@ -111,18 +111,21 @@ fn add_cells(
     memory: &mut Memory,
     settings: &Settings<'_>,
 ) -> Result<(), Error> {
-    for event in thread_path
-        .events
-        .iter()
-        .filter(|event| event.kind != Kind::Read)
-    {
+    // With mixed sizes, no access may go beyond what is declared.
+    let adds =
+        |kind: Kind| kind != Kind::Read && !(kind.is_memory() && settings.mode.cells.is_some());
+    for event in thread_path.events.iter().filter(|event| adds(event.kind)) {
         let addresses = match &event.address {
             Some(Operand::Known(address)) => std::slice::from_ref(address),
             Some(Operand::Term(term)) => &terms[*term as usize].listed[..],
             None => continue,
         };
         for &address in addresses {
-            if is_valid(event.kind, address, settings) && memory.find(address).is_none() {
+            let is_instruction = event.kind.is_memory() && matches!(address.base, Base::Code(_));
+            if is_valid(event.kind, address, settings)
+                && !is_instruction
+                && memory.find(address).is_none()
+            {
                 memory.cells.push(address);
             }
         }
@@ -133,13 +136,10 @@ fn add_cells(
     Ok(())
 }
 
-fn is_memory(address: Datum) -> bool {
-    address.location().is_some()
-}
-
 /// herd7's master branch lets a store go to a number.
 pub(crate) fn is_valid(access: Kind, address: Datum, settings: &Settings<'_>) -> bool {
-    is_memory(address)
+    address.location().is_some()
+        || address.is_in_memory() && settings.mode.is_system
         || !access.is_memory()
         || access == Kind::Write && address.base == Base::Zero && settings.is_master()
 }
@@ -172,7 +172,7 @@ fn options(thread_path: &ThreadPath, terms: &[Values], memory: &Memory) -> Vec<T
                 }
         };
         let loaded = is_loaded(thread_path, event);
-        let fits = |address: Datum| is_memory(address) || !loaded;
+        let fits = |address: Datum| address.is_in_memory() || !loaded;
         let cells = memory.cells.iter().zip(0..);
         let cells = cells.filter(|(cell, _)| may_be(cell) && fits(**cell));
         let is_stray = |&address: &Datum| {
@@ -234,7 +234,9 @@ impl Placement {
             }
             let (cell, loaded) = (cell_of(Event(number)), is_loaded(thread_path, event));
             match memory.cells.get(cell as usize) {
-                Some(&address) if is_memory(address) || !loaded => pins.push((term, Pin::At(cell))),
+                Some(&address) if address.is_in_memory() || !loaded => {
+                    pins.push((term, Pin::At(cell)))
+                }
                 _ => {
                     pins.push((term, stray_pin(loaded)));
                     break;
@@ -257,6 +259,15 @@ fn stray_pin(is_loaded: bool) -> Pin {
     }
 }
 
+/// The cell of one part of a mixed-size access, if that is aligned and lies in what is declared.
+fn part(access: &Record, first: Cell, memory: &Memory) -> Option<Cell> {
+    let start = memory.cells[first as usize];
+    let is_aligned = start.bits % i64::from(access.marks.size.max(1)) == 0;
+    memory
+        .initialised(start.moved(access.offset.into()))
+        .filter(|_| is_aligned)
+}
+
 fn placement(
     index: usize,
     thread_path: &ThreadPath,
@@ -273,6 +284,10 @@ fn placement(
                 Pin::At(cell) if pinned == term => Some(cell),
                 _ => None,
             }),
+        };
+        let cell = match settings.mode.cells {
+            Some(_) if event.kind.is_memory() => cell.and_then(|first| part(event, first, memory)),
+            _ => cell,
         };
         let valid =
             cell.filter(|&cell| is_valid(event.kind, memory.cells[cell as usize], settings));

@@ -91,22 +91,45 @@ impl Values {
         result
     }
 
-    /// The locations, among `count`, that an access to one of these addresses may touch.
-    fn locations(&self, count: usize) -> impl Iterator<Item = usize> {
-        let listed = self.listed.iter().filter_map(|datum| location(*datum));
-        (0..if self.may_point_anywhere() { count } else { 0 }).chain(listed)
+    /// The locations that an access to one of these addresses may touch.
+    fn locations(&self, machine: Machine<'_>) -> impl Iterator<Item = usize> {
+        let listed = self
+            .listed
+            .iter()
+            .filter_map(move |&it| machine.location(it));
+        (0..if self.may_point_anywhere() {
+            machine.count()
+        } else {
+            0
+        })
+            .chain(listed)
     }
 }
 
 #[derive(Clone, Copy)]
 struct Machine<'a> {
     memory: &'a Memory,
+    /// How many variables there are.
+    variables: usize,
     word: Width,
     deadline: Deadline<'a>,
 }
 
-fn location(address: Datum) -> Option<usize> {
-    Some(address.location()?.0 as usize)
+impl Machine<'_> {
+    /// Each variable counts as a location, and so does each cell of the system.
+    fn location(self, address: Datum) -> Option<usize> {
+        match address.location() {
+            Some(location) => Some(location.0 as usize).filter(|&it| it < self.variables),
+            None => Some(
+                self.memory.initialised(address)? as usize - self.memory.variable_cells
+                    + self.variables,
+            ),
+        }
+    }
+
+    fn count(self) -> usize {
+        self.variables + self.memory.initial.len() - self.memory.variable_cells
+    }
 }
 
 /// The values of each term of each path, with the paths of all threads in one list.
@@ -116,22 +139,16 @@ pub(super) fn analyse(
     word: Width,
     deadline: Deadline<'_>,
 ) -> Result<Vec<Vec<Values>>, Error> {
-    let count = memory
-        .cells
-        .iter()
-        .filter_map(|&cell| location(cell))
-        .max()
-        .map_or(0, |last| last + 1);
+    let last = memory.cells.iter().filter_map(|cell| cell.location()).max();
     let machine = Machine {
         memory,
+        variables: last.map_or(0, |last| last.0 as usize + 1),
         word,
         deadline,
     };
-    let mut initial = vec![Values::default(); count];
+    let mut initial = vec![Values::default(); machine.count()];
     for (&cell, &value) in memory.cells.iter().zip(&memory.initial) {
-        location(cell)
-            .into_iter()
-            .for_each(|location| initial[location].insert(value));
+        (machine.location(cell).into_iter()).for_each(|location| initial[location].insert(value));
     }
     let mut terms: Vec<_> = thread_paths
         .iter()
@@ -173,7 +190,7 @@ fn contents(
                 .filter(|event| event.kind.writes())
             {
                 let value = write.value.and_then(|value| operand(value, &values));
-                for location in targets(write.address, addresses).locations(initial.len()) {
+                for location in targets(write.address, addresses).locations(machine) {
                     match (&mut next[location], &value) {
                         (Some(held), Some(value)) => held.join(value),
                         (held, _) => *held = None,
@@ -225,7 +242,7 @@ fn evaluate(
                     {
                         return Some(Values::anything());
                     }
-                    for location in targets(address, addresses).locations(contents.len()) {
+                    for location in targets(address, addresses).locations(machine) {
                         result.join(contents[location].as_ref()?);
                     }
                 }

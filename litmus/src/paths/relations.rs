@@ -55,10 +55,22 @@ impl Pairing {
             Auxiliary::BeforeFence => |it| it.fenced(true),
             Auxiliary::AfterFence => |it| it.fenced(false),
             Auxiliary::AtomicPairs => |it| it.rmw(is_atomic_pair),
+            // The values decide these.
+            Auxiliary::SameOutput | Auxiliary::EitherWritable => |_| {},
             Auxiliary::Numbering => |it| it.in_order(0..it.path.first_register),
             Auxiliary::ExpectedValue => |it| it.relation.extend(it.path.expected_values()),
             Auxiliary::ReadSideSections => |it| it.relation.extend(it.path.read_side_sections()),
         })
+    }
+
+    /// `aligned`. A mixed-size test has no other accesses.
+    pub fn aligned() -> Self {
+        Self::within_universe(|it| it.accesses_from(it.path.first_own))
+    }
+
+    /// `inv-domain`.
+    pub fn invalidations() -> Self {
+        Self::within_universe(|it| super::system::fill_invalidations(it.path, it.relation))
     }
 
     fn within_universe(fill: fn(&mut Filler<'_, '_>)) -> Self {
@@ -87,7 +99,8 @@ impl Pairing {
 /// Whether no library may leave a pair out of `rmw`.
 fn is_atomic_pair(read: &Record, write: &Record) -> bool {
     let is_exclusive = |access: &Record| access.marks.sets.intersects(Sets::EXCLUSIVE);
-    read.instance == write.instance || is_exclusive(read) && is_exclusive(write)
+    !read.marks.sets.intersects(Sets::IMPLICIT)
+        && (read.instance == write.instance || is_exclusive(read) && is_exclusive(write))
 }
 
 /// Relates the events of threads that share an instance of a scope.
@@ -185,10 +198,12 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn same_offset(&mut self) {
-        let path = self.path;
-        self.classes(0..path.first_register, |event| {
-            let cell = path.unfolding.memory.cells.get(event.cell as usize)?;
-            event.record.kind.is_memory().then_some(cell.bits)
+        let (path, is_system) = (self.path, self.path.unfolding.settings.mode.is_system);
+        self.classes(0..path.first_register, |Entry { record, cell, .. }| {
+            let address = path.unfolding.memory.cells.get(*cell as usize)?;
+            let counts = record.kind.is_memory()
+                || is_system && !record.marks.sets.intersects(Sets::INVALIDATES);
+            counts.then(|| address.page().map_or(address.bits, |it| it.1))
         });
     }
 
@@ -253,14 +268,19 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn same_access(&mut self) {
-        for (event, Entry { record, .. }) in self.path.events.iter().enumerate() {
-            if record.kind.is_memory() {
-                self.relation.insert(event, event);
+        self.accesses_from(0);
+    }
+
+    /// Relates the parts of each access from an event on.
+    fn accesses_from(&mut self, mut first: EventId) {
+        while first < self.path.first_register {
+            let access = self.path.access(first);
+            if self.path.events[first].record.kind.is_memory() {
+                access
+                    .clone()
+                    .for_each(|event| self.insert_range(event, access.clone()));
             }
-            if record.marks.sets.intersects(Sets::SECOND_HALF) {
-                self.relation
-                    .extend([(event - 1, event), (event, event - 1)]);
-            }
+            first = access.end;
         }
     }
 
@@ -347,7 +367,7 @@ impl<'u> Filler<'_, 'u> {
     }
 
     fn external(&mut self) {
-        let initial = self.path.unfolding.memory.initial.len();
+        let initial = self.path.first_own;
         let universe = self.path.universe(self.sees_registers);
         (0..initial).for_each(|write| self.insert_range(write, initial..universe));
         for thread_part in &self.path.threads {

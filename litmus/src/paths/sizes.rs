@@ -1,9 +1,9 @@
 //! Accesses that do not fit the declared values, or each other.
 
 use super::{Cell, Entry, NO_CELL, Path, Unfolding};
-use crate::datum::{Base, Datum};
-use crate::error::{Error, Warning};
-use crate::lang::asm::Feature;
+use crate::datum::{Base, Colour, Datum};
+use crate::error::{Error, ErrorKind, Warning};
+use crate::mode::obstacle_to_mixing;
 use crate::test::observed::Holder;
 use crate::thread::path::Record;
 
@@ -16,9 +16,24 @@ pub(crate) struct Misfits {
     pub doubtful: bool,
 }
 
+/// The refusal of `user`, which needs mixed sizes in a run without them.
+pub(crate) fn needs_mixed_sizes(unfolding: &Unfolding<'_>, user: &str) -> Error {
+    match obstacle_to_mixing(unfolding.test, unfolding.settings.dialect) {
+        Some(feature) => Error::lacking(user, &feature),
+        None => {
+            let text =
+                format!("{user} needs mixed-size accesses, which the variant `mixed` turns on");
+            Error::new(ErrorKind::Unsupported, text).wanting_mixed_sizes()
+        }
+    }
+}
+
 impl Unfolding<'_> {
     pub(super) fn find_misfits(&self) -> Misfits {
-        let (mut misfits, mut sizes) = (Misfits::default(), 0u32);
+        let (mut misfits, mut sizes, mode) = (Misfits::default(), 0u32, self.settings.mode);
+        if mode.cells.is_some() {
+            return misfits;
+        }
         for (thread, placements) in self.placements.iter().enumerate() {
             for placement in placements {
                 for (record, &cell) in self
@@ -28,7 +43,8 @@ impl Unfolding<'_> {
                     .zip(&placement.cells)
                 {
                     if cell != NO_CELL && record.kind.is_memory() {
-                        sizes |= u32::from(record.marks.size);
+                        let is_compared = !mode.has_tags && self.location(cell).is_some();
+                        sizes |= u32::from(record.marks.size * u8::from(is_compared));
                         misfits.mixed |= self.undeclared_size(record, cell).is_some();
                         misfits.doubtful = misfits.doubtful || self.doubt(record, cell).is_some();
                     }
@@ -37,7 +53,12 @@ impl Unfolding<'_> {
         }
         // Sizes are powers of two.
         misfits.mixed |= sizes.count_ones() > 1
-            || sizes != 0 && self.memory.cells.iter().any(|cell| cell.bits != 0);
+            || sizes != 0
+                && self
+                    .memory
+                    .cells
+                    .iter()
+                    .any(|it| it.bits != 0 && it.location().is_some());
         misfits
     }
 
@@ -57,12 +78,23 @@ impl Unfolding<'_> {
         if !(language.checks_declared_sizes() && self.settings.is_master()) {
             return None;
         }
-        let variable = self.test.init.variable(self.location(cell)?);
-        let declared = match self.memory.initial.get(cell as usize) {
-            Some(_) => variable.declared_size(language.word()),
-            None => 0,
+        let (address, size) = (self.memory.cells[cell as usize], access.marks.size);
+        let declared = match address.base {
+            Base::Entry(_) => 8,
+            Base::Code(_) => 4,
+            _ => {
+                let variable = self.test.init.variable(address.location()?);
+                // With tags, herd7 matches accesses by address, unless one clears an array's granule.
+                if self.settings.mode.has_tags
+                    && !(variable.is_array && i64::from(size) == Colour::GRANULE)
+                {
+                    return None;
+                }
+                let is_declared = (cell as usize) < self.memory.initial.len();
+                variable.declared_size(language.word()) * u8::from(is_declared)
+            }
         };
-        (declared != access.marks.size && !self.settings.has_variant("dontcheckmixed"))
+        (size != 0 && size != declared && !self.settings.has_variant("dontcheckmixed"))
             .then_some(declared)
     }
 
@@ -74,7 +106,7 @@ impl Unfolding<'_> {
                 "this store is narrower than the value at",
                 "as in herd7, the final value lacks the bytes that the store leaves alone",
             ),
-            None if address.location().is_none() => (
+            None if address.base == Base::Zero => (
                 "this stores to no location, but to the address",
                 "as on herd7's master branch, the store has no effect",
             ),
@@ -85,7 +117,13 @@ impl Unfolding<'_> {
             _ => return None,
         };
         let text = format!("{text} {}", self.test.value(address));
-        Some(Error::invalid(access.span, text).with_help(help))
+        let doubt = Error::invalid(access.span, text).with_help(help);
+        let is_narrow = (cell as usize) < self.memory.initial.len();
+        Some(if is_narrow {
+            doubt.wanting_mixed_sizes()
+        } else {
+            doubt
+        })
     }
 
     /// Whether a store clears bytes of an observed value that it does not cover.
@@ -129,12 +167,13 @@ impl<'u> Path<'u> {
             }
         };
         let overlapping = self.placed_accesses().rfind(|a| {
-            unfolding.is_inside_a_value(address(a))
-                || self.placed_accesses().any(|b| overlaps(a, b))
+            address(a).location().is_some()
+                && !unfolding.settings.mode.has_tags
+                && (unfolding.is_inside_a_value(address(a))
+                    || self.placed_accesses().any(|b| overlaps(a, b)))
         });
         if let Some(access) = overlapping {
-            let error =
-                Feature::MixedSizes.needed_by("an access that overlaps one of another size");
+            let error = needs_mixed_sizes(unfolding, "an access that overlaps one of another size");
             return Some(error.at(access.record.span));
         }
         let mut accesses = self.placed_accesses().filter(|it| it.thread.is_some());
@@ -146,13 +185,15 @@ impl<'u> Path<'u> {
                 unfolding.test.value(address(access))
             );
             let help = "herd7's master branch needs the access's type in the initial state";
-            Some((Feature::MixedSizes.needed_by(&user).at(access.record.span)).with_help(help))
+            Some((needs_mixed_sizes(unfolding, &user).at(access.record.span)).with_help(help))
         })
     }
 
     /// The initial bits of a cell that outlast its stores, which all have one size.
     pub fn kept_bits(&self, cell: Cell) -> Option<Datum> {
-        if !self.unfolding.test.language.keeps_other_bytes() {
+        if !self.unfolding.test.language.keeps_other_bytes()
+            || self.unfolding.settings.mode.cells.is_some()
+        {
             return None;
         }
         let store = self.events[self.writes(cell).nth(1)?].record;

@@ -155,14 +155,17 @@ impl Execution<'_> {
     /// The set at this position among the model's inputs, if the test binds it.
     pub fn input_set(&self, input: usize) -> Option<EventSet> {
         let mut set = EventSet::new(self.path.events.len());
-        self.inputs.fill_set(input, self.path, &mut set);
+        let value = |event| self.valuation.carried(self.path, event);
+        self.inputs.fill_set(input, self.path, &value, &mut set);
         self.inputs.binds(input, self.path.unfolding).then_some(set)
     }
 
     /// The relation at this position among the model's inputs, if the test binds it.
     pub fn input_relation(&self, input: usize) -> Option<Relation> {
         let mut relation = Relation::new(self.path.events.len());
-        self.inputs.fill_relation(input, self.path, &mut relation);
+        let value = |event| self.valuation.carried(self.path, event);
+        self.inputs
+            .fill_relation(input, self.path, &value, &mut relation);
         self.inputs
             .binds(input, self.path.unfolding)
             .then_some(relation)

@@ -344,7 +344,14 @@ impl<'a, 'v> Explorer<'a, 'v> {
             return ControlFlow::Continue(());
         }
         let text = "this operation is undefined in an execution that the model allows";
-        let help = "it divides by 0, computes with an address, or tests a flag that a shift or product has left undefined";
+        let help = match self.job.unfolding.settings.mode.is_system {
+            false => {
+                "it divides by 0, computes with an address, or tests a flag that a shift or product has left undefined"
+            }
+            true => {
+                "it computes with a value that is no number, walks an entry that holds no descriptor, or branches out of the code"
+            }
+        };
         self.fail(
             Error::new(ErrorKind::Undefined, text)
                 .at(span)
@@ -425,12 +432,20 @@ impl Program for Explorer<'_, '_> {
         self.job.inputs.binds(input, self.path.unfolding)
     }
 
+    fn awaits_values(&self, input: usize) -> bool {
+        self.job.inputs.awaits_values(input, self.path.unfolding)
+    }
+
     fn fill_set(&self, input: usize, set: &mut EventSet) {
-        self.job.inputs.fill_set(input, &self.path, set);
+        let value = |event| self.valuation.carried(&self.path, event);
+        self.job.inputs.fill_set(input, &self.path, &value, set);
     }
 
     fn fill_relation(&self, input: usize, relation: &mut Relation) {
-        self.job.inputs.fill_relation(input, &self.path, relation);
+        let value = |event| self.valuation.carried(&self.path, event);
+        self.job
+            .inputs
+            .fill_relation(input, &self.path, &value, relation);
     }
 
     fn reads(&self) -> &[Read] {
@@ -512,8 +527,8 @@ impl Program for Explorer<'_, '_> {
         if let Some(sought) = &self.job.sought {
             return self.inspect(sought, candidate);
         }
-        let (job, valuation) = (self.job, &self.valuation);
-        (self.findings.states).add(job.unfolding.test, |slot| valuation.slot(slot));
+        let job = self.job;
+        self.valuation.count(&self.path, &mut self.findings.states);
         if self.visitor.is_some() {
             self.visit(candidate)?;
         }

@@ -4,6 +4,7 @@ mod execution;
 mod explorer;
 mod job;
 pub(crate) mod options;
+mod sizes;
 mod survey;
 mod unfinished;
 pub(crate) mod variants;
@@ -24,6 +25,7 @@ use cat_text::settings::{MacroFile, Optace, RunSettings};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, MAX_WARNINGS, Warning};
 use crate::follow::{self, Cut, Guide};
+use crate::mode::Mode;
 use crate::outcome::block::sort_flags;
 use crate::paths::inputs::Inputs;
 use crate::paths::{Product, Program};
@@ -51,8 +53,8 @@ pub struct Runner<'m> {
     model: &'m dyn Model,
     evaluator: Evaluator<'m>,
     pub(crate) options: Options,
-    /// The model's inputs, for each language that has been met.
-    inputs: Vec<(&'static str, Inputs<'m>)>,
+    /// The model's inputs, for each language and mode that has been met.
+    inputs: Vec<((&'static str, Mode), Inputs<'m>)>,
     pub(crate) spare: Arc<SpareThreads>,
     /// The paths and the tally of the latest search that ended in an error.
     pub(crate) unfinished: Option<(u64, cat_runtime::search::Tally)>,
@@ -88,7 +90,8 @@ impl<'m> Runner<'m> {
 
     /// Finds the executions of a test that the model allows.
     pub fn run(&mut self, test: &Test) -> Result<Outcome, Error> {
-        self.answer(test, None)
+        let attempt = &mut |runner: &mut Self, is_mixed| runner.answer(test, is_mixed, None);
+        self.with_sizes_as_needed(|it| &mut it.warnings, true, attempt)
             .map_err(|error| error.in_text(&test.text))
     }
 
@@ -99,7 +102,9 @@ impl<'m> Runner<'m> {
         test: &Test,
         mut visitor: impl FnMut(&mut Execution<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
-        self.answer(test, Some(&mut visitor))
+        let attempt =
+            &mut |runner: &mut Self, is_mixed| runner.answer(test, is_mixed, Some(&mut visitor));
+        self.with_sizes_as_needed(|it| &mut it.warnings, false, attempt)
             .map_err(|error| error.in_text(&test.text))
     }
 
@@ -107,6 +112,7 @@ impl<'m> Runner<'m> {
     fn prepare<'a>(
         &mut self,
         test: &'a Test,
+        is_mixed: bool,
         options: &'a mut Options,
     ) -> Result<Preparation<'a>, Error>
     where
@@ -122,31 +128,39 @@ impl<'m> Runner<'m> {
         if given.archcheck != Some(false) {
             check_architecture(test, description)?;
         }
-        let name = test.language.name();
-        let known = self
+        let variants = variants::gather(test, description)?;
+        let mode = Mode::of(test, description, &variants, is_mixed)?;
+        let key = (test.language.name(), mode);
+        let inputs = self
             .inputs
             .iter()
-            .position(|(language, _)| *language == name);
-        let inputs = known.unwrap_or_else(|| {
-            self.inputs
-                .push((name, Inputs::new(description, test.language)));
-            self.inputs.len() - 1
-        });
+            .position(|it| it.0 == key)
+            .unwrap_or_else(|| {
+                self.inputs
+                    .push((key, Inputs::new(description, test.language, mode)));
+                self.inputs.len() - 1
+            });
         Ok(Preparation {
             test,
             options,
             deadline,
             inputs,
-            variants: variants::gather(test, description)?,
+            variants,
+            mode,
             unroll: test.unroll.or(options.unroll).or(given.unroll),
             filter: (test.filter.as_ref()).filter(|_| given.checkfilter != Some(false)),
             reads_own_write: given.optace == Some(Optace::False),
         })
     }
 
-    fn answer(&mut self, test: &Test, visitor: Option<&mut Visitor<'_>>) -> Result<Outcome, Error> {
+    fn answer(
+        &mut self,
+        test: &Test,
+        is_mixed: bool,
+        visitor: Option<&mut Visitor<'_>>,
+    ) -> Result<Outcome, Error> {
         let (description, mut options) = (self.model.description(), self.options.clone());
-        let preparation = self.prepare(test, &mut options)?;
+        let preparation = self.prepare(test, is_mixed, &mut options)?;
         let Preparation {
             options, filter, ..
         } = preparation;
@@ -154,7 +168,11 @@ impl<'m> Runner<'m> {
         let unroll = preparation.unroll.unwrap_or(DEFAULT_UNROLL);
         let mut program = preparation.program(test, description, unroll)?;
         follow::find_spins(&mut program)?;
-        let most = options.most_paths(FEW_PATHS);
+        // What following values proves of a model holds only of whole, explicit accesses.
+        let most = match preparation.mode.is_plain() {
+            true => options.most_paths(FEW_PATHS),
+            false => usize::MAX,
+        };
         let unfinished = Unfinished {
             preparation: &preparation,
             model: self.model,
@@ -222,6 +240,7 @@ struct Preparation<'a> {
     /// The position of its language's inputs among the runner's.
     inputs: usize,
     variants: Cow<'a, [String]>,
+    mode: Mode,
     /// The unrolling bound, if anything sets it.
     unroll: Option<u32>,
     filter: Option<&'a Proposition>,
@@ -246,6 +265,8 @@ impl Preparation<'_> {
     ) -> Result<Program<'s>, Error> {
         let settings = Settings {
             dialect: description.dialect,
+            mode: self.mode,
+            init: &test.init,
             unroll,
             variants: &self.variants,
             annotations: &description.annotations,
@@ -320,6 +341,7 @@ fn conclude(
     let missing_rmw = (checks.find(|check| check.name == Check::MISSING_RMW)).map(missing_rmw);
     outcome.flags = flag_names(job.description, raised);
     outcome.cut = cut.is_some();
+    outcome.is_mixed = job.unfolding.settings.mode.cells.is_some();
     outcome.complete = job.options.goal == Goal::All && !job.is_over.load(Relaxed);
     outcome.stats = Stats {
         followed: job.unfolding.decisions,

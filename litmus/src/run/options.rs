@@ -22,6 +22,7 @@ pub struct Options {
     pub(crate) goal: Goal,
     pub(crate) plain: bool,
     pub(crate) follows_values: Option<bool>,
+    pub(crate) mixes_sizes: Option<bool>,
     pub(crate) assumption: Option<Assumption>,
     pub(crate) shard: Option<Shard>,
     pub(crate) state_budget: Option<u16>,
@@ -141,6 +142,13 @@ impl Options {
     /// number decides. The outcome is the same.
     pub fn follow_values(&mut self, follows: bool) -> &mut Self {
         self.follows_values = Some(follows);
+        self
+    }
+
+    /// Says whether to run with mixed sizes even if no variant asks for them. By default that is
+    /// done, with a warning, for a test that needs it.
+    pub fn mixed_sizes(&mut self, mixes: bool) -> &mut Self {
+        self.mixes_sizes = Some(mixes);
         self
     }
 

@@ -9,8 +9,7 @@ use super::explorer::Explorer;
 use super::job::Job;
 use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
-use crate::lang::asm::Feature;
-use crate::paths::{Entry, Path, Placement, Product, Unfolding};
+use crate::paths::{Entry, Path, Placement, Product, Unfolding, needs_mixed_sizes};
 use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::path::{Kind, Operand, Record};
@@ -150,7 +149,7 @@ fn is_cut(path: &Path<'_>) -> bool {
 ///
 /// herd7 finds no source for a load from a computed address, and so no candidate. The same goes for
 /// a load from a fixed address, on a path that has a store to a computed one. But master fails on
-/// either if the address is a number, as one that is not known yet may be.
+/// either if the address is a number, as one that is not known yet may be, unless it walks.
 fn is_fatal(path: &Path<'_>, access: EventId, address: Option<Datum>) -> bool {
     let (unfolding, Entry { record, thread, .. }) = (path.unfolding, path.events[access]);
     if is_cut(path) {
@@ -173,16 +172,30 @@ fn is_fatal(path: &Path<'_>, access: EventId, address: Option<Datum>) -> bool {
         false => has_lost_load && is_plain_load(record),
     };
     let may_be_number = address.is_none_or(|address| address.base == Base::Zero);
-    unfolding.settings.is_master() && may_be_number || !is_dropped
+    let settings = unfolding.settings;
+    settings.is_master() && !settings.mode.has_tables && may_be_number || !is_dropped
 }
 
 /// The refusal of an invalid address that a feature of herd7's would make valid.
 fn missing_feature(unfolding: &Unfolding<'_>, address: Datum) -> Option<Error> {
-    if matches!(address.base, Base::Code(_)) {
-        return Some(Feature::InstructionFetch.needed_by("an access to the code"));
+    let (language, mode) = (unfolding.test.language, unfolding.settings.mode);
+    let refusal = |text| Some(Error::new(ErrorKind::Unsupported, text));
+    match address.base {
+        Base::Code(_) if !language.has_system_level() => {
+            Some(Error::lacking("an access to the code", "instruction fetch"))
+        }
+        Base::Code(_) if !mode.is_system => {
+            refusal("an access to the code needs the variant `ifetch`")
+        }
+        Base::Code(_) => refusal(
+            "only an instruction whose label the initial state or `ADR` names can be accessed",
+        ),
+        Base::Memory(_) if mode.cells.is_some() => refusal(
+            "with mixed sizes, an access must be aligned to its size, and lie within its variable",
+        ),
+        _ => (language.is_machine() && unfolding.is_inside_a_value(address))
+            .then(|| needs_mixed_sizes(unfolding, "an access to part of a value")),
     }
-    (unfolding.test.language.is_machine() && unfolding.is_inside_a_value(address))
-        .then(|| Feature::MixedSizes.needed_by("an access to part of a value"))
 }
 
 pub(super) fn describe(unfolding: &Unfolding<'_>, access: Entry<'_>, address: Datum) -> Error {

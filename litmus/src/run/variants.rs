@@ -19,7 +19,7 @@ pub(crate) fn missing_variant<'t>(test: &'t Test, description: &Description) -> 
     })
 }
 
-/// The variants of the model and the test together.
+/// The variants of the model, and then those of the test.
 pub(super) fn gather<'d>(
     test: &Test,
     description: &'d Description,
@@ -35,12 +35,12 @@ pub(super) fn gather<'d>(
     }
     let all: Cow<'_, [String]> = match test.variants() {
         [] => (&description.variants[..]).into(),
-        own => [own, &description.variants[..]].concat().into(),
+        own => [&description.variants[..], own].concat().into(),
     };
     refuse(test, &all, |reach| match reach {
         Reach::Machines => test.language.is_machine(),
         Reach::Languages(languages) => languages.contains(&test.language.name()),
-        Reach::Atomics(_) | Reach::Loops => false,
+        Reach::Atomics(_) | Reach::Loops | Reach::System => false,
         _ => true,
     })?;
     if let Some(variant) = missing_variant(test, description) {
@@ -49,7 +49,7 @@ pub(super) fn gather<'d>(
             test.name()
         );
         return Err(Error::unsupported(test.variants_span, text)
-            .with_help(format!("compile the model with the variant `{variant}`")));
+            .with_help(format!("compile the model with the variant `{variant}`, or give the test to `catc build --for`")));
     }
     Ok(all)
 }
@@ -66,6 +66,7 @@ pub(super) fn check_paths(unfolding: &Unfolding<'_>, is_cut: bool) -> Result<(),
             languages.contains(&test.language.name())
                 && events.any(|event| event.marks.sets.intersects(Sets::PAIRED))
         }
+        Reach::System => unfolding.settings.mode.is_system,
         Reach::Loops => is_cut || thread_paths().any(|thread_path| thread_path.cut.is_some()),
         _ => false,
     })

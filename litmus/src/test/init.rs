@@ -7,10 +7,10 @@ use cat_runtime::description::Dialect;
 use pest::iterators::Pair;
 use smallvec::{SmallVec, smallvec};
 
-use super::features::refuse_features;
 use super::grammar::Rule;
 use super::names::{Names, Place, Written, tokens};
 use super::structure::Structure;
+use super::system::Hardware;
 use crate::datum::{Base, Datum, Width};
 use crate::error::Error;
 use crate::lang::Language;
@@ -38,6 +38,9 @@ pub(crate) struct Init {
     variables: Vec<Option<Variable>>,
     /// The places that start with the address of an element, as in `0:X1=a[2]`.
     indexed: Vec<Place>,
+    /// The page-table entries and tags that are given a value, by their addresses.
+    pub system_cells: Vec<(Datum, Datum, Span)>,
+    pub hardware: Hardware,
 }
 
 /// A location, with its type and initial contents.
@@ -86,7 +89,8 @@ impl Variable {
 
     /// The bytes of an element. With no type, a location that starts with an address has a word.
     pub fn declared_size(&self, word: Width) -> u8 {
-        let is_pointer = !self.is_typed && self.elements[0].base != Base::Zero;
+        let is_pointer =
+            !self.is_typed && !matches!(self.elements[0].base, Base::Zero | Base::Instruction);
         (if is_pointer { word } else { self.width }).bits / 8
     }
 
@@ -109,7 +113,6 @@ impl Init {
         if names.section.text.trim_ascii().is_empty() {
             return Ok(());
         }
-        refuse_features(names.section, names.language)?;
         let entries =
             tokens(Rule::init, names.section)?.filter(|token| token.as_rule() == Rule::entry);
         let mut valued = Valued::new();
@@ -179,6 +182,7 @@ impl Init {
                         variable.elements[0] = scaled(self.variable(location).elements[0]);
                     }
                 }
+                Place::System(_) | Place::Fault(_) => {}
             }
         }
         init
@@ -189,6 +193,44 @@ impl Init {
             .get(location.0 as usize)
             .and_then(Option::as_ref)
             .unwrap_or(&UNDECLARED)
+    }
+
+    pub fn has_array(&self) -> bool {
+        self.variables.iter().flatten().any(|it| it.is_array)
+    }
+
+    /// Every value that it gives.
+    pub fn values(&self) -> impl Iterator<Item = Datum> {
+        let elements = self.variables.iter().flatten().flat_map(|it| &it.elements);
+        let others = self
+            .registers
+            .iter()
+            .map(|it| &it.value)
+            .chain(self.system_cells.iter().map(|it| &it.1));
+        elements.chain(others).copied()
+    }
+
+    /// The value that it gives to a page-table entry or a tag.
+    pub fn system_value(&self, address: Datum) -> Option<Datum> {
+        Some(self.system_cells.iter().find(|it| it.0 == address)?.1)
+    }
+
+    /// Gives a page-table entry or a tag its value.
+    fn set_system_cell(&mut self, address: Datum, value: Datum, span: Span) -> Result<(), Error> {
+        let value = match (address.base, value.base) {
+            (Base::Entry(_), Base::Descriptor(_)) | (Base::Tag(_), Base::Colour(_)) => {
+                value.held_at(address)
+            }
+            (Base::Entry(_), _) => {
+                return Err(Error::invalid(
+                    span,
+                    "an entry holds a descriptor, such as `(valid:0)`",
+                ));
+            }
+            _ => return Err(Error::invalid(span, "a tag holds a colour, such as `:red`")),
+        };
+        self.system_cells.push((address, value, span));
+        Ok(())
     }
 
     pub fn register_width(&self, thread: usize, register: Register) -> Width {
@@ -206,6 +248,7 @@ impl Init {
         valued: &mut Valued,
     ) -> Result<(), Error> {
         let span = names.section.part(&entry).trim().span();
+        let earlier_uses = names.symbols.system.uses.len();
         let mut parts = entry.into_inner();
         let words: SmallVec<[Piece<'_>; 4]> = (&mut parts)
             .take_while(|part| part.as_rule() != Rule::equals)
@@ -216,6 +259,13 @@ impl Init {
             return Err(Error::invalid(span, "expected a name after the type"));
         };
         let width = declared_width(type_words, names.language)?;
+        // A pointer to code is only a value.
+        if let [word] = type_words
+            && matches!(word.text, "pteval_t" | "parel1_t" | "ins_t")
+            && names.language.is_machine()
+        {
+            names.note_system(*word, None)?;
+        }
         let place = names.place(name)?;
         let value = match parts
             .next()
@@ -255,6 +305,7 @@ impl Init {
         };
         let is_second_value = value.is_some() && valued.contains(&place);
         valued.extend(value.is_some().then_some(place));
+        let is_valued = value.is_some();
         let mut elements = value.unwrap_or_default();
         if elements.len() > length {
             return Err(Error::invalid(
@@ -265,6 +316,15 @@ impl Init {
         elements.resize(length, Datum::ZERO);
         let twice = || Error::invalid(span, format!("`{}` is initialised twice", name.text));
         match place {
+            Place::System(_) if is_second_value => return Err(twice()),
+            Place::System(address) if is_valued => {
+                // Without its variant the cell is not there, and its value is only warned of.
+                names.symbols.system.uses[earlier_uses..]
+                    .iter_mut()
+                    .for_each(|it| it.0 = None);
+                self.set_system_cell(address, elements[0], span)?;
+            }
+            Place::System(_) | Place::Fault(_) => {}
             Place::Register(thread, register) => {
                 let value = width.map_or(elements[0], |width| elements[0].extend(width));
                 self.register_types
@@ -362,7 +422,7 @@ fn declared_width(words: &[Piece<'_>], language: &dyn Language) -> Result<Option
             // herd7 gives `long` the width of `int`, and does not read `long long`.
             "long" if words.iter().filter(|other| other.text == "long").count() == 1 => {}
             "long" | "intptr_t" => width.bits = word.bits,
-            "uintptr_t" | "size_t" => width = Width::unsigned(word.bits),
+            "uintptr_t" | "size_t" | "pteval_t" | "parel1_t" => width = Width::unsigned(word.bits),
             "__int128" | "__int128_t" | "__uint128" | "__uint128_t" => width.bits = 128,
             name if name.contains([':', '[', '%']) => {
                 return Err(Error::invalid(

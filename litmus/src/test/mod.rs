@@ -11,6 +11,7 @@ pub(crate) mod observed;
 pub(crate) mod proposition;
 pub(crate) mod scopes;
 pub(crate) mod structure;
+pub(crate) mod system;
 
 use std::fmt;
 
@@ -111,7 +112,7 @@ impl Test {
         self.language.name()
     }
 
-    /// The variants that its `Variant=` line asks for, in lower case.
+    /// The variants that its `Variant=` and `CacheType=` lines ask for, in lower case.
     pub fn variants(&self) -> &[String] {
         &self.variants
     }
@@ -153,6 +154,7 @@ impl Test {
                 None => Value::Int(unlabelled_address(thread, datum.bits).into()),
             },
             Base::Unknown | Base::Undefined => Value::Unknown(datum.bits as usize),
+            _ => Value::Symbolic(self.spell_system(datum)),
         }
     }
 
@@ -165,12 +167,11 @@ impl Test {
         }
     }
 
-    /// The label of the instruction at an offset in a thread's code.
+    /// The label of the instruction at an offset in a thread's code. Of several, it is the least.
     pub(crate) fn label(&self, thread: usize, offset: i64) -> Option<&str> {
-        let mut labels = self.code.labels(thread).iter();
-        labels
-            .find(|(_, position)| *position as i64 * INSTRUCTION_BYTES == offset)
-            .map(|(label, _)| label.as_str())
+        let labels = self.code.labels(thread).iter();
+        let own = labels.filter(|(_, position)| *position as i64 * INSTRUCTION_BYTES == offset);
+        own.map(|(label, _)| label.as_str()).min()
     }
 
     /// A part of the source, on one line.
@@ -209,7 +210,7 @@ impl Test {
     ) -> Result<Self, Error> {
         let mut symbols = Symbols::default();
         let Reading {
-            code,
+            mut code,
             language,
             mut init,
             other_entries,
@@ -234,6 +235,7 @@ impl Test {
             symbols: &mut symbols,
         })?;
         init.type_registers(register_widths);
+        code.complete(&init, &mut symbols, text)?;
         let mut test = Self {
             text: text.to_owned(),
             name: header.name.to_owned(),
@@ -281,16 +283,14 @@ impl Test {
             features::refuse_memory_types(value)?;
         } else if key.eq_ignore_ascii_case("Hash") {
             self.hash = Some(value.text.to_owned());
+        } else if self.language.has_system_level() {
+            self.read_system_info(key, value)?;
         }
         Ok(())
     }
 
     fn read_finals(&mut self, section: Piece<'_>) -> Result<(), Error> {
-        let tokens = names::tokens(Rule::finals, section).map_err(|error| {
-            features::refuse_features(section, self.language)
-                .err()
-                .unwrap_or(error)
-        })?;
+        let tokens = names::tokens(Rule::finals, section)?;
         let names = &mut Names {
             section,
             language: self.language,
@@ -308,8 +308,13 @@ impl Test {
                 Rule::scopes => self.scopes = Some(ScopeTree::parse(tokens, names)?),
                 Rule::regions => self.regions.extend(Region::parse(tokens, names)),
                 Rule::locations => {
-                    for token in tokens.map(|token| section.part(&token)) {
-                        observed.add(names.place(token)?, token.span(), true)?;
+                    for (rule, token) in tokens.map(|it| (it.as_rule(), section.part(&it))) {
+                        match rule {
+                            Rule::fault => {
+                                observed.add_fault(names.fault(token)?, token.span(), true)?
+                            }
+                            _ => observed.add(names.place(token)?, token.span(), true)?,
+                        };
                     }
                 }
                 Rule::filter => {
@@ -344,7 +349,10 @@ impl Test {
                 _ => {}
             }
         }
-        observed.arrange(self.language, &self.symbols, &self.init)
+        let mut observed = std::mem::take(observed);
+        observed.arrange(self)?;
+        self.observed = observed;
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::features::is_vector_register;
 use super::grammar::{GRAMMAR, Rule};
 use super::structure::Part;
-use crate::datum::Datum;
+use crate::datum::{Base, Datum, Op};
 use crate::error::Error;
 use crate::lang::asm::Feature;
 use crate::lang::{Code, Language};
@@ -41,6 +41,10 @@ pub(crate) enum Place {
     /// `a[1]`; in the initial state, the declaration of an array. In a location with a
     /// [`Structure`](super::structure::Structure), the number is the position of a part.
     Element(Location, usize),
+    /// A page-table entry or a tag, by its address.
+    System(Datum),
+    /// The truth of an atom about faults, by its position among the test's.
+    Fault(usize),
 }
 
 /// The right side of `=`.
@@ -60,6 +64,30 @@ pub(super) struct Names<'a> {
 
 impl Names<'_> {
     pub fn place(&mut self, token: Piece<'_>) -> Result<Place, Error> {
+        let bare = match token.text.starts_with('[') {
+            true => token.slice(1, token.text.len() - 1).trim(),
+            false => token,
+        };
+        match self.system_address(bare)? {
+            Some(
+                address @ Datum {
+                    base: Base::Entry(_) | Base::Tag(_),
+                    ..
+                },
+            ) => {
+                self.symbols.system.cells.push(address);
+                return Ok(Place::System(address));
+            }
+            Some(_) => {
+                return Err(
+                    Error::invalid(token.span(), "this is an address, and not a location")
+                        .with_help(
+                            "a variable's own name stands for the memory at its physical address",
+                        ),
+                );
+            }
+            None => {}
+        }
         if let Some(place) = self.declared_by_code(token)? {
             return Ok(place);
         }
@@ -163,7 +191,18 @@ impl Names<'_> {
                 self.label(inside)?
                     .ok_or_else(|| Error::invalid(inside.span(), "the program has no such label"))?
             }
-            _ => match (self.label(token)?, self.named_number(token.text)) {
+            Rule::instruction => self.instruction(token)?,
+            Rule::descriptor => self.descriptor(token)?,
+            Rule::coloured => {
+                let moved = Op::Add.apply(self.coloured(token)?, Datum::int(self.offset(rest)?));
+                let text = "only an address takes an offset";
+                Some(moved)
+                    .filter(|&it| it != Datum::UNDEFINED)
+                    .ok_or_else(|| Error::invalid(token.span(), text))?
+            }
+            Rule::colours => self.colour_mask(token)?,
+            _ if token.text == "NOP" && self.language.is_machine() => self.instruction(token)?,
+            _ => match (self.named_address(token)?, self.named_number(token.text)) {
                 (Some(address), _) => address,
                 (_, Some(number)) => Datum::int(number.bits.wrapping_add(self.offset(rest)?)),
                 _ => match self.place(token)? {
@@ -176,6 +215,14 @@ impl Names<'_> {
             },
         };
         Ok(Written::Constant(smallvec![datum]))
+    }
+
+    /// The address of a label, or one that only a system-level test has.
+    fn named_address(&mut self, token: Piece<'_>) -> Result<Option<Datum>, Error> {
+        match self.system_address(token)? {
+            None => self.label(token),
+            address => Ok(address),
+        }
     }
 
     /// The number after a name and its `+`, or 0.
@@ -233,7 +280,7 @@ impl Names<'_> {
     }
 
     /// The address of `P0:label`, if the thread has that label.
-    fn label(&self, token: Piece<'_>) -> Result<Option<Datum>, Error> {
+    pub fn label(&self, token: Piece<'_>) -> Result<Option<Datum>, Error> {
         if token.text.starts_with('[') {
             return Ok(None);
         }

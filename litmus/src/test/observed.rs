@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use cat_text::sort::sort_by_key;
 
-use super::init::{Init, MAX_ITEMS};
+use super::Test;
+use super::init::MAX_ITEMS;
 use super::names::Place;
+use super::system::Atom;
 use crate::datum::{Datum, Width};
 use crate::error::Error;
-use crate::lang::Language;
-use crate::symbols::{Location, Register, Symbols};
+use crate::symbols::{Location, Register};
 use crate::text::Span;
 
 /// What the final sections name.
@@ -25,6 +26,8 @@ pub(crate) struct Observed {
     pub printed_slots: usize,
     /// The locations whose addresses are compared with.
     pub addresses: Vec<(Location, Span)>,
+    /// The atoms about faults, each with whether states show the faults that it asks about.
+    pub faults: Vec<(Atom, bool)>,
 }
 
 /// A register, a location or an array.
@@ -53,6 +56,8 @@ pub(crate) enum Holder {
     Register(usize, Register),
     /// The memory at this address.
     Memory(Datum),
+    /// The atom about faults at this position, as 1 or 0.
+    Fault(usize),
 }
 
 impl Observed {
@@ -83,6 +88,27 @@ impl Observed {
         Ok(position)
     }
 
+    /// As [`Self::add`], for an atom about faults.
+    pub(super) fn add_fault(
+        &mut self,
+        atom: Atom,
+        span: Span,
+        is_shown: bool,
+    ) -> Result<usize, Error> {
+        let known = self.faults.iter().position(|it| it.0 == atom);
+        let position = known.unwrap_or(self.faults.len());
+        self.addresses
+            .extend(atom.address.and_then(Datum::location).map(|it| (it, span)));
+        self.faults.extend(known.is_none().then_some((atom, false)));
+        self.faults[position].1 |= is_shown;
+        self.add(Place::Fault(position), span, false)
+    }
+
+    /// The atoms whose faults a state shows.
+    pub fn shown_faults(&self) -> impl Iterator<Item = &Atom> {
+        self.faults.iter().filter(|it| it.1).map(|it| &it.0)
+    }
+
     pub(super) fn mention(&mut self, constants: &[Datum], span: Span) {
         if let [only] = constants {
             self.addresses
@@ -91,12 +117,14 @@ impl Observed {
     }
 
     /// Orders and names the items, and gives them their slots.
-    pub(super) fn arrange(
-        &mut self,
-        language: &dyn Language,
-        symbols: &Symbols,
-        init: &Init,
-    ) -> Result<(), Error> {
+    pub(super) fn arrange(&mut self, test: &Test) -> Result<(), Error> {
+        let (language, symbols, init) = (test.language, &test.symbols, &test.init);
+        let key = |item: &Item| match item.place {
+            Place::System(address) => test.order_of(address),
+            _ => String::new(),
+        };
+        let has_keys = !symbols.system.uses.is_empty();
+        let keys: Vec<_> = self.items.iter().filter(|_| has_keys).map(key).collect();
         let mut order: Vec<usize> = (0..self.items.len()).collect();
         sort_by_key(&mut order, |&item| {
             let rank = match self.items[item].place {
@@ -110,6 +138,7 @@ impl Observed {
                 Place::Element(location, index) => {
                     (2, None, Some(symbols.location_name(location)), index)
                 }
+                Place::System(_) | Place::Fault(_) => (3, None, Some(&*keys[item]), 0),
             };
             (!self.items[item].is_printed, rank)
         });
@@ -128,6 +157,16 @@ impl Observed {
                         width: init.register_width(thread, register),
                     });
                     format!("{thread}:{}", language.spell(register, symbols))
+                }
+                Place::System(address) => {
+                    let (holder, width) = (Holder::Memory(address), language.word());
+                    self.slots.push(Slot { holder, width });
+                    format!("[{}]", test.value(address))
+                }
+                Place::Fault(atom) => {
+                    let (holder, width) = (Holder::Fault(atom), language.word());
+                    self.slots.push(Slot { holder, width });
+                    self.faults[atom].0.name(test)
                 }
                 Place::Memory(location) | Place::Element(location, _) => {
                     let (variable, name) =

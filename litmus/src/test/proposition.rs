@@ -89,7 +89,11 @@ impl Proposition {
 
     /// Whether it looks at a location, or compares with its address.
     pub fn names(&self, observed: &Observed, location: Location) -> bool {
-        let is_it = |item: usize| matches!(observed.items[item].place, Place::Memory(it) | Place::Element(it, _) if it == location);
+        let is_it = |item: usize| match observed.items[item].place {
+            Place::Memory(it) | Place::Element(it, _) => it == location,
+            Place::Fault(atom) => observed.faults[atom].0.address == Some(Datum::address(location)),
+            Place::Register(..) | Place::System(_) => false,
+        };
         let any = |parts: &[Self]| parts.iter().any(|part| part.names(observed, location));
         match self {
             Self::Constant(_) => false,
@@ -127,6 +131,9 @@ impl Proposition {
         // Writing to a `String` cannot fail.
         let _ = match self {
             Self::Constant(truth) => write!(out, "{truth}"),
+            Self::Has(item, _) if matches!(test.observed.items[*item].place, Place::Fault(_)) => {
+                out.write_str(name(*item))
+            }
             Self::Has(item, constants) => {
                 let value = |datum: &Datum| test.value(datum.extend(test.language.word()));
                 match &constants[..] {
@@ -276,6 +283,13 @@ impl<'t> Reader<'_, '_, 't> {
         match token.as_rule() {
             Rule::not => Ok(Proposition::Not(Box::new(self.operand(depth + 1)?))),
             Rule::truth => Ok(Proposition::Constant(token.as_str() == "true")),
+            Rule::fault => {
+                let atom = self.names.fault(self.names.section.part(&token))?;
+                let item = self
+                    .observed
+                    .add_fault(atom, self.span(&token), self.printed)?;
+                Ok(Proposition::Has(item, [Datum::int(1)].into()))
+            }
             Rule::open => {
                 let inside = self.disjunction(depth + 1)?;
                 if self.take(")") {
@@ -340,7 +354,12 @@ impl<'t> Reader<'_, '_, 't> {
         let (relation, right) = (self.token().as_rule(), self.token());
         let span = self.span(&right);
         let equal = match self.names.value(right, &mut self.tokens)? {
-            Written::Constant(constants) => {
+            Written::Constant(mut constants) => {
+                if let Place::System(address) = place {
+                    constants
+                        .iter_mut()
+                        .for_each(|it| *it = it.held_at(address));
+                }
                 self.observed.mention(&constants, span);
                 Proposition::Has(item, constants)
             }

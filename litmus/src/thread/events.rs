@@ -4,6 +4,7 @@ use super::path::{Edge, Event, Kind, Marks, Operand, PartialFence, Record, Term}
 use super::unfold::Use;
 use super::value::{Origin, Value};
 use super::{Sets, Thread};
+use crate::fault::Fault;
 use crate::symbols::Register;
 use crate::text::Span;
 
@@ -149,6 +150,25 @@ impl Thread<'_> {
         event
     }
 
+    /// As [`Self::carrier`], with no location.
+    pub fn signal(&mut self, marks: impl Into<Marks>) -> Event {
+        self.event(Kind::Carrier, marks.into(), None, None)
+    }
+
+    /// Notes that an event is a fault, which the test's condition may ask about.
+    pub fn note_fault(&mut self, event: Event, fault: Fault<Value>) {
+        let fault = fault.map(|address| self.operand(address));
+        self.path.faults.push((event, fault));
+    }
+
+    /// The address and value of each write from an event on, but those in some sets.
+    pub fn writes_since(&self, first: Event, excluded: Sets) -> Vec<(Value, Value)> {
+        let writes = self.path.events[first.index()..].iter();
+        (writes.filter(|it| it.kind.writes() && !it.marks.sets.intersects(excluded)))
+            .filter_map(|it| Some((Value::of(it.address?), Value::of(it.value?))))
+            .collect()
+    }
+
     pub fn fence(&mut self, marks: impl Into<Marks>) -> Event {
         self.event(Kind::Fence, marks.into(), None, None)
     }
@@ -231,6 +251,7 @@ impl Thread<'_> {
             kind,
             marks,
             address,
+            offset: 0,
             value,
             instance: self.instance,
             instruction: self.instruction,

@@ -77,6 +77,30 @@ impl Thread<'_> {
         (self.decided(value)).unwrap_or_else(|| self.fork_on(conditions))
     }
 
+    /// Forks into one path for each datum that `value` can be, as far as the holdings tell, and
+    /// gives this one's. If they do not tell it all, `likely` ones get a path too, and the last
+    /// path stands for the rest.
+    pub fn determine(&mut self, value: Value, likely: &[Datum]) -> Option<Datum> {
+        let mut options = self.holdings.of(&self.path, value.operand);
+        if options.is_open {
+            likely.iter().for_each(|&datum| options.insert(datum));
+        }
+        let count = options.values.len() + usize::from(options.is_open);
+        if count == 1 {
+            return options.values.first().copied();
+        }
+        let chosen = options.values.get(self.choose(count)).copied();
+        for &datum in options
+            .values
+            .iter()
+            .filter(|&&it| chosen.is_none_or(|own| own == it))
+        {
+            let equal = self.op(Op::Eq, value, datum);
+            self.require(Condition::Test(equal.operand, chosen.is_some()));
+        }
+        chosen
+    }
+
     /// Forks by two conditions, of which values meet just one. True on the path of the first.
     fn fork_on(&mut self, conditions: [Condition; 2]) -> bool {
         let is_first = self.either();
@@ -143,6 +167,9 @@ impl Thread<'_> {
     fn decided(&self, value: Value) -> Option<bool> {
         if let Some(datum) = self.known(value) {
             return Some(datum != Datum::ZERO);
+        }
+        if let Some(truth) = self.holdings.decide(&self.path, value.operand) {
+            return Some(truth);
         }
         let same = |a, b| self.same(a, b, COMPARISON_DEPTH);
         let (comparison, mut conditions) =

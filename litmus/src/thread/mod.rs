@@ -16,6 +16,7 @@ mod barriers;
 mod events;
 mod flow;
 mod forks;
+mod holdings;
 pub(crate) mod path;
 mod sets;
 mod spins;
@@ -31,12 +32,15 @@ use cat_runtime::variants;
 use crate::datum::{Datum, Width};
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
+use crate::mode::Mode;
 use crate::symbols::{Register, Symbols};
 use crate::test::grid::Grid;
+use crate::test::init::Init;
 use crate::text::Span;
 pub(crate) use barriers::Arrival;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
+pub(crate) use holdings::{Holdings, Revision};
 use path::ThreadPath;
 pub(crate) use path::{Edge, Event, Marks, Tags};
 pub(crate) use sets::Sets;
@@ -85,6 +89,9 @@ pub(crate) type Flow<T = ()> = Result<T, Stop>;
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
     pub dialect: Dialect,
+    pub mode: Mode,
+    /// The initial state, as the test spells it.
+    pub init: &'a Init,
     /// The unrolling bound.
     pub unroll: u32,
     /// The variants that are on, from the model and the test, in lower case.
@@ -142,6 +149,7 @@ pub(crate) struct Thread<'a> {
     /// The name of each bit of [`Tags`].
     pub tags: Vec<String>,
     pub warnings: Vec<Warning>,
+    pub holdings: Holdings,
     /// The instructions and events that are kept so far.
     pub size: usize,
     /// The width at which arithmetic wraps.
@@ -181,6 +189,7 @@ impl<'a> Thread<'a> {
             spins: Spins::default(),
             tags: Vec::new(),
             warnings: Vec::new(),
+            holdings: Holdings::default(),
             number: 0,
             size: 0,
             extent: Extent::default(),
@@ -275,7 +284,21 @@ impl<'a> Thread<'a> {
 
     /// Reports something doubtful, once however many paths meet it.
     pub fn warn(&mut self, doubt: Error) {
-        let warning = doubt.into_warning();
+        self.report(doubt.into_warning());
+    }
+
+    /// Leaves the path's executions out of the answer, and says so.
+    pub fn omit(&mut self, reason: &str) -> Stop {
+        let error = Error::invalid(self.span, reason);
+        self.report(
+            error
+                .with_help("as in herd7, the executions that do so are left out")
+                .into_omission(),
+        );
+        Stop::Impossible
+    }
+
+    fn report(&mut self, warning: Warning) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }

@@ -4,6 +4,7 @@ use std::ops::BitOr;
 
 use super::{Arrival, Sets};
 use crate::datum::{Datum, Op, Width};
+use crate::fault::Fault;
 use crate::symbols::Register;
 use crate::text::Span;
 
@@ -26,7 +27,7 @@ pub(crate) enum Kind {
     Update,
     /// It has a location but no value, and is outside `M`.
     Lock,
-    /// It has a location and perhaps a value, is outside `M`, and ends no dependency.
+    /// It may have a location and a value, is outside `M`, and ends no dependency.
     Carrier,
     Fence,
     /// `BCC`: it decides a jump.
@@ -80,8 +81,8 @@ impl BitOr for Tags {
 pub(crate) struct Marks {
     pub sets: Sets,
     pub tags: Tags,
-    /// The size of an access in bytes; 0 in a language without sizes. A test is refused if two
-    /// accesses overlap without coinciding.
+    /// The size of an access in bytes; 0 in a language without sizes. Two accesses that overlap
+    /// without coinciding need mixed sizes.
     pub size: u8,
 }
 
@@ -181,6 +182,8 @@ pub(crate) struct Record {
     pub kind: Kind,
     pub marks: Marks,
     pub address: Option<Operand>,
+    /// How far past that address its cell lies, if it is one cell of a mixed-size access.
+    pub offset: u8,
     /// What the event reads, writes or carries; for an update, what it writes.
     pub value: Option<Operand>,
     /// How many instructions the thread had begun before this event's.
@@ -249,6 +252,8 @@ pub(crate) struct ThreadPath {
     pub provisional: Vec<(Event, Event)>,
     /// The first assertion that fails, with the event after it.
     pub failure: Option<(Event, Span)>,
+    /// Arm's faults, each with its event.
+    pub faults: Vec<(Event, Fault<Operand>)>,
     /// The instruction that computes each term.
     pub term_spans: Vec<Span>,
 }

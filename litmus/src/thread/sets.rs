@@ -14,7 +14,7 @@ use super::{Marks, Tags};
 pub(crate) struct Sets(u128);
 
 /// How many bits are kept for marks that have no name.
-const UNNAMED: u32 = 16;
+const UNNAMED: u32 = 18;
 
 impl Sets {
     pub const NONE: Self = Self(0);
@@ -30,8 +30,8 @@ impl Sets {
     pub const TOTAL: Self = Self(1 << 4);
     /// The events that a value flows from without depending on them.
     pub const INERT: Self = Self(1 << 5);
-    /// The second half of an access: it is in `si` with the memory event just before it.
-    pub const SECOND_HALF: Self = Self(1 << 6);
+    /// A later part of an access: it is in `si` with the memory event just before it.
+    pub const CONTINUATION: Self = Self(1 << 6);
     /// The register writes that count as decided at run time, whatever the path tells of their
     /// value: a loop that tests one is subject to the unrolling bound.
     pub const RUN_TIME: Self = Self(1 << 7);
@@ -50,6 +50,10 @@ impl Sets {
     pub const NO_FENCE: Self = Self(1 << 14);
     /// A compare-exchange's read of the value that it expects, for Dartagnan's `casdep`.
     pub const EXPECTED: Self = Self(1 << 15);
+    /// The walk of an instruction fetch, and its update.
+    pub const FOR_FETCH: Self = Self(1 << 16);
+    /// The write of a compare-and-swap that fails, and puts back what it has read.
+    pub const WRITES_BACK: Self = Self(1 << 17);
 
     /// The accesses from which `rmw` is built.
     pub const PAIRED: Self = Self::ATOMIC.union(Self::EXCLUSIVE);
@@ -57,6 +61,14 @@ impl Sets {
     pub const ADDR: Self = Self::named("ADDR");
     pub const DATA: Self = Self::named("DATA");
     pub const FLOW: Self = Self::ADDR.union(Self::DATA);
+
+    /// The accesses that no instruction spells out, such as walks.
+    pub const IMPLICIT: Self = Self::named("NExp");
+    /// The updates that hardware makes unprompted. A thread's path holds them, but they are of no thread.
+    pub const SPURIOUS: Self = Self::named("SPURIOUS");
+    pub const FAULT: Self = Self::named("FAULT");
+    pub const RETURNS_FROM_HANDLER: Self = Self::named("EXC-RET");
+    pub const INVALIDATES: Self = Self::named("TLBI");
 
     /// The events that take a lock, and those that release one.
     pub const TAKES_LOCK: Self = Self::named("LKW").union(Self::named("LS"));

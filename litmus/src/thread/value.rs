@@ -97,6 +97,11 @@ impl Thread<'_> {
         }
     }
 
+    /// A function of one value. It flows from what that does.
+    pub fn apply(&mut self, function: fn(Datum, Datum) -> Datum, value: Value) -> Value {
+        self.op(Op::Symbolic(function), value, 0)
+    }
+
     /// The low `bits` of a value, with zeros above. Addresses and unknowns pass through.
     pub fn zero_extend(&mut self, value: Value, bits: u8) -> Value {
         self.extend(value, Width::unsigned(bits))
@@ -153,7 +158,11 @@ impl Thread<'_> {
     pub fn mark_origins(&mut self, value: Value, sets: Sets) {
         let events = &mut self.path.events;
         for_each_origin(&self.origins, value.origin, |from| {
-            events[from.index()].marks.sets |= sets
+            // A walk gives an access its address, but is no operand.
+            let own = &mut events[from.index()].marks.sets;
+            if !own.intersects(Sets::IMPLICIT) {
+                *own |= sets;
+            }
         });
     }
 
@@ -184,7 +193,9 @@ impl Thread<'_> {
                     self.path.terms[second as usize],
                 ) {
                     (Term::Extend(v, a), Term::Extend(w, b)) => v == w && same(a, b),
-                    (Term::Binary(Op::Numeric(_) | Op::Compare(_), ..), _) => false,
+                    (Term::Binary(Op::Numeric(_) | Op::Symbolic(_) | Op::Compare(_), ..), _) => {
+                        false
+                    }
                     (Term::Binary(f, a, c), Term::Binary(g, b, d)) => {
                         std::mem::discriminant(&f) == std::mem::discriminant(&g)
                             && same(a, b)

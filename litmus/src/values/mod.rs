@@ -2,6 +2,7 @@
 
 mod cycles;
 mod demands;
+mod finals;
 mod free;
 mod hints;
 mod network;
@@ -10,10 +11,10 @@ mod witness;
 use cat_runtime::EventId;
 use cat_runtime::search::Read;
 
-use crate::datum::{Base, Datum, Op};
+use crate::datum::{Base, Datum};
+use crate::mixed::Tearing;
 use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
 use crate::test::Test;
-use crate::test::observed::Holder;
 use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::path::{Condition, Kind, Operand, Term};
@@ -27,6 +28,7 @@ pub(crate) struct Valuation<'u> {
     reads: Vec<Read>,
     read_count: usize,
     read_nodes: Vec<NodeId>,
+    read_events: Vec<EventId>,
     /// The observed cells, with the writes that may be last in each.
     final_cells: Vec<Cell>,
     final_writes: Vec<Vec<EventId>>,
@@ -38,12 +40,16 @@ pub(crate) struct Valuation<'u> {
     terms: Vec<ValueRef>,
     /// The final values, each cut to its type.
     slots: Vec<ValueRef>,
+    /// The same before they are cut, if states keep them so.
+    uncut_slots: Vec<ValueRef>,
     /// The requirements on computed addresses, each with an access to that address.
     pins: Vec<(NodeId, EventId)>,
     /// The computations whose result may be undefined.
     fallible: Vec<(ValueRef, Span)>,
     /// What breaking the cycles of the current candidate gave, if it had any.
     settlement: Option<Settlement>,
+    /// Set in a mixed-size test.
+    tearing: Option<Box<Tearing>>,
     keeps_copy_cycles: bool,
     /// Whether a cycle takes any values that fit, and not herd7's.
     solves_cycles: bool,
@@ -55,19 +61,13 @@ pub(crate) struct Valuation<'u> {
 
 impl<'u> Valuation<'u> {
     pub fn new(unfolding: &'u Unfolding<'_>, reads_own_write: bool) -> Self {
-        let (test, mut final_cells) = (unfolding.test, Vec::new());
-        for slot in &test.observed.slots {
-            if let Holder::Memory(address) = slot.holder {
-                final_cells.extend(unfolding.memory.initialised(address));
-            }
-        }
-        final_cells.sort_unstable();
-        final_cells.dedup();
+        let (test, final_cells) = (unfolding.test, finals::cells(unfolding));
         Self {
             network: Network::new(test.language.word(), &unfolding.memory.cells),
             reads: Vec::new(),
             read_count: 0,
             read_nodes: Vec::new(),
+            read_events: Vec::new(),
             final_writes: vec![Vec::new(); final_cells.len()],
             final_cells,
             final_nodes: Vec::new(),
@@ -75,9 +75,11 @@ impl<'u> Valuation<'u> {
             first_terms: Vec::new(),
             terms: Vec::new(),
             slots: Vec::new(),
+            uncut_slots: Vec::new(),
             pins: Vec::new(),
             fallible: Vec::new(),
             settlement: None,
+            tearing: unfolding.settings.mode.cells.map(|_| Box::default()),
             keeps_copy_cycles: test.language.keeps_copy_cycles(),
             solves_cycles: unfolding.follows_dartagnan(),
             solutions: free::Solutions::default(),
@@ -92,10 +94,12 @@ impl<'u> Valuation<'u> {
         self.network.clear();
         self.settlement = None;
         self.read_nodes.clear();
+        self.read_events.clear();
         self.final_nodes.clear();
         self.written.clear();
         self.terms.clear();
         self.slots.clear();
+        self.uncut_slots.clear();
         self.first_terms.clear();
         self.pins.clear();
         self.fallible.clear();
@@ -110,6 +114,9 @@ impl<'u> Valuation<'u> {
         }
         self.add_writes(path);
         self.add_final_state(path);
+        if let Some(tearing) = &mut self.tearing {
+            tearing.take(path, self.read_events.iter().copied(), &self.final_cells);
+        }
         let (test, is_master) = (path.unfolding.test, path.unfolding.settings.is_master());
         for &(proposition, truth) in demands {
             self.require(proposition, truth, &test.observed);
@@ -140,7 +147,8 @@ impl<'u> Valuation<'u> {
                 Term::Read(read) if placement.cells[read.index()] == NO_CELL => {
                     self.network.constant(Datum::UNDEFINED)
                 }
-                Term::Read(_) => {
+                Term::Read(read) => {
+                    self.read_events.extend(path.number(thread, read));
                     let value = self.network.add(Node::Copy(None));
                     self.read_nodes.push(value.node);
                     value
@@ -220,34 +228,6 @@ impl<'u> Valuation<'u> {
         }
     }
 
-    fn add_final_state(&mut self, path: &Path<'_>) {
-        self.final_nodes.extend(
-            self.final_cells
-                .iter()
-                .map(|_| self.network.add(Node::Copy(None)).node),
-        );
-        for slot in &path.unfolding.test.observed.slots {
-            let node = match slot.holder {
-                Holder::Register(thread, register) => self.operand(
-                    thread,
-                    path.threads[thread].thread_path.register(register).0,
-                ),
-                Holder::Memory(address) => {
-                    let cells = &path.unfolding.memory.cells;
-                    let position =
-                        (self.final_cells).partition_point(|&cell| cells[cell as usize] < address);
-                    let last = ValueRef::of(self.final_nodes[position]);
-                    path.kept_bits(self.final_cells[position])
-                        .map_or(last, |bits| {
-                            let bits = self.network.constant(bits);
-                            self.network.add(Node::Binary(Op::Or, last, bits))
-                        })
-                }
-            };
-            self.slots.push(self.network.extend(node, slot.width));
-        }
-    }
-
     /// Lists the writes that each read and each final value may take, without those that break a
     /// requirement on their own. False if some list is empty.
     fn find_sources(&mut self, path: &Path<'_>) -> bool {
@@ -262,9 +242,10 @@ impl<'u> Valuation<'u> {
         self.read_count = self.read_nodes.len();
         self.reads
             .resize_with(self.reads.len().max(self.read_count), Read::default);
-        let events = (0..path.first_register).filter(|&event| {
-            path.events[event].record.kind.reads() && path.events[event].cell != NO_CELL
-        });
+        let events = self.read_events.iter().copied();
+        // Where herd7 ties cells together, it leaves it to the model to refuse such a source.
+        let reads_own_write =
+            self.reads_own_write || self.tearing.is_some() && Tearing::binds_reads(path);
         for ((event, read), &node) in events.zip(&mut self.reads).zip(&self.read_nodes) {
             let entry = path.events[event];
             let paired = || {
@@ -280,9 +261,8 @@ impl<'u> Valuation<'u> {
                     .or_else(paired),
             );
             read.sources.clear();
-            let possible = |&write: &EventId| {
-                write != event && (self.reads_own_write || !path.leads(event, write))
-            };
+            let possible =
+                |&write: &EventId| write != event && (reads_own_write || !path.leads(event, write));
             read.sources.extend(
                 path.writes(entry.cell)
                     .filter(possible)
@@ -319,20 +299,33 @@ impl<'u> Valuation<'u> {
 
     #[inline]
     pub fn read_from(&mut self, read: usize, write: EventId) -> bool {
+        let fits = self
+            .tearing
+            .as_mut()
+            .is_none_or(|it| it.choose(read, write));
         self.network
             .connect(self.read_nodes[read], self.written[write])
+            && fits
     }
 
     #[inline]
     pub fn end_with(&mut self, location: usize, write: EventId) -> bool {
+        let fits = self
+            .tearing
+            .as_mut()
+            .is_none_or(|it| it.choose(self.read_count + location, write));
         self.network
             .connect(self.final_nodes[location], self.written[write])
+            && fits
     }
 
     #[inline]
     pub fn retract(&mut self) {
         self.settlement = None;
         self.network.disconnect();
+        if let Some(tearing) = &mut self.tearing {
+            tearing.retract();
+        }
     }
 
     /// With everything decided, finds the values that are still open.

@@ -439,7 +439,7 @@ impl<'u> Network<'u> {
                 }
                 Node::Elsewhere(a, in_memory) => {
                     let a = definite(a)?;
-                    let is_exempt = in_memory && a.location().is_none();
+                    let is_exempt = in_memory && !a.is_in_memory();
                     return Some(require(is_exempt || !self.addresses.contains(&a)));
                 }
                 Node::Same(a, b) => Datum::int((any(a)? == any(b)?).into()),

@@ -18,6 +18,10 @@ pub(crate) trait Inputs {
     fn event_count(&self) -> usize;
     /// Whether the path defines the input at this position in the model's description.
     fn binds(&self, input: usize) -> bool;
+    /// Whether an input has members that are known only once the values are.
+    fn awaits_values(&self, _input: usize) -> bool {
+        false
+    }
     /// Writes a set input to `set`, which is empty.
     fn fill_set(&self, input: usize, set: &mut EventSet);
     /// Writes a relation input to `relation`, which is empty.
@@ -92,6 +96,12 @@ impl Preparation<'_, '_> {
             Op::ReadsFrom | Op::FinalWrites | Op::SetVariable | Op::Variable => return,
             Op::NoEvents | Op::NoPairs => return self.make_empty(index),
             Op::SameValue => return self.make_unknown(kind, index),
+            Op::SetInput(input) | Op::RelationInput(input)
+                if slots.plan.flow.unknowns[index] == Unknowns::VALUES
+                    && self.inputs.awaits_values(input as usize) =>
+            {
+                return self.make_unknown(kind, index);
+            }
             _ if op.is_choice() => return self.choice(node, *op),
             Op::AllEvents => slots.algebra.set_fill(&mut slots.sets[lower]),
             Op::Constant(truth) => slots.truths[lower] = truth,

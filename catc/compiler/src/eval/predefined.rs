@@ -91,6 +91,9 @@ impl<'a> Evaluator<'_, 'a> {
         let Some(entry) = predefined::find(if name == "I" { "IW" } else { name }) else {
             return Meaning::Unbound;
         };
+        if entry.definition == Definition::Attribute && !self.read_variant("vmsa") {
+            return Meaning::Unbound;
+        }
         Meaning::Always(match entry.definition {
             Definition::ReadsFrom => Value::Relation(self.ir.add(Node::ReadsFrom)),
             Definition::FinalWrites => Value::Set(self.ir.add(Node::FinalWrites)),

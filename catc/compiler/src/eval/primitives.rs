@@ -32,10 +32,9 @@ pub enum Primitive {
     Bisimulation,
     AsTransitive,
     IntersectTransitive,
-    /// `same-oa`, which is empty without page tables.
-    PageTableRelation,
-    /// `oa-changes` and `at-least-one-writable`, which are empty without page tables. On master
-    /// the second takes one relation, as `same-oa` does.
+    /// `same-oa`, or master's `at-least-one-writable`: the pairs whose descriptors pass a test.
+    PageTableRelation(Auxiliary),
+    /// 7.58's `oa-changes` and `at-least-one-writable`, which are empty without page tables.
     PageTableSet,
     Fail,
 }
@@ -59,7 +58,10 @@ const NAMES: [(&str, Primitive); 23] = [
     ("bisimulation", Primitive::Bisimulation),
     ("as_transitive", Primitive::AsTransitive),
     ("inter_transitive", Primitive::IntersectTransitive),
-    ("same-oa", Primitive::PageTableRelation),
+    (
+        "same-oa",
+        Primitive::PageTableRelation(Auxiliary::SameOutput),
+    ),
     ("oa-changes", Primitive::PageTableSet),
     ("at-least-one-writable", Primitive::PageTableSet),
     ("fail", Primitive::Fail),
@@ -113,7 +115,8 @@ impl<'a> Evaluator<'_, 'a> {
             Value::Relation(_) | Value::Empty | Value::Universe
                 if primitive == PageTableSet && self.is_lenient() =>
             {
-                return self.apply_primitive(PageTableRelation, argument, span);
+                let writable = PageTableRelation(Auxiliary::EitherWritable);
+                return self.apply_primitive(writable, argument, span);
             }
             _ if primitive.takes_two() => {
                 let pair = self.unpack(argument, 2, span)?;
@@ -176,9 +179,12 @@ impl<'a> Evaluator<'_, 'a> {
                 }
                 Value::Relation(closure)
             }
-            (PageTableRelation, _) => {
-                self.coerce(first, Type::Relation)?;
-                Value::Relation(self.ir.add(Node::NoPairs))
+            (PageTableRelation(test), _) => {
+                let (r, passing) = (
+                    self.coerce(first, Type::Relation)?,
+                    self.descriptor_pairs(test),
+                );
+                Value::Relation(self.ir.intersection(r, passing))
             }
             (PageTableSet, _) => {
                 self.coerce(first, Type::Set)?;
@@ -186,6 +192,14 @@ impl<'a> Evaluator<'_, 'a> {
                 Value::Set(self.ir.add(Node::NoEvents))
             }
         })
+    }
+
+    /// The events whose descriptors pass a test. There are none without page tables.
+    pub(super) fn descriptor_pairs(&mut self, test: Auxiliary) -> NodeId {
+        match self.read_variant("vmsa") {
+            true => self.relation_input(test.name()),
+            false => self.ir.add(Node::NoPairs),
+        }
     }
 
     /// As `coerce`, for the primitives that in 7.58 refuse `{}` and `_`.

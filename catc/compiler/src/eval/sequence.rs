@@ -3,6 +3,7 @@
 
 use cat_runtime::description::{Dialect, InputKind};
 use cat_runtime::predefined::{self, Definition};
+use cat_runtime::variants;
 
 use super::operators::{Operand, has_step};
 use super::scope::Env;
@@ -19,13 +20,19 @@ pub struct Emptiness(Vec<bool>);
 impl Emptiness {
     fn holds(&mut self, ir: &Ir, node: NodeId) -> bool {
         use Node::*;
+        let is_user_level = ir.description.dialect != Dialect::Herd7Master
+            || !["vmsa", "memtag", "ifetch"]
+                .iter()
+                .any(|it| variants::is_on(it, &ir.description.variants));
         for id in (self.0.len()..=node.index()).map(NodeId::new) {
             let of = |operand: NodeId| self.0[operand.index()];
             let is_empty = match ir.node(id) {
                 NoEvents | NoPairs => true,
                 Input(input) if matches!(ir[input].kind, InputKind::Set | InputKind::Relation) => {
-                    predefined::find(&ir[input].name)
-                        .is_some_and(|entry| entry.definition == Definition::Empty)
+                    predefined::find(&ir[input].name).is_some_and(|entry| {
+                        entry.definition == Definition::Empty
+                            || is_user_level && entry.definition.is_usually_empty()
+                    })
                 }
                 Union(a, b) | Select(_, a, b) => of(a) && of(b),
                 Intersection(a, b) | Sequence(a, b) | Product(a, b) => of(a) || of(b),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cat_runtime::description::{Check, Choice, Input, InputKind};
+use cat_runtime::predefined;
 
 use super::{
     Binding, ChoiceId, Chooser, Facts, General, GeneralId, InputId, Ir, Node, NodeId, Stage,
@@ -198,6 +199,7 @@ impl Ir {
             Node::ReadsFrom | Node::FinalWrites | Node::SameValue | Node::Choice(..) => {
                 stage.varies = true;
             }
+            Node::Input(input) => stage.varies = predefined::depends_on_values(&self[input].name),
             Node::Result(variable) => return self[self[variable].owner].stage,
             Node::Variable(variable) => {
                 let owner = self[variable].owner;

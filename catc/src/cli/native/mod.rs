@@ -4,7 +4,9 @@ mod cache;
 mod project;
 mod sources;
 mod toolchain;
+mod versions;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use cat_compiler::Compiled;
@@ -15,6 +17,7 @@ use super::output;
 use cache::Cache;
 use project::Project;
 use toolchain::Toolchain;
+pub use versions::asked_by;
 
 /// How to build a checker.
 #[derive(Clone, Debug, Default)]
@@ -25,13 +28,14 @@ pub struct Request {
     pub offline: bool,
     /// How many compilers Cargo may run at once.
     pub jobs: Option<usize>,
+    /// The sets of variants that tests may add to the model's.
+    pub variant_sets: BTreeSet<Vec<String>>,
 }
 
 /// The cached checker for a model, which is built first if need be.
 pub fn checker(mut model: Compiled, request: &Request) -> Result<PathBuf> {
     cat_litmus::cli::check_macros(&model.lowered.ir.description)?;
-    model.options.name = Some(project::MODEL_TYPE.to_owned());
-    let source = &*model.rust_for_tests()?;
+    let source = &*versions::source(&mut model, &request.variant_sets)?;
     let cache = Cache::open()?;
     let toolchain = Toolchain::find(cache.root(), request)?;
     let project = Project::new();

@@ -1,8 +1,10 @@
 //! `CAS` and `CASP`.
 
-use super::memory::{Atomic, Few, Views, read_data};
+use super::machine::{Exception, Machine, Step};
+use super::memory::{Atomic, Few, Views, admit, read_data};
+use super::{tables, tags};
 use crate::datum::Op;
-use crate::thread::{Edge, Flow, Sets, Thread, Value};
+use crate::thread::{Edge, Sets, Stop, Thread, Value};
 
 /// The ways in which the architecture lets a compare-and-swap happen. Each is an execution.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +20,13 @@ enum Swap {
     FailsAndWritesBack,
 }
 
-pub(super) fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic: Atomic) -> Flow {
+pub(super) fn compare_and_swap(
+    t: &mut Thread<'_>,
+    m: Machine<'_>,
+    rs: Views,
+    rt: Views,
+    atomic: Atomic,
+) -> Step {
     use Swap::{Fails, FailsAfterComparing, FailsAndWritesBack, Succeeds, SucceedsAsExpected};
     let is_master = t.settings.is_master();
     let ways: &[Swap] = match is_master {
@@ -36,12 +44,22 @@ pub(super) fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic:
     let writes = succeeds || way == FailsAndWritesBack;
     let read_sets = if writes { Sets::ATOMIC } else { Sets::NONE };
 
-    let base = atomic.rn.read(t);
+    // One that fails may or may not count as a store, to the dirty bit and to a check of stores.
+    let mut request = atomic.request();
+    request.dirties = !(way == Fails && tables::sets_dirty(t) && t.either());
+    request.is_checked = !(!succeeds && tags::checks_only_stores(t) && t.either());
+    let grant = match admit(t, m, atomic.rn, request) {
+        // The two ways to succeed part only after the read.
+        Err(Exception::Fault) if way == SucceedsAsExpected => Err(Stop::Impossible.into()),
+        grant => grant,
+    }?;
+    let base = grant.address;
     let (mut expected, mut old, mut equal) = (Few::new(), Few::new(), Value::from(1));
     let (mut all_expected, mut all_old) = (Value::from(0), Value::from(0));
     for (rs, address) in rs.at(t, base, atomic.size) {
         let wanted = read_data(t, rs, atomic.size);
-        let (_, found) = atomic.load(t, address, read_sets);
+        let (read, found) = atomic.load(t, address, read_sets);
+        grant.govern(t, read);
         if succeeds {
             t.assume_equal(found, wanted)?;
         }
@@ -69,10 +87,15 @@ pub(super) fn compare_and_swap(t: &mut Thread<'_>, rs: Views, rt: Views, atomic:
             };
             let write = atomic.store(t, address, value);
             t.edge(Edge::Ctrl, decision, write);
+            grant.govern(t, write);
+            if !succeeds {
+                t.mark(write, Sets::WRITES_BACK);
+            }
         }
     } else if is_master {
         let in_place_of_write = t.blank();
         t.edge(Edge::Ctrl, decision, in_place_of_write);
+        grant.govern(t, in_place_of_write);
     }
     let (results, sources) = if way == SucceedsAsExpected {
         (expected, all_expected)

@@ -1,6 +1,7 @@
 //! What AArch64's instructions on registers do.
 
 use super::registers::{NZCV, View};
+use super::tables::page_number;
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Condition, Flags, Size, Unary};
 use crate::thread::{Edge, Sets, Thread, Value};
@@ -258,7 +259,14 @@ impl Compute {
 }
 
 fn binary(t: &mut Thread<'_>, op: Arithmetic, set_flags: bool, rd: View, a: Value, b: Value) {
-    let result = op.apply_on_arm(t, a, b, rd.bits, rd.is_zero());
+    let shifts_address = op == Arithmetic::ShiftRight && rd.bits == 64 && t.settings.mode.is_system;
+    let result = match shifts_address {
+        true => {
+            let amount = t.op(Op::And, b, 63);
+            t.op(Op::Symbolic(page_number), a, amount)
+        }
+        false => op.apply_on_arm(t, a, b, rd.bits, rd.is_zero()),
+    };
     rd.write(t, result);
     if set_flags {
         let flags = Flags::of(t, op, a, b, result, rd.bits);

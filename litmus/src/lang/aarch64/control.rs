@@ -1,5 +1,6 @@
 //! What AArch64's branches and barriers do.
 
+use super::machine::Machine;
 use super::registers::{LINK, NZCV, View};
 use crate::datum::Op;
 use crate::lang::asm::{self, Condition};
@@ -32,7 +33,17 @@ pub(super) enum Test {
 }
 
 impl Control {
-    pub fn run(self, t: &mut Thread<'_>, here: Target) -> Next {
+    /// The instruction that it names, if any.
+    pub fn target_mut(&mut self) -> Option<&mut Target> {
+        match self {
+            Self::Jump(it) | Self::Call(it) | Self::Branch(_, it) | Self::AddressOf(_, it) => {
+                Some(it)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn run(self, t: &mut Thread<'_>, m: Machine<'_>) -> Next {
         match self {
             Self::Nothing => {
                 t.blank();
@@ -47,15 +58,15 @@ impl Control {
                 Next::Jump(target)
             }
             Self::Call(target) => {
-                t.write_register(LINK, here.next().address(t));
+                t.write_register(LINK, m.address_of(t, m.here.next()));
                 Next::Jump(target)
             }
-            Self::Branch(test, target) => branch(t, test, here, target),
+            Self::Branch(test, target) => branch(t, test, m.here, target),
             Self::Return(rn) if rn.register == LINK && asm::return_exits(t) => Next::Exit,
-            Self::Return(rn) => jump_to_register(t, rn, false, here),
-            Self::JumpToRegister { rn, link } => jump_to_register(t, rn, link, here),
+            Self::Return(rn) => jump_to_register(t, rn, false, m),
+            Self::JumpToRegister { rn, link } => jump_to_register(t, rn, link, m),
             Self::AddressOf(rd, target) => {
-                rd.write(t, target.address(t));
+                rd.write(t, m.address_of(t, target));
                 Next::Step
             }
         }
@@ -92,9 +103,11 @@ fn branch(t: &mut Thread<'_>, test: Test, here: Target, target: Target) -> Next 
     }
 }
 
-fn jump_to_register(t: &mut Thread<'_>, rn: View, link: bool, here: Target) -> Next {
+fn jump_to_register(t: &mut Thread<'_>, rn: View, link: bool, m: Machine<'_>) -> Next {
     let address = rn.read(t);
     t.branch(address, Sets::NONE);
-    asm::link_if(t, link, LINK, here);
-    Next::JumpTo(address)
+    if link {
+        t.write_register(LINK, m.address_of(t, m.here.next()));
+    }
+    m.jump_to(t, address)
 }

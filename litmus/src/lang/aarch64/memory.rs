@@ -4,11 +4,12 @@ use smallvec::SmallVec;
 
 use super::compare_and_swap::compare_and_swap;
 use super::compute::Operand;
-use super::registers::{RESERVATION, View};
-use super::sets::ACQUIRE_PC;
+use super::machine::{Grant, Machine, Request, Step};
+use super::registers::{RESERVATION, RESERVED_BYTES, View};
+use super::sets::{ACQUIRE, ACQUIRE_PC, NO_RETURN};
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Reservation, Size};
-use crate::thread::{Edge, Event, Flow, Sets, Thread, Value};
+use crate::thread::{Edge, Event, Sets, Thread, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Memory {
@@ -80,6 +81,11 @@ impl Views {
         std::iter::once(self.0).chain(self.1)
     }
 
+    /// The bytes that all of them take.
+    fn bytes(self, size: Size) -> i64 {
+        self.iter().count() as i64 * i64::from(size.bytes)
+    }
+
     /// Each register with the address of its access.
     pub fn at(self, t: &mut Thread<'_>, address: Value, size: Size) -> Few<(View, Value)> {
         let offsets = [0, i64::from(size.bytes)];
@@ -91,53 +97,76 @@ impl Views {
 }
 
 impl Address {
-    /// The address of the access. Indexing also updates the base.
-    fn resolve(self, t: &mut Thread<'_>) -> Value {
+    /// The virtual address of the access.
+    fn read(self, t: &mut Thread<'_>) -> Value {
+        let (base, offset) = match self {
+            Self::Offset(rn, offset) => (rn.read(t), offset.read(t)),
+            Self::PreIndex(rn, step) => (rn.read(t), step.into()),
+            Self::PostIndex(rn, _) => (rn.read(t), 0.into()),
+        };
+        t.op(Op::Add, base, offset)
+    }
+
+    /// Gives the virtual address, and leave to access it. Pre-indexing happens even on a fault.
+    fn admit(self, t: &mut Thread<'_>, m: Machine<'_>, request: Request) -> Step<(Value, Grant)> {
+        let address = self.read(t);
+        let grant = m.admit(t, request, address, &|t| self.read(t));
+        if let (Self::PreIndex(rn, _), Err(_)) = (self, &grant) {
+            rn.write(t, address);
+        }
+        Ok((address, grant?))
+    }
+
+    /// Updates the base of an indexed access. After the access, the new base flows from `source`.
+    fn index(self, t: &mut Thread<'_>, address: Value, grant: Grant, source: Value) {
         match self {
-            Self::Offset(rn, offset) => {
-                let (base, offset) = (rn.read(t), offset.read(t));
-                t.op(Op::Add, base, offset)
+            Self::Offset(..) => {}
+            Self::PreIndex(rn, _) => {
+                rn.write(t, address);
             }
-            Self::PreIndex(rn, step) | Self::PostIndex(rn, step) => {
-                let base = rn.read(t);
-                let moved = t.op(Op::Add, base, step);
-                rn.write(t, moved);
-                if let Self::PreIndex(..) = self {
-                    moved
-                } else {
-                    base
-                }
+            Self::PostIndex(rn, step) => {
+                let moved = t.op(Op::Add, address.detached(), step);
+                let moved = t.depending_on(moved, source);
+                let write = rn.write(t, moved);
+                grant.govern(t, write);
             }
         }
     }
 }
 
+/// Gives leave to access the address that a register holds.
+pub(super) fn admit(t: &mut Thread<'_>, m: Machine<'_>, rn: View, request: Request) -> Step<Grant> {
+    let address = rn.read(t);
+    m.admit(t, request, address, &|t| rn.read(t))
+}
+
 impl Memory {
-    pub fn run(self, t: &mut Thread<'_>) -> Flow {
+    /// As [`crate::lang::Code::access_sizes`], if it accesses memory.
+    pub fn access_size(self) -> Option<(u8, bool)> {
+        Some(match self {
+            Self::Load { rt, size, sets, .. } => {
+                let is_whole = rt.1.is_none() && size.bits() == rt.0.bits;
+                (
+                    size.bytes,
+                    !(is_whole && sets.intersects(ACQUIRE | ACQUIRE_PC | Sets::EXCLUSIVE)),
+                )
+            }
+            Self::Store { size, .. } | Self::StoreExclusive { size, .. } => (size.bytes, true),
+            Self::Update { atomic, .. } | Self::CompareAndSwap { atomic, .. } => {
+                (atomic.size.bytes, true)
+            }
+            Self::ClearExclusive | Self::CacheMaintenance { .. } => return None,
+        })
+    }
+
+    pub fn run(self, t: &mut Thread<'_>, m: Machine<'_>) -> Step {
         match self {
             Self::Load {
                 rt,
                 address,
                 size,
                 sets,
-            } => {
-                let address = address.resolve(t);
-                let exclusive = sets.intersects(Sets::EXCLUSIVE);
-                if exclusive {
-                    t.write_register(RESERVATION, address);
-                }
-                let mut reads = Few::new();
-                for (rt, address) in rt.at(t, address, size) {
-                    let (read, value) = t.load(address, size.marks(sets));
-                    let value = size.extend(t, value);
-                    rt.write(t, value);
-                    reads.push(read);
-                }
-                order_pair(t, &reads, sets.intersects(ACQUIRE_PC));
-                if exclusive {
-                    join_pair(t, &reads);
-                }
-            }
+            } => load(t, m, rt, address, size, sets)?,
             Self::Store {
                 rt,
                 address,
@@ -145,14 +174,15 @@ impl Memory {
                 sets,
                 is_ordered,
             } => {
+                let (virtual_address, grant) = address.admit(t, m, Request::to_write(sets))?;
                 let values: Few<Value> = rt.iter().map(|rt| read_data(t, rt, size)).collect();
-                let descends = matches!(address, Address::PreIndex(..));
-                let address = address.resolve(t);
+                address.index(t, virtual_address, grant, virtual_address);
                 let mut writes = Few::new();
-                for ((_, address), value) in rt.at(t, address, size).into_iter().zip(values) {
+                for ((_, address), value) in rt.at(t, grant.address, size).into_iter().zip(values) {
                     writes.push(t.store(address, value, size.marks(sets)));
                 }
-                if descends {
+                writes.iter().for_each(|&write| grant.govern(t, write));
+                if let Address::PreIndex(..) = address {
                     writes.reverse();
                 }
                 order_pair(t, &writes, is_ordered);
@@ -163,26 +193,66 @@ impl Memory {
                 rn,
                 size,
                 sets,
-            } => store_exclusive(t, status, rt, rn, size, sets)?,
+            } => {
+                let grant = admit(t, m, rn, Request::to_write(sets))?;
+                store_exclusive(t, status, rt, grant, size, sets)?
+            }
             Self::ClearExclusive => {
                 t.write_register(RESERVATION, 0);
             }
             Self::Update { op, rs, rt, atomic } => {
-                let (address, operand) = (atomic.rn.read(t), read_data(t, rs, atomic.size));
-                let (read, old) = atomic.load(t, address, Sets::ATOMIC);
+                let grant = admit(t, m, atomic.rn, atomic.request())?;
+                let operand = read_data(t, rs, atomic.size);
+                let (read, old) = atomic.load(t, grant.address, Sets::ATOMIC);
                 let new = op.map_or(operand, |op| op.apply(t, old, operand, atomic.size.bits()));
-                let write = atomic.store(t, address, new);
+                let write = atomic.store(t, grant.address, new);
                 order_pair(t, &[read, write], op.is_none());
-                rt.write(t, old);
+                for event in [Some(read), Some(write), rt.write(t, old)] {
+                    grant.govern(t, event);
+                }
             }
-            Self::CompareAndSwap { rs, rt, atomic } => compare_and_swap(t, rs, rt, atomic)?,
+            Self::CompareAndSwap { rs, rt, atomic } => compare_and_swap(t, m, rs, rt, atomic)?,
             Self::CacheMaintenance { rn, sets } => {
-                let address = rn.read(t);
-                t.carrier(address, None, sets);
+                let grant = admit(t, m, rn, Request::to_read(Sets::NONE).unchecked())?;
+                let event = t.carrier(grant.address, None, sets);
+                grant.govern(t, event);
             }
         }
         Ok(())
     }
+}
+
+fn load(
+    t: &mut Thread<'_>,
+    m: Machine<'_>,
+    rt: Views,
+    address: Address,
+    size: Size,
+    sets: Sets,
+) -> Step {
+    let (virtual_address, grant) = address.admit(t, m, Request::to_read(sets))?;
+    address.index(t, virtual_address, grant, grant.address);
+    let is_exclusive = sets.intersects(Sets::EXCLUSIVE);
+    if is_exclusive {
+        let write = t.write_register(RESERVATION, grant.address);
+        grant.govern(t, write);
+        if t.settings.mode.cells.is_some() {
+            t.preset_register(RESERVED_BYTES, rt.bytes(size));
+        }
+    }
+    let mut reads = Few::new();
+    for (rt, address) in rt.at(t, grant.address, size) {
+        let (read, value) = t.load(address, size.marks(sets));
+        grant.govern(t, read);
+        let value = size.extend(t, value);
+        rt.write(t, value);
+        reads.push(read);
+    }
+    order_pair(t, &reads, sets.intersects(ACQUIRE_PC));
+    if is_exclusive {
+        join_pair(t, &reads);
+    }
+    Ok(())
 }
 
 pub(super) fn read_data(t: &mut Thread<'_>, rt: View, size: Size) -> Value {
@@ -199,7 +269,7 @@ fn order_pair(t: &mut Thread<'_>, events: &[Event], ordered: bool) {
 /// The two halves of an exclusive pair are one access.
 fn join_pair(t: &mut Thread<'_>, events: &[Event]) {
     if let &[_, second] = events {
-        t.mark(second, Sets::SECOND_HALF);
+        t.mark(second, Sets::CONTINUATION);
     }
 }
 
@@ -208,18 +278,24 @@ fn store_exclusive(
     t: &mut Thread<'_>,
     status: View,
     rt: Views,
-    rn: View,
+    grant: Grant,
     size: Size,
     sets: Sets,
-) -> Flow {
+) -> Step {
     let reservation = Reservation::take(t, RESERVATION);
-    let address = rn.read(t);
-    let succeeds = reservation.succeeds(t, address)?;
+    let has_size = t.settings.mode.cells.is_none() || {
+        let is_same = t.op(Op::Eq, t.peek_register(RESERVED_BYTES), rt.bytes(size));
+        t.test(is_same)
+    };
+    let succeeds = has_size && reservation.succeeds(t, grant.address)?;
     if succeeds {
         let mut writes = Few::new();
-        for (rt, address) in rt.at(t, address, size) {
+        for (rt, address) in rt.at(t, grant.address, size) {
             let value = read_data(t, rt, size);
-            writes.push(reservation.store(t, address, value, size.marks(sets)));
+            let write = reservation.store(t, address, value, size.marks(sets));
+            grant.govern(t, write);
+            t.link(Edge::Ctrl, grant.sequel, write);
+            writes.push(write);
         }
         join_pair(t, &writes);
     } else if rt.1.is_none() {
@@ -232,6 +308,10 @@ fn store_exclusive(
 }
 
 impl Atomic {
+    pub fn request(self) -> Request {
+        Request::to_write(self.read.without(NO_RETURN) | self.write)
+    }
+
     pub fn load(self, t: &mut Thread<'_>, address: Value, sets: Sets) -> (Event, Value) {
         let (read, value) = t.load(address, self.size.marks(self.read | sets));
         (read, self.size.cut(t, value))

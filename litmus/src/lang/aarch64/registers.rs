@@ -9,8 +9,38 @@ const STACK_POINTER: Register = Register::fixed(1);
 const FIRST_GENERAL: u32 = 2;
 const FRAME_POINTER: Register = Register::fixed(FIRST_GENERAL + 29);
 pub(super) const LINK: Register = Register::fixed(FIRST_GENERAL + 30);
-pub(super) const NZCV: Register = Register::fixed(33);
-pub(super) const RESERVATION: Register = Register::fixed(34);
+
+/// The system registers, in the order in which states list them.
+const SYSTEM: [&str; 12] = [
+    "CTR_EL0",
+    "DCIZ_EL0",
+    "MDCCSR_EL0",
+    "DBGDTR_EL0",
+    "DBGDTRRX_EL0",
+    "DBGDTRTX_EL0",
+    "ELR_EL1",
+    "ESR_EL1",
+    "NZCV",
+    "TFSR_ELx",
+    "VNCR_EL2",
+    "PAR_EL1",
+];
+const FIRST_SYSTEM: u32 = 33;
+pub(super) const EXCEPTION_LINK: Register = Register::fixed(FIRST_SYSTEM + 6);
+pub(super) const SYNDROME: Register = Register::fixed(FIRST_SYSTEM + 7);
+pub(super) const NZCV: Register = Register::fixed(FIRST_SYSTEM + 8);
+pub(super) const TAG_FAULT_STATUS: Register = Register::fixed(FIRST_SYSTEM + 9);
+pub(super) const TRANSLATION_RESULT: Register = Register::fixed(FIRST_SYSTEM + 11);
+
+/// The state that no test can name.
+const HIDDEN: [&str; 4] = ["Res", "ResBytes", "InHandler", "HasRetried"];
+const FIRST_HIDDEN: u32 = FIRST_SYSTEM + SYSTEM.len() as u32;
+pub(super) const RESERVATION: Register = Register::fixed(FIRST_HIDDEN);
+/// The size of the reservation, in a mixed-size test.
+pub(super) const RESERVED_BYTES: Register = Register::fixed(FIRST_HIDDEN + 1);
+pub(super) const IN_HANDLER: Register = Register::fixed(FIRST_HIDDEN + 2);
+/// Whether the thread has run an instruction again after a fault, with no handler.
+pub(super) const HAS_RETRIED: Register = Register::fixed(FIRST_HIDDEN + 3);
 
 /// A register as an operand names it: all of it, or its low half.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,17 +138,19 @@ impl View {
 /// The register that a name stands for outside the code, where it has its full width.
 pub(super) fn in_state(name: &str) -> Option<Register> {
     let whole = View::fixed(name).filter(|view| view.bits == 64);
-    whole
-        .map(|view| view.register)
-        .or_else(|| name.eq_ignore_ascii_case("nzcv").then_some(NZCV))
+    whole.map(|view| view.register).or_else(|| system(name))
+}
+
+pub(super) fn system(name: &str) -> Option<Register> {
+    position_in(&SYSTEM, name).map(|it| Register::fixed(FIRST_SYSTEM + it))
 }
 
 pub(super) fn name(number: u32) -> String {
     match Register::fixed(number) {
         ZERO => "XZR".to_owned(),
         STACK_POINTER => "SP".to_owned(),
-        NZCV => "NZCV".to_owned(),
-        RESERVATION => "Res".to_owned(),
+        _ if number >= FIRST_HIDDEN => HIDDEN[(number - FIRST_HIDDEN) as usize].to_owned(),
+        _ if number >= FIRST_SYSTEM => SYSTEM[(number - FIRST_SYSTEM) as usize].to_owned(),
         _ => format!("X{}", number - FIRST_GENERAL),
     }
 }

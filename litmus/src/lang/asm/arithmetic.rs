@@ -56,14 +56,15 @@ impl Arithmetic {
         bits: u8,
     ) -> Value {
         let (a, mut b) = (a.into(), b.into());
-        if matches!(self, Self::AndNot | Self::OrNot | Self::XorNot) {
+        if matches!(self, Self::OrNot | Self::XorNot) {
             b = t.op(Op::Xor, b, -1);
         }
         let op = match self {
             Self::Add => Op::Add,
             Self::Subtract => Op::Sub,
             Self::Multiply => Op::Mul,
-            Self::And | Self::AndNot => Op::And,
+            Self::And => Op::And,
+            Self::AndNot => Op::AndNot,
             Self::Or | Self::OrNot => Op::Or,
             Self::Xor | Self::XorNot => Op::Xor,
             Self::MultiplyHigh => Op::Numeric(at_width!(bits, multiply_high)),

@@ -292,6 +292,14 @@ impl<'c, 't> Statement<'c, 't> {
             .at(self.span())
     }
 
+    /// Notes that only a system-level test has this instruction, and perhaps only under a variant.
+    pub fn note_system(&mut self, variant: Option<&'static str>) {
+        self.cell
+            .symbols
+            .system
+            .note_use(variant, self.cell.piece.span());
+    }
+
     /// The text after the mnemonic.
     pub fn operand_text(&self) -> &'t str {
         self.operands.text

@@ -6,10 +6,10 @@ use crate::error::Error;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Feature {
     VirtualMemory,
-    MemoryTagging,
     InstructionFetch,
     Vectors,
-    MixedSizes,
+    GuardedStacks,
+    OtherSystem,
     Faults,
     Capabilities,
     PointerAuthentication,
@@ -23,15 +23,15 @@ impl Feature {
     /// The error for `user`, which needs this feature.
     pub fn needed_by(self, user: &str) -> Error {
         let feature = match self {
-            Self::VirtualMemory => "virtual memory",
-            Self::MemoryTagging => "memory tagging",
-            Self::InstructionFetch => "instruction fetch",
+            Self::VirtualMemory => "virtual memory in this language",
+            Self::InstructionFetch => "instruction fetch in this language",
             Self::Vectors => "vector or floating-point instructions",
-            Self::MixedSizes => "mixed-size accesses",
-            Self::Faults => "faults and exceptions",
+            Self::GuardedStacks => "guarded control stacks",
+            Self::OtherSystem => "more of the system level than herd7's tests use",
+            Self::Faults => "faults and exceptions in this language",
             Self::Capabilities => "capabilities",
             Self::PointerAuthentication => "pointer authentication",
-            Self::SystemRegisters => "system registers",
+            Self::SystemRegisters => "this system register",
             Self::ProgramCounter => "the program counter as a number",
             Self::Stack => "a call stack",
             Self::ShifterCarry => "the carry out of a shifted operand",

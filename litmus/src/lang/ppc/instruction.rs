@@ -108,6 +108,16 @@ impl columns::Instruction for Instruction {
         Statement::decode(cell, decode::instruction)
     }
 
+    fn access_size(&self) -> Option<(u8, bool)> {
+        match *self {
+            Self::Load { access, .. }
+            | Self::Store { access, .. }
+            | Self::LoadAndReserve { access, .. }
+            | Self::StoreConditional { access, .. } => Some((access.size.bytes, true)),
+            _ => None,
+        }
+    }
+
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {
         match *self {
             Self::Nothing => {}

@@ -3,6 +3,8 @@
 mod decode;
 mod instruction;
 
+use cat_runtime::description::Dialect;
+
 use super::asm::numbered;
 use super::{Language, Reading, Source, columns};
 use crate::error::Error;
@@ -22,6 +24,14 @@ impl Language for Power {
 
     fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
         register(name).or_else(|| name.eq_ignore_ascii_case("lr").then_some(LINK))
+    }
+
+    fn mixes_sizes_in(&self) -> &'static [Dialect] {
+        &[Dialect::Herd7_58]
+    }
+
+    fn is_big_endian(&self) -> bool {
+        true
     }
 
     fn register_name(&self, number: u32) -> String {

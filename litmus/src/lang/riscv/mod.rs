@@ -3,6 +3,8 @@
 mod decode;
 mod instruction;
 
+use cat_runtime::description::Dialect;
+
 use super::asm::{numbered, position_in};
 use super::{Language, Reading, Source, columns};
 use crate::error::Error;
@@ -22,6 +24,10 @@ impl Language for RiscV {
 
     fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
         register(name)
+    }
+
+    fn mixes_sizes_in(&self) -> &'static [Dialect] {
+        &[Dialect::Herd7_58]
     }
 
     fn register_name(&self, number: u32) -> String {

@@ -177,6 +177,16 @@ impl<S: Syntax> columns::Instruction for Instruction<S> {
         })
     }
 
+    /// An instruction on registers counts too.
+    fn access_size(&self) -> Option<(u8, bool)> {
+        use Action::*;
+        match self.action {
+            Nothing | Fence(_) | Flush(..) | Jump(_) | JumpIf(..) | Return => None,
+            Extend { size, .. } => Some((size.bytes, true)),
+            _ => Some((self.bits / 8, !self.locked)),
+        }
+    }
+
     fn run(&self, t: &mut Thread<'_>, here: Target) -> Flow<Next> {
         let sets = if self.locked {
             Sets::ATOMIC

@@ -1,5 +1,7 @@
 //! x86-64 in AT&T's syntax. Its mnemonics and their meaning are in `x86`.
 
+use cat_runtime::description::Dialect;
+
 use super::asm::{Feature, Statement, numbered, position_in};
 use super::x86::{self, Address, Instruction, Operand, Syntax, View};
 use super::{Language, Reading, Source, columns};
@@ -20,6 +22,10 @@ impl Language for X86_64 {
 
     fn register(&self, name: &str, _: &mut Symbols) -> Option<Register> {
         position_in(&REGISTERS, name).map(Register::fixed)
+    }
+
+    fn mixes_sizes_in(&self) -> &'static [Dialect] {
+        &[Dialect::Herd7_58, Dialect::Herd7Master]
     }
 
     fn register_name(&self, number: u32) -> String {

@@ -250,7 +250,7 @@ impl Scene<'_> {
 
     pub fn condition(&mut self) -> Bug {
         let (test, mut states) = (self.path.unfolding.test, StateSet::default());
-        states.add(test, |slot| self.valuation.slot(slot));
+        self.valuation.count(self.path, &mut states);
         let state = Outcome::new(test, states)
             .states()
             .next()

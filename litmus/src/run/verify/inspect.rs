@@ -234,7 +234,7 @@ fn may_pass(filter: Option<&Proposition>, path: &Path<'_>, valuation: &Valuation
                 .then(|| valuation.slot(slot))
                 .filter(|it| it.base != Base::Undefined)
         }
-        Holder::Memory(_) => None,
+        Holder::Memory(_) | Holder::Fault(_) => None,
     };
     filter.is_none_or(|filter| filter.holds(observed, &value) != Some(false))
 }

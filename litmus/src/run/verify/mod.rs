@@ -124,13 +124,15 @@ impl Runner<'_> {
     /// A loop that only waits is not unrolled. Any other is unrolled further and further, up to 32
     /// times, unless a bound is set. The options' goal and assumption are ignored.
     pub fn verify(&mut self, test: &Test) -> Result<Verification, Error> {
-        self.deepen(test).map_err(|error| error.in_text(&test.text))
+        let attempt = &mut |runner: &mut Self, is_mixed| runner.deepen(test, is_mixed);
+        self.with_sizes_as_needed(|it| &mut it.warnings, true, attempt)
+            .map_err(|error| error.in_text(&test.text))
     }
 
-    fn deepen(&mut self, test: &Test) -> Result<Verification, Error> {
+    fn deepen(&mut self, test: &Test, is_mixed: bool) -> Result<Verification, Error> {
         let mut options = self.options.clone();
         (options.goal, options.assumption, options.shard) = Default::default();
-        let preparation = self.prepare(test, &mut options)?;
+        let preparation = self.prepare(test, is_mixed, &mut options)?;
         let given = preparation.unroll.map(|bound| [bound]);
         let bounds = given.as_ref().map_or(&BOUNDS[..], |it| it);
         let mut effort = Effort {

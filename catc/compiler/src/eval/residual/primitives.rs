@@ -56,7 +56,14 @@ impl<'a> Residual<'_, '_, 'a> {
                 }
                 Term::MatchTag(Box::new(a), arms, None)
             }
-            Primitive::PageTableRelation => self.node(Node::NoPairs),
+            Primitive::PageTableRelation(test) => {
+                let passing = Term::Node(self.evaluator.descriptor_pairs(test));
+                Term::binary(
+                    Binary::Intersection,
+                    Term::unary(Unary::ExpectRelation, a),
+                    passing,
+                )
+            }
             Primitive::PageTableSet => self.node(Node::NoEvents),
             Primitive::Fail => Term::Fail(FAIL_MESSAGE.to_owned()),
         };

@@ -86,7 +86,7 @@ fn transfer(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     }
     if stem == "ldr" && s.peek_name().is_some() {
         s.label()?;
-        return Err(s.refuse(Feature::InstructionFetch));
+        return Err(s.refuse(Feature::ProgramCounter));
     }
     let address = if is_exclusive {
         Address::Offset(base(s)?, Operand::Immediate(0))

@@ -5,9 +5,9 @@ mod control;
 mod memory;
 mod refusal;
 
-use super::Instruction;
 use super::compute::Operand;
 use super::registers::View;
+use super::{Instruction, faults, fetch, tables, tags};
 use crate::error::Error;
 use crate::lang::asm::{Arithmetic, Size, Statement};
 
@@ -22,8 +22,16 @@ fn supported(mnemonic: &str, s: &mut Statement<'_, '_>) -> Result<Instruction, E
         Ok(Instruction::Memory(instruction))
     } else if let Some(instruction) = control::instruction(mnemonic, s)? {
         Ok(Instruction::Control(instruction))
+    } else if let Some(instruction) = faults::Instruction::decode(mnemonic, s)? {
+        Ok(Instruction::Faults(instruction))
     } else if let Some(instruction) = compute::instruction(mnemonic, s)? {
         Ok(Instruction::Compute(instruction))
+    } else if let Some(instruction) = tags::Instruction::decode(mnemonic, s)? {
+        Ok(Instruction::Tags(instruction))
+    } else if let Some(instruction) = tables::Instruction::decode(mnemonic, s)? {
+        Ok(Instruction::Tables(instruction))
+    } else if let Some(instruction) = fetch::Instruction::decode(mnemonic, s)? {
+        Ok(Instruction::Fetch(instruction))
     } else {
         Err(s.unknown("AArch64"))
     }
@@ -35,7 +43,7 @@ fn register(s: &mut Statement<'_, '_>) -> Result<View, Error> {
 }
 
 /// A register of this width.
-fn register_of(s: &mut Statement<'_, '_>, bits: u8) -> Result<View, Error> {
+pub(super) fn register_of(s: &mut Statement<'_, '_>, bits: u8) -> Result<View, Error> {
     match register(s)? {
         view if view.bits == bits => Ok(view),
         _ if bits == 32 => Err(s.invalid("expected a 32-bit register, such as `W0`")),

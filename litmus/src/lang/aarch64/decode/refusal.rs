@@ -15,17 +15,13 @@ pub(super) fn feature(mnemonic: &str, operands: &str) -> Option<Feature> {
             "b" | "bl" | "cbz" | "cbnz" | "tbz" | "tbnz" | "adr"
         );
     Some(match mnemonic {
-        "tlbi" | "at" => Feature::VirtualMemory,
-        "stg" | "stzg" | "st2g" | "stz2g" | "stgp" | "ldg" | "irg" | "addg" | "subg" | "gmi" => {
-            Feature::MemoryTagging
-        }
-        "ic" => Feature::InstructionFetch,
-        "svc" | "hvc" | "smc" | "udf" | "brk" | "eret" => Feature::Faults,
+        "stgp" | "addg" | "subg" | "gmi" | "hvc" | "smc" | "brk" => Feature::OtherSystem,
         "mrs" | "msr" | "sys" => Feature::SystemRegisters,
         "adrp" => Feature::ProgramCounter,
         "smstart" | "smstop" | "rdvl" | "addvl" | "cntb" | "cnth" | "cntw" | "cntd" | "incb"
         | "inch" | "incw" | "incd" => Feature::Vectors,
         _ if begins(&["pac", "aut", "xpac"]) => Feature::PointerAuthentication,
+        _ if begins(&["gcs"]) => Feature::GuardedStacks,
         _ if takes_label => return None,
         _ if mentions(b"vqdshbzp") => Feature::Vectors,
         _ if mentions(b"c") => Feature::Capabilities,

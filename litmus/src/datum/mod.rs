@@ -1,6 +1,11 @@
 //! Concrete values, and the operations on them.
 
+mod descriptor;
+mod page;
+
 use crate::symbols::Location;
+pub(crate) use descriptor::{Descriptor, Field};
+pub(crate) use page::{Colour, Page};
 
 /// What a datum's bits count from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,6 +16,26 @@ pub(crate) enum Base {
     Memory(Location),
     /// The address of a thread's first instruction.
     Code(u32),
+    /// An address with a colour, as `x:red`.
+    Coloured(Page, Colour),
+    /// The address of a memory tag, as `tag(x)`. Its bits are the offset of the tag's granule.
+    Tag(Page),
+    /// The address of a page-table entry, as `PTE(x)`.
+    Entry(Page),
+    /// A physical address as a value, as `PA(x)`. The memory there has the address `x`.
+    Physical(Page),
+    /// The location of an event that names a virtual address and does not translate it.
+    Virtual(Page),
+    /// The operand of a TLB invalidation, as `TLB(x)`.
+    PageNumber(Page),
+    /// The datum is the value of a tag, as `:red`.
+    Colour(Colour),
+    /// The datum is a [`Descriptor`] with this output address.
+    Descriptor(Page),
+    /// The datum is the result of `AT`: this page, or none for a fault.
+    Translation(Page),
+    /// The datum is an instruction, and its bits are its number among the test's.
+    Instruction,
     /// The datum is the free value of a cycle of copies, and its bits tell which cycle.
     Unknown,
     /// The datum is the result of an undefined operation. It sorts after all others.
@@ -41,6 +66,28 @@ impl Datum {
         }
     }
 
+    /// The datum of a base, with no offset.
+    pub const fn of(base: Base) -> Self {
+        Self { base, bits: 0 }
+    }
+
+    /// The address that lies some bytes further on.
+    pub const fn moved(self, by: i64) -> Self {
+        Self {
+            bits: self.bits.wrapping_add(by),
+            ..self
+        }
+    }
+
+    /// Whether memory may have a cell at this address.
+    pub fn is_in_memory(self) -> bool {
+        use Base::*;
+        matches!(
+            self.base,
+            Memory(_) | Code(_) | Tag(_) | Entry(_) | Physical(Page::NONE)
+        )
+    }
+
     pub const fn address(location: Location) -> Self {
         Self {
             base: Base::Memory(location),
@@ -54,6 +101,10 @@ impl Datum {
             base: Base::Code(thread as u32),
             bits: position as i64 * INSTRUCTION_BYTES,
         }
+    }
+
+    pub fn number(self) -> Option<i64> {
+        (self.base == Base::Zero).then_some(self.bits)
     }
 
     /// The location that this address counts from, if it is an address in memory.
@@ -115,6 +166,8 @@ pub(crate) enum Op {
     Sub,
     Mul,
     And,
+    /// Clears the bits that the second value has.
+    AndNot,
     Or,
     Xor,
     Eq,
@@ -129,6 +182,8 @@ pub(crate) enum Op {
     GeUnsigned,
     /// Any function of two numbers; `None` if it is undefined there. It is undefined on addresses.
     Numeric(fn(i64, i64) -> Option<i64>),
+    /// Any function of two values, which gives a number or nothing if both are numbers.
+    Symbolic(fn(Datum, Datum) -> Datum),
     /// The flags that a comparison of two numbers sets. Addresses in one location compare as their
     /// offsets do, and any others give [`UNORDERED`].
     Compare(fn(i64, i64) -> i64),
@@ -155,6 +210,7 @@ impl Op {
             Self::Sub => a.wrapping_sub(b),
             Self::Mul => a.wrapping_mul(b),
             Self::And => a & b,
+            Self::AndNot => a & !b,
             Self::Or => a | b,
             Self::Xor => a ^ b,
             Self::Eq => (a == b).into(),
@@ -170,16 +226,22 @@ impl Op {
             Self::GeUnsigned => (a as u64 >= b as u64).into(),
             Self::Compare(flags) => flags(a, b),
             Self::Numeric(function) => function(a, b)?,
+            Self::Symbolic(function) => function(Datum::int(a), Datum::int(b)).number()?,
         })
     }
 
     fn apply_to_addresses(self, a: Datum, b: Datum) -> Datum {
-        let offset = |datum: Datum, by: i64| Datum {
-            bits: datum.bits.wrapping_add(by),
-            ..datum
+        let offset = |datum: Datum, by: i64| match datum.base {
+            Base::Colour(_) | Base::Descriptor(_) | Base::Translation(_) | Base::Instruction
+                if by != 0 =>
+            {
+                Datum::UNDEFINED
+            }
+            _ => datum.moved(by),
         };
         match self {
             _ if a.base == Base::Undefined || b.base == Base::Undefined => Datum::UNDEFINED,
+            Self::Symbolic(function) => function(a, b),
             Self::Eq => Datum::int((a == b).into()),
             Self::Ne => Datum::int((a != b).into()),
             Self::LtUnsigned => Self::Lt.apply(a, b),
@@ -204,7 +266,7 @@ impl Op {
             Self::Sub | Self::Lt | Self::Le | Self::Gt | Self::Ge if a.base == b.base => {
                 self.apply(Datum::int(a.bits), Datum::int(b.bits))
             }
-            _ => Datum::UNDEFINED,
+            _ => descriptor::mask(self, a, b).unwrap_or(Datum::UNDEFINED),
         }
     }
 }

@@ -1,0 +1,157 @@
+//! How herd7 spells and orders the values of system-level tests.
+
+use std::fmt::Write;
+
+use crate::datum::{Base, Datum, Descriptor, Field, Page};
+use crate::test::Test;
+use crate::text::parse_integer;
+
+/// An instruction as herd7 spells it, so that two ways to write it give one value.
+pub(crate) fn instruction_text(source: &str) -> String {
+    let mut words = source.split_ascii_whitespace().map(str::to_ascii_uppercase);
+    let mnemonic = words.next().unwrap_or_default();
+    let operands = words.collect::<Vec<_>>().join(" ");
+    let operand = |text: &str| {
+        let (inside, closing) = text.split_at(text.find(']').unwrap_or(text.len()));
+        let word = |word: &str| match parse_integer(word.trim_start_matches('#')) {
+            Some(number) => format!("#{number}"),
+            None => word.to_owned(),
+        };
+        let words: Vec<_> = inside.split_ascii_whitespace().map(word).collect();
+        words.join(" ").replace("[ ", "[") + &closing.replace(' ', "")
+    };
+    let operands = operands
+        .split(',')
+        .map(operand)
+        .collect::<Vec<_>>()
+        .join(",");
+    let operands = operands
+        .strip_suffix(",#0]")
+        .map_or(operands.clone(), |it| format!("{it}]"));
+    format!("{mnemonic} {operands}").trim_end().to_owned()
+}
+
+impl Test {
+    /// A variable's name, or a label as in `0:L`.
+    fn page_name(&self, page: Page) -> String {
+        let start = page.start();
+        match start.base {
+            Base::Memory(location) => self.symbols.location_name(location).to_owned(),
+            Base::Code(thread) => {
+                format!(
+                    "{thread}:{}",
+                    self.label(thread as usize, start.bits).unwrap_or_default()
+                )
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// A value that only a system-level test has.
+    pub(crate) fn spell_system(&self, datum: Datum) -> String {
+        let (names, name) = (&self.symbols.system, |page| self.page_name(page));
+        let offset = match datum.bits {
+            0 => String::new(),
+            bits => format!("+{bits}"),
+        };
+        match datum.base {
+            Base::Coloured(page, colour) => {
+                format!("{}:{}{offset}", name(page), names.colour_name(colour))
+            }
+            Base::Tag(page) => format!("tag({}{offset})", name(page)),
+            Base::Entry(page) => format!("PTE({}){offset}", name(page)),
+            Base::Physical(page) => format!("PA({}){offset}", name(page)),
+            Base::PageNumber(page) => format!("TLB({}){offset}", name(page)),
+            Base::Virtual(page) => self.value(page.start().moved(datum.bits)).to_string(),
+            Base::Colour(colour) => format!(":{}", names.colour_name(colour)),
+            Base::Translation(Page::NONE) => "(parel1_t:(f:1))".to_owned(),
+            Base::Translation(page) => format!("(parel1_t:(oa:PA({})))", name(page)),
+            Base::Instruction => match &*names.instructions[datum.bits as usize].0 {
+                "NOP" => "NOP".to_owned(),
+                text => format!("instr:\"{text}\""),
+            },
+            _ => Descriptor::of(datum).map_or_else(
+                || self.value(datum).to_string(),
+                |it| self.spell_descriptor(it),
+            ),
+        }
+    }
+
+    /// It shows only the fields that differ from the default.
+    fn spell_descriptor(&self, descriptor: Descriptor) -> String {
+        let usual = Descriptor::new(descriptor.output);
+        let mut text = format!("(oa:PA({})", self.page_name(descriptor.output));
+        // Writing to a `String` cannot fail.
+        for field in Field::ALL
+            .into_iter()
+            .filter(|&it| descriptor.has(it) != usual.has(it))
+        {
+            let _ = write!(text, ", {}:{}", field.name, u8::from(descriptor.has(field)));
+        }
+        if descriptor.attribute_code() != 0 {
+            let count = if descriptor.has_attribute("Normal") {
+                usize::MAX
+            } else {
+                1
+            };
+            let names: Vec<_> = descriptor.attributes().take(count).collect();
+            let _ = write!(text, ", attrs:({})", names.join(","));
+        }
+        text + ")"
+    }
+
+    /// A text whose order is that of herd7's states. It has no byte below 2.
+    pub(crate) fn order_of(&self, datum: Datum) -> String {
+        let (names, name) = (&self.symbols.system, |page| self.page_name(page));
+        let (rank, key) = match datum.base {
+            Base::Code(_) => ('b', self.value(datum).to_string()),
+            Base::Memory(location) => ('c', name(Page::of(location))),
+            Base::Coloured(page, colour) => {
+                ('c', format!("{}!{}", name(page), names.colour_name(colour)))
+            }
+            Base::Physical(page) => ('d', name(page)),
+            Base::Tag(page) => ('e', name(page)),
+            Base::Entry(page) => ('f', name(page)),
+            Base::PageNumber(page) | Base::Virtual(page) => ('g', name(page)),
+            Base::Colour(colour) => ('h', names.colour_name(colour).to_owned()),
+            Base::Descriptor(page) => {
+                let descriptor = Descriptor::of(datum).unwrap_or(Descriptor::new(page));
+                let [fields @ .., x] = Field::ALL.map(|it| u8::from(descriptor.has(it)));
+                (
+                    'i',
+                    format!(
+                        "{x}{:016x}{} {fields:?}",
+                        descriptor.attribute_code(),
+                        name(page)
+                    ),
+                )
+            }
+            Base::Translation(page) => ('j', name(page)),
+            Base::Instruction => {
+                let rank = ["NOP", "B"]
+                    .iter()
+                    .position(|&it| names.mnemonic(datum) == Some(it));
+                let (text, _) = &names.instructions[datum.bits as usize];
+                ('k', format!("{}{:03}{text}", rank.unwrap_or(2), text.len()))
+            }
+            Base::Zero | Base::Unknown | Base::Undefined => ('a', String::new()),
+        };
+        format!("{rank}{key} {:016x}", datum.bits ^ i64::MIN)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_instruction_has_one_spelling() {
+        for (source, spelt) in [
+            ("nop", "NOP"),
+            ("mov w5, 0x10", "MOV W5,#16"),
+            ("b  .+8", "B .+8"),
+            ("ldr w0, [ x1, #0 ]", "LDR W0,[X1]"),
+            ("add w0,w1,w2, lsl 2", "ADD W0,W1,W2,LSL #2"),
+        ] {
+            assert_eq!(super::instruction_text(source), spelt);
+        }
+    }
+}
