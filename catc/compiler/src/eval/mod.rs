@@ -38,6 +38,7 @@ mod value;
 
 use std::ptr;
 
+use cat_runtime::variants;
 use cat_text::sort::sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -215,7 +216,9 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         description.variants_read = self.variants_read.iter().cloned().collect();
         sort(&mut description.variants_read);
         let named = self.loader.variants().into_iter();
-        let others = named.filter(|name| !description.knows_variant(name));
+        let is_new =
+            |name: &&str| variants::find(name).is_none() && !self.variants_read.contains(*name);
+        let others = named.filter(is_new);
         description.variants_named = others.map(str::to_owned).collect();
     }
 
