@@ -93,6 +93,11 @@ impl Long<'_> {
         let x = self.execution;
         let pair = |(from, to): (usize, usize)| pack(to as u32, from as u32);
         match source {
+            Source::Derived(ProgramOrder | SameAccess | SameInstance | SameInstruction)
+                if !x.extras.wide_accesses.is_empty() =>
+            {
+                algebra.unknown()
+            }
             Source::Derived(ProgramOrder) => {
                 (self.program_order(algebra)).unwrap_or_else(|| algebra.unknown())
             }

@@ -31,6 +31,7 @@ mod relations;
 mod scopes;
 mod search;
 mod sets;
+mod sized;
 mod sources;
 mod terms;
 mod typed;
@@ -40,6 +41,8 @@ mod verdict;
 mod visible;
 mod vocabulary;
 mod whole;
+
+use std::ops::Range;
 
 use crate::EventId;
 pub use crate::search::{ModelError, Witness};
@@ -102,6 +105,8 @@ struct Extras {
     /// The pairs of `rf` that found no read without a source when they were given.
     other_sources: Vec<Pair>,
     exclusive_pairs: Vec<Pair>,
+    /// The events of each access that has several bytes.
+    wide_accesses: Vec<Range<EventId>>,
     final_writes: Vec<EventId>,
     pairs: Vec<(NameId, Pair)>,
     /// The sets and relations that were given with no members.

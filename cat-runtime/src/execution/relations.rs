@@ -84,7 +84,7 @@ impl Reading {
         match source {
             Source::Derived(ProgramOrder) => {
                 self.program_order(events, rows);
-                self.inside_instructions(&mut |from, to| rows.remove(from, to));
+                self.inside_instructions(x, &mut |from, to| rows.remove(from, to));
                 // C's models count on `po` to order the halves of a read-modify-write.
                 for &(read, write) in &x.atomic_pairs {
                     match self.vocabulary.is_for_c {
@@ -117,12 +117,16 @@ impl Reading {
                 .for_each(|(from, to)| rows.insert(from, to)),
             Source::Derived(Rmw) => x.rmw_pairs().for_each(|(from, to)| rows.insert(from, to)),
             Source::Derived(Amo) => (x.atomic_pairs.iter()).for_each(|&(a, b)| rows.insert(a, b)),
-            Source::Derived(SameAccess) => identity(rows, Record::is_access),
+            Source::Derived(SameAccess) => {
+                identity(rows, Record::is_access);
+                x.bytes_of_one_access()
+                    .for_each(|(from, to)| rows.insert(from, to));
+            }
             Source::Derived(SameStatic) => identity(rows, |event| event.thread != 0),
             // A trace has no text, so each of its instructions is unlike all the others.
             Source::Derived(SameInstance | SameInstruction) => {
                 identity(rows, |event| event.thread != 0);
-                self.inside_instructions(&mut |from, to| rows.insert(from, to));
+                self.inside_instructions(x, &mut |from, to| rows.insert(from, to));
                 for &(read, write) in &x.atomic_pairs {
                     rows.insert(read, write);
                     rows.insert(write, read);
@@ -164,8 +168,11 @@ impl Reading {
         }
     }
 
-    /// Visits the pairs of events of each instruction that has register events or two halves.
-    fn inside_instructions(&self, visit: &mut dyn FnMut(EventId, EventId)) {
+    /// Visits the pairs of events of each instruction that has register events, two halves or several
+    /// bytes.
+    fn inside_instructions(&self, x: &Execution, visit: &mut dyn FnMut(EventId, EventId)) {
+        x.bytes_of_one_access()
+            .for_each(|(from, to)| visit(from, to));
         for others in self.registers.instructions.chunk_by(|a, b| a.0 == b.0) {
             for &(first, event) in others {
                 visit(first, event);

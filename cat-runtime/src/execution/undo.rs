@@ -57,6 +57,10 @@ impl Execution {
             members.retain(|&(_, member)| member != event);
         }
         self.extras.final_writes.retain(|&write| write != event);
+        if let Some(access) = self.extras.wide_accesses.last_mut() {
+            access.end = access.end.min(event);
+        }
+        self.extras.wide_accesses.pop_if(|access| access.len() < 2);
         self.orders.remove(event);
         Some(event)
     }
@@ -67,6 +71,7 @@ impl Extras {
         (self.may_have_any, self.has_foreign_handle) = (false, false);
         self.other_sources.clear();
         self.exclusive_pairs.clear();
+        self.wide_accesses.clear();
         self.final_writes.clear();
         self.pairs.clear();
         self.empty_sets.clear();

@@ -327,7 +327,7 @@ impl Whole {
 #[inline]
 fn has_plain_order(reading: &Reading, x: &Execution) -> bool {
     let orders_halves = x.atomic_pairs.is_empty() || reading.vocabulary.is_for_c;
-    orders_halves && reading.registers.events.is_empty()
+    x.extras.wide_accesses.is_empty() && orders_halves && reading.registers.events.is_empty()
 }
 
 fn from_rows(arena: &mut Arena, write: &dyn Fn(&mut Rows<'_>)) -> Slot {

@@ -13,6 +13,7 @@ mod relations;
 mod released;
 mod reuse;
 mod shapes;
+mod sized;
 mod typed;
 
 use catc::{Config, LoadedModel};
