@@ -81,7 +81,7 @@ pub use lang::c::Macros;
 pub use machine::{Flaw, HrfCaches};
 pub use outcome::{Observation, Outcome, State, Stats, Value};
 pub use run::{Assumption, Bug, BugKind, Verification};
-pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Runner};
+pub use run::{Cancel, Event, EventKind, Execution, Goal, Options, Purpose, Runner};
 pub use test::{Quantifier, Test};
 
 /// This crate's `src` folder.

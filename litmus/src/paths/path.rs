@@ -106,6 +106,9 @@ impl<'u> Path<'u> {
             }
         }
         self.first_own = self.events.len();
+        // A spurious update is a read and then its write.
+        let updates = (unfolding.memory.initial.len()..self.first_own).step_by(2);
+        self.rmw.extend(updates.map(|read| (read, read + 1)));
         for thread in 0..self.threads.len() {
             let is_own = |it: &Record| it.kind.register().is_none() && !is_spurious(it);
             self.threads[thread].events = self.number_events(thread, is_own)?;

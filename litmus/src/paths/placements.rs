@@ -54,9 +54,12 @@ pub(super) fn split(
         )?;
     }
     let values = |thread_path: usize| terms.get(thread_path).map_or(&[][..], Vec::as_slice);
-    for (position, thread_path) in thread_paths().enumerate().filter(|_| adds_cells) {
+    for (position, thread_path) in thread_paths()
+        .enumerate()
+        .filter(|_| adds_cells || settings.mode.is_system)
+    {
         settings.deadline.check()?;
-        add_cells(thread_path, values(position), memory, settings)?;
+        add_cells(thread_path, values(position), memory, settings, adds_cells)?;
     }
     let (mut placements, mut position) = (Vec::with_capacity(threads.len()), 0);
     // The placements that stray have a budget of their own.
@@ -104,16 +107,18 @@ fn too_many_placements(thread_path: &ThreadPath) -> Error {
     Error::limit(last.map(|event| event.span).unwrap_or_default(), text)
 }
 
-/// Adds the cells without an initial write that the thread path may write or lock.
+/// Adds the cells without an initial write that the thread path may name without an access, as a
+/// fault does, and `for_writes` those that it may write.
 fn add_cells(
     thread_path: &ThreadPath,
     terms: &[Values],
     memory: &mut Memory,
     settings: &Settings<'_>,
+    for_writes: bool,
 ) -> Result<(), Error> {
     // With mixed sizes, no access may go beyond what is declared.
-    let adds =
-        |kind: Kind| kind != Kind::Read && !(kind.is_memory() && settings.mode.cells.is_some());
+    let for_writes = for_writes && settings.mode.cells.is_none();
+    let adds = |kind: Kind| kind != Kind::Read && (for_writes || !kind.is_memory());
     for event in thread_path.events.iter().filter(|event| adds(event.kind)) {
         let addresses = match &event.address {
             Some(Operand::Known(address)) => std::slice::from_ref(address),

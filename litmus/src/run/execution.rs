@@ -5,8 +5,10 @@ use std::fmt;
 use cat_runtime::{Description, EventId, EventSet, Relation, search};
 
 use super::flag_names;
+use crate::datum::{Base, Datum};
 use crate::paths::Path;
 use crate::paths::inputs::{Inputs, own_sets};
+use crate::thread::Sets;
 use crate::thread::path::Kind;
 use crate::values::Valuation;
 use crate::{State, Value};
@@ -45,6 +47,35 @@ pub struct Event {
     pub sets: Vec<&'static str>,
     /// In a GPU's test, the tag of its scope, and the threads that lie outside that.
     pub scope: Option<(String, Vec<usize>)>,
+    /// Why the processor makes it, if it is an access that no instruction spells out.
+    pub purpose: Option<Purpose>,
+    /// The type of a fault, as a state prints it.
+    pub fault: Option<String>,
+}
+
+/// Why a processor accesses memory of its own accord.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// To translate an address, or to mark its page as accessed or dirty.
+    Walk,
+    /// To set a page's access flag, though no instruction needs that.
+    SpuriousUpdate,
+    /// To compare an address's colour with the tag of its memory.
+    TagCheck,
+    /// To fetch an instruction.
+    Fetch,
+}
+
+impl Purpose {
+    fn of(sets: Sets, address: Datum) -> Option<Self> {
+        sets.intersects(Sets::IMPLICIT).then(|| match address.base {
+            _ if sets.intersects(Sets::SPURIOUS) => Self::SpuriousUpdate,
+            Base::Entry(_) => Self::Walk,
+            Base::Tag(_) => Self::TagCheck,
+            _ => Self::Fetch,
+        })
+    }
 }
 
 /// The kinds of [`Event`].
@@ -67,17 +98,19 @@ pub enum EventKind {
     RegisterRead,
     /// A write to a register.
     RegisterWrite,
+    /// A fault, or a call to the supervisor.
+    Fault,
     /// Anything else.
     Other,
 }
 
 impl Event {
-    /// Whether it is a thread's access or fence, and so worth showing.
+    /// Whether it is a thread's access, fence or fault, and so worth showing.
     pub fn is_main(&self) -> bool {
         use EventKind::*;
         self.thread.is_some()
             && match self.kind {
-                Read | Write | ReadModifyWrite | Lock | Fence => true,
+                Read | Write | ReadModifyWrite | Lock | Fence | Fault => true,
                 Other => self.location.is_some(),
                 _ => false,
             }
@@ -87,7 +120,20 @@ impl Event {
     pub fn action(&self) -> String {
         let place = self.location.as_deref().unwrap_or_default();
         // The language lists its narrowest set last.
+        let why = match self.purpose {
+            Some(Purpose::Walk) => "its walk ",
+            Some(Purpose::TagCheck) => "its tag check ",
+            Some(Purpose::Fetch) => "its fetch ",
+            _ => "",
+        };
         match (self.kind, &self.read, &self.written) {
+            (EventKind::Fault, ..) => {
+                let at = if place.is_empty() { "" } else { " at " };
+                format!(
+                    "faults{at}{place}: {}",
+                    self.fault.as_deref().unwrap_or_default()
+                )
+            }
             (EventKind::Branch, ..) => "decides".to_owned(),
             (EventKind::Lock, ..) => match self.sets.last() {
                 Some(set) => format!("{set} on {place}"),
@@ -95,8 +141,8 @@ impl Event {
             },
             _ if place.is_empty() => String::new(),
             (_, Some(old), Some(new)) => format!("reads {place}={old}, writes {new}"),
-            (_, Some(value), None) => format!("reads {place}={value}"),
-            (_, None, Some(value)) => format!("writes {place}={value}"),
+            (_, Some(value), None) => format!("{why}reads {place}={value}"),
+            (_, None, Some(value)) => format!("{why}writes {place}={value}"),
             (_, None, None) => format!("on {place}"),
         }
     }
@@ -193,7 +239,13 @@ pub(super) fn describe_event(
             .position(|read| read.event == number)
             .map(|read| sources[read])
     };
+    let fault = entry.thread.and_then(|thread| {
+        let faults = &path.threads[usize::from(thread)].thread_path.faults;
+        let (_, fault) = faults.iter().find(|it| it.0 == entry.local)?;
+        Some(fault.map(|address| valuation.value(thread, address)))
+    });
     let (kind, read, written) = match record.kind {
+        _ if fault.is_some() => (EventKind::Fault, None, None),
         Kind::Read => (EventKind::Read, carried, None),
         Kind::Write => (EventKind::Write, None, carried),
         Kind::Update => (
@@ -208,16 +260,19 @@ pub(super) fn describe_event(
         Kind::WriteRegister(_) => (EventKind::RegisterWrite, None, carried),
         Kind::Carrier | Kind::Blank => (EventKind::Other, None, carried),
     };
-    let cell = unfolding
-        .memory
-        .cells
-        .get(entry.cell as usize)
-        .map(|&address| test.cell_name(address));
+    let address = unfolding.memory.cells.get(entry.cell as usize).copied();
+    let purpose = address.filter(|_| record.kind.is_memory());
+    let purpose = purpose.and_then(|it| Purpose::of(record.marks.sets, it));
+    // A fault's own address has the colour and the offset that its cell lacks.
+    let cell = (fault.and_then(|it| it.address?).or(address)).map(|it| test.cell_name(it));
     Event {
         kind,
         thread: entry.thread.map(usize::from),
         instruction: record.instance as usize,
-        text: test.quote(record.span),
+        text: match purpose {
+            Some(Purpose::SpuriousUpdate) => "(hardware, unprompted)".to_owned(),
+            _ => test.quote(record.span),
+        },
         location: cell.or_else(|| {
             Some(
                 test.language
@@ -229,6 +284,8 @@ pub(super) fn describe_event(
         tags: unfolding.tags(record).map(str::to_owned).collect(),
         sets: own_sets(record.marks.sets, test.language, description.dialect),
         scope: path.scope(number),
+        purpose,
+        fault: fault.map(|it| it.of_type.to_string()),
     }
 }
 

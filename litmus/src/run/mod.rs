@@ -33,7 +33,7 @@ use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::thread::Settings;
 use crate::{Macros, Outcome, Quantifier, Stats, Test};
-pub use execution::{Event, EventKind, Execution};
+pub use execution::{Event, EventKind, Execution, Purpose};
 use explorer::{Findings, Visitor};
 use job::Job;
 pub use options::{Assumption, Cancel, Goal, Options};

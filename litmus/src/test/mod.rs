@@ -158,8 +158,13 @@ impl Test {
         }
     }
 
-    /// The name of the memory at an address, such as `x`, `a+4` or `node.next`.
+    /// The name of the memory at an address, such as `x`, `a+4`, `node.next` or `P0:L`.
     pub(crate) fn cell_name(&self, address: Datum) -> String {
+        if let Base::Code(column) = address.base
+            && let Some(label) = self.label(column as usize, address.bits)
+        {
+            return format!("P{column}:{label}");
+        }
         let structure = address.location().and_then(|it| self.symbols.structure(it));
         match structure.and_then(|it| it.parts_at(address.bits).last()) {
             Some(scalar) => scalar.name().to_owned(),

@@ -406,7 +406,7 @@ impl<'u> Valuation<'u> {
         self.value(access.thread?, access.record.address?)
     }
 
-    fn value(&self, thread: u16, operand: Operand) -> Option<Datum> {
+    pub fn value(&self, thread: u16, operand: Operand) -> Option<Datum> {
         match operand {
             Operand::Known(datum) => Some(datum),
             Operand::Term(term) => self

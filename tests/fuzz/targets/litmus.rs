@@ -23,13 +23,22 @@ static GPUS: LazyLock<[(&str, catc::LoadedModel); 3]> = LazyLock::new(|| {
     ["ptx", "vulkan", "opencl"].map(|name| (name, catc::load(name).expect("it is bundled")))
 });
 
+/// For Arm's system-level tests.
+static SYSTEM: LazyLock<catc::LoadedModel> = LazyLock::new(|| {
+    let model = "AArch64 catdep include \"cos.cat\" acyclic po | iico_data | iico_ctrl | rf | co | fr";
+    let mut config = catc::Config::new();
+    config.source("fuzz.cat", model).dialect(catc::Dialect::Herd7Master);
+    config.load("fuzz.cat").expect("it compiles")
+});
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = cat_text::input::decode(bytes.to_vec());
     let mut options = Options::new();
     options.timeout(Duration::from_millis(20));
     let answer = Test::parse(&text).and_then(|test| {
         let own = (GPUS.iter()).find(|it| it.0.eq_ignore_ascii_case(test.architecture()));
-        let mut runner = Runner::new(own.map_or(&*MODEL, |it| &it.1), &options);
+        let usual = if test.variants().is_empty() { &*MODEL } else { &*SYSTEM };
+        let mut runner = Runner::new(own.map_or(usual, |it| &it.1), &options);
         if let Ok(found) = runner.verify(&test) {
             assert!(found.to_string().starts_with("Verify "));
         }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use cat_litmus::{Outcome, Test};
+use cat_litmus::{Options, Outcome, Runner, Test};
 use catc_tests::{Folder, root};
 
 macro_rules! languages {
@@ -57,6 +57,8 @@ fn check(language: &str) {
     let folder = root().join("tests/architectures");
     let model = catc::load(folder.join("graph.cat")).unwrap();
     let cases = fs::read_to_string(folder.join(format!("{language}.txt"))).unwrap();
+    // herd7 never mixes sizes unasked.
+    let mut runner = Runner::new(&model, Options::new().mixed_sizes(false));
     let (mut setting, mut wrong) = ("", Vec::new());
     for line in cases
         .lines()
@@ -71,12 +73,13 @@ fn check(language: &str) {
             .find(|arrow| line.contains(arrow));
         let arrow = arrow.unwrap_or_else(|| panic!("`{line}` has no answer"));
         let (code, expected) = line.split_once(arrow).unwrap();
-        let found =
-            match Test::parse(&litmus(language, setting, code)).and_then(|test| test.run(&model)) {
-                Ok(outcome) if arrow == " !> " => states(&outcome),
-                Ok(outcome) => summary(&outcome),
-                Err(error) => error.message().to_owned(),
-            };
+        let found = match Test::parse(&litmus(language, setting, code))
+            .and_then(|test| runner.run(&test))
+        {
+            Ok(outcome) if arrow == " !> " => states(&outcome),
+            Ok(outcome) => summary(&outcome),
+            Err(error) => error.message().to_owned(),
+        };
         if found != expected {
             wrong.push(format!("{code}\n  expected {expected}\n  found    {found}"));
         }

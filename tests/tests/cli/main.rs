@@ -21,6 +21,7 @@ mod models;
 mod pictures;
 mod reports;
 mod run;
+mod system;
 mod text;
 mod timeouts;
 mod traces;

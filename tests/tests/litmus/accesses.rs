@@ -100,7 +100,10 @@ fn no_goal_hides_accesses_of_mixed_sizes() {
         STR W5,[X0] | LDR W1,[X0]; | CBZ W1,End; | LDRB W2,[X0]; | MOV W3,#1; | End:;
         exists 1:X3=0";
     let (test, model) = (Test::parse(test).unwrap(), model(SC));
-    let answer = Runner::new(&model, Options::new().goal(Goal::Witness)).run(&test);
+    let mut options = Options::new();
+    let answer = Runner::new(&model, options.goal(Goal::Witness)).run(&test);
+    assert!(answer.unwrap().has_mixed_sizes());
+    let answer = Runner::new(&model, options.mixed_sizes(false)).run(&test);
     assert!(states(&answer).contains("mixed-size"));
 }
 
@@ -139,7 +142,7 @@ fn a_pointer_to_code_is_refused_only_if_it_is_followed() {
         )
     };
     assert_eq!(states(&run(&model(SC), &test("BR X3"))), "0:X0=0;");
-    assert!(states(&run(&model(SC), &test("LDR W4,[X3]"))).contains("instruction fetch"));
+    assert!(states(&run(&model(SC), &test("LDR W4,[X3]"))).contains("the variant `ifetch`"));
 }
 
 #[test]

@@ -89,7 +89,7 @@ fn a_failed_pair_swap_cannot_erase_a_store() {
 #[test]
 fn each_version_takes_its_own_tests() {
     let mixed = "an access of 8 bytes to x, where 4 are declared, needs mixed-size accesses, \
-                 which catc does not support";
+                 which the variant `mixed` turns on";
     for (test, expected) in [
         (
             "AArch64 T { int a[5]={1,2,3,4,5}; 0:X1=a[4] } P0; LDR W0,[X1]; exists 0:X0=5",

@@ -9,7 +9,7 @@ mod dialects;
 mod refusals;
 mod variants;
 
-use cat_litmus::{Error, Outcome, Test};
+use cat_litmus::{Error, Options, Outcome, Runner, Test};
 use catc::{Config, Dialect, LoadedModel};
 use catc_tests::Folder;
 
@@ -45,8 +45,9 @@ fn warnings(outcome: &Outcome) -> Vec<&str> {
     outcome.warnings().iter().map(|it| it.message()).collect()
 }
 
+/// Runs a test as herd7 would, which never mixes sizes unasked.
 fn run(model: &LoadedModel, test: &str) -> Result<Outcome, Error> {
-    Test::parse(test)?.run(model)
+    Runner::new(model, Options::new().mixed_sizes(false)).run(&Test::parse(test)?)
 }
 
 /// A block without the lines that differ from run to run.

@@ -84,14 +84,11 @@ fn malformed_tests_are_invalid() {
 fn missing_features_are_named() {
     let model = model(ANYTHING);
     let cases = [
-        ("AArch64 T { 0:X0=PTE(x) } P0;", "virtual memory"),
-        ("AArch64 T { 0:X0=x:red } P0;", "memory tagging"),
-        (
-            "AArch64 T { 0:X0=P0:L } P0; L: LDR W1,[X0];",
-            "instruction fetch",
-        ),
+        ("AArch64 T { 0:X0=PTE(x) } P0;", "system-level"),
+        ("AArch64 T { 0:X0=x:red } P0;", "system-level"),
+        ("AArch64 T { 0:X0=P0:L } P0; L: LDR W1,[X0];", "`ifetch`"),
         ("AArch64 T {} P0; exists 0:V0=1", "vector"),
-        ("AArch64 T {} P0; exists fault(P0,x)", "faults"),
+        ("AArch64 T {} P0; exists fault(P0,x)", "system-level"),
         (
             "AArch64 T { 0:X0=x } P0; STRB W1,[X0]; LDR W1,[X0];",
             "mixed-size",
@@ -284,11 +281,11 @@ fn a_variant_that_would_change_the_executions_is_refused() {
     let assert_refused = |language, variant| {
         let error = answer(language, variant).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}");
-        let named = format!("the variant `{variant}` needs");
+        let named = format!("the variant `{variant}` ");
         assert!(error.to_string().contains(&named), "{error}");
     };
     for language in ["C", "LISA", "AArch64"] {
-        for variant in ["deps", "oota", "optrfrmw", "mixed"] {
+        for variant in ["deps", "oota", "optrfrmw"] {
             assert_refused(language, variant);
         }
         assert!(answer(language, "strict").is_ok());
@@ -298,6 +295,8 @@ fn a_variant_that_would_change_the_executions_is_refused() {
         ("AArch64", "notweakpredicated", "C"),
         ("AArch64", "memtag", "RISCV"),
         ("AArch64", "ifetch", "RISCV"),
+        ("C", "mixed", "AArch64"),
+        ("LISA", "mixed", "RISCV"),
         ("RISCV", "x0", "AArch64"),
         ("LISA", "back", "AArch64"),
     ] {

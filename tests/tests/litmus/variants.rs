@@ -26,7 +26,7 @@ fn a_variant_is_refused_only_if_it_can_change_the_test() {
         ("success", "LDXR W0,[X1]"),
     ] {
         let refusal = states(&with_variant(SC, variant, code));
-        assert!(refusal.starts_with(&format!("the variant `{variant}` needs")));
+        assert!(refusal.starts_with(&format!("the variant `{variant}` ")));
     }
 }
 
