@@ -59,7 +59,10 @@ impl Mode {
             return Err(match uses.first() {
                 Some(&(_, span)) => needs_master(&format!("`{:.40}`", test.quote(span))).at(span),
                 None => {
-                    let variant = names.into_iter().find(|it| is_on(it)).unwrap_or_default();
+                    let given = on
+                        .iter()
+                        .find(|it| names.contains(&variants::canonical(it)));
+                    let variant = given.map_or("", String::as_str);
                     placed(needs_master(&format!("the variant `{variant}`")), variant)
                 }
             });
