@@ -109,7 +109,7 @@ fn items(text: Piece<'_>) -> Vec<Piece<'_>> {
 
 /// The name before a text's parentheses, and what is between them.
 fn call(text: Piece<'_>) -> Option<(&str, Piece<'_>)> {
-    let open = text.text.find('(').filter(|_| text.text.ends_with(')'))?;
+    let open = text.text.strip_suffix(')')?.find('(')?;
     Some((
         text.text[..open].trim_ascii(),
         text.slice(open + 1, text.text.len() - 1).trim(),
