@@ -153,7 +153,11 @@ def tables(chance: Random) -> Test:
     test.observed += ["x", "y", "PTE(x)"]
 
     def step() -> None:
-        match chance.choice(["access", "access", "access", "write", "write", "read"]):
+        match chance.choice(["access", "access", "access", "write", "write", "read", "mask"]):
+            case "mask":
+                result, mask = test.result(), test.given(str(1 << chance.choice([0, 7, 10])))
+                test.init.append(f"pteval_t {test.thread}:X{result}")
+                test.add(f"{chance.choice(['LDSET', 'LDCLR'])} X{mask},X{result},[X{test.given('PTE(x)')}]")
             case "write":
                 test.add(f"STR X{test.given(descriptor())},[X{test.given('PTE(x)')}]")
                 if chance.random() < 0.5:

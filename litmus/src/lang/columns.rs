@@ -285,6 +285,11 @@ impl<I> Columns<I> {
             {
                 Ok((column as usize, position))
             }
+            // The jump may be one that a fetch could find here, and never does.
+            _ if t.settings.mode.has_fetch => {
+                t.undefined();
+                Ok((t.code, self.threads[t.code].instructions.len()))
+            }
             _ => Err(t.unsupported("this jumps to an address outside the code")),
         }
     }

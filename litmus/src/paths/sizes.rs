@@ -1,7 +1,7 @@
 //! Accesses that do not fit the declared values, or each other.
 
 use super::{Cell, Entry, NO_CELL, Path, Unfolding};
-use crate::datum::{Base, Colour, Datum};
+use crate::datum::{Base, Colour, Datum, Page};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::mode::obstacle_to_mixing;
 use crate::test::observed::Holder;
@@ -69,7 +69,16 @@ impl Unfolding<'_> {
         };
         let variable = self.test.init.variable(location);
         let end = variable.address(location, variable.elements.len()).bits;
-        (0..end).contains(&address.bits) && self.memory.initialised(address).is_none()
+        (0..end).contains(&address.bits)
+            && self.memory.initialised(address).is_none()
+            && !self.is_unbacked(address)
+    }
+
+    /// Whether an address is in a page that only a descriptor names, or that it leaves unnamed.
+    pub fn is_unbacked(&self, address: Datum) -> bool {
+        let unbacked = &self.test.symbols.system.unbacked;
+        address.base == Base::Physical(Page::NONE)
+            || address.location().is_some_and(|it| unbacked.contains(&it))
     }
 
     /// The bytes that are declared at an access's address, if the dialect refuses it for that.
@@ -82,6 +91,7 @@ impl Unfolding<'_> {
         let declared = match address.base {
             Base::Entry(_) => 8,
             Base::Code(_) => 4,
+            _ if self.is_unbacked(address) => return None,
             _ => {
                 let variable = self.test.init.variable(address.location()?);
                 // With tags, herd7 matches accesses by address, unless one clears an array's granule.

@@ -150,9 +150,10 @@ fn is_cut(path: &Path<'_>) -> bool {
 /// herd7 finds no source for a load from a computed address, and so no candidate. The same goes for
 /// a load from a fixed address, on a path that has a store to a computed one. But master fails on
 /// either if the address is a number, as one that is not known yet may be, unless it walks.
+/// Nor has a load from a page that only a descriptor names any source.
 fn is_fatal(path: &Path<'_>, access: EventId, address: Option<Datum>) -> bool {
     let (unfolding, Entry { record, thread, .. }) = (path.unfolding, path.events[access]);
-    if is_cut(path) {
+    if is_cut(path) || address.is_some_and(|it| unfolding.is_unbacked(it)) {
         return false;
     }
     let is_plain_load = |record: &Record| {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::compare_and_swap::compare_and_swap;
 use super::compute::Operand;
 use super::machine::{Grant, Machine, Request, Step};
-use super::registers::{RESERVATION, RESERVED_BYTES, View};
+use super::registers::{RESERVATION, RESERVED_SHAPE, View};
 use super::sets::{ACQUIRE, ACQUIRE_PC, NO_RETURN};
 use crate::datum::Op;
 use crate::lang::asm::{Arithmetic, Reservation, Size};
@@ -81,9 +81,9 @@ impl Views {
         std::iter::once(self.0).chain(self.1)
     }
 
-    /// The bytes that all of them take.
-    fn bytes(self, size: Size) -> i64 {
-        self.iter().count() as i64 * i64::from(size.bytes)
+    /// A number that two accesses share if they have as many registers, of one size.
+    fn shape(self, size: Size) -> i64 {
+        2 * i64::from(size.bytes) + i64::from(self.1.is_some())
     }
 
     /// Each register with the address of its access.
@@ -107,22 +107,30 @@ impl Address {
         t.op(Op::Add, base, offset)
     }
 
-    /// Gives the virtual address, and leave to access it. Pre-indexing happens even on a fault.
-    fn admit(self, t: &mut Thread<'_>, m: Machine<'_>, request: Request) -> Step<(Value, Grant)> {
+    /// Gives the virtual address, and leave to access it. As in herd7, the pre-indexing of a
+    /// single register happens even on a fault.
+    fn admit(
+        self,
+        t: &mut Thread<'_>,
+        m: Machine<'_>,
+        rt: Views,
+        request: Request,
+    ) -> Step<(Value, Grant)> {
         let address = self.read(t);
         let grant = m.admit(t, request, address, &|t| self.read(t));
-        if let (Self::PreIndex(rn, _), Err(_)) = (self, &grant) {
+        if let (Self::PreIndex(rn, _), None, Err(_)) = (self, rt.1, &grant) {
             rn.write(t, address);
         }
         Ok((address, grant?))
     }
 
     /// Updates the base of an indexed access. After the access, the new base flows from `source`.
-    fn index(self, t: &mut Thread<'_>, address: Value, grant: Grant, source: Value) {
+    fn index(self, t: &mut Thread<'_>, rt: Views, address: Value, grant: Grant, source: Value) {
         match self {
             Self::Offset(..) => {}
             Self::PreIndex(rn, _) => {
-                rn.write(t, address);
+                let write = rn.write(t, address);
+                grant.govern(t, write.filter(|_| rt.1.is_some()));
             }
             Self::PostIndex(rn, step) => {
                 let moved = t.op(Op::Add, address.detached(), step);
@@ -174,9 +182,9 @@ impl Memory {
                 sets,
                 is_ordered,
             } => {
-                let (virtual_address, grant) = address.admit(t, m, Request::to_write(sets))?;
+                let (virtual_address, grant) = address.admit(t, m, rt, Request::to_write(sets))?;
                 let values: Few<Value> = rt.iter().map(|rt| read_data(t, rt, size)).collect();
-                address.index(t, virtual_address, grant, virtual_address);
+                address.index(t, rt, virtual_address, grant, virtual_address);
                 let mut writes = Few::new();
                 for ((_, address), value) in rt.at(t, grant.address, size).into_iter().zip(values) {
                     writes.push(t.store(address, value, size.marks(sets)));
@@ -230,14 +238,14 @@ fn load(
     size: Size,
     sets: Sets,
 ) -> Step {
-    let (virtual_address, grant) = address.admit(t, m, Request::to_read(sets))?;
-    address.index(t, virtual_address, grant, grant.address);
+    let (virtual_address, grant) = address.admit(t, m, rt, Request::to_read(sets))?;
+    address.index(t, rt, virtual_address, grant, grant.address);
     let is_exclusive = sets.intersects(Sets::EXCLUSIVE);
     if is_exclusive {
         let write = t.write_register(RESERVATION, grant.address);
         grant.govern(t, write);
         if t.settings.mode.cells.is_some() {
-            t.preset_register(RESERVED_BYTES, rt.bytes(size));
+            t.preset_register(RESERVED_SHAPE, rt.shape(size));
         }
     }
     let mut reads = Few::new();
@@ -283,11 +291,11 @@ fn store_exclusive(
     sets: Sets,
 ) -> Step {
     let reservation = Reservation::take(t, RESERVATION);
-    let has_size = t.settings.mode.cells.is_none() || {
-        let is_same = t.op(Op::Eq, t.peek_register(RESERVED_BYTES), rt.bytes(size));
+    let has_shape = t.settings.mode.cells.is_none() || {
+        let is_same = t.op(Op::Eq, t.peek_register(RESERVED_SHAPE), rt.shape(size));
         t.test(is_same)
     };
-    let succeeds = has_size && reservation.succeeds(t, grant.address)?;
+    let succeeds = has_shape && reservation.succeeds(t, grant.address)?;
     if succeeds {
         let mut writes = Few::new();
         for (rt, address) in rt.at(t, grant.address, size) {

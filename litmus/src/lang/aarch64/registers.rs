@@ -33,11 +33,11 @@ pub(super) const TAG_FAULT_STATUS: Register = Register::fixed(FIRST_SYSTEM + 9);
 pub(super) const TRANSLATION_RESULT: Register = Register::fixed(FIRST_SYSTEM + 11);
 
 /// The state that no test can name.
-const HIDDEN: [&str; 4] = ["Res", "ResBytes", "InHandler", "HasRetried"];
+const HIDDEN: [&str; 4] = ["Res", "ResShape", "InHandler", "HasRetried"];
 const FIRST_HIDDEN: u32 = FIRST_SYSTEM + SYSTEM.len() as u32;
 pub(super) const RESERVATION: Register = Register::fixed(FIRST_HIDDEN);
-/// The size of the reservation, in a mixed-size test.
-pub(super) const RESERVED_BYTES: Register = Register::fixed(FIRST_HIDDEN + 1);
+/// The size and number of the registers that made the reservation, in a mixed-size test.
+pub(super) const RESERVED_SHAPE: Register = Register::fixed(FIRST_HIDDEN + 1);
 pub(super) const IN_HANDLER: Register = Register::fixed(FIRST_HIDDEN + 2);
 /// Whether the thread has run an instruction again after a fault, with no handler.
 pub(super) const HAS_RETRIED: Register = Register::fixed(FIRST_HIDDEN + 3);

@@ -26,6 +26,11 @@ fn words(line: Piece<'_>) -> impl Iterator<Item = Piece<'_>> {
     words.filter(|word| !word.text.is_empty())
 }
 
+/// As in herd7, these lines may name a thread that the test lacks.
+fn any_thread(name: Piece<'_>) -> Result<usize, Error> {
+    thread_number(name, usize::MAX)
+}
+
 impl Test {
     /// Reads a line of the header, if it is one of these.
     pub(in crate::test) fn read_system_info(
@@ -37,7 +42,7 @@ impl Test {
         if is("TTHM") {
             self.init.hardware.read_updates(line, threads)?;
         } else if is("EL0") {
-            self.init.hardware.read_unprivileged(line, threads)?;
+            self.init.hardware.read_unprivileged(line)?;
         } else if is("CacheType") {
             for word in words(line) {
                 let variants: &[&str] = match &*word.text.to_ascii_uppercase() {
@@ -61,10 +66,7 @@ impl Hardware {
     fn read_updates(&mut self, line: Piece<'_>, threads: usize) -> Result<(), Error> {
         for word in words(line) {
             let (own, setting) = match halves(word, ':') {
-                Some((thread, setting)) => (
-                    thread_number(thread, threads).map(|it| it..it + 1)?,
-                    setting,
-                ),
+                Some((thread, setting)) => (any_thread(thread).map(|it| it..it + 1)?, setting),
                 None => (0..threads, word),
             };
             match &*setting.text.to_ascii_uppercase() {
@@ -84,9 +86,9 @@ impl Hardware {
     }
 
     /// Reads a line such as `EL0=P0,P2`.
-    fn read_unprivileged(&mut self, line: Piece<'_>, threads: usize) -> Result<(), Error> {
+    fn read_unprivileged(&mut self, line: Piece<'_>) -> Result<(), Error> {
         for word in words(line) {
-            self.unprivileged.push(thread_number(word, threads)?);
+            self.unprivileged.push(any_thread(word)?);
         }
         Ok(())
     }

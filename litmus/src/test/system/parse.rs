@@ -6,6 +6,19 @@ use crate::error::Error;
 use crate::test::names::Names;
 use crate::text::Piece;
 
+/// The attributes that have a second name.
+const LONG_ATTRIBUTES: [(&str, &str); 9] = [
+    ("Non-shareable", "NSH"),
+    ("Inner-shareable", "ISH"),
+    ("Outer-shareable", "OSH"),
+    ("Inner-write-back", "iWB"),
+    ("Inner-write-through", "iWT"),
+    ("Inner-non-cacheable", "iNC"),
+    ("Outer-write-back", "oWB"),
+    ("Outer-write-through", "oWT"),
+    ("Outer-non-cacheable", "oNC"),
+];
+
 impl Names<'_> {
     /// Notes a token that only a system-level test has, or refuses it.
     pub(in crate::test) fn note_system(
@@ -21,7 +34,8 @@ impl Names<'_> {
         Ok(())
     }
 
-    /// The address that a token such as `PTE(x)`, `pte_x` or `tag(x+16)` stands for, if it is one.
+    /// The address that a token such as `PTE(x)`, `pte_x`, `tag(x+16)` or `x.atag` stands for, if
+    /// it is one.
     pub(in crate::test) fn system_address(
         &mut self,
         token: Piece<'_>,
@@ -30,7 +44,11 @@ impl Names<'_> {
             let is_it = self.language.is_machine() && token.text.starts_with(prefix);
             is_it.then(|| (&prefix[..3], token.after(prefix.len())))
         };
-        let Some((kind, inside)) = call(token).or(prefixed("pte_")).or(prefixed("phy_")) else {
+        let suffixed = (token.text.strip_suffix(".atag"))
+            .filter(|_| self.language.has_system_level())
+            .map(|name| ("tag", token.slice(0, name.len())));
+        let spelt = call(token).or(prefixed("pte_")).or(prefixed("phy_"));
+        let Some((kind, inside)) = spelt.or(suffixed) else {
             return Ok(None);
         };
         let kind = kind.to_ascii_lowercase();
@@ -161,7 +179,9 @@ impl Names<'_> {
 fn with_attributes(descriptor: Descriptor, list: Piece<'_>) -> Result<Descriptor, Error> {
     let names = items(call(list).map_or(list, |it| it.1));
     names.into_iter().try_fold(descriptor, |descriptor, name| {
-        descriptor.with_attribute(name.text).ok_or_else(|| {
+        let long = LONG_ATTRIBUTES.iter().find(|it| it.0 == name.text);
+        let short = long.map_or(name.text, |it| it.1);
+        descriptor.with_attribute(short).ok_or_else(|| {
             Error::invalid(
                 name.span(),
                 format!("memory has no attribute `{:.40}`", name.text),

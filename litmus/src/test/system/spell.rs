@@ -6,6 +6,41 @@ use crate::datum::{Base, Datum, Descriptor, Field, Page};
 use crate::test::Test;
 use crate::text::parse_integer;
 
+/// The attributes by which states order descriptors.
+const ATTRIBUTE_ORDER: [&str; 13] = [
+    "NSH",
+    "ISH",
+    "OSH",
+    "iWB",
+    "iWT",
+    "iNC",
+    "oWB",
+    "oWT",
+    "oNC",
+    "Device-GRE",
+    "Device-nGRE",
+    "Device-nGnRE",
+    "Device-nGnRnE",
+];
+
+/// The mnemonics by which states order instructions. Those that are not here come at `*`.
+const MNEMONIC_ORDER: &str =
+    "NOP ERET B BR B. CBZ CBNZ TBNZ TBZ BL BLR RET SVC LDR LDAR STR STLR MOV * ADR ISB DMB DSB UDF";
+
+/// A text with the order of an instruction among others.
+fn instruction_key(text: &str) -> String {
+    let mnemonic = text.split_inclusive([' ', '.']).next().unwrap_or_default();
+    let rank = |name: &str| MNEMONIC_ORDER.split(' ').position(|it| it == name);
+    let rank = rank(mnemonic.trim_end()).or(rank("*")).unwrap_or_default();
+    // A last number goes by its value.
+    let start = text.rfind(['#', '.']).map_or(0, |it| it + 1);
+    let (stem, number) = match text[start..].parse::<i64>() {
+        Ok(number) => (&text[..start], number),
+        Err(_) => (text, 0),
+    };
+    format!("{rank:02}{stem} {:016x}", number ^ i64::MIN)
+}
+
 /// An instruction as herd7 spells it, so that two ways to write it give one value.
 pub(crate) fn instruction_text(source: &str) -> String {
     let mut words = source.split_ascii_whitespace().map(str::to_ascii_uppercase);
@@ -28,7 +63,12 @@ pub(crate) fn instruction_text(source: &str) -> String {
     let operands = operands
         .strip_suffix(",#0]")
         .map_or(operands.clone(), |it| format!("{it}]"));
-    format!("{mnemonic} {operands}").trim_end().to_owned()
+    let operands = operands.strip_suffix(",LSL #0").unwrap_or(&operands);
+    match (&*mnemonic, operands.split_once(',')) {
+        ("SUBS", Some(("WZR" | "XZR", rest))) => format!("CMP {rest}"),
+        ("IC", None) => format!("IC {operands},XZR"),
+        _ => format!("{mnemonic} {operands}").trim_end().to_owned(),
+    }
 }
 
 impl Test {
@@ -117,22 +157,17 @@ impl Test {
             Base::Descriptor(page) => {
                 let descriptor = Descriptor::of(datum).unwrap_or(Descriptor::new(page));
                 let [fields @ .., x] = Field::ALL.map(|it| u8::from(descriptor.has(it)));
-                (
-                    'i',
-                    format!(
-                        "{x}{:016x}{} {fields:?}",
-                        descriptor.attribute_code(),
-                        name(page)
-                    ),
-                )
+                // Tagged memory comes among the normal kind, and only a tie shows which it is.
+                let attributes: String = (descriptor.attributes())
+                    .filter_map(|name| ATTRIBUTE_ORDER.iter().position(|&it| it == name))
+                    .map(|rank| format!("{rank:02}"))
+                    .collect();
+                ('i', format!("{x}{attributes}{} {fields:?}", name(page)))
             }
             Base::Translation(page) => ('j', name(page)),
             Base::Instruction => {
-                let rank = ["NOP", "B"]
-                    .iter()
-                    .position(|&it| names.mnemonic(datum) == Some(it));
                 let (text, _) = &names.instructions[datum.bits as usize];
-                ('k', format!("{}{:03}{text}", rank.unwrap_or(2), text.len()))
+                ('k', instruction_key(text))
             }
             Base::Zero | Base::Unknown | Base::Undefined => ('a', String::new()),
         };
@@ -147,6 +182,8 @@ mod tests {
         for (source, spelt) in [
             ("nop", "NOP"),
             ("mov w5, 0x10", "MOV W5,#16"),
+            ("subs wzr,w1,w2,lsl 0", "CMP W1,W2"),
+            ("ic iallu", "IC IALLU,XZR"),
             ("b  .+8", "B .+8"),
             ("ldr w0, [ x1, #0 ]", "LDR W0,[X1]"),
             ("add w0,w1,w2, lsl 2", "ADD W0,W1,W2,LSL #2"),

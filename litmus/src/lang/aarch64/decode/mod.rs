@@ -51,6 +51,14 @@ pub(super) fn register_of(s: &mut Statement<'_, '_>, bits: u8) -> Result<View, E
     }
 }
 
+/// A last operand of 64 bits, which is `XZR` if it is left out.
+pub(super) fn optional_register(s: &mut Statement<'_, '_>) -> Result<View, Error> {
+    match s.is_at_end() {
+        true => Ok(View::zero(64)),
+        false => register_of(s, 64),
+    }
+}
+
 /// The amount of an optional `LSL #amount`.
 fn left_shift(s: &mut Statement<'_, '_>, bits: u8) -> Result<i64, Error> {
     if s.eat_keyword("lsl") {

@@ -3,7 +3,7 @@
 
 mod image;
 
-use super::decode::register_of;
+use super::decode::{optional_register, register_of};
 use super::faults::Raising;
 use super::machine::{Grant, Machine, Step, untranslated};
 use super::registers::View;
@@ -18,7 +18,7 @@ pub(super) use image::Image;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
-    /// `IC`. With no operand, it covers all code.
+    /// `IC`. With no address, it covers all code.
     Invalidate(Option<View>, Sets),
     /// `.pagealign`: a branch to the start of the next page, where the next instruction lies.
     AlignToPage,
@@ -31,7 +31,11 @@ impl Instruction {
                 let operation =
                     |name: &str| Some((sets::of_operation("ic", name)?, name == "ivau"));
                 let (sets, takes_address) = s.keyword("`IVAU`, `IALLU` or `IALLUIS`", operation)?;
-                Self::Invalidate(takes_address.then(|| register_of(s, 64)).transpose()?, sets)
+                let rn = match takes_address {
+                    true => Some(register_of(s, 64)?),
+                    false => optional_register(s).map(|_| None)?,
+                };
+                Self::Invalidate(rn, sets)
             }
             ".pagealign" => Self::AlignToPage,
             _ => return Ok(None),

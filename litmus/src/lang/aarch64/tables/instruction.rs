@@ -4,19 +4,23 @@ use super::Lookup;
 use crate::datum::{Base, Datum, Page};
 use crate::error::Error;
 use crate::fault::Side;
-use crate::lang::aarch64::decode::register_of;
+use crate::lang::aarch64::decode::{optional_register, register_of};
 use crate::lang::aarch64::machine::{Step, untranslated};
 use crate::lang::aarch64::registers::{TRANSLATION_RESULT, View};
 use crate::lang::asm::Statement;
-use crate::thread::{Sets, Thread, Value};
+use crate::thread::{Edge, Sets, Thread, Value};
 
 /// The bits of an address that lie within a page.
 const PAGE_BITS: i64 = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::lang::aarch64) enum Instruction {
-    /// With no operand, it covers every entry.
-    Invalidate(Option<View>, Sets),
+    /// Unless it `takes_page`, it covers every entry.
+    Invalidate {
+        rn: View,
+        takes_page: bool,
+        sets: Sets,
+    },
     Translate {
         rn: View,
         writes: bool,
@@ -66,7 +70,11 @@ impl Instruction {
                 let (sets, takes_page) =
                     s.keyword("an operation, such as `VAAE1IS`", invalidation)?;
                 s.note_system(None);
-                Self::Invalidate(takes_page.then(|| register_of(s, 64)).transpose()?, sets)
+                Self::Invalidate {
+                    rn: optional_register(s)?,
+                    takes_page,
+                    sets,
+                }
             }
             "at" => {
                 let operation = |name: &str| {
@@ -87,13 +95,19 @@ impl Instruction {
 
     pub fn run(self, t: &mut Thread<'_>) -> Step {
         match self {
-            Self::Invalidate(None, sets) => {
-                t.signal(sets);
-            }
-            Self::Invalidate(Some(rn), sets) => {
+            Self::Invalidate {
+                rn,
+                takes_page,
+                sets,
+            } => {
                 let operand = rn.read(t);
-                let location = untranslated(t, operand);
-                t.carrier(location, None, sets);
+                if takes_page {
+                    let location = untranslated(t, operand);
+                    t.carrier(location, None, sets);
+                } else {
+                    let event = t.signal(sets);
+                    t.link(Edge::Data, operand, event);
+                }
             }
             Self::Translate { rn, writes } => {
                 let address = rn.read(t);

@@ -114,7 +114,8 @@ pub(super) fn walk(
     Lookup::of(t, address, Side::Data)?.conclude(t, m, request, address, earlier)
 }
 
-/// Translates the address of an instruction, which lies at an offset from a page.
+/// Translates the address of an instruction, which lies at an offset from a page. A fault names
+/// the page.
 pub(super) fn walk_to_fetch(
     t: &mut Thread<'_>,
     m: Machine<'_>,
@@ -124,7 +125,7 @@ pub(super) fn walk_to_fetch(
     let (start, request) = (page.start(), Request::to_read(Sets::NONE));
     let lookup = Lookup::of(t, start.into(), Side::Instruction)?;
     let mut grant = lookup
-        .conclude(t, m, request, start.moved(offset).into(), 0.into())?
+        .conclude(t, m, request, start.into(), 0.into())?
         .grant;
     let physical = lookup.descriptor.output.start().moved(offset);
     grant.address = Value::from(physical).flowing_from(lookup.read);

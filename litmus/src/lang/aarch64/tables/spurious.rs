@@ -45,7 +45,9 @@ fn update(t: &mut Thread<'_>, address: Value, value: Value) -> Flow {
     let (read, found) = t.load(address, marks);
     let is_same = t.op(Op::Eq, found, value);
     t.assume(is_same)?;
-    let accessed = t.op(Op::Or, value, Field::ACCESSED.mask);
+    // A computed value may itself come from this update, so the new one is made of what is read.
+    let old = value.known().map_or(found, Value::from);
+    let accessed = t.op(Op::Or, old, Field::ACCESSED.mask);
     t.store(address, accessed.flowing_from(read), marks);
     Ok(())
 }

@@ -1,9 +1,9 @@
 //! The instructions that read, write and make tags. None of them is checked.
 
 use super::colour;
-use crate::datum::{Base, Colour, Datum, Op};
+use crate::datum::{Base, Colour, Datum, Op, Page};
 use crate::error::Error;
-use crate::lang::aarch64::decode::register_of;
+use crate::lang::aarch64::decode::{optional_register, register_of};
 use crate::lang::aarch64::machine::{Grant, Machine, Request, Step};
 use crate::lang::aarch64::registers::View;
 use crate::lang::asm::Statement;
@@ -37,11 +37,14 @@ impl Granule {
         s.expect(b']').map(|()| granule)
     }
 
-    fn admit(self, t: &mut Thread<'_>, m: Machine<'_>, request: Request) -> Step<Grant> {
+    fn read(self, t: &mut Thread<'_>) -> Value {
         let base = self.0.read(t);
-        let address = t.op(Op::Add, base, self.1);
-        m.admit(t, request.unchecked(), address, &|_| address)
+        t.op(Op::Add, base, self.1)
     }
+}
+
+fn admit(t: &mut Thread<'_>, m: Machine<'_>, address: Value, request: Request) -> Step<Grant> {
+    m.admit(t, request.unchecked(), address, &|_| address)
 }
 
 /// An address in another colour.
@@ -77,11 +80,7 @@ impl Instruction {
             "irg" => Self::Random {
                 rd: register_of(s, 64)?,
                 rn: register_of(s, 64)?,
-                rm: if s.is_at_end() {
-                    View::zero(64)
-                } else {
-                    register_of(s, 64)?
-                },
+                rm: optional_register(s)?,
             },
             _ => return Ok(None),
         };
@@ -103,7 +102,8 @@ impl Instruction {
             } => {
                 let offsets = || (0..count).map(|it| it * Colour::GRANULE);
                 let paint = |t: &mut Thread<'_>| -> Step {
-                    let grant = at.admit(t, m, Request::to_write(Sets::NONE))?;
+                    let address = at.read(t);
+                    let grant = admit(t, m, address, Request::to_write(Sets::NONE))?;
                     let source = rt.read(t);
                     let value = t.apply(colour, source);
                     for offset in offsets() {
@@ -114,7 +114,10 @@ impl Instruction {
                     Ok(())
                 };
                 let clear = |t: &mut Thread<'_>| -> Step {
-                    let grant = at.admit(t, m, Request::to_write(Sets::NONE))?;
+                    // As in herd7, a fault of this half shows no colour.
+                    let address = at.read(t);
+                    let plain = t.apply(|it, _| it.rebased(Page::start), address);
+                    let grant = admit(t, m, plain, Request::to_write(Sets::NONE))?;
                     for offset in offsets() {
                         let address = t.op(Op::Add, grant.address, offset);
                         let write = t.store(address, 0, Marks::sized(GRANULE, Sets::NONE));
@@ -134,7 +137,8 @@ impl Instruction {
                 }
             }
             Self::Load { rt, at } => {
-                let grant = at.admit(t, m, Request::to_read(Sets::NONE))?;
+                let address = at.read(t);
+                let grant = admit(t, m, address, Request::to_read(Sets::NONE))?;
                 let (old, tag) = (rt.read(t), t.op(Op::Symbolic(tag_at), grant.address, 0));
                 let (read, held) = t.load(tag, Sets::NONE);
                 t.link(Edge::Data, old, read);
