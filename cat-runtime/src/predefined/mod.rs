@@ -219,9 +219,11 @@ impl Auxiliary {
             AtomicPairs,
             SameOutput,
             EitherWritable,
+            Numbering,
+            ExpectedValue,
+            ReadSideSections,
         ]
         .into_iter()
-        .chain([Numbering, ExpectedValue, ReadSideSections])
         .find(|it| it.name() == name)
     }
 }
