@@ -1,10 +1,11 @@
 //! `catc build`.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use cat_compiler::Extras;
-use cat_litmus::cli::check_place;
+use cat_litmus::cli::{check_place, gather};
 use clap::{Args, ValueHint};
 
 use super::choice::note_own_model;
@@ -103,12 +104,15 @@ impl Build {
         let compiled = model::compile(config, Extras::default())?;
         note_own_model(&compiled);
         check_place(&path, &compiled.files_read())?;
-        let mut variant_sets = native::asked_by(&self.tests);
-        for input in cat_litmus::cli::gather(&self.tests) {
-            input.check_readable()?;
+        let mut variant_sets = BTreeSet::new();
+        for input in gather(&self.tests) {
+            variant_sets.insert(input.variants()?);
         }
         for names in &self.variant_set {
-            let set: Vec<_> = names.split(',').map(|it| it.trim().to_owned()).collect();
+            let set: Vec<_> = names
+                .split(',')
+                .map(|it| it.trim().to_lowercase())
+                .collect();
             variants::check_names(&compiled, &set)?;
             variant_sets.insert(set);
         }

@@ -78,7 +78,9 @@ impl Run {
         };
         if !model.lowered.ir.description.variants_read.is_empty() {
             let stored: Vec<_> = tests.iter().filter(|it| is_stored(it)).cloned().collect();
-            request.variant_sets = native::asked_by(&stored);
+            // The checker reports a test that cannot be read, and answers the others.
+            let sets = cli::gather(&stored).into_iter();
+            request.variant_sets = sets.filter_map(|it| it.variants().ok()).collect();
         }
         let checker = native::checker(model, &request)?;
         let mut command = Command::new(&checker);

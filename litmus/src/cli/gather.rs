@@ -44,18 +44,10 @@ impl Input {
         self.parse_bytes(&self.bytes()?)
     }
 
-    /// Fails if there is no such file, or it cannot be read.
-    pub fn check_readable(&self) -> Result<(), Error> {
-        self.bytes().map(drop)
-    }
-
-    /// The variants that the test asks for; none if it cannot be read.
-    pub fn variants(&self) -> Vec<String> {
-        // Most tests have none, and need not be parsed.
-        let mentions_one = |text: &String| text.to_ascii_lowercase().contains("variant");
-        let text = self.text().ok().filter(mentions_one);
-        let test = text.and_then(|text| Test::parse(&text).ok());
-        test.map_or_else(Vec::new, |test| test.variants().to_vec())
+    /// The variants that the test asks for; none if it cannot be parsed. Fails if it cannot be read.
+    pub fn variants(&self) -> Result<Vec<String>, Error> {
+        let test = self.parse_bytes(&self.bytes()?);
+        Ok(test.map_or_else(|_| Vec::new(), |test| test.variants().to_vec()))
     }
 
     /// Parses what [`Self::bytes`] gave.

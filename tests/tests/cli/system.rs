@@ -76,6 +76,25 @@ fn one_checker_answers_tests_with_different_variants() {
 }
 
 #[test]
+fn a_checker_gets_the_variants_of_a_cache_type_and_those_in_capitals() {
+    let folder = Folder::with(&[
+        (
+            "m.cat",
+            "flag ~empty (if \"idc\" then W else 0) as coherent",
+        ),
+        (
+            "t.litmus",
+            "AArch64 t\nCacheType=IDC\n{ 0:X1=x } P0; STR W0,[X1];",
+        ),
+    ]);
+    shows(&folder, "run --native m.cat t.litmus", &["Flag coherent"]);
+    let build = folder.catc("build m.cat --variant-set IDC -o checker");
+    build.assert().success();
+    let checker = Command::new(folder.path("checker")).arg(folder.path("t.litmus"));
+    assert!(printed(checker).contains("Flag coherent"));
+}
+
+#[test]
 fn an_explanation_names_walks_checks_fetches_and_faults() {
     let folder = folder();
     for (test, parts) in [

@@ -17,7 +17,6 @@ use super::output;
 use cache::Cache;
 use project::Project;
 use toolchain::Toolchain;
-pub use versions::asked_by;
 
 /// How to build a checker.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use cat_compiler::{Compiled, Extras};
 use cat_runtime::variants::{canonical, is_on};
@@ -10,12 +9,6 @@ use cat_runtime::variants::{canonical, is_on};
 use super::project::MODEL_TYPE;
 use crate::Config;
 use crate::cli::failure::Result;
-
-/// The sets of variants that some tests ask for.
-pub fn asked_by(tests: &[PathBuf]) -> BTreeSet<Vec<String>> {
-    let inputs = cat_litmus::cli::gather(tests);
-    inputs.iter().map(|input| input.variants()).collect()
-}
 
 /// The source of the checker's module: the model, and `OTHERS`, its versions under some `sets` of
 /// further variants.
