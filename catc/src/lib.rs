@@ -43,6 +43,8 @@ mod interpret;
 mod loaded;
 #[cfg(feature = "cli")]
 mod picture;
+#[cfg(feature = "cli")]
+mod vocabulary;
 
 pub use build_script::compile;
 pub use cat_compiler::diagnostic::{Error, Kind as ErrorKind};

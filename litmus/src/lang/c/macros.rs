@@ -72,6 +72,17 @@ impl Macros {
         self.find(name, false).or(self.find(name, true)).is_some()
     }
 
+    /// The names of the macros that take no argument and stand for statements, such as `smp_mb`.
+    pub fn bare_statements(&self) -> Vec<&str> {
+        let is_bare = |name: &&str| {
+            let definition = self.find(name, true).map(|entry| self.definition(entry));
+            matches!(definition, Some(Ok(definition)) if definition.parameters.is_empty())
+        };
+        let mut names = Vec::from_iter(self.names().filter(is_bare));
+        names.dedup();
+        names
+    }
+
     /// Parses every macro now, and gives the first fault.
     pub fn check(&self) -> Result<(), Error> {
         let mut entries = self.0.entries.iter();
