@@ -179,6 +179,15 @@ impl Relation {
         }
     }
 
+    /// Adds a pair from each event of a list to each later one.
+    pub(crate) fn insert_order(&mut self, order: &mut dyn DoubleEndedIterator<Item = EventId>) {
+        let mut later = EventSet::new(self.events);
+        for event in order.rev() {
+            self.insert_all(event, &later);
+            later.insert(event);
+        }
+    }
+
     /// Whether the pair is a member.
     #[inline]
     pub fn contains(&self, from: EventId, to: EventId) -> bool {

@@ -9,8 +9,6 @@ use crate::plan::{Node, Op, Plan, Statement, Type};
 pub(crate) struct Interpreter {
     /// Each node's value: the bits of a set, the slot of a relation, or 1 for true.
     values: Vec<u64>,
-    /// The loop that starts at each node.
-    loop_at: Vec<Option<usize>>,
     /// For each statement, the nodes that it is the first to need. Made for the first run.
     schedule: Vec<Vec<usize>>,
     /// For each check that has had a witness, all the nodes that it needs.
@@ -29,13 +27,8 @@ struct Run<'a> {
 
 impl Interpreter {
     pub fn new(plan: &Plan) -> Self {
-        let mut loop_at = vec![None; plan.ops.len()];
-        for (index, each) in plan.loops.iter().enumerate() {
-            loop_at[each.nodes.start] = Some(index);
-        }
         Self {
             values: vec![0; plan.ops.len()],
-            loop_at,
             schedule: Vec::new(),
             cones: vec![Vec::new(); plan.description.checks.len()],
             next: Vec::new(),
@@ -145,7 +138,7 @@ impl Interpreter {
         for &node in steps {
             match self.operation(run, node) {
                 Some(value) => self.values[node] = value,
-                None => self.repeat(run, self.loop_at[node].ok_or(Stop::Undecided)?)?,
+                None => self.repeat(run, run.plan.flow.loop_at[node].ok_or(Stop::Undecided)?)?,
             }
         }
         Ok(())
@@ -158,7 +151,8 @@ impl Interpreter {
             let mut node = each.nodes.start + each.updates.len();
             while node < each.nodes.end {
                 self.compute(run, &[node])?;
-                node = self.loop_at[node].map_or(node + 1, |inner| plan.loops[inner].nodes.end);
+                node =
+                    plan.flow.loop_at[node].map_or(node + 1, |inner| plan.loops[inner].nodes.end);
             }
             let mut has_grown = false;
             self.next.clear();

@@ -9,7 +9,7 @@
 use super::handles::NameId;
 use super::vocabulary::Vocabulary;
 use crate::description::{CheckKind, InputKind};
-use crate::plan::{Node, Op, Plan, Statement};
+use crate::plan::{Node, Op, Plan};
 use crate::predefined::Auxiliary;
 
 /// The most bindings that an evaluator remembers.
@@ -66,20 +66,32 @@ impl Bindings {
 
     /// Makes current the binding for some names, which the model probes.
     #[inline]
-    pub fn select(&mut self, plan: &Plan, words: &Vocabulary, mentioned: NameSet, scopes: bool) {
+    pub fn select(
+        &mut self,
+        plan: &Plan,
+        vocabulary: &Vocabulary,
+        mentioned: NameSet,
+        scopes: bool,
+    ) {
         let fits = |it: &Binding| it.mentioned == mentioned && it.has_scopes == scopes;
         self.current = match self.known.iter().position(fits) {
             Some(position) => position,
-            None => self.add(plan, words, mentioned, scopes),
+            None => self.add(plan, vocabulary, mentioned, scopes),
         };
     }
 
     #[cold]
-    fn add(&mut self, plan: &Plan, words: &Vocabulary, mentioned: NameSet, scopes: bool) -> usize {
+    fn add(
+        &mut self,
+        plan: &Plan,
+        vocabulary: &Vocabulary,
+        mentioned: NameSet,
+        scopes: bool,
+    ) -> usize {
         let inputs = &plan.description.inputs;
         let is_scope = |input: usize| inputs[input].kind == InputKind::Scope;
         let mut bound: Vec<bool> = (0..inputs.len())
-            .map(|input| match words.optional[input] {
+            .map(|input| match vocabulary.optional[input] {
                 Some(name) => mentioned.contains(name),
                 None => scopes || !is_scope(input),
             })
@@ -116,14 +128,9 @@ pub(super) fn needs_one_of(plan: &Plan, is_among: impl Fn(usize) -> bool) -> boo
 
 /// The truth nodes whose failure is an error.
 fn errors(plan: &Plan) -> impl Iterator<Item = Node> {
-    plan.statements
-        .iter()
-        .filter_map(|statement| match *statement {
-            Statement::Test { check, holds, .. } => {
-                (plan.description.checks[check].kind == CheckKind::Error).then_some(holds)
-            }
-            Statement::Choose { .. } => None,
-        })
+    plan.tests().filter_map(|(check, holds)| {
+        (plan.description.checks[check].kind == CheckKind::Error).then_some(holds)
+    })
 }
 
 /// Binds the further inputs that the model cannot do without.

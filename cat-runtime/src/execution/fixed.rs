@@ -6,7 +6,7 @@ use super::{Chosen, Error, Execution};
 use crate::general::{Value, relation_of, set_of};
 use crate::plan::{Op, Plan};
 use crate::search::Options;
-use crate::{EventId, EventSet, Relation};
+use crate::{EventId, Relation};
 
 impl Execution {
     /// The options of a search that keeps to what is fixed. The model sees `events` events.
@@ -60,14 +60,9 @@ impl Execution {
             }
             (Some(_), _) => return Err(Error::BadValue(self.text_of(name).to_owned())),
         };
-        let mut later = EventSet::default();
         for (_, order) in self.orders.iter().filter(|&(other, _)| other == name) {
             self.check_known(&mut order.iter().copied())?;
-            later.reset(events);
-            for &event in order.iter().rev() {
-                relation.insert_all(event, &later);
-                later.insert(event);
-            }
+            relation.insert_order(&mut order.iter().copied());
         }
         Ok(relation.into())
     }

@@ -50,6 +50,11 @@ impl Limits {
     }
 }
 
+/// The error of work that met its deadline. [`Limits::within`] turns it into the limit to blame.
+pub(super) fn deadline_error() -> Error {
+    ModelError::Limit(deadline::MESSAGE.to_owned()).into()
+}
+
 impl Evaluator<'_> {
     /// Limits the time of each run of the sparse checker, and of each search for an execution's
     /// `with` variables, such as a `co` that was not given. One that takes longer ends with [`Error::TimedOut`].

@@ -211,9 +211,9 @@ impl Long<'_> {
         algebra.pairs(list)
     }
 
-    /// An event that reads and writes carries the new value.
+    /// Relates the events that carry equal values.
     fn same_value(&self, algebra: &mut Algebra) -> Rel {
-        let value = |it: &Record| (if it.writes() { it.written } else { it.read }) as u64;
+        let value = |it: &Record| it.value() as u64;
         let mut values: Vec<u64> = self.events().iter().map(value).collect();
         sort(&mut values);
         self.class(algebra, &|event| {

@@ -1,16 +1,14 @@
 //! Picks between matrices and the sparse checker, and turns the latter's rulings into verdicts.
 
 use super::candidates::Candidates;
+use super::limits::deadline_error;
 use super::long::Long;
-use super::proof::Proof;
+use super::proof::{Proof, as_check, obstacle};
 use super::reading::Reading;
 use super::verdict::Report;
 use super::{Chosen, Error, Execution, MAX_EVENTS, ModelError, Verdict};
-use crate::description::{Check, CheckKind};
-use crate::plan::{Plan, Statement};
-use crate::search::Obstacle;
 use crate::sparse::{self, NONE, Refusal, Ruling};
-use crate::{Evaluator, EventId, EventSet, Relation, deadline};
+use crate::{Evaluator, EventId, Relation};
 
 /// Up to this many events, a row of a matrix is one word.
 const FEW_EVENTS: usize = 64;
@@ -85,10 +83,10 @@ impl Evaluator<'_> {
             }
             Ok(Ruling::Allowed(_, choices)) if can_fall_back && choices.contains(&None) => Ok(None),
             Ok(ruling) => Ok(Some(ruling)),
-            Err(Refusal::TimedOut) => Err(ModelError::Limit(deadline::MESSAGE.to_owned()).into()),
+            Err(Refusal::TimedOut) => Err(deadline_error()),
             Err(_) if can_fall_back => Ok(None),
             Err(Refusal::Unsupported(statement, node)) => Err(Error::NotSparse {
-                check: Box::new(described(plan, statement)),
+                check: Box::new(as_check(plan, statement)),
                 expression: node.map(|node| sparse::expression(plan, node)),
                 events,
             }),
@@ -140,47 +138,10 @@ impl Execution {
 
 /// The relation that orders each list, among the first so many events.
 pub(super) fn total_orders(lists: &[Vec<u32>], events: usize) -> Relation {
-    let (mut relation, mut later) = (Relation::new(events), EventSet::default());
+    let mut relation = Relation::new(events);
     for list in lists.iter().filter(|list| list.len() > 1) {
-        later.reset(events);
-        for event in list
-            .iter()
-            .rev()
-            .map(|&it| it as EventId)
-            .filter(|&it| it < events)
-        {
-            relation.insert_all(event, &later);
-            later.insert(event);
-        }
+        let listed = list.iter().map(|&it| it as EventId);
+        relation.insert_order(&mut listed.filter(|&it| it < events));
     }
     relation
-}
-
-fn obstacle(plan: &Plan, statement: usize) -> Obstacle {
-    match plan.statements[statement] {
-        Statement::Test { check, .. } => Obstacle::Check(check),
-        Statement::Choose { node } => Obstacle::Choice(
-            plan.flow
-                .choices
-                .iter()
-                .take_while(|&&it| it != node)
-                .count(),
-        ),
-    }
-}
-
-/// A statement as a check. A `with` requires that there be something to choose.
-pub(super) fn described(plan: &Plan, statement: usize) -> Check {
-    match obstacle(plan, statement) {
-        Obstacle::Check(check) => plan.description.checks[check].clone(),
-        Obstacle::Choice(choice) => {
-            let (choice, kind) = (&plan.description.choices[choice], CheckKind::Implied);
-            Check::new(
-                kind,
-                &choice.name,
-                &format!("with {}", choice.name),
-                choice.place.clone(),
-            )
-        }
-    }
 }

@@ -172,6 +172,15 @@ impl Record {
     fn is_access(&self) -> bool {
         self.reads() || self.writes()
     }
+
+    /// The value that an access carries. One that reads and writes carries the new value.
+    fn value(&self) -> i64 {
+        if self.writes() {
+            self.written
+        } else {
+            self.read
+        }
+    }
 }
 
 /// A location in use.

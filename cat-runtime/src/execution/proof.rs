@@ -1,10 +1,10 @@
 //! The cycles that forbid an execution.
 
-use super::method::described;
 use super::registers::Registers;
 use crate::EventId;
-use crate::description::Check;
-use crate::plan::Plan;
+use crate::description::{Check, CheckKind};
+use crate::plan::{Plan, Statement};
+use crate::search::Obstacle;
 use crate::sparse::{self, Refutation};
 
 /// Why no value of the `with` variables allows an execution.
@@ -71,7 +71,7 @@ impl Proof {
                 }
             }
             cycles.push(Cycle {
-                check: described(plan, reason.statement),
+                check: as_check(plan, reason.statement),
                 steps,
                 proves: reason.proves.map(|(from, to)| (event(from), event(to))),
             });
@@ -80,6 +80,30 @@ impl Proof {
             cycles,
             omitted: why.omitted,
             has_cases: why.has_cases,
+        }
+    }
+}
+
+/// The check or the choice that a statement is.
+pub(super) fn obstacle(plan: &Plan, statement: usize) -> Obstacle {
+    match plan.statements[statement] {
+        Statement::Test { check, .. } => Obstacle::Check(check),
+        Statement::Choose { node } => Obstacle::Choice(plan.flow.choice_at(node.index())),
+    }
+}
+
+/// A statement as a check. A `with` requires that there be something to choose.
+pub(super) fn as_check(plan: &Plan, statement: usize) -> Check {
+    match obstacle(plan, statement) {
+        Obstacle::Check(check) => plan.description.checks[check].clone(),
+        Obstacle::Choice(choice) => {
+            let (choice, kind) = (&plan.description.choices[choice], CheckKind::Implied);
+            Check::new(
+                kind,
+                &choice.name,
+                &format!("with {}", choice.name),
+                choice.place.clone(),
+            )
         }
     }
 }

@@ -182,11 +182,10 @@ impl Reading {
         }
     }
 
-    /// Relates the events that carry equal values. One that reads and writes carries the new value.
+    /// Relates the events that carry equal values.
     pub fn fill_same_value(&self, x: &Execution, rows: &mut Rows<'_>) {
-        rows.equivalence(self.events(x), |event| match event.writes() {
-            true => Some(event.written),
-            false => event.reads().then_some(event.read),
+        rows.equivalence(self.events(x), |event| {
+            event.is_access().then_some(event.value())
         });
     }
 }

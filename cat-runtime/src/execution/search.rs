@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::limits::deadline_error;
 use super::reading::Reading;
 use super::relations::Rows;
 use super::sets::slot;
@@ -81,7 +82,7 @@ impl<'a> Given<'a> {
         let mut tally = Tally::default();
         let _stopped_early = evaluator.search(&mut self, options, &mut tally)?;
         match self.has_given_up {
-            true => Err(super::ModelError::Limit(deadline::MESSAGE.to_owned()).into()),
+            true => Err(deadline_error()),
             false => Ok(tally),
         }
     }

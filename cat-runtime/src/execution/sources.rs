@@ -1,6 +1,7 @@
 //! Finds the sources of reads from their values.
 
 use super::candidates::Candidates;
+use super::limits::deadline_error;
 use super::{Error, Execution, MAX_SPARSE_EVENTS, ModelError, Record, Verdict};
 use crate::{Evaluator, deadline};
 
@@ -78,7 +79,7 @@ impl Evaluator<'_> {
             digits[..next].fill(0);
             (digits[next], changed) = (digits[next] + 1, next + 1);
             if deadline::has_passed() {
-                return Err(ModelError::Limit(deadline::MESSAGE.to_owned()).into());
+                return Err(deadline_error());
             }
         }
         let message =

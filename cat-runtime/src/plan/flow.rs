@@ -148,6 +148,14 @@ impl Plan {
         input.is_some_and(|input| predefined::depends_on_values(&input.name))
     }
 
+    /// Each check's position in the description, with the node that tests it.
+    pub(crate) fn tests(&self) -> impl Iterator<Item = (usize, Node)> {
+        (self.statements.iter()).filter_map(|statement| match *statement {
+            Statement::Test { check, holds, .. } => Some((check, holds)),
+            Statement::Choose { .. } => None,
+        })
+    }
+
     /// The nodes of a loop's round.
     pub(crate) fn loop_nodes(&self, index: usize) -> std::ops::Range<usize> {
         self.loops[index].nodes.clone()

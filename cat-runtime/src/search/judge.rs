@@ -134,13 +134,7 @@ impl Candidate for Current<'_, '_> {
 
     fn witness(&mut self, flag: usize) -> Witness {
         let plan = self.engine.slots.plan;
-        let mut node = plan
-            .statements
-            .iter()
-            .find_map(|statement| match *statement {
-                Statement::Test { check, holds, .. } if check == flag => Some(holds),
-                _ => None,
-            });
+        let mut node = (plan.tests()).find_map(|(check, holds)| (check == flag).then_some(holds));
         // A flag is raised by the failure of what it negates.
         while let Some(raised) = node {
             node = match plan.ops[raised.index()] {

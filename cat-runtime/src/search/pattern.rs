@@ -9,7 +9,7 @@ use crate::description::CheckKind;
 use crate::engine::{Side, Slots, slot};
 use crate::kernels::Level;
 use crate::plan::flow::Polarity;
-use crate::plan::{Node, Op, Plan, Statement, Type};
+use crate::plan::{Node, Op, Plan, Type};
 use crate::{EventId, EventSet, Relation};
 
 /// What is known of a set or a relation.
@@ -60,11 +60,12 @@ const SIDES: [Side; 2] = [Side::Lower, Side::Upper];
 impl<'m> Evaluation<'m> {
     /// Prepares to evaluate a model.
     pub fn new(plan: &'m Plan) -> Self {
-        let level = Level::detect().ok().or(Level::available().next());
-        let mut slots = Slots::new(plan, level.expect("some level is available"));
+        let mut slots = Slots::new(plan, Level::detect().unwrap_or(Level::PORTABLE));
         slots.varies.fill(true);
         slots.bounding = true;
-        let all = tests(plan).flat_map(|it| SIDES.map(|side| slot(it.1.index(), side)));
+        let all = plan
+            .tests()
+            .flat_map(|it| SIDES.map(|side| slot(it.1.index(), side)));
         let required = requirements(plan).map(|it| slot(it.index(), Side::Lower));
         Self {
             slots,
@@ -132,7 +133,7 @@ impl<'m> Evaluation<'m> {
                 |from, to| (relations.iter()).all(|&r| algebra.contains(slots.upper(r), from, to));
             have(a, b) || have(b, a)
         };
-        let own = tests(slots.plan).filter(|it| it.0 == check);
+        let own = slots.plan.tests().filter(|it| it.0 == check);
         let mut pending = Vec::from_iter(own.map(|it| it.1));
         while let Some(node) = pending.pop() {
             match slots.plan.ops[node.index()] {
@@ -232,11 +233,10 @@ impl<'m> Evaluation<'m> {
                 may.extend(must.iter());
             }),
             Op::Orders(classes, _) => {
-                let mut choices = self.slots.plan.flow.choices.iter();
-                let choice = choices.position(|it| it.index() == node);
+                let choice = self.slots.plan.flow.choice_at(node);
                 let classes = self.upper_bound(classes);
                 self.load(node, &mut |Bounds { must, may }| {
-                    pattern.fill_order(choice.expect("it is a choice"), must, may);
+                    pattern.fill_order(choice, must, may);
                     may.extend(must.iter().map(|(from, to)| (to, from)));
                     may.extend((0..pattern.event_count()).map(|it| (it, it)));
                     for (event, row) in (0..events).map(|it| (it, classes.row(it))) {
@@ -276,16 +276,8 @@ impl<'m> Evaluation<'m> {
     }
 }
 
-/// Each check's position, with the node that tests it.
-fn tests(plan: &Plan) -> impl Iterator<Item = (usize, Node)> {
-    (plan.statements.iter()).filter_map(|statement| match *statement {
-        Statement::Test { check, holds, .. } => Some((check, holds)),
-        Statement::Choose { .. } => None,
-    })
-}
-
 fn requirements(plan: &Plan) -> impl Iterator<Item = Node> {
-    tests(plan).filter_map(|(check, holds)| {
+    plan.tests().filter_map(|(check, holds)| {
         let kind = plan.description.checks[check].kind;
         matches!(kind, CheckKind::Require | CheckKind::Implied).then_some(holds)
     })

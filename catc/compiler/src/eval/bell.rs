@@ -1,6 +1,7 @@
 //! Tags, scopes, regions and the forms of instructions.
 
 use cat_runtime::description::InputKind;
+use cat_runtime::predefined;
 use cat_text::wording::nearest;
 
 use super::scope::{Env, Globals, Scope, entry};
@@ -152,7 +153,7 @@ impl<'a> Evaluator<'_, 'a> {
     /// Defines the set that is named after a tag.
     fn define_set(&mut self, tag: Ident<'a>, kind: InputKind) {
         let name = self.loader.name(&capitalised(tag.name));
-        if cat_models::predefined(name.as_str()).is_some_and(|entry| entry.is_always_bound()) {
+        if predefined::find(name.as_str()).is_some_and(|entry| entry.is_always_bound()) {
             let message = format!(
                 "the set of the tag `'{}` replaces the predefined `{name}`",
                 tag.name

@@ -5,6 +5,7 @@ use cat_runtime::predefined::dartagnan::KERNEL_TAGS;
 use cat_runtime::predefined::{self, Auxiliary, Definition, Predefined};
 
 use super::Evaluator;
+use super::bell::capitalised;
 use super::predefined::Meaning;
 use super::scope::Scope;
 use super::value::Value;
@@ -32,12 +33,7 @@ const FENCES: [(&str, &str); 4] = [
 
 /// The input that holds the set of this name, if the tests of some language can fill it.
 fn known_set(name: &str) -> Option<(InputKind, &'static str)> {
-    let is_tag = |tag: &&str| {
-        name.as_bytes().split_first().is_some_and(|(first, rest)| {
-            *first == tag.as_bytes()[0].to_ascii_uppercase() && rest == &tag.as_bytes()[1..]
-        })
-    };
-    if let Some(tag) = KERNEL_TAGS.into_iter().find(is_tag) {
+    if let Some(tag) = KERNEL_TAGS.into_iter().find(|tag| capitalised(tag) == name) {
         return Some((InputKind::Tag, tag));
     }
     let fence = FENCES.iter().find(|fence| fence.0 == name);
@@ -157,7 +153,7 @@ impl<'a> Evaluator<'_, 'a> {
 
 fn nearest_name(name: &str, defined: &[Name<'_>]) -> Option<String> {
     let sets = predefined::all().iter().filter(|it| is_tag_set(it));
-    let tags = KERNEL_TAGS.map(|tag| tag[..1].to_ascii_uppercase() + &tag[1..]);
+    let tags = KERNEL_TAGS.map(capitalised);
     let fixed = (sets.map(|it| it.name).chain(SHARED).chain(OWN)).chain(FENCES.map(|it| it.0));
     let names = (defined.iter().map(|it| it.as_str()))
         .chain(fixed.map(|it| -> &str { it }))

@@ -22,11 +22,7 @@ pub trait Visitor<'a> {
     }
 
     fn pattern(&mut self, pattern: Pattern<'a>, is_let: bool) {
-        let idents = match &pattern {
-            Pattern::Single(ident) => std::slice::from_ref(ident),
-            Pattern::Tuple(idents) => idents,
-        };
-        for &ident in idents.iter().flatten() {
+        for ident in pattern.idents() {
             self.bind(ident, is_let);
         }
     }

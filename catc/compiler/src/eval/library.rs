@@ -12,7 +12,7 @@ use super::{Evaluator, Fault};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::ir::{Node, NodeId};
 use crate::source::{FileId, Span};
-use crate::syntax::ast::{File, Ident, Name, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{File, Ident, Name, Statement, StatementKind};
 
 /// How many includes of `stdlib.cat` are searched for a definition.
 const MAX_INCLUDES: usize = 64;
@@ -50,11 +50,8 @@ impl<'a> Evaluator<'_, 'a> {
             found
                 | match statement.kind {
                     StatementKind::Let(bindings) | StatementKind::LetRec { bindings, .. } => {
-                        let is_it = |ident: &Option<Ident>| ident.is_some_and(|it| it.name == name);
-                        bindings.iter().any(|binding| match binding.pattern {
-                            Pattern::Single(ident) => is_it(&ident),
-                            Pattern::Tuple(idents) => idents.iter().any(is_it),
-                        })
+                        let mut idents = bindings.iter().flat_map(|it| it.pattern.idents());
+                        idents.any(|ident| ident.name == name)
                     }
                     StatementKind::If {
                         then, otherwise, ..

@@ -192,6 +192,17 @@ pub enum Pattern<'a> {
     Tuple(&'a [Option<Ident<'a>>]),
 }
 
+impl<'a> Pattern<'a> {
+    /// The names that it binds.
+    pub fn idents(&self) -> impl Iterator<Item = Ident<'a>> {
+        let binders = match self {
+            Self::Single(binder) => std::slice::from_ref(binder),
+            Self::Tuple(binders) => binders,
+        };
+        binders.iter().flatten().copied()
+    }
+}
+
 /// An expression. Parentheses and `begin ... end` leave no node.
 #[derive(Clone, Copy, Debug)]
 pub struct Expr<'a> {
