@@ -5,7 +5,7 @@ use std::path::Path;
 use cat_runtime::description::UnknownDialect;
 use cat_text::settings::{RunSettings, one_of};
 
-use crate::diagnostic::{Diagnostic, Kind};
+use crate::diagnostic::{Diagnostic, Error, Kind};
 use crate::files::{Files, Origin};
 use crate::options::{FileName, NamedIn, Options};
 use crate::source::Span;
@@ -87,6 +87,34 @@ pub fn apply(
         cfg_settings: 0,
     };
     reader.set(key, value, NamedIn::Command)
+}
+
+impl Options {
+    /// Names the model as a user does: a `.cat` file, a `.cfg` file or a bundled model. The options
+    /// that are set already win over those of a `.cfg` file.
+    pub fn name_model(&mut self, model: &Path, files: &mut Files) -> Result<(), Error> {
+        let name = model.to_string_lossy();
+        if cat_text::input::has_extension(model, "cfg") {
+            let (bell, macros, dialect) = (self.bell.clone(), self.macros.clone(), self.dialect);
+            apply(self, files, "conf", &name).map_err(|error| files.error(error))?;
+            if self.model.is_none() {
+                let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));
+                return Err(files.error(refusal.hint("it needs a line `model FILE`")));
+            }
+            self.bell = bell.or(self.bell.take());
+            self.macros = macros.or(self.macros.take());
+            self.dialect = dialect.or(self.dialect);
+        } else if let Some(bundled) = cat_models::model(&name) {
+            self.model = Some(FileName {
+                name: bundled.file().name.into(),
+                named_in: NamedIn::Catalogue,
+            });
+        } else {
+            self.model = Some(FileName::new(model));
+            self.bell_beside = true;
+        }
+        Ok(())
+    }
 }
 
 struct Reader<'r> {

@@ -1,13 +1,10 @@
 //! Everything, apart from its text, that decides what a model compiles to.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use cat_runtime::description::Dialect;
 use cat_text::settings::{Optace, RunSettings};
 
-use crate::cfg;
-use crate::diagnostic::{Diagnostic, Error, Kind};
-use crate::files::Files;
 use crate::source::Span;
 
 /// The settings of one compilation.
@@ -52,32 +49,6 @@ pub struct Options {
 }
 
 impl Options {
-    /// Names the model as a user does: a `.cat` file, a `.cfg` file or a bundled model. The options
-    /// that are set already win over those of a `.cfg` file.
-    pub fn name_model(&mut self, model: &Path, files: &mut Files) -> Result<(), Error> {
-        let name = model.to_string_lossy();
-        if cat_text::input::has_extension(model, "cfg") {
-            let (bell, macros, dialect) = (self.bell.clone(), self.macros.clone(), self.dialect);
-            cfg::apply(self, files, "conf", &name).map_err(|error| files.error(error))?;
-            if self.model.is_none() {
-                let refusal = Diagnostic::new(Kind::Option, format!("`{name}` names no model"));
-                return Err(files.error(refusal.hint("it needs a line `model FILE`")));
-            }
-            self.bell = bell.or(self.bell.take());
-            self.macros = macros.or(self.macros.take());
-            self.dialect = dialect.or(self.dialect);
-        } else if let Some(bundled) = cat_models::model(&name) {
-            self.model = Some(FileName {
-                name: bundled.file().name.into(),
-                named_in: NamedIn::Catalogue,
-            });
-        } else {
-            self.model = Some(FileName::new(model));
-            self.bell_beside = true;
-        }
-        Ok(())
-    }
-
     /// Whether a variant, given in lower case, is on. `-optace true` implies `cos-opt`.
     pub fn has_variant(&self, name: &str) -> bool {
         cat_runtime::variants::is_on(name, &self.variants)

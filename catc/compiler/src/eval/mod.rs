@@ -10,6 +10,7 @@ mod bell;
 mod cases;
 mod checks;
 mod choice;
+mod coherence;
 mod dartagnan;
 mod display;
 mod expression;
@@ -20,6 +21,7 @@ mod library;
 mod limits;
 #[cfg(feature = "lints")]
 mod lint;
+mod logic;
 mod needs;
 mod operators;
 mod partial_orders;
