@@ -73,7 +73,7 @@ impl Execution {
     /// `RLX`. So is a read-modify-write.
     pub fn include(&mut self, set: &str, events: impl IntoIterator<Item = EventId>) -> &mut Self {
         let (set, before) = (self.intern(set), self.members.len());
-        self.members.reserve(super::FEW_EVENTS);
+        self.members.reserve(super::INITIAL_CAPACITY);
         (self.members).extend(events.into_iter().map(|event| (set, event)));
         if self.members.len() == before {
             self.extras().empty_sets.push(set);

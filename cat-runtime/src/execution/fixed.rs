@@ -1,7 +1,7 @@
 //! Turns what the caller says about `with` variables into the values that the search is given.
 
 use super::handles::NameId;
-use super::terms::find_choice;
+use super::meanings::find_choice;
 use super::{Chosen, Error, Execution};
 use crate::general::{Value, relation_of, set_of};
 use crate::plan::{Op, Plan};

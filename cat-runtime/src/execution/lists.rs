@@ -12,7 +12,7 @@ pub(super) struct Lists {
 impl Lists {
     #[inline]
     pub fn push(&mut self, name: NameId, items: impl IntoIterator<Item = usize>) {
-        self.items.reserve(super::FEW_EVENTS);
+        self.items.reserve(super::INITIAL_CAPACITY);
         // On a short list, this mispredicts less than the vector loop of `extend`.
         items.into_iter().for_each(|item| self.items.push(item));
         self.ends.push((name, self.items.len()));

@@ -1,9 +1,9 @@
 //! Presents an execution to the sparse checker.
 
 use super::candidates::Candidates;
+use super::meanings::find_choice;
 use super::reading::Reading;
 use super::sets::slot;
-use super::terms::find_choice;
 use super::vocabulary::Source;
 use super::{Chosen, Error, Execution, MAX_EVENTS, Record};
 use crate::plan::{Op, Plan};
@@ -13,7 +13,7 @@ use crate::sparse::{Algebra, Fixed, Inputs, NONE, Rel, Set, pack, sort};
 /// A variable that is fixed to a relation with more is left to the matrices.
 const MAX_PAIRS_FOR_EACH_EVENT: usize = 256;
 
-pub(super) struct Long<'a> {
+pub(super) struct SparseInputs<'a> {
     pub reading: &'a Reading,
     pub execution: &'a Execution,
     pub fixed: Vec<Fixed>,
@@ -59,7 +59,7 @@ impl Execution {
     }
 }
 
-impl Long<'_> {
+impl SparseInputs<'_> {
     fn events(&self) -> &[Record] {
         self.reading.events(self.execution)
     }
@@ -223,7 +223,7 @@ impl Long<'_> {
     }
 }
 
-impl Inputs for Long<'_> {
+impl Inputs for SparseInputs<'_> {
     fn threads(&self) -> Vec<u32> {
         self.events().iter().map(|event| event.thread).collect()
     }

@@ -2,7 +2,7 @@
 
 use super::candidates::Candidates;
 use super::limits::deadline_error;
-use super::long::Long;
+use super::long::SparseInputs;
 use super::proof::{Proof, as_check, obstacle};
 use super::reading::Reading;
 use super::verdict::Report;
@@ -67,7 +67,7 @@ impl Evaluator<'_> {
         x.check_sources()?;
         *sources = vec![NONE; events];
         (x.sources()).for_each(|(write, read)| sources[read] = write as u32);
-        let inputs = Long {
+        let inputs = SparseInputs {
             reading,
             execution: x,
             fixed: x.fixed_choices(plan)?,

@@ -21,6 +21,7 @@ mod judge;
 mod limits;
 mod lists;
 mod long;
+mod meanings;
 mod method;
 mod named;
 mod picture;
@@ -33,7 +34,6 @@ mod search;
 mod sets;
 mod sized;
 mod sources;
-mod terms;
 mod typed;
 mod undo;
 mod validate;
@@ -66,7 +66,7 @@ pub const MAX_EVENTS: usize = 25_000;
 pub const MAX_SPARSE_EVENTS: usize = 16_000_000;
 
 /// Lists start with room for this many, since growing them would cost more than a verdict.
-const FEW_EVENTS: usize = 32;
+const INITIAL_CAPACITY: usize = 32;
 
 /// The events of one run of a concurrent program, and what is known about them.
 ///
@@ -262,7 +262,7 @@ impl Execution {
     /// An execution with no events.
     pub fn new() -> Self {
         Self {
-            events: Vec::with_capacity(FEW_EVENTS),
+            events: Vec::with_capacity(INITIAL_CAPACITY),
             ..Self::default()
         }
     }

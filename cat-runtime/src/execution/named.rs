@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::method::total_orders;
 use super::reading::Reading;
-use super::search::Given;
+use super::search::ExecutionProgram;
 use super::{Chosen, Error, Execution};
 use crate::compiled::nodes_under;
 use crate::general::Value;
@@ -65,9 +65,9 @@ impl Evaluator<'_> {
             value = candidate.relation(node);
             ControlFlow::Break(())
         };
-        let given = Given::new(reading, x, &choices, visit);
+        let program = ExecutionProgram::new(reading, x, &choices, visit);
         (self.memo.limits)
-            .within(|| given.run(&mut Evaluator::of_plan(plan), &Options::default()))?;
+            .within(|| program.run(&mut Evaluator::of_plan(plan), &Options::default()))?;
         Ok(value)
     }
 

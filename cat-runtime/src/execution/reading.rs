@@ -2,10 +2,10 @@
 
 use super::binding::Bindings;
 use super::handles::NameId;
+use super::meanings::{Context, Meanings};
 use super::registers::Registers;
 use super::scopes::Instances;
 use super::sets::Sets;
-use super::terms::{Context, Terms};
 use super::vocabulary::Vocabulary;
 use super::{Error, Execution, MAX_EVENTS, MAX_SPARSE_EVENTS, Record};
 use crate::plan::Plan;
@@ -13,7 +13,7 @@ use crate::plan::Plan;
 /// What a model makes of the last execution that it read. The memory serves for the next.
 pub(super) struct Reading {
     pub vocabulary: Vocabulary,
-    pub terms: Terms,
+    pub meanings: Meanings,
     pub registers: Registers,
     pub sets: Sets,
     pub instances: Instances,
@@ -24,7 +24,7 @@ impl Reading {
     pub fn new(plan: &Plan) -> Self {
         Self {
             vocabulary: Vocabulary::of(plan),
-            terms: Terms::new(),
+            meanings: Meanings::new(),
             registers: Registers::default(),
             sets: Sets::default(),
             instances: Instances::default(),
@@ -53,11 +53,11 @@ impl Reading {
         if self.vocabulary.follows_registers {
             self.registers.spell_out(execution)?;
         }
-        self.terms.follow(execution);
-        let (sets, terms, registers) = (&mut self.sets, &mut self.terms, &self.registers);
+        self.meanings.follow(execution);
+        let (sets, meanings, registers) = (&mut self.sets, &mut self.meanings, &self.registers);
         match execution.events.len() <= 64 && registers.events.is_empty() {
-            true => sets.find::<true>(context, terms, registers, fence_tags)?,
-            false => find_any(sets, context, terms, registers, fence_tags)?,
+            true => sets.find::<true>(context, meanings, registers, fence_tags)?,
+            false => find_any(sets, context, meanings, registers, fence_tags)?,
         }
         self.instances.find(execution, &context.model.annotations)?;
         let (mentioned, has_scopes) = (self.sets.mentioned, !execution.extras.scopes.is_empty());
@@ -87,7 +87,7 @@ impl Reading {
             model: plan.description(),
             vocabulary: &self.vocabulary,
         };
-        self.terms.get(name, context).choice
+        self.meanings.get(name, context).choice
     }
 
     /// The events that the model sees: the caller's, and any register events.
@@ -104,9 +104,9 @@ impl Reading {
 fn find_any(
     sets: &mut Sets,
     context: Context<'_>,
-    terms: &mut Terms,
+    meanings: &mut Meanings,
     registers: &Registers,
     fence_tags: &[usize],
 ) -> Result<(), Error> {
-    sets.find::<false>(context, terms, registers, fence_tags)
+    sets.find::<false>(context, meanings, registers, fence_tags)
 }

@@ -66,7 +66,7 @@ impl Reading {
     pub fn given_pairs(&self, x: &Execution, mut visit: impl FnMut(usize, Pair)) {
         for pairs in [&x.extras.pairs, &self.registers.pairs] {
             for &(name, pair) in pairs {
-                if let Some(input) = self.terms.known(name).relation {
+                if let Some(input) = self.meanings.known(name).relation {
                     visit(input, pair);
                 }
             }

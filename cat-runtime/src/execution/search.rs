@@ -29,13 +29,13 @@ impl Evaluator<'_> {
         let mut options = execution.search_options(self.plan(), reading.events(execution).len())?;
         options.refute = refute;
         let limits = self.memo.limits.clone();
-        let tally =
-            limits.within(|| Given::new(reading, execution, &[], visit).run(self, &options))?;
+        let tally = limits
+            .within(|| ExecutionProgram::new(reading, execution, &[], visit).run(self, &options))?;
         Ok((options, tally.refutation))
     }
 }
 
-pub(super) struct Given<'a> {
+pub(super) struct ExecutionProgram<'a> {
     reading: &'a Reading,
     execution: &'a Execution,
     /// Values that stand after the model's inputs.
@@ -46,7 +46,7 @@ pub(super) struct Given<'a> {
     has_given_up: bool,
 }
 
-impl<'a> Given<'a> {
+impl<'a> ExecutionProgram<'a> {
     pub fn new(
         reading: &'a Reading,
         execution: &'a Execution,
@@ -94,7 +94,7 @@ fn rows_of(relation: &mut Relation) -> Rows<'_> {
     Rows { words, stride }
 }
 
-impl Program for Given<'_> {
+impl Program for ExecutionProgram<'_> {
     fn event_count(&self) -> usize {
         self.reading.events(self.execution).len()
     }
@@ -110,8 +110,8 @@ impl Program for Given<'_> {
     }
 
     fn fill_relation(&self, input: usize, relation: &mut Relation) {
-        let model = &self.reading.vocabulary;
-        if let Some(&(_, source)) = model.relations.iter().find(|it| it.0 == input) {
+        let vocabulary = &self.reading.vocabulary;
+        if let Some(&(_, source)) = vocabulary.relations.iter().find(|it| it.0 == input) {
             (self.reading).derive(self.execution, source, &mut rows_of(relation));
             self.reading
                 .given_pairs(self.execution, |owner, (from, to)| {
@@ -119,7 +119,7 @@ impl Program for Given<'_> {
                         relation.insert(from, to);
                     }
                 });
-        } else if let Some(Some(value)) = self.further_inputs.get(input - model.optional.len())
+        } else if let Some(Some(value)) = self.further_inputs.get(input - vocabulary.optional.len())
             && let Some(value) = value.to_relation(relation.event_count())
         {
             relation.extend(value.iter());

@@ -3,8 +3,8 @@
 
 use super::binding::NameSet;
 use super::handles::NameId;
+use super::meanings::{Context, Meaning, Meanings};
 use super::registers::{Part, Registers};
-use super::terms::{Context, Term, Terms};
 use super::{Error, Execution, MAX_EVENTS, Record};
 use crate::EventId;
 use crate::compiled::Classes;
@@ -116,7 +116,7 @@ impl Sets {
     pub fn find<const IS_SMALL: bool>(
         &mut self,
         context: Context<'_>,
-        terms: &mut Terms,
+        meanings: &mut Meanings,
         registers: &Registers,
         fence_tags: &[usize],
     ) -> Result<(), Error> {
@@ -128,14 +128,14 @@ impl Sets {
             self.insert(slot::ATOMIC_INSTRUCTIONS, write);
         }
         if !x.members.is_empty() {
-            self.add_members(context, terms, &x.members, x.events.len())?;
+            self.add_members(context, meanings, &x.members, x.events.len())?;
         }
         if x.extras.may_have_any || !context.vocabulary.locations.is_empty() {
-            self.add_extras(context, terms, registers)?;
+            self.add_extras(context, meanings, registers)?;
         }
         self.full_fence = None;
         for block in 0..blocks {
-            self.complete(context, terms, block, fence_tags)?;
+            self.complete(context, meanings, block, fence_tags)?;
         }
         Ok(())
     }
@@ -208,7 +208,7 @@ impl Sets {
     fn add_extras(
         &mut self,
         context: Context<'_>,
-        terms: &mut Terms,
+        meanings: &mut Meanings,
         registers: &Registers,
     ) -> Result<(), Error> {
         let x = context.execution;
@@ -228,7 +228,7 @@ impl Sets {
         let text = |name| x.text_of(name).to_owned();
         for &(name, event) in &x.extras.tags {
             x.record(event)?;
-            let Some(slot) = terms.get(name, context).tag else {
+            let Some(slot) = meanings.get(name, context).tag else {
                 return Err(Error::UnknownTag(text(name)));
             };
             self.insert(slot, event);
@@ -236,7 +236,7 @@ impl Sets {
         }
         self.placed.clear();
         for &(name, write) in &x.extras.regions {
-            let Some(slot) = terms.get(name, context).region else {
+            let Some(slot) = meanings.get(name, context).region else {
                 return Err(Error::UnknownRegion(text(name)));
             };
             (self.placed).push(pack(x.events[write].place, slot as u32));
@@ -250,22 +250,27 @@ impl Sets {
         if !self.placed.is_empty() {
             self.add_placed(&x.events);
         }
-        self.add_members(context, terms, &registers.members, registers.events.len())?;
+        self.add_members(
+            context,
+            meanings,
+            &registers.members,
+            registers.events.len(),
+        )?;
         for &name in &x.extras.empty_sets {
-            let term = terms.get(name, context);
-            if term.is_no_set {
+            let meaning = meanings.get(name, context);
+            if meaning.is_no_set {
                 return Err(context.misused(name));
             }
-            self.mentioned.add_if(true, &term.binds);
+            self.mentioned.add_if(true, &meaning.binds);
         }
         for &(name, _) in &x.extras.pairs {
-            self.mention_relation(context, terms, name)?;
+            self.mention_relation(context, meanings, name)?;
         }
         for &name in &x.extras.empty_relations {
-            self.mention_relation(context, terms, name)?;
+            self.mention_relation(context, meanings, name)?;
         }
         for &(name, _) in &registers.pairs {
-            self.mention_relation(context, terms, name)?;
+            self.mention_relation(context, meanings, name)?;
         }
         Ok(())
     }
@@ -274,7 +279,7 @@ impl Sets {
     fn add_members(
         &mut self,
         context: Context<'_>,
-        terms: &mut Terms,
+        meanings: &mut Meanings,
         mut members: &[(NameId, EventId)],
         events: usize,
     ) -> Result<(), Error> {
@@ -301,9 +306,9 @@ impl Sets {
             }
             let sets = &mut self.words[start / 64 * self.width..];
             for &name in &pending_names[..count] {
-                let (term, events) = (terms.get(name, context), &mut pending[name.index()]);
-                include(sets, &mut self.mentioned, term, std::mem::take(events));
-                if term.is_no_set {
+                let (meaning, events) = (meanings.get(name, context), &mut pending[name.index()]);
+                include(sets, &mut self.mentioned, meaning, std::mem::take(events));
+                if meaning.is_no_set {
                     misused.get_or_insert(name);
                 }
             }
@@ -314,10 +319,10 @@ impl Sets {
     fn mention_relation(
         &mut self,
         context: Context<'_>,
-        terms: &mut Terms,
+        meanings: &mut Meanings,
         name: NameId,
     ) -> Result<(), Error> {
-        if terms.get(name, context).is_no_relation {
+        if meanings.get(name, context).is_no_relation {
             return Err(context.misused(name));
         }
         if context.vocabulary.probed.contains(name) {
@@ -364,11 +369,11 @@ impl Sets {
     fn complete(
         &mut self,
         context: Context<'_>,
-        terms: &mut Terms,
+        meanings: &mut Meanings,
         block: usize,
         fence_tags: &[usize],
     ) -> Result<(), Error> {
-        let (model, mentioned) = (context.vocabulary, &mut self.mentioned);
+        let (vocabulary, mentioned) = (context.vocabulary, &mut self.mentioned);
         let sets = &mut self.words[block * self.width..][..self.width];
         assert!(sets.len() > slot::INPUTS);
         let first = |events: u64| 64 * block + events.trailing_zeros() as usize;
@@ -377,42 +382,42 @@ impl Sets {
         sets[slot::READ_MODIFY_WRITES] = updates;
 
         // A fence of no kind, or only of another architecture's strongest, is the full fence.
-        if !model.full_fence.is_empty() || model.has_fence_tags {
+        if !vocabulary.full_fence.is_empty() || vocabulary.has_fence_tags {
             let unread = fences & !(sets[slot::KINDS_READ] | sets[slot::TAGGED]);
             let (full, weak) = (sets[slot::FULL_KINDS], sets[slot::WEAK_KINDS]);
             let unknown = unread & sets[slot::UNKNOWN_KINDS] & !(full | weak);
             if unknown != 0 {
-                return Err(unknown_fence(context, terms, first(unknown)));
+                return Err(unknown_fence(context, meanings, first(unknown)));
             }
             let full = unread & (full | !weak);
-            for &name in &model.full_fence {
-                include(sets, mentioned, terms.get(name, context), full);
+            for &name in &vocabulary.full_fence {
+                include(sets, mentioned, meanings.get(name, context), full);
             }
-            if model.has_fence_tags && full != 0 {
+            if vocabulary.has_fence_tags && full != 0 {
                 fence_tags.iter().for_each(|&tag| sets[tag] |= full);
                 self.full_fence.get_or_insert(first(full));
             }
         }
         // An access with a memory order is atomic, and an atomic one with none is relaxed.
-        if model.has_memory_orders {
-            let (ordered, declared) = (sets[slot::ORDERED], sets[model.atomic]);
+        if vocabulary.has_memory_orders {
+            let (ordered, declared) = (sets[slot::ORDERED], sets[vocabulary.atomic]);
             let atomic = accesses & (declared | updates | ordered);
-            include(sets, mentioned, terms.get(ATOMIC, context), atomic);
-            if model.has_relaxed {
+            include(sets, mentioned, meanings.get(ATOMIC, context), atomic);
+            if vocabulary.has_relaxed {
                 include(
                     sets,
                     mentioned,
-                    terms.get(RELAXED, context),
+                    meanings.get(RELAXED, context),
                     atomic & !ordered,
                 );
             }
         }
         let own = !sets[slot::INITIAL_WRITES];
-        if model.has_memory_types {
+        if vocabulary.has_memory_types {
             let plain = accesses & own & !sets[slot::OTHER_MEMORY];
-            include(sets, mentioned, terms.get(WRITE_BACK, context), plain);
+            include(sets, mentioned, meanings.get(WRITE_BACK, context), plain);
         }
-        for &(slot, part) in &model.complements {
+        for &(slot, part) in &vocabulary.complements {
             sets[slot] |= sets[slot::ALL] & !sets[part];
         }
         if !context.model.annotations.defaults.is_empty() {
@@ -422,11 +427,11 @@ impl Sets {
             sets[slot::UNTAGGED_WRITES] = untagged & !updates & sets[slot::WRITES];
             sets[slot::UNTAGGED_FENCES] = untagged & fences;
         }
-        for &(to, from) in &model.derived {
+        for &(to, from) in &vocabulary.derived {
             sets[to] |= sets[from];
         }
         if sets[slot::PARTS] | sets[slot::BRANCHES] != 0 {
-            (model.unions.iter()).for_each(|&(to, from)| sets[to] |= sets[from]);
+            (vocabulary.unions.iter()).for_each(|&(to, from)| sets[to] |= sets[from]);
         }
         Ok(())
     }
@@ -434,17 +439,17 @@ impl Sets {
 
 /// Adds events to a named set in one block. If there are any, that mentions the name.
 #[inline(always)]
-fn include(sets: &mut [u64], mentioned: &mut NameSet, term: &Term, events: u64) {
-    for slot in term.slots {
+fn include(sets: &mut [u64], mentioned: &mut NameSet, meaning: &Meaning, events: u64) {
+    for slot in meaning.slots {
         sets[slot] |= events;
     }
-    mentioned.add_if(events != 0, &term.binds);
+    mentioned.add_if(events != 0, &meaning.binds);
 }
 
 #[cold]
-fn unknown_fence(context: Context<'_>, terms: &Terms, fence: EventId) -> Error {
+fn unknown_fence(context: Context<'_>, meanings: &Meanings, fence: EventId) -> Error {
     let is_it = |&&(name, event): &&(NameId, EventId)| {
-        event == fence && terms.known(name).slots[2] == slot::UNKNOWN_KINDS
+        event == fence && meanings.known(name).slots[2] == slot::UNKNOWN_KINDS
     };
     let member = context.execution.members.iter().find(is_it);
     let kind = member.map_or("", |&(name, _)| context.execution.text_of(name));

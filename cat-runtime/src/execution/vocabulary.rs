@@ -164,7 +164,7 @@ impl Vocabulary {
     /// Notes what a predefined set gains, and tells whether that follows from the events alone.
     fn derive_set(&mut self, model: &Description, own: usize, definition: Definition) -> bool {
         use Definition::*;
-        let is_7_58 = model.dialect != Dialect::Herd7Master;
+        let is_master = model.dialect == Dialect::Herd7Master;
         let from = match definition {
             Reads => slot::READS,
             Writes => slot::WRITES,
@@ -175,10 +175,10 @@ impl Vocabulary {
             RegisterReads => slot::REGISTER_READS,
             RegisterWrites => slot::REGISTER_WRITES,
             Unlocated => slot::UNLOCATED,
-            Atomics if !is_7_58 => slot::ATOMIC_INSTRUCTIONS,
+            Atomics if is_master => slot::ATOMIC_INSTRUCTIONS,
             Atomics | Updates => slot::READ_MODIFY_WRITES,
             Exclusives => slot::EXCLUSIVES,
-            NonAtomic | NotData if definition == NonAtomic || is_7_58 => {
+            NonAtomic | NotData if definition == NonAtomic || !is_master => {
                 let part = self.add_slot(model, parts_of(definition, model.dialect)[0]);
                 self.complements.push((own, part));
                 return true;

@@ -153,7 +153,7 @@ impl Algebra {
             let (both, members) = (self.sets.and(from, to), b.map(|b| self.classes(b).members));
             return self.sets.is_subset(both, members.unwrap_or(Set::EMPTY));
         }
-        let keys = self.results_of_keys(a, b);
+        let keys = self.key_pair(a, b);
         let holds = self.cached(Cached::Implies, [from.0, to.0, keys], &|this| {
             let (own, other) = (this.classes(a), b.map(|b| &this.classes(b).of));
             let other = |event: usize| other.map_or(NONE, |of| of[event]);
@@ -175,7 +175,7 @@ impl Algebra {
     }
 
     /// A number for two keys.
-    fn results_of_keys(&mut self, a: Key, b: Option<Key>) -> u32 {
+    fn key_pair(&mut self, a: Key, b: Option<Key>) -> u32 {
         let b = b.map_or(NONE, |b| b.0);
         self.results.number([Cached::KeyPair as u32, a.0, b, 0])
     }

@@ -7,7 +7,7 @@ use super::path::Hop;
 use super::{Result, check_deadline};
 
 /// Steps between two checks of the deadline.
-const POLL: u32 = 1 << 14;
+const STEPS_PER_CHECK: u32 = 1 << 14;
 
 /// A guarded vertex may be entered again, to avoid another class. The third entry must meet a source
 /// that is on the stack, so only a cycle inside the guarded term leads to a fourth.
@@ -75,7 +75,7 @@ impl<'a> Walk<'a> {
                     }
                 }
                 self.steps = self.steps.wrapping_add(1);
-                if self.steps.is_multiple_of(POLL) {
+                if self.steps.is_multiple_of(STEPS_PER_CHECK) {
                     check_deadline()?;
                 }
                 match self.stack.pop() {

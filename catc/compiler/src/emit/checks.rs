@@ -13,7 +13,7 @@ use quote::quote;
 
 use super::expression::Writer;
 use super::names::{self, Identifiers};
-use super::scopes::{Owner, Scopes, operands};
+use super::placement::{Owner, Placement, operands};
 use super::text::{self, number};
 use crate::ir::Statement;
 use crate::lower::Lowered;
@@ -40,20 +40,20 @@ pub fn items(plan: &Lowered, model: &Lowered) -> Option<TokenStream> {
     });
     let roots: Vec<_> = roots.collect();
     let is_named: Vec<_> = stems.iter().map(Option::is_some).collect();
-    let scopes = Scopes::new(&ops, &model.loops, &roots, &is_named);
-    let used = || (ops.iter().zip(&scopes.owners)).filter_map(|(op, owner)| owner.map(|_| *op));
+    let placement = Placement::new(&ops, &model.loops, &roots, &is_named);
+    let used = || (ops.iter().zip(&placement.owners)).filter_map(|(op, owner)| owner.map(|_| *op));
     let is_cast = |op| matches!(op, Op::Is(..) | Op::AsSet(_) | Op::AsRelation(_));
     if roots.is_empty() || used().any(|op| is_general(&op) || is_cast(op)) {
         return None;
     }
 
     let mut identifiers = Identifiers::new();
-    names::complete_stems(&mut stems, &ops, &scopes);
+    names::complete_stems(&mut stems, &ops, &placement);
     let mut variables = vec![None; ops.len()];
     // The model's own names have first pick.
     for pass in [true, false] {
         for node in (0..ops.len()).filter(|&node| is_named[node] == pass) {
-            if scopes.is_bound[node] && scopes.owners[node].is_some() {
+            if placement.is_bound[node] && placement.owners[node].is_some() {
                 variables[node] = Some(identifiers.fresh(stems[node].as_deref().unwrap_or("part")));
             }
         }
@@ -65,7 +65,7 @@ pub fn items(plan: &Lowered, model: &Lowered) -> Option<TokenStream> {
             .count()
             <= MAX_INLINE,
         ops: &ops,
-        scopes,
+        placement,
         variables,
     };
     Some(code.items(&needed, &mut identifiers))
@@ -127,7 +127,7 @@ fn operations(model: &Lowered, inputs: usize, stems: &[Option<String>]) -> Vec<O
 struct Code<'a> {
     model: &'a Lowered,
     ops: &'a [Op],
-    scopes: Scopes,
+    placement: Placement,
     variables: Vec<Option<Ident>>,
     is_inline: bool,
 }
@@ -231,7 +231,7 @@ impl Code<'_> {
             arguments.push(quote!(x));
         }
         for node in writer.used.iter().map(|node| node.index()) {
-            if self.scopes.owners[node] != Some(owner) && !self.is_given_set(node) {
+            if self.placement.owners[node] != Some(owner) && !self.is_given_set(node) {
                 let (variable, kind) = (&self.variables[node], self.ops[node].result_type());
                 parameters.push(match kind {
                     Type::Set => quote!(#variable: Set),
@@ -260,7 +260,7 @@ impl Code<'_> {
         let operands = operands(op).into_iter().map(|it| writer.value(it));
         let call = quote!(x.#method(#choice #(, #operands)*)?;);
         // The statement itself counts as a reader, and comes first.
-        match self.scopes.reader[node.index()] == Some(node) {
+        match self.placement.reader[node.index()] == Some(node) {
             true => call,
             false => {
                 let variable = &self.variables[node.index()];
@@ -274,7 +274,8 @@ impl Code<'_> {
         let (mut code, mut node) = (TokenStream::new(), nodes.start);
         while node < nodes.end {
             match self.ops[node] {
-                _ if self.scopes.owners[node] != Some(owner) || self.variables[node].is_none() => {}
+                _ if self.placement.owners[node] != Some(owner)
+                    || self.variables[node].is_none() => {}
                 _ if self.is_given_set(node) => {}
                 Op::Orders(..) | Op::Sources(..) | Op::Orientations(..) => {}
                 Op::SetVariable | Op::Variable => {

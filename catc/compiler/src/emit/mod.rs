@@ -4,7 +4,7 @@ mod checks;
 mod description;
 mod expression;
 mod names;
-mod scopes;
+mod placement;
 mod table;
 mod term;
 #[cfg(all(test, feature = "pretty"))]

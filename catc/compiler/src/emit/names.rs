@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scopes::Scopes;
+use super::placement::Placement;
 use crate::ir::Statement;
 use crate::lower::Lowered;
 
@@ -119,11 +119,11 @@ pub fn stems(model: &Lowered) -> Vec<Option<String>> {
 }
 
 /// Names the other nodes after what they are, or else after the nearest named node that reads them.
-pub fn complete_stems(stems: &mut [Option<String>], ops: &[Op], scopes: &Scopes) {
+pub fn complete_stems(stems: &mut [Option<String>], ops: &[Op], placement: &Placement) {
     let named = stems.to_vec();
     let mut wholes = named.clone();
     for node in (0..ops.len()).rev().filter(|&node| named[node].is_none()) {
-        let reader = scopes.reader[node].map(|reader| reader.index());
+        let reader = placement.reader[node].map(|reader| reader.index());
         wholes[node] = reader.and_then(|reader| wholes[reader].clone());
         let is_partner = reader.is_some_and(|it| matches!(ops[it], Op::Variable | Op::SetVariable));
         let is_classes =

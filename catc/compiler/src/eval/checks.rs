@@ -14,7 +14,7 @@ use crate::syntax::ast::{Binding, CheckKind, Ident, Name, Test, TestKind};
 
 /// The outcome of a statement's test.
 #[derive(Clone, Copy)]
-pub enum Verdict<'a> {
+pub enum TestResult<'a> {
     Known(NodeId),
     /// The test reads the variable of a run-time `forall`.
     Quantified(&'a Test<'a>, Env<'a>),
@@ -60,11 +60,11 @@ impl<'a> Evaluator<'_, 'a> {
             self.warn(warning.hint("add `as` and a name"));
             return Ok(());
         }
-        let verdict = match self.eval_test(test, env) {
-            Err(Stop::Opaque) => Verdict::Quantified(test, env),
-            outcome => Verdict::Known(outcome?),
+        let result = match self.eval_test(test, env) {
+            Err(Stop::Opaque) => TestResult::Quantified(test, env),
+            outcome => TestResult::Known(outcome?),
         };
-        self.emit_check(kind, verdict, name, span)
+        self.emit_check(kind, result, name, span)
     }
 
     pub(super) fn eval_test(&mut self, test: &'a Test<'a>, env: Env<'a>) -> Eval<'a, NodeId> {
@@ -105,7 +105,7 @@ impl<'a> Evaluator<'_, 'a> {
     pub(super) fn emit_check(
         &mut self,
         kind: CheckKind,
-        verdict: Verdict<'a>,
+        result: TestResult<'a>,
         name: Option<Name<'a>>,
         span: Span,
     ) -> Eval<'a, ()> {
@@ -118,14 +118,14 @@ impl<'a> Evaluator<'_, 'a> {
                 term
             }
         };
-        let is_quiet = match verdict {
-            Verdict::Known(holds) if is_flag => self.not(holds),
-            Verdict::Known(holds) => holds,
-            Verdict::Quantified(test, env) => self
+        let is_quiet = match result {
+            TestResult::Known(holds) if is_flag => self.not(holds),
+            TestResult::Known(holds) => holds,
+            TestResult::Quantified(test, env) => self
                 .holds_throughout(span, &|residual: &mut Residual| {
                     residual.test(test, env).map(quiet)
                 })?,
-            Verdict::Rounds(bindings, test, env) => self
+            TestResult::Rounds(bindings, test, env) => self
                 .holds_throughout(span, &|residual: &mut Residual| {
                     residual.rounds_pass(bindings, test, env)
                 })?,

@@ -2,7 +2,7 @@
 
 use cat_runtime::description::Dialect;
 
-use super::checks::Verdict;
+use super::checks::TestResult;
 use super::scope::{Env, Scope, Slot, State};
 use super::value::Value;
 use super::{Eval, Evaluator, Stop};
@@ -46,9 +46,9 @@ impl<'a> Evaluator<'_, 'a> {
         scope: &mut Scope<'a>,
         bindings: &'a [Binding<'a>],
         when: Option<&'a Test<'a>>,
-    ) -> Eval<'a, Option<Verdict<'a>>> {
+    ) -> Eval<'a, Option<TestResult<'a>>> {
         let (group, outer) = (Group::new(bindings)?, scope.env);
-        let mut verdict = None;
+        let mut result = None;
         if !group.values.is_empty() {
             let mark = self.needs.mark();
             let missed_before = self.library.missed.take();
@@ -63,18 +63,18 @@ impl<'a> Evaluator<'_, 'a> {
                         self.bind(scope, slot);
                         self.warn_of_missed_name(slot, missed);
                     }
-                    verdict = holds.map(Verdict::Known);
+                    result = holds.map(TestResult::Known);
                 }
                 Ok(None) | Err(Stop::Opaque) => {
                     self.needs.forget_since(mark);
                     self.leave_values(scope, &group, bindings, when.is_none())?;
-                    verdict = when.map(|test| Verdict::Rounds(bindings, test, outer));
+                    result = when.map(|test| TestResult::Rounds(bindings, test, outer));
                 }
                 Err(stop) => return Err(stop),
             }
         }
         self.bind_functions(scope, &group);
-        Ok(verdict)
+        Ok(result)
     }
 
     /// On master, `let rec a = e | a; a` is `let a = e+`, and so is evaluated only if it is used.

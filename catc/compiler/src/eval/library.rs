@@ -111,12 +111,12 @@ impl<'a> Evaluator<'_, 'a> {
 
     /// Warns of a model that was written for master, and is compiled with the library of 7.58.
     pub(super) fn warn_of_newer_model(&mut self, name: Name<'a>, span: Span) {
-        let is_stray = self.dialect() == Dialect::Herd7_58
+        let needs_master = self.dialect() == Dialect::Herd7_58
             && self.loader.options().dialect.is_none()
             && self.library.probes == 0
             && predefined::find(name.as_str()).is_some_and(Predefined::is_newer)
             && !self.loader.is_bundled(span);
-        if is_stray {
+        if needs_master {
             let message = format!(
                 "`{name}` is a name of herd7's master branch, but `stdlib.cat` is that of 7.58"
             );

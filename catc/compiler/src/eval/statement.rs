@@ -68,10 +68,10 @@ impl<'a> Evaluator<'_, 'a> {
                 }
                 let name = name.map(|ident| ident.name);
                 let when = when.filter(|_| !self.is_off(CheckKind::Require, name));
-                let verdict = self.bind_recursively(scope, bindings, when)?;
+                let result = self.bind_recursively(scope, bindings, when)?;
                 self.check_needs();
-                if let (Some(verdict), Some(test)) = (verdict, when) {
-                    self.emit_check(CheckKind::Require, verdict, name, test.span)?;
+                if let (Some(result), Some(test)) = (result, when) {
+                    self.emit_check(CheckKind::Require, result, name, test.span)?;
                 }
             }
             Include(name) => self.include(name, span, scope)?,

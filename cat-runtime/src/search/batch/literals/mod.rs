@@ -17,12 +17,12 @@ const WORDS: usize = 7;
 
 /// A bit for each option that a nogood can rule out. Options that find no room are left to the
 /// circuit.
-type Options = [u64; WORDS];
+type OptionSet = [u64; WORDS];
 
 /// What a partial candidate leaves open.
 #[derive(Clone, Copy)]
 pub(super) struct State {
-    open: Options,
+    open: OptionSet,
     /// The members of the class being ordered that are not yet in its prefix, by position.
     remaining: u64,
 }
@@ -62,7 +62,7 @@ pub(super) struct Group {
     pub first: Literal,
     /// The options that are not ruled out from the start.
     pub possible: u64,
-    /// The position of its first option in [`Options`], if it has one.
+    /// The position of its first option in [`OptionSet`], if it has one.
     bit: Option<u16>,
 }
 
@@ -79,7 +79,7 @@ impl Group {
         self.possible & self.bit.map_or(!0, open)
     }
 
-    fn strike(&self, option: usize, options: &mut Options) {
+    fn strike(&self, option: usize, options: &mut OptionSet) {
         if let Some(bit) = self.bit {
             options[usize::from(bit / 64)] |= 1 << (usize::from(bit % 64) + option);
         }
@@ -111,7 +111,7 @@ pub(super) struct Class {
     /// For each member, the group of its own read.
     own_reads: Vec<Group>,
     /// For each two members in turn, what it rules out that the first comes before the second.
-    rules_out: Vec<Options>,
+    rules_out: Vec<OptionSet>,
 }
 
 #[derive(Default)]
@@ -123,7 +123,7 @@ pub(super) struct Literals {
     pub decisions: Vec<Decision>,
     /// For each literal, its position in its group, and what it rules out.
     pub options: Vec<u8>,
-    rules_out: Vec<Options>,
+    rules_out: Vec<OptionSet>,
     bits: usize,
 }
 
@@ -179,7 +179,7 @@ impl Literals {
     #[inline(always)]
     pub fn after(&self, depth: usize, literal: Literal, state: &State) -> State {
         let mut state = *state;
-        let strike = |open: &mut Options, options: &Options| {
+        let strike = |open: &mut OptionSet, options: &OptionSet| {
             for word in 0..WORDS {
                 open[word] &= !options[word];
             }

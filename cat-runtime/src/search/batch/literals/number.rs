@@ -1,6 +1,6 @@
 //! Gives the options of an agenda their literals.
 
-use super::{Class, Decision, Group, Level, Literal, Literals, NOTHING, Options, WORDS};
+use super::{Class, Decision, Group, Level, Literal, Literals, NOTHING, OptionSet, WORDS};
 use crate::EventId;
 use crate::engine::Side;
 use crate::kernels::low_bits;
@@ -46,7 +46,7 @@ impl Literals {
         }
         self.decisions.extend(decisions);
         self.options.extend(0..count as u8);
-        self.rules_out.resize(first + count, Options::default());
+        self.rules_out.resize(first + count, OptionSet::default());
         Some(Group {
             first: first as Literal,
             possible: low_bits(count),
@@ -92,7 +92,7 @@ impl Literals {
             predecessors,
             not_last,
             own_reads: Vec::new(),
-            rules_out: vec![Options::default(); count * count],
+            rules_out: vec![OptionSet::default(); count * count],
         });
         Some(())
     }

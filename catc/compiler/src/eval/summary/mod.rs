@@ -42,7 +42,7 @@ pub struct Attempts<'a> {
     /// Outermost first.
     open: Vec<Attempt<'a>>,
     /// The count of steps at which they all give up.
-    deadline: usize,
+    step_limit: usize,
 }
 
 struct Attempt<'a> {
@@ -62,7 +62,7 @@ struct Attempt<'a> {
 
 impl<'a> Attempts<'a> {
     pub fn within_budget(&self, steps: usize) -> Eval<'a, ()> {
-        if steps > self.deadline && !self.open.is_empty() {
+        if steps > self.step_limit && !self.open.is_empty() {
             return Err(Stop::Opaque);
         }
         Ok(())
@@ -82,7 +82,7 @@ impl<'a> Evaluator<'_, 'a> {
         if nesting == MAX_NESTING {
             return Err(Stop::Opaque);
         } else if nesting == 0 {
-            self.summaries.deadline = self.budget.steps + STEPS_PER_SUMMARY;
+            self.summaries.step_limit = self.budget.steps + STEPS_PER_SUMMARY;
         }
         let attempt = Attempt {
             parts,

@@ -15,7 +15,7 @@ use crate::predefined::{self, Definition, Kind, roles};
 
 /// A name, in each of the uses that it can have.
 #[derive(Clone, Copy)]
-pub(super) struct Term {
+pub(super) struct Meaning {
     /// As a set: the slots that gain its members. They are its own, that of its group, such as
     /// the memory orders, and that for the fences of its kind.
     pub slots: [usize; 3],
@@ -33,14 +33,14 @@ pub(super) struct Term {
     pub choice: Option<usize>,
 }
 
-/// The terms for one model, by the numbers of their names.
-pub(super) struct Terms {
-    known: Vec<Option<Term>>,
-    /// The texts that the terms of an execution's own names were found for.
+/// The meanings for one model, by the numbers of their names.
+pub(super) struct Meanings {
+    known: Vec<Option<Meaning>>,
+    /// The texts that the meanings of an execution's own names were found for.
     own: Vec<Arc<str>>,
 }
 
-impl Terms {
+impl Meanings {
     pub fn new() -> Self {
         Self {
             known: vec![None; NameId::SHARED],
@@ -48,7 +48,7 @@ impl Terms {
         }
     }
 
-    /// Forgets the terms of names that this execution numbers otherwise than the last.
+    /// Forgets the meanings of names that this execution numbers otherwise than the last.
     #[inline]
     pub fn follow(&mut self, execution: &Execution) {
         for (position, entry) in execution.names.entries.iter().enumerate() {
@@ -68,15 +68,15 @@ impl Terms {
     }
 
     #[inline(always)]
-    pub fn get(&mut self, name: NameId, context: Context<'_>) -> &Term {
-        self.known[name.index()].get_or_insert_with(|| context.term(name))
+    pub fn get(&mut self, name: NameId, context: Context<'_>) -> &Meaning {
+        self.known[name.index()].get_or_insert_with(|| context.meaning(name))
     }
 
-    /// A term that `get` has given for this execution.
+    /// A meaning that `get` has given for this execution.
     #[inline]
-    pub fn known(&self, name: NameId) -> &Term {
-        let term = self.known[name.index()].as_ref();
-        term.expect("reading an execution finds the terms of its names")
+    pub fn known(&self, name: NameId) -> &Meaning {
+        let meaning = self.known[name.index()].as_ref();
+        meaning.expect("reading an execution finds the meanings of its names")
     }
 }
 
@@ -91,25 +91,29 @@ pub(super) struct Context<'a> {
 impl Context<'_> {
     #[cold]
     #[inline(never)]
-    fn term(self, name: NameId) -> Term {
+    fn meaning(self, name: NameId) -> Meaning {
         if !matches!(name, NameId::ACQUIRE | NameId::RELEASE | NameId::NOTHING) {
-            return self.term_of(self.execution.text_of(name));
+            return self.meaning_of(self.execution.text_of(name));
         }
         let (kind, word) = model_word(self.model, name).unwrap_or((InputKind::Set, ""));
-        let mut term = self.term_of(word);
-        term.is_no_set = false;
+        let mut meaning = self.meaning_of(word);
+        meaning.is_no_set = false;
         // Only in C do these words also name kinds of fence.
         if name == NameId::NOTHING || !self.vocabulary.has_memory_orders {
-            term.slots[2] = slot::UNREAD;
+            meaning.slots[2] = slot::UNREAD;
         }
         if kind == InputKind::Tag {
-            term.slots = [term.tag.unwrap_or(slot::UNREAD), slot::TAGGED, slot::UNREAD];
-            term.binds = NameSet::default();
+            meaning.slots = [
+                meaning.tag.unwrap_or(slot::UNREAD),
+                slot::TAGGED,
+                slot::UNREAD,
+            ];
+            meaning.binds = NameSet::default();
         }
-        term
+        meaning
     }
 
-    fn term_of(self, name: &str) -> Term {
+    fn meaning_of(self, name: &str) -> Meaning {
         let (model, entry) = (self.model, predefined::find(name));
         let definition = entry.map(|entry| entry.definition);
         let own = self.vocabulary.slot_of(model, name);
@@ -150,7 +154,7 @@ impl Context<'_> {
             names.iter().any(|it| it == name).then_some(slot)
         };
         let method = method_for(name, model);
-        Term {
+        Meaning {
             slots: [own.unwrap_or(slot::UNREAD), group, fences],
             binds,
             is_no_set: method.is_some_and(|method| method != "include"),

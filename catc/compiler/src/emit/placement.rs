@@ -28,7 +28,7 @@ impl Owner {
 }
 
 /// The place of each node.
-pub struct Scopes {
+pub struct Placement {
     /// None if no statement needs it.
     pub owners: Vec<Option<Owner>>,
     /// Whether it is a variable, rather than part of the expression that reads it.
@@ -37,7 +37,7 @@ pub struct Scopes {
     pub reader: Vec<Option<Node>>,
 }
 
-impl Scopes {
+impl Placement {
     /// `roots` has the node of each statement, with its owner. A named node is always bound.
     pub fn new(ops: &[Op], loops: &[Loop], roots: &[(Node, Owner)], is_named: &[bool]) -> Self {
         let mut innermost = vec![None; ops.len()];
@@ -49,38 +49,38 @@ impl Scopes {
             }
             innermost[each.nodes.clone()].fill(Some(index));
         }
-        let mut scopes = Self {
+        let mut placement = Self {
             owners: vec![None; ops.len()],
             is_bound: is_named.to_vec(),
             reader: vec![None; ops.len()],
         };
         for &(root, owner) in roots {
-            scopes.read(root, root, owner);
+            placement.read(root, root, owner);
         }
         let mut end = ops.len();
         while let Some(unit) = end.checked_sub(1).map(|last| units[last].clone()) {
             end = unit.start;
-            let owners = scopes.owners[unit.clone()].iter().flatten().copied();
+            let owners = placement.owners[unit.clone()].iter().flatten().copied();
             let Some(owner) = owners.reduce(Owner::join) else {
                 continue;
             };
-            scopes.owners[unit.clone()].fill(Some(owner));
+            placement.owners[unit.clone()].fill(Some(owner));
             for node in unit.clone() {
                 for operand in operands(ops[node]) {
-                    scopes.read(operand, Node(node as u32), owner);
-                    scopes.is_bound[operand.index()] |=
+                    placement.read(operand, Node(node as u32), owner);
+                    placement.is_bound[operand.index()] |=
                         innermost[operand.index()] != innermost[node];
                 }
             }
             let inside = loops.iter().filter(|it| unit.contains(&it.nodes.start));
             for &(variable, partner) in inside.flat_map(|each| &each.updates) {
-                scopes.read(partner, variable, owner);
-                scopes.is_bound[variable.index()] = true;
-                scopes.is_bound[partner.index()] = true;
+                placement.read(partner, variable, owner);
+                placement.is_bound[variable.index()] = true;
+                placement.is_bound[partner.index()] = true;
             }
         }
-        scopes.cut_expressions(ops);
-        scopes
+        placement.cut_expressions(ops);
+        placement
     }
 
     fn read(&mut self, node: Node, reader: Node, owner: Owner) {
