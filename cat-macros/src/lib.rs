@@ -56,7 +56,7 @@ use proc_macro::TokenStream;
 /// |---|---|
 /// | `bell = "FILE"` | The bell file. The default for `NAME.cat` is the `NAME.bell` beside it |
 /// | `macros = "FILE"` | The macro file for C tests |
-/// | `dialect = "NAME"` | `herd7-7.58` or `herd7-master`. By default the `stdlib.cat` that is found tells |
+/// | `dialect = "NAME"` | `herd7-7.58`, `herd7-master` or `dartagnan`. By default the `stdlib.cat` that is found tells |
 /// | `variant = "NAME"` | Turns on a variant. It may be repeated |
 /// | `include = "FOLDER"` | A further folder in which to look for files. It may be repeated |
 ///

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// What work that gave up says of itself.
+/// The error message of work that met its deadline.
 pub(crate) const MESSAGE: &str = "the time for evaluation ran out";
 
 /// Whether the platform can tell the time. WebAssembly without a system interface cannot.

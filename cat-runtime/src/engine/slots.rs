@@ -47,6 +47,7 @@ pub(crate) struct Slots<'m> {
     pub limit: Option<String>,
     pub(super) spare_set: Set,
     pub(super) spare_matrix: Matrix,
+    /// Scratch space for a set and a relation on their way into the slots, or out of them.
     pub plain_set: EventSet,
     pub plain_relation: Relation,
 }
@@ -77,6 +78,7 @@ impl<'m> Slots<'m> {
             truths: vec![false; 2 * nodes],
             values: vec![None; if has_values { nodes } else { 0 }],
             varies: vec![false; nodes],
+            // The last spare node is never known to be empty.
             empty: (1..=nodes).map(|count| count < nodes).collect(),
             bounding: false,
             limit: None,

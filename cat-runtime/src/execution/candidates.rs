@@ -4,7 +4,7 @@ use super::{Error, Execution, Record};
 use crate::EventId;
 use crate::sparse::{NONE, mix, pack, sort, unpack};
 
-/// A write that seems to come after a read counts as so many times as far from it.
+/// A write that seems to come after a read counts as this many times as far from it.
 const LATER_PENALTY: u32 = 4;
 
 /// The candidates of the reads that were given no source, and have several.

@@ -156,8 +156,8 @@ impl Evaluator<'_> {
         Ok(ruling)
     }
 
-    /// Visits the verdicts that allow. Under `refute` one verdict is enough, and any that is not
-    /// visited is given.
+    /// Visits the verdicts that allow. Under `refute` one verdict is enough, and it is returned if
+    /// it was not visited. One that forbids is never visited.
     fn verdicts(
         &mut self,
         x: &Execution,

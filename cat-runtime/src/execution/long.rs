@@ -10,14 +10,14 @@ use crate::plan::{Op, Plan};
 use crate::predefined::Definition;
 use crate::sparse::{Algebra, Fixed, Inputs, NONE, Rel, Set, pack, sort};
 
-/// A variable that is fixed to a relation with more is left to the matrices.
+/// The most pairs, for each event, in a fixed relation. One with more is left to the matrices.
 const MAX_PAIRS_FOR_EACH_EVENT: usize = 256;
 
 pub(super) struct SparseInputs<'a> {
     pub reading: &'a Reading,
     pub execution: &'a Execution,
     pub fixed: Vec<Fixed>,
-    /// If some reads have several.
+    /// The candidate sources, if some reads have several.
     pub candidates: Option<&'a Candidates>,
     pub budget: usize,
 }

@@ -65,7 +65,7 @@ pub const MAX_EVENTS: usize = 25_000;
 /// The most events in any execution. The sparse checker takes 100 to 300 bytes for each.
 pub const MAX_SPARSE_EVENTS: usize = 16_000_000;
 
-/// Lists start with room for this many, since growing them would cost more than a verdict.
+/// Lists start with room for this many items, since growing them would cost more than a verdict.
 const INITIAL_CAPACITY: usize = 32;
 
 /// The events of one run of a concurrent program, and what is known about them.

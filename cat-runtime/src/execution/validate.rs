@@ -77,7 +77,7 @@ impl Execution {
         unsourced.map_or(Ok(()), |read| Err(Error::NoSource(read)))
     }
 
-    /// Checks that a final write is the only one of its location, which has had one before it.
+    /// Checks a final write whose location has one already: the two must be the same write.
     #[cold]
     pub(super) fn check_final_write(&self, write: EventId) -> Result<(), Error> {
         let is_beside = |&&other: &&EventId| self.events[other].place == self.events[write].place;

@@ -83,7 +83,8 @@ impl Whole {
         })
     }
 
-    /// Runs the statements on the execution that has been read. No error counts as failed.
+    /// Runs the statements on the execution that has been read. An error check that fails leaves
+    /// it undecided, for the engine to report.
     pub fn run(&mut self, plan: &Plan, reading: &mut Reading, x: &Execution) -> Result<(), Stop> {
         let events = reading.events(x).len();
         if events > CAPACITY || reading.bindings.current().may_fail {

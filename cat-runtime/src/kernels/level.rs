@@ -103,7 +103,7 @@ impl Kind {
         }
     }
 
-    /// Tests every feature that `table` enables for the level.
+    /// Tests every feature that `dense` and `square` enable for the level.
     fn is_available(self) -> bool {
         match self {
             Self::Portable => true,

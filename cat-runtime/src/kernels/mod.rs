@@ -2,7 +2,8 @@
 //!
 //! [`Algebra`] keeps the relations of up to 256 events in `dense` matrices, whose kernels are
 //! written once over an instruction set (`simd`) and compiled once for each [`Level`]. Larger
-//! executions use `sparse` rows, whose algorithms are their own.
+//! executions use `sparse` rows, whose algorithms are their own. `square` serves the judging
+//! of one whole execution, on the kernels of `rows` and `fixed`.
 
 mod algebra;
 mod dense;

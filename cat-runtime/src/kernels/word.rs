@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
-/// Kernels work on this many rows at a time, which is a whole number of vectors at every level.
+/// A number of rows that is a whole number of vectors at every level.
 pub(super) const GROUP: usize = 16;
 
 /// A piece of a row.

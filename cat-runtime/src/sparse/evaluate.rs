@@ -11,7 +11,7 @@ use super::{Halt, NONE, Result, check_deadline, pack, unpack};
 use crate::plan::{Node, Op, Plan, Type};
 use crate::witness::Witness;
 
-/// Where sources are open, `rf` lists so many candidates of each read, beside its present source.
+/// Where sources are open, `rf` lists this many candidates of each read, beside its present source.
 pub(super) const LISTED_SOURCES: usize = 8;
 
 /// An execution, as the sparse checker reads it.

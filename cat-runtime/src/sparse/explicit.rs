@@ -84,6 +84,7 @@ impl Algebra {
         Ok(self.named_after(rel, list))
     }
 
+    /// The term of some pairs, which explanations call by the node that made `rel`.
     pub(super) fn named_after(&mut self, rel: Rel, list: Vec<u64>) -> Rel {
         let label = Label {
             node: self.facts(rel).origin,

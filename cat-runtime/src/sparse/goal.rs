@@ -18,7 +18,7 @@ use crate::witness::Witness;
 const SHORTENING_BUDGET: usize = 1 << 20;
 const SHORTENING_TRIES: usize = 8;
 
-/// On so few events, to check a finished order again and again costs little.
+/// Up to this many events, it costs little to check a finished order again and again.
 const FEW_EVENTS: usize = 1_000;
 
 /// The most vertices in the searches for cycles of one round that sweeps have left in doubt.

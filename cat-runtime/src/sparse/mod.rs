@@ -7,7 +7,7 @@
 //!
 //! | Layer | Modules |
 //! |---|---|
-//! | Data | `sets`, `tables` |
+//! | Data | `sets`, `tables`, `memo` |
 //! | Terms and their laws | `term`, `inclusion`, `meet` |
 //! | The product graph | `ladders`, `automaton`, `graph`, `walk`, `reach`, `path` |
 //! | Values and tests of terms | `explicit`, `clocks`, `goal` |

@@ -16,7 +16,7 @@ const MAX_VISITED: usize = 1 << 22;
 /// The most events times threads that are swept for one question.
 const MAX_SWEPT: usize = 1 << 30;
 
-/// So few pairs are searched for one by one.
+/// Up to this many pairs are searched for one by one.
 const FEW_PAIRS: usize = 2;
 
 /// One term of a graph: the paths from its start back to it.

@@ -8,7 +8,7 @@ use super::{NONE, Result, check_deadline};
 /// The most that [`Solver::size`] and the steps of cycles may come to: about two gigabytes.
 pub(super) const MAX_SIZE: usize = 1 << 26;
 
-/// With its entries in its owner's tables, a variable takes as much memory as so many literals.
+/// With its entries in its owner's tables, a variable takes as much memory as this many literals.
 const VARIABLE_SIZE: usize = 5;
 
 /// A variable or its negation.

@@ -1,7 +1,7 @@
 //! The stages of the compiler catc, which [`compile`] runs in order.
 //!
-//! The crates `catc` and `cat-macros` are its doors, and require it at exactly their own version.
-//! It makes no promise to other users.
+//! The crates `catc` and `cat-macros` are its front ends, and require it at exactly their own
+//! version. It makes no promise to other users.
 
 mod arena;
 pub mod cfg;

@@ -1,4 +1,4 @@
-//! Reads text files as people really save them.
+//! Reads text files in any common encoding, and cleans them for the parsers.
 
 use std::borrow::Cow;
 use std::fs::File;

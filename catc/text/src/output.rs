@@ -1,4 +1,4 @@
-//! Replaces a file at one stroke.
+//! Replaces a file atomically.
 
 use std::fs::{self, File};
 use std::io::{self, Write};

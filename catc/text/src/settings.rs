@@ -137,6 +137,7 @@ impl RunSettings {
     /// The pairs for a description.
     pub fn to_pairs(&self) -> Vec<(String, String)> {
         let list = |names: &[String]| (!names.is_empty()).then(|| names.join(","));
+        // These are in the order of `KEYS`.
         let values = [
             word_for(&BOOLEANS, self.archcheck),
             word_for(&BOOLEANS, self.checkfilter),

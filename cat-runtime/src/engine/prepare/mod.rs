@@ -82,7 +82,7 @@ impl Preparation<'_, '_> {
         }
     }
 
-    /// Whether the reference search is on, and so nothing that it decides may be folded.
+    /// Whether a node may not be folded, because the search is plain and decides what it reads.
     fn stays_open(&self, node: usize) -> bool {
         self.is_plain && self.slots.plan.flow.unknowns[node] != Unknowns::default()
     }

@@ -18,7 +18,7 @@ pub struct Writer<'a> {
     pub variables: &'a [Option<Ident>],
     /// The nodes whose variables have been read.
     pub used: BTreeSet<Node>,
-    /// Whether `x`, the execution, has been.
+    /// Whether `x`, the execution, has been read.
     pub uses_execution: bool,
 }
 

@@ -21,7 +21,7 @@ pub struct Definitions {
     pub names: Vec<(String, plan::Node)>,
 }
 
-/// The items `TABLE` and `build`, and the general functions.
+/// The items `get` and `TABLE`, and the general functions.
 pub fn items(model: &Lowered, definitions: &Definitions) -> TokenStream {
     let inputs = model.description.inputs.iter().map(|input| {
         let (kind, name) = (variant(input.kind), &input.name);

@@ -42,7 +42,8 @@ impl<'a> Evaluator<'_, 'a> {
         self.ir.description.dialect = self.loader.options().dialect.unwrap_or(found);
     }
 
-    /// Whether some statements bind a name, under any variants.
+    /// Whether some statements bind a name, under any variants. Notes each file that it meets as
+    /// part of the standard library.
     fn defines(&mut self, block: &[Statement<'a>], name: Name<'a>, includes: &mut usize) -> bool {
         let file = block.first().map(|statement| statement.span.file);
         self.library.files.extend(file);

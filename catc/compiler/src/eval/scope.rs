@@ -71,7 +71,8 @@ pub enum State<'a> {
     /// The value, which is right wherever the needs hold.
     Ready(Value<'a>, &'a [Need<'a>]),
     Failed(&'a Fault<'a>),
-    /// The variable of a `forall` over a run-time set, or of a `with` inside one.
+    /// The variable of a `forall` over a run-time set, or of a `with` inside one. A recursive
+    /// function or a procedure also has this state until its value is made.
     Quantified,
     /// As `Merged`, for a `match` on such a variable, and so with no condition for an arm.
     ByArm(&'a Match<'a>, &'a [Option<&'a Slot<'a>>]),
@@ -244,13 +245,13 @@ impl<'a> Evaluator<'_, 'a> {
             })
     }
 
-    /// Every name that the model has bound in `env`.
     /// The names that the top level has defined.
     pub(super) fn global_names(&self) -> Vec<Name<'a>> {
         let firsts = self.globals.histories.iter().filter_map(|h| h.first());
         firsts.filter_map(|(_, slot)| slot.name).collect()
     }
 
+    /// Every name that the model has bound in `env`.
     pub(super) fn names_in(&self, env: Env<'a>) -> Vec<Name<'a>> {
         let firsts = self.globals.histories.iter().filter_map(|h| h.first());
         let globals = firsts.filter(|(count, _)| *count < env.globals);

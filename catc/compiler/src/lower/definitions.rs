@@ -3,9 +3,9 @@
 //! The plan's optimiser dissolves names for the sake of the search. This second lowering serves
 //! those who want them: the reader of generated code, and a caller who asks for `hb`.
 
-use cat_runtime::description::InputKind;
+use cat_runtime::Description;
+use cat_runtime::description::{Input, InputKind};
 use cat_runtime::plan::{self, Definitions, Op, PlanBuilder};
-use cat_runtime::{Description, description::Input};
 
 use super::{Lowered, lower};
 use crate::ir::{Ir, Node, NodeId, Statement, Type};

@@ -86,6 +86,7 @@ impl Group {
     }
 }
 
+/// An early step of the agenda, in terms of literals.
 #[derive(Clone, Copy)]
 pub(super) enum Level {
     /// One of the options of the group at this position.

@@ -100,12 +100,10 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Eval<'a, (Vec<Branch<'a>>, Vec<Branch<'a>>)> {
         let (mut shared, mut own) = (Vec::new(), Vec::new());
         for &branch in branches {
-            if self.holds_branch(others, branch)? {
-                &mut shared
-            } else {
-                &mut own
+            match self.holds_branch(others, branch)? {
+                true => shared.push(branch),
+                false => own.push(branch),
             }
-            .push(branch);
         }
         Ok((shared, own))
     }
