@@ -61,6 +61,7 @@ mod deadline;
 mod error;
 mod fault;
 mod follow;
+mod init;
 mod lang;
 #[cfg(not(catc_checker))]
 mod machine;

@@ -5,6 +5,7 @@ use cat_text::settings::RunSettings;
 use rustc_hash::FxHashMap;
 
 use super::gather::Input;
+use super::hash::hash;
 use super::record::Answer;
 use crate::datum::Width;
 use crate::test::layout::Header;
@@ -46,7 +47,7 @@ impl Herd7Mode {
     /// Spells an answer as herd7 would. The test was read from the bytes `source`.
     pub fn respell(&self, answer: &mut Answer, outcome: &Outcome, test: &Test, source: &[u8]) {
         if answer.hash.is_none() {
-            answer.hash = test.language.hash(test, source);
+            answer.hash = hash(test, source);
         }
         let spelling = Spelling {
             test,

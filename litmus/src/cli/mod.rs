@@ -9,6 +9,7 @@ mod console;
 mod expect;
 mod flags;
 mod gather;
+mod hash;
 mod herd7_mode;
 mod json;
 mod judge;

@@ -3,9 +3,12 @@
 mod descriptor;
 mod page;
 
-use crate::symbols::Location;
 pub(crate) use descriptor::{Descriptor, Field};
 pub(crate) use page::{Colour, Page};
+
+/// A memory location, by its position among the test's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Location(pub u32);
 
 /// What a datum's bits count from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,6 @@
 //! Pages and colours: the parts of an address that system-level tests see.
 
-use super::{Base, Datum, INSTRUCTION_BYTES};
-use crate::symbols::Location;
+use super::{Base, Datum, INSTRUCTION_BYTES, Location};
 
 /// A page of memory. Each variable has its own, and so has each instruction with a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

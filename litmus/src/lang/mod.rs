@@ -22,10 +22,10 @@ use cat_runtime::description::Dialect;
 
 use crate::datum::{Datum, Width};
 use crate::error::Error;
+use crate::init::Init;
 use crate::symbols::{Location, Register, Symbols};
-use crate::test::grid::Grid;
-use crate::test::init::Init;
 use crate::text::{Piece, Span};
+use crate::thread::grid::Grid;
 use crate::thread::{Run, Sets, Thread};
 use c::Macros;
 
@@ -178,12 +178,6 @@ pub(crate) trait Language: Sync {
     /// which one is negative after the others.
     fn lists_negatives_last(&self) -> bool {
         false
-    }
-
-    /// The `Hash=` line that herd7 prints for a test that was read from the bytes `source`.
-    #[cfg(feature = "cli")]
-    fn hash(&self, _test: &crate::Test, _source: &[u8]) -> Option<String> {
-        None
     }
 }
 

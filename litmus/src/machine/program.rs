@@ -7,7 +7,7 @@ use super::hierarchy::{Level, Wiring};
 use crate::error::{Error, ErrorKind};
 use crate::lang::columns::Columns;
 use crate::lang::lisa::{Action, Address, Expression, Instruction};
-use crate::symbols::{Location, Register};
+use crate::symbols::Register;
 use crate::test::Test;
 use crate::text::Span;
 
@@ -56,7 +56,7 @@ impl<'t> Program<'t> {
             let text = format!("the machine takes LISA tests, not {}", test.architecture());
             return Err(Error::new(ErrorKind::Unsupported, text));
         };
-        let mut locations = (0..test.symbols.location_count() as u32).map(Location);
+        let mut locations = test.symbols.locations();
         if locations.any(|location| test.init.variable(location).is_array) {
             return Err(Error::new(
                 ErrorKind::Unsupported,

@@ -9,7 +9,7 @@ use super::rule::Rule;
 use crate::datum::{Base, Datum, Op};
 use crate::error::{Error, ErrorKind};
 use crate::lang::lisa::{Action, Address, Expression, Operand};
-use crate::symbols::{Location, Register};
+use crate::symbols::Register;
 use crate::test::observed::{Holder, Slot};
 use crate::text::Span;
 
@@ -67,8 +67,10 @@ impl<'p> Stepper<'p> {
             wiring,
             registers,
         } = self.program;
-        let memory: Vec<Word> = (0..test.symbols.location_count() as u32)
-            .map(|location| self.number(test.init.variable(Location(location)).elements[0]))
+        let memory: Vec<Word> = test
+            .symbols
+            .locations()
+            .map(|location| self.number(test.init.variable(location).elements[0]))
             .collect();
         let initial = |&(thread, register): &(usize, Register)| {
             let given = test

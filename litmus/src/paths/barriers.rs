@@ -7,8 +7,8 @@ use cat_runtime::Relation;
 
 use super::Path;
 use crate::datum::{Datum, Op};
-use crate::test::grid::{Grid, Parameter};
 use crate::thread::Arrival;
+use crate::thread::grid::{Grid, Parameter};
 use crate::thread::path::Operand;
 
 /// A comparison that must hold of two values, each with its thread.

@@ -4,8 +4,8 @@ use cat_runtime::predefined::Definition;
 use cat_runtime::{EventId, Relation};
 
 use super::{Entry, Path};
-use crate::test::grid::WORK_ITEM;
 use crate::thread::Sets;
+use crate::thread::grid::WORK_ITEM;
 use crate::thread::path::Kind;
 
 /// The writes that have a memory order.

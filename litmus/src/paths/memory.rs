@@ -4,7 +4,6 @@ use super::{MAX_EVENTS, too_many_events};
 use crate::datum::Datum;
 use crate::error::Error;
 use crate::mixed::indivisible;
-use crate::symbols::Location;
 use crate::test::Test;
 use crate::thread::Thread;
 
@@ -38,7 +37,7 @@ impl Memory {
             initial: Vec::with_capacity(count),
             variable_cells: 0,
         };
-        let locations = (0..count as u32).map(Location);
+        let locations = symbols.locations();
         for location in locations.filter(|it| !symbols.system.unbacked.contains(it)) {
             let variable = init.variable(location);
             for (index, &value) in variable.elements.iter().enumerate() {

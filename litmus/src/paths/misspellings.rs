@@ -6,8 +6,7 @@ use cat_text::sort::{sort, sort_by_key};
 use super::Unfolding;
 use crate::datum::Base;
 use crate::error::{Error, MAX_WARNINGS, Warning};
-use crate::symbols::{Location, Register};
-use crate::test::Place;
+use crate::symbols::{Location, Place, Register};
 use crate::test::observed::Item;
 
 impl Unfolding<'_> {

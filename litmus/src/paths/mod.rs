@@ -16,6 +16,7 @@ mod points_to;
 mod product;
 mod relations;
 mod sizes;
+mod split;
 mod system;
 
 use std::borrow::Cow;
@@ -38,7 +39,7 @@ pub(crate) use path::{Entry, Path};
 pub(crate) use placements::{Pin, Placement, is_valid};
 pub(crate) use product::{MAX_PATHS, Product, too_many_paths};
 use sizes::Misfits;
-pub(crate) use sizes::needs_mixed_sizes;
+pub(crate) use sizes::{needs_mixed_sizes, obstacle_to_mixing};
 
 /// The most events on a path. Register events count only if the model can see them.
 pub(crate) const MAX_EVENTS: usize = 2048;
@@ -295,7 +296,7 @@ impl<'t> Unfolding<'t> {
 
     /// Whether the code gives any location a tag.
     fn tags_a_location(&self, tag: &str) -> bool {
-        let mut locations = (0..self.symbols.location_count() as u32).map(Location);
+        let mut locations = self.symbols.locations();
         locations.any(|location| self.test.code.tags_location(location, tag))
     }
 

@@ -1,9 +1,11 @@
 //! Accesses that do not fit the declared values, or each other.
 
+use cat_runtime::description::Dialect;
+
 use super::{Cell, Entry, NO_CELL, Path, Unfolding};
+use crate::Test;
 use crate::datum::{Base, Colour, Datum, Page};
 use crate::error::{Error, ErrorKind, Warning};
-use crate::mode::obstacle_to_mixing;
 use crate::test::observed::Holder;
 use crate::thread::path::Record;
 
@@ -14,6 +16,16 @@ pub(crate) struct Misfits {
     pub mixed: bool,
     /// An access that deserves a warning.
     pub doubtful: bool,
+}
+
+/// What catc lacks for a test to have accesses of mixed sizes, if anything.
+pub(crate) fn obstacle_to_mixing(test: &Test, dialect: Dialect) -> Option<String> {
+    let feature = format!("mixed-size accesses in {} tests", test.language.name());
+    match test.language.mixes_sizes_in() {
+        [] => Some(feature),
+        dialects if dialects.contains(&dialect) => None,
+        _ => Some(format!("{feature} under the dialect {dialect}")),
+    }
 }
 
 /// The refusal of `user`, which needs mixed sizes in a run without them.

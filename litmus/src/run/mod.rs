@@ -3,6 +3,7 @@
 mod execution;
 mod explorer;
 mod job;
+mod mode;
 pub(crate) mod options;
 mod sizes;
 mod survey;

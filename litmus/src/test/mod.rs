@@ -3,15 +3,13 @@
 mod features;
 #[rustfmt::skip]
 mod grammar;
-pub(crate) mod grid;
-pub(crate) mod init;
+mod init;
 pub(crate) mod layout;
 mod names;
 pub(crate) mod observed;
 pub(crate) mod proposition;
 pub(crate) mod scopes;
-pub(crate) mod structure;
-pub(crate) mod system;
+mod system;
 
 use std::fmt;
 
@@ -19,15 +17,14 @@ use cat_runtime::Model;
 
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES};
 use crate::error::{Error, ErrorKind};
+use crate::init::Init;
 use crate::lang::{Code, Language, Layout, Reading};
 use crate::symbols::Symbols;
 use crate::text::{Piece, Span};
 use crate::{Options, Outcome, Runner, Value};
 use grammar::Rule;
-use init::Init;
 use layout::{Header, Sections};
 use names::Names;
-pub(crate) use names::Place;
 use observed::Observed;
 use proposition::{Proposition, Reader};
 use scopes::{Region, ScopeTree};

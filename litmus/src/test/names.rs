@@ -7,12 +7,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::features::is_vector_register;
 use super::grammar::{GRAMMAR, Rule};
-use super::structure::Part;
 use crate::datum::{Base, Datum, Op};
 use crate::error::Error;
 use crate::lang::asm::Feature;
 use crate::lang::{Code, Language};
-use crate::symbols::{Location, Register, Symbols};
+use crate::symbols::{Location, Part, Place, Register, Symbols};
 use crate::text::{Piece, parse_integer};
 
 /// Cuts a section into tokens.
@@ -30,21 +29,6 @@ pub(super) fn tokens(rule: Rule, section: Piece<'_>) -> Result<Pairs<'_, Rule>, 
             _ => "",
         })
     })
-}
-
-/// Something that has a value at the start or the end of a test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Place {
-    /// A register of one thread, or a symbolic register of all.
-    Register(Option<usize>, Register),
-    Memory(Location),
-    /// `a[1]`; in the initial state, the declaration of an array. In a location with a
-    /// [`Structure`](super::structure::Structure), the number is the position of a part.
-    Element(Location, usize),
-    /// A page-table entry or a tag, by its address.
-    System(Datum),
-    /// The truth of an atom about faults, by its position among the test's.
-    Fault(usize),
 }
 
 /// The right side of `=`.

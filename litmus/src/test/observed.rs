@@ -5,12 +5,11 @@ use std::ops::Range;
 use cat_text::sort::sort_by_key;
 
 use super::Test;
-use super::init::MAX_ITEMS;
-use super::names::Place;
 use super::system::Atom;
 use crate::datum::{Datum, Width};
 use crate::error::Error;
-use crate::symbols::{Location, Register};
+use crate::init::MAX_ITEMS;
+use crate::symbols::{Location, Place, Register};
 use crate::text::Span;
 
 /// What the final sections name.

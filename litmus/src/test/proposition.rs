@@ -7,11 +7,11 @@ use smallvec::SmallVec;
 
 use super::Test;
 use super::grammar::Rule;
-use super::names::{Names, Place, Written};
+use super::names::{Names, Written};
 use super::observed::Observed;
 use crate::datum::{Datum, Op};
 use crate::error::Error;
-use crate::symbols::Location;
+use crate::symbols::{Location, Place};
 use crate::text::Span;
 
 /// How deep a proposition or a scope tree may nest.

@@ -3,10 +3,10 @@
 //! Whether a barrier is passed, and with which partners, depends on the other threads. So the path
 //! forks on each guess, and `paths::barriers` keeps the guesses that agree.
 
+use super::grid::Parameter;
 use super::path::{Event, Marks, Operand};
 use super::{Flow, Stop, Thread, Value};
 use crate::error::Error;
-use crate::test::grid::Parameter;
 
 /// A thread's coming to a barrier.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -16,6 +16,7 @@ mod barriers;
 mod events;
 mod flow;
 mod forks;
+pub(crate) mod grid;
 mod holdings;
 pub(crate) mod path;
 mod sets;
@@ -29,17 +30,17 @@ use std::borrow::Cow;
 use cat_runtime::description::{Annotations, Dialect};
 use cat_runtime::variants;
 
-use crate::datum::{Datum, Width};
+use crate::datum::Width;
 use crate::deadline::Deadline;
 use crate::error::{Error, ErrorKind, Warning};
+use crate::init::{Init, InitialRegister};
 use crate::mode::Mode;
 use crate::symbols::{Register, Symbols};
-use crate::test::grid::Grid;
-use crate::test::init::Init;
 use crate::text::Span;
 pub(crate) use barriers::Arrival;
 pub(crate) use events::GuardDepth;
 use forks::Trail;
+use grid::Grid;
 pub(crate) use holdings::{Holdings, Revision};
 use path::ThreadPath;
 pub(crate) use path::{Edge, Event, Marks, Tags};
@@ -115,22 +116,6 @@ impl Settings<'_> {
     /// Whether the events are those of herd7's master branch.
     pub fn is_master(&self) -> bool {
         self.dialect == Dialect::Herd7Master
-    }
-}
-
-/// A register's initial value. A symbolic register has it in every thread.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct InitialRegister {
-    pub thread: Option<usize>,
-    pub register: Register,
-    pub value: Datum,
-    /// Its width, if it is declared as an unsigned integer.
-    pub unsigned_bits: Option<u8>,
-}
-
-impl InitialRegister {
-    pub fn is_in(&self, thread: usize) -> bool {
-        self.thread.is_none_or(|owner| owner == thread)
     }
 }
 

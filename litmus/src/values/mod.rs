@@ -6,13 +6,13 @@ mod finals;
 mod free;
 mod hints;
 mod network;
+mod tearing;
 mod witness;
 
 use cat_runtime::EventId;
 use cat_runtime::search::Read;
 
 use crate::datum::{Base, Datum};
-use crate::mixed::Tearing;
 use crate::paths::{Cell, Entry, NO_CELL, Path, Pin, Unfolding};
 use crate::test::Test;
 use crate::test::proposition::Proposition;
@@ -20,6 +20,7 @@ use crate::text::Span;
 use crate::thread::path::{Condition, Kind, Operand, Term};
 pub(crate) use cycles::Settlement;
 use network::{Network, Node, NodeId, ValueRef};
+use tearing::Tearing;
 
 /// The values of a path's events and final state, and the choices that decide them.
 pub(crate) struct Valuation<'u> {

@@ -5,10 +5,10 @@ use super::machine::Machine;
 use super::{Instruction, tables, tags};
 use crate::datum::{Datum, INSTRUCTION_BYTES};
 use crate::error::Error;
+use crate::init::Init;
 use crate::lang::columns::{Column, Columns};
 use crate::lang::{Code, Macros};
 use crate::symbols::Symbols;
-use crate::test::init::Init;
 use crate::text::Piece;
 use crate::thread::{Run, Thread};
 

@@ -4,7 +4,7 @@ use super::table::Table;
 use super::types::{Base, Type};
 use super::{MAX_TYPE_DEPTH, mistakes};
 use crate::error::Error;
-use crate::test::init::MAX_ARRAY_LENGTH;
+use crate::init::MAX_ARRAY_LENGTH;
 use crate::text::Span;
 
 /// The structures and arrays that a test's types refer to.

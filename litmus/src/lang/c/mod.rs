@@ -10,8 +10,6 @@ mod constants;
 mod escapes;
 mod events;
 mod expand;
-#[cfg(feature = "cli")]
-mod hash;
 mod layout;
 mod macros;
 mod mistakes;
@@ -150,11 +148,6 @@ impl Language for C {
 
     fn rmw_in_one_instruction(&self) -> bool {
         true
-    }
-
-    #[cfg(feature = "cli")]
-    fn hash(&self, test: &crate::Test, source: &[u8]) -> Option<String> {
-        hash::hash(test, source)
     }
 }
 

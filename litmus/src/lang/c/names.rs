@@ -7,9 +7,10 @@ use super::types::{Rules, Type};
 use super::{ast, mistakes};
 use crate::datum::Width;
 use crate::error::MAX_WARNINGS;
+use crate::init::InitialRegister;
 use crate::symbols::Register;
 use crate::text::Span;
-use crate::thread::{InitialRegister, Thread};
+use crate::thread::Thread;
 
 /// A word that C gives a meaning. To herd7 each is a register, so a test may declare it as one.
 #[derive(Clone, Copy)]

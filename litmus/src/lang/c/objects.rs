@@ -6,9 +6,8 @@ use super::layout::{Member, Types};
 use super::types::{Rules, Type};
 use crate::datum::Datum;
 use crate::error::Error;
-use crate::symbols::{Location, Symbols};
-use crate::test::init::{Init, MAX_ITEMS, Variable};
-use crate::test::structure::Structure;
+use crate::init::{Init, MAX_ITEMS, Variable};
+use crate::symbols::{Location, Structure, Symbols};
 use crate::text::Span;
 
 /// The most bytes in the names of one object's parts.

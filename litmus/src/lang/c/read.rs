@@ -13,9 +13,9 @@ use super::types::{Rules, Type};
 use super::{C, Frame, Program, escapes, mistakes, rules};
 use crate::datum::Width;
 use crate::error::Error;
+use crate::init::Init;
 use crate::lang::{Reading, Source};
 use crate::symbols::{Register, Symbols};
-use crate::test::init::Init;
 use crate::text::{Piece, Span};
 
 impl<'t> Source<'t> {

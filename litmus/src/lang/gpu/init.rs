@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::operands::register;
 use crate::datum::{Datum, Width};
 use crate::error::Error;
+use crate::init::{Init, MAX_ITEMS, Variable, too_many_items};
 use crate::lang::cursor::{Cursor, look_up};
 use crate::symbols::{Location, Symbols};
-use crate::test::init::{Init, MAX_ITEMS, Variable};
 use crate::text::{Piece, Span};
 
 /// The kinds of alias, each with whether it is another virtual address.
@@ -51,8 +51,7 @@ impl<'t> Memory<'t> {
             entries(init).filter(|it| !it.text.contains(':')),
         );
         if let Some(extra) = all.clone().nth(MAX_ITEMS) {
-            let text = format!("the initial state has over {MAX_ITEMS} items");
-            return Err(Error::limit(extra.span(), text));
+            return Err(too_many_items(extra.span()));
         }
         for has_value in [false, true] {
             for entry in all.clone().filter(|it| it.text.contains('=') == has_value) {
@@ -121,7 +120,7 @@ impl<'t> Memory<'t> {
     /// Gives each location 64 bits, and its value.
     pub fn declare(&self, symbols: &Symbols) -> Init {
         let mut init = Init::default();
-        for location in (0..symbols.location_count() as u32).map(Location) {
+        for location in symbols.locations() {
             let mut variable = Variable::scalar(Width::signed(64));
             variable.elements[0] = Datum::int(self.values.get(&location).map_or(0, |it| *it));
             init.declare(location, variable);

@@ -14,9 +14,9 @@ use crate::lang::columns::{self, Columns};
 use crate::lang::cursor::Cursor;
 use crate::lang::{Language, Reading, Source};
 use crate::symbols::{Register, Symbols};
-use crate::test::grid::{Barrier, Grid, Parameter};
 use crate::text::{Piece, Span};
 use crate::thread::Tags;
+use crate::thread::grid::{Barrier, Grid, Parameter};
 
 /// One of the two languages.
 pub(crate) trait Syntax: Send + Sync + 'static {

@@ -4,8 +4,8 @@ use crate::error::Error;
 use crate::lang::cursor::Cursor;
 use crate::lang::gpu::position;
 use crate::lang::{Source, c};
-use crate::test::grid::{Barrier, Grid, Parameter, WORK_ITEM};
 use crate::text::{Piece, Span};
+use crate::thread::grid::{Barrier, Grid, Parameter, WORK_ITEM};
 use crate::thread::{Marks, Tags};
 
 const SCOPES: [(Tags, usize); 4] = [

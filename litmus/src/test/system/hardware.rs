@@ -1,21 +1,11 @@
 //! The lines `TTHM=`, `EL0=` and `CacheType=`, which say how each thread's processor is set up.
 
 use super::halves;
-use crate::datum::{Descriptor, Field};
 use crate::error::Error;
+use crate::init::Hardware;
 use crate::test::Test;
 use crate::test::names::thread_number;
 use crate::text::{Piece, Span};
-
-/// The threads that have each setting.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Hardware {
-    /// Those whose walks set the access flag.
-    pub sets_accessed: Vec<usize>,
-    /// Those whose walks set the dirty bit too.
-    pub sets_dirty: Vec<usize>,
-    pub unprivileged: Vec<usize>,
-}
 
 fn words(line: Piece<'_>) -> impl Iterator<Item = Piece<'_>> {
     let mut start = 0;
@@ -91,12 +81,5 @@ impl Hardware {
             self.unprivileged.push(any_thread(word)?);
         }
         Ok(())
-    }
-
-    /// Whether a descriptor would let some thread store without a fault, if it were valid.
-    pub fn may_write(&self, descriptor: Descriptor) -> bool {
-        let may_dirty = descriptor.has(Field::DIRTY_MODIFIER) && !self.sets_dirty.is_empty();
-        (descriptor.has(Field::ACCESSED) || !self.sets_accessed.is_empty())
-            && (descriptor.has(Field::DIRTY) || may_dirty)
     }
 }

@@ -1,8 +1,9 @@
 //! Reads the locations and values of system-level tests.
 
-use super::{call, halves, instruction_text, items};
+use super::{call, halves, items};
 use crate::datum::{Base, Colour, Datum, Descriptor, Field, Page};
 use crate::error::Error;
+use crate::symbols::instruction_text;
 use crate::test::names::Names;
 use crate::text::Piece;
 

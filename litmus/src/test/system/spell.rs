@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use crate::datum::{Base, Datum, Descriptor, Field, Page};
 use crate::test::Test;
-use crate::text::parse_integer;
 
 /// The attributes by which states order descriptors.
 const ATTRIBUTE_ORDER: [&str; 13] = [
@@ -39,36 +38,6 @@ fn instruction_key(text: &str) -> String {
         Err(_) => (text, 0),
     };
     format!("{rank:02}{stem} {:016x}", number ^ i64::MIN)
-}
-
-/// An instruction as herd7 spells it, so that two ways to write it give one value.
-pub(crate) fn instruction_text(source: &str) -> String {
-    let mut words = source.split_ascii_whitespace().map(str::to_ascii_uppercase);
-    let mnemonic = words.next().unwrap_or_default();
-    let operands = words.collect::<Vec<_>>().join(" ");
-    let operand = |text: &str| {
-        let (inside, closing) = text.split_at(text.find(']').unwrap_or(text.len()));
-        let word = |word: &str| match parse_integer(word.trim_start_matches('#')) {
-            Some(number) => format!("#{number}"),
-            None => word.to_owned(),
-        };
-        let words: Vec<_> = inside.split_ascii_whitespace().map(word).collect();
-        words.join(" ").replace("[ ", "[") + &closing.replace(' ', "")
-    };
-    let operands = operands
-        .split(',')
-        .map(operand)
-        .collect::<Vec<_>>()
-        .join(",");
-    let operands = operands
-        .strip_suffix(",#0]")
-        .map_or(operands.clone(), |it| format!("{it}]"));
-    let operands = operands.strip_suffix(",LSL #0").unwrap_or(&operands);
-    match (&*mnemonic, operands.split_once(',')) {
-        ("SUBS", Some(("WZR" | "XZR", rest))) => format!("CMP {rest}"),
-        ("IC", None) => format!("IC {operands},XZR"),
-        _ => format!("{mnemonic} {operands}").trim_end().to_owned(),
-    }
 }
 
 impl Test {
@@ -172,23 +141,5 @@ impl Test {
             Base::Zero | Base::Unknown | Base::Undefined => ('a', String::new()),
         };
         format!("{rank}{key} {:016x}", datum.bits ^ i64::MIN)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn an_instruction_has_one_spelling() {
-        for (source, spelt) in [
-            ("nop", "NOP"),
-            ("mov w5, 0x10", "MOV W5,#16"),
-            ("subs wzr,w1,w2,lsl 0", "CMP W1,W2"),
-            ("ic iallu", "IC IALLU,XZR"),
-            ("b  .+8", "B .+8"),
-            ("ldr w0, [ x1, #0 ]", "LDR W0,[X1]"),
-            ("add w0,w1,w2, lsl 2", "ADD W0,W1,W2,LSL #2"),
-        ] {
-            assert_eq!(super::instruction_text(source), spelt);
-        }
     }
 }

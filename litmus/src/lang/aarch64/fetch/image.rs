@@ -2,14 +2,13 @@
 
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Page};
 use crate::error::Error;
+use crate::init::Init;
 use crate::lang::aarch64::control::Control;
 use crate::lang::aarch64::machine::{Exception, Step, holds, truth};
 use crate::lang::aarch64::program::Program;
 use crate::lang::aarch64::{Instruction, fetch};
 use crate::lang::columns::{Cell, Target};
-use crate::symbols::Symbols;
-use crate::test::init::Init;
-use crate::test::system::instruction_text;
+use crate::symbols::{Symbols, instruction_text};
 use crate::text::Piece;
 use crate::thread::{Thread, Value};
 

@@ -9,7 +9,6 @@ use super::machine::{Exception, Grant, Machine, Request, Step, holds, truth};
 use super::program::Program;
 use crate::datum::{Base, Datum, Descriptor, Field, Op, Page};
 use crate::fault::{Cause, FaultType, Side};
-use crate::symbols::Location;
 use crate::thread::{Edge, Event, Marks, Sets, Thread, Value};
 pub(super) use instruction::{Instruction, page_number};
 pub(super) use spurious::{begin, update_spuriously_after};
@@ -25,9 +24,7 @@ pub(super) fn declare(program: &Program, t: &mut Thread<'_>) {
         return;
     }
     let init = t.settings.init;
-    let variables = (0..t.symbols.location_count() as u32)
-        .map(Location)
-        .map(Datum::address);
+    let variables = t.symbols.locations().map(Datum::address);
     let virtual_addresses = variables.chain(program.image.exported.iter().copied());
     let named = t.symbols.system.cells.iter().copied();
     let initial = |entry: Datum| match entry.base {

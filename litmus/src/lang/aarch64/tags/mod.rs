@@ -10,7 +10,6 @@ use super::program::Program;
 use super::registers::TAG_FAULT_STATUS;
 use crate::datum::{Base, Colour, Datum, Op};
 use crate::fault::FaultType;
-use crate::symbols::Location;
 use crate::thread::{Edge, Sets, Thread, Value};
 pub(super) use instruction::Instruction;
 
@@ -21,7 +20,7 @@ pub(super) fn declare(program: &Program, t: &mut Thread<'_>) {
     }
     let init = t.settings.init;
     let mut addresses: Vec<_> = program.image.exported.clone();
-    for location in (0..t.symbols.location_count() as u32).map(Location) {
+    for location in t.symbols.locations() {
         let variable = init.variable(location);
         addresses.extend((0..variable.elements.len()).map(|it| variable.address(location, it)));
     }

@@ -1,8 +1,8 @@
 //! Replaces each access of a thread's path by one event for each of its cells.
 
-use super::{Cells, indivisible, shift_right};
 use crate::datum::{Base, Datum, Op};
 use crate::error::Error;
+use crate::mixed::{Cells, indivisible, shift_right};
 use crate::text::Span;
 use crate::thread::Sets;
 use crate::thread::path::{Condition, Event, Kind, Operand, Record, Term, ThreadPath};
@@ -31,7 +31,7 @@ struct Splitter<'a> {
 
 impl Cells {
     /// The same path, cell by cell. Each cell has the sets and the edges of its whole access.
-    pub fn split(self, path: &ThreadPath) -> Result<ThreadPath, Error> {
+    pub(super) fn split(self, path: &ThreadPath) -> Result<ThreadPath, Error> {
         let (mut firsts, mut count) = (vec![Event(0)], 0);
         for record in &path.events {
             count += if is_split(record) {

@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Tags;
 use crate::error::Error;
 use crate::text::Span;
-use crate::thread::Tags;
 
 /// The most control barriers in a test.
 const MAX_BARRIERS: usize = 256;

@@ -12,7 +12,7 @@ use crate::paths::{Cell, Path};
 
 /// The sources that have been chosen on one path.
 #[derive(Default)]
-pub(crate) struct Tearing {
+pub(super) struct Tearing {
     choices: Vec<Choice>,
     /// The positions of the choices that are made, in order.
     made: Vec<usize>,

@@ -1,67 +1,21 @@
 //! Accesses of mixed sizes.
 //!
 //! Memory is cut into cells of one size, and each cell is a location of its own. Instructions know
-//! nothing of this: their accesses are [`split`] once a path has been made, into an event for each
-//! cell. [`Tearing`] then limits the ways in which a read can combine writes.
+//! nothing of this: `paths::split` replaces their accesses, once a path has been made, by an event
+//! for each cell. `values::tearing` then limits the ways in which a read can combine writes.
 
-mod split;
-mod tearing;
-
-use cat_text::settings::RunSettings;
-
-use crate::Test;
 use crate::datum::{Datum, Width};
 use crate::error::{Error, ErrorKind};
-use crate::symbols::Location;
-pub(crate) use tearing::Tearing;
 
 /// How memory is cut into cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cells {
     /// The size of each.
     pub bytes: u8,
-    is_big_endian: bool,
+    pub is_big_endian: bool,
 }
 
 impl Cells {
-    /// The cells that a model's settings ask for, or else those that herd7 would choose. A model
-    /// that takes cells for accesses of their own can tell.
-    pub fn of(test: &Test, settings: &RunSettings) -> Result<Self, Error> {
-        let word = test.language.word();
-        // Sizes are powers of two, so a set of them is their union of bits.
-        let (mut counted, mut all) = (0, 0);
-        for (size, is_counted) in test.code.access_sizes() {
-            (counted, all) = (counted | (size * u8::from(is_counted)), all | size);
-        }
-        for location in (0..test.symbols.location_count() as u32).map(Location) {
-            let size = test.init.variable(location).declared_size(word);
-            (counted, all) = (
-                counted | (size * u8::from(test.init.is_declared(location))),
-                all | size,
-            );
-        }
-        let least = |sizes: u8| (sizes & sizes.wrapping_neg()).max(1);
-        let bytes = match settings.machsize {
-            Some(bytes) if bytes > least(all) => {
-                let text = format!(
-                    "`machsize` asks for cells of {bytes} bytes, but the test has an access or a value of {}",
-                    least(all)
-                );
-                return Err(Error::new(ErrorKind::Invalid, text));
-            }
-            Some(bytes @ 1..) => bytes,
-            _ if counted.is_power_of_two() => least(counted / 2).min(least(all)),
-            _ => least(counted).min(least(all)),
-        };
-        let is_big_endian = settings
-            .is_big_endian
-            .unwrap_or(test.language.is_big_endian());
-        Ok(Self {
-            bytes,
-            is_big_endian,
-        })
-    }
-
     /// The offset of each cell of a value of some size, with the position of its lowest bit there.
     pub fn parts(self, size: u8) -> impl ExactSizeIterator<Item = (u8, u32)> {
         (0..size.max(self.bytes))
@@ -90,7 +44,7 @@ impl Cells {
     }
 }
 
-fn shift_right(value: i64, bits: i64) -> Option<i64> {
+pub(crate) fn shift_right(value: i64, bits: i64) -> Option<i64> {
     Some((value as u64).unbounded_shr(bits as u32) as i64)
 }
 

@@ -13,8 +13,11 @@ use crate::test::layout::{Header, Sections};
 /// The information lines that herd7 hashes too.
 const HASHED_KEYS: [&str; 3] = ["CacheType", "MemoryType", "MT"];
 
-/// The hash of a C test that was read from the bytes `source`.
+/// The hash of a test that was read from the bytes `source`, if it is in C.
 pub(super) fn hash(test: &Test, source: &[u8]) -> Option<String> {
+    if test.architecture() != "C" {
+        return None;
+    }
     let header = Header::read(&test.text).ok()?;
     let is_hashed = |key: &str| HASHED_KEYS.iter().any(|it| it.eq_ignore_ascii_case(key));
     if header.info.iter().any(|(key, _)| is_hashed(key)) {

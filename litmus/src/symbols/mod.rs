@@ -1,15 +1,17 @@
 //! The names in a test: its locations, and the registers that have no fixed number.
 
+mod structure;
+mod system;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::test::structure::Structure;
-use crate::test::system::SystemNames;
-
-/// A memory location, by its position among the test's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Location(pub u32);
+use crate::datum::Datum;
+pub(crate) use crate::datum::Location;
+pub(crate) use structure::{Part, Structure};
+use system::SystemNames;
+pub(crate) use system::instruction_text;
 
 /// A register of a thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +35,21 @@ impl Register {
             None
         }
     }
+}
+
+/// Something that has a value at the start or the end of a test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    /// A register of one thread, or a symbolic register of all.
+    Register(Option<usize>, Register),
+    Memory(Location),
+    /// `a[1]`; in the initial state, the declaration of an array. In a location with a
+    /// [`Structure`], the number is the position of a part.
+    Element(Location, usize),
+    /// A page-table entry or a tag, by its address.
+    System(Datum),
+    /// The truth of an atom about faults, by its position among the test's.
+    Fault(usize),
 }
 
 /// Gives each name one number.
@@ -79,6 +96,11 @@ impl Symbols {
 
     pub fn location_count(&self) -> usize {
         self.locations.ends.len()
+    }
+
+    /// The locations that have been named so far.
+    pub fn locations(&self) -> impl Iterator<Item = Location> + use<> {
+        (0..self.location_count() as u32).map(Location)
     }
 
     /// Names the members and elements of a location.
