@@ -197,7 +197,7 @@ impl Source {
             return Ok(true);
         }
         match object {
-            Some(object) => mentions.add(trace, &object, line)?,
+            Some(object) => jsonl::add(trace, mentions, &object, line)?,
             None => axe::add(trace, text, line, has_updates).map_err(|it| Fault::new(line, it))?,
         }
         trace.end_line(line).map(|()| false)

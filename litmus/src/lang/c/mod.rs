@@ -6,6 +6,7 @@
 
 mod ast;
 mod built_in;
+mod c11;
 mod constants;
 mod escapes;
 mod events;

@@ -1,14 +1,12 @@
-//! The built-in operations: how each is written, and how its events are marked.
+//! Builds the primitive that a call stands for. The kernel's are here, C11's in [`super::c11`], and
+//! OpenCL's in [`super::scoped`].
 
 use super::ast::{self, Call, ExprKind};
 use super::expand::{Expander, Operand, Typed};
-use super::program::{
-    Body, Change, CompareExchange, Expr, Gives, Locking, PairMarks, Place, Primitive, UpdateMarks,
-};
+use super::program::{Body, Change, Expr, Gives, Locking, PairMarks, Place, Primitive};
 use super::scope::Scope;
 use super::types::Type;
 use super::{mistakes, sets};
-use crate::datum::Op;
 use crate::error::Error;
 use crate::text::Span;
 use crate::thread::{Marks, Sets, Tags};
@@ -59,7 +57,7 @@ pub(super) fn build(
 }
 
 pub(super) struct Builder<'b, 'e, 't> {
-    expander: &'b mut Expander<'e, 't>,
+    pub expander: &'b mut Expander<'e, 't>,
     pub name: &'b str,
     pub call: &'b Call,
     pub span: Span,
@@ -205,84 +203,6 @@ impl<'b> Builder<'b, '_, '_> {
         Ok(Primitive::Lock(self.pointer(address)?, locking))
     }
 
-    /// `operation` is the name without its `atomic_`.
-    fn c11(&mut self, operation: &str) -> Result<Option<Primitive>, Error> {
-        let stem = operation.strip_suffix("_explicit");
-        let is_explicit = stem.is_some();
-        let stem = stem.unwrap_or(operation);
-        // A macro file has the last word on the short forms: the kernel's gives `atomic_fetch_add`
-        // another meaning, and its scripts expect `atomic_load` to be unknown.
-        let is_built_in = is_explicit || self.expander.macros.is_none();
-        let primitive = match stem {
-            "compare_exchange_strong" => self.c11_compare_exchange(is_explicit, false),
-            "compare_exchange_weak" => self.c11_compare_exchange(is_explicit, true),
-            "thread_fence" if !is_explicit => self.c11_fence(),
-            _ if !is_built_in => return Ok(None),
-            "load" => self.c11_load(is_explicit),
-            "store" => self.c11_store(is_explicit),
-            "exchange" => self.c11_update(is_explicit, None),
-            "fetch_add" => self.c11_update(is_explicit, Some(Op::Add)),
-            "fetch_sub" => self.c11_update(is_explicit, Some(Op::Sub)),
-            "fetch_and" => self.c11_update(is_explicit, Some(Op::And)),
-            "fetch_or" => self.c11_update(is_explicit, Some(Op::Or)),
-            "fetch_xor" => self.c11_update(is_explicit, Some(Op::Xor)),
-            _ => return Ok(None),
-        };
-        mistakes::check_untagged(self.name, self.call, self.span)?;
-        primitive.map(Some)
-    }
-
-    fn c11_fence(&mut self) -> Result<Primitive, Error> {
-        let ([], [order]) = self.ordered(true)?;
-        Ok(Primitive::Fence((order | Sets::NON_ATOMIC).into()))
-    }
-
-    fn c11_load(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
-        let ([address], [order]) = self.ordered(is_explicit)?;
-        Ok(Primitive::Load(self.pointer(address)?, atomic(order)))
-    }
-
-    fn c11_store(&mut self, is_explicit: bool) -> Result<Primitive, Error> {
-        let ([address, value], [order]) = self.ordered(is_explicit)?;
-        let (address, value) = (self.pointer(address)?, self.expr(value)?);
-        Ok(Primitive::Store(address, value, atomic(order)))
-    }
-
-    fn c11_update(&mut self, is_explicit: bool, op: Option<Op>) -> Result<Primitive, Error> {
-        let ([address, value], [order]) = self.ordered(is_explicit)?;
-        let (address, value) = (self.pointer(address)?, self.expr(value)?);
-        Ok(Primitive::Update(
-            address,
-            op,
-            value,
-            self.update_marks(order),
-        ))
-    }
-
-    fn c11_compare_exchange(
-        &mut self,
-        is_explicit: bool,
-        is_weak: bool,
-    ) -> Result<Primitive, Error> {
-        let ([address, expected, desired], [success, failure]) = self.ordered(is_explicit)?;
-        let success = self.update_marks(success);
-        if let UpdateMarks::Split(read, _) = success
-            && self.expander.t.settings.is_dartagnan()
-            && (is_weak || !read.sets.intersects(failure))
-        {
-            return Err(mistakes::differs_to_dartagnan(self.span));
-        }
-        let address = self.pointer(address)?;
-        let rest = CompareExchange {
-            expected: self.expected_place(expected)?,
-            desired: self.expr(desired)?,
-            success,
-            failure: atomic(failure),
-            is_weak,
-        };
-        Ok(Primitive::CompareExchange(address, Box::new(rest)))
-    }
-
     /// Where a compare-exchange finds the value that it expects.
     pub fn expected_place(&mut self, pointer: &ast::Expr) -> Result<Place, Error> {
         let counts = self.counts();
@@ -295,22 +215,8 @@ impl<'b> Builder<'b, '_, '_> {
         })
     }
 
-    fn update_marks(&self, order: Sets) -> UpdateMarks {
-        if !self.expander.t.settings.has_variant("normw") {
-            return UpdateMarks::Single(atomic(order | Sets::UPDATE));
-        }
-        let (read, write) = match order {
-            sets::ACQUIRE_RELEASE => (sets::ACQUIRE, sets::RELEASE),
-            sets::ACQUIRE | sets::CONSUME => (order, sets::RELAXED),
-            sets::RELEASE => (sets::RELAXED, order),
-            _ => (order, order),
-        };
-        let half = |order| atomic(order | Sets::UPDATE | Sets::ATOMIC);
-        UpdateMarks::Split(half(read), half(write))
-    }
-
     /// The operands and the memory orders of a C11 operation.
-    fn ordered<const N: usize, const ORDERS: usize>(
+    pub fn ordered<const N: usize, const ORDERS: usize>(
         &self,
         is_explicit: bool,
     ) -> Result<(&'b [ast::Expr; N], [Sets; ORDERS]), Error> {
@@ -452,10 +358,6 @@ impl<'b> Builder<'b, '_, '_> {
 }
 
 const ANNOTATED: Sets = sets::ANNOTATED.union(Sets::NON_ATOMIC);
-
-fn atomic(sets: Sets) -> Marks {
-    (sets | sets::ATOMIC).into()
-}
 
 fn also(marks: Marks, sets: Sets) -> Marks {
     Marks::tagged(marks.tags, marks.sets | sets)

@@ -1,5 +1,8 @@
 //! One thread's search through the paths of a test.
 
+mod findings;
+mod probe;
+
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -9,17 +12,16 @@ use cat_runtime::{Evaluator, EventId, EventSet, Relation};
 use super::execution::Execution;
 use super::job::{Job, Task};
 use super::options::Goal;
-use super::verify::{Bug, Fate, Inspector, Sought};
+use super::verify::{Fate, Inspector, Sought};
 use crate::State;
-use crate::datum::{Base, Datum};
 use crate::error::{Error, ErrorKind, Warning};
 use crate::follow::too_much_work;
 use crate::outcome::ItemName;
-use crate::outcome::states::StateSet;
 use crate::paths::Path;
-use crate::test::proposition::Proposition;
 use crate::text::Span;
 use crate::values::{Settlement, Valuation};
+pub(super) use findings::Findings;
+use probe::Probe;
 
 /// The search for an allowed candidate with stuck values only serves a warning. It gives up at this
 /// call of [`Program::keep_going`].
@@ -30,64 +32,6 @@ const WORK_PER_POLL: u64 = 1 << 17;
 
 /// A visitor of allowed executions.
 pub(super) type Visitor<'v> = dyn FnMut(&mut Execution<'_>) -> ControlFlow<()> + 'v;
-
-/// What a search has found.
-#[derive(Default)]
-pub(super) struct Findings {
-    pub states: StateSet,
-    pub tally: Tally,
-    pub paths: u64,
-    /// The first path on which the model allows a candidate whose values wait on a cycle, and
-    /// the reads that wait, with their threads.
-    pub stuck: Option<(u64, Vec<(usize, Span)>)>,
-    /// The first path on which an allowed execution makes a doubtful access, and the warning.
-    pub doubt: Option<(u64, Warning)>,
-    /// The first path with a bug, and that bug.
-    pub bug: Option<(u64, Bug)>,
-    /// The first path on which verification finds an execution that the bound cuts, and the loop.
-    pub cut: Option<(u64, Span)>,
-    /// The sources of the provisional writes that another thread could see.
-    pub exposed: Vec<Span>,
-    pub error: Option<Error>,
-}
-
-impl Findings {
-    pub fn merge(&mut self, other: Self) {
-        fn join<T: Copy + Default>(own: &mut Vec<T>, other: &[T], join: impl Fn(T, T) -> T) {
-            own.resize(own.len().max(other.len()), T::default());
-            own.iter_mut()
-                .zip(other)
-                .for_each(|(own, other)| *own = join(*own, *other));
-        }
-        self.states.merge(other.states);
-        self.tally.tried += other.tally.tried;
-        self.tally.allowed += other.tally.allowed;
-        join(&mut self.tally.rejected, &other.tally.rejected, |a, b| {
-            a + b
-        });
-        join(&mut self.tally.pruned, &other.tally.pruned, |a, b| a + b);
-        join(&mut self.tally.raised, &other.tally.raised, |a, b| a | b);
-        self.paths += other.paths;
-        fn first<T>(own: Option<(u64, T)>, other: Option<(u64, T)>) -> Option<(u64, T)> {
-            own.into_iter().chain(other).min_by_key(|(path, _)| *path)
-        }
-        self.stuck = first(self.stuck.take(), other.stuck);
-        self.doubt = first(self.doubt.take(), other.doubt);
-        self.exposed.extend(other.exposed);
-        self.bug = first(self.bug.take(), other.bug);
-        self.cut = first(self.cut.take(), other.cut);
-        self.error = self.error.take().or(other.error);
-    }
-}
-
-/// A search for one execution.
-struct Probe<'a> {
-    filter: Option<&'a Proposition>,
-    found: Option<InvalidAccesses>,
-}
-
-/// An execution's invalid accesses, with their addresses.
-type InvalidAccesses = Vec<(EventId, Datum)>;
 
 /// The [`Program`] of each path in turn.
 pub(super) struct Explorer<'a, 'v> {
@@ -268,30 +212,6 @@ impl<'a, 'v> Explorer<'a, 'v> {
         ControlFlow::Break(())
     }
 
-    /// Looks on the current path for an execution that the model allows, and that the filter may
-    /// keep.
-    pub fn probe(
-        &mut self,
-        filter: Option<&'a Proposition>,
-        evaluator: &mut Evaluator<'_>,
-    ) -> Result<Option<InvalidAccesses>, Error> {
-        if !self.valuation.take(&self.path, &[]) {
-            return Ok(None);
-        }
-        let _deadline = self.job.deadline().impose();
-        let mut options = search::Options::default();
-        options.plain = self.job.options.plain;
-        self.probe = Some(Probe {
-            filter,
-            found: None,
-        });
-        let result = evaluator.search(self, &options, &mut Tally::default());
-        let found = self.probe.take().and_then(|probe| probe.found);
-        self.findings.error.take().map_or(Ok(()), Err)?;
-        self.job.deadline().check()?;
-        result.map(|_| found).map_err(model_error)
-    }
-
     fn fail(&mut self, error: Error) {
         self.findings.error.get_or_insert(error);
         self.job.is_over.store(true, Relaxed);
@@ -385,32 +305,6 @@ impl<'a, 'v> Explorer<'a, 'v> {
             return ControlFlow::Break(());
         }
         ControlFlow::Continue(())
-    }
-}
-
-impl Probe<'_> {
-    #[inline(never)]
-    fn offer(&mut self, path: &Path<'_>, valuation: &Valuation<'_>) -> ControlFlow<()> {
-        let observed = &path.unfolding.test.observed;
-        // What an invalid load gives could be anything.
-        let value = |slot| Some(valuation.slot(slot)).filter(|datum| datum.base != Base::Undefined);
-        if (self.filter).is_some_and(|filter| filter.holds(observed, &value) == Some(false)) {
-            return ControlFlow::Continue(());
-        }
-        // An undefined address may come from the invalid load itself, round a cycle. If it comes
-        // from an undefined operation, the search proper reports that.
-        let with_address = |access: EventId| {
-            let entry = &path.events[access];
-            let address = valuation.address(entry)?;
-            (address.base != Base::Undefined || !entry.record.has_computed_address())
-                .then_some((access, address))
-        };
-        let invalid: Vec<_> = path.invalid_accesses().filter_map(with_address).collect();
-        if invalid.is_empty() && path.invalid_accesses().next().is_some() {
-            return ControlFlow::Continue(());
-        }
-        self.found = Some(invalid);
-        ControlFlow::Break(())
     }
 }
 

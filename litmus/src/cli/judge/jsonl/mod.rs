@@ -1,15 +1,18 @@
 //! Reads catc's own trace format: JSON Lines, in which each object is a call of the builder.
 
+mod mentions;
+
 use std::borrow::Cow;
 
-use cat_runtime::execution::{Chosen, Location, MAX_EVENTS, MAX_SPARSE_EVENTS, MemoryOrder, Name};
-use cat_runtime::{EventId, EventSet, Relation};
+use cat_runtime::EventId;
+use cat_runtime::execution::{Location, MAX_SPARSE_EVENTS, MemoryOrder};
 use cat_text::input::decode_verbatim;
 use cat_text::wording::{nearest, shorten};
 use jzon::JsonValue;
-use rustc_hash::FxHashMap;
 
 use super::trace::{Fault, Final, Trace, negative, number};
+pub(super) use mentions::Mentions;
+use mentions::{Claim, VALUE_KINDS};
 
 const FORMAT: &str = "catc-trace";
 const VERSION: u64 = 1;
@@ -94,125 +97,35 @@ pub(super) fn missing_header() -> String {
     format!(r#"the first line must be {{"format": "{FORMAT}", "version": {VERSION}}}"#)
 }
 
-/// What is said of events by their ids. It waits for the trace's end, since they may come later.
-#[derive(Default)]
-pub(super) struct Mentions {
-    numbers: FxHashMap<String, usize>,
-    /// The event with each id.
-    events: Vec<Option<EventId>>,
-    /// Each with its line, and where its ids end.
-    claims: Vec<(Claim, u64, usize)>,
-    ids: Vec<usize>,
-    /// How many names have been given to events.
-    names: usize,
+/// Adds what an object says to a trace, and to the mentions that wait for its end.
+pub(super) fn add(
+    trace: &mut Trace,
+    mentions: &mut Mentions,
+    object: &JsonValue,
+    line: u64,
+) -> Result<(), Fault> {
+    let mut call = Call {
+        object,
+        line,
+        trace,
+        mentions,
+    };
+    call.add().map_err(|message| Fault::new(line, message))?;
+    match mentions.ids.len() + mentions.claims.len() + mentions.names {
+        ..=MAX_MENTIONS => Ok(()),
+        _ => Err(Fault::limit(
+            line,
+            format!("the trace says over {MAX_MENTIONS} things of its events"),
+        )),
+    }
 }
-
-enum Claim {
-    Source(EventId),
-    Rmw(EventId),
-    Exclusive(EventId),
-    /// Each has this event as its successor in a relation.
-    Before(Name, EventId),
-    Order(Name),
-    Set(Name),
-    Relation(Name),
-    /// A variable, and the position of the value's kind in `VALUE_KINDS`.
-    Fixed(Box<str>, usize),
-}
-
-const VALUE_KINDS: [&str; 4] = ["relation", "set", "event", "pair"];
 
 /// One object, and the trace that it adds to.
-struct Record<'a> {
+struct Call<'a> {
     object: &'a JsonValue,
     line: u64,
     trace: &'a mut Trace,
     mentions: &'a mut Mentions,
-}
-
-impl Mentions {
-    pub fn add(&mut self, trace: &mut Trace, object: &JsonValue, line: u64) -> Result<(), Fault> {
-        let mut record = Record {
-            object,
-            line,
-            trace,
-            mentions: self,
-        };
-        record.add().map_err(|message| Fault::new(line, message))?;
-        match self.ids.len() + self.claims.len() + self.names {
-            ..=MAX_MENTIONS => Ok(()),
-            _ => Err(Fault::limit(
-                line,
-                format!("the trace says over {MAX_MENTIONS} things of its events"),
-            )),
-        }
-    }
-
-    fn number(&mut self, id: &JsonValue) -> Option<usize> {
-        let id = id
-            .as_str()
-            .map(str::to_owned)
-            .or_else(|| Some(unsigned(id)?.to_string()))?;
-        let number = *self.numbers.entry(id).or_insert(self.events.len());
-        self.events.resize(self.numbers.len(), None);
-        Some(number)
-    }
-
-    /// Tells the trace's execution all that was said.
-    pub fn resolve(self, trace: &mut Trace) -> Result<(), Fault> {
-        let (x, mut start, mut events) = (&mut trace.execution, 0, Vec::new());
-        for (claim, line, end) in self.claims {
-            events.clear();
-            for &id in &self.ids[std::mem::replace(&mut start, end)..end] {
-                events.push(self.events[id].ok_or_else(|| {
-                    let name = self
-                        .numbers
-                        .iter()
-                        .find(|it| *it.1 == id)
-                        .map_or("", |it| it.0);
-                    Fault::new(line, format!("no event has the id `{}`", shorten(name, 40)))
-                })?);
-            }
-            let (each, pairs) = (
-                events.iter().copied(),
-                events.chunks_exact(2).map(|it| (it[0], it[1])),
-            );
-            match claim {
-                Claim::Source(read) => _ = x.reads_from(events[0], read),
-                Claim::Rmw(write) => _ = x.rmw(events[0], write),
-                Claim::Exclusive(write) => _ = x.exclusive_pair(events[0], write),
-                Claim::Before(name, event) => {
-                    each.for_each(|it| _ = x.insert_pair(name, it, event))
-                }
-                Claim::Order(name) => _ = x.insert_order(name, each),
-                Claim::Set(name) => each.for_each(|event| _ = x.insert(name, event)),
-                Claim::Relation(name) => {
-                    pairs.for_each(|(from, to)| _ = x.insert_pair(name, from, to))
-                }
-                Claim::Fixed(name, kind) => {
-                    let count = x.event_count();
-                    let value = match VALUE_KINDS[kind] {
-                        "relation" if count > MAX_EVENTS => {
-                            let message =
-                                format!("past {MAX_EVENTS} events, give a relation with `order`");
-                            return Err(Fault::limit(line, message));
-                        }
-                        "relation" => Chosen::Relation(extended(Relation::new(count), pairs)),
-                        "set" => Chosen::Set(extended(EventSet::new(count), each)),
-                        "event" => Chosen::Event(events[0]),
-                        _ => Chosen::Pair(events[0], events[1]),
-                    };
-                    x.fix(&name, value);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn extended<T, C: Extend<T>>(mut collection: C, items: impl Iterator<Item = T>) -> C {
-    collection.extend(items);
-    collection
 }
 
 /// A whole number, or a string that spells one.
@@ -235,7 +148,7 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> 
     format!("`{}` is no {what}{hint}", shorten(name, 40))
 }
 
-impl<'a> Record<'a> {
+impl<'a> Call<'a> {
     fn add(&mut self) -> Result<(), String> {
         let op = self.text("op")?;
         let Some(&(_, is_event, own)) = OPS.iter().find(|it| it.0 == op) else {
