@@ -31,7 +31,7 @@ impl Herd7Mode {
     }
 
     /// Leaves out the tests that `oknames` and `nonames` do. A file with no name in it stays, so
-    /// that its fault is reported.
+    /// that its error is reported.
     pub fn select(&self, inputs: &mut Vec<Input>) {
         if self.wanted.is_empty() && self.unwanted.is_empty() {
             return;

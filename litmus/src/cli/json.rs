@@ -89,7 +89,7 @@ pub(super) fn get_if_any<T: Json + Default>(object: &JsonValue, key: &str) -> Re
     get(object, key).map(Option::unwrap_or_default)
 }
 
-/// Makes a struct an object with the fields' own names. Those after a `;` are left out when empty.
+/// Makes a struct an object with the fields' own names. One after a `;` is left out when empty.
 macro_rules! object {
     ($type:ty { $($field:ident),* $(; $optional:ident)? }) => {
         const _: () = {

@@ -136,7 +136,7 @@ pub fn needs_variants(test: &Test, model: &dyn Model) -> bool {
     crate::run::variants::missing_variant(test, model.description()).is_some()
 }
 
-/// Finds the faults of a model's macro file now, which a run finds only as tests use the macros.
+/// Finds the errors in a model's macro file now, which a run finds only as tests use the macros.
 pub fn check_macros(description: &Description) -> Result<(), Error> {
     crate::run::macros_of(description)?.map_or(Ok(()), |macros| macros.check())
 }

@@ -178,7 +178,7 @@ impl<'a> Suite<'a> {
             self.answer(&test, &source, &mut record, model_runners)
                 .map_err(|error| error.of_test(test.name()))
         });
-        // Even a fault of catc's own must cost only the one result.
+        // Even a bug of catc's own must cost only the one result.
         let answered = panic::catch_unwind(answer).unwrap_or_else(|_| {
             // A runner may have been left half way.
             model_runners.clear();
@@ -336,7 +336,7 @@ mod tests {
         let samples = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("samples/lisa");
         let tests = ["sb.litmus", "mp.litmus"].map(|name| samples.join(name));
         let procedure = |test: &Test, _: &str, _: &Options| {
-            assert_ne!(test.name(), "SB", "a planted fault");
+            assert_ne!(test.name(), "SB", "a planted bug");
             Ok(Outcome::new(test, StateSet::default()))
         };
         let suite = Suite {

@@ -71,7 +71,7 @@ impl Search<'_, '_, '_, '_> {
         for position in (0..self.state.assumptions.len()).rev() {
             let value = match self.state.assumptions[position] {
                 (thread, Assumption::Holds(condition)) => self.state.check(thread, condition),
-                (thread, Assumption::Strays(id)) => {
+                (thread, Assumption::Invalid(id)) => {
                     let access = self.state.accesses[id].access;
                     match self.state.value(thread, access.address) {
                         Value::Known(address) => match self.cell_at(&access, address) {
@@ -211,15 +211,15 @@ impl Search<'_, '_, '_, '_> {
         (cursor.step, cursor.needs, cursor.speculates) = (cursor.step + 1, None, false);
     }
 
-    /// The cell of a computed address that the thread has used. After one that has strayed, no
+    /// The cell of a computed address that the thread has used. After an invalid one, no
     /// other has a cell.
     fn placed_before(&self, thread: usize, access: &Access) -> Option<Cell> {
         matches!(access.address, Operand::Term(_)).then_some(())?;
         let earlier = self.state.threads[thread].accesses.iter();
         let mut earlier = earlier.map(|&it| &self.state.accesses[it]);
         let settles = |it: &&Made| {
-            let has_strayed = it.cell == NO_CELL && matches!(it.access.address, Operand::Term(_));
-            it.access.address == access.address || has_strayed
+            let is_invalid = it.cell == NO_CELL && matches!(it.access.address, Operand::Term(_));
+            it.access.address == access.address || is_invalid
         };
         earlier.find(settles).map(|it| it.cell)
     }

@@ -232,17 +232,17 @@ impl Outline {
     fn loop_heads(&self, thread: usize, observed: &[Register]) -> Vec<(Point, Vec<Register>)> {
         let (graph, mut heads) = (&self.graphs[thread], Vec::new());
         for head in graph.heads() {
-            let mut written = Vec::new();
+            let mut used = Vec::new();
             graph.walk(head, &mut |step| {
                 for &(register, _) in &step.registers {
-                    if !written.contains(&register) {
-                        written.push(register);
+                    if !used.contains(&register) {
+                        used.push(register);
                     }
                 }
                 true
             });
-            written.retain(|it| graph.is_live(head, *it, observed.contains(it)));
-            heads.push((graph.points[head].0, written));
+            used.retain(|it| graph.is_live(head, *it, observed.contains(it)));
+            heads.push((graph.points[head].0, used));
         }
         heads
     }

@@ -229,7 +229,7 @@ impl<'s, 'p, 't, 'm> Search<'s, 'p, 't, 'm> {
                 };
                 let address = self.state.memory.cells.get(option).copied();
                 let assumption = address
-                    .map_or(Assumption::Strays(self.state.accesses.len()), |it| {
+                    .map_or(Assumption::Invalid(self.state.accesses.len()), |it| {
                         Assumption::Holds(Condition::Equation(access.address, Operand::Known(it)))
                     });
                 self.state.assume(thread, assumption);

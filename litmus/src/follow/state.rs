@@ -68,7 +68,7 @@ pub(super) struct Cursor {
 pub(super) enum Assumption {
     Holds(Condition),
     /// The address of this access is that of no cell.
-    Strays(AccessId),
+    Invalid(AccessId),
 }
 
 #[derive(Clone, Default)]

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 /// A value, by its number among those that the run has met.
 pub(super) type Word = u32;
 
-/// How far from a thread a store of values lies: the paper's C(S) for a scope S.
+/// How far from a thread a buffer or a cache lies: the paper's C(S) for a scope S.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
     Buffer,
@@ -16,7 +16,7 @@ pub(super) enum Level {
     Memory,
 }
 
-/// The stores that lie between one thread and memory, by their numbers.
+/// The buffer and the caches that lie between one thread and memory, by their numbers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Placement {
     pub buffer: usize,
@@ -198,7 +198,7 @@ impl Line {
     }
 }
 
-/// Which store feeds which.
+/// Which buffer or cache feeds which.
 #[derive(Debug)]
 pub(super) struct Wiring {
     /// Each thread's placement.

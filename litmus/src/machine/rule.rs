@@ -4,7 +4,7 @@ use super::Flaw;
 use super::hierarchy::{Hierarchy, Level, Placement};
 use super::program::Access;
 
-/// What an access does to the stores that are nearer than its scope's, and where it then acts.
+/// What an access does to the caches that are nearer than its scope's, and where it then acts.
 pub(super) struct Rule {
     flushes: Lines,
     invalidates: bool,

@@ -26,7 +26,7 @@ impl Path<'_> {
     }
 
     /// The arrivals of a round at the kin of a barrier.
-    fn company<'a>(
+    fn arrivals_at_kin<'a>(
         &'a self,
         grid: &'a Grid,
         own: &'a Arrival,
@@ -42,7 +42,7 @@ impl Path<'_> {
 
     /// The threads that have a partner of a barrier in their text, and do not reach it.
     pub fn absent_partners(&self, grid: &Grid, own: &Arrival) -> Vec<usize> {
-        let absent = self.company(grid, own).filter(|it| it.1.is_none());
+        let absent = self.arrivals_at_kin(grid, own).filter(|it| it.1.is_none());
         let partners = absent.filter(|it| grid.leader(it.0) == Some(own.leader));
         partners.map(|it| grid.barriers[it.0].thread).collect()
     }
@@ -60,7 +60,7 @@ impl Path<'_> {
             return Some(requirements);
         }
         for (thread, own) in self.arrivals() {
-            let present = self.company(grid, own).filter_map(|it| it.1);
+            let present = self.arrivals_at_kin(grid, own).filter_map(|it| it.1);
             let partners = present.filter(|it| it.leader == own.leader);
             if let Some(quorum) = own.quorum {
                 let (op, count) = match own.event {
@@ -86,7 +86,10 @@ impl Path<'_> {
         id: (usize, Operand),
         requirements: &mut Vec<Requirement>,
     ) -> Option<()> {
-        for (barrier, arrival) in self.company(grid, own).filter(|it| it.0 != own.barrier) {
+        for (barrier, arrival) in self
+            .arrivals_at_kin(grid, own)
+            .filter(|it| it.0 != own.barrier)
+        {
             let leads = arrival.filter(|it| it.leader == barrier);
             let led = match grid.barriers[barrier].id {
                 Parameter::Fixed(id) => Some(number(id)),

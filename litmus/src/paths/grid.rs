@@ -67,7 +67,7 @@ impl Path<'_> {
         }
     }
 
-    /// Whether `co` may leave two writes unordered, although most models will not let it.
+    /// Whether most models order two writes that a partial `co` could leave unordered.
     pub fn are_likely_ordered(&self, (a, b): (EventId, EventId)) -> bool {
         let pair = [self.events[a], self.events[b]];
         let is_strong = |it: &Entry<'_>| it.record.marks.sets.intersects(STRONG);

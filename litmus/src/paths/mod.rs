@@ -264,7 +264,7 @@ impl<'t> Unfolding<'t> {
 
     /// Whether a placement runs to its thread's end, with no invalid access.
     pub fn is_whole(&self, thread: usize, placement: &Placement) -> bool {
-        placement.fault.is_none() && self.thread_path(thread, placement).cut.is_none()
+        placement.invalid_access.is_none() && self.thread_path(thread, placement).cut.is_none()
     }
 
     /// Whether the registers that a placement fixes leave each proposition free to have its truth.

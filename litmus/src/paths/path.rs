@@ -11,7 +11,8 @@ use crate::thread::Sets;
 use crate::thread::path::{Event, Kind, Record, ThreadPath};
 
 /// One placement from each thread. Initial writes are numbered first, each as its cell; then any
-/// spurious updates; then each thread's events; and last, if the model can see them, each thread's register events.
+/// spurious updates; then each thread's events; and last, if the model can see them, each
+/// thread's register events.
 pub(crate) struct Path<'u> {
     pub unfolding: &'u Unfolding<'u>,
     pub threads: Vec<ThreadPart<'u>>,
@@ -300,7 +301,7 @@ impl<'u> Path<'u> {
     pub fn invalid_accesses(&self) -> impl Iterator<Item = EventId> {
         let is_invalid = |(_, access): &(EventId, &Entry<'_>)| {
             let thread_part = &self.threads[usize::from(access.thread.unwrap_or_default())];
-            thread_part.placement.fault == Some(access.local)
+            thread_part.placement.invalid_access == Some(access.local)
                 || !access.record.has_computed_address()
         };
         self.unplaced_accesses().filter(is_invalid).map(|it| it.0)

@@ -14,11 +14,11 @@ pub(crate) struct Placement {
     pub thread_path: usize,
     /// The cell of each event.
     pub cells: Vec<Cell>,
-    /// What each term that is an address must come to. Those after one that strays are free, and
+    /// What each term that is an address must come to. Those after an invalid one are free, and
     /// their accesses have no cell.
     pub pins: Vec<(u32, Pin)>,
     /// The first access whose address is invalid. No execution that counts takes such a placement.
-    pub fault: Option<Event>,
+    pub invalid_access: Option<Event>,
 }
 
 /// Where a computed address points.
@@ -62,17 +62,17 @@ pub(super) fn split(
         add_cells(thread_path, values(position), memory, settings, adds_cells)?;
     }
     let (mut placements, mut position) = (Vec::with_capacity(threads.len()), 0);
-    // The placements that stray have a budget of their own.
+    // The placements with an invalid address have a budget of their own.
     let mut rooms = [MAX_UNFOLDED_SIZE, 2 * MAX_UNFOLDED_SIZE];
     let mut paths = 1_usize;
     for thread_paths in threads {
         let mut thread = Vec::with_capacity(thread_paths.len());
         for (index, thread_path) in thread_paths.iter().enumerate() {
             let options = options(thread_path, values(position), memory);
-            let strays = (0..options.len()).filter(|&term| options[term].stray.is_some());
-            for stray in [None].into_iter().chain(strays.map(Some)) {
+            let fallible = (0..options.len()).filter(|&term| options[term].if_invalid.is_some());
+            for invalid in [None].into_iter().chain(fallible.map(Some)) {
                 settings.deadline.check()?;
-                let placed = &options[..stray.unwrap_or(options.len())];
+                let placed = &options[..invalid.unwrap_or(options.len())];
                 let count = placed.iter().fold(1usize, |count, option| {
                     count.saturating_mul(option.cells.len())
                 });
@@ -80,11 +80,13 @@ pub(super) fn split(
                     return Ok(None);
                 }
                 let size = count.saturating_mul(thread_path.events.len());
-                let room = &mut rooms[usize::from(stray.is_some())];
+                let room = &mut rooms[usize::from(invalid.is_some())];
                 *room = (room.checked_sub(size)).ok_or_else(|| too_many_placements(thread_path))?;
                 thread.extend((0..count).map(|number| {
                     let mut pins = pins(placed, number);
-                    pins.extend(stray.and_then(|it| Some((options[it].term, options[it].stray?))));
+                    pins.extend(
+                        invalid.and_then(|it| Some((options[it].term, options[it].if_invalid?))),
+                    );
                     placement(index, thread_path, pins, memory, settings)
                 }));
             }
@@ -154,7 +156,7 @@ struct Targets {
     term: u32,
     cells: Vec<Cell>,
     /// Its pin if it is invalid, unless it cannot be.
-    stray: Option<Pin>,
+    if_invalid: Option<Pin>,
 }
 
 /// The targets of each term that is an address, in the order of their first accesses.
@@ -180,16 +182,16 @@ fn options(thread_path: &ThreadPath, terms: &[Values], memory: &Memory) -> Vec<T
         let fits = |address: Datum| address.is_in_memory() || !loaded;
         let cells = memory.cells.iter().zip(0..);
         let cells = cells.filter(|(cell, _)| may_be(cell) && fits(**cell));
-        let is_stray = |&address: &Datum| {
+        let is_invalid = |&address: &Datum| {
             (memory.find(address).is_none() || !fits(address))
                 && !(address == Datum::ZERO && is_not_null(thread_path, term))
         };
-        let may_stray =
-            values.any_number || values.any_address || values.listed.iter().any(is_stray);
+        let may_be_invalid =
+            values.any_number || values.any_address || values.listed.iter().any(is_invalid);
         options.push(Targets {
             term,
             cells: cells.map(|(_, cell)| cell).collect(),
-            stray: may_stray.then_some(stray_pin(loaded)),
+            if_invalid: may_be_invalid.then_some(invalid_pin(loaded)),
         });
     }
     options
@@ -243,7 +245,7 @@ impl Placement {
                     pins.push((term, Pin::At(cell)))
                 }
                 _ => {
-                    pins.push((term, stray_pin(loaded)));
+                    pins.push((term, invalid_pin(loaded)));
                     break;
                 }
             }
@@ -257,7 +259,7 @@ fn is_loaded(thread_path: &ThreadPath, access: &Record) -> bool {
     (thread_path.events.iter()).any(|other| other.kind.reads() && other.address == access.address)
 }
 
-fn stray_pin(is_loaded: bool) -> Pin {
+fn invalid_pin(is_loaded: bool) -> Pin {
     match is_loaded {
         true => Pin::OutsideMemory,
         false => Pin::Elsewhere,
@@ -280,7 +282,7 @@ fn placement(
     memory: &Memory,
     settings: &Settings<'_>,
 ) -> Placement {
-    let mut fault = None;
+    let mut invalid_access = None;
     let place = |(event, number): (&Record, u32)| {
         let cell = match event.address {
             None => return NO_CELL,
@@ -297,7 +299,7 @@ fn placement(
         let valid =
             cell.filter(|&cell| is_valid(event.kind, memory.cells[cell as usize], settings));
         valid.unwrap_or_else(|| {
-            fault.get_or_insert(Event(number));
+            invalid_access.get_or_insert(Event(number));
             NO_CELL
         })
     };
@@ -306,6 +308,6 @@ fn placement(
         thread_path: index,
         cells,
         pins,
-        fault,
+        invalid_access,
     }
 }

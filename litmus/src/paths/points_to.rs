@@ -92,13 +92,13 @@ impl Values {
     }
 
     /// The locations that an access to one of these addresses may touch.
-    fn locations(&self, machine: Machine<'_>) -> impl Iterator<Item = usize> {
+    fn locations(&self, context: Context<'_>) -> impl Iterator<Item = usize> {
         let listed = self
             .listed
             .iter()
-            .filter_map(move |&it| machine.location(it));
+            .filter_map(move |&it| context.location(it));
         (0..if self.may_point_anywhere() {
-            machine.count()
+            context.count()
         } else {
             0
         })
@@ -107,7 +107,7 @@ impl Values {
 }
 
 #[derive(Clone, Copy)]
-struct Machine<'a> {
+struct Context<'a> {
     memory: &'a Memory,
     /// How many variables there are.
     variables: usize,
@@ -115,7 +115,7 @@ struct Machine<'a> {
     deadline: Deadline<'a>,
 }
 
-impl Machine<'_> {
+impl Context<'_> {
     /// Each variable counts as a location, and so does each cell of the system.
     fn location(self, address: Datum) -> Option<usize> {
         match address.location() {
@@ -140,24 +140,24 @@ pub(super) fn analyse(
     deadline: Deadline<'_>,
 ) -> Result<Vec<Vec<Values>>, Error> {
     let last = memory.cells.iter().filter_map(|cell| cell.location()).max();
-    let machine = Machine {
+    let context = Context {
         memory,
         variables: last.map_or(0, |last| last.0 as usize + 1),
         word,
         deadline,
     };
-    let mut initial = vec![Values::default(); machine.count()];
+    let mut initial = vec![Values::default(); context.count()];
     for (&cell, &value) in memory.cells.iter().zip(&memory.initial) {
-        (machine.location(cell).into_iter()).for_each(|location| initial[location].insert(value));
+        (context.location(cell).into_iter()).for_each(|location| initial[location].insert(value));
     }
     let mut terms: Vec<_> = thread_paths
         .iter()
         .map(|thread_path| vec![Values::anything(); thread_path.terms.len()])
         .collect();
     for _ in 0..MAX_ROUNDS {
-        let contents = contents(thread_paths, &terms, &initial, machine)?;
+        let contents = contents(thread_paths, &terms, &initial, context)?;
         let narrow = |(thread_path, wide): (&&ThreadPath, &Vec<Values>)| {
-            let values = evaluate(thread_path, wide, &contents, machine)?.into_iter();
+            let values = evaluate(thread_path, wide, &contents, context)?.into_iter();
             Ok(values
                 .map(|values| values.unwrap_or_else(Values::anything))
                 .collect())
@@ -177,20 +177,20 @@ fn contents(
     thread_paths: &[&ThreadPath],
     terms: &[Vec<Values>],
     initial: &[Values],
-    machine: Machine<'_>,
+    context: Context<'_>,
 ) -> Result<Vec<Option<Values>>, Error> {
     let mut contents = vec![None; initial.len()];
     for _ in 0..MAX_ROUNDS {
         let mut next: Vec<_> = initial.iter().cloned().map(Some).collect();
         for (thread_path, addresses) in thread_paths.iter().zip(terms) {
-            let values = evaluate(thread_path, addresses, &contents, machine)?;
+            let values = evaluate(thread_path, addresses, &contents, context)?;
             for write in thread_path
                 .events
                 .iter()
                 .filter(|event| event.kind.writes())
             {
                 let value = write.value.and_then(|value| operand(value, &values));
-                for location in targets(write.address, addresses).locations(machine) {
+                for location in targets(write.address, addresses).locations(context) {
                     match (&mut next[location], &value) {
                         (Some(held), Some(value)) => held.join(value),
                         (held, _) => *held = None,
@@ -225,24 +225,25 @@ fn evaluate(
     thread_path: &ThreadPath,
     addresses: &[Values],
     contents: &[Option<Values>],
-    machine: Machine<'_>,
+    context: Context<'_>,
 ) -> Result<Vec<Option<Values>>, Error> {
     let mut terms: Vec<Option<Values>> = Vec::with_capacity(thread_path.terms.len());
     for (position, &term) in thread_path.terms.iter().enumerate() {
         if position % TERMS_BETWEEN_CHECKS == 0 {
-            machine.deadline.check()?;
+            context.deadline.check()?;
         }
         let value = || {
             let mut result = Values::default();
             match term {
                 Term::Read(read) => {
                     let address = thread_path.events[read.index()].address;
-                    // An invalid load must leave its thread path a placement, on which it can be reported.
-                    if matches!(address, Some(Operand::Known(fixed)) if machine.memory.initialised(fixed).is_none())
+                    // An invalid load must leave its thread path a placement, on which it can be
+                    // reported.
+                    if matches!(address, Some(Operand::Known(fixed)) if context.memory.initialised(fixed).is_none())
                     {
                         return Some(Values::anything());
                     }
-                    for location in targets(address, addresses).locations(machine) {
+                    for location in targets(address, addresses).locations(context) {
                         result.join(contents[location].as_ref()?);
                     }
                 }
@@ -257,7 +258,7 @@ fn evaluate(
                         op,
                         &operand(a, &terms)?,
                         &operand(b, &terms)?,
-                        machine.word,
+                        context.word,
                     )
                 }
                 Term::Select(_, a, b) => {

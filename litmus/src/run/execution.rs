@@ -119,7 +119,6 @@ impl Event {
     /// What it does, as `reads x=1`; empty if its source says it all.
     pub fn action(&self) -> String {
         let place = self.location.as_deref().unwrap_or_default();
-        // The language lists its narrowest set last.
         let why = match self.purpose {
             Some(Purpose::Walk) => "its walk ",
             Some(Purpose::TagCheck) => "its tag check ",
@@ -135,6 +134,7 @@ impl Event {
                 )
             }
             (EventKind::Branch, ..) => "decides".to_owned(),
+            // The language lists its narrowest set last.
             (EventKind::Lock, ..) => match self.sets.last() {
                 Some(set) => format!("{set} on {place}"),
                 None => format!("waits for {place}"),

@@ -27,7 +27,7 @@ impl<'a> Survey<'a> {
         let unfolding = self.job.unfolding;
         let is_invalid = |thread, placement: &Placement| {
             let past_cut = unfolding.thread_path(thread, placement).past_cut;
-            (placement.fault).is_some_and(|fault| past_cut.is_none_or(|cut| fault < cut))
+            (placement.invalid_access).is_some_and(|access| past_cut.is_none_or(|cut| access < cut))
         };
         if self.threads_with(is_invalid).next().is_none() {
             return Ok(None);

@@ -89,7 +89,7 @@ impl Unfinished<'_> {
             )?,
         };
         let demand = preparation.filter.map(|filter| (filter, true));
-        let paths = Product::new(unfolding, |_, placement| placement.fault.is_none())?;
+        let paths = Product::new(unfolding, |_, placement| placement.invalid_access.is_none())?;
         let model = (description, self.inputs);
         let mut job = Job::new(preparation, unfolding, model, paths, demand.as_slice());
         job.is_shared &= visitor.is_none();

@@ -38,28 +38,28 @@ pub(super) fn explore(
     spare: &SpareThreads,
 ) -> Findings {
     let work_is_left = AtomicBool::new(true);
-    let help = || {
+    let work = || {
         let findings = Explorer::new(job, None, None).explore(&mut model.evaluator());
         work_is_left.store(false, Relaxed);
         spare.give(1);
         findings
     };
     std::thread::scope(|scope| {
-        let mut helpers = Vec::new();
-        let mut recruit = || {
+        let mut workers = Vec::new();
+        let mut spawn_workers = || {
             while job.deadline().elapsed() > SOLO && work_is_left.load(Relaxed) && spare.take() {
                 // A thread that the system refuses is not asked for again.
-                helpers.extend(
+                workers.extend(
                     std::thread::Builder::new()
                         .stack_size(STACK)
-                        .spawn_scoped(scope, help),
+                        .spawn_scoped(scope, work),
                 );
             }
         };
-        let mut findings = Explorer::new(job, None, Some(&mut recruit)).explore(evaluator);
-        for helper in helpers {
+        let mut findings = Explorer::new(job, None, Some(&mut spawn_workers)).explore(evaluator);
+        for worker in workers {
             findings.merge(
-                helper
+                worker
                     .join()
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             );

@@ -42,7 +42,7 @@ impl Trail {
 }
 
 /// How deep a condition is compared with the earlier ones, to spare a fork.
-const COMPARISON_DEPTH: u32 = 3;
+const CONDITION_DEPTH: u32 = 3;
 
 impl Thread<'_> {
     /// Forks freely into `outcomes` paths, and gives this one's number.
@@ -171,7 +171,7 @@ impl Thread<'_> {
         if let Some(truth) = self.holdings.decide(&self.path, value.operand) {
             return Some(truth);
         }
-        let same = |a, b| self.same(a, b, COMPARISON_DEPTH);
+        let same = |a, b| self.same(a, b, CONDITION_DEPTH);
         let (comparison, mut conditions) =
             (self.comparison(value.operand), self.path.conditions.iter());
         conditions.find_map(|condition| match (*condition, comparison) {

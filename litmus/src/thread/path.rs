@@ -186,7 +186,7 @@ pub(crate) struct Record {
     pub offset: u8,
     /// What the event reads, writes or carries; for an update, what it writes.
     pub value: Option<Operand>,
-    /// How many instructions the thread had begun before this event's.
+    /// How many instructions the thread has begun, this event's included.
     pub instance: u32,
     /// The source of the event's instruction.
     pub instruction: Span,

@@ -64,7 +64,8 @@ impl Sets {
 
     /// The accesses that no instruction spells out, such as walks.
     pub const IMPLICIT: Self = Self::named("NExp");
-    /// The updates that hardware makes unprompted. A thread's path holds them, but they are of no thread.
+    /// The updates that hardware makes unprompted. A thread's path holds them, but they are of no
+    /// thread.
     pub const SPURIOUS: Self = Self::named("SPURIOUS");
     pub const FAULT: Self = Self::named("FAULT");
     pub const RETURNS_FROM_HANDLER: Self = Self::named("EXC-RET");

@@ -8,7 +8,7 @@ use cat_runtime::execution::{Error, MAX_EVENTS, Method, ModelError};
 use cat_runtime::plan::Op;
 use cat_runtime::{Evaluator, Execution, Model, Verdict};
 
-use super::trace::{Fault, Trace};
+use super::trace::{Trace, TraceError};
 use super::{JudgeArgs, lock, words};
 
 /// The most choices of final writes that are tried, where several have the final value.
@@ -25,7 +25,7 @@ pub(super) fn answer<'m>(
     evaluator: &mut Evaluator<'m>,
     trace: &mut Trace,
     args: &JudgeArgs,
-) -> Result<Verdict, Fault> {
+) -> Result<Verdict, TraceError> {
     let mut deadline = Deadline::after(args.timeout);
     let mut own = (trace.execution.event_count() > MANY_EVENTS).then(|| model.evaluator());
     let evaluator = own.as_mut().unwrap_or(evaluator);
@@ -47,14 +47,14 @@ pub(super) fn answer<'m>(
             Ok(_) => {}
             Err(error) => {
                 let is_late = deadline.at.is_some_and(|at| Instant::now() > at);
-                return Err(fault(error, trace, args.timeout.filter(|_| is_late)));
+                return Err(trace_error(error, trace, args.timeout.filter(|_| is_late)));
             }
         }
     }
     let message = format!(
         "final values repeat, and none of the first {MAX_FINAL_CHOICES} choices of final writes is allowed"
     );
-    Err(Fault::limit(trace.finals[0].line, message))
+    Err(TraceError::limit(trace.finals[0].line, message))
 }
 
 /// The sparse checker goes first even on a short trace, since it can say why a pair of `co` holds.
@@ -88,7 +88,7 @@ fn judge(
 }
 
 /// `passed` is the time limit, if it has passed.
-fn fault(error: Error, trace: &Trace, passed: Option<Duration>) -> Fault {
+fn trace_error(error: Error, trace: &Trace, passed: Option<Duration>) -> TraceError {
     let error = match (error, passed) {
         (Error::Model(ModelError::Limit(_)), Some(limit)) => Error::TimedOut(limit),
         (error, _) => error,
@@ -100,8 +100,8 @@ fn fault(error: Error, trace: &Trace, passed: Option<Duration>) -> Fault {
         | Error::TooLong(_)
         | Error::NotSparse { .. }
         | Error::TimedOut(_)
-        | Error::Model(ModelError::Limit(_)) => Fault::limit(line, message),
-        _ => Fault::new(line, message),
+        | Error::Model(ModelError::Limit(_)) => TraceError::limit(line, message),
+        _ => TraceError::new(line, message),
     }
 }
 

@@ -162,7 +162,7 @@ impl<'a> Session<'a> {
                 ("OK", Status::Answered, trace.first_line)
             }
             Ok((_, trace)) => ("NO", Status::Mismatch, trace.first_line),
-            Err(fault) => ("ERROR", fault.status, fault.line),
+            Err(error) => ("ERROR", error.status, error.line),
         };
         let place = if line == 0 {
             file.to_string()
@@ -183,9 +183,9 @@ impl<'a> Session<'a> {
                 (None, flags) if flags.is_empty() => None,
                 (None, flags) => Some(format!("warning: {place}: trace {number} raises `{flags}`")),
             },
-            Err(fault) => {
-                record["error"] = fault.message.as_str().into();
-                Some(format!("error: {place}: {}", abridge(&fault.message)))
+            Err(error) => {
+                record["error"] = error.message.as_str().into();
+                Some(format!("error: {place}: {}", abridge(&error.message)))
             }
         };
         Report {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::axe;
 use super::jsonl::{self, Line, Mentions};
 use super::lines::{Lines, MAX_LINE_BYTES};
-use super::trace::{Fault, Trace};
+use super::trace::{Trace, TraceError};
 
 /// Lines between two reports of progress.
 const LINES_IN_A_REPORT: u64 = 1 << 12;
@@ -16,9 +16,9 @@ const LINES_IN_A_REPORT: u64 = 1 << 12;
 /// One trace, or why there is none.
 pub(super) struct Entry {
     pub file: Arc<str>,
-    /// Its position in the file, from 1; 0 for a fault of the whole file.
+    /// Its position in the file, from 1; 0 for an error of the whole file.
     pub number: u64,
-    pub trace: Result<Trace, Fault>,
+    pub trace: Result<Trace, TraceError>,
 }
 
 pub(super) struct Reader<'a> {
@@ -44,8 +44,8 @@ enum Format {
     JsonLines(Result<(), String>),
 }
 
-/// A trace that is being read. After a fault, the rest of it is skipped.
-type Partial = Result<(Trace, Mentions), Fault>;
+/// A trace that is being read. After an error, the rest of it is skipped.
+type Partial = Result<(Trace, Mentions), TraceError>;
 
 impl<'a> Reader<'a> {
     pub fn new(paths: &'a [PathBuf], has_updates: bool) -> Self {
@@ -80,18 +80,18 @@ impl<'a> Reader<'a> {
                 }
                 // A test bench may well have had nothing to ask.
                 Ok(None) if source.traces > 0 || source.is_standard_input => {}
-                Ok(None) => return Some(fault_of(file, "it holds no trace".to_owned())),
-                Err(error) => return Some(fault_of(file, format!("cannot be read: {error}"))),
+                Ok(None) => return Some(failed_file(file, "it holds no trace".to_owned())),
+                Err(error) => return Some(failed_file(file, format!("cannot be read: {error}"))),
             }
         }
     }
 }
 
-fn fault_of(file: Arc<str>, message: String) -> Entry {
+fn failed_file(file: Arc<str>, message: String) -> Entry {
     Entry {
         file,
         number: 0,
-        trace: Err(Fault::new(0, message)),
+        trace: Err(TraceError::new(0, message)),
     }
 }
 
@@ -105,8 +105,8 @@ impl Source {
                 File::open(path).map(|it| Box::new(it) as _),
             ),
         };
-        let reader =
-            reader.map_err(|error| fault_of(name.clone(), format!("cannot be read: {error}")))?;
+        let reader = reader
+            .map_err(|error| failed_file(name.clone(), format!("cannot be read: {error}")))?;
         Ok(Self {
             name,
             is_standard_input,
@@ -120,7 +120,7 @@ impl Source {
         &mut self,
         has_updates: bool,
         report: &dyn Fn(u64),
-    ) -> io::Result<Option<Result<Trace, Fault>>> {
+    ) -> io::Result<Option<Result<Trace, TraceError>>> {
         let (mut partial, mut reported): (Partial, _) = (Ok(Default::default()), self.lines.number);
         let mut has_ended = false;
         while !has_ended && self.lines.advance()? {
@@ -129,7 +129,7 @@ impl Source {
             }
             match self.add_line(&mut partial, has_updates) {
                 Ok(is_check) => has_ended = is_check,
-                Err(fault) if partial.is_ok() => partial = Err(fault),
+                Err(error) if partial.is_ok() => partial = Err(error),
                 Err(_) => {}
             }
         }
@@ -137,18 +137,18 @@ impl Source {
         Ok(match (partial, &self.format) {
             (Ok((trace, _)), _) if trace.first_line == 0 => None,
             (Ok((trace, _)), Format::JsonLines(Err(message))) => {
-                Some(Err(Fault::new(trace.first_line, message)))
+                Some(Err(TraceError::new(trace.first_line, message)))
             }
             (Ok((mut trace, mentions)), _) => Some(mentions.resolve(&mut trace).map(|()| trace)),
-            (Err(fault), _) => Some(Err(fault)),
+            (Err(error), _) => Some(Err(error)),
         })
     }
 
     /// Tells whether the line ends a trace.
-    fn add_line(&mut self, partial: &mut Partial, has_updates: bool) -> Result<bool, Fault> {
+    fn add_line(&mut self, partial: &mut Partial, has_updates: bool) -> Result<bool, TraceError> {
         let line = self.lines.number;
         if self.lines.text.len() > MAX_LINE_BYTES {
-            return Err(Fault::limit(
+            return Err(TraceError::limit(
                 line,
                 format!("the line has over {MAX_LINE_BYTES} bytes"),
             ));
@@ -167,7 +167,7 @@ impl Source {
         let mut object = None;
         let check = match &mut self.format {
             Format::JsonLines(header) => {
-                match jsonl::parse(text).map_err(|it| Fault::new(line, it))? {
+                match jsonl::parse(text).map_err(|it| TraceError::new(line, it))? {
                     Line::Header(found) => {
                         *header = found;
                         return Ok(false);
@@ -176,7 +176,7 @@ impl Source {
                     Line::Other(other) => {
                         header
                             .clone()
-                            .map_err(|message| Fault::new(line, message))?;
+                            .map_err(|message| TraceError::new(line, message))?;
                         object = Some(other);
                         None
                     }
@@ -192,13 +192,15 @@ impl Source {
         }
         if let Some(check) = check {
             if let Err(message) = check {
-                *partial = Err(Fault::new(line, message));
+                *partial = Err(TraceError::new(line, message));
             }
             return Ok(true);
         }
         match object {
             Some(object) => jsonl::add(trace, mentions, &object, line)?,
-            None => axe::add(trace, text, line, has_updates).map_err(|it| Fault::new(line, it))?,
+            None => {
+                axe::add(trace, text, line, has_updates).map_err(|it| TraceError::new(line, it))?
+            }
         }
         trace.end_line(line).map(|()| false)
     }

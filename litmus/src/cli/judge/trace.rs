@@ -10,13 +10,13 @@ use crate::cli::Status;
 const MAX_TIED_PAIRS: usize = 1 << 20;
 
 /// Why a trace has no verdict.
-pub(super) struct Fault {
+pub(super) struct TraceError {
     pub line: u64,
     pub message: String,
     pub status: Status,
 }
 
-impl Fault {
+impl TraceError {
     pub fn new(line: u64, message: impl Into<String>) -> Self {
         Self {
             line,
@@ -68,14 +68,14 @@ impl Trace {
 
     /// Notes the line of the events that have been added since the last.
     #[inline]
-    pub fn end_line(&mut self, line: u64) -> Result<(), Fault> {
+    pub fn end_line(&mut self, line: u64) -> Result<(), TraceError> {
         let events = self.execution.event_count();
         match u32::try_from(line - self.first_line) {
             Ok(offset) if events.max(self.finals.len()) <= MAX_SPARSE_EVENTS => {
                 self.offsets.resize(events, offset);
                 Ok(())
             }
-            _ => Err(Fault::limit(
+            _ => Err(TraceError::limit(
                 line,
                 format!("the trace passes the limit of {MAX_SPARSE_EVENTS} events"),
             )),
@@ -126,7 +126,7 @@ impl Trace {
     }
 
     /// Puts the stores to each location in `co` by their values. Equal ones stay unordered.
-    pub fn order_by_value(&mut self) -> Result<(), Fault> {
+    pub fn order_by_value(&mut self) -> Result<(), TraceError> {
         let (co, mut tied) = (self.execution.name("co"), 0);
         for mut writes in self.writes() {
             let bias = if self.is_signed { i64::MIN } else { 0 };
@@ -137,7 +137,7 @@ impl Trace {
                     tied += before.len() * equal.len();
                     if tied > MAX_TIED_PAIRS {
                         let message = "too many stores have equal values for `--co by-value`";
-                        return Err(Fault::limit(self.line_of(equal[0].1), message));
+                        return Err(TraceError::limit(self.line_of(equal[0].1), message));
                     }
                     self.execution.insert_order(co, chain.drain(..));
                     for (a, b) in before
@@ -156,7 +156,7 @@ impl Trace {
     }
 
     /// For each final value, the writes that could give it, the latest first.
-    pub fn final_writes(&self) -> Result<Vec<Vec<EventId>>, Fault> {
+    pub fn final_writes(&self) -> Result<Vec<Vec<EventId>>, TraceError> {
         let (mut candidates, mut known) = (Vec::new(), FxHashMap::default());
         let lists = if self.finals.is_empty() {
             Vec::new()
@@ -173,7 +173,7 @@ impl Trace {
             match known.insert(last.initial_write, last.value) {
                 Some(other) if other == last.value => continue,
                 Some(_) => {
-                    return Err(Fault::new(
+                    return Err(TraceError::new(
                         last.line,
                         format!("{location} has two final values"),
                     ));
@@ -183,7 +183,7 @@ impl Trace {
             let fitting = writes.iter().rev().filter(|write| write.0 == last.value);
             let fitting: Vec<EventId> = fitting.map(|write| write.1).collect();
             if fitting.is_empty() {
-                return Err(Fault::new(
+                return Err(TraceError::new(
                     last.line,
                     format!("nothing writes {value} to {location}"),
                 ));

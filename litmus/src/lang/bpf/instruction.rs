@@ -82,7 +82,7 @@ impl columns::Instruction for Instruction {
             Self::CompareExchange(address, new) => compare_exchange(t, address, new)?,
             Self::Branch(op, left, right, target) => {
                 let left = t.read_register(left);
-                // So it is in herd7.
+                // As in herd7, a register that is compared with a number is in `DATA`.
                 if matches!(right, Source::Number(_)) {
                     t.mark_data(left);
                 }

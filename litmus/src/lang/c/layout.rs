@@ -103,7 +103,7 @@ impl Types {
         }
         whole.size = round(whole.size, whole.alignment);
         let defined = &mut self.structs[number as usize];
-        let fault = match () {
+        let mistake = match () {
             () if !defined.members.is_empty() => "is defined twice",
             () if defined.is_laid_out => "is used by value before it is defined",
             () if members.is_empty() => "has no members",
@@ -114,7 +114,7 @@ impl Types {
         };
         Err(Error::invalid(
             span,
-            format!("`{}` {fault}", defined.name()),
+            format!("`{}` {mistake}", defined.name()),
         ))
     }
 

@@ -50,7 +50,7 @@ pub(super) struct Entry {
 impl Macros {
     /// Reads the text of a macro file. Errors call the file `name`.
     ///
-    /// A fault inside the body of a macro is reported when a test uses that macro.
+    /// An error inside the body of a macro is reported when a test uses that macro.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         Self::read(name, text, Origin::MacroFile)
     }
@@ -83,7 +83,7 @@ impl Macros {
         names
     }
 
-    /// Parses every macro now, and gives the first fault.
+    /// Parses every macro now, and gives the first error.
     pub fn check(&self) -> Result<(), Error> {
         let mut entries = self.0.entries.iter();
         entries.try_for_each(|entry| self.definition(entry).map(drop))

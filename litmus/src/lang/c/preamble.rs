@@ -63,7 +63,7 @@ fn starts_declaration(text: &str) -> bool {
 /// The offset of the first `{` that follows a whole declaration.
 fn start_of_initial_state(input: Piece<'_>) -> Option<usize> {
     let mut tokens = Vec::new();
-    // What follows the initial state need not be C, and the tokens before a fault are enough.
+    // What follows the initial state need not be C, and the tokens before an error are enough.
     let _ = tokens::scan(input, &mut tokens);
     let (mut depth, mut previous, mut in_directive) = (0usize, "", false);
     for token in tokens {

@@ -149,7 +149,7 @@ impl<'b> Builder<'b, '_, '_> {
     }
 
     /// Under `lkmmv2` every event carries the tags as written, and the model gives them their
-    /// meaning. Before, a tag chose among fixed patterns of events.
+    /// meaning. Without it, a tag chooses among fixed patterns of events.
     fn pair(&mut self, address: Expr, change: Change) -> Result<Primitive, Error> {
         let (read, write, failed, fences);
         if self.expander.t.settings.has_variant("lkmmv2") {

@@ -226,7 +226,7 @@ fn words(source: &Source<'_>, registers: &[Span]) -> Vec<(Span, Vec<Token>)> {
     let mut tokens = Vec::new();
     let entries = registers.iter().map(|&entry| source.piece(entry));
     for piece in entries.chain([source.finals]) {
-        // These are not C, and their own grammar reports their faults.
+        // These are not C, and their own grammar reports their errors.
         let _ = tokens::scan_code(piece, &mut tokens);
     }
     let words = tokens.into_iter().filter(|token| token.is_word());

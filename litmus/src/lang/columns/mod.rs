@@ -1,4 +1,4 @@
-//! Programs laid out in columns, one for each thread: every language but C.
+//! Programs laid out in columns, one for each thread: every language but C and OpenCL.
 
 mod rows;
 

@@ -256,7 +256,7 @@ impl<'a, 'v> Explorer<'a, 'v> {
         flow
     }
 
-    /// Fails on an allowed execution with an undefined operation. Under a assumption the model
+    /// Fails on an allowed execution with an undefined operation. Under an assumption the model
     /// may be only a part of the real one, so the execution is skipped.
     #[cold]
     fn refuse_undefined(&mut self, span: Span) -> ControlFlow<()> {

@@ -10,6 +10,7 @@ use super::suspects::Hold;
 use crate::Quantifier;
 use crate::datum::Base;
 use crate::error::{Error, ErrorKind};
+use crate::outcome::block::UNDEFINED_FLAG;
 use crate::paths::{Entry, NO_CELL, Path, Placement};
 use crate::run::survey::describe;
 use crate::test::observed::Holder;
@@ -57,12 +58,12 @@ pub(in crate::run) enum Fate {
 
 impl Fate {
     /// How many there are.
-    pub const ALL: usize = 6;
+    pub const COUNT: usize = 6;
 
     pub fn of(placement: &Placement, thread_path: &ThreadPath) -> Self {
-        match (thread_path.failure, placement.fault) {
+        match (thread_path.failure, placement.invalid_access) {
             // After an invalid access, values mean nothing.
-            (Some((next, _)), fault) if fault.is_none_or(|fault| next <= fault) => Self::Fails,
+            (Some((next, _)), access) if access.is_none_or(|it| next <= it) => Self::Fails,
             (_, Some(_)) => Self::Crashes,
             _ if thread_path.cut.is_some() => Self::Cut,
             _ if thread_path.halt.is_some_and(|it| !it.lasts) => Self::Pauses,
@@ -77,7 +78,14 @@ impl Fate {
 
     /// Paths are searched in the order of this.
     pub fn urgency(self) -> usize {
-        [4, 3, 5, 2, 0, 1][self as usize]
+        match self {
+            Self::Fails => 0,
+            Self::Crashes => 1,
+            Self::Pauses => 2,
+            Self::Waits => 3,
+            Self::Whole => 4,
+            Self::Cut => 5,
+        }
     }
 }
 
@@ -87,7 +95,7 @@ pub(in crate::run) struct Inspector {
     pub fate: Fate,
     /// Whether each execution is asked for its flags.
     pub looks_at_all: bool,
-    is_unfinished: bool,
+    is_cut_in_section: bool,
     executions: u64,
     /// The loop that is cut, once an execution of the path has been allowed.
     pub cut: Option<Span>,
@@ -107,7 +115,7 @@ impl Inspector {
                     .map(|it| Fate::of(it.placement, it.thread_path)),
             ),
             rivals: rivals(path),
-            is_unfinished: is_unfinished(path),
+            is_cut_in_section: is_cut_in_section(path),
             ..Self::default()
         }
     }
@@ -166,7 +174,7 @@ impl Inspector {
         let is_bad = |holds| holds == Some(test.quantifier != Quantifier::Forall);
         let cut = path.threads.iter().find_map(|it| it.thread_path.cut);
         let bug = match self.fate {
-            _ if self.is_unfinished => {
+            _ if self.is_cut_in_section => {
                 self.cut = cut;
                 return Ok(None);
             }
@@ -241,7 +249,7 @@ fn may_pass(filter: Option<&Proposition>, path: &Path<'_>, valuation: &Valuation
 
 /// Whether the bound has cut a thread inside an RCU section, while a grace period has ended. The
 /// model may then allow what no longer execution has.
-fn is_unfinished(path: &Path<'_>) -> bool {
+fn is_cut_in_section(path: &Path<'_>) -> bool {
     let mut ends =
         (path.events.iter()).filter(|it| it.record.marks.sets.intersects(Sets::GRACE_PERIOD));
     ends.any(|end| {
@@ -295,7 +303,7 @@ fn waits_for_ever(scene: &mut Scene<'_>) -> bool {
 fn race_of(scene: &mut Scene<'_>, flag: usize) -> Bug {
     let name = &scene.description.checks[flag].name;
     let flag_name = match name.as_str() {
-        "*undef*" => "the model calls that undefined".to_owned(),
+        UNDEFINED_FLAG => "the model calls that undefined".to_owned(),
         _ => format!("the model raises {name}"),
     };
     let (summary, culprits) = match scene.candidate.witness(flag) {

@@ -8,7 +8,7 @@ use crate::thread::path::{Record, ThreadPath};
 /// Lists the paths that can show a bug, so that one is found early and a cut last.
 pub(super) fn list(unfolding: &mut Unfolding<'_>) {
     let listed = (unfolding.listed.take()).unwrap_or_else(|| product(unfolding));
-    let mut sorted = [const { Vec::new() }; Fate::ALL];
+    let mut sorted = [const { Vec::new() }; Fate::COUNT];
     for placements in listed.chunks(unfolding.placements.len().max(1)) {
         let path = Placements {
             unfolding,
@@ -72,7 +72,10 @@ impl Placements<'_> {
             .events(thread)
             .take(halt.end.index())
             .skip(halt.first.index());
-        if placement.fault.is_some_and(|fault| fault >= halt.first) {
+        if placement
+            .invalid_access
+            .is_some_and(|access| access >= halt.first)
+        {
             return true;
         }
         if !halt.lasts {

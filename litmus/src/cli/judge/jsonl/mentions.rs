@@ -7,7 +7,7 @@ use jzon::JsonValue;
 use rustc_hash::FxHashMap;
 
 use super::unsigned;
-use crate::cli::judge::trace::{Fault, Trace};
+use crate::cli::judge::trace::{Trace, TraceError};
 
 /// What is said of events by their ids. It waits for the trace's end, since they may come later.
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Mentions {
     }
 
     /// Tells the trace's execution all that was said.
-    pub fn resolve(self, trace: &mut Trace) -> Result<(), Fault> {
+    pub fn resolve(self, trace: &mut Trace) -> Result<(), TraceError> {
         let (x, mut start, mut events) = (&mut trace.execution, 0, Vec::new());
         for (claim, line, end) in self.claims {
             events.clear();
@@ -62,7 +62,7 @@ impl Mentions {
                         .iter()
                         .find(|it| *it.1 == id)
                         .map_or("", |it| it.0);
-                    Fault::new(line, format!("no event has the id `{}`", shorten(name, 40)))
+                    TraceError::new(line, format!("no event has the id `{}`", shorten(name, 40)))
                 })?);
             }
             let (each, pairs) = (
@@ -87,7 +87,7 @@ impl Mentions {
                         "relation" if count > MAX_EVENTS => {
                             let message =
                                 format!("past {MAX_EVENTS} events, give a relation with `order`");
-                            return Err(Fault::limit(line, message));
+                            return Err(TraceError::limit(line, message));
                         }
                         "relation" => Chosen::Relation(extended(Relation::new(count), pairs)),
                         "set" => Chosen::Set(extended(EventSet::new(count), each)),

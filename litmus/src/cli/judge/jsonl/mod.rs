@@ -10,7 +10,7 @@ use cat_text::input::decode_verbatim;
 use cat_text::wording::{nearest, shorten};
 use jzon::JsonValue;
 
-use super::trace::{Fault, Final, Trace, negative, number};
+use super::trace::{Final, Trace, TraceError, negative, number};
 pub(super) use mentions::Mentions;
 use mentions::{Claim, VALUE_KINDS};
 
@@ -59,7 +59,7 @@ const MEMORY_ORDERS: [(&str, MemoryOrder); 7] = [
 pub(super) enum Line {
     /// It names the format. An error says why the lines after it cannot be read.
     Header(Result<(), String>),
-    /// It ends a trace, even if it has a fault.
+    /// It ends a trace, even if it has an error.
     Check(Result<(), String>),
     Other(JsonValue),
 }
@@ -103,17 +103,18 @@ pub(super) fn add(
     mentions: &mut Mentions,
     object: &JsonValue,
     line: u64,
-) -> Result<(), Fault> {
+) -> Result<(), TraceError> {
     let mut call = Call {
         object,
         line,
         trace,
         mentions,
     };
-    call.add().map_err(|message| Fault::new(line, message))?;
+    call.add()
+        .map_err(|message| TraceError::new(line, message))?;
     match mentions.ids.len() + mentions.claims.len() + mentions.names {
         ..=MAX_MENTIONS => Ok(()),
-        _ => Err(Fault::limit(
+        _ => Err(TraceError::limit(
             line,
             format!("the trace says over {MAX_MENTIONS} things of its events"),
         )),
