@@ -57,6 +57,15 @@ impl Console {
             .map_or_else(note, |progress| progress.suspend(note));
     }
 
+    /// Reports that [`Self::print`] has failed, unless the reader has only left. True if it does.
+    pub fn report_print_error(&self, error: &io::Error) -> bool {
+        let is_failure = error.kind() != io::ErrorKind::BrokenPipe;
+        if is_failure {
+            self.note(&format!("error: cannot write the results: {error}"));
+        }
+        is_failure
+    }
+
     /// Counts a finished test.
     pub fn advance(&self) {
         self.advance_by(1);

@@ -3,9 +3,11 @@
 //! indicatif would add four seconds to the first build of a checker.
 
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
+
+use crate::run::workers::lock;
 
 /// How long a run lasts before it shows its progress.
 const DELAY: Duration = Duration::from_millis(500);
@@ -36,10 +38,6 @@ struct Bar {
     /// The columns that it takes on the screen.
     shown: usize,
     has_ended: bool,
-}
-
-fn lock(bar: &Mutex<Bar>) -> MutexGuard<'_, Bar> {
-    bar.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Progress {

@@ -1,7 +1,6 @@
 //! Prints results, which it is given in order.
 
 use std::fmt::{self, Write};
-use std::io;
 
 use cat_text::wording::plural;
 
@@ -156,8 +155,8 @@ impl<'a> Reporter<'a> {
             && let Err(error) = self.console.print(&self.text)
         {
             self.is_closed = true;
-            if error.kind() != io::ErrorKind::BrokenPipe {
-                self.fail(&format!("error: cannot write the results: {error}"));
+            if self.console.report_print_error(&error) {
+                self.status = Status::BadInput;
             }
         }
     }

@@ -19,7 +19,7 @@ use super::search_stats::SearchStats;
 use super::shard::{Part, digest_model, for_merging};
 use super::{Judge, Judges, RunArgs, Status};
 use crate::outcome::states::StateSet;
-use crate::run::workers::{STACK, SpareThreads};
+use crate::run::workers::{STACK, SpareThreads, lock};
 use crate::{Cancel, Error, ErrorKind, Goal, Options, Outcome, Runner, Test};
 
 /// Answers the tests that `tests` name, and reports on them.
@@ -146,8 +146,7 @@ impl<'a> Suite<'a> {
 
     /// Queues a result, and reports all that are due, unless another thread is doing that.
     fn submit(&self, turn: usize, record: Record) {
-        let lock = || self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut queue = lock();
+        let mut queue = lock(&self.queue);
         queue.waiting.insert(turn, record);
         let Some(mut reporter) = queue.reporter.take() else {
             return;
@@ -155,7 +154,7 @@ impl<'a> Suite<'a> {
         while let Some(record) = queue.take_due() {
             drop(queue);
             reporter.add(record);
-            queue = lock();
+            queue = lock(&self.queue);
         }
         if reporter.is_closed() {
             self.cancel.cancel();

@@ -1,6 +1,5 @@
 //! `catc verify`, and the same command of a built checker.
 
-use std::io;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -91,8 +90,7 @@ pub fn verify(
         }
         console.advance();
         if let Err(error) = console.print(&text) {
-            if error.kind() != io::ErrorKind::BrokenPipe {
-                console.note(&format!("error: cannot write the results: {error}"));
+            if console.report_print_error(&error) {
                 statuses.push(Status::BadInput);
             }
             break;

@@ -1,7 +1,7 @@
 //! What the threads that search one test share.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use cat_runtime::{Description, Evaluator, Model};
 use rustc_hash::FxHashSet;
@@ -10,7 +10,7 @@ use super::Preparation;
 use super::explorer::{Explorer, Findings, Visitor};
 use super::options::Options;
 use super::verify::Sought;
-use super::workers::{self, SpareThreads};
+use super::workers::{self, SpareThreads, lock};
 use crate::deadline::Deadline;
 use crate::error::Error;
 use crate::outcome::states::StateSet;
@@ -66,10 +66,6 @@ pub(super) struct Claims {
 pub(super) struct Task {
     pub path: u64,
     claims: Option<Arc<Claims>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Job<'a> {

@@ -1,6 +1,7 @@
 //! Brings more threads to a search that turns out to be long.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use cat_runtime::{Evaluator, Model};
@@ -28,6 +29,11 @@ impl SpareThreads {
             .fetch_update(Relaxed, Relaxed, |spare| spare.checked_sub(1))
             .is_ok()
     }
+}
+
+/// Locks a mutex, even if a thread has panicked while it held it.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Searches on this thread, and on those that are spare once the search has lasted.

@@ -25,8 +25,5 @@ pub(super) fn refuse_memory_types(types: Piece<'_>) -> Result<(), Error> {
     if entries.all(|entry| entry.ends_with(":WB")) {
         return Ok(());
     }
-    Err(Error::unsupported(
-        types.span(),
-        "this line needs memory types other than WB, which catc does not support",
-    ))
+    Err(Error::lacking("this line", "memory types other than WB").at(types.span()))
 }

@@ -9,7 +9,8 @@ use cat_runtime::plan::Op;
 use cat_runtime::{Evaluator, Execution, Model, Verdict};
 
 use super::trace::{Trace, TraceError};
-use super::{JudgeArgs, lock, words};
+use super::{JudgeArgs, words};
+use crate::run::workers::lock;
 
 /// The most choices of final writes that are tried, where several have the final value.
 const MAX_FINAL_CHOICES: usize = 1 << 12;

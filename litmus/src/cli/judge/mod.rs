@@ -12,7 +12,7 @@ mod words;
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -23,7 +23,7 @@ use jzon::object;
 use super::Status;
 use super::console::Console;
 use super::threads::threads;
-use crate::run::workers::STACK;
+use crate::run::workers::{STACK, lock};
 pub use probe::probe_long_traces;
 use reader::{Entry, Reader};
 
@@ -115,10 +115,6 @@ impl Drop for Alarm<'_, '_> {
         lock(&self.0.output).is_closed |= thread::panicking();
         self.0.has_printed.notify_all();
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Session<'a> {
@@ -222,9 +218,7 @@ impl<'a> Session<'a> {
         output.status = output.status.max(report.status);
         if let Some(Err(error)) = report.line.map(|line| self.console.print(&(line + "\n"))) {
             output.is_closed = true;
-            if error.kind() != io::ErrorKind::BrokenPipe {
-                self.console
-                    .note(&format!("error: cannot write the results: {error}"));
+            if self.console.report_print_error(&error) {
                 output.status = Status::BadInput;
             }
         }

@@ -1,9 +1,9 @@
 //! From Power's mnemonics, extended ones included, to instructions.
 
-use super::instruction::{Access, EQUAL, Expression, GREATER, Instruction, LESS, Source};
+use super::instruction::{Access, EQUAL, Expression, GREATER, Instruction, LESS};
 use super::{COUNT, CR0, EIEIO, ISYNC, LINK, LWSYNC, R0, SYNC, condition_field};
 use crate::error::Error;
-use crate::lang::asm::{Arithmetic, Feature, Size, Statement, without_suffix};
+use crate::lang::asm::{Arithmetic, Feature, Size, Source, Statement, without_suffix};
 use crate::symbols::Register;
 
 type Decoded = Result<Option<Instruction>, Error>;
@@ -46,9 +46,9 @@ fn source(s: &mut Statement<'_, '_>) -> Result<Source, Error> {
 /// An operand in which `r0`, also written `0`, stands for the number 0.
 fn register_or_zero(s: &mut Statement<'_, '_>) -> Result<Source, Error> {
     match s.try_register(super::register) {
-        Some(R0) => Ok(Source::Immediate(0)),
+        Some(R0) => Ok(Source::Number(0)),
         Some(register) => Ok(Source::Register(register)),
-        None if s.try_number()? == Some(0) => Ok(Source::Immediate(0)),
+        None if s.try_number()? == Some(0) => Ok(Source::Number(0)),
         None => Err(s.expected("a register")),
     }
 }
@@ -105,7 +105,7 @@ fn memory(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
 
 /// `offset(base)` or `offset,base`. Tests keep addresses in `r0`, so here it is a register.
 fn displacement(s: &mut Statement<'_, '_>) -> Result<(Source, Source), Error> {
-    let offset = Source::Immediate(s.number()?);
+    let offset = Source::Number(s.number()?);
     let parenthesised = s.eat(b'(');
     let base = source(s)?;
     if parenthesised {
@@ -176,7 +176,7 @@ fn with_immediate(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     type Operand = fn(&mut Statement<'_, '_>) -> Result<Source, Error>;
     let plain: Constant = |s| s.number();
     let high: Constant = |s| Ok(s.number_in(0..=0xffff)? << 16);
-    let none: Operand = |_| Ok(Source::Immediate(0));
+    let none: Operand = |_| Ok(Source::Number(0));
     let (op, size, operand, constant): (_, _, Operand, Constant) = match mnemonic {
         "li" => (Arithmetic::Add, DOUBLEWORD, none, plain),
         "lis" => (Arithmetic::Add, DOUBLEWORD, none, upper_half),
@@ -209,7 +209,7 @@ fn with_immediate(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
         _ => return Ok(None),
     };
     let rd = register(s)?;
-    let expression = Expression::Binary(op, size, operand(s)?, Source::Immediate(constant(s)?));
+    let expression = Expression::Binary(op, size, operand(s)?, Source::Number(constant(s)?));
     Ok(Some(Instruction::Assign {
         rd,
         expression,
@@ -255,7 +255,7 @@ fn with_registers(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
 }
 
 fn irregular(stem: &str, record: bool, s: &mut Statement<'_, '_>) -> Decoded {
-    let zero = Source::Immediate(0);
+    let zero = Source::Number(0);
     let (rd, expression) = match stem {
         "mr" => (register(s)?, Expression::Copy(source(s)?)),
         "neg" => (
@@ -318,7 +318,7 @@ fn comparison(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     };
     let (field, ra) = (s.try_keyword(condition_field).unwrap_or(CR0), register(s)?);
     let source = if immediate {
-        Source::Immediate(s.number()?)
+        Source::Number(s.number()?)
     } else {
         source(s)?
     };

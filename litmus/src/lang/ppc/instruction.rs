@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::{COUNT, CR0, FIRST_CONDITION, LINK, RESERVED, RESERVED_ADDRESS, decode};
 use crate::datum::{Op, UNORDERED};
 use crate::error::Error;
-use crate::lang::asm::{self, Arithmetic, Size, Statement, Unary};
+use crate::lang::asm::{self, Arithmetic, Size, Source, Statement, Unary};
 use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
 use crate::thread::{Flow, Sets, Thread, Value};
@@ -64,12 +64,6 @@ pub(super) enum Instruction {
         register: Register,
         link: bool,
     },
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Source {
-    Register(Register),
-    Immediate(i64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -218,15 +212,6 @@ fn store_conditional(t: &mut Thread<'_>, rs: Register, access: Access) -> Flow {
     let status = if succeeds { EQUAL } else { 0 };
     asm::write_outcome(t, operands, RESERVED, (CR0, status));
     Ok(())
-}
-
-impl Source {
-    fn read(self, t: &mut Thread<'_>) -> Value {
-        match self {
-            Self::Register(register) => t.read_register(register),
-            Self::Immediate(number) => number.into(),
-        }
-    }
 }
 
 impl Access {

@@ -1,11 +1,11 @@
 //! From RISC-V's mnemonics, pseudo-instructions included, to instructions.
 
-use super::instruction::{Access, Instruction, Source, Test};
+use super::instruction::{Access, Instruction, Test};
 use super::{
     ACQUIRE, ACQUIRE_RELEASE, FENCE_I, FENCE_TSO, R, RELEASE, RETURN_ADDRESS, W, ZERO, fence,
 };
 use crate::error::Error;
-use crate::lang::asm::{Arithmetic, Feature, Size, Statement, without_suffix};
+use crate::lang::asm::{Arithmetic, Feature, Size, Source, Statement, without_suffix};
 use crate::symbols::Register;
 use crate::thread::Sets;
 
@@ -155,8 +155,8 @@ fn computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
     };
     let (rd, rs1) = (register(s)?, register(s)?);
     let source = match stem.ends_with('i') || stem == "sltiu" {
-        true if op.is_shift() => Source::Immediate(s.bit_position(bits)?),
-        true => Source::Immediate(s.number()?),
+        true if op.is_shift() => Source::Number(s.bit_position(bits)?),
+        true => Source::Number(s.number()?),
         false => Source::Register(register(s)?),
     };
     Ok(Some(Instruction::Compute {
@@ -185,14 +185,14 @@ fn pseudo_computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
         })
     };
     Ok(Some(match mnemonic {
-        "nop" => compute(Add, 64, ZERO, ZERO, Source::Immediate(0)),
-        "li" => compute(Add, 64, register(s)?, ZERO, Source::Immediate(s.number()?)),
+        "nop" => compute(Add, 64, ZERO, ZERO, Source::Number(0)),
+        "li" => compute(Add, 64, register(s)?, ZERO, Source::Number(s.number()?)),
         "lui" => compute(
             Add,
             32,
             register(s)?,
             ZERO,
-            Source::Immediate(s.number_in(-0x80000..=0xfffff)? << 12),
+            Source::Number(s.number_in(-0x80000..=0xfffff)? << 12),
         ),
         "la" | "lla" => Instruction::LoadAddress {
             rd: register(s)?,
@@ -205,7 +205,7 @@ fn pseudo_computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
         "zext.w" => extend(Size::unsigned(4), s)?,
         "zext.h" => extend(Size::unsigned(2), s)?,
         "zext.b" => extend(Size::unsigned(1), s)?,
-        "not" => compute(Xor, 64, register(s)?, register(s)?, Source::Immediate(-1)),
+        "not" => compute(Xor, 64, register(s)?, register(s)?, Source::Number(-1)),
         "neg" => compute(
             Subtract,
             64,
@@ -225,7 +225,7 @@ fn pseudo_computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
             64,
             register(s)?,
             register(s)?,
-            Source::Immediate(1),
+            Source::Number(1),
         ),
         "snez" => compute(
             LessUnsigned,
@@ -234,7 +234,7 @@ fn pseudo_computation(mnemonic: &str, s: &mut Statement<'_, '_>) -> Decoded {
             ZERO,
             Source::Register(register(s)?),
         ),
-        "sltz" => compute(Less, 64, register(s)?, register(s)?, Source::Immediate(0)),
+        "sltz" => compute(Less, 64, register(s)?, register(s)?, Source::Number(0)),
         "sgtz" => compute(Less, 64, register(s)?, ZERO, Source::Register(register(s)?)),
         _ => return Ok(None),
     }))

@@ -3,7 +3,7 @@
 use super::{RESERVATION, RETURN_ADDRESS, ZERO, decode};
 use crate::datum::Op;
 use crate::error::Error;
-use crate::lang::asm::{self, Arithmetic, Reservation, Size, Statement};
+use crate::lang::asm::{self, Arithmetic, Reservation, Size, Source, Statement};
 use crate::lang::columns::{self, Cell, Next, Target};
 use crate::symbols::Register;
 use crate::thread::{Edge, Event, Flow, Marks, Sets, Thread, Value};
@@ -68,12 +68,6 @@ pub(super) enum Instruction {
         rs: Register,
         offset: i64,
     },
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Source {
-    Register(Register),
-    Immediate(i64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -146,7 +140,7 @@ impl columns::Instruction for Instruction {
                 let a = read(t, rs1);
                 let b = match source {
                     Source::Register(rs2) => read(t, rs2),
-                    Source::Immediate(number) => number.into(),
+                    Source::Number(number) => number.into(),
                 };
                 let result = match op {
                     Arithmetic::Divide | Arithmetic::DivideUnsigned => {
