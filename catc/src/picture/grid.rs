@@ -1,4 +1,9 @@
 //! Stands the cards on a grid, and leads the arrows through the room between them.
+//!
+//! An arrow within a thread is an arc in a lane beside its column. Arcs whose rows overlap get
+//! different lanes, so far apart that the label on one does not reach the next.
+
+use std::cmp::Ordering;
 
 use super::Picture;
 use super::layout::{Curve, LINE_HEIGHT, Point, Rect, text_width};
@@ -9,6 +14,10 @@ const GAP: f64 = 46.0;
 const GUTTER: f64 = 120.0;
 /// What a gap between rows gains for each arrow that runs along it.
 const TRACK: f64 = 20.0;
+/// The room between the label on a lane and whatever is beside it.
+const LANE_MARGIN: f64 = 18.0;
+/// The radius of an arc's corners.
+const CORNER: f64 = 12.0;
 
 /// A card's column and row.
 type Cell = (usize, usize);
@@ -20,7 +29,37 @@ pub struct Grid {
     ends: Vec<[Cell; 2]>,
     /// Where each row starts.
     tops: Vec<f64>,
-    spread: f64,
+    /// For each arrow that is an arc, how far its lane is from its column.
+    reaches: Vec<Option<f64>>,
+    /// For each column, the width of the lanes on its right.
+    margins: Vec<f64>,
+}
+
+/// The first arrow to the next card goes straight down. All others use the cards' sides.
+fn is_straight(ends: &[[Cell; 2]], arrow: usize) -> bool {
+    let [from, to] = ends[arrow];
+    to == (from.0, from.1 + 1) && !ends[..arrow].contains(&[from, to])
+}
+
+/// The arcs of a column, by lane. The shorter ones get the inner lanes, so that arcs nest.
+fn lanes(ends: &[[Cell; 2]], column: usize) -> Vec<Vec<usize>> {
+    let rows = |arc: usize| {
+        let [(_, from), (_, to)] = ends[arc];
+        [from.min(to), from.max(to)]
+    };
+    let is_arc = |&it: &usize| ends[it].iter().all(|end| end.0 == column) && !is_straight(ends, it);
+    let mut arcs: Vec<_> = (0..ends.len()).filter(is_arc).collect();
+    arcs.sort_by_key(|&arc| rows(arc)[1] - rows(arc)[0]);
+    let mut lanes = Vec::<Vec<usize>>::new();
+    for arc in arcs {
+        let [top, bottom] = rows(arc);
+        let overlaps = |&other: &usize| rows(other)[0] <= bottom && top <= rows(other)[1];
+        match lanes.iter_mut().find(|lane| !lane.iter().any(overlaps)) {
+            Some(lane) => lane.push(arc),
+            None => lanes.push(vec![arc]),
+        }
+    }
+    lanes
 }
 
 /// The row below which an arrow passes other columns, if it must.
@@ -29,8 +68,8 @@ fn gap(&[from, to]: &[Cell; 2]) -> Option<usize> {
 }
 
 impl Grid {
-    /// The room between cards grows with `spread`, from 1.
-    pub fn new(picture: &Picture, spread: f64) -> Self {
+    /// The room between cards grows with `spread`, from 1. There is a label for each arrow.
+    pub fn new(picture: &Picture, labels: &[String], spread: f64) -> Self {
         let cell = |event| {
             let mut columns = picture.columns.iter().enumerate();
             let found = columns.find_map(|(index, column)| {
@@ -48,7 +87,18 @@ impl Grid {
             tops.push(tops[row] + CARD_HEIGHT + GAP * spread + TRACK * tracks as f64);
         }
         let (mut left, mut cards) = (0.0, Vec::new());
-        for column in &picture.columns {
+        let (mut reaches, mut margins) = (vec![None; ends.len()], Vec::new());
+        for (index, column) in picture.columns.iter().enumerate() {
+            let (mut reach, mut overhang) = (0.0, 0.0);
+            for lane in lanes(&ends, index) {
+                let half = |&arc: &usize| text_width(&labels[arc]) / 2.0;
+                let half = lane.iter().map(half).fold(CORNER, f64::max);
+                reach += half.max(overhang) + LANE_MARGIN * spread;
+                overhang = half;
+                lane.iter().for_each(|&arc| reaches[arc] = Some(reach));
+            }
+            let is_right = has_lanes_on_right(index, picture.columns.len());
+            margins.push(if is_right { reach + overhang } else { 0.0 });
             let lines = column.cards.iter().flat_map(|it| [&it.source, &it.action]);
             let right = left + lines.map(|line| text_width(line)).fold(48.0, f64::max) + 20.0;
             let card = |&top: &f64| Rect {
@@ -58,13 +108,14 @@ impl Grid {
                 bottom: top + CARD_HEIGHT,
             };
             cards.push(tops[..column.cards.len()].iter().map(card).collect());
-            left = right + GUTTER * spread;
+            left = right + margins[index] + GUTTER * spread;
         }
         Self {
             cards,
             ends,
             tops,
-            spread,
+            reaches,
+            margins,
         }
     }
 
@@ -73,22 +124,23 @@ impl Grid {
     }
 
     /// The way of each arrow. None crosses a card.
-    pub fn routes(&self, picture: &Picture) -> Vec<Vec<Curve>> {
+    pub fn routes(&self) -> Vec<Vec<Curve>> {
         let ends = &self.ends;
-        // The first arrow to the next card goes straight down. All others use the cards' sides.
-        let is_straight = |arrow: usize| {
-            let [from, to] = ends[arrow];
-            to == (from.0, from.1 + 1) && !ends[..arrow].contains(&[from, to])
-        };
         let mut ports = Vec::new();
-        for arrow in (0..ends.len()).filter(|&arrow| !is_straight(arrow)) {
+        for arrow in (0..ends.len()).filter(|&arrow| !is_straight(ends, arrow)) {
             for end in 0..2 {
                 let (here, there) = (ends[arrow][end], ends[arrow][1 - end]);
                 let is_right = match there.0 == here.0 {
-                    true => here.0 > 0 || self.cards.len() == 1,
+                    true => has_lanes_on_right(here.0, self.cards.len()),
                     false => there.0 > here.0,
                 };
-                ports.push(((here, is_right), there.1, arrow, end));
+                // Arcs leave nearest the corner that they turn to, the inner ones first.
+                let height = match (self.reaches[arrow], there.1.cmp(&here.1)) {
+                    (Some(reach), Ordering::Less) => (0, reach as isize),
+                    (Some(reach), Ordering::Greater) => (2, -reach as isize),
+                    _ => (1, there.1 as isize),
+                };
+                ports.push(((here, is_right), height, arrow, end));
             }
         }
         ports.sort_unstable();
@@ -106,38 +158,35 @@ impl Grid {
 
         let route = |arrow: usize| {
             let ([from, to], [start, end]) = (ends[arrow], points[arrow]);
-            match from.0.abs_diff(to.0) {
-                0 if is_straight(arrow) => {
+            match (self.reaches[arrow], gap(&ends[arrow])) {
+                (Some(reach), _) => {
+                    let outwards = (start[0] - self.card(from).centre()[0]).signum();
+                    arc(start, end, outwards * reach)
+                }
+                _ if from.0 == to.0 => {
                     let (above, below) = (self.card(from), self.card(to));
                     let [start, end] = [above.bottom, below.top].map(|y| [above.centre()[0], y]);
                     vec![line(start, end)]
                 }
-                0 => {
-                    let label = text_width(&picture.arrows[arrow].label);
-                    vec![self.arc(from, [start, end], label)]
-                }
-                _ => match gap(&ends[arrow]) {
-                    Some(row) => self.detour(arrow, row, [start, end]),
-                    None => vec![bend(start, end)],
-                },
+                (None, Some(row)) => self.detour(arrow, row, [start, end]),
+                (None, None) => self.across(from.0.min(to.0), start, end),
             }
         };
         (0..ends.len()).map(route).collect()
     }
 
-    /// Out from the side of a column and back, far enough for the label to clear the cards.
-    fn arc(&self, from: Cell, [start, end]: [Point; 2], label: f64) -> Curve {
-        let outwards = (start[0] - self.card(from).centre()[0]).signum();
-        let reach = label / 2.0 + (20.0 + (start[1] - end[1]).abs() / 16.0) * self.spread;
-        let is_inner = outwards > 0.0 && from.0 + 1 < self.cards.len();
-        let reach = if is_inner {
-            reach.min(0.8 * GUTTER * self.spread)
+    /// Over the gutter on the right of a column. It crosses that column's lanes at right angles.
+    fn across(&self, column: usize, start: Point, end: Point) -> Vec<Curve> {
+        let margin = self.margins[column];
+        if margin == 0.0 {
+            vec![bend(start, end)]
+        } else if start[0] < end[0] {
+            let clear = [start[0] + margin, start[1]];
+            vec![line(start, clear), bend(clear, end)]
         } else {
-            reach
-        };
-        // A curve gets three quarters of the way to its control points.
-        let x = start[0] + outwards * reach / 0.75;
-        [start, [x, start[1]], [x, end[1]], end]
+            let clear = [end[0] + margin, end[1]];
+            vec![bend(start, clear), line(clear, end)]
+        }
     }
 
     /// Past the columns in between, on a track of its own between two rows.
@@ -145,22 +194,41 @@ impl Grid {
         let [from, to] = self.ends[arrow];
         let above = self.ends[..arrow].iter().filter(|it| gap(it) == Some(row));
         let y = self.tops[row] + CARD_HEIGHT + TRACK * (above.count() + 1) as f64;
-        let [first, last] = match from.0 < to.0 {
-            true => [
-                self.card((from.0 + 1, 0)).left,
-                self.card((to.0 - 1, 0)).right,
-            ],
-            false => [
-                self.card((from.0 - 1, 0)).right,
-                self.card((to.0 + 1, 0)).left,
-            ],
-        };
-        vec![
-            bend(start, [first, y]),
-            line([first, y], [last, y]),
-            bend([last, y], end),
-        ]
+        let (leftmost, rightmost) = (from.0.min(to.0), from.0.max(to.0));
+        let mut track = [
+            (leftmost, [self.card((leftmost + 1, 0)).left, y]),
+            (rightmost - 1, [self.card((rightmost - 1, 0)).right, y]),
+        ];
+        if to.0 < from.0 {
+            track.reverse();
+        }
+        let [(first_gutter, first), (last_gutter, last)] = track;
+        let mut route = self.across(first_gutter, start, first);
+        route.push(line(first, last));
+        route.extend(self.across(last_gutter, last, end));
+        route
     }
+}
+
+/// The first of several columns has free room on its left.
+fn has_lanes_on_right(column: usize, columns: usize) -> bool {
+    column > 0 || columns == 1
+}
+
+/// Out from the side of a column by `reach`, along a lane, and back.
+fn arc(start: Point, end: Point, reach: f64) -> Vec<Curve> {
+    let (x, fall) = (start[0] + reach, end[1] - start[1]);
+    let radius = CORNER.min(fall.abs() / 2.0);
+    let (near, down) = (x - radius.copysign(reach), radius.copysign(fall));
+    let [first, last] = [[x, start[1]], [x, end[1]]];
+    let [top, bottom] = [[x, start[1] + down], [x, end[1] - down]];
+    vec![
+        line(start, [near, start[1]]),
+        [[near, start[1]], first, first, top],
+        line(top, bottom),
+        [bottom, last, last, [near, end[1]]],
+        line([near, end[1]], end),
+    ]
 }
 
 fn line(start: Point, end: Point) -> Curve {

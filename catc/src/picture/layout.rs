@@ -2,6 +2,7 @@
 //!
 //! A label is only ever put on a free stretch of its arrow. If one finds none, the grid is spread
 //! out and all starts again: that makes every arrow longer and no label larger, so it ends.
+//! A label that still lies near another arrow of its colour names the two events of its own.
 
 use cat_runtime::deadline;
 
@@ -18,6 +19,8 @@ const CLEARANCE: f64 = 10.0;
 const MARGIN: f64 = 18.0;
 /// How far the grid is spread just so that labels hide fewer stretches of other arrows.
 const MAX_TIDY_SPREAD: f64 = 1.4;
+/// A label that is this near to an arrow of its colour could be taken for that one's.
+const NEAR: f64 = 9.0;
 
 pub type Point = [f64; 2];
 /// A cubic Bézier curve.
@@ -81,7 +84,19 @@ pub struct Layout {
     pub cards: Vec<Vec<Rect>>,
     pub routes: Vec<Vec<Curve>>,
     pub labels: Vec<Rect>,
+    /// What each label says.
+    pub texts: Vec<String>,
+    /// The arrows whose labels could be taken for another's.
+    ambiguous: Vec<usize>,
     /// How often a label lies on an arrow other than its own.
+    hidden: usize,
+}
+
+/// Where a label could go.
+struct Spot {
+    place: Rect,
+    is_ambiguous: bool,
+    /// How many other arrows it would lie on.
     hidden: usize,
 }
 
@@ -94,11 +109,29 @@ pub fn text_width(text: &str) -> f64 {
 impl Layout {
     /// There is none if the deadline passes.
     pub fn new(picture: &Picture) -> Option<Self> {
+        let mut texts: Vec<_> = picture.arrows.iter().map(|it| it.label.clone()).collect();
+        loop {
+            let layout = Self::spread_out(picture, &texts)?;
+            for &position in &layout.ambiguous {
+                let arrow = &picture.arrows[position];
+                let [from, to] = [arrow.from, arrow.to].map(|event| picture.letter(event));
+                texts[position] = format!("{from}->{to} {}", arrow.label);
+            }
+            if layout.ambiguous.is_empty() {
+                return Some(layout);
+            }
+        }
+    }
+
+    fn spread_out(picture: &Picture, texts: &[String]) -> Option<Self> {
+        let faults = |layout: &Self| (layout.ambiguous.len(), layout.hidden);
         let (mut spread, mut best) = (1.0, None::<Self>);
         while !deadline::has_passed() {
-            let layouts = best.into_iter().chain(Self::attempt(picture, spread));
-            best = match layouts.min_by_key(|layout| layout.hidden) {
-                Some(layout) if layout.hidden == 0 || spread > MAX_TIDY_SPREAD => {
+            let layouts = best
+                .into_iter()
+                .chain(Self::attempt(picture, texts, spread));
+            best = match layouts.min_by_key(faults) {
+                Some(layout) if faults(&layout) == (0, 0) || spread > MAX_TIDY_SPREAD => {
                     return Some(layout);
                 }
                 best => best,
@@ -108,9 +141,9 @@ impl Layout {
         None
     }
 
-    fn attempt(picture: &Picture, spread: f64) -> Option<Self> {
-        let grid = Grid::new(picture, spread);
-        let routes = grid.routes(picture);
+    fn attempt(picture: &Picture, texts: &[String], spread: f64) -> Option<Self> {
+        let grid = Grid::new(picture, texts, spread);
+        let routes = grid.routes();
         let samples = (24.0 * spread) as usize;
         let traces: Vec<_> = routes.iter().map(|route| trace(route, samples)).collect();
         let headings = grid.cards.iter().map(|cards| {
@@ -128,16 +161,24 @@ impl Layout {
             .flatten()
             .map(|card| card.grown(CLEARANCE));
         let mut taken: Vec<_> = cards.chain(headings.iter().copied()).collect();
-        let (mut labels, mut hidden) = (Vec::new(), 0);
+        let (mut labels, mut ambiguous, mut hidden) = (Vec::new(), Vec::new(), 0);
         for (position, arrow) in picture.arrows.iter().enumerate() {
             if deadline::has_passed() {
                 return None;
             }
-            let (label, under) =
-                place_label(text_width(&arrow.label) + 6.0, position, &traces, &taken)?;
-            taken.push(label.grown(2.0));
-            labels.push(label);
-            hidden += under;
+            let is_rival = |other: usize| {
+                let other = &picture.arrows[other];
+                texts[position] == arrow.label
+                    && other.colour == arrow.colour
+                    && other.label != arrow.label
+                    && (other.from, other.to) != (arrow.from, arrow.to)
+            };
+            let width = text_width(&texts[position]) + 6.0;
+            let spot = place_label(width, position, &traces, &taken, is_rival)?;
+            taken.push(spot.place.grown(2.0));
+            labels.push(spot.place);
+            ambiguous.extend(spot.is_ambiguous.then_some(position));
+            hidden += spot.hidden;
         }
 
         let points = traces
@@ -167,6 +208,8 @@ impl Layout {
             cards: grid.cards,
             routes,
             labels,
+            texts: texts.to_vec(),
+            ambiguous,
             hidden,
         })
     }
@@ -189,14 +232,15 @@ fn trace(route: &[Curve], samples: usize) -> Vec<Point> {
     route.iter().flat_map(along).collect()
 }
 
-/// A free place on an arrow: one that hides the fewest other arrows, and then is most central.
-/// It comes with the number that it hides.
+/// A free place on an arrow: one that is not near an arrow for which `is_rival` holds, then one that
+/// hides the fewest others, and then the most central.
 fn place_label(
     width: f64,
     arrow: usize,
     traces: &[Vec<Point>],
     taken: &[Rect],
-) -> Option<(Rect, usize)> {
+    is_rival: impl Fn(usize) -> bool,
+) -> Option<Spot> {
     let own = &traces[arrow];
     // A short upright arrow would vanish under its label.
     let is_upright = own.iter().all(|point| (point[0] - own[0][0]).abs() < 1.0);
@@ -220,18 +264,22 @@ fn place_label(
         .iter()
         .enumerate()
         .filter(|&(other, trace)| other != arrow && span(trace).meets(reach));
-    let others: Vec<_> = others.map(|(_, trace)| trace).collect();
+    let others: Vec<_> = others.map(|(it, trace)| (trace, is_rival(it))).collect();
     let free = places.filter(|(_, place)| !taken.iter().any(|other| other.meets(*place)));
     let scored = free.map(|(step, place)| {
-        let cover = place.grown(2.0);
-        let is_hidden = |line: &[Point]| span(line).meets(cover);
-        let hidden = others
-            .iter()
-            .filter(|trace| trace.windows(2).any(is_hidden));
-        (place, hidden.count(), step.abs_diff(own.len() / 2))
+        let passes = |trace: &[Point], distance| {
+            let around = place.grown(distance);
+            trace.windows(2).any(|line| span(line).meets(around))
+        };
+        let spot = Spot {
+            place,
+            is_ambiguous: (others.iter()).any(|&(trace, is_rival)| is_rival && passes(trace, NEAR)),
+            hidden: others.iter().filter(|it| passes(it.0, 2.0)).count(),
+        };
+        (spot, step.abs_diff(own.len() / 2))
     });
-    let best = scored.min_by_key(|&(_, hidden, offset)| (hidden, offset));
-    best.map(|(place, hidden, _)| (place, hidden))
+    let best = scored.min_by_key(|(spot, offset)| (spot.is_ambiguous, spot.hidden, *offset));
+    best.map(|(spot, _)| spot)
 }
 
 #[cfg(test)]
@@ -245,14 +293,14 @@ mod tests {
         #![proptest_config(ProptestConfig::with_cases(24))]
 
         #[test]
-        fn no_text_covers_other_text_and_no_arrow_crosses_a_card(
+        fn no_text_covers_text_or_misleads_and_no_arrow_crosses_a_card(
             heights in prop::collection::vec(1..5usize, 1..5),
             arrows in prop::collection::vec((0..16usize, 0..16usize, 2..30usize), 0..14),
         ) {
             let mut events = 0;
             let mut card = |_| {
                 events += 1;
-                Card { event: events - 1, source: "s".repeat(events), action: String::new(), is_bold: false }
+                Card { event: events - 1, letter: events.to_string(), source: "s".repeat(events), action: String::new(), is_bold: false }
             };
             let column = |&height: &usize| Column { name: "P0".to_owned(), cards: (0..height).map(&mut card).collect() };
             let columns = heights.iter().map(column).collect();
@@ -265,6 +313,13 @@ mod tests {
             let texts = [&cards[..], &layout.labels, &layout.headings, &layout.caption].concat();
             for (position, text) in texts.iter().enumerate() {
                 prop_assert!(!texts[..position].iter().any(|other| other.meets(text.grown(-0.01))));
+            }
+            for ((arrow, text), place) in picture.arrows.iter().zip(&layout.texts).zip(&layout.labels) {
+                for (other, route) in picture.arrows.iter().zip(&layout.routes) {
+                    let is_under = trace(route, 50).iter().any(|&it| place.meets(Rect::around(it, 0.0, 0.0)));
+                    let is_alike = other.label == arrow.label || (other.from, other.to) == (arrow.from, arrow.to);
+                    prop_assert!(!is_under || is_alike || text.contains("->"));
+                }
             }
             for point in layout.routes.iter().flat_map(|route| trace(route, 50)) {
                 prop_assert!(!cards.iter().any(|card| card.grown(-0.01).meets(Rect::around(point, 0.0, 0.0))));

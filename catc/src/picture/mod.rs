@@ -33,6 +33,7 @@ struct Column {
 /// One event.
 struct Card {
     event: EventId,
+    letter: String,
     source: String,
     action: String,
     is_bold: bool,
@@ -65,6 +66,7 @@ impl Picture {
         events.retain(|&event| shown(event));
         let card = |&event: &EventId| Card {
             event,
+            letter: snapshot.letter(event),
             source: match snapshot.events[event].thread {
                 Some(_) => format!("{}: {}", snapshot.letter(event), snapshot.source(event)),
                 None => snapshot.letter(event),
@@ -173,6 +175,11 @@ impl Picture {
                 }
             }
         }
+    }
+
+    fn letter(&self, event: EventId) -> &str {
+        let mut cards = self.columns.iter().flat_map(|column| &column.cards);
+        (cards.find(|card| card.event == event)).map_or("", |card| &card.letter)
     }
 
     fn add(&mut self, from: EventId, to: EventId, label: &str, is_bold: bool) {

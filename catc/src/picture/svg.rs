@@ -81,9 +81,10 @@ impl fmt::Display for Svg<'_> {
         for (arrow, route) in picture.arrows.iter().zip(&layout.routes).rev() {
             path(f, arrow, route)?;
         }
-        for (arrow, &place) in picture.arrows.iter().zip(&layout.labels) {
+        let labels = layout.texts.iter().zip(&layout.labels);
+        for (arrow, (label, &place)) in picture.arrows.iter().zip(labels) {
             rect(f, place, &format!(r#"rx="3" fill="{PAPER}""#))?;
-            text(f, &arrow.label, place.centre(), arrow.colour, arrow.is_bold)?;
+            text(f, label, place.centre(), arrow.colour, arrow.is_bold)?;
         }
         writeln!(f, "</svg>")
     }
