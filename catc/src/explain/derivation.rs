@@ -121,6 +121,11 @@ impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
             .rfold(parts, |parts, name| vec![named(name, ends, parts)])
     }
 
+    /// Starts to count operators afresh, for another piece of evidence.
+    pub fn renew(&mut self) {
+        self.operators = 0;
+    }
+
     /// Counts one operator, and tells whether that is one too many, or the time is up.
     pub fn spend(&mut self) -> bool {
         self.operators += 1;

@@ -1,5 +1,7 @@
 //! Finds the events that make a check fail, or raise a flag.
 
+use std::cmp::Reverse;
+
 use cat_compiler::ir::{Ir, Node, NodeId, Type};
 use cat_runtime::EventId;
 
@@ -12,11 +14,25 @@ use super::written::{Constraint, WrittenModel};
 
 /// The most relations that an offending pair is said to be in.
 const MAX_CLAIMS: usize = 32;
+/// The most cycles or pairs of one execution that are derived, to see which events they involve.
+const MAX_DERIVED: usize = 32;
 
 /// An execution, and why a constraint acts on it.
 pub struct Finding {
     pub snapshot: Snapshot,
     pub evidence: Evidence,
+    pub relevance: Relevance,
+}
+
+/// How well some evidence accounts for the test's condition. The least is the best.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Relevance {
+    /// Whether some events decide the condition, and it has none of them.
+    pub is_unrelated: bool,
+    /// Whether the execution also has shorter evidence, which is unrelated.
+    has_rival: bool,
+    /// How many of those events it has.
+    involved: Reverse<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,10 +60,16 @@ pub struct Member {
 
 impl Evidence {
     /// Why `constraint` acts on the execution.
-    pub fn find(written: &WrittenModel, constraint: &Constraint, reading: &mut NodeValues) -> Self {
+    pub fn find(
+        written: &WrittenModel,
+        constraint: &Constraint,
+        reading: &mut NodeValues,
+    ) -> (Self, Relevance) {
+        let deciding = reading.execution.condition_events();
         let mut deriver = Deriver::new(Values::new(written, reading));
-        let blame = |(node, value)| blame(&mut deriver, node, value, &constraint.text);
-        constraint.trigger.and_then(blame).unwrap_or(Self::Nothing)
+        let blame = |(node, value)| blame(&mut deriver, node, value, &constraint.text, &deciding);
+        let blamed = constraint.trigger.and_then(blame);
+        blamed.unwrap_or((Self::Nothing, Relevance::default()))
     }
 
     /// The events that it shows at some depth. One may come twice.
@@ -69,23 +91,29 @@ impl Evidence {
     }
 }
 
-/// Why a truth node has `value`.
-fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Option<Evidence> {
+/// Why a truth node has `value`. The events `deciding` decide the test's condition.
+fn blame(
+    deriver: &mut Deriver,
+    node: NodeId,
+    value: bool,
+    context: &str,
+    deciding: &[EventId],
+) -> Option<(Evidence, Relevance)> {
     let (ir, round) = (&deriver.values.written.ir, deriver.round);
-    let (relation, cycle) = match (ir.node(node), value) {
-        (Node::Not(a), _) => return blame(deriver, a, !value, context),
+    let (relation, cycles) = match (ir.node(node), value) {
+        (Node::Not(a), _) => return blame(deriver, a, !value, context, deciding),
         // A check inside an `if` has the condition on the left.
         (Node::And(a, b) | Node::Or(a, b), _) => {
             return [b, a].into_iter().find_map(|side| {
                 (deriver.values.truth(side, round)? == value).then_some(())?;
-                blame(deriver, side, value, context)
+                blame(deriver, side, value, context, deciding)
             });
         }
-        (Node::Acyclic(r), false) => (r, deriver.values.get(r, round)?.pairs.shortest_cycle()?),
+        (Node::Acyclic(r), false) => (r, deriver.values.get(r, round)?.pairs.cycles()),
         (Node::Irreflexive(r), false) => {
-            let value = deriver.values.get(r, round)?;
-            let loops = value.pairs.iter().filter(|pair| pair.from == pair.to);
-            (r, vec![loops.min_by_key(|pair| pair.cost)?.from; 2])
+            let mut loops = deriver.values.get(r, round)?.pairs.cheapest_first();
+            loops.retain(|pair| pair[0] == pair[1]);
+            (r, loops)
         }
         (Node::Empty(failures), false) if when_test(ir, failures).is_some() => {
             let (test, so_far) = when_test(ir, failures)?;
@@ -96,27 +124,59 @@ fn blame(deriver: &mut Deriver, node: NodeId, value: bool, context: &str) -> Opt
             let mut rounds = Vec::from_iter(rounds).into_iter().map(|(_, round)| round);
             deriver.round =
                 rounds.rfind(|&round| deriver.values.truth(test, round) == Some(false))?;
-            return blame(deriver, test, false, context);
+            return blame(deriver, test, false, context, deciding);
         }
         (Node::Empty(a), false) => {
-            let pair = deriver
-                .values
-                .get(a, round)?
-                .pairs
-                .iter()
-                .min_by_key(|pair| pair.cost)?;
-            let mut member = Member {
-                ends: [pair.from, pair.to],
-                is_event: ir.type_of(a) == Type::Set,
-                ..Member::default()
-            };
-            dissect(deriver, &mut member, a, [pair.from, pair.to], context)?;
-            return Some(Evidence::Member(member));
+            let pairs = deriver.values.get(a, round)?.pairs.cheapest_first();
+            return most_relevant(pairs, deciding, |pair| {
+                let ends = [pair[0], pair[1]];
+                let mut member = Member {
+                    ends,
+                    is_event: ir.type_of(a) == Type::Set,
+                    ..Member::default()
+                };
+                deriver.renew();
+                dissect(deriver, &mut member, a, ends, context)?;
+                Some(Evidence::Member(member))
+            });
         }
         _ => return None,
     };
-    let path = |pair: &[EventId]| deriver.path(relation, [pair[0], pair[1]], context);
-    Some(Evidence::Cycle(cycle.windows(2).flat_map(path).collect()))
+    most_relevant(cycles, deciding, |cycle| {
+        deriver.renew();
+        let path = |pair: &[EventId]| deriver.path(relation, [pair[0], pair[1]], context);
+        Some(Evidence::Cycle(cycle.windows(2).flat_map(path).collect()))
+    })
+}
+
+/// Of some cycles or pairs, which come shortest first, derives one that involves an event of
+/// `deciding`; failing that, the first.
+fn most_relevant(
+    mut candidates: Vec<Vec<EventId>>,
+    deciding: &[EventId],
+    mut derive: impl FnMut(&[EventId]) -> Option<Evidence>,
+) -> Option<(Evidence, Relevance)> {
+    let (first, others) = candidates.split_first_mut()?;
+    let mut weigh = |events: &[EventId], has_rival| {
+        let evidence = derive(events)?;
+        let shown = evidence.events(Depth::STANDARD);
+        let involved = deciding.iter().filter(|it| shown.contains(it)).count();
+        let relevance = Relevance {
+            is_unrelated: involved == 0 && !deciding.is_empty(),
+            has_rival,
+            involved: Reverse(involved),
+        };
+        Some((evidence, relevance))
+    };
+    let shortest = weigh(first, false)?;
+    if !shortest.1.is_unrelated {
+        return Some(shortest);
+    }
+    // A derivation may pass through such an event, but these are sure to.
+    others.sort_by_key(|events| !events.iter().any(|it| deciding.contains(it)));
+    let others = others.iter().take(MAX_DERIVED);
+    let mut others = others.filter_map(|events| weigh(events, true));
+    others.find(|it| !it.1.is_unrelated).or(Some(shortest))
 }
 
 /// If a set remembers that the `when` test of a `let rec` failed in some round: that test, and the

@@ -50,7 +50,7 @@ pub struct Explanation<'a> {
 pub enum Verdict<'a> {
     /// The model allows this one.
     Allowed(Box<Snapshot>),
-    /// Each fails a check. The check that comes last in the model is first.
+    /// Each fails a check. The one with the best reason is first, and then the last in the model.
     Forbidden {
         rejections: Vec<Rejection<'a>>,
         /// Whether every earlier check was searched to the end.
@@ -76,11 +76,18 @@ impl<'a> Explanation<'a> {
         }
         let flags = outcome.flags().iter();
         let flags = flags.map(|name| query.raising(name, &target));
+        let flags: Vec<_> = flags.collect::<Result<_, _>>()?;
+        // One execution serves for both, so that a letter means one event.
+        if let (Verdict::Allowed(witness), Some((_, flagged))) = (&mut verdict, flags.first())
+            && flagged.snapshot.satisfies == wanted
+        {
+            **witness = flagged.snapshot.clone();
+        }
         Ok(Self {
             test,
             verdict,
             is_about_all,
-            flags: flags.collect::<Result<_, _>>()?,
+            flags,
             outcome,
         })
     }

@@ -76,12 +76,8 @@ impl Page {
     }
 
     /// A `claim` about a constraint, the constraint's text, and the evidence.
-    pub fn finding(
-        &mut self,
-        claim: &str,
-        constraint: &Constraint,
-        Finding { snapshot, evidence }: &Finding,
-    ) {
+    pub fn finding(&mut self, claim: &str, constraint: &Constraint, finding: &Finding) {
+        let (snapshot, evidence) = (&finding.snapshot, &finding.evidence);
         self.gap();
         match constraint.text.as_str() {
             _ if constraint.name.is_empty() => self.say(claim),

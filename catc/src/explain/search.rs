@@ -2,7 +2,8 @@
 //!
 //! Most forbidden candidates only break coherence. The informative ones get
 //! furthest through the model. So those are found first and at any cost, and the rest as far as
-//! a budget goes.
+//! a budget goes. A large test also has executions that go wrong far from what its condition asks
+//! about, so a reason that involves the events which decide the condition comes before any other.
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -19,7 +20,7 @@ use super::{Verdict, clock, disagreement};
 
 /// The most executions that are counted for one check.
 const MAX_COUNTED: u64 = 1000;
-/// The most executions of one check whose reasons are worked out.
+/// The most executions of one check whose reasons are worked out, once a related one is known.
 const MAX_EXAMINED: u64 = 100;
 /// The time for further searches, once the execution that gets furthest is found.
 const EXTRA_TIME: Duration = Duration::from_secs(5);
@@ -54,8 +55,14 @@ pub struct Rejection<'a> {
     pub count: u64,
     /// Whether there are no more than were counted.
     pub is_complete: bool,
-    /// An example of each reason, and how many of the examined executions have it. Shortest first.
+    /// An example of each reason, and how many of the examined executions have it. Best first.
     pub reasons: Vec<(Finding, u64)>,
+}
+
+impl Rejection<'_> {
+    fn is_related(&self) -> bool {
+        (self.reasons.first()).is_some_and(|(it, _)| !it.relevance.is_unrelated)
+    }
 }
 
 /// A test, and the model that is asked about it.
@@ -82,7 +89,15 @@ impl<'a> Query<'a> {
             for flag in self.written.flags.iter().filter(|flag| flag.name == name) {
                 let examine = |reading: &mut NodeValues| self.examine(flag, reading);
                 if let Some(finding) = self.first(self.written.triggering(flag), target, examine)? {
-                    return Ok((flag, finding?));
+                    let finding = finding?;
+                    if !finding.relevance.is_unrelated {
+                        return Ok((flag, finding));
+                    }
+                    let mut more = self.rejection(flag, target, Some(extra_time()), true)?;
+                    return Ok(match more.is_related() {
+                        true => (flag, more.reasons.swap_remove(0).0),
+                        false => (flag, finding),
+                    });
                 }
             }
         }
@@ -106,12 +121,13 @@ impl<'a> Query<'a> {
         let Some((last, earlier)) = self.constraints_reached(target)?.split_last() else {
             return Ok(Verdict::Impossible);
         };
-        let mut rejections = vec![self.rejection(last, target, None)?];
+        let mut rejections = vec![self.rejection(last, Some(target), None, true)?];
         if rejections[0].count == 0 {
             return Err(lost_rejection());
         }
         let (deadline, mut is_complete) =
             (Instant::now() + extra_time(), rejections[0].is_complete);
+        let mut lead = rejections[0].is_related().then_some(0);
         for constraint in earlier
             .iter()
             .rev()
@@ -122,14 +138,43 @@ impl<'a> Query<'a> {
                 break;
             };
             // No one check may take all the time.
-            let rejection = self.rejection(constraint, target, Some(left / 2))?;
+            let time = Some(left / 2);
+            let rejection = self.rejection(constraint, Some(target), time, lead.is_none())?;
             is_complete &= rejection.is_complete;
+            if lead.is_none()
+                && rejection.is_related()
+                && self.acts_without(constraint, last, target, left / 4)?
+            {
+                lead = Some(rejections.len());
+            }
             rejections.extend((rejection.count > 0).then_some(rejection));
         }
+        rejections[..=lead.unwrap_or(0)].rotate_right(1);
         Ok(Verdict::Forbidden {
             rejections,
             is_complete,
         })
+    }
+
+    /// Whether `constraint` is seen, within `time`, to forbid an execution that passes a `later`
+    /// one. If none passes that, as in a deadlock, it is the reason whatever events it involves.
+    fn acts_without(
+        &self,
+        constraint: &Constraint,
+        later: &Constraint,
+        target: &Target,
+        time: Duration,
+    ) -> Result<bool, Error> {
+        let probe = self.written.triggering_without(constraint, later);
+        let (options, mut is_seen) = (clock::limited(&self.options, Some(time)), false);
+        let searched = self.visit(&probe, Some(target), options, |_| {
+            is_seen = true;
+            ControlFlow::Break(())
+        });
+        match searched {
+            Err(error) if error.kind() != ErrorKind::Limit => Err(error),
+            _ => Ok(is_seen),
+        }
     }
 
     /// The constraints that some execution of the target gets to.
@@ -150,12 +195,14 @@ impl<'a> Query<'a> {
         Ok(&constraints[..low])
     }
 
-    /// With no `time`, the search for the first execution takes as long as it needs.
+    /// With no `time`, the search for the first execution takes as long as it needs. If it
+    /// `seeks_related`, it examines more executions than usual until one has a related reason.
     fn rejection(
         &self,
         constraint: &'a Constraint,
-        target: &Target,
+        target: Option<&Target>,
         time: Option<Duration>,
+        seeks_related: bool,
     ) -> Result<Rejection<'a>, Error> {
         let (options, extra_time) = (
             clock::limited(&self.options, time),
@@ -169,7 +216,7 @@ impl<'a> Query<'a> {
                 is_complete = false;
                 return ControlFlow::Break(());
             }
-            if count < MAX_EXAMINED {
+            if count < MAX_EXAMINED || seeks_related && reasons.are_unrelated() {
                 match self.examine(constraint, reading) {
                     Ok(finding) => reasons.add(finding),
                     Err(error) => {
@@ -181,12 +228,7 @@ impl<'a> Query<'a> {
             count += 1;
             ControlFlow::Continue(())
         };
-        let searched = self.visit(
-            self.written.triggering(constraint),
-            Some(target),
-            options,
-            tally,
-        );
+        let searched = self.visit(self.written.triggering(constraint), target, options, tally);
         match fault.map_or(searched, Err) {
             Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
                 is_complete = false;
@@ -197,12 +239,12 @@ impl<'a> Query<'a> {
             constraint,
             count,
             is_complete,
-            reasons: reasons.shortest_first(),
+            reasons: reasons.best_first(),
         })
     }
 
     fn examine(&self, constraint: &Constraint, reading: &mut NodeValues) -> Result<Finding, Error> {
-        let evidence = Evidence::find(self.written, constraint, reading);
+        let (evidence, relevance) = Evidence::find(self.written, constraint, reading);
         let (checked, snapshot) = (recheck(&evidence, reading), reading.snapshot());
         clock::check()?;
         checked.map_err(|fault| {
@@ -211,7 +253,11 @@ impl<'a> Query<'a> {
                 constraint.title()
             ))
         })?;
-        Ok(Finding { snapshot, evidence })
+        Ok(Finding {
+            snapshot,
+            evidence,
+            relevance,
+        })
     }
 
     /// What `look` makes of the first execution that `probe` allows.

@@ -26,6 +26,7 @@ impl Communication {
 }
 
 /// One execution.
+#[derive(Clone)]
 pub struct Snapshot {
     pub events: Vec<Event>,
     /// The final state, as in herd7's block.

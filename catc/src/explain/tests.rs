@@ -32,7 +32,7 @@ fn rechecked(check: &str, tamper: impl Fn(&mut Evidence)) -> Result<(), String> 
         options,
     };
     let verdict = query.first(written.triggering(constraint), Some(&target), |reading| {
-        let mut evidence = Evidence::find(written, constraint, reading);
+        let (mut evidence, _) = Evidence::find(written, constraint, reading);
         tamper(&mut evidence);
         recheck(&evidence, reading)
     });

@@ -83,7 +83,7 @@ impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
             Node::And(a, b) => self.truth(a, round)? && self.truth(b, round)?,
             Node::Or(a, b) => self.truth(a, round)? || self.truth(b, round)?,
             Node::Empty(a) => self.get(a, round)?.pairs.is_empty(),
-            Node::Acyclic(r) => self.get(r, round)?.pairs.shortest_cycle().is_none(),
+            Node::Acyclic(r) => self.get(r, round)?.pairs.cycles().is_empty(),
             Node::Irreflexive(r) => self.get(r, round)?.pairs.iter().all(|it| it.from != it.to),
             _ => return None,
         })

@@ -119,11 +119,21 @@ impl Weighted {
         self.tolled_path(from, to, 0).map(|(_, path)| path)
     }
 
-    /// A cycle of the fewest pairs, and among those a cheapest. It ends where it starts.
-    pub fn shortest_cycle(&self) -> Option<Vec<EventId>> {
-        let cycles = self.rows().map(|row| row[0].from);
-        let cycles = cycles.filter_map(|start| self.tolled_path(start, start, 1 << 32));
-        cycles.min_by_key(|(cost, _)| *cost).map(|(_, cycle)| cycle)
+    /// For each event on a cycle, a shortest path from it back to it. Those of the fewest pairs
+    /// come first, and among those the cheapest.
+    pub fn cycles(&self) -> Vec<Vec<EventId>> {
+        let starts = self.rows().map(|row| row[0].from);
+        let cycles = starts.filter_map(|start| self.tolled_path(start, start, 1 << 32));
+        let mut cycles: Vec<_> = cycles.collect();
+        cycles.sort_by_key(|(cost, _)| *cost);
+        cycles.into_iter().map(|(_, cycle)| cycle).collect()
+    }
+
+    /// The two ends of each pair, cheapest first.
+    pub fn cheapest_first(&self) -> Vec<Vec<EventId>> {
+        let mut pairs = self.pairs.clone();
+        pairs.sort_by_key(|pair| pair.cost);
+        pairs.iter().map(|it| vec![it.from, it.to]).collect()
     }
 
     fn tolled_path(

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use cat_compiler::Extras;
 use cat_compiler::ir::{Chooser, Ir, Node, NodeId, Statement, Type};
-use cat_runtime::description::{CheckKind, InputKind, Place};
+use cat_runtime::description::{Check, CheckKind, InputKind, Place};
 
 use super::names::Names;
 use super::probe::Probe;
@@ -51,6 +51,15 @@ impl Constraint {
             name if self.is_choice => format!("`with {name}` ({file}:{line})"),
             "" => format!("`{}` ({file}:{line})", self.text),
             name => format!("`{name}` ({file}:{line})"),
+        }
+    }
+
+    /// Makes a model allow only the executions on which this acts.
+    fn require_trigger(&self, ir: &mut Ir) {
+        if let Some((node, value)) = self.trigger {
+            let holds = if value { node } else { ir.not(node) };
+            let check = Check::new(CheckKind::Require, "", "", self.place.clone());
+            ir.test(holds, None, check, Default::default());
         }
     }
 }
@@ -152,14 +161,21 @@ impl WrittenModel {
                 _ => constraint.statement,
             };
             let mut ir = self.beginning(end);
-            if let Some((node, value)) = constraint.trigger {
-                let holds = if value { node } else { ir.not(node) };
-                let place = constraint.place.clone();
-                let check = cat_runtime::description::Check::new(CheckKind::Require, "", "", place);
-                ir.test(holds, None, check, Default::default());
-            }
+            constraint.require_trigger(&mut ir);
             Probe::new(ir, self.communication(end), &[])
         })
+    }
+
+    /// Allows the executions that a check is the first to forbid, and that pass a `later` one. It
+    /// has no values to ask for.
+    pub(super) fn triggering_without(&self, check: &Constraint, later: &Constraint) -> Probe {
+        let mut ir = self.beginning(check.statement);
+        let between = &self.ir.statements[check.statement..later.statement];
+        let choices = (between.iter()).filter(|it| matches!(it, Statement::Choose { .. }));
+        let kept = choices.chain([&self.ir.statements[later.statement]]);
+        ir.statements.extend(kept.cloned());
+        check.require_trigger(&mut ir);
+        Probe::optimised(ir)
     }
 
     /// A prefix of the model: the first `end` statements, without their flags.

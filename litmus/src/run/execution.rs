@@ -198,6 +198,13 @@ impl Execution<'_> {
         self.candidate.final_writes()
     }
 
+    /// The events that decide the values in the test's condition, in order: the final writes of its
+    /// locations, and the reads from which those writes and its registers get their values. For a
+    /// value that is a constant, those are the reads on which its thread branches.
+    pub fn condition_events(&self) -> Vec<EventId> {
+        (self.valuation).condition_events(self.path, self.final_writes())
+    }
+
     /// The set at this position among the model's inputs, if the test binds it.
     pub fn input_set(&self, input: usize) -> Option<EventSet> {
         let mut set = EventSet::new(self.path.events.len());

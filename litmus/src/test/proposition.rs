@@ -87,6 +87,22 @@ impl Proposition {
         }
     }
 
+    /// Whether it looks at the observed item at a position.
+    pub fn has_item(&self, item: usize) -> bool {
+        let any = |parts: &[Self]| parts.iter().any(|part| part.has_item(item));
+        match self {
+            Self::Constant(_) => false,
+            Self::Has(it, _) => *it == item,
+            Self::Same(a, b) => *a == item || *b == item,
+            Self::Compare(_, sides) => {
+                (sides.iter()).any(|side| matches!(*side, Side::Item(it) if it == item))
+            }
+            Self::Not(part) => part.has_item(item),
+            Self::And(parts) | Self::Or(parts) => any(parts),
+            Self::Implies(parts) => any(&parts[..]),
+        }
+    }
+
     /// Whether it looks at a location, or compares with its address.
     pub fn names(&self, observed: &Observed, location: Location) -> bool {
         let is_it = |item: usize| match observed.items[item].place {

@@ -8,7 +8,7 @@ use crate::paths::{Cell, Path, Unfolding};
 use crate::test::observed::{Holder, Slot};
 
 /// The cells of a final value in memory, each with the position of its lowest bit in that.
-fn parts(unfolding: &Unfolding<'_>, slot: &Slot) -> impl Iterator<Item = (Cell, u32)> {
+pub(super) fn parts(unfolding: &Unfolding<'_>, slot: &Slot) -> impl Iterator<Item = (Cell, u32)> {
     let mut parts = smallvec::SmallVec::<[(Datum, u32); 1]>::new();
     match (slot.holder, unfolding.settings.mode.cells) {
         (Holder::Memory(address), Some(cells)) if address.location().is_some() => {

@@ -6,6 +6,7 @@ mod finals;
 mod free;
 mod hints;
 mod network;
+mod origins;
 mod tearing;
 mod witness;
 
