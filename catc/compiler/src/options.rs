@@ -42,6 +42,8 @@ pub struct Options {
     pub run: RunSettings,
     /// How executions are to be drawn.
     pub drawing: DrawingSettings,
+    /// The sets and relations that an explanation is asked about, by name.
+    pub asked: Vec<String>,
     /// The name of the generated struct, if it is not to follow the file's stem.
     pub name: Option<String>,
     /// Whether to skip the optimising passes.

@@ -11,7 +11,8 @@ use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
 use super::questions::{QueriedModel, SearchOptions, ask_each, warn};
-use crate::explain::{Depth, Detail, Evidence, Explanation, Verdict, clock, omissions};
+use crate::explain::questions::{Questions, Shown};
+use crate::explain::{Depth, Detail, Evidence, Explanation, Highlight, clock, omissions};
 use crate::picture::Picture;
 
 #[derive(Args, Debug)]
@@ -28,6 +29,17 @@ pub struct Explain {
     /// Show every reason in full, however long the output
     #[arg(long)]
     all: bool,
+    /// List a relation or set of the model on the execution, and draw it; NAME@LINE is an earlier
+    /// definition
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    show: Vec<String>,
+    /// Say why the pair of events A and B is not in a relation; an event is its letter, or a piece
+    /// of its text such as 'P1:*data'
+    #[arg(long, num_args = 3, value_names = ["NAME", "A", "B"])]
+    why_not: Vec<String>,
+    /// Ask about, and draw, the execution that raises this flag [default: the first one shown]
+    #[arg(long, value_name = "NAME")]
+    flag: Option<String>,
     /// Draw the execution, with the cycle in bold
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -51,10 +63,15 @@ impl Explain {
             }
             check_place(file, &self.paths)?;
         }
-        let config = match model {
+        let mut config = match model {
             Some(model) => self.options.config_for(model)?,
             None => self.options.config(),
         };
+        let questions = Questions {
+            show: self.show.clone(),
+            why_not: self.why_not.as_chunks().0.to_vec(),
+        };
+        config.options.asked = questions.names();
         let mut queried = QueriedModel::new(config, &self.search)?;
         let detail = Detail {
             depth: self.depth.map(NonZeroUsize::get),
@@ -64,10 +81,17 @@ impl Explain {
         let status = ask_each(&inputs, queried.timeout, |test, path| {
             let outcome = queried.answer(test)?;
             warn(path, &[&outcome]);
-            let explanation = Explanation::new(&queried.query(test, &outcome)?, outcome)?;
-            let (text, depth) = explanation.text(detail);
+            let query = queried.query(test, &outcome)?;
+            let explanation = Explanation::new(&query, outcome)?;
+            let (mut text, depth) = explanation.text(detail);
+            let highlight = match &self.flag {
+                Some(flag) => Some(explanation.raising(flag)?),
+                None => explanation.highlight(),
+            };
+            let answers = questions.answer(query.written, highlight, detail)?;
+            text += &answers.text;
             if self.svg.is_some() || self.dot.is_some() {
-                let picture = draw(&explanation, depth);
+                let picture = draw(&explanation, highlight, &answers.shown, depth);
                 let svg = self.svg.iter().map(|file| (file, picture.svg()));
                 let dot = self.dot.iter().map(|file| (file, picture.dot()));
                 let drawn = svg.chain(dot).collect();
@@ -87,27 +111,33 @@ impl Explain {
     }
 }
 
-fn draw(explanation: &Explanation, depth: Depth) -> Picture {
+fn draw(
+    explanation: &Explanation,
+    highlight: Option<Highlight>,
+    shown: &[Shown],
+    depth: Depth,
+) -> Picture {
     let test = explanation.test;
     let title = format!("{}: {}", test.name(), test.condition());
-    let Some((snapshot, cause)) = explanation.highlight() else {
+    let Some((snapshot, cause)) = highlight else {
         let caption = match omissions(&explanation.outcome).next() {
             None => "The program has no such execution",
             Some(_) => "No such execution was found, but some were left out",
         };
         return Picture::blank(&[title, caption.to_owned()]);
     };
-    let (verdict, evidence) = match (cause, &explanation.verdict) {
-        (None, _) => ("Allowed".to_owned(), &Evidence::Nothing),
-        (Some((constraint, evidence)), Verdict::Forbidden { .. }) => {
-            (format!("Forbidden by {}", constraint.title()), evidence)
+    let (verdict, evidence) = match cause {
+        None => ("Allowed".to_owned(), &Evidence::Nothing),
+        Some((flag, evidence)) if flag.is_flag() => {
+            (format!("Allowed, and raises {}", flag.title()), evidence)
         }
-        (Some((flag, evidence)), _) => (format!("Allowed, and raises {}", flag.title()), evidence),
+        Some((check, evidence)) => (format!("Forbidden by {}", check.title()), evidence),
     };
     Picture::of_evidence(
         &[title, verdict.replace('`', "")],
         snapshot,
         evidence,
+        shown,
         depth,
     )
 }

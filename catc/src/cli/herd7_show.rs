@@ -11,7 +11,7 @@ use cat_litmus::{Error, EventKind, Execution, Options, Outcome, Quantifier, Test
 use super::choice::Chooser;
 use super::failure::{Failure, Result};
 use super::output;
-use crate::explain::{NodeValues, Snapshot, WrittenModel};
+use crate::explain::{NodeSource, NodeValues, Snapshot, WrittenModel};
 use crate::picture::Picture;
 use crate::{Config, Dialect};
 

@@ -57,15 +57,15 @@ fn turn(path: &mut [Edge]) {
     }
 }
 
-pub struct Deriver<'v, 'r, 'e> {
-    pub values: Values<'v, 'r, 'e>,
+pub struct Deriver<'v> {
+    pub values: Values<'v>,
     /// The round of a loop in which the evidence lies, as it does for a `when` test.
     pub round: Round,
     operators: usize,
 }
 
-impl<'v, 'r, 'e> Deriver<'v, 'r, 'e> {
-    pub fn new(values: Values<'v, 'r, 'e>) -> Self {
+impl<'v> Deriver<'v> {
+    pub fn new(values: Values<'v>) -> Self {
         Self {
             values,
             round: None,

@@ -11,8 +11,10 @@ mod evidence;
 mod names;
 mod page;
 mod probe;
+pub mod questions;
 mod reasons;
 mod recheck;
+mod recording;
 mod scopes;
 mod search;
 mod snapshot;
@@ -28,6 +30,7 @@ use cat_litmus::{Assumption, Error, Outcome, Quantifier, Test, Warning};
 
 pub use evidence::{Evidence, Finding};
 pub use probe::NodeValues;
+pub use recording::NodeSource;
 pub use search::{Query, Rejection, Target};
 pub use snapshot::Snapshot;
 pub use steps::Depth;
@@ -45,6 +48,9 @@ pub struct Explanation<'a> {
     /// For each flag that is raised, an execution that raises it.
     pub flags: Vec<(&'a Constraint, Finding)>,
 }
+
+/// An execution, with the check or flag that it meets.
+pub type Highlight<'h> = (&'h Snapshot, Option<(&'h Constraint, &'h Evidence)>);
 
 /// What becomes of the executions that satisfy the proposition, or under `forall` violate it.
 pub enum Verdict<'a> {
@@ -93,7 +99,7 @@ impl<'a> Explanation<'a> {
     }
 
     /// The execution that is most worth a picture, with the check or flag that it meets.
-    pub fn highlight(&self) -> Option<(&Snapshot, Option<(&Constraint, &Evidence)>)> {
+    pub fn highlight(&self) -> Option<Highlight<'_>> {
         let flagged = self
             .flags
             .first()
@@ -110,11 +116,29 @@ impl<'a> Explanation<'a> {
         };
         Some((&finding.snapshot, Some((constraint, &finding.evidence))))
     }
+
+    /// The execution that is shown for a flag.
+    pub fn raising(&self, name: &str) -> Result<Highlight<'_>, Error> {
+        let Some((flag, finding)) = self.flags.iter().find(|(flag, _)| flag.name == name) else {
+            let raised = match self.outcome.flags() {
+                [] => "it raises none".to_owned(),
+                flags => format!("it raises `{}`", flags.join("`, `")),
+            };
+            let text = format!("the test does not raise the flag `{name}`; {raised}");
+            return Err(bad_question(&text));
+        };
+        Ok((&finding.snapshot, Some((flag, &finding.evidence))))
+    }
 }
 
 /// The warnings about allowed executions that an outcome leaves out.
 pub fn omissions(outcome: &Outcome) -> impl Iterator<Item = &Warning> {
     outcome.warnings().iter().filter(|it| it.omits_executions())
+}
+
+/// The user asks about something that is not there.
+fn bad_question(text: &str) -> Error {
+    cat_litmus::cli::error(cat_litmus::ErrorKind::Invalid, text)
 }
 
 /// A fault of catc's own: two of its parts disagree.

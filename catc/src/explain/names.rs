@@ -29,7 +29,7 @@ pub struct Name {
     pub text: Arc<str>,
     /// The node outside loops that bears the name. For a round of `let rec`, this is the result.
     pub bearer: NodeId,
-    definition: Option<Span>,
+    pub definition: Option<Span>,
 }
 
 pub struct Names {
@@ -109,6 +109,18 @@ impl Names {
         name.definition.map_or("", |span| self.sources.text(span))
     }
 
+    /// `m.cat:12`.
+    pub fn place(&self, definition: Span) -> String {
+        let place = self.sources.place(definition);
+        format!("{}:{}", place.file, place.line)
+    }
+
+    /// The expression that a name was bound to, on one line.
+    pub fn expression(&self, name: &Name) -> Option<String> {
+        let (pattern, value) = self.definition(name).split_once('=')?;
+        (pattern.trim() == &*name.text).then(|| without_comments(value))
+    }
+
     /// A node's name, or else its expression.
     pub fn spell(&self, ir: &Ir, node: NodeId, context: &str) -> String {
         let spelling = |depth| self.spell_within(ir, node, context, depth);
@@ -126,9 +138,7 @@ impl Names {
         }
         let bare = |operand| self.spell_within(ir, operand, context, depth - 1);
         let part = |operand| match bare(operand) {
-            text if text.contains(' ') && !matches!(ir.node(operand), Node::Identity(_)) => {
-                format!("({text})")
-            }
+            text if text.contains(' ') && is_infix(ir, operand) => format!("({text})"),
             text => text,
         };
         let run = |operand| match discriminant(&ir.node(operand)) == discriminant(&ir.node(node)) {
@@ -136,6 +146,10 @@ impl Names {
             false => part(operand),
         };
         match ir.node(node) {
+            Node::Union(a, b) if is_id(ir, b) => match ir.node(a) {
+                Node::Closure(r) if self.all(a).is_empty() => format!("{}*", part(r)),
+                _ => format!("{}?", part(a)),
+            },
             Node::Union(a, b) => format!("{} | {}", run(a), run(b)),
             Node::Intersection(a, b) => format!("{} & {}", run(a), run(b)),
             Node::Difference(a, b) => format!("{} \\ {}", run(a), part(b)),
@@ -158,7 +172,22 @@ impl Names {
     }
 }
 
-fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
+/// Whether a node's spelling needs brackets as an operand.
+fn is_infix(ir: &Ir, node: NodeId) -> bool {
+    use Node::*;
+    match ir.node(node) {
+        Union(_, b) => !is_id(ir, b),
+        Identity(_) | Inverse(_) | Closure(_) | Domain(_) | Range(_) => false,
+        _ => true,
+    }
+}
+
+/// Whether a node is `id`, which `r?` and `r*` add to a relation.
+pub fn is_id(ir: &Ir, node: NodeId) -> bool {
+    predefined(ir, node).is_some_and(|name| name == "id")
+}
+
+pub fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
     Some(match ir.node(node) {
         Node::Input(input) => match (ir[input].kind, &ir[input].name) {
             (InputKind::Tag, tag) => cat_compiler::capitalised(tag),
@@ -171,6 +200,25 @@ fn predefined(ir: &Ir, node: NodeId) -> Option<String> {
         Node::Identity(set) if predefined(ir, set)? == "_" => "id".to_owned(),
         _ => return None,
     })
+}
+
+/// Cat text on one line.
+fn without_comments(text: &str) -> String {
+    let (mut kept, mut depth, mut rest) = (String::new(), 0, text);
+    while let Some(first) = rest.chars().next() {
+        let mut length = first.len_utf8();
+        if rest.starts_with("(*") {
+            (depth, length) = (depth + 1, 2);
+        } else if depth > 0 && rest.starts_with("*)") {
+            (depth, length) = (depth - 1, 2);
+        } else if depth == 0 && (rest.starts_with("//") || first == '#') {
+            length = rest.find('\n').unwrap_or(rest.len());
+        } else if depth == 0 {
+            kept.push(first);
+        }
+        rest = &rest[length..];
+    }
+    Vec::from_iter(kept.split_whitespace()).join(" ")
 }
 
 fn mentions(text: &str, name: &str) -> bool {

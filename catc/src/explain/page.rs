@@ -61,6 +61,11 @@ impl Page {
         self.fill("  ", text.as_ref().split(' '));
     }
 
+    /// As [`Self::say`], `levels` deep in a tree.
+    pub fn nest(&mut self, levels: usize, text: &str) {
+        self.fill(&"  ".repeat(levels), text.split(' '));
+    }
+
     /// Adds words, on as many lines as they need. Each starts with `margin`.
     fn fill<'w>(&mut self, margin: &str, words: impl Iterator<Item = &'w str>) {
         let mut line = margin.to_owned();
@@ -111,6 +116,25 @@ impl Page {
                 });
                 self.witness(snapshot, false);
             }
+        }
+    }
+
+    /// A path by itself.
+    pub fn derivation(&mut self, snapshot: &Snapshot, path: &[Edge]) {
+        let steps = self.depth.steps(path);
+        let events = steps.iter().flat_map(|it| [it.edge.from, it.edge.to]);
+        self.path(&Table::new(snapshot, &Vec::from_iter(events)), path);
+    }
+
+    /// A line for each of some events, with what it reads from.
+    pub fn events(&mut self, snapshot: &Snapshot, events: &[EventId]) {
+        let table = Table::new(snapshot, events);
+        for &event in events {
+            let source = snapshot
+                .source_of(event)
+                .map(|write| format!(" from {}", snapshot.letter(write)));
+            self.lines
+                .push(table.row(event) + &source.unwrap_or_default());
         }
     }
 
@@ -179,15 +203,8 @@ impl Page {
         if !all && self.height() + events.len() + LINES_BELOW > SCREEN_LINES {
             events.retain(|&event| snapshot.events[event].location.is_some());
         }
-        let table = Table::new(snapshot, &events);
         self.gap();
-        for &event in &events {
-            let source = snapshot
-                .source_of(event)
-                .map(|write| format!(" from {}", snapshot.letter(write)));
-            self.lines
-                .push(table.row(event) + &source.unwrap_or_default());
-        }
+        self.events(snapshot, &events);
         self.gap();
         let (title, mut items): (_, Vec<_>) = match snapshot.write_orders() {
             orders if orders.is_empty() => {

@@ -7,6 +7,7 @@ use cat_compiler::lower::{Lowered, lower};
 use cat_litmus::{Error, Execution, Options, Outcome, Runner, Test};
 use cat_runtime::{Relation, plan};
 
+use super::recording::{NodeSource, Recording};
 use super::snapshot::{Communication, Snapshot};
 use crate::interpret::Interpreter;
 
@@ -15,6 +16,8 @@ pub struct Probe {
     lowered: Lowered,
     interpreter: Interpreter,
     communication: Option<Communication>,
+    /// The nodes whose values each snapshot keeps.
+    recorded: Vec<NodeId>,
 }
 
 /// One execution that a [`Probe`] allows.
@@ -30,6 +33,13 @@ impl Probe {
         Self::load(lower(ir, &roots), Some(communication))
     }
 
+    /// As [`Self::new`], and each snapshot keeps the values of the roots.
+    pub(super) fn recording(ir: Ir, communication: Communication, roots: Vec<NodeId>) -> Self {
+        let mut probe = Self::new(ir, communication, &roots);
+        probe.recorded = roots;
+        probe
+    }
+
     /// Searches faster, but its nodes are no longer those of `ir`.
     pub(super) fn optimised(mut ir: Ir) -> Self {
         cat_compiler::optimise(&mut ir);
@@ -41,6 +51,7 @@ impl Probe {
             interpreter: Interpreter::new(&lowered, None),
             lowered,
             communication,
+            recorded: Vec::new(),
         }
     }
 
@@ -67,8 +78,17 @@ impl NodeValues<'_, '_> {
         lowered.node(node).filter(|_| is_outside_loops)
     }
 
-    /// The runtime's value of a relation, or the identity on a set. A node inside a loop has none.
-    pub fn relation(&mut self, node: NodeId) -> Option<Relation> {
+    /// A copy of the execution, which outlasts the visit.
+    pub fn snapshot(&mut self) -> Snapshot {
+        let probe = self.probe;
+        let mut snapshot = Snapshot::new(self, probe.communication);
+        snapshot.recording = Recording::new(&probe.lowered.ir, &probe.recorded, self);
+        snapshot
+    }
+}
+
+impl NodeSource for NodeValues<'_, '_> {
+    fn relation(&mut self, node: NodeId) -> Option<Relation> {
         let planned = self.plan_node(node)?;
         let candidate = self.execution.candidate();
         if self.probe.lowered.ir.type_of(node) == Type::Relation {
@@ -80,15 +100,8 @@ impl NodeValues<'_, '_> {
         Some(identity)
     }
 
-    /// The runtime's value of a truth node. One inside a loop has none.
-    pub fn truth(&mut self, node: NodeId) -> Option<bool> {
+    fn truth(&mut self, node: NodeId) -> Option<bool> {
         let planned = self.plan_node(node)?;
         Some(self.execution.candidate().truth(planned))
-    }
-
-    /// A copy of the execution, which outlasts the visit.
-    pub fn snapshot(&mut self) -> Snapshot {
-        let communication = self.probe.communication;
-        Snapshot::new(self, communication)
     }
 }

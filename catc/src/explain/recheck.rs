@@ -7,10 +7,10 @@ use cat_runtime::EventId;
 
 use super::derivation::Edge;
 use super::evidence::Evidence;
-use super::probe::NodeValues;
+use super::recording::NodeSource;
 
 /// Gives what is wrong, if an edge is not in its relation or a path does not join up.
-pub fn recheck(evidence: &Evidence, reading: &mut NodeValues) -> Result<(), String> {
+pub fn recheck(evidence: &Evidence, reading: &mut dyn NodeSource) -> Result<(), String> {
     match evidence {
         Evidence::Cycle(cycle) => {
             let start = cycle.first().ok_or("a cycle is empty")?.from;
@@ -30,10 +30,11 @@ pub fn recheck(evidence: &Evidence, reading: &mut NodeValues) -> Result<(), Stri
     }
 }
 
-fn check_path(
+/// As [`recheck`], for one path.
+pub fn check_path(
     path: &[Edge],
     [from, to]: [EventId; 2],
-    reading: &mut NodeValues,
+    reading: &mut dyn NodeSource,
 ) -> Result<(), String> {
     let mut at = from;
     for edge in path {
@@ -51,7 +52,7 @@ fn check_path(
 }
 
 /// Every name is outside loops. So only an expression with no name can go unchecked.
-fn check_edge(edge: &Edge, is_in: bool, reading: &mut NodeValues) -> Result<(), String> {
+fn check_edge(edge: &Edge, is_in: bool, reading: &mut dyn NodeSource) -> Result<(), String> {
     let (from, to) = if edge.is_inverted {
         (edge.to, edge.from)
     } else {

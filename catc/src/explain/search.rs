@@ -90,20 +90,37 @@ impl<'a> Query<'a> {
                 let examine = |reading: &mut NodeValues| self.examine(flag, reading);
                 if let Some(finding) = self.first(self.written.triggering(flag), target, examine)? {
                     let finding = finding?;
-                    if !finding.relevance.is_unrelated {
-                        return Ok((flag, finding));
-                    }
-                    let mut more = self.rejection(flag, target, Some(extra_time()), true)?;
-                    return Ok(match more.is_related() {
-                        true => (flag, more.reasons.swap_remove(0).0),
-                        false => (flag, finding),
-                    });
+                    let related = match finding.relevance.is_unrelated {
+                        true => self.related_finding(flag, target)?,
+                        false => None,
+                    };
+                    return Ok((flag, related.unwrap_or(finding)));
                 }
             }
         }
         Err(disagreement(
             "an execution that raises a flag cannot be found again",
         ))
+    }
+
+    /// An execution in which the events that raise a flag are related, if one is soon found.
+    fn related_finding(
+        &self,
+        flag: &Constraint,
+        target: Option<&Target>,
+    ) -> Result<Option<Finding>, Error> {
+        let (mut count, mut related) = (0, Ok(None));
+        let probe = self.written.triggering(flag);
+        self.visit_briefly(probe, target, extra_time(), |reading| {
+            let finding = self.examine(flag, reading);
+            related = finding.map(|it| (!it.relevance.is_unrelated).then_some(it));
+            count += 1;
+            match matches!(related, Ok(None)) && count < MAX_COUNTED {
+                true => ControlFlow::Continue(()),
+                false => ControlFlow::Break(()),
+            }
+        })?;
+        related
     }
 
     /// Of the executions that the model is known to forbid, one that gets furthest.
@@ -121,7 +138,7 @@ impl<'a> Query<'a> {
         let Some((last, earlier)) = self.constraints_reached(target)?.split_last() else {
             return Ok(Verdict::Impossible);
         };
-        let mut rejections = vec![self.rejection(last, Some(target), None, true)?];
+        let mut rejections = vec![self.rejection(last, target, None, true)?];
         if rejections[0].count == 0 {
             return Err(lost_rejection());
         }
@@ -139,7 +156,7 @@ impl<'a> Query<'a> {
             };
             // No one check may take all the time.
             let time = Some(left / 2);
-            let rejection = self.rejection(constraint, Some(target), time, lead.is_none())?;
+            let rejection = self.rejection(constraint, target, time, lead.is_none())?;
             is_complete &= rejection.is_complete;
             if lead.is_none()
                 && rejection.is_related()
@@ -166,15 +183,12 @@ impl<'a> Query<'a> {
         time: Duration,
     ) -> Result<bool, Error> {
         let probe = self.written.triggering_without(constraint, later);
-        let (options, mut is_seen) = (clock::limited(&self.options, Some(time)), false);
-        let searched = self.visit(&probe, Some(target), options, |_| {
+        let mut is_seen = false;
+        self.visit_briefly(&probe, Some(target), time, |_| {
             is_seen = true;
             ControlFlow::Break(())
-        });
-        match searched {
-            Err(error) if error.kind() != ErrorKind::Limit => Err(error),
-            _ => Ok(is_seen),
-        }
+        })?;
+        Ok(is_seen)
     }
 
     /// The constraints that some execution of the target gets to.
@@ -200,7 +214,7 @@ impl<'a> Query<'a> {
     fn rejection(
         &self,
         constraint: &'a Constraint,
-        target: Option<&Target>,
+        target: &Target,
         time: Option<Duration>,
         seeks_related: bool,
     ) -> Result<Rejection<'a>, Error> {
@@ -228,7 +242,12 @@ impl<'a> Query<'a> {
             count += 1;
             ControlFlow::Continue(())
         };
-        let searched = self.visit(self.written.triggering(constraint), target, options, tally);
+        let searched = self.visit(
+            self.written.triggering(constraint),
+            Some(target),
+            options,
+            tally,
+        );
         match fault.map_or(searched, Err) {
             Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
                 is_complete = false;
@@ -278,6 +297,21 @@ impl<'a> Query<'a> {
             },
         )?;
         Ok(seen)
+    }
+
+    /// A search that an explanation can do without, and so may end at a limit.
+    fn visit_briefly(
+        &self,
+        probe: &Probe,
+        target: Option<&Target>,
+        time: Duration,
+        visitor: impl FnMut(&mut NodeValues) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let options = clock::limited(&self.options, Some(time));
+        match self.visit(probe, target, options, visitor) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(()),
+            searched => searched,
+        }
     }
 
     fn visit(

@@ -6,6 +6,7 @@ use cat_runtime::{EventId, Relation};
 use cat_text::wording::shorten;
 
 use super::probe::NodeValues;
+use super::recording::{NodeSource, Recording};
 
 /// The most characters of an event's source that are quoted.
 const MAX_QUOTE: usize = 68;
@@ -38,6 +39,8 @@ pub struct Snapshot {
     /// Empty if the model has chosen no order of writes.
     pub co: Relation,
     pub final_writes: Vec<EventId>,
+    /// The values of the names that are asked about, and of all that those are made of.
+    pub recording: Recording,
     /// For each event, its place among those that get letters.
     ranks: Vec<usize>,
 }
@@ -60,6 +63,7 @@ impl Snapshot {
         let state = reading.execution.state();
         let snapshot = Self {
             ranks: vec![0; events.len()],
+            recording: Recording::default(),
             state: state.to_string(),
             satisfies: state.satisfies(),
             final_writes: reading.execution.final_writes().to_vec(),
@@ -83,6 +87,7 @@ impl Snapshot {
         co.extend(bug.coherence.iter().copied());
         let snapshot = Self {
             ranks: vec![0; count],
+            recording: Recording::default(),
             state: String::new(),
             satisfies: false,
             final_writes: Vec::new(),
@@ -106,8 +111,16 @@ impl Snapshot {
     /// Every event: the initial writes, then each thread's.
     pub fn in_program_order(&self) -> Vec<EventId> {
         let mut order: Vec<_> = (0..self.events.len()).collect();
-        order.sort_by_key(|&event| (self.events[event].thread, self.events[event].instruction));
+        order.sort_by_key(|&event| self.place_in_program(event));
         order
+    }
+
+    fn place_in_program(&self, event: EventId) -> impl Ord + use<> {
+        (
+            self.events[event].thread,
+            self.events[event].instruction,
+            event,
+        )
     }
 
     /// Whether an event is a thread's access or fence. Others are shown only where they matter.
@@ -127,6 +140,21 @@ impl Snapshot {
             .collect();
         letters.reverse();
         letters.into_iter().collect()
+    }
+
+    /// An event's letter, or `init:x`, which tells one initial write from another.
+    pub fn name(&self, event: EventId) -> String {
+        match (self.events[event].thread, &self.events[event].location) {
+            (None, Some(location)) => format!("init:{location}"),
+            _ => self.letter(event),
+        }
+    }
+
+    /// `a, b, c`, in program order.
+    pub fn list(&self, events: impl IntoIterator<Item = EventId>) -> String {
+        let mut events = Vec::from_iter(events);
+        events.sort_by_key(|&event| self.place_in_program(event));
+        Vec::from_iter(events.iter().map(|&event| self.name(event))).join(", ")
     }
 
     /// `a -> b -> c`.

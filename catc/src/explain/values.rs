@@ -8,7 +8,7 @@ use cat_compiler::ir::{LoopId, Node, NodeId, VariableId};
 use cat_runtime::deadline;
 use rustc_hash::FxHashMap;
 
-use super::probe::NodeValues;
+use super::recording::NodeSource;
 use super::weighted::{Pair, Weighted};
 use super::written::WrittenModel;
 
@@ -31,16 +31,16 @@ pub struct Value {
     pub is_mask: bool,
 }
 
-pub struct Values<'v, 'r, 'e> {
+pub struct Values<'v> {
     pub written: &'v WrittenModel,
-    reading: &'v mut NodeValues<'r, 'e>,
+    reading: &'v mut dyn NodeSource,
     known: FxHashMap<(NodeId, Round), Option<Rc<Value>>>,
     rounds: Vec<Frame>,
     last_rounds: FxHashMap<(LoopId, Round), Round>,
 }
 
-impl<'v, 'r, 'e> Values<'v, 'r, 'e> {
-    pub fn new(written: &'v WrittenModel, reading: &'v mut NodeValues<'r, 'e>) -> Self {
+impl<'v> Values<'v> {
+    pub fn new(written: &'v WrittenModel, reading: &'v mut dyn NodeSource) -> Self {
         Self {
             written,
             reading,

@@ -54,6 +54,11 @@ impl Constraint {
         }
     }
 
+    /// Whether the executions on which it acts are allowed.
+    pub fn is_flag(&self) -> bool {
+        matches!(self.trigger, Some((_, true)))
+    }
+
     /// Makes a model allow only the executions on which this acts.
     fn require_trigger(&self, ir: &mut Ir) {
         if let Some((node, value)) = self.trigger {
@@ -138,7 +143,8 @@ impl WrittenModel {
 
     /// The whole model.
     pub fn whole(&self) -> &Probe {
-        self.whole.get_or_init(|| self.whole_with(&[]))
+        let end = self.ir.statements.len();
+        self.whole.get_or_init(|| self.probe(self.ir.clone(), end))
     }
 
     /// The whole model, which also computes `roots`.
@@ -156,13 +162,13 @@ impl WrittenModel {
     /// Allows the executions that a check is the first to forbid, or that raise a flag.
     pub(super) fn triggering<'s>(&self, constraint: &'s Constraint) -> &'s Probe {
         constraint.triggered.get_or_init(|| {
-            let end = match constraint.trigger {
-                Some((_, true)) => self.ir.statements.len(),
-                _ => constraint.statement,
+            let end = match constraint.is_flag() {
+                true => self.ir.statements.len(),
+                false => constraint.statement,
             };
             let mut ir = self.beginning(end);
             constraint.require_trigger(&mut ir);
-            Probe::new(ir, self.communication(end), &[])
+            self.probe(ir, end)
         })
     }
 
@@ -176,6 +182,16 @@ impl WrittenModel {
         ir.statements.extend(kept.cloned());
         check.require_trigger(&mut ir);
         Probe::optimised(ir)
+    }
+
+    /// Runs a variation of the first `end` statements, and records all that they let be known about
+    /// the names that are asked about.
+    fn probe(&self, ir: Ir, end: usize) -> Probe {
+        let roots = (ir.asked.iter())
+            .flat_map(|asked| asked.needs.iter().map(|need| need.0).chain([asked.node]));
+        let mut recorded = reachable(&ir, roots.filter(|it| self.ready[it.index()] <= end));
+        recorded.retain(|&node| ir.stage(node).within.is_none());
+        Probe::recording(ir, self.communication(end), recorded)
     }
 
     /// A prefix of the model: the first `end` statements, without their flags.
@@ -223,6 +239,18 @@ fn has_options(ir: &mut Ir, choice: NodeId) -> Option<NodeId> {
         }
         _ => None,
     }
+}
+
+/// Some nodes and all that they read, operands first.
+pub fn reachable(ir: &Ir, roots: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
+    let mut is_read = vec![false; ir.node_count()];
+    (roots.into_iter()).for_each(|root| is_read[root.index()] = true);
+    for node in ir.node_ids().rev() {
+        if is_read[node.index()] {
+            ir.for_each_operand(node, |operand| is_read[operand.index()] = true);
+        }
+    }
+    ir.node_ids().filter(|it| is_read[it.index()]).collect()
 }
 
 fn readiness(ir: &Ir) -> Vec<usize> {

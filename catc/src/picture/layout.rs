@@ -20,7 +20,7 @@ const MARGIN: f64 = 18.0;
 /// How far the grid is spread just so that labels hide fewer stretches of other arrows.
 const MAX_TIDY_SPREAD: f64 = 1.4;
 /// A label that is this near to an arrow of its colour could be taken for that one's.
-const NEAR: f64 = 9.0;
+const NEAR: f64 = 14.0;
 
 pub type Point = [f64; 2];
 /// A cubic Bézier curve.

@@ -9,13 +9,21 @@ mod svg;
 
 use cat_runtime::{EventId, Relation, deadline};
 use cat_text::wording::shorten;
+use rustc_hash::FxHashSet;
 
+use crate::explain::questions::Shown;
 use crate::explain::{Depth, Evidence, Snapshot};
 
 /// The most characters in a line of the caption.
 const MAX_CAPTION: usize = 96;
 /// The most characters in an arrow's label.
 const MAX_LABEL: usize = 40;
+/// The most arrows of one relation that the user asks for. More cannot be read, or laid out soon.
+const MAX_SHOWN_ARROWS: usize = 60;
+/// The colours of the relations that the user asks for, in turn, unless they have their own.
+const SHOWN_COLOURS: [&str; 3] = ["#0f766e", "#be185d", "#4d7c0f"];
+/// The colour of a relation that has none of its own.
+const OTHER_COLOUR: &str = "#7e22ce";
 
 /// What is drawn, but not where.
 pub struct Picture {
@@ -87,11 +95,13 @@ impl Picture {
         }
     }
 
-    /// An execution's accesses and fences, with `po`, `rf`, `co` and `fr`, and `evidence` in bold.
+    /// An execution's accesses and fences, with `po`, `rf`, `co` and `fr`, `evidence` in bold,
+    /// and whatever else is to be `shown`.
     pub fn of_evidence(
         caption: &[String],
         snapshot: &Snapshot,
         evidence: &Evidence,
+        shown: &[Shown],
         depth: Depth,
     ) -> Self {
         let steps = evidence.paths().iter().flat_map(|path| depth.steps(path));
@@ -103,7 +113,12 @@ impl Picture {
             let outermost = member.inside.first().filter(|_| !member.is_event);
             bold.extend(outermost.map(|edge| (edge.from, edge.to, edge.label())));
         }
-        let mut picture = Self::marking(caption, snapshot, &|event| marked.contains(&event));
+        let pairs = shown.iter().flat_map(|it| it.pairs.iter());
+        let related: FxHashSet<_> = pairs.flat_map(|(from, to)| [from, to]).collect();
+        let mut picture = Self::new(caption, snapshot, |it| {
+            snapshot.is_main(it) || marked.contains(&it) || related.contains(&it)
+        });
+        picture.mark(&marked);
         for (from, to, label) in &bold {
             if !picture
                 .arrows
@@ -113,27 +128,68 @@ impl Picture {
                 picture.add(*from, *to, label, true);
             }
         }
-        picture.with_communication(snapshot)
+        let mut picture = picture.with_communication(snapshot);
+        for (shown, colour) in shown.iter().zip(SHOWN_COLOURS.iter().cycle()) {
+            picture.show(shown, colour);
+        }
+        picture
     }
 
     /// As [`Self::of_evidence`], with some events in bold.
     pub fn of_events(caption: &[String], snapshot: &Snapshot, marked: &[EventId]) -> Self {
-        Self::marking(caption, snapshot, &|event| marked.contains(&event))
-            .with_communication(snapshot)
+        let is_shown = |it| snapshot.is_main(it) || marked.contains(&it);
+        let mut picture = Self::new(caption, snapshot, is_shown);
+        picture.mark(marked);
+        picture.with_communication(snapshot)
     }
 
-    fn marking(
-        caption: &[String],
-        snapshot: &Snapshot,
-        is_marked: &dyn Fn(EventId) -> bool,
-    ) -> Self {
-        let mut picture = Self::new(caption, snapshot, |it| {
-            snapshot.is_main(it) || is_marked(it)
-        });
-        for card in picture.columns.iter_mut().flat_map(|it| &mut it.cards) {
-            card.is_bold = is_marked(card.event);
+    fn mark(&mut self, events: &[EventId]) {
+        for card in self.columns.iter_mut().flat_map(|it| &mut it.cards) {
+            card.is_bold = events.contains(&card.event);
         }
-        picture
+    }
+
+    /// Names a set on the cards of its members. Of a relation, adds the pairs that do not follow
+    /// from others by transitivity, and that no arrow of its name has.
+    fn show(
+        &mut self,
+        &Shown {
+            name,
+            pairs,
+            is_set,
+        }: &Shown,
+        colour: &'static str,
+    ) {
+        if is_set {
+            let cards = self.columns.iter_mut().flat_map(|it| &mut it.cards);
+            for card in cards.filter(|it| pairs.contains(it.event, it.event)) {
+                card.action = format!("{} [{name}]", card.action).trim_start().to_owned();
+            }
+            return;
+        }
+        let sources = (0..pairs.event_count()).take_while(|_| !deadline::has_passed());
+        let row = |from| without_shortcuts(pairs, from, |_| true).map(move |to| (from, to));
+        let mut new = Vec::from_iter(sources.flat_map(row));
+        new.retain(|&ends| {
+            !(self.arrows.iter()).any(|it| (it.from, it.to) == ends && it.label == name)
+        });
+        if new.len() > MAX_SHOWN_ARROWS {
+            let note = format!(
+                "Only {MAX_SHOWN_ARROWS} of the {} arrows of {name} are drawn",
+                new.len()
+            );
+            self.caption.push(shorten(&note, MAX_CAPTION));
+        }
+        for (from, to) in new.into_iter().take(MAX_SHOWN_ARROWS) {
+            self.add(from, to, name, false);
+            if let Some(arrow) = self
+                .arrows
+                .last_mut()
+                .filter(|it| it.colour == OTHER_COLOUR)
+            {
+                arrow.colour = colour;
+            }
+        }
     }
 
     fn with_communication(mut self, snapshot: &Snapshot) -> Self {
@@ -215,6 +271,6 @@ fn colour(label: &str) -> &'static str {
         "co" | "coe" | "coi" => "#1d4ed8",
         "fr" | "fre" | "fri" => "#b45309",
         "addr" | "data" | "ctrl" | "rmw" => "#15803d",
-        _ => "#7e22ce",
+        _ => OTHER_COLOUR,
     }
 }

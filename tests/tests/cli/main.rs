@@ -19,6 +19,8 @@ mod judged;
 mod limits;
 mod models;
 mod pictures;
+mod questions;
+mod relevance;
 mod reports;
 mod run;
 mod system;

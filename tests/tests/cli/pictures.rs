@@ -196,3 +196,50 @@ fn edges_that_follow_by_transitivity_are_drawn_only_raw() {
     };
     assert!(edges("") < edges("-showraw chain"));
 }
+
+/// The `x` and the text of each label of an arrow within a thread.
+fn labels(svg: &str) -> Vec<(&str, &str)> {
+    let texts = svg
+        .lines()
+        .filter(|it| it.starts_with("<text") && it.contains("bold"));
+    let labels = texts.filter_map(|it| Some((it.split('"').nth(1)?, it.split(['>', '<']).nth(2)?)));
+    labels.filter(|(_, text)| text.contains("po")).collect()
+}
+
+#[test]
+fn arcs_of_one_colour_have_a_lane_each() {
+    // As with RCU, the cycle goes to the end of a section, back to its start, and in again.
+    let model = "include \"cos.cat\"
+        let leave = [R]; po; [F]
+        let rewind = [F]; po^-1; [F]
+        let enter = [F]; po; [W]
+        let section = leave; rewind; enter
+        acyclic section | rfe as sections";
+    let test = "LISA sections { }
+        P0       | P1       ;
+        f[]      | f[]      ;
+        r[] r0 x | r[] r0 y ;
+        w[] y 1  | w[] x 1  ;
+        f[]      | f[]      ;
+        exists (0:r0=1 /\\ 1:r0=1)";
+    let folder = Folder::with(&[("m.cat", model), ("t.litmus", test)]);
+    let run = folder.catc("explain m.cat t.litmus --svg t.svg");
+    run.assert().success();
+    let svg = folder.read("t.svg");
+    let lines = labels(&svg)
+        .into_iter()
+        .map(|(x, text)| format!("{x} {text}\n"));
+    assert_data_eq!(
+        String::from_iter(lines),
+        str![[r#"
+-58 po (leave)
+-191 po^-1 (rewind)
+-117 po (enter)
+396 po (leave)
+528 po^-1 (rewind)
+454 po (enter)
+
+"#]]
+        .raw()
+    );
+}

@@ -6,6 +6,7 @@
 //! general term that the runtime evaluates (`residual`).
 
 mod arms;
+mod asked;
 mod bell;
 mod cases;
 mod checks;
@@ -60,7 +61,8 @@ use scope::{Env, Globals, Scope};
 pub struct Extras {
     /// Whether to give the warnings of `catc check`, which takes the feature `lints`.
     pub lints: bool,
-    /// Whether to evaluate the `show` statements, for [`Ir::shown`].
+    /// Whether to evaluate the `show` statements and the names that are asked about, for
+    /// [`Ir::shown`] and [`Ir::asked`].
     pub shown: bool,
 }
 
@@ -194,6 +196,7 @@ impl<'l, 'a> Evaluator<'l, 'a> {
         self.list_definitions();
         if extras.shown {
             self.evaluate_displays(scope.env);
+            self.evaluate_asked(scope.env)?;
         }
         if extras.lints {
             #[cfg(feature = "lints")]

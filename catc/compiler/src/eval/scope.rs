@@ -245,6 +245,12 @@ impl<'a> Evaluator<'_, 'a> {
             })
     }
 
+    /// The top-level bindings of a name, in order.
+    pub(super) fn top_level_slots(&self, name: Name<'a>) -> Vec<&'a Slot<'a>> {
+        let history = self.globals.histories.get(name.index()).into_iter();
+        history.flatten().map(|&(_, slot)| slot).collect()
+    }
+
     /// The names that the top level has defined.
     pub(super) fn global_names(&self) -> Vec<Name<'a>> {
         let firsts = self.globals.histories.iter().filter_map(|h| h.first());

@@ -40,6 +40,8 @@ pub struct Ir {
     pub shown: Vec<Binding>,
     /// The names that `unshow` took out of pictures, which may be predefined ones.
     pub unshown: Vec<Arc<str>>,
+    /// The meanings of the names that the user asked about; each name's in the model's order.
+    pub asked: Vec<Asked>,
     nodes: Vec<Node>,
     facts: Vec<Facts>,
     interned: FxHashMap<Node, NodeId>,
@@ -103,6 +105,19 @@ pub struct Binding {
     pub node: NodeId,
     /// Its definition.
     pub span: Span,
+}
+
+/// One meaning of a name that the user asked about.
+#[derive(Clone, Debug)]
+pub struct Asked {
+    /// The name.
+    pub name: String,
+    /// A set or a relation.
+    pub node: NodeId,
+    /// Its definition, unless it is predefined.
+    pub span: Option<Span>,
+    /// The truth values that must hold for `node` to be right, each with the message if it does not.
+    pub needs: Vec<(NodeId, String)>,
 }
 
 /// A computation that stays dynamically typed until run time.
