@@ -56,7 +56,7 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    /// Compiles the model that `config` names, if it names one, so that its faults come first.
+    /// Compiles the model that `config` names, if it names one, so that its errors come first.
     pub fn new(config: Config) -> Result<Self> {
         let chooser = Self {
             config,

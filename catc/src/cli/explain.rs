@@ -11,7 +11,7 @@ use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
 use super::questions::{QueriedModel, SearchOptions, ask_each, warn};
-use crate::explain::questions::{Questions, Shown};
+use crate::explain::inspect::{Questions, Shown};
 use crate::explain::{Depth, Detail, Evidence, Explanation, Highlight, clock, omissions};
 use crate::picture::Picture;
 

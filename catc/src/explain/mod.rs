@@ -1,20 +1,21 @@
 //! Says why a model allows or forbids a test's condition.
 //!
 //! The search runs on ever shorter beginnings of the model, to meet the executions that the whole
-//! model would prune ([`search`]). The unoptimised IR is the model as written, so a pair can be
+//! model would prune ([`rejections`]). The unoptimised IR is the model as written, so a pair can be
 //! followed down through it, from name to name ([`derivation`]). Each finding is then put to the
 //! runtime, which computes the same relations in its own way ([`recheck`]).
 
 pub mod clock;
 mod derivation;
 mod evidence;
+pub mod inspect;
 mod names;
 mod page;
 mod probe;
-pub mod questions;
 mod reasons;
 mod recheck;
 mod recording;
+mod rejections;
 mod scopes;
 mod search;
 mod snapshot;
@@ -31,7 +32,8 @@ use cat_litmus::{Assumption, Error, Outcome, Quantifier, Test, Warning};
 pub use evidence::{Evidence, Finding};
 pub use probe::NodeValues;
 pub use recording::NodeSource;
-pub use search::{Query, Rejection, Target};
+pub use rejections::Rejection;
+pub use search::{Query, Target};
 pub use snapshot::Snapshot;
 pub use steps::Depth;
 pub use text::Detail;
@@ -141,7 +143,7 @@ fn bad_question(text: &str) -> Error {
     cat_litmus::cli::error(cat_litmus::ErrorKind::Invalid, text)
 }
 
-/// A fault of catc's own: two of its parts disagree.
+/// A bug in catc: two of its parts disagree.
 fn disagreement(what: &str) -> Error {
     let text = format!("internal error: {what}");
     cat_litmus::cli::error(cat_litmus::ErrorKind::Model, &text)

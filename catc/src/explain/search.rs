@@ -1,27 +1,19 @@
 //! Finds the executions that an explanation shows.
-//!
-//! Most forbidden candidates only break coherence. The informative ones get
-//! furthest through the model. So those are found first and at any cost, and the rest as far as
-//! a budget goes. A large test also has executions that go wrong far from what its condition asks
-//! about, so a reason that involves the events which decide the condition comes before any other.
 
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cat_litmus::{Assumption, Error, ErrorKind, Options, State, Test};
 
 use super::evidence::{Evidence, Finding};
 use super::probe::{NodeValues, Probe};
-use super::reasons::Reasons;
 use super::recheck::recheck;
 use super::snapshot::Snapshot;
 use super::written::{Constraint, WrittenModel};
-use super::{Verdict, clock, disagreement};
+use super::{clock, disagreement};
 
-/// The most executions that are counted for one check.
-const MAX_COUNTED: u64 = 1000;
-/// The most executions of one check whose reasons are worked out, once a related one is known.
-const MAX_EXAMINED: u64 = 100;
+/// The most executions that are looked at for one check or flag.
+pub(super) const MAX_COUNTED: u64 = 1000;
 /// The time for further searches, once the execution that gets furthest is found.
 const EXTRA_TIME: Duration = Duration::from_secs(5);
 
@@ -46,22 +38,6 @@ impl Target {
             assumption: Assumption::State(state.iter().map(|(_, value)| value).collect()),
             state: Some(state.to_string()),
         }
-    }
-}
-
-/// The executions that one constraint is the first to forbid.
-pub struct Rejection<'a> {
-    pub constraint: &'a Constraint,
-    pub count: u64,
-    /// Whether there are no more than were counted.
-    pub is_complete: bool,
-    /// An example of each reason, and how many of the examined executions have it. Best first.
-    pub reasons: Vec<(Finding, u64)>,
-}
-
-impl Rejection<'_> {
-    fn is_related(&self) -> bool {
-        (self.reasons.first()).is_some_and(|(it, _)| !it.relevance.is_unrelated)
     }
 }
 
@@ -123,152 +99,17 @@ impl<'a> Query<'a> {
         related
     }
 
-    /// Of the executions that the model is known to forbid, one that gets furthest.
-    pub fn furthest(&self, target: &Target) -> Result<Option<(&'a Constraint, Finding)>, Error> {
-        let Some(constraint) = self.constraints_reached(target)?.last() else {
-            return Ok(None);
-        };
-        let examine = |reading: &mut NodeValues| self.examine(constraint, reading);
-        let finding = self.first(self.written.triggering(constraint), Some(target), examine)?;
-        Ok(Some((constraint, finding.ok_or_else(lost_rejection)??)))
-    }
-
-    /// Groups the executions that the model is known to forbid.
-    pub fn rejections(&self, target: &Target) -> Result<Verdict<'a>, Error> {
-        let Some((last, earlier)) = self.constraints_reached(target)?.split_last() else {
-            return Ok(Verdict::Impossible);
-        };
-        let mut rejections = vec![self.rejection(last, target, None, true)?];
-        if rejections[0].count == 0 {
-            return Err(lost_rejection());
-        }
-        let (deadline, mut is_complete) =
-            (Instant::now() + extra_time(), rejections[0].is_complete);
-        let mut lead = rejections[0].is_related().then_some(0);
-        for constraint in earlier
-            .iter()
-            .rev()
-            .filter(|constraint| constraint.trigger.is_some())
-        {
-            let Some(left) = deadline.checked_duration_since(Instant::now()) else {
-                is_complete = false;
-                break;
-            };
-            // No one check may take all the time.
-            let time = Some(left / 2);
-            let rejection = self.rejection(constraint, target, time, lead.is_none())?;
-            is_complete &= rejection.is_complete;
-            if lead.is_none()
-                && rejection.is_related()
-                && self.acts_without(constraint, last, target, left / 4)?
-            {
-                lead = Some(rejections.len());
-            }
-            rejections.extend((rejection.count > 0).then_some(rejection));
-        }
-        rejections[..=lead.unwrap_or(0)].rotate_right(1);
-        Ok(Verdict::Forbidden {
-            rejections,
-            is_complete,
-        })
-    }
-
-    /// Whether `constraint` is seen, within `time`, to forbid an execution that passes a `later`
-    /// one. If none passes that, as in a deadlock, it is the reason whatever events it involves.
-    fn acts_without(
+    pub(super) fn examine(
         &self,
         constraint: &Constraint,
-        later: &Constraint,
-        target: &Target,
-        time: Duration,
-    ) -> Result<bool, Error> {
-        let probe = self.written.triggering_without(constraint, later);
-        let mut is_seen = false;
-        self.visit_briefly(&probe, Some(target), time, |_| {
-            is_seen = true;
-            ControlFlow::Break(())
-        })?;
-        Ok(is_seen)
-    }
-
-    /// The constraints that some execution of the target gets to.
-    fn constraints_reached(&self, target: &Target) -> Result<&'a [Constraint], Error> {
-        let constraints = &self.written.constraints;
-        let (mut low, mut high) = (0, constraints.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            match self.first(
-                self.written.reaching(&constraints[middle]),
-                Some(target),
-                |_| (),
-            )? {
-                Some(()) => low = middle + 1,
-                None => high = middle,
-            }
-        }
-        Ok(&constraints[..low])
-    }
-
-    /// With no `time`, the search for the first execution takes as long as it needs. If it
-    /// `seeks_related`, it examines more executions than usual until one has a related reason.
-    fn rejection(
-        &self,
-        constraint: &'a Constraint,
-        target: &Target,
-        time: Option<Duration>,
-        seeks_related: bool,
-    ) -> Result<Rejection<'a>, Error> {
-        let (options, extra_time) = (
-            clock::limited(&self.options, time),
-            time.unwrap_or_else(extra_time),
-        );
-        let (mut count, mut is_complete, mut started) = (0, true, None);
-        let (mut reasons, mut fault) = (Reasons::default(), None);
-        let tally = |reading: &mut NodeValues| {
-            let elapsed = started.get_or_insert_with(Instant::now).elapsed();
-            if count == MAX_COUNTED || count > 0 && elapsed > extra_time {
-                is_complete = false;
-                return ControlFlow::Break(());
-            }
-            if count < MAX_EXAMINED || seeks_related && reasons.are_unrelated() {
-                match self.examine(constraint, reading) {
-                    Ok(finding) => reasons.add(finding),
-                    Err(error) => {
-                        fault = Some(error);
-                        return ControlFlow::Break(());
-                    }
-                }
-            }
-            count += 1;
-            ControlFlow::Continue(())
-        };
-        let searched = self.visit(
-            self.written.triggering(constraint),
-            Some(target),
-            options,
-            tally,
-        );
-        match fault.map_or(searched, Err) {
-            Err(error) if error.kind() == ErrorKind::Limit && (time.is_some() || count > 0) => {
-                is_complete = false;
-            }
-            searched => searched?,
-        }
-        Ok(Rejection {
-            constraint,
-            count,
-            is_complete,
-            reasons: reasons.best_first(),
-        })
-    }
-
-    fn examine(&self, constraint: &Constraint, reading: &mut NodeValues) -> Result<Finding, Error> {
+        reading: &mut NodeValues,
+    ) -> Result<Finding, Error> {
         let (evidence, relevance) = Evidence::find(self.written, constraint, reading);
         let (checked, snapshot) = (recheck(&evidence, reading), reading.snapshot());
         clock::check()?;
-        checked.map_err(|fault| {
+        checked.map_err(|problem| {
             disagreement(&format!(
-                "in the evidence for {}, {fault}",
+                "in the evidence for {}, {problem}",
                 constraint.title()
             ))
         })?;
@@ -300,7 +141,7 @@ impl<'a> Query<'a> {
     }
 
     /// A search that an explanation can do without, and so may end at a limit.
-    fn visit_briefly(
+    pub(super) fn visit_briefly(
         &self,
         probe: &Probe,
         target: Option<&Target>,
@@ -314,7 +155,7 @@ impl<'a> Query<'a> {
         }
     }
 
-    fn visit(
+    pub(super) fn visit(
         &self,
         probe: &Probe,
         target: Option<&Target>,
@@ -336,10 +177,6 @@ impl<'a> Query<'a> {
 }
 
 /// The time for optional searches, which leaves some for the rest of the explanation.
-fn extra_time() -> Duration {
+pub(super) fn extra_time() -> Duration {
     clock::left().map_or(EXTRA_TIME, |left| EXTRA_TIME.min(left / 3))
-}
-
-fn lost_rejection() -> Error {
-    disagreement("a forbidden execution fails no check")
 }

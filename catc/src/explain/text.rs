@@ -6,7 +6,7 @@ use cat_text::wording::{plural, shorten};
 
 use super::evidence::{Evidence, Finding};
 use super::page::{Page, SCREEN_COLUMNS, SCREEN_LINES};
-use super::search::Rejection;
+use super::rejections::Rejection;
 use super::snapshot::Snapshot;
 use super::steps::{Depth, Step};
 use super::{Explanation, Verdict, omissions};

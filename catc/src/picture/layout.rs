@@ -124,14 +124,14 @@ impl Layout {
     }
 
     fn spread_out(picture: &Picture, texts: &[String]) -> Option<Self> {
-        let faults = |layout: &Self| (layout.ambiguous.len(), layout.hidden);
+        let flaws = |layout: &Self| (layout.ambiguous.len(), layout.hidden);
         let (mut spread, mut best) = (1.0, None::<Self>);
         while !deadline::has_passed() {
             let layouts = best
                 .into_iter()
                 .chain(Self::attempt(picture, texts, spread));
-            best = match layouts.min_by_key(faults) {
-                Some(layout) if faults(&layout) == (0, 0) || spread > MAX_TIDY_SPREAD => {
+            best = match layouts.min_by_key(flaws) {
+                Some(layout) if flaws(&layout) == (0, 0) || spread > MAX_TIDY_SPREAD => {
                     return Some(layout);
                 }
                 best => best,

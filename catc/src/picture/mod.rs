@@ -11,7 +11,7 @@ use cat_runtime::{EventId, Relation, deadline};
 use cat_text::wording::shorten;
 use rustc_hash::FxHashSet;
 
-use crate::explain::questions::Shown;
+use crate::explain::inspect::Shown;
 use crate::explain::{Depth, Evidence, Snapshot};
 
 /// The most characters in a line of the caption.

@@ -180,7 +180,7 @@ impl<'a> Answerer<'a> {
         let path = deriver.path(meaning.node, ends, meaning.name);
         clock::check()?;
         check_path(&path, ends, &mut source)
-            .map_err(|fault| disagreement(&format!("in the derivation of {title}, {fault}")))?;
+            .map_err(|problem| disagreement(&format!("in the derivation of {title}, {problem}")))?;
         self.page.say(format!("{subject} is in {title}, by:"));
         self.page.derivation(snapshot, &path);
         Ok(())
