@@ -93,6 +93,23 @@ impl Config {
         Ok(config)
     }
 
+    /// The options that compile a model again, from the same texts.
+    #[cfg(feature = "cli")]
+    pub(crate) fn of(compiled: &Compiled) -> Self {
+        Self {
+            options: compiled.options.clone(),
+            files: compiled.files.clone(),
+            ..Self::new()
+        }
+    }
+
+    /// Compiles the model that the options name, with further variants.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_variants(mut self, variants: &[String]) -> Result<Compiled, Error> {
+        self.options.variants.extend_from_slice(variants);
+        self.run_stages(Extras::default())
+    }
+
     /// Runs every stage on a model.
     pub(crate) fn translate(&self, model: impl AsRef<Path>) -> Result<Compiled, Error> {
         self.for_model(model.as_ref())?

@@ -8,7 +8,6 @@ use cat_compiler::Extras;
 use cat_litmus::cli::{check_place, gather};
 use clap::{Args, ValueHint};
 
-use super::choice::note_own_model;
 use super::failure::{Failure, Result};
 use super::model::{self, ModelOptions};
 use super::native::{self, Request};
@@ -102,7 +101,7 @@ impl Build {
             }
         }
         let compiled = model::compile(config, Extras::default())?;
-        note_own_model(&compiled);
+        model::note_own_model(&compiled);
         check_place(&path, &compiled.files_read())?;
         let mut variant_sets = BTreeSet::new();
         for input in gather(&self.tests) {

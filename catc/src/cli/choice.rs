@@ -2,13 +2,10 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use cat_compiler::Compiled;
-use cat_compiler::Extras;
-use cat_compiler::files::Origin;
 use cat_compiler::options::{FileName, Search};
+use cat_compiler::{Compiled, Extras};
 use cat_litmus::Test;
 use cat_litmus::cli::{self, Judge, Judges};
-use cat_models::Role;
 
 use super::failure::{Failure, Result};
 use super::{model, output};
@@ -24,14 +21,10 @@ struct Loaded {
 }
 
 impl Loaded {
-    fn new(compiled: Compiled) -> Self {
+    fn new(compiled: &Compiled) -> Self {
         Self {
-            model: LoadedModel::new(&compiled),
-            config: Config {
-                options: compiled.options,
-                files: compiled.files,
-                ..Config::new()
-            },
+            model: LoadedModel::new(compiled),
+            config: Config::of(compiled),
             written: OnceLock::new(),
         }
     }
@@ -91,9 +84,9 @@ impl Chooser {
         }
         // Under one new variant the model may ask about another, so it gets them all.
         self.cached((default, test.variants().to_vec()), || {
-            let mut config = base.config.clone();
-            config.options.variants.extend_from_slice(test.variants());
-            Ok(Loaded::new(config.run_stages(Extras::default())?))
+            Ok(Loaded::new(
+                &base.config.clone().with_variants(test.variants())?,
+            ))
         })
     }
 
@@ -129,8 +122,8 @@ impl Chooser {
                 Some(Fallback::Bundled(name)) => config = config.for_model(name.as_ref())?,
             }
             let compiled = model::compile(config, Extras::default())?;
-            note_own_model(&compiled);
-            Ok(Loaded::new(compiled))
+            model::note_own_model(&compiled);
+            Ok(Loaded::new(&compiled))
         })
     }
 
@@ -166,20 +159,4 @@ fn needs_stand_in(config: &Config, file: &str) -> bool {
         && options.macros.is_none()
         && !is_on_disk(file)
         && !is_on_disk("stdlib.cat")
-}
-
-/// Under herd7's options, says when a bundled model stands in for a file of herd7's.
-pub fn note_own_model(compiled: &Compiled) {
-    let own = compiled.files.origins().find_map(|origin| match origin {
-        Origin::Bundled {
-            file,
-            sealed: false,
-        } if file.role != Role::Library => Some(file.name),
-        _ => None,
-    });
-    if let Some(name) = own.filter(|_| compiled.options.search == Search::Herd7) {
-        output::note(format!(
-            "note: using catc's own `{name}`; to use another, name its folder with `-I` or `$HERDLIB`"
-        ));
-    }
 }

@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cat_litmus::cli::{Status, check_place, gather};
+use cat_litmus::cli::{Status, gather};
 use clap::{Args, ValueHint};
 
-use super::failure::{Failure, Result};
+use super::failure::Result;
 use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
@@ -57,16 +57,9 @@ impl Explain {
         let (model, tests) = split_model("explain", &self.paths)?;
         let inputs = gather(tests);
         for file in self.svg.iter().chain(&self.dot) {
-            if inputs.len() > 1 {
-                let message = format!("a picture shows one test, but {} are given", inputs.len());
-                return Err(Failure::new(message));
-            }
-            check_place(file, &self.paths)?;
+            output::check_picture(file, inputs.len(), &self.paths)?;
         }
-        let mut config = match model {
-            Some(model) => self.options.config_for(model)?,
-            None => self.options.config(),
-        };
+        let mut config = self.options.config_for_optional(model)?;
         let questions = Questions {
             show: self.show.clone(),
             why_not: self.why_not.as_chunks().0.to_vec(),

@@ -28,7 +28,7 @@ pub struct Judge {
 impl Judge {
     pub fn run(self) -> Result<Status> {
         let mut config = self.options.config_for(&self.model)?;
-        config.options.expects_checks = !config.options.through;
+        model::expect_checks(&mut config);
         let model = LoadedModel::new(&model::compile(config, Extras::default())?);
         Ok(cli::judge(&self.judge, &self.traces, &model))
     }

@@ -3,8 +3,10 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use cat_compiler::Compiled;
-use cat_compiler::Extras;
+use cat_compiler::files::Origin;
+use cat_compiler::options::Search;
+use cat_compiler::{Compiled, Extras};
+use cat_models::Role;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
@@ -77,6 +79,11 @@ impl ModelOptions {
     pub fn config_for(&self, model: &Path) -> Result<Config> {
         Ok(self.config().for_model(model)?)
     }
+
+    /// These options, for a command whose tests get their default models if it names none.
+    pub fn config_for_optional(&self, model: Option<&Path>) -> Result<Config> {
+        model.map_or_else(|| Ok(self.config()), |model| self.config_for(model))
+    }
 }
 
 fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
@@ -95,10 +102,31 @@ pub fn base_config() -> Config {
     config
 }
 
+/// Asks for a warning if the model forbids and flags nothing, unless the user has turned checks off.
+pub fn expect_checks(config: &mut Config) {
+    config.options.expects_checks = !config.options.through;
+}
+
 /// Compiles the model that `config` names, and prints its warnings.
 pub fn compile(config: Config, extras: Extras) -> Result<Compiled> {
     let compiled = config.run_stages(extras)?;
     compiled.warnings().iter().for_each(output::note);
     variants::check(&compiled)?;
     Ok(compiled)
+}
+
+/// Under herd7's options, says when a bundled model stands in for a file of herd7's.
+pub fn note_own_model(compiled: &Compiled) {
+    let own = compiled.files.origins().find_map(|origin| match origin {
+        Origin::Bundled {
+            file,
+            sealed: false,
+        } if file.role != Role::Library => Some(file.name),
+        _ => None,
+    });
+    if let Some(name) = own.filter(|_| compiled.options.search == Search::Herd7) {
+        output::note(format!(
+            "note: using catc's own `{name}`; to use another, name its folder with `-I` or `$HERDLIB`"
+        ));
+    }
 }

@@ -3,7 +3,9 @@
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use cat_litmus::cli::check_place;
 
 use super::failure::{Context, Failure, Result};
 
@@ -29,6 +31,15 @@ pub fn offer(text: &str) -> Result<bool> {
 /// Prints a line to standard error. If that is closed, there is nobody to tell.
 pub fn note(text: impl Display) {
     writeln!(io::stderr(), "{text}").ok();
+}
+
+/// Fails unless a picture of one test can be written to `file`, which none of `inputs` may be.
+pub fn check_picture(file: &Path, tests: usize, inputs: &[PathBuf]) -> Result<()> {
+    if tests > 1 {
+        let message = format!("a picture shows one test, but {tests} are given");
+        return Err(Failure::new(message));
+    }
+    Ok(check_place(file, inputs)?)
 }
 
 pub fn write(path: &Path, text: &str) -> Result<()> {

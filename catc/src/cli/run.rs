@@ -61,11 +61,10 @@ impl Run {
             ));
         }
         let mut config = match model {
-            Some(model) => self.options.config_for(model)?,
             None if self.native => self.options.config_for(common_default(tests)?.as_ref())?,
-            None => self.options.config(),
+            model => self.options.config_for_optional(model)?,
         };
-        config.options.expects_checks = !config.options.through;
+        model::expect_checks(&mut config);
         if !self.native {
             return interpret(config, self.run, tests);
         }

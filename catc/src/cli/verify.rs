@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use cat_litmus::cli::{self, Status, VerifyArgs, check_place, gather};
+use cat_litmus::cli::{self, Status, VerifyArgs, gather};
 use cat_litmus::{Test, Verification};
 use clap::{Args, ValueHint};
 
 use super::choice::Chooser;
-use super::failure::{Failure, Result};
-use super::model::ModelOptions;
+use super::failure::Result;
+use super::model::{self, ModelOptions};
 use super::operands::split_model;
 use super::output;
 use crate::explain::Snapshot;
@@ -40,17 +40,10 @@ impl Verify {
             // Standard input can be read only once, and holds one test.
             let files = Vec::from_iter(tests.iter().filter(|it| it.as_os_str() != "-").cloned());
             let count = gather(&files).len() + tests.len() - files.len();
-            if count > 1 {
-                let message = format!("a picture shows one test, but {count} are given");
-                return Err(Failure::new(message));
-            }
-            check_place(file, &self.paths)?;
+            output::check_picture(file, count, &self.paths)?;
         }
-        let mut config = match model {
-            Some(model) => self.options.config_for(model)?,
-            None => self.options.config(),
-        };
-        config.options.expects_checks = !config.options.through;
+        let mut config = self.options.config_for_optional(model)?;
+        model::expect_checks(&mut config);
         let draw = &mut |test: &Test, found: &Verification| match &self.svg {
             Some(file) => Ok(output::write(file, &picture(test, found).svg())?),
             None => Ok(()),

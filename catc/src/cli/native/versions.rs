@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use cat_compiler::{Compiled, Extras};
+use cat_compiler::Compiled;
 use cat_runtime::variants::{canonical, is_on};
 
 use super::project::MODEL_TYPE;
@@ -44,11 +44,5 @@ fn changes(model: &Compiled, version: &Compiled, set: &[String]) -> Vec<String> 
 }
 
 fn with(model: &Compiled, set: &[String]) -> Result<Compiled> {
-    let mut config = Config {
-        options: model.options.clone(),
-        files: model.files.clone(),
-        ..Config::new()
-    };
-    config.options.variants.extend_from_slice(set);
-    Ok(config.run_stages(Extras::default())?)
+    Ok(Config::of(model).with_variants(set)?)
 }
