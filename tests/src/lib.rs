@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{env, fs, process};
 
-use snapbox::cmd::Command;
+use snapbox::cmd::{Command, OutputAssert};
 
 /// The top of the repository.
 pub fn root() -> &'static Path {
@@ -15,6 +15,11 @@ pub fn root() -> &'static Path {
 /// One of the sample litmus tests, such as `lisa/sb.litmus`.
 pub fn sample(name: &str) -> PathBuf {
     root().join("litmus/samples").join(name)
+}
+
+/// The text of a [`sample`].
+pub fn sample_text(name: &str) -> String {
+    fs::read_to_string(sample(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
 /// Cargo, at the top of the repository.
@@ -62,6 +67,33 @@ pub fn catc() -> Command {
         .current_dir(root())
         .env("XDG_CACHE_HOME", cache_home())
         .env_remove("HERDLIB")
+}
+
+/// A command's exit status, and its standard output followed by its standard error.
+pub fn status_and_output(command: Command) -> (i32, String) {
+    let output = command.output().expect("the command starts");
+    let printed = String::from_utf8([output.stdout, output.stderr].concat());
+    let status = output.status.code().expect("no signal ends it");
+    (status, printed.expect("it prints UTF-8"))
+}
+
+/// What a command has printed to standard output.
+pub fn stdout(run: &OutputAssert) -> String {
+    String::from_utf8(run.get_output().stdout.clone()).expect("it prints UTF-8")
+}
+
+/// Checks that some output has each of `parts`.
+#[track_caller]
+pub fn assert_has(output: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(output.contains(part), "no `{part}` in:\n{output:.4000}");
+    }
+}
+
+/// A text without the lines that have one of these starts, such as `Time `.
+pub fn without_lines(text: &str, starts: &[&str]) -> String {
+    let is_kept = |line: &&str| !starts.iter().any(|start| line.starts_with(start));
+    text.split_inclusive('\n').filter(is_kept).collect()
 }
 
 /// A temporary folder.

@@ -7,8 +7,7 @@ use std::process::Stdio;
 use catc_tests::{Folder, cache_home, program, root};
 use snapbox::cmd::Command;
 
-use crate::herd7::folder;
-use crate::run::{assert_observes, observe, store_buffering};
+use crate::fixtures::{assert_observes, kernel_folder, observe, store_buffering};
 
 fn checker(folder: &Folder, arguments: &str) -> Command {
     let command = Command::new(folder.path("checker")).current_dir(folder.path(""));
@@ -17,7 +16,7 @@ fn checker(folder: &Folder, arguments: &str) -> Command {
 
 #[test]
 fn a_checker_is_the_twin_of_catc_herd7_and_needs_no_other_file() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write("loop.litmus", "C loop\n{}\nP0(int *x) { while (LOAD(*x) == 0) {} }\nP1(int *x) { *x = 1; }\nexists (x=1)\n");
     let (options, tests) = (
         "-conf k.cfg -unroll=4 -hexa true -nonames SB",
@@ -44,7 +43,7 @@ fn a_checker_is_the_twin_of_catc_herd7_and_needs_no_other_file() {
 
 #[test]
 fn the_cache_follows_the_model_and_its_includes() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write("top.cat", "include \"m.cat\"");
     folder.write("strong.litmus", store_buffering("Variant=strong"));
     let native = || folder.catc("run --native top.cat -j 1 sb.litmus");
@@ -67,7 +66,7 @@ fn the_cache_follows_the_model_and_its_includes() {
 
 #[test]
 fn builds_at_once_and_after_a_killed_one_each_get_their_own_model() {
-    let folder = folder();
+    let folder = kernel_folder();
     // A title that no earlier run has had keeps these models out of the cache.
     let title = folder
         .path("")
@@ -117,7 +116,7 @@ fn builds_at_once_and_after_a_killed_one_each_get_their_own_model() {
 
 #[test]
 fn with_no_toolchain_the_message_points_to_catc_run() {
-    let folder = folder();
+    let folder = kernel_folder();
     let build = folder
         .catc("build sc -o checker")
         .env("PATH", folder.path(""))
@@ -129,7 +128,7 @@ fn with_no_toolchain_the_message_points_to_catc_run() {
 
 #[test]
 fn offline_with_no_crates_says_what_is_missing() {
-    let folder = folder();
+    let folder = kernel_folder();
     let build = folder.catc("build sc --offline -o checker");
     let build = build
         .env("CARGO_HOME", folder.path("cargo"))
@@ -198,7 +197,7 @@ fn offline_takes_vendored_crates_wherever_cargo_is_told_of_them() {
 
 #[test]
 fn a_hopeless_build_is_refused_before_it_starts() {
-    let folder = folder();
+    let folder = kernel_folder();
     for (arguments, message) in [
         (
             "build sc -o no/checker",
@@ -233,7 +232,7 @@ fn no_text_of_the_users_becomes_code_or_part_of_a_manifest() {
         "*/ {crates} \\\n[patch] #![no_main]",
     );
     let model = format!("\"{title}\"\nflag ~empty po (* \"# *) | rf as fn");
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write(name, model);
     folder.catc("build -o checker").arg(name).assert().success();
     let answer = checker(&folder, "sb.litmus").assert().success();

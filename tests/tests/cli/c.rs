@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use catc_tests::{Folder, catc, root};
+use catc_tests::{Folder, assert_has, catc, root, status_and_output, stdout, without_lines};
 
 /// The blocks that `catc herd7` prints for a folder of `tests/c`, as `tests/c/record` keeps herd7's.
 fn answers(folder: &str, options: &[&str]) -> String {
@@ -12,11 +12,8 @@ fn answers(folder: &str, options: &[&str]) -> String {
     tests.sort();
     let run = catc().current_dir(home).arg("herd7").args(options);
     let run = run.args(tests).assert().success();
-    let output = String::from_utf8_lossy(&run.get_output().stdout);
     // The records have no hash, since the two forms of a test share one record.
-    let is_recorded = |line: &&str| !line.starts_with("Time ") && !line.starts_with("Hash=");
-    let lines = output.lines().filter(is_recorded);
-    lines.flat_map(|line| [line, "\n"]).collect()
+    without_lines(&stdout(&run), &["Time ", "Hash="])
 }
 
 fn check_answers(folder: &str, options: &[&str], recorded: &str) {
@@ -40,7 +37,7 @@ fn primitives_have_the_events_that_herd7_gives_them() {
 }
 
 /// Runs one thread under a model that allows everything. Gives the status and all output.
-fn run(options: &str, macros: &str, body: &str) -> (Option<i32>, String) {
+fn run(options: &str, macros: &str, body: &str) -> (i32, String) {
     let test = format!("C t\n{{ x = 3; }}\nP0(int *x) {{\n{body}\n}}\nlocations [0:r; 0:s;]\n");
     let files = [
         ("t.litmus", &*test),
@@ -48,19 +45,14 @@ fn run(options: &str, macros: &str, body: &str) -> (Option<i32>, String) {
         ("all.cat", "\"Allows everything\""),
     ];
     let folder = Folder::with(&files);
-    let command = folder.catc(&format!("herd7 -model all.cat {options} t.litmus"));
-    let output = command.output().unwrap();
-    let printed = [output.stdout, output.stderr].concat();
-    (output.status.code(), String::from_utf8(printed).unwrap())
+    status_and_output(folder.catc(&format!("herd7 -model all.cat {options} t.litmus")))
 }
 
 #[track_caller]
 fn check(macros: &str, body: &str, status: i32, expected: &[&str]) {
     let (code, output) = run("-macros m.def", macros, body);
-    for part in expected {
-        assert!(output.contains(part), "`{part}` is not in:\n{output:.2000}");
-    }
-    assert_eq!(code, Some(status), "{output:.2000}");
+    assert_has(&output, expected);
+    assert_eq!(code, status, "{output:.2000}");
 }
 
 #[test]
@@ -174,7 +166,7 @@ fn atomic_add_unless_is_built_in_unless_the_macro_file_has_it() {
 fn short_forms_are_built_in_unless_there_is_a_macro_file() {
     let body = "r = atomic_fetch_add(x, 2); atomic_store(x, r);";
     let (code, output) = run("", "", body);
-    assert_eq!(code, Some(0));
+    assert_eq!(code, 0);
     assert!(output.contains("0:r=3;"), "{output}");
     check(
         "",
@@ -212,7 +204,7 @@ fn macros_expand_as_in_herd7() {
 }
 
 #[test]
-fn faults_in_macros_are_placed() {
+fn errors_in_macros_are_placed() {
     let unknown = [": Unknown macro peak (User error)", "did you mean `peek`?"];
     check("peek(P) *P", "if (0) peak(x);", 2, &unknown);
     check(
@@ -307,7 +299,7 @@ fn runaway_expansion_and_unrolling_are_refused() {
     check(&wide, "r = A();", 3, &["over 1000 parameters"]);
     for body in ["while (1) r++;", "while (*x) { *x = 1; }", "for (;;) {}"] {
         let (code, output) = run("-unroll 1000000000", "", body);
-        assert_eq!(code, Some(3), "{output}");
+        assert_eq!(code, 3, "{output}");
         assert!(output.contains("lower the unrolling bound"), "{output}");
     }
 }

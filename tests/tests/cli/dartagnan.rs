@@ -1,6 +1,6 @@
 //! Models in Dartagnan's dialect of cat.
 
-use catc_tests::{Folder, sample};
+use catc_tests::{Folder, assert_has, sample_text, status_and_output};
 
 const SC: &str = "Sequential consistency /* with no include */ acyclic po | rf | co | fr";
 
@@ -17,9 +17,7 @@ fn shows(command: &str, model: &str, test: &str, part: &str) {
         ("library/stdlib.cat", "let fr = rf^-1; co"),
         ("m.def", "spin_lock(X) { __lock(X); }"),
     ]);
-    let output = folder.catc(command).output().unwrap();
-    let output = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert!(output.contains(part), "no `{part}` in {output}");
+    assert_has(&status_and_output(folder.catc(command)).1, &[part]);
 }
 
 const RUN: &str = "run --dialect dartagnan m.cat t.litmus";
@@ -96,7 +94,7 @@ fn a_macro_takes_it_too() {
         irreflexive hb; fr
     });
     for (name, positive) in [("gpu/mp-cta.litmus", 1), ("gpu/mp-gpu.litmus", 0)] {
-        let text = std::fs::read_to_string(sample(name)).unwrap();
+        let text = sample_text(name);
         let outcome = cat_litmus::Test::parse(&text).unwrap().run(&Scoped);
         assert_eq!(outcome.unwrap().positive(), positive);
     }

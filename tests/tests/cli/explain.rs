@@ -1,23 +1,12 @@
 //! `catc explain`.
 
-use std::fs;
-
-use catc_tests::{Folder, catc, sample};
-use snapbox::cmd::OutputAssert;
+use catc_tests::{Folder, catc, sample_text, stdout};
 use snapbox::{IntoData, str};
 
-/// Explains a test, given as text, under a model that has `co` and `fr`.
-fn explain(model: &str, test: &str, options: &str) -> OutputAssert {
-    let model = format!("\"m\"\ninclude \"cos.cat\"\n{model}");
-    let folder = Folder::with(&[("m.cat", &model), ("t.litmus", test)]);
-    folder
-        .catc(&format!("explain m.cat t.litmus {options}"))
-        .assert()
-        .success()
-}
+use crate::fixtures::explain;
 
 fn lisa(name: &str) -> String {
-    fs::read_to_string(sample(&format!("lisa/{name}.litmus"))).unwrap()
+    sample_text(&format!("lisa/{name}.litmus"))
 }
 
 /// Store buffering, with another condition.
@@ -517,8 +506,7 @@ fn the_bundled_models_explain_our_tests_with_cycles_that_close() {
             let run = catc()
                 .args(["explain", "--all", model])
                 .args(tests.split(' '));
-            let output =
-                String::from_utf8(run.assert().success().get_output().stdout.clone()).unwrap();
+            let output = stdout(&run.assert().success());
             let is_cycle = |block: &&str| block.contains("  |  ") && !block.contains("joined by");
             for block in output.split("\n\n").filter(is_cycle) {
                 let lines = block

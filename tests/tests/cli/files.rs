@@ -88,7 +88,7 @@ fn a_cfg_file_with_no_model_gets_no_default_one() {
 }
 
 #[test]
-fn faults_in_a_cfg_file_have_their_place() {
+fn errors_in_a_cfg_file_have_their_place() {
     let check = |text| {
         Folder::with(&[("m.cfg", text)])
             .catc("check m.cfg")

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use catc_tests::{Folder, root};
+use catc_tests::{Folder, assert_has, root, status_and_output};
 
 /// Macros with the kernel's names. Their events carry the letters of `tests/c/dependencies.cat`.
 const MACROS: &str = "
@@ -17,7 +17,7 @@ const MACROS: &str = "
 ";
 
 /// Runs `catc` on a test's text after its first line. Gives the status and all output.
-fn run(arguments: &str, test: &str) -> (Option<i32>, String) {
+fn run(arguments: &str, test: &str) -> (i32, String) {
     let read = |name| fs::read_to_string(root().join("tests/c").join(name)).unwrap();
     let (model, bell) = (read("dependencies.cat"), read("dependencies.bell"));
     let folder = Folder::with(&[
@@ -27,12 +27,7 @@ fn run(arguments: &str, test: &str) -> (Option<i32>, String) {
         ("dependencies.cat", &model),
         ("sc.cat", "include \"cos.cat\" acyclic po | rf | co | fr"),
     ]);
-    let output = folder
-        .catc(&format!("{arguments} t.litmus"))
-        .output()
-        .unwrap();
-    let printed = [output.stdout, output.stderr].concat();
-    (output.status.code(), String::from_utf8(printed).unwrap())
+    status_and_output(folder.catc(&format!("{arguments} t.litmus")))
 }
 
 #[track_caller]
@@ -41,13 +36,9 @@ fn check(test: &str, status: i32, expected: &[&str]) {
         "herd7 -model sc.cat -macros m.def -variant lkmmv2 -unroll 5",
         test,
     );
-    for part in expected {
-        assert!(
-            output.contains(part),
-            "{test:.600}\n`{part}` is not in:\n{output:.2000}"
-        );
-    }
-    assert_eq!(code, Some(status), "{output:.2000}");
+    println!("{test:.600}");
+    assert_has(&output, expected);
+    assert_eq!(code, status, "{output:.2000}");
 }
 
 /// Checks the one final state of `r` and `s`, with no warning.
@@ -65,7 +56,7 @@ fn dependencies(state: &str, before: &str, body: &str) -> String {
     );
     let options = "-model dependencies.cat -bell letters.bell -macros m.def -variant lkmmv2";
     let (code, output) = run(&format!("herd7 {options}"), &test);
-    assert_eq!(code, Some(0), "{test}\n{output}");
+    assert_eq!(code, 0, "{test}\n{output}");
     output[..output.find("Time ").unwrap()].to_owned()
 }
 
@@ -424,7 +415,7 @@ fn an_operator_on_an_atomic_object_gets_a_warning() {
             is_plain,
             "{output}"
         );
-        assert_eq!(code, Some(0), "{output}");
+        assert_eq!(code, 0, "{output}");
     }
 }
 
@@ -703,7 +694,7 @@ fn the_limits_cover_every_construct() {
         "{} P0(int *x) { l: goto l; }",
     );
     assert!(output.contains("lower the unrolling bound"), "{output}");
-    assert_eq!(code, Some(3));
+    assert_eq!(code, 3);
 }
 
 /// The fuzzer starts from these, so they must stay whole programs.
@@ -718,7 +709,7 @@ fn the_seeds_of_the_fuzzer_have_answers() {
             "{name}: {output}"
         );
         assert!(!output.contains("Never 0 0"), "{name}: {output}");
-        assert_eq!(code, Some(0));
+        assert_eq!(code, 0);
     }
 }
 
@@ -736,13 +727,13 @@ fn verify_finds_a_failed_assertion_inside_a_function() {
         "verify sc.cat",
         &test("box.data = 1; atomic_store(&box.full, 1);"),
     );
-    assert!(output.contains("Safe") && code == Some(0), "{output}");
+    assert!(output.contains("Safe") && code == 0, "{output}");
     let (code, output) = run(
         "verify sc.cat",
         &test("atomic_store(&box.full, 1); box.data = 1;"),
     );
     assert!(
-        output.contains("assert(data == 1)") && code == Some(1),
+        output.contains("assert(data == 1)") && code == 1,
         "{output}"
     );
 }

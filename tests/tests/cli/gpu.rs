@@ -1,6 +1,6 @@
 //! Tests in PTX, Vulkan and OpenCL, on the bundled models.
 
-use catc_tests::{Folder, catc};
+use catc_tests::{Folder, assert_has, catc, status_and_output};
 use snapbox::str;
 
 const ONE_CTA: &str = "P0@cta 0,gpu 0 | P1@cta 0,gpu 0;";
@@ -18,14 +18,12 @@ fn vulkan(start: &str, rest: &str) -> String {
 /// Both streams of a command on a test.
 fn output(command: &str, test: &str) -> String {
     let folder = Folder::with(&[("t.litmus", test)]);
-    let output = (folder.catc(&format!("{command} t.litmus")).output()).unwrap();
-    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    status_and_output(folder.catc(&format!("{command} t.litmus"))).1
 }
 
 #[track_caller]
 fn shows(command: &str, test: &str, part: &str) {
-    let output = output(command, test);
-    assert!(output.contains(part), "no `{part}` in {output}");
+    assert_has(&output(command, test), &[part]);
 }
 
 /// Checks the flags and the observation, as `racy Sometimes`.

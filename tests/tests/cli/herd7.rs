@@ -1,44 +1,14 @@
 //! `catc herd7`, and what the Linux kernel's scripts rely on.
 
-use catc_tests::{Folder, program};
+use catc_tests::program;
 use snapbox::cmd::Command;
 
-use crate::run::{STRONG_IF_ASKED, X86_STORE_BUFFERING, assert_observes, store_buffering};
-
-const C_TEST: &str =
-    "C load\n{}\nP0(int *x) { int r0 = LOAD(*x); }\nP1(int *x) { *x = 1; }\nexists (0:r0=1)\n";
-
-const SPIN: &str = "LISA spin\n{}\nP0 | P1 ;\nL: r[] r0 x | w[] x 1 ;\nmov r1 (eq r0 0) | ;\nb[] r1 L | ;\nexists (0:r0=1)\n";
-
-/// A model's folder as the kernel has one, with no library file in it.
-pub fn folder() -> Folder {
-    Folder::with(&[
-        (
-            "k.cfg",
-            "macros k.def\nbell k.bell\nmodel k.cat\nvariant strong\ngraph columns\nedgeattr hb,color,indigo\n",
-        ),
-        ("k.def", "LOAD(X) __load{once}(X)\n"),
-        (
-            "k.bell",
-            "enum accesses = 'once\ninstructions R[accesses]\n",
-        ),
-        (
-            "k.cat",
-            &format!("{STRONG_IF_ASKED}flag ~empty Once as data-race\n"),
-        ),
-        ("m.cat", STRONG_IF_ASKED),
-        ("c.litmus", C_TEST),
-        ("unknown.litmus", &C_TEST.replace("LOAD", "PEEK")),
-        ("sb.litmus", &store_buffering("")),
-        ("spin.litmus", SPIN),
-        ("x86.litmus", X86_STORE_BUFFERING),
-    ])
-}
+use crate::fixtures::{C_TEST, assert_observes, kernel_folder};
 
 #[cfg(unix)]
 #[test]
 fn a_link_named_herd7_gives_what_the_kernels_scripts_read() {
-    let folder = folder();
+    let folder = kernel_folder();
     std::os::unix::fs::symlink(program(), folder.path("herd7")).unwrap();
     let herd7 = |test| {
         Command::new(folder.path("herd7"))
@@ -58,7 +28,7 @@ fn a_link_named_herd7_gives_what_the_kernels_scripts_read() {
 
 #[test]
 fn options_change_the_answer_as_in_herd7() {
-    let folder = folder();
+    let folder = kernel_folder();
     for (options, expected) in [
         ("", "SB Sometimes 1 3"),
         ("-variant strong", "SB Never 0 3"),
@@ -87,7 +57,7 @@ fn options_change_the_answer_as_in_herd7() {
 
 #[test]
 fn optace_keeps_an_exchange_from_reading_a_write_after_its_own() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write(
         "swap.litmus",
         "X86 swap\n{ 0:EAX=1; }\nP0 | P1 ;\nXCHG [x],EAX | MOV [x],$2 ;\nexists (0:EAX=2 /\\ x=2)\n",
@@ -103,7 +73,7 @@ fn optace_keeps_an_exchange_from_reading_a_write_after_its_own() {
 
 #[test]
 fn the_later_setting_wins() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write("sc.cfg", "model sc.cat");
     assert_observes(
         folder.catc("herd7 -model m.cat -conf sc.cfg sb.litmus"),
@@ -119,7 +89,7 @@ fn the_later_setting_wins() {
 
 #[test]
 fn a_repeated_test_is_answered_each_time() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write("list", "sb.litmus\n");
     assert_observes(
         folder.catc("herd7 -model m.cat sb.litmus @list"),
@@ -130,7 +100,7 @@ fn a_repeated_test_is_answered_each_time() {
 
 #[test]
 fn the_path_comes_before_the_folder_of_the_naming_file() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder.write("in/top.cat", "include \"part.cat\"");
     folder.write("in/top.bell", "empty po");
     folder.write("in/part.cat", "");
@@ -151,7 +121,7 @@ fn the_path_comes_before_the_folder_of_the_naming_file() {
 
 #[test]
 fn a_default_model_is_never_swapped_in_silence() {
-    let folder = folder();
+    let folder = kernel_folder();
     folder
         .catc("herd7 x86.litmus x86.litmus")
         .assert()
@@ -196,7 +166,7 @@ fn a_default_model_is_never_swapped_in_silence() {
 
 #[test]
 fn an_option_that_is_missing_or_wrong_is_refused_by_name() {
-    let folder = folder();
+    let folder = kernel_folder();
     for (options, message) in [
         (
             "-strictskip true",

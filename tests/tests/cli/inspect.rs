@@ -1,8 +1,6 @@
 //! `catc explain --show` and `--why-not`.
 
-use std::fs;
-
-use catc_tests::{Folder, sample};
+use catc_tests::{Folder, sample_text, stdout};
 use snapbox::cmd::Command;
 use snapbox::{IntoData, assert_data_eq, str};
 
@@ -45,13 +43,13 @@ fn ask(folder: &Folder, questions: &str) -> Command {
 /// What follows the explanation itself.
 fn answers(model: &str, test: &str, questions: &str) -> String {
     let run = ask(&folder(model, test), questions).assert().success();
-    let output = String::from_utf8(run.get_output().stdout.clone()).unwrap();
+    let output = stdout(&run);
     output[output.find("\nIn th").expect("there are answers") + 1..].to_owned()
 }
 
 /// As [`answers`], on store buffering, under a model that starts with `co` and `fr`.
 fn on_store_buffering(model: &str, questions: &str) -> String {
-    let test = fs::read_to_string(sample("lisa/sb.litmus")).unwrap();
+    let test = sample_text("lisa/sb.litmus");
     let model = format!("\"m\"\ninclude \"cos.cat\"\n{model}");
     answers(&model, &test, questions)
 }

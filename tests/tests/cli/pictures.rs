@@ -1,8 +1,6 @@
 //! `catc explain --svg` and `--dot`, and `catc herd7 -show`.
 
-use std::fs;
-
-use catc_tests::{Folder, root, sample};
+use catc_tests::{Folder, root, sample, sample_text};
 use snapbox::{Data, IntoData, assert_data_eq, str};
 
 /// A folder with `sb.litmus`, and `m.cat`, which is SC followed by `display`.
@@ -10,7 +8,7 @@ fn store_buffering(display: &str) -> Folder {
     let model = format!(
         "\"m\"\ninclude \"cos.cat\"\nlet seen = rf | fr\nlet unused = po^-1\nacyclic po | seen | co as sc\n{display}"
     );
-    let test = fs::read_to_string(sample("lisa/sb.litmus")).unwrap();
+    let test = sample_text("lisa/sb.litmus");
     Folder::with(&[("m.cat", &model), ("sb.litmus", &test), ("out/.keep", "")])
 }
 

@@ -4,11 +4,7 @@ use catc_tests::Folder;
 use snapbox::cmd::OutputAssert;
 use snapbox::{IntoData, str};
 
-fn explain(model: &str, test: &str) -> OutputAssert {
-    let model = format!("\"m\"\ninclude \"cos.cat\"\n{model}");
-    let folder = Folder::with(&[("m.cat", &model), ("t.litmus", test)]);
-    folder.catc("explain m.cat t.litmus").assert().success()
-}
+use crate::fixtures::explain;
 
 fn under_rc11(test: &str) -> OutputAssert {
     let folder = Folder::with(&[("t.litmus", test)]);
@@ -144,7 +140,7 @@ fn an_earlier_check_leads_if_the_last_is_beside_the_point() {
     let model = "let fresh = [W \\ IW]; rfe
         irreflexive (if fresh = 0 then po; rfi else 0) as causal
         empty fresh as stale";
-    explain(model, OWN_WRITE).stdout_eq(
+    explain(model, OWN_WRITE, "").stdout_eq(
         str![[r#"
 Test own: exists (0:r1=1)
 It cannot happen: the model forbids all 4 executions that would satisfy it.
@@ -170,6 +166,6 @@ fn a_check_that_no_execution_passes_leads_whatever_it_involves() {
     let model = "let fresh = [W \\ IW]; rfe
         irreflexive (if fresh = 0 then po; rfi else 0) as causal
         empty [IW]; co as frozen";
-    explain(model, OWN_WRITE)
+    explain(model, OWN_WRITE, "")
         .stdout_eq("...\n\n[..] fail `frozen` [..]\n...\nBesides[..]\n[..] `causal` [..]\n");
 }

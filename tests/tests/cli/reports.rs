@@ -6,28 +6,7 @@ use std::process::{Command, Stdio};
 use catc_tests::{Folder, program};
 use snapbox::str;
 
-pub fn sb(name: &str, result: &str) -> String {
-    format!(
-        "LISA {name}\n(* Result: {result} *)\n{{}} P0 | P1; w[] x 1 | w[] y 1; r[] r0 y | r[] r0 x; exists (0:r0=0 /\\ 1:r0=0)"
-    )
-}
-
-/// Each of `threads` writes `x` and reads it `reads` times, which `any.cat` allows in every way.
-pub fn crowd(threads: usize, reads: usize) -> String {
-    let row = |cell: &str| {
-        (0..threads)
-            .map(|thread| cell.replace('#', &format!("{thread}")))
-            .collect::<Vec<_>>()
-            .join("|")
-            + ";"
-    };
-    format!(
-        "LISA crowd {{ x=-1 }} {} {} {} exists (0:r0=1 /\\ 1:r0=0)",
-        row("P#"),
-        row("w[] x #"),
-        row("r[] r0 x").repeat(reads)
-    )
-}
+use crate::fixtures::{crowd, results, sb};
 
 fn folder() -> Folder {
     Folder::with(&[
@@ -41,21 +20,6 @@ fn folder() -> Folder {
         ("endless.litmus", &crowd(8, 4)),
         ("bad.litmus", "LISA bad {} P0; jump;"),
     ])
-}
-
-pub fn stdout(folder: &Folder, arguments: &str) -> String {
-    let output = folder
-        .catc(arguments)
-        .assert()
-        .success()
-        .get_output()
-        .stdout
-        .clone();
-    let text = String::from_utf8(output).unwrap();
-    text.lines()
-        .filter(|line| !line.starts_with("Time "))
-        .flat_map(|line| [line, "\n"])
-        .collect()
 }
 
 #[test]
@@ -229,7 +193,7 @@ fn a_baseline_is_a_log_or_json() {
     for format in ["", "--json"] {
         folder.write(
             "saved",
-            stdout(&folder, &format!("run sc {format} suite/a.litmus")),
+            results(&folder, &format!("run sc {format} suite/a.litmus")),
         );
         folder
             .catc("run sc --baseline saved suite/a.litmus")
@@ -312,7 +276,7 @@ fn merged_shards_print_what_one_run_does() {
         for shard in (1..=shards).rev() {
             folder.write(
                 &format!("{shard}.json"),
-                stdout(
+                results(
                     &folder,
                     &format!("run racy.cat --json --shard {shard}/{shards} {tests}"),
                 ),
@@ -321,8 +285,8 @@ fn merged_shards_print_what_one_run_does() {
         }
         for report in ["", "--summary", "--verdict-only"] {
             assert_eq!(
-                stdout(&folder, &format!("merge {report} {files}")),
-                stdout(&folder, &format!("run racy.cat {report} {tests}"))
+                results(&folder, &format!("merge {report} {files}")),
+                results(&folder, &format!("run racy.cat {report} {tests}"))
             );
         }
     }
@@ -345,7 +309,7 @@ fn merge_refuses_a_missing_repeated_or_foreign_shard() {
         ("whole", "sc suite"),
     ];
     for (file, arguments) in shards {
-        folder.write(file, stdout(&folder, &format!("run --json {arguments}")));
+        folder.write(file, results(&folder, &format!("run --json {arguments}")));
     }
     folder.write("cut", &folder.read("two")[..50]);
     let cases = [

@@ -1,43 +1,8 @@
 //! `catc run`: which model each test gets.
 
 use catc_tests::Folder;
-use snapbox::cmd::Command;
 
-/// Store buffering in LISA, with these lines of information.
-pub fn store_buffering(information: &str) -> String {
-    format!(
-        "LISA SB\n{information}\n{{}}\nP0 | P1 ;\nw[] x 1 | w[] y 1 ;\nr[] r0 y | r[] r0 x ;\n\
-         exists (0:r0=0 /\\ 1:r0=0)\n"
-    )
-}
-
-pub const X86_STORE_BUFFERING: &str = "X86 SB86\n{}\nP0 | P1 ;\nMOV [x],$1 | MOV [y],$1 ;\n\
-    MOV EAX,[y] | MOV EAX,[x] ;\nexists (0:EAX=0 /\\ 1:EAX=0)\n";
-
-/// SC under the variant `strong`, and otherwise no model at all.
-pub const STRONG_IF_ASKED: &str =
-    "include \"cos.cat\"\nif \"strong\" acyclic po | rf | co | fr as sc end\n";
-
-/// The exit status, and the `Observation` lines without that word.
-pub fn observe(command: Command) -> (i32, Vec<String>) {
-    let output = command.output().unwrap();
-    eprintln!("{}", String::from_utf8_lossy(&output.stderr));
-    let lines = String::from_utf8(output.stdout).unwrap();
-    let observations = lines
-        .lines()
-        .filter_map(|line| line.strip_prefix("Observation "));
-    (
-        output.status.code().unwrap(),
-        observations.map(str::to_owned).collect(),
-    )
-}
-
-#[track_caller]
-pub fn assert_observes(command: Command, status: i32, expected: &[&str]) {
-    let (found_status, found) = observe(command);
-    assert_eq!(found, expected);
-    assert_eq!(found_status, status);
-}
+use crate::fixtures::{STRONG_IF_ASKED, X86_STORE_BUFFERING, assert_observes, store_buffering};
 
 fn folder() -> Folder {
     Folder::with(&[

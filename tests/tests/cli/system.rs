@@ -3,7 +3,7 @@
 
 use std::fs;
 
-use catc_tests::{Folder, root};
+use catc_tests::{Folder, assert_has, root, status_and_output, stdout, without_lines};
 use snapbox::cmd::Command;
 use snapbox::str;
 
@@ -23,21 +23,12 @@ fn folder() -> Folder {
 
 /// The results that a command prints, but for the lines that vary.
 fn printed(command: Command) -> String {
-    let output = command.output().unwrap();
-    let text = String::from_utf8(output.stdout).unwrap();
-    let varies = |line: &&str| line.starts_with("Time ") || line.starts_with("Hash=");
-    text.split_inclusive('\n')
-        .filter(|it| !varies(it))
-        .collect()
+    without_lines(&stdout(&command.assert()), &["Time ", "Hash="])
 }
 
 #[track_caller]
 fn shows(folder: &Folder, command: &str, parts: &[&str]) {
-    let output = folder.catc(command).output().unwrap();
-    let output = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    for part in parts {
-        assert!(output.contains(part), "no `{part}` in {output}");
-    }
+    assert_has(&status_and_output(folder.catc(command)).1, parts);
 }
 
 #[test]

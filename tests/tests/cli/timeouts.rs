@@ -5,7 +5,7 @@
 use catc_tests::{Folder, program};
 use snapbox::cmd::{Command, OutputAssert};
 
-use crate::reports::crowd;
+use crate::fixtures::crowd;
 
 /// The seconds of processor time after which a run counts as hung, and is killed.
 const HANG: u32 = 30;

@@ -1,6 +1,6 @@
 //! `catc verify`: each kind of bug, each kind of loop, and the samples.
 
-use catc_tests::{Folder, catc};
+use catc_tests::{Folder, assert_has, catc, status_and_output, stdout};
 
 /// Sequential consistency, with the kernel's tags for RCU and a flag that is no bug.
 const MODEL: &str = "
@@ -22,12 +22,7 @@ fn verify(arguments: &str, test: &str) -> (i32, String) {
         ("rcu.cat", RCU),
         ("mo.cat", MO),
     ]);
-    let output = folder
-        .catc(&format!("verify {arguments} t.litmus"))
-        .output()
-        .unwrap();
-    let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    (output.status.code().unwrap(), printed)
+    status_and_output(folder.catc(&format!("verify {arguments} t.litmus")))
 }
 
 /// Checks the words after the test's name, the status that goes with them, and some of the rest.
@@ -44,9 +39,7 @@ fn check(arguments: &str, test: &str, result: &str, parts: &[&str]) {
         _ => 1,
     };
     assert_eq!(status, expected);
-    for part in parts {
-        assert!(output.contains(part), "no `{part}` in {output}");
-    }
+    assert_has(&output, parts);
 }
 
 #[test]
@@ -55,7 +48,7 @@ fn each_sample_is_safe_and_its_weak_twin_is_not() {
         .args(["verify", "rc11", "litmus/samples/algorithms"])
         .assert()
         .code(1);
-    let output = String::from_utf8_lossy(&verified.get_output().stdout).into_owned();
+    let output = stdout(&verified);
     assert_eq!(
         Vec::from_iter(
             output

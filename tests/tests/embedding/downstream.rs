@@ -85,7 +85,7 @@ fn other_crates_build_run_and_follow_their_models() {
     assert_eq!(workspace.build(), [""; 0], "nothing was touched");
     editing_an_included_file_changes_the_verdict(&workspace);
     assert_eq!(workspace.build(), [""; 0], "nothing was touched");
-    a_fault_in_a_model_shows_in_full(&workspace);
+    an_error_in_a_model_shows_in_full(&workspace);
 }
 
 fn each_crate_gives_its_verdicts(workspace: &Workspace) {
@@ -148,7 +148,7 @@ fn editing_an_included_file_changes_the_verdict(workspace: &Workspace) {
     );
 }
 
-fn a_fault_in_a_model_shows_in_full(workspace: &Workspace) {
+fn an_error_in_a_model_shows_in_full(workspace: &Workspace) {
     for name in ["macro-forms", "script"] {
         workspace.edit(&format!("{name}/models/preserved.cat"), "= po", "= po_loc");
     }

@@ -11,7 +11,7 @@ mod variants;
 
 use cat_litmus::{Error, Options, Outcome, Runner, Test};
 use catc::{Config, Dialect, LoadedModel};
-use catc_tests::Folder;
+use catc_tests::{Folder, without_lines};
 
 /// A model that allows every candidate.
 const ANYTHING: &str = "\"Anything\"";
@@ -52,9 +52,5 @@ fn run(model: &LoadedModel, test: &str) -> Result<Outcome, Error> {
 
 /// A block without the lines that differ from run to run.
 fn steady(outcome: &Outcome) -> String {
-    let block = outcome.to_string();
-    let lines = block
-        .lines()
-        .filter(|line| !line.starts_with("Time ") && !line.starts_with("Hash="));
-    lines.flat_map(|line| [line, "\n"]).collect()
+    without_lines(&outcome.to_string(), &["Time ", "Hash="])
 }

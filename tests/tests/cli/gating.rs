@@ -5,7 +5,7 @@ use std::process::Command;
 
 use catc_tests::{Folder, program};
 
-use crate::reports::{crowd, sb, stdout};
+use crate::fixtures::{crowd, results, sb};
 
 fn folder() -> Folder {
     Folder::with(&[
@@ -26,8 +26,11 @@ fn folder() -> Folder {
 fn a_run_that_loses_its_reader_does_not_pass() {
     let folder = folder();
     folder.write("kinds", "A Forbid\nB Allow\n");
-    folder.write("log", stdout(&folder, "run any.cat suite"));
-    folder.write("1.json", stdout(&folder, "run sc --json --shard 1/1 suite"));
+    folder.write("log", results(&folder, "run any.cat suite"));
+    folder.write(
+        "1.json",
+        results(&folder, "run sc --json --shard 1/1 suite"),
+    );
     let unread = |arguments: &str| {
         folder.write("out.xml", "old");
         let mut run = Command::new(program());
@@ -97,7 +100,7 @@ fn a_verdict_is_judged_as_the_whole_answer_is() {
         );
         folder.write(
             "1.json",
-            stdout(&folder, &format!("run {model} --json --shard 1/1 all")),
+            results(&folder, &format!("run {model} --json --shard 1/1 all")),
         );
         assert_eq!(
             judged("merge --expect --verdict-only 1.json".to_owned()),
@@ -119,7 +122,7 @@ fn a_verdict_is_judged_without_a_count() {
 
     folder.write("suite/c.litmus", sb("C", "Maybe"));
     let shard = "run sc --verdict-only --json --shard 1/1 suite";
-    folder.write("1.json", stdout(&folder, shard));
+    folder.write("1.json", results(&folder, shard));
     folder.catc("merge --expect 1.json").assert().code(1).stderr_eq(
         "[..]C: [..]cannot tell whether it is Maybe\n[..]B: expected Sometimes, found Unreachable\n[..]\n",
     );
@@ -149,7 +152,7 @@ fn a_kinds_file_may_have_comments_quotes_and_no_kind() {
 fn saved_results_may_have_any_line_ends() {
     let folder = folder();
     for format in ["", "--json --shard 1/1"] {
-        let saved = stdout(&folder, &format!("run sc {format} suite"));
+        let saved = results(&folder, &format!("run sc {format} suite"));
         for end in ["\r", "\r\n", "\r\r\n"] {
             folder.write("saved", saved.replace('\n', end));
             let run = |model| folder.catc(&format!("run {model} --baseline saved suite"));
@@ -180,7 +183,7 @@ fn a_folder_that_links_lead_to_is_run_once() {
             "[..] suite/a.litmus [..]\n[..] suite/deep/b.litmus [..]\n[..] suite/one/c.litmus [..]\n3 tests[..]\n",
         );
     }
-    assert!(stdout(&folder, "run sc --summary far far").contains("2 tests"));
+    assert!(results(&folder, "run sc --summary far far").contains("2 tests"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use catc_tests::{Folder, program};
 use snapbox::cmd::Command;
 
-use crate::run::{assert_observes, store_buffering};
+use crate::fixtures::{assert_observes, store_buffering};
 
 /// herd7 7.58 gave the hashes in this file.
 const HASHED: &str = "C hashed\nMapping=0:r0=first\n{ int *p = &y; x=-2; }\n\
@@ -93,7 +93,7 @@ fn numbers_and_registers_are_spelt_as_asked() {
 }
 
 #[test]
-fn catc_run_has_none_of_these_habits() {
+fn catc_run_has_none_of_these_conventions() {
     let folder = folder();
     folder.write("m.cfg", "model any.cat\nhexa true\nnonames hashed\n");
     folder.catc("run m.cfg c.litmus").assert().stdout_eq(
