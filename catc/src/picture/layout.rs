@@ -21,6 +21,8 @@ const MARGIN: f64 = 18.0;
 const MAX_TIDY_SPREAD: f64 = 1.4;
 /// A label that is this near to an arrow of its colour could be taken for that one's.
 const NEAR: f64 = 14.0;
+/// After this many layouts with ambiguous labels, every label names its events.
+const MAX_RELABELLINGS: usize = 3;
 
 pub type Point = [f64; 2];
 /// A cubic Bézier curve.
@@ -110,17 +112,21 @@ impl Layout {
     /// There is none if the deadline passes.
     pub fn new(picture: &Picture) -> Option<Self> {
         let mut texts: Vec<_> = picture.arrows.iter().map(|it| it.label.clone()).collect();
-        loop {
+        let name_ends = |texts: &mut [String], position: usize| {
+            let arrow = &picture.arrows[position];
+            let [from, to] = [arrow.from, arrow.to].map(|event| picture.letter(event));
+            texts[position] = format!("{from}->{to} {}", arrow.label);
+        };
+        // Longer labels move the arrows, which may make other labels ambiguous.
+        for _ in 0..MAX_RELABELLINGS {
             let layout = Self::spread_out(picture, &texts)?;
-            for &position in &layout.ambiguous {
-                let arrow = &picture.arrows[position];
-                let [from, to] = [arrow.from, arrow.to].map(|event| picture.letter(event));
-                texts[position] = format!("{from}->{to} {}", arrow.label);
-            }
             if layout.ambiguous.is_empty() {
                 return Some(layout);
             }
+            (layout.ambiguous.iter()).for_each(|&it| name_ends(&mut texts, it));
         }
+        (0..texts.len()).for_each(|it| name_ends(&mut texts, it));
+        Self::spread_out(picture, &texts)
     }
 
     fn spread_out(picture: &Picture, texts: &[String]) -> Option<Self> {
