@@ -238,6 +238,21 @@ fn trace(route: &[Curve], samples: usize) -> Vec<Point> {
     route.iter().flat_map(along).collect()
 }
 
+/// The least box round some points.
+fn span(points: &[Point]) -> Rect {
+    let dot = |&point: &Point| Rect::around(point, 0.0, 0.0);
+    points.iter().map(dot).fold(dot(&points[0]), Rect::join)
+}
+
+/// The short runs of a trace that enter an area, each with its span, so that most need one test.
+fn stretches(trace: &[Point], area: Rect) -> Vec<(Rect, &[Point])> {
+    const LENGTH: usize = 16;
+    let starts = (0..trace.len()).step_by(LENGTH);
+    let runs = starts.map(|start| &trace[start..trace.len().min(start + LENGTH + 1)]);
+    let spanned = runs.map(|run| (span(run), run));
+    spanned.filter(|it| it.0.meets(area)).collect()
+}
+
 /// A free place on an arrow: one that is not near an arrow for which `is_rival` holds, then one that
 /// hides the fewest others, and then the most central.
 fn place_label(
@@ -261,26 +276,22 @@ fn place_label(
         };
         shifts.iter().map(move |shift| (step, beside(shift)))
     });
-    let span = |trace: &[Point]| {
-        let points = trace.iter().map(|&point| Rect::around(point, 0.0, 0.0));
-        points.fold(Rect::around(trace[0], 0.0, 0.0), Rect::join)
-    };
-    let reach = span(own).grown(width + LINE_HEIGHT);
-    let others = traces
-        .iter()
-        .enumerate()
-        .filter(|&(other, trace)| other != arrow && span(trace).meets(reach));
-    let others: Vec<_> = others.map(|(it, trace)| (trace, is_rival(it))).collect();
+    let reach = span(own).grown(width + LINE_HEIGHT + NEAR);
+    let others = traces.iter().enumerate().filter(|it| it.0 != arrow);
+    let others = others.map(|(other, trace)| (stretches(trace, reach), is_rival(other)));
+    let others: Vec<_> = others.filter(|it| !it.0.is_empty()).collect();
     let free = places.filter(|(_, place)| !taken.iter().any(|other| other.meets(*place)));
     let scored = free.map(|(step, place)| {
-        let passes = |trace: &[Point], distance| {
+        let passes = |stretches: &[(Rect, &[Point])], distance| {
             let around = place.grown(distance);
-            trace.windows(2).any(|line| span(line).meets(around))
+            let mut near = stretches.iter().filter(|it| it.0.meets(around));
+            near.any(|(_, points)| points.windows(2).any(|line| span(line).meets(around)))
         };
         let spot = Spot {
             place,
-            is_ambiguous: (others.iter()).any(|&(trace, is_rival)| is_rival && passes(trace, NEAR)),
-            hidden: others.iter().filter(|it| passes(it.0, 2.0)).count(),
+            is_ambiguous: (others.iter())
+                .any(|(stretches, is_rival)| *is_rival && passes(stretches, NEAR)),
+            hidden: others.iter().filter(|it| passes(&it.0, 2.0)).count(),
         };
         (spot, step.abs_diff(own.len() / 2))
     });
