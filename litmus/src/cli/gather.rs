@@ -73,7 +73,8 @@ impl Input {
         self.bytes().map(input::decode)
     }
 
-    pub(super) fn bytes(&self) -> Result<Vec<u8>, Error> {
+    /// Reads the test, as it is written.
+    pub fn bytes(&self) -> Result<Vec<u8>, Error> {
         let read = || input::read_bytes(File::open(&self.path)?, input::MAX_FILE_BYTES);
         let bytes = self.given.clone();
         let bytes = bytes.unwrap_or_else(|| read().map_err(|error| unreadable(&error)));

@@ -25,6 +25,8 @@ mod search_stats;
 #[cfg(not(catc_checker))]
 mod select;
 mod shard;
+#[cfg(not(catc_checker))]
+pub mod source_map;
 mod suite;
 mod threads;
 mod verify;
@@ -45,11 +47,11 @@ pub use judge::{JudgeArgs, judge, probe_long_traces};
 pub use junit::Xml;
 #[cfg(not(catc_checker))]
 pub use merge::{MergeArgs, merge};
-pub use place::check_place;
+pub use place::{check_place, check_place_of_test};
 #[cfg(not(catc_checker))]
 pub use select::Selection;
 pub use suite::run;
-pub use verify::{Sequel, VerifyArgs, verify};
+pub use verify::{Sequel, VerifyArgs, json_record, verify};
 
 /// What the help of `verify` says of its exit status.
 pub const VERIFY_STATUSES: &str = "Exit status: 0 every test is safe; 1 one has a bug; 2 bad input; 3 \

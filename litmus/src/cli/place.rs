@@ -16,6 +16,22 @@ pub fn check_place<'p>(
     path: &Path,
     inputs: impl IntoIterator<Item = &'p PathBuf>,
 ) -> Result<(), Error> {
+    check(path, inputs, &SOURCES)
+}
+
+/// As [`check_place`], for a test that is written, and may replace an earlier one.
+pub fn check_place_of_test<'p>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'p PathBuf>,
+) -> Result<(), Error> {
+    check(path, inputs, &SOURCES[1..])
+}
+
+fn check<'p>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'p PathBuf>,
+    protected: &[&str],
+) -> Result<(), Error> {
     let refuse = |reason| {
         let text = format!("cannot write `{}`: {reason}", path.display());
         Err(Error::new(ErrorKind::Invalid, text))
@@ -31,7 +47,7 @@ pub fn check_place<'p>(
         refuse("it is a folder")
     } else if inputs.into_iter().any(is_output) {
         refuse("it is one of the inputs")
-    } else if SOURCES.iter().any(|source| has_extension(path, source)) {
+    } else if protected.iter().any(|source| has_extension(path, source)) {
         refuse("that would replace a test or part of a model")
     } else {
         Ok(())

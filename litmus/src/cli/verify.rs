@@ -46,8 +46,6 @@ pub fn verify(
     let (console, mut statuses) = (Console::new(inputs.len()), Vec::new());
     for input in &inputs {
         let (path, started, mut object) = (input.name(), Instant::now(), JsonValue::new_object());
-        put(&mut object, "format", FORMAT.to_json());
-        put(&mut object, "path", path.as_ref().into());
         let mut text = String::new();
         let answer = answer(args, input, judges).and_then(|(test, model, found)| {
             for warning in found.warnings() {
@@ -72,19 +70,13 @@ pub fn verify(
             });
             sequel(&test, &found)
         });
-        if let Err(error) = answer {
-            let error = error.in_file(&path);
-            put(&mut object, "error", Failure::new(&error).to_json());
+        let error = answer.err().map(|error| error.in_file(&path));
+        if let Some(error) = &error {
             console.note(&error.to_string());
-            statuses.push(Status::from(&error));
+            statuses.push(Status::from(error));
         }
         if args.json {
-            put(
-                &mut object,
-                "seconds",
-                (started.elapsed().as_micros() as f64 / 1e6).into(),
-            );
-            text = object.dump() + "\n";
+            text = json_record(&path, object, error.as_ref(), started.elapsed());
         } else if inputs.len() > 1 && text.lines().count() > 1 {
             text.push('\n');
         }
@@ -101,6 +93,25 @@ pub fn verify(
     worst
         .find(|it| statuses.contains(it))
         .unwrap_or(Status::Answered)
+}
+
+/// A line of JSON about one test: what every such line has, around a command's own `fields`.
+pub fn json_record(path: &str, fields: JsonValue, error: Option<&Error>, time: Duration) -> String {
+    let mut object = JsonValue::new_object();
+    put(&mut object, "format", FORMAT.to_json());
+    put(&mut object, "path", path.into());
+    for (key, value) in fields.entries() {
+        put(&mut object, key, value.clone());
+    }
+    if let Some(error) = error {
+        put(&mut object, "error", Failure::new(error).to_json());
+    }
+    put(
+        &mut object,
+        "seconds",
+        (time.as_micros() as f64 / 1e6).into(),
+    );
+    object.dump() + "\n"
 }
 
 fn answer<'j>(

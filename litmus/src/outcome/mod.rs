@@ -116,7 +116,7 @@ pub struct Stats {
 impl Stats {
     /// The whole candidates that no check rejected.
     #[cfg(feature = "cli")]
-    pub(crate) fn allowed(&self) -> u64 {
+    pub fn allowed(&self) -> u64 {
         self.tried.saturating_sub(self.rejected.iter().sum())
     }
 }

@@ -53,6 +53,8 @@ pub struct Test {
     pub(crate) filter: Option<Proposition>,
     pub(crate) quantifier: Quantifier,
     pub(crate) proposition: Proposition,
+    #[cfg_attr(any(not(feature = "cli"), catc_checker), allow(dead_code))]
+    pub(crate) condition_span: Option<Span>,
 }
 
 /// What a test's condition claims of its proposition.
@@ -256,6 +258,7 @@ impl Test {
             filter: None,
             quantifier: Quantifier::Forall,
             proposition: Proposition::Constant(true),
+            condition_span: None,
         };
         header
             .info
@@ -331,6 +334,7 @@ impl Test {
                     )
                 }
                 Rule::condition | Rule::observed => {
+                    self.condition_span = Some(span);
                     let is_quantified = tokens
                         .peek()
                         .is_some_and(|token| token.as_rule() == Rule::quantifier);

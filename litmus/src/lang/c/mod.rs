@@ -28,11 +28,15 @@ mod run;
 mod scope;
 mod scoped;
 mod sets;
+#[cfg(all(feature = "cli", not(catc_checker)))]
+mod source_map;
 mod table;
 mod tokens;
 mod types;
 
 pub use macros::Macros;
+#[cfg(all(feature = "cli", not(catc_checker)))]
+pub(crate) use source_map::functions;
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -236,6 +240,10 @@ impl Code for Program {
             "true" | "false" => Some((name == "true").into()),
             _ => self.constants.get(name).copied(),
         }
+    }
+
+    fn as_any(&self) -> Option<&dyn std::any::Any> {
+        Some(self)
     }
 
     /// A location is in `NAL` if any thread takes it with a type that is not atomic.

@@ -1,6 +1,6 @@
 //! Programs laid out in columns, one for each thread: every language but C and OpenCL.
 
-mod rows;
+pub(crate) mod rows;
 
 use super::{Code, Macros, Reading};
 use crate::datum::{Base, Datum, INSTRUCTION_BYTES, Op};

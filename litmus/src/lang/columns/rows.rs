@@ -9,7 +9,7 @@ use crate::text::Piece;
 const MAX_LABELS: usize = 2000;
 
 /// Cuts the rows into cells, and takes the labels off.
-pub(super) fn split(
+pub(crate) fn split(
     program: Piece<'_>,
     has_handlers: bool,
 ) -> Result<Vec<Column<Piece<'_>>>, Error> {
