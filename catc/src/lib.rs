@@ -31,6 +31,8 @@
 //! Depend on this crate with `default-features = false` to leave out the command line. The crate
 //! `cat-macros` does the same job with no build script, and `cat-litmus` runs litmus tests.
 
+#[cfg(feature = "cli")]
+mod advise;
 mod build_script;
 #[cfg(feature = "cli")]
 pub mod cli;

@@ -11,6 +11,7 @@ use super::model::ModelOptions;
 use super::operands::split_model;
 use super::output;
 use super::questions::{QueriedModel, SearchOptions, ask_each, warn};
+use crate::advise::missing_order;
 use crate::explain::inspect::{Questions, Shown};
 use crate::explain::{Depth, Detail, Evidence, Explanation, Highlight, clock, omissions};
 use crate::picture::Picture;
@@ -77,6 +78,7 @@ impl Explain {
             let query = queried.query(test, &outcome)?;
             let explanation = Explanation::new(&query, outcome)?;
             let (mut text, depth) = explanation.text(detail);
+            text += &missing_order(queried.subject(test)?, &explanation.outcome);
             let highlight = match &self.flag {
                 Some(flag) => Some(explanation.raising(flag)?),
                 None => explanation.highlight(),

@@ -1,5 +1,6 @@
 //! The `catc` command line, whose one entry is [`main`].
 
+mod advise;
 mod build;
 mod bundled;
 mod check;
@@ -45,7 +46,8 @@ use failure::{Failure, Result};
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     after_help = "Exit status: 0 every test was answered, whatever the verdicts; 1 an expectation \
-failed, verify found a bug, judge a forbidden trace, or diff a difference; 2 bad input; 3 a limit was reached."
+failed, verify found a bug, judge a forbidden trace, diff a difference, or advise no ordering that \
+helps; 2 bad input; 3 a limit was reached."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -75,6 +77,8 @@ enum Command {
     Check(check::Check),
     /// Say why a test's condition can or cannot happen, and draw it
     Explain(explain::Explain),
+    /// List the cheapest ways to fix a test, or what it can do without
+    Advise(advise::Advise),
     /// List the tests, states and flags on which two models differ
     Diff(diff::Diff),
     /// List the bundled models, print one, or write one out
@@ -120,6 +124,7 @@ fn dispatch(mut arguments: Vec<OsString>) -> Result<Status> {
         Some(Command::Herd7 { arguments }) => return herd7::run(arguments.into_iter()),
         Some(Command::Run(run)) => return run.run(),
         Some(Command::Verify(verify)) => return verify.run(),
+        Some(Command::Advise(advise)) => return advise.run(),
         Some(Command::Judge(judge)) => return judge.run(),
         Some(Command::Merge(shards)) => return Ok(merge(&shards)),
         // These two recurse as deep as a model's expressions.

@@ -1,4 +1,4 @@
-//! What `catc explain` and `catc diff` share: their options, and their way through the tests.
+//! What `catc explain`, `catc diff` and `catc advise` share: their options, and their way through the tests.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
@@ -10,6 +10,7 @@ use clap::Args;
 use super::choice::Chooser;
 use super::failure::Result;
 use super::output;
+use crate::advise::Subject;
 use crate::explain::{Query, clock};
 use crate::{Config, LoadedModel};
 
@@ -66,6 +67,15 @@ impl QueriedModel {
             self.runners.len() - 1
         });
         self.runners[position].1.run(test)
+    }
+
+    /// A test with its model and options, for advice on it.
+    pub fn subject<'a>(&'a self, test: &'a Test) -> Result<Subject<'a>> {
+        Ok(Subject {
+            test,
+            model: self.chooser.model_for(test)?,
+            options: &self.options,
+        })
     }
 
     /// Asks about the executions behind an outcome of this model's.

@@ -3,6 +3,8 @@
 use cat_runtime::Description;
 use cat_runtime::description::Annotations;
 
+use super::Strength;
+
 /// The most lists for one kind of instruction. Their number is a power of the positions.
 const MAX_LISTS: usize = 1024;
 
@@ -13,6 +15,9 @@ pub struct Annotation {
     /// For each tag, how many of those that its position allows come before it. Scopes go from
     /// narrow to wide, and other tags in the order of their `enum`.
     pub ranks: Vec<u32>,
+    /// What the ranks suggest. A wider scope is stronger, and so is a later tag on a read or a
+    /// write. On an `RMW` only the first and the last tag are ranked, and on a fence none.
+    pub strength: Option<Strength>,
 }
 
 impl Annotation {
@@ -54,10 +59,56 @@ pub fn annotations(kind: &str, model: &Description) -> Vec<Annotation> {
     all.sort_by(|a, b| (a.cost(), &a.ranks).cmp(&(b.cost(), &b.ranks)));
     all.dedup();
     all.truncate(MAX_LISTS);
+    let highest = |position| all.iter().filter_map(|it| it.ranks.get(position)).max();
+    let highest = Vec::from_iter((0..).map_while(highest).copied());
+    for list in &mut all {
+        let parts = list.tags.iter().zip(&list.ranks).zip(&highest);
+        let parts = parts.map(|((tag, &rank), &highest)| {
+            let is_end = rank == 0 || rank == highest;
+            let is_ranked = is_scope(tag, model) || kind != "F" && (kind != "RMW" || is_end);
+            Some(1u16.checked_shl(rank)? - u16::from(is_ranked))
+        });
+        list.strength = (parts.collect::<Option<Vec<_>>>()).and_then(Strength::of_parts);
+    }
     if all.is_empty() {
         all.push(Annotation::default());
     }
     all
+}
+
+/// Whether the bell file places a tag in its hierarchy of scopes.
+pub fn is_scope(tag: &str, model: &Description) -> bool {
+    let mut scopes = model.annotations.scopes.iter();
+    scopes.any(|(scope, _)| scope == tag)
+}
+
+/// Whether the tags at one position of a read or a write say how it is ordered. Others say what
+/// kind of memory it accesses.
+///
+/// They do if they are scopes, or are all that there is but for scopes, or tell two forms of one
+/// instruction apart, or if reads and writes each have a tag there that the other lacks.
+pub fn is_about_order(position: usize, model: &Description) -> bool {
+    let allowed = |kind: &str, position: usize| {
+        let forms = model.annotations.instructions.iter();
+        let forms = forms.filter(|(of, _)| of == kind);
+        Vec::from_iter(forms.filter_map(|(_, form)| form.get(position)))
+    };
+    let tags = |kind, position| Vec::from_iter(allowed(kind, position).into_iter().flatten());
+    let holds_scopes = |position| {
+        let all = [tags("R", position), tags("W", position)].concat();
+        all.iter().all(|tag| is_scope(tag, model))
+    };
+    let length = (0..).take_while(|&it| tags("R", it).len() + tags("W", it).len() > 0);
+    let has_own = |kind, other| {
+        let others = tags(other, position);
+        tags(kind, position).iter().any(|it| !others.contains(it))
+    };
+    let has_forms = |kind| allowed(kind, position).windows(2).any(|it| it[0] != it[1]);
+    holds_scopes(position)
+        || length.filter(|&it| !holds_scopes(it)).count() == 1
+        || has_forms("R")
+        || has_forms("W")
+        || has_own("R", "W") && has_own("W", "R")
 }
 
 /// A key that sorts scopes from narrow to wide, and other tags as they are declared.

@@ -111,7 +111,7 @@ fn kernel(model: &Description) -> Vec<Fence> {
             "rcu_read_unlock" => of_rcu(Role::ClosesSection, COMPILER_COST),
             "synchronize_rcu" => of_rcu(Role::GracePeriod, GRACE_PERIOD_COST),
             "synchronize_rcu_expedited" => of_rcu(Role::GracePeriod, GRACE_PERIOD_COST + 1),
-            _ if name.starts_with("smp_mb__") => Fence::unknown(text, BESIDE_COST),
+            _ if name.starts_with("smp_mb__") => Fence::new(text, Strength::BESIDE),
             _ => Fence::unknown(text, UNKNOWN_COST),
         }
     };
@@ -219,7 +219,10 @@ fn ppc() -> Vec<Fence> {
 fn lisa(model: &Description) -> Vec<Fence> {
     let fence = |annotation: super::Annotation| {
         let text = format!("f[{}]", annotation.tags.join(","));
-        Fence::unknown(&text, PARTIAL_COST + 1 + annotation.cost())
+        Fence {
+            strength: annotation.strength,
+            ..Fence::unknown(&text, PARTIAL_COST + 1 + annotation.cost())
+        }
     };
     annotations("F", model).into_iter().map(fence).collect()
 }

@@ -2,9 +2,7 @@
 //!
 //! The costs are those of the table in `docs/advise.md`. They rank choices, and measure nothing.
 
-// Until the commands that use it are in.
-#![allow(dead_code, unused_imports)]
-
+mod accesses;
 mod annotations;
 mod fences;
 mod strength;
@@ -13,7 +11,8 @@ use cat_litmus::Macros;
 use cat_runtime::Description;
 use cat_text::settings::MacroFile;
 
-pub use annotations::{Annotation, annotations};
+pub use accesses::{Order, family_of};
+pub use annotations::{Annotation, annotations, is_about_order, is_scope};
 pub use fences::{Fence, Role, fences};
 pub use strength::Strength;
 
@@ -46,11 +45,11 @@ impl Language {
     ];
 
     /// The language of a test that starts with `architecture`. C is the kernel's if the model
-    /// comes with a macro file.
+    /// comes with a macro file, unless that only spells out C11's short forms.
     pub fn of(architecture: &str, model: &Description) -> Option<Self> {
-        let has_macros = MacroFile::from_pairs(&model.settings).is_some();
+        let is_kernel = macros(model).is_some_and(|macros| !macros.defines("atomic_load"));
         (Self::ALL.into_iter())
-            .filter(|&language| language != Self::Kernel || has_macros)
+            .filter(|&language| language != Self::Kernel || is_kernel)
             .find(|language| language.architecture() == architecture)
     }
 

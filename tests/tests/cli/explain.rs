@@ -357,6 +357,10 @@ Flag `undefined` (hsa.cat:58) is raised: flag ~empty conflict \ (hhb | hhb^-1)
   a -> d is in conflict, but not in hhb | hhb^-1, nor in meet & (Atomic * Atomic), nor in R * R.
   That execution is allowed, and ends in: 1:r0=1; 1:r1=0;
 
+What allows the outcome and the race (`catc advise` lists the fixes):
+  the scope of `w[atomic,screl,wg,read-write] flag 1` in P0 is too narrow; `w[atomic,screl,agent,read-write] flag 1` would do.
+  the scope of `r[atomic,scacq,wg,read-write] r0 flag` in P1 is too narrow; `r[atomic,scacq,agent,read-write] r0 flag` would do.
+
 "#]]
         .raw(),
     );

@@ -1,5 +1,6 @@
 //! The `catc` program, run as a user runs it.
 
+mod advise;
 mod architectures;
 mod build;
 mod c;

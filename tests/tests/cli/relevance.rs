@@ -104,6 +104,12 @@ Flag `*undef*` (rc11.cat:50) is raised: undefined_unless empty race as data-race
   c -> d is in race, conflict, but not in hb | hb^-1, nor in A * A, nor in (R \ W) * (R \ W).
   That execution is allowed, and ends in: 2:r=1;
 
+What allows the race (`catc advise` lists the fixes):
+  `*count = 1` in P0 is too weak; `atomic_store_explicit(count, 1, memory_order_relaxed)` would do.
+  `*count = 2` in P1 is too weak; `atomic_store_explicit(count, 2, memory_order_relaxed)` would do.
+  `*data = 1` in P1 is too weak; `atomic_store_explicit(data, 1, memory_order_relaxed)` would do.
+  `*data` in P2 is too weak; `atomic_load_explicit(data, memory_order_relaxed)` would do.
+
 "#]]
         .raw(),
     );

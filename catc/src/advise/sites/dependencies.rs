@@ -1,0 +1,206 @@
+//! The false dependencies that a thread in assembly can be given.
+//!
+//! A control dependency is a branch to the next instruction. The others add a zero, which is made
+//! from the value that was read, to the register that holds an address or a value to be stored.
+
+use rustc_hash::FxHashSet;
+
+use super::columns::Instruction;
+use super::{Dependency, Source};
+use crate::advise::edit::Edit;
+use crate::vocabulary::Language::{self, *};
+
+/// How many of the accesses after a read may be made to depend on it.
+const MAX_DISTANCE: usize = 4;
+
+pub fn find(source: &Source<'_>, thread: usize, code: &[Instruction<'_>]) -> Vec<Dependency> {
+    let (language, spare) = (source.language, spare_register(source, code));
+    let mut found = Vec::new();
+    for (position, read) in code.iter().enumerate() {
+        let Some(value) = loaded(language, read) else {
+            continue;
+        };
+        let (earlier, later) = (&code[..position], &code[position + 1..]);
+        let mut add = |access: &Instruction<'_>, at, ways: Vec<(&'static str, Option<String>)>| {
+            let ways = ways.into_iter();
+            let ways = ways.filter_map(|(name, text)| Some((name, Edit::insert(at, text?))));
+            found.push(Dependency {
+                read: read.range.clone(),
+                access: access.range.clone(),
+                ways: ways.collect(),
+            });
+        };
+        // A comparison would spoil the flags that an earlier one has left for a branch.
+        let may_branch = !matches!(language, Arm | Ppc) || !earlier.iter().any(sets_flags);
+        if let Some(next) = later.iter().find(|it| it.is_access).filter(|_| may_branch) {
+            let label = format!("LD{thread}{position:02}");
+            let branch = branch(language, value, &label, spare.as_deref());
+            let branch = branch.filter(|_| !source.text.contains(&label));
+            add(next, later[0].range.start, vec![("a control", branch)]);
+        }
+        let overwrites = |it: &Instruction<'_>| {
+            stored(language, it).is_none()
+                && words(it.operands)
+                    .next()
+                    .is_some_and(|it| is_same(it, value))
+        };
+        let live = later
+            .iter()
+            .position(overwrites)
+            .map_or(later.len(), |it| it + 1);
+        for access in later[..live]
+            .iter()
+            .filter(|it| it.is_access)
+            .take(MAX_DISTANCE)
+        {
+            let onto =
+                |register: Option<&str>| add_zero(language, value, spare.as_deref()?, register?);
+            let data = ("a data", onto(stored(language, access)));
+            let address = ("an address", onto(base(language, access)));
+            add(access, access.range.start, vec![data, address]);
+        }
+    }
+    found
+}
+
+/// The registers, numbers and names among operands. LISA's annotation is not one.
+fn words(operands: &str) -> impl DoubleEndedIterator<Item = &str> {
+    let annotated = operands.strip_prefix('[').and_then(|it| it.split_once(']'));
+    let words = annotated.map_or(operands, |it| it.1);
+    let words = words.split(|it: char| !it.is_ascii_alphanumeric() && it != '%' && it != '_');
+    words.filter(|word| !word.is_empty())
+}
+
+fn is_register(word: &&str) -> bool {
+    let is_zero = ["wzr", "xzr", "zero"]
+        .iter()
+        .any(|it| word.eq_ignore_ascii_case(it));
+    !is_zero && !word.starts_with(|it: char| it.is_ascii_digit())
+}
+
+/// Whether two names are of one register, as AArch64's `W0` and `X0` are.
+fn is_same(a: &str, b: &str) -> bool {
+    let key = |name: &str| name.to_ascii_lowercase().replacen('w', "x", 1);
+    key(a) == key(b)
+}
+
+/// The register that a load writes.
+fn loaded<'a>(language: Language, it: &Instruction<'a>) -> Option<&'a str> {
+    let name = it.mnemonic.as_str();
+    let position = match language {
+        _ if !it.is_access => return None,
+        Lisa if name.starts_with('r') => 0,
+        AArch64 if name.starts_with("swp") => 1,
+        // `LDADD` and its kin take their operand first.
+        AArch64 if name.starts_with("ld") => it
+            .operands
+            .split('[')
+            .next()?
+            .matches(',')
+            .count()
+            .checked_sub(1)?,
+        Arm | Ppc | RiscV if name.starts_with('l') || name.starts_with("amo") => 0,
+        _ => return None,
+    };
+    let register = words(it.operands).nth(position).filter(is_register)?;
+    (language != RiscV || register != "x0").then_some(register)
+}
+
+/// The register whose value a simple store writes.
+fn stored<'a>(language: Language, it: &Instruction<'a>) -> Option<&'a str> {
+    let name = it.mnemonic.as_str();
+    let is_store = match language {
+        AArch64 | Arm => {
+            (name.starts_with("str") || name.starts_with("stl")) && !name.contains('x')
+        }
+        Ppc => name.starts_with("st"),
+        RiscV => it.is_access && name.starts_with('s') && !name.starts_with("sc"),
+        _ => false,
+    };
+    let register = words(it.operands).next().filter(|_| is_store);
+    register.filter(|it| is_register(it) && (language != RiscV || *it != "x0"))
+}
+
+/// A register that goes into an access's address.
+fn base<'a>(language: Language, it: &Instruction<'a>) -> Option<&'a str> {
+    match language {
+        AArch64 | Arm => words(it.operands.split_once('[')?.1).next(),
+        Ppc | RiscV => words(it.operands).next_back(),
+        _ => None,
+    }
+    .filter(is_register)
+}
+
+fn sets_flags(it: &Instruction<'_>) -> bool {
+    let name = it.mnemonic.as_str();
+    let is_comparison = ["cm", "tst", "teq"].iter().any(|it| name.starts_with(it));
+    is_comparison || name.ends_with(['.', 's'])
+}
+
+/// A register that the test never names. That of AArch64 lacks its letter.
+fn spare_register(source: &Source<'_>, code: &[Instruction<'_>]) -> Option<String> {
+    let (letters, numbers) = match source.language {
+        AArch64 => (&["x", "w"][..], 9..29),
+        Arm => (&["r"][..], 4..13),
+        Ppc | Lisa => (&["r"][..], 9..31),
+        RiscV => (&["x"][..], 18..32),
+        _ => return None,
+    };
+    let text = source.text.to_ascii_lowercase();
+    let used = Vec::from_iter(words(&text));
+    let is_spare = |number: &u32| {
+        let alias = match source.language {
+            Arm if *number == 12 => Some("ip".to_owned()),
+            RiscV if *number < 28 => Some(format!("s{}", number - 16)),
+            RiscV => Some(format!("t{}", number - 25)),
+            _ => None,
+        };
+        let mut names = letters
+            .iter()
+            .map(|letter| format!("{letter}{number}"))
+            .chain(alias);
+        names.all(|name| !used.contains(&name.as_str()))
+    };
+    // herd7 needs a register of its own for each symbolic one.
+    let operands = code.iter().flat_map(|it| words(it.operands));
+    let symbolic = FxHashSet::from_iter(operands.filter(|it| it.starts_with('%')));
+    let spare = Vec::from_iter(numbers.filter(is_spare));
+    let number = spare.first().filter(|_| spare.len() > symbolic.len())?;
+    Some(match source.language {
+        AArch64 => number.to_string(),
+        Arm => format!("R{number}"),
+        _ => format!("{}{number}", letters[0]),
+    })
+}
+
+fn branch(language: Language, value: &str, label: &str, spare: Option<&str>) -> Option<String> {
+    let jump = match language {
+        AArch64 => format!("CBNZ {value},{label}"),
+        Arm => format!("CMP {value},{value}\nBNE {label}"),
+        Ppc => format!("cmpw {value},{value}\nbeq {label}"),
+        RiscV => format!("bne {value},x0,{label}"),
+        Lisa => format!("mov {0} (neq {value} {value})\nb[] {0} {label}", spare?),
+        _ => return None,
+    };
+    Some(format!("{jump}\n{label}:\n"))
+}
+
+fn add_zero(language: Language, value: &str, spare: &str, onto: &str) -> Option<String> {
+    Some(match language {
+        AArch64 => {
+            // A write to `W9` clears the rest of `X9`, so the two widths may differ.
+            let letter = |name: &str| {
+                if name.starts_with(['W', 'w']) {
+                    'W'
+                } else {
+                    'X'
+                }
+            };
+            let (made, added) = (letter(value), letter(onto));
+            format!("EOR {made}{spare},{value},{value}\nADD {onto},{onto},{added}{spare}\n")
+        }
+        Arm => format!("EOR {spare},{value},{value}\nADD {onto},{onto},{spare}\n"),
+        Ppc | RiscV => format!("xor {spare},{value},{value}\nadd {onto},{onto},{spare}\n"),
+        _ => return None,
+    })
+}
