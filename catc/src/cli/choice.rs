@@ -28,6 +28,12 @@ impl Loaded {
             written: OnceLock::new(),
         }
     }
+
+    fn written(&self) -> Result<&WrittenModel> {
+        let compile = || Ok(WrittenModel::new(self.config.clone())?);
+        let written = self.written.get_or_init(compile);
+        written.as_ref().map_err(Failure::clone)
+    }
 }
 
 /// The model of a test for which none is named.
@@ -66,11 +72,13 @@ impl Chooser {
     }
 
     pub fn written_for(&self, test: &Test) -> Result<&'static WrittenModel> {
-        let loaded = self.loaded_for(test)?;
-        let written = loaded
-            .written
-            .get_or_init(|| Ok(WrittenModel::new(loaded.config.clone())?));
-        written.as_ref().map_err(Failure::clone)
+        self.loaded_for(test)?.written()
+    }
+
+    /// The model that was named, with no test's variants.
+    pub fn named(&self) -> Result<(&'static LoadedModel, &'static WrittenModel)> {
+        let loaded = self.base(None)?;
+        Ok((&loaded.model, loaded.written()?))
     }
 
     fn loaded_for(&self, test: &Test) -> Result<&'static Loaded> {

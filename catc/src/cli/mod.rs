@@ -7,6 +7,7 @@ mod check;
 mod choice;
 mod compile;
 mod diff;
+mod diff_search;
 mod explain;
 mod failure;
 mod herd7;
@@ -79,7 +80,7 @@ enum Command {
     Explain(explain::Explain),
     /// List the cheapest ways to fix a test, or what it can do without
     Advise(advise::Advise),
-    /// List the tests, states and flags on which two models differ
+    /// Compare two models on given tests, or find a smallest test on which they differ
     Diff(diff::Diff),
     /// List the bundled models, print one, or write one out
     Models(bundled::Bundled),

@@ -11,6 +11,7 @@ use super::choice::Chooser;
 use super::failure::Result;
 use super::output;
 use crate::advise::Subject;
+use crate::diff::search::Comparand;
 use crate::explain::{Query, clock};
 use crate::{Config, LoadedModel};
 
@@ -34,6 +35,7 @@ pub struct QueriedModel {
     options: Options,
     /// The time for all that is asked about one test.
     pub timeout: Option<Duration>,
+    pub threads: usize,
     runners: Vec<(&'static LoadedModel, Runner<'static>)>,
 }
 
@@ -47,6 +49,7 @@ impl QueriedModel {
             chooser: Chooser::new(config)?,
             options: run.options(),
             timeout: run.timeout,
+            threads: cli::threads(run.jobs),
             runners: Vec::new(),
         })
     }
@@ -76,6 +79,12 @@ impl QueriedModel {
             model: self.chooser.model_for(test)?,
             options: &self.options,
         })
+    }
+
+    /// The model that was named, for a search of its differences from another.
+    pub fn comparand(&self) -> Result<Comparand<'static>> {
+        let (model, written) = self.chooser.named()?;
+        Ok(Comparand::new(&written.ir, model, &self.options))
     }
 
     /// Asks about the executions behind an outcome of this model's.

@@ -1,5 +1,8 @@
 //! Compares the answers of two models to one test.
 
+mod report;
+pub mod search;
+
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
@@ -18,30 +21,28 @@ pub struct Side<'a> {
     pub outcome: Outcome,
 }
 
-impl Side<'_> {
-    /// The states that `other` lacks.
-    fn own_states(&self, other: &Self) -> Vec<State<'_>> {
-        let shared: BTreeSet<_> = other
-            .outcome
-            .states()
-            .map(|state| state.to_string())
-            .collect();
-        let states = self.outcome.states();
-        states
-            .filter(|state| !shared.contains(&state.to_string()))
-            .collect()
-    }
+/// The states of `own` that `other` lacks.
+fn own_states<'a>(own: &'a Outcome, other: &Outcome) -> Vec<State<'a>> {
+    let shared: BTreeSet<_> = other.states().map(|state| state.to_string()).collect();
+    let is_own = |state: &State| !shared.contains(&state.to_string());
+    own.states().filter(is_own).collect()
+}
 
+impl Side<'_> {
     /// Whether it has a state or a flag that `other` lacks.
     pub fn exceeds(&self, other: &Self) -> bool {
         let is_own = |flag| !other.outcome.flags().contains(flag);
-        self.outcome.flags().iter().any(is_own) || !self.own_states(other).is_empty()
+        self.outcome.flags().iter().any(is_own)
+            || !own_states(&self.outcome, &other.outcome).is_empty()
     }
 
     /// Lists the states and flags that `other` lacks, and has its `query` say why it forbids them.
     pub fn excess(&self, other: &Self, query: &Query) -> Result<String, Error> {
         let mut groups = Vec::<(String, Vec<State>)>::new();
-        for (position, state) in self.own_states(other).into_iter().enumerate() {
+        for (position, state) in own_states(&self.outcome, &other.outcome)
+            .into_iter()
+            .enumerate()
+        {
             let why = match position < MAX_EXPLAINED {
                 true => other.objection(state, query)?,
                 false => format!(

@@ -22,13 +22,10 @@ impl Console {
 
     fn with_progress(total: Option<Total>) -> Self {
         let is_terminal = io::stderr().is_terminal();
-        let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         Self {
             is_coloured: is_terminal
                 && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            progress: total
-                .filter(|_| is_terminal && !is_dumb)
-                .map(Progress::start),
+            progress: total.and_then(Progress::start),
         }
     }
 

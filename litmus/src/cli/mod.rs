@@ -48,9 +48,11 @@ pub use junit::Xml;
 #[cfg(not(catc_checker))]
 pub use merge::{MergeArgs, merge};
 pub use place::{check_place, check_place_of_test};
+pub use progress::{Progress, Total};
 #[cfg(not(catc_checker))]
 pub use select::Selection;
 pub use suite::run;
+pub use threads::threads;
 pub use verify::{Sequel, VerifyArgs, json_record, verify};
 
 /// What the help of `verify` says of its exit status.

@@ -2,7 +2,7 @@
 //!
 //! indicatif would add four seconds to the first build of a checker.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -19,15 +19,19 @@ const TICK: Duration = Duration::from_millis(100);
 const WIDTH: usize = 20;
 
 /// A bar, and the thread that keeps it moving during a hard test. Dropping it erases the bar.
-pub(super) struct Progress {
+pub struct Progress {
     bar: Arc<Mutex<Bar>>,
     ticker: Option<JoinHandle<()>>,
 }
 
 /// What is counted.
 #[derive(Clone, Copy)]
-pub(super) enum Total {
+pub enum Total {
+    /// So many tests.
     Tests(usize),
+    /// So many shapes of test, and the events of each.
+    Shapes(usize, usize),
+    /// The lines of an input of unknown length.
     UnknownLines,
 }
 
@@ -41,7 +45,13 @@ struct Bar {
 }
 
 impl Progress {
-    pub fn start(total: Total) -> Self {
+    /// Starts the clock. The bar appears only if the work takes long, and there is none unless
+    /// standard error is a terminal that can redraw a line.
+    pub fn start(total: Total) -> Option<Self> {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        if is_dumb || !io::stderr().is_terminal() {
+            return None;
+        }
         let bar = Arc::new(Mutex::new(Bar {
             done: 0,
             total,
@@ -62,9 +72,16 @@ impl Progress {
             }
         };
         let ticker = thread::Builder::new().spawn(tick).ok();
-        Self { bar, ticker }
+        Some(Self { bar, ticker })
     }
 
+    /// Counts something else from now on.
+    pub fn restart(&self, total: Total) {
+        let mut bar = lock(&self.bar);
+        (bar.done, bar.total) = (0, total);
+    }
+
+    /// Counts some more as done.
     pub fn advance(&self, count: usize) {
         lock(&self.bar).done += count;
     }
@@ -118,11 +135,13 @@ fn line(done: usize, total: Total, elapsed: Duration) -> String {
         seconds @ ..3600 => format!("{}m", seconds / 60),
         seconds => format!("{}h", seconds / 3600),
     };
-    let Total::Tests(tests) = total else {
-        return format!("{done} lines read, {time}");
+    let (all, what) = match total {
+        Total::Tests(tests) => (tests, "tests".to_owned()),
+        Total::Shapes(shapes, events) => (shapes, format!("shapes of {events} events")),
+        Total::UnknownLines => return format!("{done} lines read, {time}"),
     };
-    let filled = "█".repeat(WIDTH * done / tests.max(1));
-    format!("{filled:░<WIDTH$} {done}/{tests} tests, {time}")
+    let filled = "█".repeat(WIDTH * done / all.max(1));
+    format!("{filled:░<WIDTH$} {done}/{all} {what}, {time}")
 }
 
 #[test]

@@ -10,7 +10,7 @@ const MAX_JOBS: usize = 1024;
 const THREAD_ADDRESS_SPACE: usize = 320 << 20;
 
 /// The number for `-j`, or by default one for each core, within the limits.
-pub(super) fn threads(jobs: Option<NonZeroUsize>) -> usize {
+pub fn threads(jobs: Option<NonZeroUsize>) -> usize {
     let jobs = jobs.or_else(|| std::thread::available_parallelism().ok());
     match jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS) {
         1 => 1,
