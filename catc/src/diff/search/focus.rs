@@ -173,7 +173,7 @@ fn common(forms: &[Form]) -> Vec<bool> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Family {
+pub enum Family {
     LoadsAndStores,
     Updates,
     Locks,
@@ -182,7 +182,7 @@ enum Family {
 }
 
 /// A mere barrier has none.
-fn family(form: &Form) -> Option<Family> {
+pub fn family(form: &Form) -> Option<Family> {
     Some(match form.space() {
         None if form.is_rcu() => Family::Rcu,
         None => return None,
@@ -206,7 +206,7 @@ fn are_partners(forms: &[Form], a: usize, b: usize) -> bool {
 }
 
 /// How many plainer loads a load has, or stores a store.
-fn rank(forms: &[Form], form: usize) -> Option<usize> {
+pub fn rank(forms: &[Form], form: usize) -> Option<usize> {
     let kind = |it: &Form| (family(it) == Some(Family::LoadsAndStores)).then_some(it.reads);
     let own = kind(&forms[form])?;
     Some(

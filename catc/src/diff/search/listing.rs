@@ -252,6 +252,7 @@ impl Thread<'_> {
             thread.line(line);
         }
         if self.printer.language.architecture() == "C" {
+            addresses.sort_by_key(|it| locations.iter().position(|known| known == it.0));
             for ((name, of_type), _) in addresses {
                 thread.parameter(name, *of_type);
             }

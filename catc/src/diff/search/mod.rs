@@ -21,6 +21,7 @@ mod listing;
 mod matrix;
 mod meter;
 mod miter;
+mod polish;
 mod program;
 mod schedule;
 mod sketch;

@@ -14,6 +14,7 @@ use super::attempt::Attempt;
 use super::focus::Focus;
 use super::inclusion::Gap;
 use super::meter::Meter;
+use super::polish::Grade;
 use super::stage::{Breadth, Coverage, Stage};
 use super::sweep::Sweep;
 use super::witness::{Referee, Witness};
@@ -44,6 +45,9 @@ pub struct Best {
     pub witness: Witness,
     pub language: usize,
     pub events: usize,
+    grade: Grade,
+    /// The position of the stage that had it.
+    stage: usize,
 }
 
 pub struct Schedule<'a> {
@@ -124,10 +128,10 @@ impl<'a> Schedule<'a> {
                 is_narrowed = true;
                 self.narrow()?;
             } else {
-                self.sweep(next, &meter)?;
+                self.step(next, &meter)?;
             }
         }
-        Ok(())
+        self.polish(&meter)
     }
 
     fn cheapest(&self) -> Option<usize> {
@@ -169,53 +173,86 @@ impl<'a> Schedule<'a> {
         Ok(())
     }
 
-    fn sweep(&mut self, position: usize, meter: &Meter) -> Result<(), Error> {
+    fn step(&mut self, position: usize, meter: &Meter) -> Result<(), Error> {
+        let mut sweep = self.sweep(&self.stages[position], meter);
         let stage = &mut self.stages[position];
-        let (language, events) = (stage.language, stage.events);
-        let attempt = Attempt {
-            referee: &self.referees[language],
-            gaps: self.gaps,
-            conflicts: stage.conflicts,
-            is_choosy: false,
-        };
-        let mut sweep = Sweep {
-            attempt,
-            threads: self.bounds.threads,
-            meter,
-            work: 0,
-        };
         let found = sweep.run(&mut stage.tasks)?;
-        let (mut rest, next) = (stage.tasks.clone(), stage.swept(sweep.work));
+        let (next, work) = (stage.swept(sweep.work), sweep.work);
         self.stages.extend(next);
-        self.spent += sweep.work;
-        let Some(witness) = found else {
-            return Ok(());
-        };
-        if !self.bounds.is_exhaustive {
-            self.budget = self.spent + BUDGET_FOR_SMALLER.max(self.spent / 4);
-        }
-        // A test of the same size on which the models do not both raise a flag says more.
-        let best = self.accept(witness, language)?;
-        if best.witness.shared_flags > 0 && best.events == events {
-            sweep.attempt.is_choosy = true;
-            if let Some(witness) = sweep.run(&mut rest)? {
-                self.accept(witness, language)?;
+        self.spent += work;
+        if let Some(witness) = found {
+            self.accept(witness, position)?;
+            if !self.bounds.is_exhaustive {
+                self.budget = self.spent + BUDGET_FOR_SMALLER.max(self.spent / 4);
             }
         }
         Ok(())
     }
 
+    /// Makes one quick sweep for each grade that is better than the best's, until one has a test.
+    fn polish(&mut self, meter: &Meter) -> Result<(), Error> {
+        let Some(best) = &self.best else {
+            return Ok(());
+        };
+        let (position, forms) = (best.stage, self.referees[best.language].alphabet.forms());
+        for grade in Grade::flawless().take_while(|&it| it < best.grade) {
+            let foci = self.stages[position].foci.iter();
+            let foci = foci.filter_map(|it| grade.focus(it, &self.gaps[it.side], forms));
+            let mut stage = Stage::new(
+                best.language,
+                Breadth::Edit,
+                foci.map(Arc::new).collect(),
+                best.events,
+            );
+            let mut sweep = self.sweep(&stage, meter);
+            sweep.attempt.is_choosy = true;
+            if let Some(witness) = sweep.run(&mut stage.tasks)? {
+                return self.accept(witness, position);
+            }
+        }
+        Ok(())
+    }
+
+    fn sweep<'m>(&self, stage: &Stage, meter: &'m Meter) -> Sweep<'m>
+    where
+        'a: 'm,
+    {
+        let attempt = Attempt {
+            referee: &self.referees[stage.language],
+            gaps: self.gaps,
+            conflicts: stage.conflicts,
+            is_choosy: false,
+        };
+        Sweep {
+            attempt,
+            threads: self.bounds.threads,
+            meter,
+            work: 0,
+        }
+    }
+
     /// Shrinks a witness, and keeps it if it is the best. That is quick, and ignores the deadline.
-    fn accept(&mut self, witness: Witness, language: usize) -> Result<&Best, Error> {
-        let (_no_deadline, referee) = (Deadline::default().impose(), &self.referees[language]);
+    fn accept(&mut self, witness: Witness, stage: usize) -> Result<(), Error> {
+        let (_no_deadline, language) = (Deadline::default().impose(), self.stages[stage].language);
+        let (referee, forms) = (
+            &self.referees[language],
+            self.referees[language].alphabet.forms(),
+        );
         let witness = referee.shrink(witness)?;
-        let events = witness.program.size(referee.alphabet.forms());
-        self.best
-            .take_if(|old| (events, witness.shared_flags) < (old.events, old.witness.shared_flags));
-        Ok(self.best.get_or_insert(Best {
-            witness,
-            language,
-            events,
-        }))
+        let (events, grade) = (witness.program.size(forms), Grade::of(&witness, forms));
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|old| (events, grade) < (old.events, old.grade))
+        {
+            self.best = Some(Best {
+                witness,
+                language,
+                events,
+                grade,
+                stage,
+            });
+        }
+        Ok(())
     }
 }

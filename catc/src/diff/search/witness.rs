@@ -17,7 +17,7 @@ pub struct Witness {
     /// The state that the test asks about.
     terms: Terms,
     difference: Difference,
-    /// How many flags both models raise on it. Each is a blemish.
+    /// How many flags both models raise on it.
     pub shared_flags: usize,
 }
 
@@ -31,6 +31,10 @@ enum Difference {
 }
 
 impl Witness {
+    pub fn differs_in_state(&self) -> bool {
+        self.difference == Difference::State
+    }
+
     pub fn test(&self) -> Result<Test, Error> {
         (self.listing).test(&self.terms, self.difference == Difference::FlagInState)
     }
