@@ -9,6 +9,7 @@ mod compile;
 mod dartagnan;
 mod dialects;
 mod diff;
+mod diff_search;
 mod docs;
 mod explain;
 mod files;
