@@ -4,6 +4,7 @@ use jzon::{JsonValue, object};
 
 use super::change::{Change, Kind};
 use super::patch::Patch;
+use super::sites::Obstacle;
 use super::{Advice, End, Piece};
 
 impl Advice<'_> {
@@ -30,6 +31,9 @@ impl Advice<'_> {
         object["bound"] = self.bound.into();
         object["hopeless"] = self.is_hopeless.into();
         object["remaining"] = self.remaining.map(|it| it.to_string()).into();
+        let lines = self.obstacles.iter();
+        let lines = lines.map(|&(Obstacle::Statement(line) | Obstacle::Jump(line))| line);
+        object["untried"] = Vec::from_iter(lines).into();
         object["fixes"] = fixes;
         object["weakenings"] = weakenings;
         object["together"] = self.together.clone().into();

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use super::change::{Change, Kind, Menu};
 use super::edit::{self, Edit, line_number, on_one_line};
-use super::sites::{Access, Dependency, Form, Gap, Sites, Source, WrittenFence};
+use super::sites::{Access, Dependency, FalseDependency, Form, Gap, Sites, Source, WrittenFence};
 use crate::vocabulary::{Fence, Role, Strength, is_scope, reads};
 
 const DEPENDENCY_COST: u32 = 1;
 
 pub fn stronger<'a>(source: &'a Source<'a>, all: &[Sites]) -> Menu<'a> {
     let has_section = |sites: &Sites| {
-        let mut fences = sites.fences.iter().map(|it| &source.fences[it.fence]);
+        let mut fences = sites.fences.iter().map(|it| &it.fence);
         fences.any(|fence| fence.role == Role::OpensSection)
     };
     let mut builder = Builder::new(source);
@@ -39,6 +39,7 @@ pub fn weaker<'a>(source: &'a Source<'a>, all: &[Sites]) -> Menu<'a> {
     for sites in all {
         builder.owner.clone_from(&sites.owner);
         sites.fences.iter().for_each(|it| builder.written_fence(it));
+        (sites.false_dependencies.iter()).for_each(|it| builder.false_dependency(it));
         for access in &sites.accesses {
             let written = access.written.strength;
             builder.access(access, |form| written.exceeds(form.strength));
@@ -167,7 +168,7 @@ impl<'a> Builder<'a> {
     }
 
     fn replaced_fence(&self, written: &WrittenFence, new: &Fence) -> Change {
-        let old = &self.menu.source.fences[written.fence];
+        let old = &written.fence;
         let edits = vec![Edit::replace(written.range.clone(), spelling(new))];
         let (cost, tags) = (
             new.cost.abs_diff(old.cost),
@@ -177,13 +178,11 @@ impl<'a> Builder<'a> {
     }
 
     fn gap(&mut self, gap: &Gap, written: &[WrittenFence], fences: &[Fence]) {
-        let known = &self.menu.source.fences;
         let near = Vec::from_iter(gap.fences.iter().map(|&it| &written[it]));
-        let is_there = |new: &Fence| near.iter().any(|it| known[it.fence].text == new.text);
+        let is_there = |new: &Fence| near.iter().any(|it| it.fence.text == new.text);
         let changes = fences.iter().filter(|new| !is_there(new)).map(|new| {
             let is_outdone = |it: &&&WrittenFence| {
-                let (old, strengths) =
-                    (&known[it.fence], new.strength.zip(known[it.fence].strength));
+                let (old, strengths) = (&it.fence, new.strength.zip(it.fence.strength));
                 old.cost < new.cost && strengths.is_some_and(|(new, old)| new.exceeds(old))
             };
             let change = match near.iter().find(is_outdone) {
@@ -210,7 +209,7 @@ impl<'a> Builder<'a> {
 
     fn written_fence(&mut self, written: &WrittenFence) {
         let source = self.menu.source;
-        let old = &source.fences[written.fence];
+        let old = &written.fence;
         if matches!(old.role, Role::OpensSection | Role::ClosesSection) {
             return;
         }
@@ -228,6 +227,15 @@ impl<'a> Builder<'a> {
         // Of two that save as much, the one that the table lists first is to be tried first.
         changes.reverse();
         self.add_site(changes);
+    }
+
+    fn false_dependency(&mut self, written: &FalseDependency) {
+        let (at, edits) = (written.range.start, written.edits.clone());
+        self.add_site(vec![Change {
+            old: Some(self.menu.source.quote(&written.range)),
+            new: written.constant.clone(),
+            ..self.change(Kind::Dependency, at, DEPENDENCY_COST, edits)
+        }]);
     }
 
     fn dependency(&mut self, dependency: &Dependency) {

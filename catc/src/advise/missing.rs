@@ -6,11 +6,12 @@ use cat_litmus::{BugKind, Error, Outcome};
 
 use super::change::{Change, Kind, Set};
 use super::oracle::{Oracle, Verdict, shows_bad_state};
+use super::parts::without_condition;
 use super::sites::{Sites, Source};
 use super::trials::Trials;
-use super::{Subject, menus, with_sites, without_condition};
+use super::{Subject, menus, with_sites};
 use crate::explain::clock;
-use crate::vocabulary::Order;
+use crate::vocabulary::{Order, Strength};
 
 /// The most time that it may take, unless that is over a third of what is left.
 const MAX_TIME: Duration = Duration::from_secs(2);
@@ -103,11 +104,16 @@ fn furthest<'a>(
 ) -> Result<&'a Change, Error> {
     let (menu, changes) = (trials.menu, &trials.menu.changes);
     let rest = Set::from_iter(fix.iter().copied().filter(|&it| it != change));
+    // A fence that works only beside some operation cannot move, so a full one stands in for it.
+    let is_beside = |it: &Change| it.strength.is_some_and(|it| it.covers(Strength::BESIDE));
     while changes[change].kind == Kind::Fence {
         let own = &changes[change];
+        let is_alike = |it: &Change| match is_beside(own) {
+            true => it.strength.is_some_and(|it| it.covers(Strength::FULL)),
+            false => it.new == own.new,
+        };
         let is_next = |it: &Change| {
-            (it.site, &it.owner, &it.new)
-                == (own.site.wrapping_add_signed(step), &own.owner, &own.new)
+            (it.site, &it.owner) == (own.site.wrapping_add_signed(step), &own.owner) && is_alike(it)
         };
         let Some(next) = changes.iter().position(is_next) else {
             break;

@@ -11,6 +11,7 @@ mod json;
 mod menus;
 mod missing;
 mod oracle;
+mod parts;
 mod patch;
 mod rows;
 mod sites;
@@ -29,8 +30,9 @@ use edit::Edit;
 use fixes::Fixes;
 pub use missing::missing_order;
 use oracle::{Oracle, Verdict};
+use parts::without_condition;
 use patch::Patch;
-use sites::{Sites, Source};
+use sites::{Obstacle, Sites, Source};
 use trials::Trials;
 use weakenings::Weakenings;
 
@@ -54,6 +56,8 @@ pub struct Advice<'a> {
     is_hopeless: bool,
     /// The bug that the strongest ordering leaves, unless that is itself invalid.
     remaining: Option<BugKind>,
+    /// Where no fence could be tried, if no ordering can help.
+    obstacles: Vec<Obstacle>,
     /// The fixes or the weakenings. If the outcome remains, the fixes of `other_bug`.
     pieces: Vec<Piece>,
     other_bug: Option<BugKind>,
@@ -132,6 +136,7 @@ impl<'a> Advice<'a> {
                 bug: oracle.kind,
                 is_hopeless: false,
                 remaining: None,
+                obstacles: Vec::new(),
                 pieces: Vec::new(),
                 other_bug: None,
                 together: Vec::new(),
@@ -142,6 +147,10 @@ impl<'a> Advice<'a> {
             match advice.bug {
                 Some(_) => advice.fix(&menus::stronger(source, sites), &mut oracle, wanted)?,
                 None => advice.weaken(&menus::weaker(source, sites), &mut oracle)?,
+            }
+            if advice.is_hopeless {
+                (advice.obstacles).extend(sites.iter().flat_map(|it| &it.obstacles));
+                advice.obstacles.dedup();
             }
             Ok(advice)
         })
@@ -264,13 +273,4 @@ fn with_sites<T>(
     }
     let source = Source::new(&text, &map, language, model);
     work(&source, &source.sites())
-}
-
-/// The same program, at the same offsets, with no outcome that is bad.
-fn without_condition(test: &Test) -> Result<Test, Error> {
-    let mut text = test.to_string();
-    if let Some(condition) = SourceMap::of(test)?.condition {
-        text.replace_range(condition, "");
-    }
-    Test::parse(&text)
 }

@@ -8,6 +8,7 @@ use cat_litmus::{
 };
 use cat_runtime::Model;
 
+use super::parts::without_filter;
 use crate::explain::clock;
 use crate::vocabulary;
 
@@ -195,6 +196,9 @@ impl<'a> Oracle<'a> {
             .runner(share, |it| it)
             .visit(test, |_| ControlFlow::Break(()))?;
         let is_void = outcome.states().len() == 0 && !outcome.is_cut();
+        if is_void && let Some(test) = without_filter(test)? {
+            return self.check_first_execution(&test, share);
+        }
         let is_valid = !is_void && self.are_known(outcome.flags());
         Ok(if is_valid {
             Verdict::Right(None)
@@ -216,9 +220,23 @@ impl<'a> Oracle<'a> {
                 kind,
                 bound: Some(found.bound()),
             }),
-            None if self.has_executions && found.stats().allowed() == 0 => Verdict::Invalid,
+            None if self.has_executions
+                && found.stats().allowed() == 0
+                && self.is_void(test)? =>
+            {
+                Verdict::Invalid
+            }
             None if bound.is_none() && !self.are_known(found.flags()) => Verdict::Invalid,
             None => Verdict::Right(found.cut_line().map(|_| found.bound())),
+        })
+    }
+
+    /// Whether a variant of which no execution passes the filter has none at all. A fix may forbid
+    /// all that a filter lets through.
+    fn is_void(&mut self, test: &Test) -> Result<bool, Error> {
+        Ok(match without_filter(test)? {
+            Some(test) => self.check_first_execution(&test, None)? == Verdict::Invalid,
+            None => true,
         })
     }
 

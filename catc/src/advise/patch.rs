@@ -22,7 +22,7 @@ impl<'t> Patch<'t> {
         let (written, plain) = (split(file), split(text));
         let is_alike = written.len() == plain.len();
         let has_returns = is_alike && written.first().is_some_and(|it| it.ends_with("\r\n"));
-        let mut changes = Vec::new();
+        let mut changes = Vec::<(Range<usize>, Vec<String>)>::new();
         for part in touched(text, edits) {
             // An insertion at the start of the next line is not this part's.
             let own = edits.iter().filter(|it| part.contains(&it.range.start));
@@ -36,7 +36,15 @@ impl<'t> Patch<'t> {
             let tail = ends.take_while(same).count();
             let added = new[head..new.len() - tail].iter();
             let added = added.map(|it| it.replace('\n', if has_returns { "\r\n" } else { "\n" }));
-            changes.push((first + head..first + old.len() - tail, added.collect()));
+            let removed = first + head..first + old.len() - tail;
+            match changes.last_mut() {
+                // Changes to neighbouring lines read best as one.
+                Some((old, new)) if old.end == removed.start => {
+                    old.end = removed.end;
+                    new.extend(added);
+                }
+                _ => changes.push((removed, added.collect())),
+            }
         }
         Self {
             lines: if is_alike { written } else { plain },

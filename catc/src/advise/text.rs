@@ -4,6 +4,7 @@ use cat_litmus::{BugKind, Quantifier};
 
 use super::change::{Change, Kind};
 use super::patch::Patch;
+use super::sites::Obstacle;
 use super::{Advice, End};
 
 impl Advice<'_> {
@@ -17,6 +18,18 @@ impl Advice<'_> {
         if let Some(bug) = self.remaining {
             let bug = self.happening(bug);
             text += &format!("No ordering can help: even with the strongest, {bug}.\n");
+        } else if self.is_hopeless {
+            text += "No ordering can help: what removes the bug leaves no execution, or raises a new flag.\n";
+        }
+        for obstacle in &self.obstacles {
+            text += &match obstacle {
+                Obstacle::Statement(line) => format!(
+                    "But nothing was tried between the accesses of line {line}; give each a statement of its own.\n"
+                ),
+                Obstacle::Jump(line) => format!(
+                    "But no fence was tried in the thread that jumps at line {line}; jump to a label.\n"
+                ),
+            };
         }
         if let Some(bug) = self.other_bug {
             let bug = self.happening(bug);
@@ -25,10 +38,7 @@ impl Advice<'_> {
             );
         }
         text += match (self.bug, count) {
-            (Some(_), 0) if self.remaining.is_some() => "",
-            (Some(_), 0) if self.is_hopeless => {
-                "No ordering can help: what removes the bug leaves no execution, or raises a new flag.\n"
-            }
+            (Some(_), 0) if self.is_hopeless => "",
             (Some(_), 0) => "No fix was found.\n",
             (Some(_), _) => "The minimal fixes, cheapest first:\n",
             (None, 0) => "Nothing was found that can be weakened or removed.\n",
@@ -100,6 +110,10 @@ fn up_to(bound: Option<u32>) -> String {
 impl Change {
     pub fn in_words(&self) -> String {
         match (&self.old, &self.new, &self.between) {
+            (Some(old), new, _) if self.kind == Kind::Dependency => match new {
+                Some(new) => format!("remove a dependency: change `{old}` to `{new}`"),
+                None => format!("remove a control dependency: `{old}`"),
+            },
             (Some(old), Some(new), _) => format!("change `{old}` to `{new}`"),
             (_, Some(new), [Some(read), Some(access)]) if self.kind == Kind::Dependency => {
                 format!("add {new} from `{read}` to `{access}`")

@@ -8,6 +8,8 @@ const COMPILER_COST: u32 = 1;
 const PIPELINE_COST: u32 = 3;
 /// A fence that orders some kinds of pair costs this, and one for each kind.
 const PARTIAL_COST: u32 = 2;
+/// What the cheapest of those costs.
+pub(super) const LEAST_COST: u32 = PARTIAL_COST + 1;
 const BESIDE_COST: u32 = 6;
 const UNKNOWN_COST: u32 = 7;
 const FULL_COST: u32 = 8;
@@ -73,7 +75,7 @@ impl Fence {
         }
     }
 
-    fn unknown(text: &str, cost: u32) -> Self {
+    pub(super) fn unknown(text: &str, cost: u32) -> Self {
         Self {
             text: text.to_owned(),
             cost,
@@ -221,7 +223,7 @@ fn lisa(model: &Description) -> Vec<Fence> {
         let text = format!("f[{}]", annotation.tags.join(","));
         Fence {
             strength: annotation.strength,
-            ..Fence::unknown(&text, PARTIAL_COST + 1 + annotation.cost())
+            ..Fence::unknown(&text, LEAST_COST + annotation.cost())
         }
     };
     annotations("F", model).into_iter().map(fence).collect()

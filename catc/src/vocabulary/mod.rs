@@ -5,6 +5,7 @@
 mod accesses;
 mod annotations;
 mod fences;
+mod spellings;
 mod strength;
 
 use cat_litmus::Macros;
@@ -14,6 +15,7 @@ use cat_text::settings::MacroFile;
 pub use accesses::{Order, family_of};
 pub use annotations::{Annotation, annotations, is_about_order, is_scope};
 pub use fences::{Fence, Role, fences};
+pub use spellings::written_fence;
 pub use strength::Strength;
 
 /// A language whose fences and accesses are known.

@@ -13,6 +13,8 @@ pub struct SourceMap {
     pub bare: String,
     /// The condition, with its quantifier.
     pub condition: Option<Range<usize>>,
+    /// The filter, with its keyword.
+    pub filter: Option<Range<usize>>,
     /// The rows of a program in columns, each as its cells. The first row names the threads.
     pub rows: Vec<Vec<Range<usize>>>,
     /// The instructions of each thread of a program in columns, without their labels.
@@ -92,6 +94,7 @@ impl SourceMap {
         let mut map = Self {
             bare: test.text.clone(),
             condition: test.condition_span.map(|span| span.range()),
+            filter: test.filter_span.map(|span| span.range()),
             rows: Vec::new(),
             columns: Vec::new(),
             functions: c::functions(&*test.code),

@@ -55,6 +55,8 @@ pub struct Test {
     pub(crate) proposition: Proposition,
     #[cfg_attr(any(not(feature = "cli"), catc_checker), allow(dead_code))]
     pub(crate) condition_span: Option<Span>,
+    #[cfg_attr(any(not(feature = "cli"), catc_checker), allow(dead_code))]
+    pub(crate) filter_span: Option<Span>,
 }
 
 /// What a test's condition claims of its proposition.
@@ -259,6 +261,7 @@ impl Test {
             quantifier: Quantifier::Forall,
             proposition: Proposition::Constant(true),
             condition_span: None,
+            filter_span: None,
         };
         header
             .info
@@ -323,6 +326,7 @@ impl Test {
                     }
                 }
                 Rule::filter => {
+                    self.filter_span = Some(span);
                     self.filter = Some(
                         Reader {
                             names,

@@ -196,8 +196,8 @@ Fix 3 costs 3
 @@ -11,4 +11,6 @@
    int r = 1;
 -  if (READ_ONCE(*y))
-+  if (READ_ONCE(*y)) {
 -    r = *x;
++  if (READ_ONCE(*y)) {
 +    smp_rmb();
 +    r = *x;
 +  }
@@ -693,6 +693,7 @@ fn json_has_a_format_and_each_change() {
   "remaining": null,
   "seconds": null,
   "together": [],
+  "untried": [],
   "warnings": [],
   "weakenings": []
 }
@@ -753,6 +754,223 @@ error: cannot write `t.litmus`: it is one of the inputs
 "#]]
         .raw()
     );
+}
+
+#[test]
+fn a_false_dependency_that_is_not_needed_is_removed() {
+    let test = "PPC MP { 0:r2=x; 0:r4=y; 1:r2=y; 1:r4=x; 0:r1=1; }
+        P0           | P1            ;
+        stw r1,0(r2) | lwz r1,0(r2)  ;
+        eieio        | cmpw r1,r1    ;
+        stw r1,0(r4) | beq L0        ;
+                     | L0: xor r5,r1,r1 ;
+                     | lwzx r3,r5,r4 ;
+        exists (1:r1=1 /\\ 1:r3=0)";
+    assert_data_eq!(
+        advise("", test),
+        str![[r#"
+Test MP: it has no bug.
+It stays right with any one of these:
+
+Weakening 1 saves 1
+  P1, line 5: remove a control dependency: `beq L0`
+--- t.litmus
++++ t.litmus
+@@ -3,4 +3,4 @@
+         stw r1,0(r2) | lwz r1,0(r2)  ;
+-        eieio        | cmpw r1,r1    ;
+-        stw r1,0(r4) | beq L0        ;
++        eieio        |               ;
++        stw r1,0(r4) |               ;
+                      | L0: xor r5,r1,r1 ;
+[exit 0]
+"#]]
+        .raw()
+    );
+    // A branch that skips something stays, and so do flags that are read and a zero from no read.
+    let test = "AArch64 MP { 0:X1=x; 0:X3=y; 1:X1=y; 1:X3=x; 0:X0=1; }
+        P0           | P1                   ;
+        EOR W5,W0,W0 | LDAPR W0,[X1]        ;
+        STR W0,[X1]  | CMP W0,#1            ;
+        STLR W0,[X3] | B.EQ L0              ;
+                     | L0: CSEL W5,W0,WZR,EQ ;
+                     | CBZ W0,L1            ;
+                     | EOR W4,W0,W0         ;
+                     | LDR W2,[X3,W4,SXTW]  ;
+                     | L1:                  ;
+        exists (1:X5=1 /\\ 1:X2=0)";
+    assert_data_eq!(
+        summary("", test),
+        str![[r#"
+Test MP: it has no bug.
+It stays right with any one of these:
+Weakening 1 saves 1
+  P1, line 3: change `LDAPR W0,[X1]` to `LDR W0,[X1]`
+Weakening 2 saves 1
+  P1, line 5: remove a control dependency: `B.EQ L0`
+Weakening 3 saves 1
+  P1, line 8: remove a dependency: change `EOR W4,W0,W0` to `MOV W4,#0`
+1 and 2 can be made at once.
+[exit 0]
+"#]]
+        .raw()
+    );
+    let folder = folder(test);
+    let patch = json(&folder, "")["weakenings"][1]["patch"].take();
+    assert!(!patch.as_str().unwrap().contains("\n-        STR W0"));
+}
+
+#[test]
+fn a_fence_is_weakened_however_it_is_spelled() {
+    let test = "RISCV MP { 0:x6=x; 0:x7=y; 1:x6=y; 1:x7=x; 0:x5=1; }
+        P0          | P1              ;
+        sw x5,0(x6) | lw x5,0(x6)     ;
+        fence       | fence iorw,iorw ;
+        sw x5,0(x7) | lw x8,0(x7)     ;
+        exists (1:x5=1 /\\ 1:x8=0)";
+    assert_data_eq!(
+        summary("", test),
+        str![[r#"
+Test MP: it has no bug.
+It stays right with any one of these:
+Weakening 1 saves 5
+  P0, line 4: change `fence` to `fence w,w`
+Weakening 2 saves 5
+  P1, line 4: change `fence iorw,iorw` to `fence r,r`
+They can all be made at once.
+[exit 0]
+"#]]
+        .raw()
+    );
+    let test = "ARM MP { 0:R2=x; 0:R4=y; 1:R2=y; 1:R4=x; 0:R1=1; }
+        P0          | P1          ;
+        STR R1,[R2] | LDR R1,[R2] ;
+        DMB SY      | DMB ISHST   ;
+        STR R1,[R4] | LDR R3,[R4] ;
+        exists (1:R1=1 /\\ 1:R3=0)";
+    assert_data_eq!(
+        summary("sc", test),
+        str![[r#"
+Test MP: it has no bug.
+It stays right with any one of these:
+Weakening 1 saves 9
+  P0, line 4: remove `DMB SY`
+Weakening 2 saves 3
+  P1, line 4: remove `DMB ISHST`
+They can all be made at once.
+[exit 0]
+"#]]
+        .raw()
+    );
+}
+
+#[test]
+fn a_fence_splits_a_declaration_or_a_comma() {
+    let test = ring(2)
+        .replace(
+            "WRITE_ONCE(*x0, 1);\n  int r",
+            "int *p, q = xchg_relaxed(x0, 1), r",
+        )
+        .replace(
+            "WRITE_ONCE(*x1, 1);\n  int r",
+            "int r;\n  WRITE_ONCE(*x1, 1), r",
+        );
+    let folder = folder(&test);
+    let patch = json(&folder, "k.cfg")["fixes"][1]["patch"].take();
+    assert_data_eq!(
+        patch.as_str().unwrap(),
+        str![[r#"
+--- t.litmus
++++ t.litmus
+@@ -3,3 +3,3 @@
+ P0(int *x0, int *x1) {
+-  int *p, q = xchg_relaxed(x0, 1), r = READ_ONCE(*x1);
++  int *p, q = xchg_relaxed(x0, 1); drain_stores(); int r = READ_ONCE(*x1);
+ }
+@@ -7,3 +7,3 @@
+   int r;
+-  WRITE_ONCE(*x1, 1), r = READ_ONCE(*x0);
++  WRITE_ONCE(*x1, 1); drain_stores(); r = READ_ONCE(*x0);
+ }
+
+"#]]
+        .raw()
+    );
+}
+
+#[test]
+fn a_hopeless_test_says_where_no_fence_could_be_tried() {
+    let test = "C SB
+{}
+#define SEND(a, b) WRITE_ONCE(*a, 1); int r = READ_ONCE(*b)
+P0(int *x, int *y) { SEND(x, y); }
+P1(int *x, int *y) { int r = ++*y && READ_ONCE(*x); }
+exists (0:r=0 /\\ 1:r=0)";
+    assert_data_eq!(
+        summary("k.cfg", test),
+        str![[r#"
+Test SB: its outcome can happen.
+No ordering can help: even with the strongest, its outcome can happen.
+But nothing was tried between the accesses of line 4; give each a statement of its own.
+But nothing was tried between the accesses of line 5; give each a statement of its own.
+[exit 1]
+"#]]
+        .raw()
+    );
+    assert_eq!(json(&folder(test), "k.cfg")["untried"].to_string(), "[4,5]");
+    let test = "AArch64 SB { 0:X1=x; 0:X3=y; 1:X1=y; 1:X3=x; 0:X0=1; 1:X0=1; }
+        P0             | P1          ;
+        STR W0,[X1,#0] | STR W0,[X1] ;
+        B .+4          | LDR W2,[X3] ;
+        LDR W2,[X3]    |             ;
+        exists (0:X2=0 /\\ 1:X2=0)";
+    assert_data_eq!(
+        summary("", test),
+        str![[r#"
+Test SB: its outcome can happen.
+No ordering can help: even with the strongest, its outcome can happen.
+But no fence was tried in the thread that jumps at line 4; jump to a label.
+[exit 1]
+"#]]
+        .raw()
+    );
+}
+
+#[test]
+fn a_fix_may_forbid_all_that_the_filter_lets_through() {
+    let test = MESSAGE_PASSING.replace("exists", "filter") + "exists (x=1)\n";
+    assert_eq!(summary("k.cfg", &test), summary("k.cfg", MESSAGE_PASSING));
+    assert_eq!(missing("k.cfg", &test), missing("k.cfg", MESSAGE_PASSING));
+}
+
+#[test]
+fn explain_names_the_accesses_that_a_fence_must_order() {
+    // A statement's write comes after its reads.
+    let test = MESSAGE_PASSING.replace("WRITE_ONCE(*x, 1)", "WRITE_ONCE(*x, READ_ONCE(*x) + 1)");
+    assert_data_eq!(missing("k.cfg", &test), str![[r#"
+What allows the outcome (`catc advise` lists the fixes):
+  nothing orders `WRITE_ONCE(*x, READ_ONCE(*x) + 1)` before `WRITE_ONCE(*y, 1)` in P0; `smp_wmb()` would.
+  nothing orders `READ_ONCE(*y)` before `READ_ONCE(*x)` in P1; `smp_rmb()` would.
+[exit 0]
+"#]].raw());
+    // This fence works only before an exchange, which is not the access that needs the order.
+    let test = ring(2)
+        .replace("int *x1) {", "int *x1, int *z) {")
+        .replace("(*x0, 1);", "(*x0, 1);\n  int q = xchg_relaxed(z, 1);")
+        .replace("(*x1, 1);", "(*x1, 1);\n  smp_mb();");
+    let folder = folder(&test);
+    folder.write(
+        "k.def",
+        &MACROS.replace("drain_stores", "smp_mb__before_atomic"),
+    );
+    let beside = "fencerel(Drain); [range(rmw)]; po";
+    folder.write("k.cat", &MODEL.replace("fencerel(Drain)", beside));
+    let printed = run(&folder, "explain k.cfg t.litmus");
+    assert_data_eq!(printed.rsplit("\n\n").next().unwrap(), str![[r#"
+What allows the outcome (`catc advise` lists the fixes):
+  nothing orders `WRITE_ONCE(*x0, 1)` before `READ_ONCE(*x1)` in P0; `smp_mb__before_atomic()` would.
+[exit 0]
+"#]].raw());
 }
 
 /// The last paragraph of an explanation.

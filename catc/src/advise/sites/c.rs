@@ -11,8 +11,12 @@ use crate::vocabulary::Language;
 /// What one statement does to memory.
 #[derive(Default)]
 pub struct Accesses {
-    /// Each access, as a message shows it.
-    pub quotes: Vec<String>,
+    /// The first in the text, as a message shows it.
+    pub first: Option<String>,
+    /// The one that is made last, as far as the text shows: the outermost of those that end last.
+    pub last: Option<String>,
+    /// Whether there are several. `*x += 1` is a read and a write.
+    pub are_several: bool,
     /// Those that can be written in other ways.
     pub accesses: Vec<Access>,
     /// Whether it calls a function of the test, which may make more.
@@ -47,6 +51,7 @@ pub fn accesses(source: &Source<'_>, function: &Function, operations: &[Operatio
             false => is_written.then(|| c11::marked(source, function, &plain)),
         }
     };
+    let mut end = 0;
     for operation in operations {
         let (range, access) = match operation {
             Operation::Read(place) if locations.contains(&place) => continue,
@@ -87,7 +92,11 @@ pub fn accesses(source: &Source<'_>, function: &Function, operations: &[Operatio
             }
         };
         if found.accesses.iter().all(|known| known.range != range) {
-            found.quotes.push(source.quote(&range));
+            found.are_several |= found.last.is_some() || matches!(operation, Operation::Update(_));
+            if range.end > end {
+                (found.last, end) = (Some(source.quote(&range)), range.end);
+            }
+            found.first.get_or_insert_with(|| source.quote(&range));
             found.accesses.extend(access);
         }
     }

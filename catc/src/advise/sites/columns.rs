@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Access, Gap, Sites, Source, WrittenFence, dependencies, lisa};
-use crate::advise::edit::Edit;
+use super::{Access, Gap, Obstacle, Sites, Source, WrittenFence};
+use super::{dependencies, false_dependencies, lisa};
+use crate::advise::edit::{Edit, line_number};
 use crate::vocabulary::{self, Language};
 
 /// An instruction, cut into words.
@@ -16,6 +17,8 @@ pub struct Instruction<'a> {
     pub is_access: bool,
     /// Whether a label stands between it and the instruction before.
     pub is_labelled: bool,
+    /// The labels between it and the next.
+    pub labels_after: Vec<&'a str>,
 }
 
 pub fn sites(source: &Source<'_>, thread: usize) -> Sites {
@@ -27,7 +30,10 @@ pub fn sites(source: &Source<'_>, thread: usize) -> Sites {
     // A jump by a number of bytes would land elsewhere among more instructions.
     let jumps_by_distance =
         |it: &Instruction<'_>| it.operands.contains(".+") || it.operands.contains(".-");
-    let can_grow = !instructions.iter().any(jumps_by_distance);
+    let jump = instructions.iter().find(|it| jumps_by_distance(it));
+    let can_grow = jump.is_none();
+    let jump = jump.map(|it| line_number(source.text, it.range.start));
+    sites.obstacles.extend(jump.map(Obstacle::Jump));
     let (mut last, mut fences, mut may_repeat) = (None, Vec::new(), false);
     for instruction in &instructions {
         let range = &instruction.range;
@@ -59,30 +65,42 @@ pub fn sites(source: &Source<'_>, thread: usize) -> Sites {
     }
     if can_grow {
         sites.dependencies = dependencies::find(source, thread, &instructions);
+        sites.false_dependencies = false_dependencies::find(source, &instructions);
     }
     sites
 }
 
 fn instructions<'a>(source: &Source<'a>, thread: usize) -> Vec<Instruction<'a>> {
     let (map, mut previous) = (source.map, 0);
-    let mut instructions = Vec::new();
-    for range in &map.columns[thread] {
+    let (ranges, mut instructions) = (&map.columns[thread], Vec::new());
+    for (position, range) in ranges.iter().enumerate() {
+        let next = (ranges.get(position + 1)).map_or(map.bare.len(), |it| it.start);
         let text = &map.bare[range.clone()];
         let length = text.find(|it: char| !it.is_ascii_alphanumeric() && it != '.');
         let (mnemonic, operands) = text.split_at(length.unwrap_or(text.len()));
         let mnemonic = mnemonic.to_ascii_lowercase();
-        let cells = map.rows.iter().filter_map(|row| row.get(thread));
-        let mut between = cells.map(|it| it.start.max(previous)..it.end.min(range.start));
         instructions.push(Instruction {
             range: range.clone(),
             is_access: is_access(source.language, &mnemonic, operands),
-            is_labelled: between.any(|it| map.bare.get(it).is_some_and(|it| it.contains(':'))),
+            is_labelled: !labels(source, thread, previous..range.start).is_empty(),
+            labels_after: labels(source, thread, range.end..next),
             mnemonic,
             operands: operands.trim(),
         });
         previous = range.end;
     }
     instructions
+}
+
+/// The labels of a thread in a part of the text that holds none of its instructions.
+fn labels<'a>(source: &Source<'a>, thread: usize, part: Range<usize>) -> Vec<&'a str> {
+    let map = source.map;
+    let cells = map.rows.iter().filter_map(|row| row.get(thread));
+    let texts = cells.filter_map(|it| map.bare.get(it.start.max(part.start)..it.end.min(part.end)));
+    let pieces = texts.flat_map(|text| text.split_inclusive(':'));
+    pieces
+        .filter_map(|it| Some(it.strip_suffix(':')?.trim()))
+        .collect()
 }
 
 fn is_access(language: Language, mnemonic: &str, operands: &str) -> bool {

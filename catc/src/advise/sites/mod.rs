@@ -7,8 +7,10 @@ mod c;
 mod c11;
 mod columns;
 mod dependencies;
+mod false_dependencies;
 mod kernel;
 mod lisa;
+mod operands;
 mod statements;
 
 use std::ops::Range;
@@ -39,6 +41,17 @@ pub struct Sites {
     pub gaps: Vec<Gap>,
     pub fences: Vec<WrittenFence>,
     pub dependencies: Vec<Dependency>,
+    pub false_dependencies: Vec<FalseDependency>,
+    pub obstacles: Vec<Obstacle>,
+}
+
+/// What keeps a fence from being tried between two accesses, with its line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Obstacle {
+    /// One statement makes both.
+    Statement(usize),
+    /// Their thread jumps by a number of bytes.
+    Jump(usize),
 }
 
 /// An access that can be written in other ways.
@@ -74,8 +87,7 @@ pub struct Gap {
 pub struct WrittenFence {
     /// Its text, without a `;`.
     pub range: Range<usize>,
-    /// Its position in [`Source::fences`].
-    pub fence: usize,
+    pub fence: Fence,
     pub removal: Edit,
 }
 
@@ -85,6 +97,14 @@ pub struct Dependency {
     pub access: Range<usize>,
     /// Each as its name with an article, and its edit.
     pub ways: Vec<(&'static str, Edit)>,
+}
+
+/// An instruction that does nothing but make later ones depend on a read.
+pub struct FalseDependency {
+    pub range: Range<usize>,
+    /// What takes its place, if it makes a value.
+    pub constant: Option<String>,
+    pub edits: Vec<Edit>,
 }
 
 impl<'a> Source<'a> {
@@ -116,14 +136,9 @@ impl<'a> Source<'a> {
         on_one_line(&self.map.bare[range.clone()])
     }
 
-    /// The position of the fence that a part of the text is.
-    fn fence_at(&self, range: &Range<usize>) -> Option<usize> {
-        let key = |text: &str| {
-            let text = text.replace(|it: char| it.is_whitespace() || it == ';', "");
-            text.to_ascii_lowercase()
-        };
-        let written = key(&self.map.bare[range.clone()]);
-        self.fences.iter().position(|it| key(&it.text) == written)
+    /// The fence that a part of the text is.
+    fn fence_at(&self, range: &Range<usize>) -> Option<Fence> {
+        vocabulary::written_fence(self.language, &self.map.bare[range.clone()], &self.fences)
     }
 
     /// The access whose name or mnemonic is at `name`, with the others of its family.
