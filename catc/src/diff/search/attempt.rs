@@ -22,6 +22,9 @@ use super::witness::{Referee, Witness};
 const PROPOSAL_CONFLICTS: u64 = 20;
 const PROPOSAL_WORK: u64 = 30_000;
 
+/// A `let rec` that needs more rounds than this may never end, so its shape stays open.
+const MAX_ROUNDS: usize = 64;
+
 /// The programs of one shape.
 #[derive(Clone)]
 pub struct Task {
@@ -61,6 +64,7 @@ impl Attempt<'_> {
             task.work += solver.work();
             match ending {
                 Some(ending) => return Ok(ending),
+                None if task.rounds >= MAX_ROUNDS => return Ok(Ending::Open),
                 None => task.rounds += task.rounds.div_ceil(3),
             }
         }

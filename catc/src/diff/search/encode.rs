@@ -10,6 +10,7 @@ use cat_runtime::description::CheckKind;
 use super::choices::Choices;
 use super::circuit::{Circuit, Lit};
 use super::events::Events;
+use super::inclusion::is_monotone;
 use super::matrix::Matrix;
 use crate::explain::clock;
 
@@ -109,7 +110,7 @@ fn too_general(statement: &Statement) -> Error {
     };
     let text = format!(
         "the statement at {place} needs the general evaluator, which the search cannot look into\n  \
-        = help: `catc check` shows why; `catc diff A B TESTS` compares such models on given tests"
+        = help: `catc diff A B TESTS` compares such models on given tests"
     );
     cli::error(ErrorKind::Unsupported, &text)
 }
@@ -193,18 +194,16 @@ impl Encoder<'_> {
             Node::Closure(r) => self.value(r)?.closure(self.circuit),
             Node::Identity(set) => Matrix::clone(&*self.value(set)?),
             Node::Select(test, yes, no) => {
-                let (test, mut both) = (self.truth(test)?, Matrix::default());
-                for (is_taken, arm) in [(test, yes), (!test, no)] {
-                    if is_taken != Lit::FALSE {
-                        let taken = self
-                            .value(arm)?
-                            .map(self.circuit, |from, to| (from, to, is_taken));
-                        both = both.union(&taken, self.circuit);
-                    }
-                }
-                both
+                // An arm that is never taken may need the general evaluator.
+                let test = self.truth(test)?;
+                let mut arm = |node, is_taken| match is_taken == Lit::FALSE {
+                    true => Some(Rc::default()),
+                    false => self.value(node),
+                };
+                let (yes, no) = (arm(yes, test)?, arm(no, !test)?);
+                Matrix::select(self.circuit, test, &yes, &no)
             }
-            Node::Result(variable) => self.result(variable)?,
+            Node::Result(variable) => self.result(node, variable)?,
             test => {
                 let holds = self.test(test)?;
                 Matrix::gather(self.circuit, vec![(0, 0, holds)])
@@ -238,14 +237,19 @@ impl Encoder<'_> {
     }
 
     /// Unrolls a `let rec`. One round more shows whether that was enough.
-    fn result(&mut self, wanted: VariableId) -> Option<Matrix> {
+    ///
+    /// A loop ends after the first round in which no variable gains a member. Further rounds would
+    /// change nothing if it is monotone. Any other must keep the values that it had then.
+    fn result(&mut self, node: NodeId, wanted: VariableId) -> Option<Matrix> {
         let (ir, owner) = (self.ir, self.ir[wanted].owner);
+        let (is_monotone, mut is_running) = (is_monotone(ir, node), Lit::TRUE);
         let variables = &ir[owner].variables;
         let mut current = vec![Rc::<Matrix>::default(); variables.len()];
         for round in 0..=self.rounds {
+            // Another loop may be in mid-round, if it is the first to read this one's result.
             for node in ir
                 .node_ids()
-                .filter(|&it| ir.stage(it).within >= Some(owner))
+                .filter(|&it| ir.stage(it).within == Some(owner))
             {
                 self.values[node.index()] = None;
             }
@@ -258,13 +262,26 @@ impl Encoder<'_> {
                 .collect::<Option<_>>()?;
             if next == current {
                 break;
-            } else if round < self.rounds {
-                current = next;
-                continue;
             }
-            for (new, old) in next.iter().zip(&current) {
-                let gained = new.difference(old, self.circuit);
-                self.gains.push(!gained.is_empty(self.circuit));
+            let (is_last, was_running) = (round == self.rounds, is_running);
+            if is_last || !is_monotone {
+                let gains = next
+                    .iter()
+                    .zip(&current)
+                    .map(|(new, old)| !new.difference(old, self.circuit).is_empty(self.circuit));
+                let gains = Vec::from_iter(gains);
+                let gains = self.circuit.or(gains);
+                is_running = self.circuit.and([was_running, gains]);
+            }
+            if is_last {
+                self.gains.push(is_running);
+            }
+            if !is_monotone {
+                for (old, new) in current.iter_mut().zip(&next) {
+                    *old = Rc::new(Matrix::select(self.circuit, was_running, new, old));
+                }
+            } else if !is_last {
+                current = next;
             }
         }
         let position = variables.iter().position(|&it| it == wanted)?;

@@ -299,7 +299,7 @@ fn depth(ir: &Ir, inner: LoopId) -> usize {
 }
 
 /// Whether no round of a loop takes a variable away, or asks about one.
-fn is_monotone(ir: &Ir, result: NodeId) -> bool {
+pub fn is_monotone(ir: &Ir, result: NodeId) -> bool {
     let is_inside = |node| ir.stage(node).within.is_some();
     let (mut pending, mut seen) = (ir.operands(result), vec![false; ir.node_count()]);
     while let Some(node) = pending.pop() {

@@ -37,6 +37,13 @@ impl Matrix {
         Self::gather(circuit, entries)
     }
 
+    /// The pairs of `yes` where a test holds, and else those of `no`.
+    pub fn select(circuit: &mut Circuit, test: Lit, yes: &Self, no: &Self) -> Self {
+        let yes = yes.map(circuit, |from, to| (from, to, test));
+        let no = no.map(circuit, |from, to| (from, to, !test));
+        yes.union(&no, circuit)
+    }
+
     pub fn union(&self, other: &Self, circuit: &mut Circuit) -> Self {
         Self::gather(circuit, self.iter().chain(other.iter()).collect())
     }
