@@ -8,9 +8,10 @@ use cat_runtime::description::InputKind;
 use cat_runtime::predefined::Auxiliary;
 
 use super::comparand::Comparand;
+use super::instructions::{instructions, sized_accesses};
 use super::listing::Printer;
 use super::program::{Dependency, Form};
-use super::syntax::{instructions, sized_accesses, syntax};
+use super::syntax::syntax;
 use super::template::{Prober, Template};
 use crate::vocabulary::Language;
 

@@ -12,7 +12,7 @@ use super::choices::Choices;
 use super::circuit::{Assignment, Circuit, Lit};
 use super::encode::Verdict;
 use super::focus::Focus;
-use super::inclusion::Gap;
+use super::gap::Gap;
 use super::miter::Miter;
 use super::sketch::Sketch;
 use super::solver::{Answer, Solver};

@@ -6,7 +6,7 @@
 use cat_litmus::Error;
 
 use super::circuit::{Circuit, Lit};
-use super::inclusion::Gap;
+use super::gap::Gap;
 use super::miter::{Miter, Proof};
 use super::program::{Form, Space};
 use super::sketch::Sketch;

@@ -7,7 +7,7 @@ use super::choices::Choices;
 use super::circuit::{Circuit, Lit};
 use super::encode::{Verdict, encode};
 use super::events::Events;
-use super::inclusion::{Clue, Gap, Symptom};
+use super::gap::{Clue, Gap, Symptom};
 use super::sketch::Sketch;
 use super::witness::Referee;
 

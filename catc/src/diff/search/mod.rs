@@ -3,7 +3,7 @@
 //! The tests of one size fall into *shapes*, by the lengths of their threads. All programs of a
 //! shape, with all their executions, are the variables of one circuit ([`sketch`]). Both models
 //! are evaluated on it ([`encode`]), and a SAT solver seeks an execution that only the parts in
-//! which they differ ([`inclusion`]) reject. The solver decides no answer: real runs of both
+//! which they differ ([`gap`]) reject. The solver decides no answer: real runs of both
 //! models confirm each test that it proposes ([`witness`]). The idea of comparing models with a
 //! solver is from Wickerson, Batty, Sorensen and Constantinides' Memalloy (POPL 2017).
 
@@ -15,8 +15,10 @@ mod comparand;
 mod encode;
 mod events;
 mod focus;
+mod gap;
 mod inclusion;
 mod inputs;
+mod instructions;
 mod listing;
 mod matrix;
 mod meter;
@@ -32,6 +34,7 @@ mod syntax;
 mod template;
 #[cfg(test)]
 mod tests;
+mod thread_writer;
 mod witness;
 
 use cat_litmus::{Error, Test};

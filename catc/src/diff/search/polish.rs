@@ -3,7 +3,7 @@
 //! The solver is as glad of a test made of exotic instructions as of message passing. A reader is not.
 
 use super::focus::{Family, Focus, family, rank};
-use super::inclusion::{Gap, Symptom};
+use super::gap::{Gap, Symptom};
 use super::program::Form;
 use super::witness::Witness;
 

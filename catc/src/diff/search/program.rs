@@ -43,7 +43,7 @@ impl Space {
 /// One way to write an access or a fence.
 #[derive(Clone, Debug, Default)]
 pub struct Form {
-    /// As [`super::syntax`] gives it.
+    /// As [`super::instructions`] gives it.
     pub spelling: String,
     /// Its accesses and fences, under the model that sees most.
     pub width: usize,

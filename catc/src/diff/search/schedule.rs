@@ -12,7 +12,7 @@ use cat_runtime::deadline::{self, Deadline};
 
 use super::attempt::Attempt;
 use super::focus::Focus;
-use super::inclusion::Gap;
+use super::gap::Gap;
 use super::meter::Meter;
 use super::polish::Grade;
 use super::stage::{Breadth, Coverage, Stage};

@@ -1,0 +1,183 @@
+//! The accesses and fences that the search may use, spelt with the placeholders of [`super::syntax`].
+
+use cat_runtime::Description;
+
+use super::program::Form;
+use crate::vocabulary::{self, Language};
+
+/// Every access and fence of a language. Of those that do the same job, the plainest comes first.
+pub fn instructions(language: Language, is_mixed: bool, model: &Description) -> Vec<Form> {
+    let form = |spelling| Form {
+        spelling,
+        ..Form::default()
+    };
+    let mut all = Vec::new();
+    if is_mixed {
+        for spellings in sized_accesses(language) {
+            let placed = spellings
+                .into_iter()
+                .zip([(0, false), (1, false), (0, true)]);
+            all.extend(placed.map(|(it, (first_cell, is_wide))| Form {
+                first_cell,
+                is_wide,
+                ..form(it.to_owned())
+            }));
+        }
+    } else {
+        all.extend(accesses(language, model).into_iter().map(form));
+    }
+    let fences = vocabulary::fences(language, model).into_iter();
+    all.extend(fences.map(|it| Form {
+        fence: Some(it.clone()),
+        ..form(it.text)
+    }));
+    all
+}
+
+/// A load and a store: each of a variable's low byte, of its high byte, and of both.
+pub fn sized_accesses(language: Language) -> Vec<[&'static str; 3]> {
+    match language {
+        Language::AArch64 => vec![
+            [
+                "LDRB W{out},[X{addr}]",
+                "LDRB W{out},[X{addr},#1]",
+                "LDRH W{out},[X{addr}]",
+            ],
+            [
+                "STRB W{val},[X{addr}]",
+                "STRB W{val},[X{addr},#1]",
+                "STRH W{val},[X{addr}]",
+            ],
+        ],
+        Language::RiscV => vec![
+            [
+                "lbu x{out},0(x{addr})",
+                "lbu x{out},1(x{addr})",
+                "lhu x{out},0(x{addr})",
+            ],
+            [
+                "sb x{val},0(x{addr})",
+                "sb x{val},1(x{addr})",
+                "sh x{val},0(x{addr})",
+            ],
+        ],
+        _ => Vec::new(),
+    }
+}
+
+fn accesses(language: Language, model: &Description) -> Vec<String> {
+    let mut all = Vec::new();
+    // Each `@` of the spelling takes one of a choice's words, which commas part.
+    let mut add = |spelling: &str, choices: &[&str]| {
+        for choice in choices {
+            let fill = |text: String, word| text.replacen('@', word, 1);
+            all.push(choice.split(',').fold(spelling.to_owned(), fill));
+        }
+    };
+    let once = &[""];
+    match language {
+        Language::Kernel => {
+            let orders = &["_relaxed", "_acquire", "_release", ""];
+            add("int r{out} = READ_ONCE(*{addr});", once);
+            add("WRITE_ONCE(*{addr}, {val});", once);
+            add("int r{out} = smp_load_acquire({addr});", once);
+            add("smp_store_release({addr}, {val});", once);
+            add("int r{out} = *{addr};", once);
+            add("*{addr} = {val};", once);
+            add("int r{out} = xchg@({addr}, {val});", orders);
+            // These add nothing, unless a macro file sets them apart from the others.
+            add("int r{out} = rcu_dereference(*{addr});", once);
+            add("rcu_assign_pointer(*{addr}, {val});", once);
+            add("int r{out} = atomic_read@({addr});", &["", "_acquire"]);
+            add("atomic_set@({addr}, {val});", &["", "_release"]);
+            add("int r{out} = atomic_xchg@({addr}, {val});", orders);
+            add("int r{out} = cmpxchg@({addr}, {hit}, {val});", orders);
+            add("int r{out} = cmpxchg@({addr}, {miss}, {miss});", orders);
+            add("atomic_add({sum}, {addr});", once);
+            add("spin_@({lock});", &["lock", "unlock"]);
+            add("int r{@} = spin_trylock({lock});", &["zero"]);
+            add("int r{@} = spin_is_locked({lock});", &["zero", "one"]);
+            add("int r{out} = srcu_read_lock({srcu});", once);
+            add("srcu_read_unlock({srcu}, {copy});", once);
+            add("synchronize_srcu({srcu});", once);
+        }
+        Language::C11 => {
+            let load = "int r{out} = atomic_load_explicit({addr}, memory_order_@);";
+            add(load, &["relaxed", "consume", "acquire", "seq_cst"]);
+            let store = "atomic_store_explicit({addr}, {val}, memory_order_@);";
+            add(store, &["relaxed", "release", "seq_cst"]);
+            add("int r{out} = *{addr};", once);
+            add("*{addr} = {val};", once);
+            add(
+                "int r{out} = atomic_exchange_explicit({addr}, {val}, memory_order_@);",
+                &["relaxed", "acquire", "release", "acq_rel", "seq_cst"],
+            );
+        }
+        Language::Lisa => {
+            let accesses = [
+                ("R", "r[@] r{out} {addr}"),
+                ("W", "w[@] {addr} {val}"),
+                ("RMW", "rmw[@] r{out} {val} {addr}"),
+            ];
+            for (kind, spelling) in accesses {
+                let lists = vocabulary::annotations(kind, model).into_iter();
+                all.extend(lists.map(|it| spelling.replace('@', &it.tags.join(","))));
+            }
+        }
+        Language::AArch64 => {
+            let orders = &["", "A", "L", "AL"];
+            add("@ W{out},[X{addr}]", &["LDR", "LDAPR", "LDAR"]);
+            add("@ W{val},[X{addr}]", &["STR", "STLR"]);
+            add(
+                "LDR W{out},[X{addr}]\nCMP W{out},#1\nCSEL W{dep},WZR,WZR,EQ",
+                once,
+            );
+            add("SWP@ W{val},W{out},[X{addr}]", orders);
+            add(
+                "LD@XR W{out},[X{addr}]\nST@XR W{zero},W{val},[X{addr}]",
+                &[",", "A,", ",L", "A,L"],
+            );
+            add("STADD@ W{sum},[X{addr}]", &["", "L"]);
+            add("MOV W{out},#{hit}\nCAS@ W{out},W{val},[X{addr}]", orders);
+        }
+        Language::Arm => {
+            add("@ R{out},[R{addr}]", &["LDR", "LDA"]);
+            add("@ R{val},[R{addr}]", &["STR", "STL"]);
+            add(
+                "LDREX R{out},[R{addr}]\nSTREX R{zero},R{val},[R{addr}]",
+                once,
+            );
+        }
+        Language::RiscV => {
+            add("lw@ x{out},0(x{addr})", &["", ".aq"]);
+            add("sw@ x{val},0(x{addr})", &["", ".rl"]);
+            add("lr.w@ x{out},0(x{addr})", &["", ".aq", ".aq.rl"]);
+            add(
+                "amoswap.w@ x{out},x{val},(x{addr})",
+                &["", ".aq", ".rl", ".aq.rl"],
+            );
+            add(
+                "lr.w@ x{out},0(x{addr})\nsc.w@ x{zero},x{val},0(x{addr})",
+                &[",", ".aq,", ",.rl", ".aq,.rl", ".aq.rl,.aq.rl"],
+            );
+        }
+        Language::Ppc => {
+            add("lwz r{out},0(r{addr})", once);
+            add("stw r{val},0(r{addr})", once);
+            add("lwarx r{out},r0,r{addr}\nstwcx. r{val},r0,r{addr}", once);
+        }
+        Language::X86 => {
+            add("MOV {out},[{addr}]", once);
+            add("MOV [{addr}],{val}", once);
+            add("MOV {out},{val}\nXCHG [{addr}],{out}", once);
+            add("ADD [{addr}],{sum}", once);
+        }
+        Language::X86_64 => {
+            add("movl ({addr}),%e{out}", once);
+            add("movl {val},({addr})", once);
+            add("movl {val},%e{out}\nxchgl %e{out},({addr})", once);
+            add("addl {sum},({addr})", once);
+        }
+    }
+    all
+}
