@@ -47,6 +47,13 @@ pub fn optimise(ir: &mut Ir) {
     graph.rewrite(&mut [&mut share, &mut fuse_operations::rule]);
 }
 
+impl Ir {
+    /// Replaces each `let rec` that has a closed form by closures, and leaves the rest as written.
+    pub fn solve_loops(&mut self) {
+        Graph::new(self).rewrite(&mut [&mut solve_loops::rule()]);
+    }
+}
+
 /// Runs the passes that help on a whole execution, and keep the shape of what the model wrote.
 /// Every definition remains.
 pub fn simplify(ir: &mut Ir) {

@@ -11,8 +11,9 @@ use crate::explain::clock;
 use crate::interpret::Interpreter;
 
 pub struct Comparand<'a> {
-    /// The model as it was written, so that an edit changes only the nodes that read it.
-    pub ir: &'a Ir,
+    /// The model as it was written, so that an edit changes only the nodes that read it. Only its
+    /// loops are closures where they can be, since those need no unrolling.
+    pub ir: Ir,
     pub model: &'a LoadedModel,
     pub options: Options,
     /// A model with the same inputs and no statement, which allows every execution.
@@ -20,10 +21,11 @@ pub struct Comparand<'a> {
 }
 
 impl<'a> Comparand<'a> {
-    pub fn new(ir: &'a Ir, model: &'a LoadedModel, options: &Options) -> Self {
-        let mut bare = ir.clone();
+    pub fn new(ir: &Ir, model: &'a LoadedModel, options: &Options) -> Self {
+        let (mut bare, mut ir) = (ir.clone(), ir.clone());
+        ir.solve_loops();
         let mut roots = vec![bare.universe()];
-        for input in inputs(ir, |_| true) {
+        for input in inputs(&ir, |_| true) {
             roots.push(bare.input(input.kind, &input.name));
         }
         bare.statements.clear();
@@ -54,9 +56,9 @@ impl<'a> Comparand<'a> {
     }
 
     /// The inputs that bear on its verdicts, and not only on which tests it refuses.
-    pub fn decisive_inputs(&self) -> Vec<&'a Input> {
+    pub fn decisive_inputs(&self) -> Vec<&Input> {
         inputs(
-            self.ir,
+            &self.ir,
             |statement| !matches!(statement, Statement::Test { check, .. } if check.kind == CheckKind::Error),
         )
     }

@@ -54,7 +54,7 @@ pub fn encode(
     choices: &mut Choices,
     rounds: usize,
 ) -> Result<Verdict, Error> {
-    let ir = events.comparand.ir;
+    let ir = &events.comparand.ir;
     let mut encoder = Encoder {
         ir,
         events,

@@ -20,9 +20,9 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(comparands: &[Comparand<'a>; 2]) -> Self {
+    pub fn new(comparands: &'a [Comparand; 2]) -> Self {
         let mut prover = Self {
-            irs: comparands.each_ref().map(|it| it.ir),
+            irs: comparands.each_ref().map(|it| &it.ir),
             is_comparable: false,
             equal: FxHashMap::default(),
             included: FxHashMap::default(),
