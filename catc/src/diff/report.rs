@@ -28,11 +28,19 @@ impl Conclusion {
                     plural(*events as u64, "event")
                 );
                 if is_complete {
+                    let open = report.others.iter().filter(|it| it.1 + 1 < *events);
+                    let proviso = match Vec::from_iter(open.map(|it| &*it.0))[..] {
+                        [] => String::new(),
+                        ref languages => format!(", unless it is in {}", list(languages, "or")),
+                    };
                     lines.push(format!(
-                        "{found}. The search found that none smaller will do."
+                        "{found}. The search found that none smaller will do{proviso}."
                     ));
                 } else {
-                    lines.push(format!("{found}. None smaller was found{stop}, among:"));
+                    let language = &report.language;
+                    lines.push(format!(
+                        "{found}. None smaller was found{stop}. In {language}, the search covered:"
+                    ));
                     lines.extend(report.sizes());
                 }
                 lines.push(why.trim_end().to_owned());
@@ -66,6 +74,7 @@ impl Conclusion {
             coverage: Vec::from_iter(report.coverage.iter().map(size)),
             instructions: report.instructions.clone(),
             dependencies: report.dependencies.clone(),
+            untried_macros: report.untried_macros.clone(),
         };
         for (language, events) in &report.others {
             json["other_languages"][language] = (*events).into();
@@ -100,10 +109,9 @@ impl Report {
     }
 
     fn alphabet(&self) -> Vec<String> {
-        let dependencies = match self.dependencies.split_last() {
-            None => "no dependencies".to_owned(),
-            Some((only, [])) => format!("{only} dependencies"),
-            Some((last, others)) => format!("{} and {last} dependencies", others.join(", ")),
+        let dependencies = match &self.dependencies[..] {
+            [] => "no dependencies".to_owned(),
+            kinds => format!("{} dependencies", list(kinds, "and")),
         };
         let language = &self.language;
         let heading = format!(
@@ -113,11 +121,33 @@ impl Report {
         let others = self
             .others
             .iter()
+            .filter(|it| it.1 > 0)
             .map(|(it, events)| format!("{it} {events}"));
         let others = Vec::from_iter(others).join(", ");
         let others = (!others.is_empty())
             .then(|| format!("In other languages, it covered up to so many events: {others}."));
-        [heading].into_iter().chain(each).chain(others).collect()
+        let shortcut = (self.follows_registers && !self.dependencies.is_empty()).then(|| {
+            "It took each dependency as one step of `rf-reg`, without the instructions that compute it.".to_owned()
+        });
+        let untried = self.untried_macros.join(", ");
+        let untried = (!untried.is_empty()).then(|| {
+            format!("The macro files also differ in these, which it did not try: {untried}.")
+        });
+        [heading]
+            .into_iter()
+            .chain(each)
+            .chain(shortcut)
+            .chain(untried)
+            .chain(others)
+            .collect()
+    }
+}
+
+/// Such as `a, b and c`.
+fn list(words: &[&str], conjunction: &str) -> String {
+    match words.split_last() {
+        None | Some((_, [])) => words.concat(),
+        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
     }
 }
 

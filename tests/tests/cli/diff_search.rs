@@ -290,10 +290,123 @@ fn a_rule_of_eight_events_is_found() {
 fn a_recursion_is_unrolled_as_far_as_it_goes() {
     let hop = "let hop = [W]; po; [W]\nlet next = hop \\ (po; po)\n";
     let old = format!(
-        "{hop}let rec run = next | run; next\nflag ~empty run & (po; po; po; po; po) as long"
+        "{hop}let rec run = next | (run; next) & po\nflag ~empty run & (po; po; po; po; po) as long"
     );
     let folder = with_checks(&old, "");
     assert_eq!(report(&folder, "--events 6")["events"], 6);
+}
+
+#[test]
+fn a_recursion_may_read_an_earlier_one() {
+    let order = |local| {
+        format!(
+            "let rec lo = {local} | (lo; lo) & po\nlet rec all = rf | lo | (all; all) & _ * M\nirreflexive all"
+        )
+    };
+    let folder = with_checks(&order("po"), &order("po-loc"));
+    assert_eq!(report(&folder, "--language LISA --events 4")["events"], 4);
+}
+
+#[test]
+fn a_recursion_ends_at_the_first_round_that_gains_nothing() {
+    // It gains `po`, and ends on losing that again. One round more would bring it back.
+    let rest = "acyclic po-loc | rf\nacyclic r | rf";
+    let folder = with_checks(
+        &format!("let rec r = po \\ r\n{rest}"),
+        &format!("let r = po\n{rest}"),
+    );
+    assert_eq!(report(&folder, "--language LISA --events 4")["events"], 4);
+}
+
+/// One model as `old.cfg` and `new.cfg`, each with a further macro of its own.
+fn with_macros(old: &str, new: &str) -> Folder {
+    let folder = with_checks("acyclic fencerel(Full) | rf | co | fr", "");
+    folder.write("k.bell", "enum tags = 'once || 'full\ninstructions R['once] instructions W['once] instructions F['full]");
+    let shared = "READ_ONCE(X) __load{once}(X)\nWRITE_ONCE(X,V) { __store{once}(X,V); }";
+    for (name, own) in [("old", old), ("new", new)] {
+        folder.write(&format!("{name}.def"), format!("{shared}\n{own}\n"));
+        folder.write(
+            &format!("{name}.cfg"),
+            format!("macros {name}.def\nbell k.bell\nmodel old.cat\n"),
+        );
+    }
+    folder
+}
+
+#[test]
+fn a_primitive_on_which_the_macro_files_disagree_is_tried() {
+    let folder = with_macros(
+        "smp_store_mb(X,V) { __store{once}(X,V); __fence{full}; }",
+        "smp_store_mb(X,V) { __store{once}(X,V); }",
+    );
+    pinned!(
+        found(&folder, "old.cfg new.cfg --events 3"),
+        str![[r#"
+C difference
+{ }
+P0(int *x) {
+  smp_store_mb(*x, 1);
+  WRITE_ONCE(*x, 2);
+}
+exists (x=1)
+
+"#]]
+    );
+}
+
+#[test]
+fn an_edited_macro_that_is_not_tried_is_named() {
+    let folder = with_macros(
+        "set(X) { __store{once}(X,1); }\nclear(X) { __store{once}(X,0); }",
+        "set(X) { __store{once}(X,2); }\nclear(X) {__store{once}(X, /* zero */ 0);}",
+    );
+    let search = folder.catc("diff old.cfg new.cfg --search --events 2");
+    assert_has(
+        &status_and_output(search).1,
+        &["The macro files also differ in these, which it did not try: set.\n"],
+    );
+}
+
+#[test]
+fn a_language_that_was_only_guessed_is_named_in_an_error() {
+    let folder = with_checks("empty LKR", "");
+    folder.write(
+        "old.bell",
+        "enum tags = 'once\ninstructions R['once] instructions W['once]",
+    );
+    let run = folder.catc("diff old.cat new.cat --search").assert();
+    run.code(2).stderr_eq(str![[r#"
+error: old.cat:3:7: `LKR` is not defined for tests in this language
+         = help: the search tried tests in LISA; `--language` names another, and the kernel's C needs `--macros` or a .cfg file
+
+"#]]);
+}
+
+#[test]
+fn a_recursion_that_is_a_closure_counts_as_one() {
+    let folder = with_checks(
+        "let rec hb = (po | rf) | hb; hb\nirreflexive hb",
+        "irreflexive (po | rf)+",
+    );
+    assert_eq!(report(&folder, "--events 2")["result"], "equal");
+}
+
+#[test]
+fn a_test_names_the_languages_in_which_one_may_be_smaller() {
+    let folder = Folder::with(&[]);
+    folder.write("old.cat", "\"m\"\nlet same = si");
+    folder.write("new.cat", "\"m\"\nempty po; po; po; po; si");
+    let search = folder.catc("diff old.cat new.cat --search --language RISCV");
+    let proviso = "none smaller will do, unless it is in mixed-size RISCV.";
+    assert_has(&status_and_output(search).1, &[proviso]);
+}
+
+#[test]
+fn a_model_that_follows_registers_is_told_what_was_left_out() {
+    let folder = edited("aarch64", "pick-ctrl | pick-addr; po", "pick-ctrl");
+    let search = folder.catc("diff old.cat new.cat --search --events 1");
+    let caveat = "It took each dependency as one step of `rf-reg`";
+    assert_has(&status_and_output(search).1, &[caveat]);
 }
 
 #[test]

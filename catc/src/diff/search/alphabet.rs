@@ -8,16 +8,18 @@ use cat_runtime::description::InputKind;
 use cat_runtime::predefined::Auxiliary;
 
 use super::comparand::Comparand;
-use super::instructions::{instructions, sized_accesses};
+use super::instructions::{derived_primitives, instructions, sized_accesses};
 use super::listing::Printer;
 use super::program::{Dependency, Form};
 use super::syntax::syntax;
 use super::template::{Prober, Template};
-use crate::vocabulary::Language;
+use crate::vocabulary::{self, Language};
 
 pub struct Alphabet {
     pub printer: Printer,
     pub views: [View; 2],
+    /// The macros on which the models' macro files disagree, and that no form calls.
+    pub untried_macros: Vec<String>,
 }
 
 /// What one model sees of the instructions.
@@ -69,6 +71,7 @@ impl Alphabet {
             let text = format!("the search writes no tests in `{word}`, only in {words}");
             return Err(cli::error(ErrorKind::Invalid, &text));
         }
+        let tried = Vec::from_iter(languages.iter().map(|it| it.architecture())).join(", ");
         let (mut found, mut first_error) = (Vec::new(), None);
         for language in languages {
             let alphabet = Self::new(comparands, language, false);
@@ -95,9 +98,18 @@ impl Alphabet {
             let mixed = Vec::from_iter(sized.filter_map(|it| Self::new(comparands, it, true).ok()));
             found.extend(mixed);
         }
-        first_error
-            .filter(|_| found.is_empty())
-            .map_or(Ok(found), Err)
+        match first_error.filter(|_| found.is_empty()) {
+            None => Ok(found),
+            Some(error) if word.is_some() => Err(error),
+            Some(error) => {
+                let text = format!(
+                    "{}\n  = help: the search tried tests in {tried}; `--language` names another, \
+                    and the kernel's C needs `--macros` or a .cfg file",
+                    error.message()
+                );
+                Err(cli::error(error.kind(), &text))
+            }
+        }
     }
 
     /// How many of the names that only one model reads, and then of all that they read, it binds.
@@ -129,6 +141,11 @@ impl Alphabet {
                 forms.push(form);
             }
         }
+        let mut untried_macros = redefined_macros(comparands);
+        if language == Language::Kernel {
+            let is_redefined = |form: &Form| untried_macros.iter().any(|it| form.calls(it));
+            forms.extend(derived_primitives().into_iter().filter(is_redefined));
+        }
         // The search cannot pair up the ends of critical sections for a model that expects that.
         let sections = Auxiliary::ReadSideSections.name();
         if comparands.iter().any(|it| it.input(sections).is_some()) {
@@ -159,6 +176,7 @@ impl Alphabet {
                 _ => {}
             }
         }
+        untried_macros.retain(|name| !usable.iter().any(|it| printer.forms[it.0].calls(name)));
         let having = |it| {
             usable
                 .iter()
@@ -208,7 +226,11 @@ impl Alphabet {
                 .zip(templates)
                 .for_each(|(view, it)| view.templates.push(it));
         }
-        Ok(Self { printer, views })
+        Ok(Self {
+            printer,
+            views,
+            untried_macros,
+        })
     }
 
     pub fn forms(&self) -> &[Form] {
@@ -228,6 +250,16 @@ fn described(form: Form, templates: &[Template; 2], has_branches: bool) -> Form 
             _ => any(&|it| !it.targets[kind as usize].is_empty()),
         }),
         ..form
+    }
+}
+
+fn redefined_macros(comparands: &[Comparand; 2]) -> Vec<String> {
+    match comparands
+        .each_ref()
+        .map(|it| vocabulary::macros(it.description()))
+    {
+        [Some(a), Some(b)] => a.redefined_in(&b).into_iter().map(str::to_owned).collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -5,18 +5,14 @@ use cat_runtime::Description;
 use super::program::Form;
 use crate::vocabulary::{self, Language};
 
+const KERNEL_ORDERS: &[&str] = &["_relaxed", "_acquire", "_release", ""];
+
 /// Every access and fence of a language. Of those that do the same job, the plainest comes first.
 pub fn instructions(language: Language, is_mixed: bool, model: &Description) -> Vec<Form> {
-    let form = |spelling| Form {
-        spelling,
-        ..Form::default()
-    };
     let mut all = Vec::new();
     if is_mixed {
-        for spellings in sized_accesses(language) {
-            let placed = spellings
-                .into_iter()
-                .zip([(0, false), (1, false), (0, true)]);
+        for sizes in sized_accesses(language) {
+            let placed = sizes.into_iter().zip([(0, false), (1, false), (0, true)]);
             all.extend(placed.map(|(it, (first_cell, is_wide))| Form {
                 first_cell,
                 is_wide,
@@ -32,6 +28,44 @@ pub fn instructions(language: Language, is_mixed: bool, model: &Description) -> 
         ..form(it.text)
     }));
     all
+}
+
+/// The kernel's primitives that only repeat or combine its others. They are worth a search only
+/// if two macro files disagree on them.
+pub fn derived_primitives() -> Vec<Form> {
+    let (once, orders): (&[&str], _) = (&[""], KERNEL_ORDERS);
+    let all = [
+        ("smp_store_mb(*{addr}, {val});", once),
+        (
+            "int r{out} = atomic_cmpxchg@({addr}, {hit}, {val});",
+            orders,
+        ),
+        (
+            "int r{out} = atomic_cmpxchg@({addr}, {miss}, {miss});",
+            orders,
+        ),
+        ("int r{out} = atomic_fetch_add@({sum}, {addr});", orders),
+        (
+            "int r{out} = atomic_add_return@({sum}, {addr}) - {n};",
+            orders,
+        ),
+        ("atomic_sub(0 - ({sum}), {addr});", once),
+        (
+            "int r{out} = atomic_fetch_sub@(0 - ({sum}), {addr});",
+            orders,
+        ),
+        (
+            "int r{out} = atomic_sub_return@(0 - ({sum}), {addr}) - {n};",
+            orders,
+        ),
+        ("int r{out} = srcu_down_read({srcu});", once),
+        ("srcu_up_read({srcu}, {copy});", once),
+        ("synchronize_srcu_expedited({srcu});", once),
+    ];
+    let all = all
+        .into_iter()
+        .flat_map(|(it, choices)| spellings(it, choices));
+    all.map(form).collect()
 }
 
 /// A load and a store: each of a variable's low byte, of its high byte, and of both.
@@ -67,17 +101,11 @@ pub fn sized_accesses(language: Language) -> Vec<[&'static str; 3]> {
 
 fn accesses(language: Language, model: &Description) -> Vec<String> {
     let mut all = Vec::new();
-    // Each `@` of the spelling takes one of a choice's words, which commas part.
-    let mut add = |spelling: &str, choices: &[&str]| {
-        for choice in choices {
-            let fill = |text: String, word| text.replacen('@', word, 1);
-            all.push(choice.split(',').fold(spelling.to_owned(), fill));
-        }
-    };
+    let mut add = |spelling: &str, choices: &[&str]| all.extend(spellings(spelling, choices));
     let once = &[""];
     match language {
         Language::Kernel => {
-            let orders = &["_relaxed", "_acquire", "_release", ""];
+            let orders = KERNEL_ORDERS;
             add("int r{out} = READ_ONCE(*{addr});", once);
             add("WRITE_ONCE(*{addr}, {val});", once);
             add("int r{out} = smp_load_acquire({addr});", once);
@@ -85,7 +113,7 @@ fn accesses(language: Language, model: &Description) -> Vec<String> {
             add("int r{out} = *{addr};", once);
             add("*{addr} = {val};", once);
             add("int r{out} = xchg@({addr}, {val});", orders);
-            // These add nothing, unless a macro file sets them apart from the others.
+            // An alphabet drops those that neither model tells from the ones above.
             add("int r{out} = rcu_dereference(*{addr});", once);
             add("rcu_assign_pointer(*{addr}, {val});", once);
             add("int r{out} = atomic_read@({addr});", &["", "_acquire"]);
@@ -180,4 +208,21 @@ fn accesses(language: Language, model: &Description) -> Vec<String> {
         }
     }
     all
+}
+
+/// A spelling for each choice. Each `@` takes one of the choice's words, which commas part.
+fn spellings(spelling: &str, choices: &[&str]) -> Vec<String> {
+    let filled = |choice: &&str| {
+        choice.split(',').fold(spelling.to_owned(), |text, word| {
+            text.replacen('@', word, 1)
+        })
+    };
+    choices.iter().map(filled).collect()
+}
+
+fn form(spelling: String) -> Form {
+    Form {
+        spelling,
+        ..Form::default()
+    }
 }

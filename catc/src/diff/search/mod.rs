@@ -68,7 +68,11 @@ pub struct Report {
     pub instructions: Vec<String>,
     /// The kinds of dependency that were tried.
     pub dependencies: Vec<&'static str>,
-    /// If no test was found: each other language that was searched, and the size up to which it is covered.
+    /// Whether a model follows dependencies through registers. The search sees only their two ends.
+    pub follows_registers: bool,
+    /// The macros on which the macro files disagree, and that none of the instructions calls.
+    pub untried_macros: Vec<String>,
+    /// Each other language that the models take, and the size up to which it is covered.
     pub others: Vec<(String, usize)>,
 }
 
@@ -100,7 +104,7 @@ pub fn search(
     let tried = Dependency::ALL
         .into_iter()
         .filter(|&kind| forms.iter().any(|it| it.takes[kind as usize]));
-    let others = (1..alphabets.len()).filter(|_| found.is_none());
+    let others = (0..alphabets.len()).filter(|&it| it != main);
     let others = others.map(|it| {
         (
             alphabets[it].printer.title(),
@@ -115,7 +119,9 @@ pub fn search(
             .filter_map(|form| printer.example(form))
             .collect(),
         dependencies: tried.map(Dependency::name).collect(),
-        others: others.filter(|it| it.1 > 0).collect(),
+        follows_registers: comparands.iter().any(|it| it.input("rf-reg").is_some()),
+        untried_macros: alphabets[main].untried_macros.clone(),
+        others: others.collect(),
         found,
     })))
 }

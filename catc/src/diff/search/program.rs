@@ -65,6 +65,12 @@ impl Form {
         self.spelling.contains(&format!("{{{placeholder}}}"))
     }
 
+    /// Whether it calls the macro of this name.
+    pub fn calls(&self, name: &str) -> bool {
+        let mut words = self.spelling.split([' ', '(']);
+        words.any(|word| word == name)
+    }
+
     pub fn space(&self) -> Option<Space> {
         Space::ALL.into_iter().find(|it| self.has(it.placeholder()))
     }

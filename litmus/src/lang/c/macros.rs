@@ -83,6 +83,21 @@ impl Macros {
         names
     }
 
+    /// The names of the macros that both files define, but in other words.
+    pub fn redefined_in(&self, other: &Self) -> Vec<&str> {
+        let words = |file: &Self, name: &str, is_block| {
+            let text = &file.0.text[file.find(name, is_block)?.whole.range()];
+            Some(without_blanks(text))
+        };
+        let is_redefined = |&name: &&str| {
+            let differs = |is_block| words(self, name, is_block) != words(other, name, is_block);
+            other.defines(name) && (differs(false) || differs(true))
+        };
+        let mut names = Vec::from_iter(self.names().filter(is_redefined));
+        names.dedup();
+        names
+    }
+
     /// Parses every macro now, and gives the first error.
     pub fn check(&self) -> Result<(), Error> {
         let mut entries = self.0.entries.iter();
@@ -162,6 +177,17 @@ fn split(text: &str) -> Result<Vec<Entry>, Error> {
         });
     }
     Ok(entries)
+}
+
+/// A definition's text, less its blanks and comments.
+fn without_blanks(text: &str) -> Vec<u8> {
+    let mut scanner = Scanner { text, at: 0 };
+    let next = || {
+        let byte = scanner.peek().ok()??;
+        scanner.at += 1;
+        Some(byte)
+    };
+    std::iter::from_fn(next).collect()
 }
 
 /// Whether a group in parentheses is a cast to one of C's own types.
