@@ -80,14 +80,17 @@ fn check(name: &str, language: Option<&str>) {
         &[(); 2].map(|()| Comparand::new(&written.ir, &model, &cat_litmus::Options::new()));
     let alphabet = &Alphabet::candidates(comparands, language).unwrap()[0];
     let seen = std::cell::Cell::new([false; 2]);
-    let picks = proptest::collection::vec(any::<usize>(), 12);
-    proptest!(ProptestConfig::with_cases(24), |(shape in 0..SHAPES.len(), is_allowed: bool, picks in picks)| {
-        let found = verdicts(&Referee { comparands, alphabet }, SHAPES[shape], is_allowed, &picks);
-        if let Some(([claimed, real], test)) = found {
-            prop_assert_eq!(claimed, real, "{}", test);
-            seen.set([seen.get()[0] || real, seen.get()[1] || !real]);
-        }
-    });
+    // A weak model forbids few executions, so one batch may have none.
+    for _ in (0..8).take_while(|_| seen.get() != [true; 2]) {
+        let picks = proptest::collection::vec(any::<usize>(), 12);
+        proptest!(ProptestConfig::with_cases(24), |(shape in 0..SHAPES.len(), is_allowed: bool, picks in picks)| {
+            let found = verdicts(&Referee { comparands, alphabet }, SHAPES[shape], is_allowed, &picks);
+            if let Some(([claimed, real], test)) = found {
+                prop_assert_eq!(claimed, real, "{}", test);
+                seen.set([seen.get()[0] || real, seen.get()[1] || !real]);
+            }
+        });
+    }
     assert_eq!(seen.get(), [true; 2], "both verdicts must come up");
 }
 
