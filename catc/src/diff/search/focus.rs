@@ -107,6 +107,12 @@ impl Focus {
                 });
             }
         }
+        // A model may build a lock's `rf` and `co` itself, so its rules can differ on locks alone.
+        let locks = Vec::from_iter(forms.iter().map(|it| family(it) == Some(Family::Locks)));
+        foci.extend(locks.contains(&true).then(|| Self {
+            forms: locks,
+            ..self.clone()
+        }));
         foci
     }
 }
