@@ -14,7 +14,8 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    /// Does `work` under these limits, and under any that the thread already has.
+    /// Does `work` under these limits. The thread's own deadline holds too, and its switch does if
+    /// these have none.
     pub fn within<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         let _guard = self.impose()?;
         work().map_err(|error| self.blame(error))

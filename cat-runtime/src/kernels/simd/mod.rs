@@ -2,6 +2,9 @@
 //!
 //! Each implementation is a token that can be made only in a function that has the instructions
 //! enabled. That is what makes its methods safe.
+//!
+//! `fearless_simd` would do this job, but it adds six seconds to each user's clean build, and its
+//! AVX-512 level leaves out the processors before Ice Lake.
 
 #[cfg(x86_vectors)]
 pub(super) mod avx2;
