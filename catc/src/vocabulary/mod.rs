@@ -4,6 +4,7 @@
 
 mod accesses;
 mod annotations;
+mod dependencies;
 mod fences;
 mod spellings;
 mod strength;
@@ -14,6 +15,7 @@ use cat_text::settings::MacroFile;
 
 pub use accesses::{Order, family_of};
 pub use annotations::{Annotation, annotations, is_about_order, is_scope};
+pub use dependencies::{add_zero, branch};
 pub use fences::{Fence, Role, fences};
 pub use spellings::written_fence;
 pub use strength::Strength;

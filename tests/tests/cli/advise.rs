@@ -961,10 +961,10 @@ What allows the outcome (`catc advise` lists the fixes):
     let folder = folder(&test);
     folder.write(
         "k.def",
-        &MACROS.replace("drain_stores", "smp_mb__before_atomic"),
+        MACROS.replace("drain_stores", "smp_mb__before_atomic"),
     );
     let beside = "fencerel(Drain); [range(rmw)]; po";
-    folder.write("k.cat", &MODEL.replace("fencerel(Drain)", beside));
+    folder.write("k.cat", MODEL.replace("fencerel(Drain)", beside));
     let printed = run(&folder, "explain k.cfg t.litmus");
     assert_data_eq!(printed.rsplit("\n\n").next().unwrap(), str![[r#"
 What allows the outcome (`catc advise` lists the fixes):

@@ -173,13 +173,13 @@ fn dependencies_reach_a_model_that_follows_registers() {
         str![[r#"
 AArch64 difference
 { 0:X0=x; 0:X1=y; 0:X2=z; 1:X0=z; 1:X1=x; }
-P0                | P1                ;
-LDR W3,[X0]       | LDR W2,[X0]       ;
-EOR W4,W3,W3      | EOR W3,W2,W2      ;
-ADD X4,X1,W4,SXTW | ADD X3,X1,W3,SXTW ;
-LDR W5,[X4]       | MOV W4,#1         ;
-MOV W6,#1         | STR W4,[X3]       ;
-STR W6,[X2]       |                   ;
+P0           | P1           ;
+LDR W3,[X0]  | LDR W2,[X0]  ;
+EOR W4,W3,W3 | EOR W3,W2,W2 ;
+ADD X4,X1,X4 | ADD X3,X1,X3 ;
+LDR W5,[X4]  | MOV W4,#1    ;
+MOV W6,#1    | STR W4,[X3]  ;
+STR W6,[X2]  |              ;
 exists (0:X3=1 /\ 1:X2=1)
 
 "#]]

@@ -1,7 +1,4 @@
 //! The false dependencies that a thread in assembly can be given.
-//!
-//! A control dependency is a branch to the next instruction. The others add a zero, which is made
-//! from the value that was read, to the register that holds an address or a value to be stored.
 
 use rustc_hash::FxHashSet;
 
@@ -9,7 +6,8 @@ use super::columns::Instruction;
 use super::operands::{base, is_same, loaded, sets_flags, stored, words};
 use super::{Dependency, Source};
 use crate::advise::edit::Edit;
-use crate::vocabulary::Language::{self, *};
+use crate::vocabulary::Language::*;
+use crate::vocabulary::{add_zero, branch};
 
 /// How many of the accesses after a read may be made to depend on it.
 const MAX_DISTANCE: usize = 4;
@@ -54,8 +52,9 @@ pub fn find(source: &Source<'_>, thread: usize, code: &[Instruction<'_>]) -> Vec
             .filter(|it| it.is_access)
             .take(MAX_DISTANCE)
         {
-            let onto =
-                |register: Option<&str>| add_zero(language, value, spare.as_deref()?, register?);
+            let onto = |register: Option<&str>| {
+                add_zero(language, value, spare.as_deref()?, [register?; 2])
+            };
             let data = ("a data", onto(stored(language, access)));
             let address = ("an address", onto(base(language, access)));
             add(access, access.range.start, vec![data, address]);
@@ -97,37 +96,5 @@ fn spare_register(source: &Source<'_>, code: &[Instruction<'_>]) -> Option<Strin
         AArch64 => number.to_string(),
         Arm => format!("R{number}"),
         _ => format!("{}{number}", letters[0]),
-    })
-}
-
-fn branch(language: Language, value: &str, label: &str, spare: Option<&str>) -> Option<String> {
-    let jump = match language {
-        AArch64 => format!("CBNZ {value},{label}"),
-        Arm => format!("CMP {value},{value}\nBNE {label}"),
-        Ppc => format!("cmpw {value},{value}\nbeq {label}"),
-        RiscV => format!("bne {value},x0,{label}"),
-        Lisa => format!("mov {0} (neq {value} {value})\nb[] {0} {label}", spare?),
-        _ => return None,
-    };
-    Some(format!("{jump}\n{label}:\n"))
-}
-
-fn add_zero(language: Language, value: &str, spare: &str, onto: &str) -> Option<String> {
-    Some(match language {
-        AArch64 => {
-            // A write to `W9` clears the rest of `X9`, so the two widths may differ.
-            let letter = |name: &str| {
-                if name.starts_with(['W', 'w']) {
-                    'W'
-                } else {
-                    'X'
-                }
-            };
-            let (made, added) = (letter(value), letter(onto));
-            format!("EOR {made}{spare},{value},{value}\nADD {onto},{onto},{added}{spare}\n")
-        }
-        Arm => format!("EOR {spare},{value},{value}\nADD {onto},{onto},{spare}\n"),
-        Ppc | RiscV => format!("xor {spare},{value},{value}\nadd {onto},{onto},{spare}\n"),
-        _ => return None,
     })
 }

@@ -14,10 +14,10 @@
 //! | `tmp`, `new` | A scratch register; one that holds an operand |
 //! | `src`, `n`, `label` | The register that is depended on, a number, and a new label |
 
-use crate::vocabulary::Language;
+use crate::vocabulary::{Language, add_zero, branch};
 
 /// The lines that prepare an operand, and how an instruction then names it.
-pub type Operand = (&'static str, &'static str);
+type Operand = (&'static str, &'static str);
 
 pub struct Syntax {
     /// The registers, as placeholders name them.
@@ -28,14 +28,21 @@ pub struct Syntax {
     pub has_address_registers: bool,
     pub constant: Operand,
     pub dependent_value: Option<Operand>,
-    pub dependent_address: Option<Operand>,
+    pub dependent_address: Option<(String, &'static str)>,
     /// The lines of a branch on `src`, which holds `n`, and those that end its thread.
-    pub branch: (&'static str, &'static str),
+    pub branch: (String, &'static str),
 }
 
 pub fn syntax(language: Language) -> Syntax {
     let numbers = |range: std::ops::Range<u8>| range.map(|it| it.to_string()).collect();
     let names = |names: &str| names.split(' ').map(str::to_owned).collect();
+    let jump = |value| {
+        (
+            branch(language, value, "{label}", Some("r{tmp}")).unwrap_or_default(),
+            "",
+        )
+    };
+    let offset = |value, spare, ends| Some((add_zero(language, value, spare, ends)?, "{new}"));
     match language {
         Language::Kernel | Language::C11 => Syntax {
             registers: numbers(0..64),
@@ -43,8 +50,8 @@ pub fn syntax(language: Language) -> Syntax {
             has_address_registers: false,
             constant: ("", "{n}"),
             dependent_value: Some(("", "(r{src} ^ r{src}) + {n}")),
-            dependent_address: Some(("", "({addr} + (r{src} ^ r{src}))")),
-            branch: ("if (r{src} == {n}) {", "}"),
+            dependent_address: Some(("".to_owned(), "({addr} + (r{src} ^ r{src}))")),
+            branch: ("if (r{src} == {n}) {".to_owned(), "}"),
         },
         Language::Lisa => Syntax {
             registers: numbers(0..64),
@@ -55,11 +62,8 @@ pub fn syntax(language: Language) -> Syntax {
                 "mov r{new} (xor r{src} r{src})\nmov r{new} (add r{new} {n})",
                 "r{new}",
             )),
-            dependent_address: Some(("mov r{new} (xor r{src} r{src})", "{addr}+r{new}")),
-            branch: (
-                "mov r{tmp} (eq r{src} {n})\nb[] r{tmp} {label}\n{label}:",
-                "",
-            ),
+            dependent_address: Some(("mov r{new} (xor r{src} r{src})".to_owned(), "{addr}+r{new}")),
+            branch: jump("r{src}"),
         },
         Language::AArch64 => Syntax {
             registers: numbers(0..29),
@@ -67,11 +71,8 @@ pub fn syntax(language: Language) -> Syntax {
             has_address_registers: true,
             constant: ("MOV W{new},#{n}", "{new}"),
             dependent_value: Some(("EOR W{new},W{src},W{src}\nADD W{new},W{new},#{n}", "{new}")),
-            dependent_address: Some((
-                "EOR W{new},W{src},W{src}\nADD X{new},X{addr},W{new},SXTW",
-                "{new}",
-            )),
-            branch: ("CBNZ W{src},{label}\n{label}:", ""),
+            dependent_address: offset("W{src}", "{new}", ["X{addr}", "X{new}"]),
+            branch: jump("W{src}"),
         },
         Language::Arm => Syntax {
             registers: numbers(0..13),
@@ -79,11 +80,8 @@ pub fn syntax(language: Language) -> Syntax {
             has_address_registers: true,
             constant: ("MOV R{new},#{n}", "{new}"),
             dependent_value: Some(("EOR R{new},R{src},R{src}\nADD R{new},R{new},#{n}", "{new}")),
-            dependent_address: Some((
-                "EOR R{new},R{src},R{src}\nADD R{new},R{addr},R{new}",
-                "{new}",
-            )),
-            branch: ("CMP R{src},R{src}\nBNE {label}\n{label}:", ""),
+            dependent_address: offset("R{src}", "R{new}", ["R{addr}", "R{new}"]),
+            branch: jump("R{src}"),
         },
         Language::RiscV => Syntax {
             registers: numbers(5..32),
@@ -91,11 +89,8 @@ pub fn syntax(language: Language) -> Syntax {
             has_address_registers: true,
             constant: ("li x{new},{n}", "{new}"),
             dependent_value: Some(("xor x{new},x{src},x{src}\nori x{new},x{new},{n}", "{new}")),
-            dependent_address: Some((
-                "xor x{new},x{src},x{src}\nadd x{new},x{addr},x{new}",
-                "{new}",
-            )),
-            branch: ("bne x{src},x0,{label}\n{label}:", ""),
+            dependent_address: offset("x{src}", "x{new}", ["x{addr}", "x{new}"]),
+            branch: jump("x{src}"),
         },
         Language::Ppc => Syntax {
             registers: numbers(1..32),
@@ -103,11 +98,8 @@ pub fn syntax(language: Language) -> Syntax {
             has_address_registers: true,
             constant: ("li r{new},{n}", "{new}"),
             dependent_value: Some(("xor r{new},r{src},r{src}\naddi r{new},r{new},{n}", "{new}")),
-            dependent_address: Some((
-                "xor r{new},r{src},r{src}\nadd r{new},r{addr},r{new}",
-                "{new}",
-            )),
-            branch: ("cmpw r{src},r{src}\nbeq {label}\n{label}:", ""),
+            dependent_address: offset("r{src}", "r{new}", ["r{addr}", "r{new}"]),
+            branch: jump("r{src}"),
         },
         Language::X86 => Syntax {
             registers: names("EAX EBX ECX EDX ESI EDI"),
@@ -116,7 +108,7 @@ pub fn syntax(language: Language) -> Syntax {
             constant: ("", "${n}"),
             dependent_value: Some(("MOV {new},{src}\nXOR {new},{new}\nADD {new},${n}", "{new}")),
             dependent_address: None,
-            branch: ("CMP {src},${n}\nJE {label}\n{label}:", ""),
+            branch: ("CMP {src},${n}\nJE {label}\n{label}:".to_owned(), ""),
         },
         Language::X86_64 => Syntax {
             registers: names("ax bx cx dx si di"),
@@ -128,7 +120,7 @@ pub fn syntax(language: Language) -> Syntax {
                 "%e{new}",
             )),
             dependent_address: None,
-            branch: ("cmpl ${n},%e{src}\nje {label}\n{label}:", ""),
+            branch: ("cmpl ${n},%e{src}\nje {label}\n{label}:".to_owned(), ""),
         },
     }
 }

@@ -4,7 +4,6 @@ use cat_litmus::builder::Place;
 
 use super::listing::{Listing, Printer};
 use super::program::{Dependency, Form, Program, Values};
-use super::syntax::Operand;
 
 /// A number that no program stores.
 const NEVER_STORED: i64 = 99;
@@ -68,7 +67,7 @@ impl<'a> ThreadWriter<'a> {
             if let Some(load) = load(Dependency::Control) {
                 self.bind("src", &results[load]);
                 self.bind("n", values.read[load]);
-                let lines = self.emit(syntax.branch.0)?;
+                let lines = self.emit(&syntax.branch.0)?;
                 self.listing.branches += &lines;
                 self.closers.extend(syntax.branch.1.lines());
             }
@@ -78,7 +77,8 @@ impl<'a> ThreadWriter<'a> {
             }
             if let Some(register) = result(Dependency::Address) {
                 self.bind("src", register);
-                self.operand(&["addr"], syntax.dependent_address?)?;
+                let (lines, operand) = syntax.dependent_address.as_ref()?;
+                self.operand(&["addr"], (lines, operand))?;
             }
             self.bind("n", form.join(|_| values.operands[position]));
             let stored = ["val", "sum", "copy"];
@@ -144,7 +144,11 @@ impl<'a> ThreadWriter<'a> {
     }
 
     /// Prepares an operand and binds it. Gives the lines that this took.
-    fn operand(&mut self, names: &[&'static str], (lines, operand): Operand) -> Option<String> {
+    fn operand(
+        &mut self,
+        names: &[&'static str],
+        (lines, operand): (&str, &str),
+    ) -> Option<String> {
         let lines = self.emit(lines)?;
         let operand = self.fill(operand);
         names.iter().for_each(|name| self.bind(name, &operand));
