@@ -107,13 +107,17 @@ impl Focus {
                 });
             }
         }
-        // A model may build a lock's `rf` and `co` itself, so its rules can differ on locks alone.
-        let locks = Vec::from_iter(forms.iter().map(|it| family(it) == Some(Family::Locks)));
-        foci.extend(locks.contains(&true).then(|| Self {
-            forms: locks,
-            ..self.clone()
-        }));
         foci
+    }
+
+    /// A focus on locks alone, if there are any. A model may build their `rf` and `co` itself, and
+    /// then a rule that is idle on variables is not on them.
+    pub fn locks(&self, forms: &[Form]) -> Option<Self> {
+        let forms = Vec::from_iter(forms.iter().map(|it| family(it) == Some(Family::Locks)));
+        forms.contains(&true).then(|| Self {
+            forms,
+            ..self.clone()
+        })
     }
 }
 

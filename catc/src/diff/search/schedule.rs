@@ -24,9 +24,9 @@ pub const MAX_EVENTS: usize = 16;
 
 /// About a second of one core's work.
 const SECOND: u64 = 20_000_000;
-/// The work of a search that finds nothing; and the least that is spent on beating a test.
-const BUDGET: u64 = 120 * SECOND;
-const BUDGET_FOR_SMALLER: u64 = 10 * SECOND;
+/// The work of a search that finds nothing; and that which is spent on beating a test.
+const BUDGET: u64 = 100 * SECOND;
+const BUDGET_FOR_SMALLER: u64 = 14 * SECOND;
 /// Narrow searches begin when a step would cost this much.
 const NARROWING: u64 = SECOND / 2;
 /// What the first step with a further family of instructions counts for, and in another language.
@@ -147,10 +147,10 @@ impl<'a> Schedule<'a> {
                     .as_ref()
                     .is_none_or(|best| best.language == stage.language)
         };
-        // A narrow stage is the likelier to hold a test. Once there is one, a proof is wanted too.
-        let weight = |stage: &Stage| match (stage.breadth, self.best.is_some()) {
-            (Breadth::Edit, _) | (Breadth::Whole, true) => 1,
-            (Breadth::Family, _) | (Breadth::Whole, false) => 3,
+        // A narrow stage is the likelier to hold a test. Once there is one, all get an equal chance.
+        let weight = |stage: &Stage| match stage.breadth == Breadth::Edit || self.best.is_some() {
+            true => 1,
+            false => 3,
         };
         let wanted = self.stages.iter().enumerate().filter(|it| is_wanted(it.1));
         Some(wanted.min_by_key(|it| it.1.estimate * weight(it.1))?.0)
@@ -161,12 +161,13 @@ impl<'a> Schedule<'a> {
         let (referee, events) = (&self.referees[0], 1 + Coverage::whole(&self.coverage(0)));
         let stage = |breadth, focus| Stage::new(0, breadth, vec![Arc::new(focus)], events);
         for whole in self.stages[0].foci.clone() {
-            let foci = whole.narrow(referee, &self.gaps[whole.side])?;
+            let mut foci = whole.narrow(referee, &self.gaps[whole.side])?;
             let wider = whole.families(referee.alphabet.forms(), &foci).into_iter();
             self.stages.extend(wider.map(|it| Stage {
                 estimate: WIDENING,
                 ..stage(Breadth::Family, it)
             }));
+            foci.extend(whole.locks(referee.alphabet.forms()));
             self.stages
                 .extend(foci.into_iter().map(|it| stage(Breadth::Edit, it)));
         }
@@ -183,7 +184,7 @@ impl<'a> Schedule<'a> {
         if let Some(witness) = found {
             self.accept(witness, position)?;
             if !self.bounds.is_exhaustive {
-                self.budget = self.spent + BUDGET_FOR_SMALLER.max(self.spent / 4);
+                self.budget = self.spent + BUDGET_FOR_SMALLER;
             }
         }
         Ok(())

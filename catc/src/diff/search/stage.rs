@@ -15,7 +15,7 @@ const COST_OF_EVENT: u64 = 3;
 /// Which instructions a stage has.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Breadth {
-    /// Those that the edit is about.
+    /// Those that the edit is about, or locks alone.
     Edit,
     /// Those, and one family more.
     Family,
