@@ -80,8 +80,32 @@ impl Focus {
                 }),
             }
         }
+        let twins = foci
+            .iter()
+            .filter_map(|it| it.with_srcu(referee.alphabet.forms()));
+        foci.extend(Vec::from_iter(twins));
         foci.retain(|it| it.forms != self.forms);
         Ok(foci)
+    }
+
+    /// The same with SRCU in place of RCU. The ends of its sections are accesses too, so a test
+    /// with them may need fewer events.
+    fn with_srcu(&self, forms: &[Form]) -> Option<Self> {
+        let has =
+            |own| (0..forms.len()).any(|it| self.forms[it] && family(&forms[it]) == Some(own));
+        let swapped = forms
+            .iter()
+            .zip(&self.forms)
+            .map(|(form, &is_allowed)| match family(form) {
+                Some(Family::Rcu) => false,
+                Some(Family::Srcu) => true,
+                _ => is_allowed,
+            });
+        let has_srcu = forms.iter().any(|it| family(it) == Some(Family::Srcu));
+        (has_srcu && has(Family::Rcu) && !has(Family::Srcu)).then(|| Self {
+            forms: swapped.collect(),
+            ..self.clone()
+        })
     }
 
     /// For each family of instructions, a focus on that, on the barriers, and on all that some

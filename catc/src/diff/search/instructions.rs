@@ -167,6 +167,10 @@ fn accesses(language: Language, model: &Description) -> Vec<String> {
             );
             add("STADD@ W{sum},[X{addr}]", &["", "L"]);
             add("MOV W{out},#{hit}\nCAS@ W{out},W{val},[X{addr}]", orders);
+            add(
+                "MOV W{out},W{same}\nMOV W{tmp},#{stored}\nCAS W{out},W{tmp},[X{addr}]",
+                once,
+            );
         }
         Language::Arm => {
             add("@ R{out},[R{addr}]", &["LDR", "LDA"]);

@@ -40,6 +40,9 @@ impl Space {
     }
 }
 
+/// The placeholders for an operand that may depend on a load. A form has at most one.
+pub const OPERANDS: [&str; 4] = ["val", "sum", "copy", "same"];
+
 /// One way to write an access or a fence.
 #[derive(Clone, Debug, Default)]
 pub struct Form {

@@ -7,6 +7,7 @@
 //! | `addr`; `lock`, `srcu` | The address of a variable; of a spinlock, of an `srcu_struct` |
 //! | `val`, `sum` | An operand that is stored, or added to memory |
 //! | `copy` | An operand that is stored: the very value of the load that it depends on |
+//! | `same`, `stored` | An operand that equals the value read; the number that such a form stores |
 //! | `out` | A register that gets the value read |
 //! | `dep` | The register on which later instructions depend, if that is not `out` |
 //! | `zero`, `one` | A register that ends with that value |

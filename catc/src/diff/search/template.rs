@@ -10,7 +10,7 @@ use cat_runtime::predefined::{self, Definition};
 
 use super::comparand::Comparand;
 use super::listing::{Listing, Printer};
-use super::program::{Dependency, Instruction, Program};
+use super::program::{Dependency, Instruction, OPERANDS, Program};
 
 /// Names an event among those of one instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +136,7 @@ impl Prober<'_> {
         [load, store]: [usize; 2],
     ) {
         let (own, syntax) = (&self.printer.forms[form], &self.printer.syntax);
-        let stores = ["val", "sum", "copy"].iter().any(|it| own.has(it));
+        let stores = OPERANDS.iter().any(|it| own.has(it));
         for (kind, is_possible) in [
             (Dependency::Address, own.has("addr")),
             (Dependency::Data, stores),

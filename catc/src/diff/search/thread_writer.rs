@@ -3,7 +3,7 @@
 use cat_litmus::builder::Place;
 
 use super::listing::{Listing, Printer};
-use super::program::{Dependency, Form, Program, Values};
+use super::program::{Dependency, Form, OPERANDS, Program, Values};
 
 /// A number that no program stores.
 const NEVER_STORED: i64 = 99;
@@ -80,14 +80,22 @@ impl<'a> ThreadWriter<'a> {
                 let (lines, operand) = syntax.dependent_address.as_ref()?;
                 self.operand(&["addr"], (lines, operand))?;
             }
-            self.bind("n", form.join(|_| values.operands[position]));
-            let stored = ["val", "sum", "copy"];
+            let stored = form.join(|_| values.operands[position]);
+            self.bind("stored", stored);
+            self.bind(
+                "n",
+                if form.has("same") {
+                    values.read[position]
+                } else {
+                    stored
+                },
+            );
             if let Some(register) = result(Dependency::Data) {
                 self.bind("src", &register);
-                self.operand(&stored, syntax.dependent_value?)?;
+                self.operand(&OPERANDS, syntax.dependent_value?)?;
                 self.bind("copy", format!("{}{register}", syntax.prefix));
-            } else if stored.iter().any(|it| form.has(it)) {
-                let lines = self.operand(&stored, syntax.constant)?;
+            } else if OPERANDS.iter().any(|it| form.has(it)) {
+                let lines = self.operand(&OPERANDS, syntax.constant)?;
                 self.listing.constants += &lines;
             }
             results[position] = self.instruction(form, values.read[position])?;
