@@ -103,7 +103,7 @@ impl TestBuilder {
         self
     }
 
-    /// Sets a place's type, such as `uint64_t`. It is otherwise `int`.
+    /// Sets a place's type, such as `uint64_t`, or `int[2]` for an array. It is otherwise `int`.
     pub fn declare(&mut self, place: Place, of_type: impl Into<String>) -> &mut Self {
         self.entry(place).of_type = Some(of_type.into());
         self

@@ -55,12 +55,20 @@ pub(super) fn test(test: &TestBuilder) -> Result<String, Error> {
 fn entry(entry: &Entry) -> Result<String, Error> {
     let mut text = place(&entry.place)?;
     if let Some(of_type) = &entry.of_type {
-        text = format!("{} {text}", type_name(of_type)?);
+        let (element, length) = split_length(of_type);
+        text = format!("{} {text}{length}", type_name(element)?);
     }
     if let Some(initial) = &entry.value {
         text = format!("{text}={}", value(initial)?);
     }
     Ok(text + "; ")
+}
+
+/// `int` and `[2]`, for `int[2]`. Any other type has no length.
+fn split_length(of_type: &str) -> (&str, &str) {
+    let parts = of_type.strip_suffix(']').and_then(|it| it.rsplit_once('['));
+    let array = parts.filter(|(_, length)| length.parse::<u32>().is_ok());
+    of_type.split_at(array.map_or(of_type.len(), |(element, _)| element.len()))
 }
 
 fn columns(threads: &[ThreadBuilder]) -> Result<Vec<String>, Error> {

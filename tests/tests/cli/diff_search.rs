@@ -207,6 +207,25 @@ exists (0:x6=1 /\ 0:x8=0)
 }
 
 #[test]
+fn an_order_within_an_instruction_gets_a_pair_of_words() {
+    let folder = edited("aarch64", "(po | iico_order)", "po");
+    pinned!(
+        found(&folder, "old.cat new.cat --events 4"),
+        str![[r#"
+AArch64 difference
+{ 0:X0=x; 1:X0=x; int x[2]; }
+P0             | P1               ;
+LDR W1,[X0,#4] | MOV W1,#1        ;
+EOR W2,W1,W1   | STILP W1,W1,[X0] ;
+ADD X2,X0,X2   |                  ;
+LDR W3,[X2]    |                  ;
+exists (0:X1=1 /\ 0:X3=0)
+
+"#]]
+    );
+}
+
+#[test]
 fn tags_and_scopes_come_from_the_bell() {
     let ordered = |scope| {
         format!("acyclic po | (rf | co | fr) & tag2scope('{scope}) & Sync * Sync | rf & int")

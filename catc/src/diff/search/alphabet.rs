@@ -8,9 +8,9 @@ use cat_runtime::description::InputKind;
 use cat_runtime::predefined::Auxiliary;
 
 use super::comparand::Comparand;
-use super::instructions::{derived_primitives, instructions, sized_accesses};
+use super::instructions::{cell_accesses, derived_primitives, instructions};
 use super::listing::Printer;
-use super::program::{Dependency, Form};
+use super::program::{Dependency, Form, Layout};
 use super::syntax::syntax;
 use super::template::{Prober, Template};
 use crate::vocabulary::{self, Language};
@@ -74,10 +74,10 @@ impl Alphabet {
         let tried = Vec::from_iter(languages.iter().map(|it| it.architecture())).join(", ");
         let (mut found, mut first_error) = (Vec::new(), None);
         for language in languages {
-            let alphabet = Self::new(comparands, language, false);
+            let alphabet = Self::new(comparands, language, Layout::Scalars);
             // A macro file need not define the kernel's primitives.
             let instead = |error| match language {
-                Kernel => Self::new(comparands, C11, false).or(Err(error)),
+                Kernel => Self::new(comparands, C11, Layout::Scalars).or(Err(error)),
                 _ => Err(error),
             };
             match alphabet.or_else(instead) {
@@ -86,17 +86,19 @@ impl Alphabet {
             }
         }
         found.sort_by_cached_key(|it| Reverse(it.fit(comparands)));
-        // A model that does not read `si` is not meant for mixed sizes.
-        if comparands
-            .iter()
-            .any(|it| it.input("si").or(it.input("sm")).is_some())
-        {
-            let sized = found
+        // Only a model that reads these tells the parts of an instruction from several instructions.
+        let languages = Vec::from_iter(found.iter().map(|it| it.printer.language));
+        for (layout, names) in [
+            (Layout::Bytes, &["si", "sm"][..]),
+            (Layout::Pairs, &["iico_order"]),
+        ] {
+            let is_read = comparands
                 .iter()
-                .map(|it| it.printer.language)
-                .filter(|&it| !sized_accesses(it).is_empty());
-            let mixed = Vec::from_iter(sized.filter_map(|it| Self::new(comparands, it, true).ok()));
-            found.extend(mixed);
+                .any(|it| names.iter().any(|name| it.input(name).is_some()));
+            let spelt = languages
+                .iter()
+                .filter(|&&it| is_read && !cell_accesses(it, layout).is_empty());
+            found.extend(spelt.filter_map(|&it| Self::new(comparands, it, layout).ok()));
         }
         match first_error.filter(|_| found.is_empty()) {
             None => Ok(found),
@@ -131,11 +133,11 @@ impl Alphabet {
         fit
     }
 
-    fn new(comparands: &[Comparand; 2], language: Language, is_mixed: bool) -> Result<Self, Error> {
+    fn new(comparands: &[Comparand; 2], language: Language, layout: Layout) -> Result<Self, Error> {
         let mut forms = Vec::<Form>::new();
         for form in comparands
             .iter()
-            .flat_map(|it| instructions(language, is_mixed, it.description()))
+            .flat_map(|it| instructions(language, layout, it.description()))
         {
             if forms.iter().all(|it| it.spelling != form.spelling) {
                 forms.push(form);
@@ -154,7 +156,7 @@ impl Alphabet {
         let scopes = comparands.iter().map(|it| scopes(it.description()));
         let mut printer = Printer {
             language,
-            is_mixed,
+            layout,
             syntax: syntax(language),
             forms,
             scopes: scopes

@@ -2,20 +2,22 @@
 
 use cat_runtime::Description;
 
-use super::program::Form;
+use super::program::{Form, Layout};
 use crate::vocabulary::{self, Language};
 
 const KERNEL_ORDERS: &[&str] = &["_relaxed", "_acquire", "_release", ""];
 
 /// Every access and fence of a language. Of those that do the same job, the plainest comes first.
-pub fn instructions(language: Language, is_mixed: bool, model: &Description) -> Vec<Form> {
+pub fn instructions(language: Language, layout: Layout, model: &Description) -> Vec<Form> {
     let mut all = Vec::new();
-    if is_mixed {
-        for sizes in sized_accesses(language) {
+    if layout != Layout::Scalars {
+        for sizes in cell_accesses(language, layout) {
             let placed = sizes.into_iter().zip([(0, false), (1, false), (0, true)]);
-            all.extend(placed.map(|(it, (first_cell, is_wide))| Form {
+            let spelt = placed.filter(|it| !it.0.is_empty());
+            all.extend(spelt.map(|(it, (first_cell, is_wide))| Form {
                 first_cell,
                 is_wide,
+                layout,
                 ..form(it.to_owned())
             }));
         }
@@ -68,10 +70,18 @@ pub fn derived_primitives() -> Vec<Form> {
     all.map(form).collect()
 }
 
-/// A load and a store: each of a variable's low byte, of its high byte, and of both.
-pub fn sized_accesses(language: Language) -> Vec<[&'static str; 3]> {
-    match language {
-        Language::AArch64 => vec![
+/// A load and a store: each of a variable's first cell, of its second, and of both if it can be spelt.
+pub fn cell_accesses(language: Language, layout: Layout) -> Vec<[&'static str; 3]> {
+    match (language, layout) {
+        (Language::AArch64, Layout::Pairs) => vec![
+            ["LDR W{out},[X{addr}]", "LDR W{out},[X{addr},#4]", ""],
+            [
+                "STR W{val},[X{addr}]",
+                "STR W{val},[X{addr},#4]",
+                "STILP W{val},W{val},[X{addr}]",
+            ],
+        ],
+        (Language::AArch64, Layout::Bytes) => vec![
             [
                 "LDRB W{out},[X{addr}]",
                 "LDRB W{out},[X{addr},#1]",
@@ -83,7 +93,7 @@ pub fn sized_accesses(language: Language) -> Vec<[&'static str; 3]> {
                 "STRH W{val},[X{addr}]",
             ],
         ],
-        Language::RiscV => vec![
+        (Language::RiscV, Layout::Bytes) => vec![
             [
                 "lbu x{out},0(x{addr})",
                 "lbu x{out},1(x{addr})",

@@ -3,7 +3,7 @@
 use cat_litmus::builder::{Place, Proposition, TestBuilder};
 use cat_litmus::{Error, Quantifier, Test};
 
-use super::program::{Form, Instruction, Program, Space};
+use super::program::{Form, Instruction, Layout, Program, Space};
 use super::syntax::Syntax;
 use super::thread_writer::ThreadWriter;
 use crate::vocabulary::Language;
@@ -16,8 +16,7 @@ pub type Terms = Vec<(Place, i64)>;
 
 pub struct Printer {
     pub language: Language,
-    /// Whether accesses have mixed sizes.
-    pub is_mixed: bool,
+    pub layout: Layout,
     pub syntax: Syntax,
     pub forms: Vec<Form>,
     /// The model's scopes, from wide to narrow.
@@ -51,7 +50,11 @@ impl Listing {
 impl Printer {
     /// What kind of test it writes.
     pub fn title(&self) -> String {
-        let sizes = if self.is_mixed { "mixed-size " } else { "" };
+        let sizes = match self.layout {
+            Layout::Scalars => "",
+            Layout::Bytes => "mixed-size ",
+            Layout::Pairs => "word-pair ",
+        };
         format!("{sizes}{}", self.language.architecture())
     }
 
@@ -78,15 +81,18 @@ impl Printer {
             {
                 let place = Place::location(name);
                 let last = program.final_value(position, &self.forms, &values);
+                let last = last.filter(|_| self.forms[all[position].form].is_observed());
                 listing
                     .terms
                     .extend(last.map(|value| (place.clone(), value)));
-                if self.is_mixed {
-                    listing.builder.declare(place, "uint16_t");
-                }
+                match self.layout {
+                    Layout::Scalars => &mut listing.builder,
+                    Layout::Bytes => listing.builder.declare(place, "uint16_t"),
+                    Layout::Pairs => listing.builder.declare(place, "int[2]"),
+                };
             }
         }
-        if self.is_mixed {
+        if self.layout == Layout::Bytes {
             listing.builder.info("Variant", "mixed");
         }
         if !self.scopes.is_empty() {

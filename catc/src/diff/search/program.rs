@@ -40,6 +40,18 @@ impl Space {
     }
 }
 
+/// What the variables of a test are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Layout {
+    /// Each is one cell.
+    #[default]
+    Scalars,
+    /// Each has two bytes, and accesses have mixed sizes.
+    Bytes,
+    /// Each is an array of two words, which one instruction may store. No final state shows it.
+    Pairs,
+}
+
 /// The placeholders for an operand that may depend on a load. A form has at most one.
 pub const OPERANDS: [&str; 4] = ["val", "sum", "copy", "same"];
 
@@ -53,10 +65,11 @@ pub struct Form {
     /// Whether `rf` leads into it, and may lead out of it.
     pub reads: bool,
     pub writes: bool,
-    /// In a test of mixed sizes, a variable has two cells. An access is to one, or if it is wide, to
+    /// Unless it is a scalar, a variable has two cells. An access is to one, or if it is wide, to
     /// both. It then has an event for each.
     pub first_cell: usize,
     pub is_wide: bool,
+    pub layout: Layout,
     /// What the language says of it, if it is a fence.
     pub fence: Option<Fence>,
     /// The dependencies into it that the language can spell and a model can see.
@@ -76,6 +89,11 @@ impl Form {
 
     pub fn space(&self) -> Option<Space> {
         Space::ALL.into_iter().find(|it| self.has(it.placeholder()))
+    }
+
+    /// Whether the final state shows its location.
+    pub fn is_observed(&self) -> bool {
+        self.has("addr") && self.layout != Layout::Pairs
     }
 
     pub fn cells(&self) -> Range<usize> {
@@ -99,7 +117,11 @@ impl Form {
 
     /// The number that its cells make, given the value of each.
     pub fn join(&self, value: impl Fn(usize) -> i64) -> i64 {
-        join(self.cells().map(value))
+        match self.layout {
+            // One register serves both words of a pair.
+            Layout::Pairs => value(self.first_cell),
+            _ => join(self.cells().map(value)),
+        }
     }
 
     pub fn is_full_fence(&self) -> bool {

@@ -184,7 +184,7 @@ impl<'a> Sketch<'a> {
             circuit.require(sources.into_iter().chain([!reads]));
             // A test observes each variable that it writes, and no lock.
             let is_observed = self.is_in(circuit, own, |form, it| {
-                is_write(form, it) && form.has("addr")
+                is_write(form, it) && form.is_observed()
             });
             circuit.require([!is_final, is_observed]);
             circuit.require(finals.into_iter().chain([!is_observed]));
